@@ -1,0 +1,17 @@
+import type { Right, TableDef } from '../../../schema/src/model/definitions.ts';
+
+/** The rows of a table that a right reaches. `own` rows hold the caller in the table's owner column. */
+export type Scope = 'all' | 'own' | 'none';
+
+/** What a class of callers may do. Callers with equal rights share one, and so share plans. */
+export interface Access {
+  scope(table: TableDef, right: Right): Scope;
+  /** Whether the right comes from a grant, and not from the table's row rules. Raw SQL needs that. */
+  isGranted(table: TableDef, right: Right): boolean;
+  /** Whether the right is granted on all tables, which takes in those that have no class. */
+  isGrantedOnAll(right: Right): boolean;
+  /** Whether requests may name the table: one whose endpoints are off is as if it did not exist. */
+  sees(table: TableDef): boolean;
+  readonly canManage: boolean;
+  readonly canOperate: boolean;
+}

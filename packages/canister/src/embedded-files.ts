@@ -1,0 +1,5 @@
+import type { MigrationFile, SeedFile } from './build-contract.ts';
+
+// The build replaces this module with the project's files, in order.
+export const migrations: readonly MigrationFile[] = [];
+export const seeds: readonly SeedFile[] = [];

@@ -1,0 +1,35 @@
+import type { Engine } from '../../../engine/src/engine.ts';
+import type { Format } from '../../../engine/src/values/value-engine.ts';
+import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
+import type { Access } from '../access/access.ts';
+
+export interface PlanContext {
+  readonly engine: Engine;
+  readonly schema: SchemaDef;
+  readonly access: Access;
+}
+
+export interface RunContext {
+  /** The caller's principal, for owner columns. */
+  caller(): ScalarLiteral;
+  /** Inside a transaction, a write must first read every row that it will change, so that a commit can check them. */
+  readonly inTransaction: boolean;
+  /** The first key that is free in every open transaction, or undefined when SQLite may choose. */
+  firstKey(table: TableDef): bigint | undefined;
+  /** After an insert that was given a first key: the keys below `next` are taken. */
+  keysTaken(table: TableDef, next: bigint): void;
+}
+
+/** An operation of one shape, checked against one access and prepared. Its values are in the kernel's slots. */
+export interface Plan {
+  readonly writes: boolean;
+  /**
+   * Gives exactly one result in `format`, and returns its count. A write runs inside the caller's savepoint.
+   * Throws a `CisternError`.
+   */
+  run(format: Format, context: RunContext): number;
+  /** Whether another access has every right that this plan uses, over as many rows. */
+  isAllowedFor(access: Access): boolean;
+  dispose(): void;
+}

@@ -1,0 +1,48 @@
+/** A value as SQLite stores it. An integer is a bigint only beyond 2^53. */
+export type SqlValue = null | number | bigint | string | Uint8Array;
+
+/** A statement that SQLite refused. A full disk, heap or overlay is a `CisternError` instead. */
+export class SqliteError extends Error {
+  override readonly name = 'SqliteError';
+
+  constructor(
+    /** SQLite's extended result code. */
+    readonly code: number,
+    message: string,
+    /** The row being inserted, when a statement ran once for each row. */
+    readonly row?: number,
+    /** The line of the statement, from 1, when a script ran. */
+    readonly line?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The one connection. Foreign keys are enforced, unless a caller turns them off. */
+export interface SqlEngine {
+  /** Opens the database, or makes it. Throws, and writes nothing, if stable memory is not recognised. */
+  open(): void;
+
+  /** Runs one statement for the database's own use, and returns its rows. Prepared statements are cached. */
+  query(sql: string, params?: readonly SqlValue[]): SqlValue[][];
+
+  /**
+   * Runs a script, with no JavaScript for each statement. Its own BEGIN, COMMIT, END and VACUUM are passed over, as are
+   * the pragmas that would change how the engine works (foreign_keys, journal_mode, page_size and their like).
+   */
+  script(sql: string): void;
+
+  /** Begin, commit and roll back nest, as savepoints. A `rollback` is safe after SQLite has made its own. */
+  begin(): void;
+  commit(): void;
+  rollback(): void;
+
+  /**
+   * Runs `work` with no journal and no foreign key checks, for init and upgrade: there a failure traps, and
+   * the IC undoes it. Only a rollback to a savepoint needs the journal, so seeds run outside.
+   */
+  unjournaled<Result>(work: () => Result): Result;
+
+  /** Mixes bytes into the generator behind UUIDs and SQL's random(), which never repeats across upgrades. */
+  seed(entropy: Uint8Array): void;
+}

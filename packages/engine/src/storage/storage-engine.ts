@@ -1,0 +1,55 @@
+/** A snapshot of the database, with a private overlay of written pages and a log of what ran on it. */
+export type View = number & { readonly isView: true };
+
+export interface StorageUsage {
+  readonly databaseBytes: number;
+  readonly stableBytes: number;
+  readonly heapBytes: number;
+  readonly heapLimitBytes: number;
+  /** Overlays, logs and old pages kept for snapshots. */
+  readonly viewBytes: number;
+}
+
+/** The database file in stable memory, and its views. Views change only outside `begin` and `commit`. */
+export interface StorageEngine {
+  /** How many times this stable memory has been opened: 1 after init. A restore does not change it. */
+  bootCount(): number;
+  usage(): StorageUsage;
+
+  /**
+   * A write that would take a view past its budget fails with LIMIT_EXCEEDED. A write to the database never
+   * fails for a view's sake: views that can no longer be kept are evicted, the largest first.
+   */
+  setViewBudget(bytesPerView: number, bytesInAll: number): void;
+  openView(): View;
+  closeView(view: View): void;
+
+  /**
+   * Statements now see and write the view. With `record`, each is logged with its bound values and a digest of
+   * its rows, changes and result code. Returns false, and does nothing, if the view was evicted.
+   */
+  enter(view: View, record: boolean): boolean;
+  /** Statements see and write the database itself again. */
+  leave(): void;
+
+  /** `stale` means that the database has been written since the view was opened. */
+  viewState(view: View): 'current' | 'stale' | 'evicted';
+  /** Writes the overlay of a current view into the database, all of it or none. */
+  publish(view: View): void;
+  /** Runs a view's log on the database, inside the caller's `begin`. False when a digest differs. */
+  replay(view: View): boolean;
+
+  /** The size and the bytes of the SQLite file, as a view or the database has it. */
+  fileSize(view?: View): number;
+  readFile(offset: number, length: number, view?: View): Uint8Array;
+
+  /** A second file, for a restore. It lasts across upgrades. */
+  readonly staging: {
+    size(): number;
+    write(offset: number, bytes: Uint8Array): void;
+    read(offset: number, length: number): Uint8Array;
+    clear(): void;
+    /** Exchanges it with the database, and reopens the connection. Views are evicted; statements stay usable. */
+    swap(): void;
+  };
+}

@@ -1,0 +1,124 @@
+import type { BaseValue, ScalarLiteral, ValueType } from './values.ts';
+
+/** A rule that the kernel can apply by itself. Lengths count Unicode code points. */
+export type NativeRule =
+  | { readonly rule: 'trim' | 'email' }
+  | { readonly rule: 'minLength' | 'maxLength'; readonly length: number }
+  | { readonly rule: 'oneOf'; readonly values: readonly string[] };
+
+/** A sanitizer or a validator. It sees the field's own form of a value, and never null. */
+export interface RuleDef {
+  readonly name: string;
+  /** Returns the value to store, or throws an Error that says what is wrong. */
+  readonly apply: (value: unknown) => unknown;
+  /** The same rule, where the kernel has it. */
+  readonly native?: NativeRule;
+}
+
+export type DefaultDef =
+  | { readonly from: 'literal'; readonly literal: ScalarLiteral }
+  | { readonly from: 'now' | 'counter' | 'uuid' }
+  /** An SQL expression, as in a DEFAULT clause. */
+  | { readonly from: 'sql'; readonly sql: string };
+
+export interface ColumnDef extends ValueType {
+  /** The field's name, which requests and replies use. */
+  readonly name: string;
+  readonly storedName: string;
+  /** The `name` of its table. */
+  readonly table: string;
+  readonly nullable: boolean;
+  readonly default?: DefaultDef;
+  /** Set to the time of every update. */
+  readonly updatedAt: boolean;
+  /** Computed by SQLite (GENERATED ALWAYS AS), so never written. */
+  readonly computed?: string;
+  /** The values of an enum, whose kind is text. `validators` enforces them. */
+  readonly values?: readonly string[];
+  /** Between the field's form and the base value, for JSON and custom types. Neither sees null. */
+  readonly codec?: {
+    readonly encode: (value: unknown) => BaseValue;
+    readonly decode: (value: BaseValue) => unknown;
+  };
+  readonly sanitizers: readonly RuleDef[];
+  readonly validators: readonly RuleDef[];
+  readonly renamedFrom?: string;
+}
+
+export interface IndexDef {
+  readonly columns: readonly ColumnDef[];
+  readonly unique: boolean;
+}
+
+/** `noAction` refuses a delete unless the caller asks to cascade; `restrict` refuses it even then. */
+export type OnDelete = 'noAction' | 'restrict' | 'cascade' | 'setNull';
+
+export interface ForeignKeyDef {
+  readonly table: TableDef;
+  readonly columns: readonly ColumnDef[];
+  readonly target: TableDef;
+  readonly targetColumns: readonly ColumnDef[];
+  readonly onDelete: OnDelete;
+}
+
+export interface RelationDef {
+  readonly name: string;
+  readonly many: boolean;
+  readonly target: TableDef;
+  /** `columns` of this table equal `targetColumns`, or each equals its side of `through`. */
+  readonly columns: readonly ColumnDef[];
+  readonly targetColumns: readonly ColumnDef[];
+  /** The key that this table holds, when the relation leads to a parent. */
+  readonly foreignKey?: ForeignKeyDef;
+  readonly through?: {
+    readonly table: TableDef;
+    readonly sourceColumns: readonly ColumnDef[];
+    readonly targetColumns: readonly ColumnDef[];
+  };
+}
+
+export const RIGHTS = ['read', 'insert', 'update', 'delete'] as const;
+export type Right = (typeof RIGHTS)[number];
+
+/** What callers may do with a table without a grant. */
+export interface RowRules {
+  /** Anyone may read every row, the anonymous principal too. */
+  readonly publicRead: boolean;
+  /** Rights over every row, for any caller that is not anonymous. */
+  readonly signedIn: readonly Right[];
+  /** Rights of any such caller over the rows whose column holds its principal. */
+  readonly owner?: { readonly column: ColumnDef; readonly rights: readonly Right[] };
+}
+
+/** A check of a whole row, as it would be stored. It throws an Error that says what is wrong. */
+export interface RowCheckDef {
+  readonly name: string;
+  readonly apply: (row: Readonly<Record<string, unknown>>) => void;
+}
+
+export interface TableDef {
+  /** The name in endpoints, requests and the typed API. */
+  readonly name: string;
+  readonly storedName: string;
+  /** Names its Candid types: `User` gives `UserRecord`. */
+  readonly className: string;
+  readonly columns: readonly ColumnDef[];
+  readonly column: ReadonlyMap<string, ColumnDef>;
+  readonly primaryKey: readonly ColumnDef[];
+  /** Unique columns too. */
+  readonly indexes: readonly IndexDef[];
+  readonly foreignKeys: readonly ForeignKeyDef[];
+  /** The keys, of any table, that point here. */
+  readonly referencedBy: readonly ForeignKeyDef[];
+  /** Every foreign key has one that leads to its parent, declared or not. */
+  readonly relations: ReadonlyMap<string, RelationDef>;
+  /** The columns of its full-text index. */
+  readonly searchColumns: readonly ColumnDef[];
+  readonly checks: readonly RowCheckDef[];
+  readonly rules: RowRules;
+  readonly renamedFrom?: string;
+}
+
+export interface SchemaDef {
+  readonly tables: ReadonlyMap<string, TableDef>;
+}

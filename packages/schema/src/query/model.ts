@@ -1,0 +1,159 @@
+/**
+ * The one query model, spelled as its Candid types are. `V` stands for a value: a `Literal` where a request
+ * is built, and a `Slot` where it is planned, so that one plan serves every request of the same shape.
+ */
+
+/** A Candid variant: an object with exactly one of the keys. */
+export type OneOf<Cases> = { [Tag in keyof Cases]: { readonly [Key in Tag]: Cases[Tag] } }[keyof Cases];
+export type Tag<Name extends string> = OneOf<Record<Name, null>>;
+
+export type Comparison = 'Eq' | 'Ne' | 'Gt' | 'Ge' | 'Lt' | 'Le';
+type TextMatch = 'Like' | 'Contains' | 'StartsWith' | 'EndsWith';
+
+export type JsonComparison<V> = OneOf<Record<Comparison | 'In', V> & { IsNull: null; NotNull: null }>;
+export type JsonFilter<V> = OneOf<{
+  Contains: V;
+  HasKey: string;
+  Extract: readonly [string, JsonComparison<V>];
+}>;
+
+export interface RelationFilter<V> {
+  readonly relation: string;
+  readonly quantifier: Tag<'AtLeastOne' | 'Every' | 'NotAny'>;
+  readonly filter?: Filter<V>;
+}
+
+export type Filter<V> =
+  | OneOf<Record<Comparison | TextMatch | 'In' | 'NotIn', readonly [column: string, value: V]>>
+  | OneOf<{ IsNull: string; NotNull: string; Json: readonly [string, JsonFilter<V>] }>
+  | { readonly And: readonly [Filter<V>, Filter<V>] }
+  | { readonly Or: readonly [Filter<V>, Filter<V>] }
+  | { readonly Not: Filter<V> }
+  | { readonly AllOf: readonly Filter<V>[] }
+  | { readonly AnyOf: readonly Filter<V>[] }
+  | { readonly Related: RelationFilter<V> };
+
+export type Select = OneOf<{ All: null; Columns: readonly string[] }>;
+export type Ordering = readonly [column: string, direction: Tag<'Ascending' | 'Descending'>];
+
+export interface Page<V> {
+  readonly filter?: Filter<V>;
+  readonly order_by: readonly Ordering[];
+  readonly limit?: V;
+  readonly offset?: V;
+}
+
+export interface Query<V> extends Page<V> {
+  readonly columns: Select;
+  readonly eager_relations: readonly string[];
+  readonly relations?: readonly (readonly [relation: string, query: Query<V>])[];
+  readonly distinct?: boolean;
+  /** Words to find in the full-text index. The best match comes first, unless `order_by` says otherwise. */
+  readonly search?: V;
+  /** Parts of blob columns to return in place of the whole. `start` counts from 0. */
+  readonly slices?: readonly { readonly column: string; readonly start: V; readonly length: V }[];
+  /** Gives each row a `_cursor`, which `after` takes. */
+  readonly with_cursor?: boolean;
+  readonly after?: V;
+}
+
+/** `left` is a column of an earlier table and `right` one of this table, both as `alias.column`. */
+export interface Join {
+  readonly join_type: Tag<'Inner' | 'Left' | 'Right' | 'Full'>;
+  readonly table: string;
+  readonly alias?: string;
+  readonly on: readonly (readonly [left: string, right: string])[];
+}
+
+/** With joins, a column is `alias.column`; a bare name is the first table's. */
+export interface JoinQuery<V> extends Page<V> {
+  readonly table: string;
+  readonly joins: readonly Join[];
+  readonly columns: readonly string[];
+  readonly distinct?: boolean;
+}
+
+export type AggregateFunction = OneOf<
+  { CountRows: null } & Record<'Count' | 'Sum' | 'Avg' | 'Min' | 'Max', string>
+>;
+
+/**
+ * A row holds the `group_by` columns, then the aggregates; `having` and `order_by` may name either.
+ * A count is an int64. A sum is an int64 for signed integers, a nat for unsigned ones, and otherwise of the
+ * column's kind. An average is a decimal for decimals, and otherwise a float.
+ */
+export interface AggregateQuery<V> extends Page<V> {
+  readonly table: string;
+  readonly joins: readonly Join[];
+  readonly group_by: readonly string[];
+  readonly aggregates: readonly (readonly [alias: string, aggregate: AggregateFunction])[];
+  readonly having?: Filter<V>;
+}
+
+export interface OnConflict {
+  /** A unique set of columns; none means the primary key. */
+  readonly target: readonly string[];
+  /** `Update` overwrites the columns named, or when none is, every column that the row gives. */
+  readonly action: OneOf<{ Ignore: null; Update: readonly string[] }>;
+}
+
+export interface InsertOptions {
+  readonly on_conflict?: OnConflict;
+  readonly returning?: Select;
+}
+
+export interface Insert<V> extends InsertOptions {
+  readonly table: string;
+  readonly columns: readonly string[];
+  readonly rows: V;
+}
+
+export interface Update<V> {
+  readonly table: string;
+  readonly changes: readonly (readonly [column: string, change: OneOf<{ Set: V; Add: V; Subtract: V }>])[];
+  readonly filter?: Filter<V>;
+  readonly returning?: Select;
+}
+
+/** `Declared` does what each foreign key declares. */
+export type DeleteBehavior = Tag<'Restrict' | 'Cascade' | 'Declared'>;
+
+/** Its count includes the rows deleted by cascade. */
+export interface Delete<V> {
+  readonly table: string;
+  readonly behavior: DeleteBehavior;
+  readonly filter?: Filter<V>;
+  readonly returning?: Select;
+}
+
+/** Links, or unlinks, each row that `source` matches and each related row that `target` matches. */
+export interface Link<V> {
+  readonly table: string;
+  readonly relation: string;
+  readonly source: Filter<V>;
+  readonly target: Filter<V>;
+}
+
+export interface Sql<V> {
+  readonly sql: string;
+  readonly params: readonly V[];
+}
+
+export type Operation<V> = OneOf<{
+  Select: { readonly table: string; readonly query: Query<V> };
+  Join: JoinQuery<V>;
+  Aggregate: AggregateQuery<V>;
+  Insert: Insert<V>;
+  Update: Update<V>;
+  Delete: Delete<V>;
+  Connect: Link<V>;
+  Disconnect: Link<V>;
+  SqlQuery: Sql<V>;
+  SqlExecute: Sql<V>;
+}>;
+
+/** One step of a batch. The batch fails unless the step's count is within `expect`. */
+export interface Step<V> {
+  readonly operation: Operation<V>;
+  readonly expect?: { readonly min: number; readonly max?: number };
+}

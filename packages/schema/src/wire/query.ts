@@ -1,0 +1,137 @@
+import {
+  each,
+  named,
+  operand,
+  opt,
+  record,
+  tags,
+  tuple,
+  variant,
+  vec,
+  type CandidType,
+} from '../candid/types.ts';
+import { Cell, Input, scalar, Value, ValueList } from './values.ts';
+
+const COMPARISONS = ['Eq', 'Ne', 'Gt', 'Ge', 'Lt', 'Le'];
+const names = vec('text');
+
+const JsonCmp = named('JsonCmp', () =>
+  variant({ ...each(COMPARISONS, Value), In: ValueList, IsNull: 'null', NotNull: 'null' }),
+);
+
+const JsonFilter = named('JsonFilter', () =>
+  variant({ Contains: scalar('json'), Extract: tuple('text', JsonCmp), HasKey: 'text' }),
+);
+
+export const Filter: CandidType = named('Filter', () =>
+  variant({
+    ...each([...COMPARISONS, 'Contains', 'StartsWith', 'EndsWith'], tuple('text', Value)),
+    ...each(['In', 'NotIn'], tuple('text', ValueList)),
+    Like: tuple('text', scalar('text')),
+    Json: tuple('text', JsonFilter),
+    ...each(['IsNull', 'NotNull'], 'text'),
+    ...each(['And', 'Or'], tuple(Filter, Filter)),
+    Not: Filter,
+    ...each(['AllOf', 'AnyOf'], vec(Filter)),
+    Related: record({
+      relation: 'text',
+      quantifier: tags('AtLeastOne', 'Every', 'NotAny'),
+      filter: opt(Filter),
+    }),
+  }),
+);
+
+const Select = named('Select', () => variant({ All: 'null', Columns: names }));
+const OrderDirection = named('OrderDirection', () => tags('Ascending', 'Descending'));
+
+const page = {
+  filter: opt(Filter),
+  order_by: vec(tuple('text', OrderDirection)),
+  limit: opt(scalar('uint64')),
+  offset: opt(scalar('uint64')),
+};
+
+export const Query: CandidType = named('Query', () =>
+  record({
+    columns: Select,
+    eager_relations: names,
+    ...page,
+    relations: opt(vec(tuple('text', Query))),
+    distinct: opt('bool'),
+    search: opt(scalar('text')),
+    slices: opt(vec(record({ column: 'text', start: scalar('uint64'), length: scalar('uint64') }))),
+    with_cursor: opt('bool'),
+    after: opt(scalar('blob')),
+  }),
+);
+
+const Join = named('Join', () =>
+  record({
+    join_type: tags('Inner', 'Left', 'Right', 'Full'),
+    table: 'text',
+    alias: opt('text'),
+    on: vec(tuple('text', 'text')),
+  }),
+);
+
+const JoinQuery = named('JoinQuery', () =>
+  record({ table: 'text', joins: vec(Join), columns: names, distinct: opt('bool'), ...page }),
+);
+
+const AggregateFunction = named('AggregateFunction', () =>
+  variant({ CountRows: 'null', ...each(['Count', 'Sum', 'Avg', 'Min', 'Max'], 'text') }),
+);
+
+const AggregateQuery = named('AggregateQuery', () =>
+  record({
+    table: 'text',
+    joins: vec(Join),
+    group_by: names,
+    aggregates: vec(tuple('text', AggregateFunction)),
+    having: opt(Filter),
+    ...page,
+  }),
+);
+
+const OnConflict = named('OnConflict', () =>
+  record({ target: names, action: variant({ Ignore: 'null', Update: names }) }),
+);
+const insertOptions = { on_conflict: opt(OnConflict), returning: opt(Select) };
+
+export const InsertOptions = named('InsertOptions', () => record(insertOptions));
+export const DeleteBehavior = named('DeleteBehavior', () => tags('Restrict', 'Cascade', 'Declared'));
+
+const Change = named('Change', () => variant(each(['Set', 'Add', 'Subtract'], Value)));
+const Link = named('Link', () => record({ table: 'text', relation: 'text', source: Filter, target: Filter }));
+const matching = { table: 'text', filter: opt(Filter), returning: opt(Select) } as const;
+
+export const Sql = named('Sql', () => record({ sql: 'text', params: vec(Value) }));
+
+export const Operation = named('Operation', () =>
+  variant({
+    Select: record({ table: 'text', query: Query }),
+    Join: JoinQuery,
+    Aggregate: AggregateQuery,
+    Insert: record({
+      table: 'text',
+      columns: names,
+      rows: operand('rows', vec(vec(Input))),
+      ...insertOptions,
+    }),
+    Update: record({ ...matching, changes: vec(tuple('text', Change)) }),
+    Delete: record({ ...matching, behavior: DeleteBehavior }),
+    ...each(['Connect', 'Disconnect'], Link),
+    ...each(['SqlQuery', 'SqlExecute'], Sql),
+  }),
+);
+
+export const Step = named('Step', () =>
+  record({ operation: Operation, expect: opt(record({ min: 'nat32', max: opt('nat32') })) }),
+);
+
+/** The name of a cell, and of the cells inside it when it holds related rows. */
+const Heading: CandidType = named('Heading', () => record({ name: 'text', nested: vec(Heading) }));
+
+export const Outcome = named('Outcome', () =>
+  record({ count: 'nat64', columns: vec(Heading), rows: vec(vec(Cell)) }),
+);
