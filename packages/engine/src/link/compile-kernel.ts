@@ -1,0 +1,30 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { SqliteLayout } from './sqlite-layout.ts';
+
+/** Compiles the kernel with its static data and its table entries placed just after SQLite's. */
+export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteLayout): Uint8Array {
+  const scratch = mkdtempSync(join(tmpdir(), 'cistern-kernel-'));
+  const output = join(scratch, 'kernel.wasm');
+  const options = [
+    ['--outFile', output],
+    ['-O3', '--enable', 'simd'],
+    ['--runtime', 'stub', '--use', 'abort=', '--exportStart', 'kernel_start'],
+    ['--importMemory', '--zeroFilledMemory', '--noExportMemory', '--memoryBase', String(staticEnd)],
+    ['--importTable', '--tableBase', String(tableSize)],
+  ];
+  try {
+    const compiler = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
+    // Without this flag the compiler starts itself a second time, to add it.
+    const command = ['--enable-source-maps', compiler, 'index.ts', ...options.flat()];
+    const run = spawnSync(process.execPath, command, { cwd: folder, encoding: 'utf8' });
+    if (run.status !== 0)
+      throw new Error(`The kernel does not compile.\n${run.stderr}`, { cause: run.error });
+    return readFileSync(output);
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}

@@ -1,0 +1,17 @@
+import { PAGE_BYTES } from '../wasm/index.ts';
+import type { WasmModule } from '../wasm/index.ts';
+
+export const DEFAULT_HEAP_MIB = 64;
+const SMALLEST_HEAP_MIB = 1;
+/** Keeps every address of the engine below 2^31, and leaves JavaScript the rest of the canister's memory. */
+const LARGEST_HEAP_MIB = 1536;
+
+/** The page at which an engine with this much heap ends. */
+export function engineEndPage(engine: WasmModule, heapMiB = DEFAULT_HEAP_MIB): number {
+  if (!Number.isInteger(heapMiB) || heapMiB < SMALLEST_HEAP_MIB || heapMiB > LARGEST_HEAP_MIB) {
+    throw new RangeError(
+      `heapMiB must be a whole number from ${SMALLEST_HEAP_MIB} to ${LARGEST_HEAP_MIB}, not ${heapMiB}.`,
+    );
+  }
+  return (engine.memories[0]?.min ?? 0) + (heapMiB * 2 ** 20) / PAGE_BYTES;
+}

@@ -1,0 +1,119 @@
+import {
+  addFunction,
+  addGlobal,
+  findExport,
+  functionImports,
+  i32Expression,
+  i32Value,
+  internType,
+  Op,
+  PAGE_BYTES,
+  rewriteCode,
+  ValueType,
+  Writer,
+  emptyModule,
+  typeOfFunction,
+} from '../wasm/index.ts';
+import type { WasmModule } from '../wasm/index.ts';
+import { mergeModules } from './merge.ts';
+import { moveStackAndHeap, readSqliteLayout } from './sqlite-layout.ts';
+import { cheapenStackChecks } from './stack-checks.ts';
+
+const STACK_PAGES = 32;
+/** The IC charges for each page touched, so the top of the stack shares one with the start of the heap. */
+const HOT_STACK_BYTES = 16 * 1024;
+/** A function that calls nothing may use a little memory below the stack pointer, unchecked. */
+const RED_ZONE_BYTES = 4096;
+
+/**
+ * Joins SQLite and the kernel into the engine: SQLite's static data, the kernel's, the stack, and the heap.
+ * It exports the kernel's functions, its `memory`, and `engine_start`, to be called first, with the number of pages
+ * at which the heap ends.
+ */
+export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
+  const layout = readSqliteLayout(sqlite);
+  const staticEnd = kernelStaticEnd(kernel);
+  const stackTop = (Math.ceil(staticEnd / PAGE_BYTES) + STACK_PAGES) * PAGE_BYTES + HOT_STACK_BYTES;
+  moveStackAndHeap(sqlite, layout, stackTop);
+  cheapenStackChecks(sqlite, layout.stackPointer, staticEnd + RED_ZONE_BYTES);
+  checkKernel(kernel, sqlite);
+  for (const item of sqlite.imports) item.module = 'kernel';
+
+  const engine = mergeModules({ entry: entryModule(kernel), kernel, sqlite });
+  const slots = engine.elements.map(({ offset, functions }) =>
+    offset ? (i32Value(offset) ?? 0) + functions.length : 0,
+  );
+  engine.tables = [{ type: ValueType.funcref, min: Math.max(...slots) }];
+  engine.memories = [{ min: Math.ceil(stackTop / PAGE_BYTES) }];
+  engine.exports.push({ name: 'memory', kind: 'memory', index: 0 });
+  fixMemorySize(engine);
+  return engine;
+}
+
+/** The entry module comes first, so its one global keeps this index. */
+const END_PAGE = 0;
+
+function entryModule(kernel: WasmModule): WasmModule {
+  const entry = emptyModule();
+  const plain = internType(entry, { params: [], results: [] });
+  entry.imports.push(
+    { module: 'sqlite', name: '__wasm_call_ctors', kind: 'function', type: plain },
+    { module: 'kernel', name: 'kernel_start', kind: 'function', type: plain },
+  );
+  for (const { name, kind, index } of kernel.exports) {
+    if (kind !== 'function') continue;
+    const type = internType(entry, typeOfFunction(kernel, index));
+    entry.exports.push({ name, kind, index: entry.imports.push({ module: 'kernel', name, kind, type }) - 1 });
+  }
+  addGlobal(entry, { type: ValueType.i32, mutable: true, init: i32Expression(0) });
+  const code = new Writer()
+    .op(Op.localGet, 0)
+    .op(Op.globalSet, END_PAGE)
+    .op(Op.call, 0)
+    .op(Op.call, 1)
+    .op(Op.end);
+  const index = addFunction(entry, { params: [ValueType.i32], results: [] }, code.finish());
+  entry.exports.push({ name: 'engine_start', kind: 'function', index });
+  return entry;
+}
+
+/** The memory goes on beyond the heap, so the engine must neither measure it nor grow it. */
+function fixMemorySize(engine: WasmModule): void {
+  for (const defined of engine.functions) {
+    defined.code = rewriteCode(defined.code, ({ opcode }, out) => {
+      if (opcode === Op.memoryGrow) {
+        throw new Error(
+          "The kernel uses AssemblyScript's allocator (`new`, an array or a built string). Use SQLite's malloc, or static memory.",
+        );
+      }
+      if (opcode !== Op.memorySize) return false;
+      out.op(Op.globalGet, END_PAGE);
+      return true;
+    });
+  }
+}
+
+function kernelStaticEnd(kernel: WasmModule): number {
+  const index = findExport(kernel, 'function', 'kernel_static_end') ?? -1;
+  const defined = kernel.functions[index - functionImports(kernel).length];
+  const end = defined && i32Value(defined.code);
+  if (end === undefined)
+    throw new Error('The kernel must export kernel_static_end, which returns a constant.');
+  return end;
+}
+
+function checkKernel(kernel: WasmModule, sqlite: WasmModule): void {
+  const missing = functionImports(sqlite).filter(
+    ({ name }) => findExport(kernel, 'function', name) === undefined,
+  );
+  if (missing.length > 0) {
+    throw new Error(
+      `The kernel does not export what SQLite imports: ${missing.map(({ name }) => name).join(', ')}.`,
+    );
+  }
+  const stray = functionImports(kernel).find(({ module }) => module !== 'sqlite' && module !== 'ic0');
+  if (stray)
+    throw new Error(
+      `The kernel imports ${stray.module}.${stray.name}; it may import only from sqlite and ic0.`,
+    );
+}
