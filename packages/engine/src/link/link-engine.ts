@@ -5,14 +5,11 @@ import {
   functionImports,
   i32Expression,
   i32Value,
-  internType,
   Op,
   PAGE_BYTES,
   rewriteCode,
   ValueType,
   Writer,
-  emptyModule,
-  typeOfFunction,
 } from '../wasm/index.ts';
 import type { WasmModule } from '../wasm/index.ts';
 import { mergeModules } from './merge.ts';
@@ -39,46 +36,28 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   checkKernel(kernel, sqlite);
   for (const item of sqlite.imports) item.module = 'kernel';
 
-  const engine = mergeModules({ entry: entryModule(kernel), kernel, sqlite });
+  const { module: engine, indexOf } = mergeModules({ kernel, sqlite });
   const slots = engine.elements.map(({ offset, functions }) =>
     offset ? (i32Value(offset) ?? 0) + functions.length : 0,
   );
   engine.tables = [{ type: ValueType.funcref, min: Math.max(...slots) }];
   engine.memories = [{ min: Math.ceil(stackTop / PAGE_BYTES) }];
   engine.exports.push({ name: 'memory', kind: 'memory', index: 0 });
-  fixMemorySize(engine);
+
+  const endPage = addGlobal(engine, { type: ValueType.i32, mutable: true, init: i32Expression(0) });
+  fixMemorySize(engine, endPage);
+  const start = new Writer().op(Op.localGet, 0).op(Op.globalSet, endPage);
+  start
+    .op(Op.call, indexOf('sqlite', '__wasm_call_ctors'))
+    .op(Op.call, indexOf('kernel', 'kernel_start'))
+    .op(Op.end);
+  const index = addFunction(engine, { params: [ValueType.i32], results: [] }, start.finish());
+  engine.exports.push({ name: 'engine_start', kind: 'function', index });
   return engine;
 }
 
-/** The entry module comes first, so its one global keeps this index. */
-const END_PAGE = 0;
-
-function entryModule(kernel: WasmModule): WasmModule {
-  const entry = emptyModule();
-  const plain = internType(entry, { params: [], results: [] });
-  entry.imports.push(
-    { module: 'sqlite', name: '__wasm_call_ctors', kind: 'function', type: plain },
-    { module: 'kernel', name: 'kernel_start', kind: 'function', type: plain },
-  );
-  for (const { name, kind, index } of kernel.exports) {
-    if (kind !== 'function') continue;
-    const type = internType(entry, typeOfFunction(kernel, index));
-    entry.exports.push({ name, kind, index: entry.imports.push({ module: 'kernel', name, kind, type }) - 1 });
-  }
-  addGlobal(entry, { type: ValueType.i32, mutable: true, init: i32Expression(0) });
-  const code = new Writer()
-    .op(Op.localGet, 0)
-    .op(Op.globalSet, END_PAGE)
-    .op(Op.call, 0)
-    .op(Op.call, 1)
-    .op(Op.end);
-  const index = addFunction(entry, { params: [ValueType.i32], results: [] }, code.finish());
-  entry.exports.push({ name: 'engine_start', kind: 'function', index });
-  return entry;
-}
-
 /** The memory goes on beyond the heap, so the engine must neither measure it nor grow it. */
-function fixMemorySize(engine: WasmModule): void {
+function fixMemorySize(engine: WasmModule, endPage: number): void {
   for (const defined of engine.functions) {
     defined.code = rewriteCode(defined.code, ({ opcode }, out) => {
       if (opcode === Op.memoryGrow) {
@@ -87,7 +66,7 @@ function fixMemorySize(engine: WasmModule): void {
         );
       }
       if (opcode !== Op.memorySize) return false;
-      out.op(Op.globalGet, END_PAGE);
+      out.op(Op.globalGet, endPage);
       return true;
     });
   }

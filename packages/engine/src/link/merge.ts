@@ -12,6 +12,12 @@ import {
 } from '../wasm/index.ts';
 import type { FunctionImport, WasmModule } from '../wasm/index.ts';
 
+export interface Merged {
+  module: WasmModule;
+  /** Where a function that a part exported now is. */
+  indexOf: (part: string, name: string) => number;
+}
+
 /** Where each of one part's indices lands in the merged module. */
 interface Placement {
   part: WasmModule;
@@ -25,7 +31,7 @@ interface Placement {
  * Joins modules that share one address space and one table. An import from a module named in `parts` becomes a
  * direct call; other imports stay. The memory, the table and the exports are those of the first part.
  */
-export function mergeModules(parts: Record<string, WasmModule>): WasmModule {
+export function mergeModules(parts: Record<string, WasmModule>): Merged {
   const merged = emptyModule();
   const outside = new Map<string, number>();
   const key = ({ module, name }: FunctionImport): string => `${module}.${name}`;
@@ -68,7 +74,14 @@ export function mergeModules(parts: Record<string, WasmModule>): WasmModule {
     ];
     append(merged, placement);
   }
-  return merged;
+  const indexOf = (part: string, name: string): number => {
+    const placement = placements.get(part);
+    const index = placement && findExport(placement.part, 'function', name);
+    if (!placement || index === undefined)
+      throw new Error(`Cannot link: ${part} exports no function ${name}.`);
+    return lookUp(placement.functions, index);
+  };
+  return { module: merged, indexOf };
 }
 
 function append(merged: WasmModule, placement: Placement): void {

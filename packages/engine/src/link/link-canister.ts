@@ -1,0 +1,65 @@
+import { addFunction, i32Value, Op, PAGE_BYTES, parseModule, ValueType, Writer } from '../wasm/index.ts';
+import type { WasmModule } from '../wasm/index.ts';
+import { Glue } from './glue.ts';
+import { engineEndPage } from './heap.ts';
+import { mergeModules } from './merge.ts';
+import { assume, AZLE } from './pinned.ts';
+import { relocate } from './relocate.ts';
+import { addBridgeShims } from './shims.ts';
+import { relocateSystemCalls, routeStableMemory } from './system-calls.ts';
+
+/**
+ * Links the engine into Azle's canister template. The engine gets a region right after Azle's initial memory, and
+ * Azle's allocator grows the memory beyond it. The engine's table entries follow Azle's.
+ */
+export function linkCanister(template: Uint8Array, engineBinary: Uint8Array, heapMiB?: number): WasmModule {
+  const azle = parseModule(template);
+  const engine = parseModule(engineBinary);
+  const { pages, slots } = measureTemplate(azle);
+  const endPage = engineEndPage(engine, heapMiB);
+  const base = pages * PAGE_BYTES;
+
+  const glue = new Glue();
+  relocate(engine, { memory: base, table: slots });
+  relocateSystemCalls(engine, glue, base);
+  routeStableMemory(azle, glue, base);
+  addBridgeShims(azle, glue, { base, spare: base + endPage * PAGE_BYTES });
+  const { module, indexOf } = mergeModules({ azle, engine, glue: glue.finish() });
+
+  const allSlots = slots + (engine.tables[0]?.min ?? 0);
+  module.tables = [{ type: ValueType.funcref, min: allSlots, max: allSlots }];
+  module.memories = [{ min: pages + endPage + 1 }];
+
+  // Azle uses stable memory before any JavaScript runs, so the engine starts first.
+  for (const entry of module.exports.filter(({ name }) => name === 'init' || name === 'post_upgrade')) {
+    const code = new Writer().i32(endPage).op(Op.call, indexOf('engine', 'engine_start'));
+    code.op(Op.localGet, 0).op(Op.call, entry.index).op(Op.end);
+    entry.index = addFunction(module, { params: [ValueType.i32], results: [] }, code.finish());
+  }
+  return module;
+}
+
+function measureTemplate({ memories, tables, imports, data }: WasmModule): { pages: number; slots: number } {
+  const [memory] = memories;
+  const [table] = tables;
+  assume(
+    AZLE,
+    memory && memories.length === 1 && !memory.is64 && memory.max === undefined,
+    'the template has one 32-bit memory',
+  );
+  assume(AZLE, table && tables.length === 1, 'the template has one table');
+  assume(
+    AZLE,
+    imports.every(({ module, kind }) => module === 'ic0' && kind === 'function'),
+    'the template imports only from ic0',
+  );
+  const staticEnd = Math.max(
+    ...data.map(({ offset, bytes }) => (offset ? (i32Value(offset) ?? 0) : 0) + bytes.length),
+  );
+  assume(
+    AZLE,
+    memory.min * PAGE_BYTES - staticEnd < PAGE_BYTES,
+    'less than a page of the heap lies in the initial memory',
+  );
+  return { pages: memory.min, slots: table.min };
+}
