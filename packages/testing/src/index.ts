@@ -1,0 +1,11 @@
+export { initArg, upgradeArg } from './arguments.ts';
+export type { CallCost, PageCounts } from './cost.ts';
+export type { CallOptions, CallResult, CodeOptions, LocalCanister, UpdateOptions } from './local-canister.ts';
+export { LocalHost } from './local-host.ts';
+export type { CreateOptions, LocalHostOptions } from './local-host.ts';
+export { InvalidModuleError, validateModule } from './module/validate-module.ts';
+export { testPrincipal } from './principals.ts';
+export type { PrincipalLike } from './principals.ts';
+export { CallRejected } from './rejection.ts';
+export type { LogRecord } from './replica/canister-log.ts';
+export type { InstallCost } from './replica/install.ts';

@@ -1,0 +1,50 @@
+// The Internet Computer's limits and prices, for a subnet of 13 nodes.
+
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+export const GiB = 1024 * MiB;
+
+/** The unit in which memory grows, and in which first accesses are charged. */
+export const PAGE_BYTES = 64 * KiB;
+/** The unit in which stable accesses are limited, and in which the host keeps old contents. */
+export const BLOCK_BYTES = 4 * KiB;
+
+export interface ExecutionLimits {
+  instructions: number;
+  /** How much stable memory one execution may read or write. */
+  stableBytes: number;
+  replyBytes: number;
+}
+
+export const LIMITS = {
+  update: { instructions: 40e9, stableBytes: 2 * GiB, replyBytes: 2 * MiB },
+  replicatedQuery: { instructions: 5e9, stableBytes: GiB, replyBytes: 2 * MiB },
+  query: { instructions: 5e9, stableBytes: GiB, replyBytes: 3 * MiB },
+  install: { instructions: 300e9, stableBytes: 8 * GiB, replyBytes: 0 },
+  inspect: { instructions: 200e6, stableBytes: GiB, replyBytes: 0 },
+} satisfies Record<string, ExecutionLimits>;
+
+export const MAX_INGRESS_BYTES = 2 * MiB;
+/** Ten times as much passes within a subnet, but a canister cannot choose where its callee lives. */
+export const MAX_REQUEST_BYTES = 2 * MiB;
+export const MAX_OUTSTANDING_CALLS = 500;
+export const MAX_TIMEOUT_SECONDS = 300;
+export const MAX_QUERY_DEPTH = 6;
+export const MAX_STABLE_PAGES = (500 * GiB) / PAGE_BYTES;
+export const DEFAULT_HEAP_LIMIT_BYTES = 3 * GiB;
+export const LOG_CAPACITY_BYTES = 4 * KiB;
+
+export const INSTRUCTIONS = {
+  /** Paid when an execution first touches a page, and again when it first writes it. */
+  page: 80_000,
+  compiledOperator: 6_000,
+  compositeCall: 50e6,
+};
+
+export const CYCLES = {
+  execution: 5_000_000,
+  ingress: 1_200_000,
+  ingressByte: 2_000,
+  call: 260_000,
+  callByte: 1_000,
+};

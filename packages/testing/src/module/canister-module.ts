@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto';
+import { instrument } from './instrument.ts';
+import { MAX_HEAP_PAGES } from './layout.ts';
+import { InvalidModuleError, readValidModule } from './validate-module.ts';
+import type { ValidModule } from './validate-module.ts';
+
+/** A module that is ready to be instantiated. */
+export interface CanisterModule extends ValidModule {
+  /** The bytes as they were installed, and their SHA-256, which the IC calls the module hash. */
+  installed: Uint8Array;
+  hash: Uint8Array;
+  compiled: WebAssembly.Module;
+  maxHeapPages: number;
+}
+
+const CACHE_SIZE = 8;
+/** Instances of one compiled module share its optimised code, so a second install starts warm. */
+const cache = new Map<string, CanisterModule>();
+
+export function loadModule(bytes: Uint8Array, profiled: boolean): CanisterModule {
+  const hash = createHash('sha256').update(bytes).digest();
+  const key = `${hash.toString('hex')} ${String(profiled)}`;
+  const module = cache.get(key) ?? compile(new Uint8Array(bytes), new Uint8Array(hash), profiled);
+  // A Map keeps insertion order, so its first key is the least recently used.
+  cache.delete(key);
+  cache.set(key, module);
+  for (const oldest of cache.keys()) if (cache.size > CACHE_SIZE) cache.delete(oldest);
+  return module;
+}
+
+function compile(installed: Uint8Array, hash: Uint8Array, profiled: boolean): CanisterModule {
+  const valid = readValidModule(installed);
+  const [memory = { min: 0, max: 0 }] = valid.parsed.memories;
+  if (memory.is64) throw new InvalidModuleError('The local host cannot run a module with a 64-bit memory.');
+  return {
+    ...valid,
+    installed,
+    hash,
+    compiled: new WebAssembly.Module(instrument(valid.wasm, profiled)),
+    maxHeapPages: Math.min(memory.max ?? Infinity, MAX_HEAP_PAGES),
+  };
+}
