@@ -1,0 +1,68 @@
+import { SqliteError, type SqlEngine, type SqlValue } from '../../../engine/src/sql/sql-engine.ts';
+import { failure, messageOf, type CisternError } from '../../../schema/src/errors.ts';
+import type { MigrationFile } from '../build-contract.ts';
+
+export type Log = (line: string) => void;
+
+/** Runs `work` in a transaction that a failure rolls back. */
+export function atomically(sql: SqlEngine, work: () => void): void {
+  sql.begin();
+  try {
+    work();
+    sql.commit();
+  } catch (error) {
+    sql.rollback();
+    throw error;
+  }
+}
+
+export function runScript(sql: SqlEngine, role: 'Migration' | 'Seed', file: MigrationFile): void {
+  try {
+    sql.script(file.sql);
+  } catch (error) {
+    throw fileFailure(role, file.name, error);
+  }
+  // A dump makes a virtual table by writing to sqlite_schema, and SQLite sees it only after a reset.
+  sql.query('PRAGMA writable_schema = RESET');
+  sql.query('PRAGMA legacy_alter_table = OFF');
+  dropTemporaryObjects(sql);
+}
+
+export function fileFailure(role: 'Migration' | 'Seed', name: string, error: unknown): CisternError {
+  const line = error instanceof SqliteError && error.line !== undefined ? ` at line ${error.line}` : '';
+  return failure(
+    'MIGRATION_FAILED',
+    `${role} ${name} failed${line}: ${messageOf(error)}`,
+    {},
+    { cause: error },
+  );
+}
+
+/** Throws if a row refers to one that does not exist. `after` names the files to blame. */
+export function verifyForeignKeys(sql: SqlEngine, after: string): void {
+  let broken: SqlValue[] | undefined;
+  try {
+    [broken] = sql.query('SELECT "table", rowid, parent FROM pragma_foreign_key_check LIMIT 1');
+  } catch (error) {
+    const message = `The foreign keys cannot be verified after ${after}: ${messageOf(error)}`;
+    throw failure('MIGRATION_FAILED', message, {}, { cause: error });
+  }
+  if (broken === undefined) return;
+  const [table, rowid, parent] = broken as [string, number | bigint | null, string];
+  const row = rowid === null ? 'a row' : `the row with rowid ${rowid}`;
+  throw failure(
+    'MIGRATION_FAILED',
+    `A foreign key is broken after ${after}: ${row} of ${table} refers to a row of ${parent} that does not exist.`,
+    { table },
+  );
+}
+
+/** They would last until the next upgrade, so a script would see them or not by how it was deployed. */
+function dropTemporaryObjects(sql: SqlEngine): void {
+  if (sql.query(`SELECT 1 FROM pragma_database_list WHERE name = 'temp'`).length === 0) return;
+  const drops = sql.query(
+    `SELECT format('DROP %s IF EXISTS temp."%w";', type, name) FROM sqlite_temp_schema
+     WHERE type <> 'index' AND name NOT GLOB 'sqlite_*' ORDER BY rootpage > 0`,
+  );
+  if (drops.length > 0) sql.script(drops.join(''));
+}
