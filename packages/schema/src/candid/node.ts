@@ -1,0 +1,114 @@
+import type { CandidType, Fields, OperandRole, Primitive } from './types.ts';
+
+export const OPCODES = {
+  null: -1,
+  bool: -2,
+  nat: -3,
+  int: -4,
+  nat8: -5,
+  nat16: -6,
+  nat32: -7,
+  nat64: -8,
+  int8: -9,
+  int16: -10,
+  int32: -11,
+  int64: -12,
+  float32: -13,
+  float64: -14,
+  text: -15,
+  reserved: -16,
+  empty: -17,
+  opt: -18,
+  vec: -19,
+  record: -20,
+  variant: -21,
+  func: -22,
+  service: -23,
+  principal: -24,
+} as const;
+
+/** A type with its names resolved, and its fields in the order of the wire. */
+export interface Node {
+  readonly id: number;
+  readonly is: Primitive | 'opt' | 'vec' | 'record' | 'variant' | 'blob';
+  readonly role: OperandRole | 'cell' | undefined;
+  /** A record that JavaScript holds as an array: a tuple, or a row of an operand. */
+  readonly positional: boolean;
+  /** An opt or a vec has one, for its item. */
+  readonly fields: Field[];
+}
+
+export interface Field {
+  readonly id: number;
+  readonly name: string;
+  readonly hash: number;
+  /** Where JavaScript holds it: its name, or its place in an array. */
+  readonly key: string | number;
+  readonly node: Node;
+  /** The number of the last message that used it. */
+  usedBy: number;
+}
+
+declare const unescape: (text: string) => string;
+
+export function fieldHash(name: string): number {
+  const utf8 = unescape(encodeURIComponent(name));
+  let hash = 0;
+  for (let at = 0; at < utf8.length; at++) hash = (hash * 223 + utf8.charCodeAt(at)) >>> 0;
+  return hash;
+}
+
+const primitives = new Map<Primitive, Node>();
+const composites = new WeakMap<object, Node>();
+let nextId = 0;
+
+export function nodeOf(type: CandidType): Node {
+  if (typeof type !== 'string') return composites.get(type) ?? build(type, type, undefined, false);
+  const node = primitives.get(type) ?? build(type, undefined, undefined, false);
+  primitives.set(type, node);
+  return node;
+}
+
+/** `owner` is the type under which the node is remembered, before its fields can refer back to it. */
+function build(type: CandidType, owner: object | undefined, role: Node['role'], isRow: boolean): Node {
+  if (typeof type !== 'string' && type.is === 'named') {
+    return build(type.resolve(), owner, type.name === 'Cell' ? 'cell' : role, isRow);
+  }
+  if (typeof type !== 'string' && type.is === 'operand') {
+    return build(type.type, owner, type.role, type.role === 'rows');
+  }
+  const is = shapeOf(type);
+  const isTuple = typeof type !== 'string' && type.is === 'tuple';
+  const positional = isTuple || (isRow && is === 'record');
+  const node: Node = { id: nextId++, is, role, positional, fields: [] };
+  if (owner) composites.set(owner, node);
+  if (typeof type === 'string' || is === 'blob') return node;
+
+  const fields: Fields =
+    'fields' in type
+      ? type.fields
+      : 'items' in type
+        ? type.items.map((item, place) => [String(place), item])
+        : [['', type.item]];
+  fields.forEach(([name, item], place) => {
+    node.fields.push({
+      id: nextId++,
+      name,
+      hash: isTuple ? place : fieldHash(name),
+      key: positional ? place : name,
+      node: role === 'rows' && is === 'vec' ? build(item, undefined, undefined, true) : nodeOf(item),
+      usedBy: 0,
+    });
+  });
+  node.fields.sort((a, b) => a.hash - b.hash);
+  return node;
+}
+
+function shapeOf(type: Exclude<CandidType, { is: 'named' | 'operand' }>): Node['is'] {
+  if (typeof type === 'string') return type;
+  if (type.is === 'tuple') return 'record';
+  return type.is === 'vec' && type.item === 'nat8' ? 'blob' : type.is;
+}
+
+/** The one field of an opt or a vec. */
+export const itemOf = (node: Node): Field => node.fields[0] as Field;
