@@ -1,0 +1,64 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import { engineModule } from '../../../engine/src/link/engine-module.ts';
+import { linkCanister } from '../../../engine/src/link/link-canister.ts';
+import { emitModule, parseModule } from '../../../engine/src/wasm/index.ts';
+import { azleTemplate } from './azle-files.ts';
+import { bundleCanister } from './bundle.ts';
+import { describeBundle } from './describe-bundle.ts';
+import { didFile } from './did-file.ts';
+import { exportMethods, injectJavaScript } from './inject.ts';
+
+export interface BuildOptions {
+  /** The file whose default export is the canister's class, or an array of classes. */
+  entry: string;
+  /** The folder of migrations. A missing one is empty. */
+  migrations?: string;
+  /** The folder of seeds. A missing one is empty. */
+  seeds?: string;
+  /** The size of SQLite's heap, 64 by default. */
+  heapMiB?: number;
+  /** False keeps the names in stack traces, and lets the bytes depend on the project's folder. */
+  minify?: boolean;
+}
+
+export interface BuiltCanister {
+  wasm: Uint8Array;
+  gzipped: Uint8Array;
+  did: string;
+  /** The source files that went into it. */
+  inputs: string[];
+}
+
+/** Builds a canister: a database, an application with a database in it, or a plain Azle canister. */
+export async function buildCanister(options: BuildOptions, engine = engineModule): Promise<BuiltCanister> {
+  const entry = resolve(options.entry);
+  if (!existsSync(entry)) throw new Error(`The entry file ${options.entry} does not exist.`);
+  const template = azleTemplate();
+  const bundle = await bundleCanister(entry, {
+    embeddedFiles: 'export const migrations = [], seeds = [];',
+    minify: options.minify ?? true,
+  });
+  const description = await describeBundle(template, bundle.javascript);
+  const did = didFile(description);
+
+  const module = bundle.usesEngine
+    ? linkCanister(template, engine(), options.heapMiB)
+    : parseModule(template);
+  injectJavaScript(module, bundle.javascript);
+  exportMethods(module, description.methods);
+  module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
+  const wasm = emitModule(module);
+  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs };
+}
+
+const GZIP_SYSTEM_BYTE = 9;
+const UNKNOWN_SYSTEM = 255;
+
+async function compress(wasm: Uint8Array): Promise<Uint8Array> {
+  const gzipped = await promisify(gzip)(wasm);
+  gzipped[GZIP_SYSTEM_BYTE] = UNKNOWN_SYSTEM;
+  return gzipped;
+}

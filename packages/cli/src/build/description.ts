@@ -1,0 +1,24 @@
+import type { DatabaseInfo } from '../../../canister/src/build-contract.ts';
+
+/** `index` names the callback that Azle's Rust code runs. */
+export interface Method {
+  name: string;
+  index: number;
+  composite?: boolean;
+  hidden?: boolean;
+}
+
+export const HOOKS = ['pre_upgrade', 'inspect_message', 'heartbeat', 'on_low_wasm_memory'] as const;
+
+/** Azle's table of a canister's methods. */
+export type MethodTable = { queries: Method[]; updates: Method[] } & Partial<
+  Record<'init' | 'post_upgrade' | (typeof HOOKS)[number], Method>
+>;
+
+/** What a bundle tells the build about itself. */
+export interface Description {
+  methods: MethodTable;
+  /** The .did that Azle writes for the methods that have its decorators. */
+  azleCandid: string;
+  database?: ReturnType<DatabaseInfo['candid']>;
+}
