@@ -14,6 +14,8 @@ export const LIMITS = {
   rowsPerCall: 100_000,
   cellsPerCall: 1_000_000,
   batchLength: 1_000,
+  idempotencyKeyLength: 128,
+  aclLogPage: 500,
   sqlLength: 100_000,
   /** Entries in a message's type table. */
   typeTableSize: 2_000,

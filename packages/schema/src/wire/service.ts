@@ -29,10 +29,10 @@ export const update = (name: string, args: CandidType[], result: CandidType): Me
 const principal = scalar('principal');
 export const inTransaction = opt(TransactionId);
 
-const allowed = record({ allowed_principals: vec(principal) });
-
-/** `RestoreAccess` upgrades, and gives full rights to the principals that it lists. */
-export const Args = named('Args', () => variant({ Init: allowed, Upgrade: 'null', RestoreAccess: allowed }));
+/** In an upgrade, `Init` gives full rights to the principals that it lists, and takes none away. */
+export const Args = named('Args', () =>
+  variant({ Init: record({ allowed_principals: vec(principal) }), Upgrade: 'null' }),
+);
 
 const Right = named('Right', () => tags('Read', 'Insert', 'Update', 'Delete'));
 

@@ -1,0 +1,4 @@
+/** An SQL identifier, whatever characters it has. */
+export function quote(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
