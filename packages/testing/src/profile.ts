@@ -1,6 +1,5 @@
 // Where a canister's instructions go, for this project's own tuning.
-import { functionImports, Reader } from '../../engine/src/wasm/index.ts';
-import type { WasmModule } from '../../engine/src/wasm/index.ts';
+import { functionImports, functionNames } from '../../engine/src/wasm/index.ts';
 import { internal } from './internal.ts';
 import type { LocalCanister } from './local-canister.ts';
 import { PROFILE, PROFILE_ENTRY_BYTES } from './module/layout.ts';
@@ -12,8 +11,6 @@ export interface ProfileEntry {
   instructions: number;
   calls?: number;
 }
-
-const FUNCTION_NAMES = 1;
 
 /** Makes the code that the canister is given from now on count instructions by function. Counts stay the same. */
 export function enableProfiling(canister: LocalCanister): LocalCanister {
@@ -56,17 +53,4 @@ export function profile(canister: LocalCanister, work: () => unknown): ProfileEn
   return entries
     .filter(({ instructions }) => instructions > 0)
     .sort((a, b) => b.instructions - a.instructions);
-}
-
-function functionNames({ exports, customs }: WasmModule): Map<number, string> {
-  const names = new Map(
-    exports.filter(({ kind }) => kind === 'function').map(({ index, name }) => [index, name]),
-  );
-  const section = new Reader(customs.find(({ name }) => name === 'name')?.bytes ?? new Uint8Array());
-  while (!section.done) {
-    const id = section.byte();
-    const content = new Reader(section.sized());
-    if (id === FUNCTION_NAMES) content.vector(() => names.set(content.unsigned(), content.name()));
-  }
-  return names;
 }

@@ -4,11 +4,14 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { engineModule } from '../../../engine/src/link/engine-module.ts';
 import { linkCanister } from '../../../engine/src/link/link-canister.ts';
-import { emitModule, parseModule } from '../../../engine/src/wasm/index.ts';
+import { emitModule, nameSection } from '../../../engine/src/wasm/index.ts';
+import { validateModule } from '../../../testing/src/module/validate-module.ts';
+import { findMigrations, findSeeds } from '../migrate/files.ts';
 import { azleTemplate } from './azle-files.ts';
 import { bundleCanister } from './bundle.ts';
 import { describeBundle } from './describe-bundle.ts';
 import { didFile } from './did-file.ts';
+import { embeddedFiles } from './embedded-files.ts';
 import { exportMethods, injectJavaScript } from './inject.ts';
 
 export interface BuildOptions {
@@ -20,8 +23,8 @@ export interface BuildOptions {
   seeds?: string;
   /** The size of SQLite's heap, 64 by default. */
   heapMiB?: number;
-  /** False keeps the names in stack traces, and lets the bytes depend on the project's folder. */
-  minify?: boolean;
+  /** Keeps names for stack traces and profiles. The bytes then depend on where the project lies. */
+  debug?: boolean;
 }
 
 export interface BuiltCanister {
@@ -36,21 +39,22 @@ export interface BuiltCanister {
 export async function buildCanister(options: BuildOptions, engine = engineModule): Promise<BuiltCanister> {
   const entry = resolve(options.entry);
   if (!existsSync(entry)) throw new Error(`The entry file ${options.entry} does not exist.`);
-  const template = azleTemplate();
+  const migrations = options.migrations === undefined ? [] : findMigrations(options.migrations);
+  const seeds = options.seeds === undefined ? [] : findSeeds(options.seeds);
   const bundle = await bundleCanister(entry, {
-    embeddedFiles: 'export const migrations = [], seeds = [];',
-    minify: options.minify ?? true,
+    embeddedFiles: embeddedFiles(migrations, seeds),
+    minify: !options.debug,
   });
-  const description = await describeBundle(template, bundle.javascript);
+  const description = await describeBundle(bundle.javascript);
   const did = didFile(description);
 
-  const module = bundle.usesEngine
-    ? linkCanister(template, engine(), options.heapMiB)
-    : parseModule(template);
+  const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();
   injectJavaScript(module, bundle.javascript);
   exportMethods(module, description.methods);
   module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
+  if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);
+  validateModule(wasm);
   return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs };
 }
 

@@ -83,7 +83,7 @@ function replaceModule(file: string, contents: string): Plugin {
     name: 'embedded files',
     setup(build) {
       build.onLoad({ filter: /embedded-files\.[jt]s$/ }, ({ path }) =>
-        path === file ? { contents } : undefined,
+        path === file ? { contents, resolveDir: dirname(file) } : undefined,
       );
     },
   };
@@ -94,9 +94,9 @@ const withoutEncodingTables: Plugin = {
   name: 'encoding tables',
   setup(build) {
     build.onLoad({ filter: /text-encoding[\\/]lib[\\/]encoding-indexes\.js$/ }, () => ({
-      contents: `exports['encoding-indexes'] = new Proxy({}, { get(_, name) {
-        throw new RangeError('A canister can decode only UTF-8 and UTF-16, not ' + String(name) + '.');
-      } });`,
+      contents: `
+        const refuse = { get() { throw new RangeError('A canister can decode only UTF-8 and UTF-16.'); } };
+        exports['encoding-indexes'] = new Proxy({}, { get: () => new Proxy({}, refuse) });`,
     }));
   },
 };

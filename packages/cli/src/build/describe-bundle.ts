@@ -1,10 +1,5 @@
-import {
-  emitModule,
-  functionImports,
-  parseModule,
-  typeOfFunction,
-  ValueType,
-} from '../../../engine/src/wasm/index.ts';
+import { emitModule, functionImports, typeOfFunction, ValueType } from '../../../engine/src/wasm/index.ts';
+import { azleTemplate } from './azle-files.ts';
 import type { Description } from './description.ts';
 import { injectJavaScript } from './inject.ts';
 
@@ -14,8 +9,8 @@ interface TemplateExports {
 }
 
 /** Loads the bundle in the QuickJS of Azle's template, with system calls that do nothing, and asks what it holds. */
-export async function describeBundle(template: Uint8Array, javascript: string): Promise<Description> {
-  const module = parseModule(template);
+export async function describeBundle(javascript: string): Promise<Description> {
+  const module = azleTemplate();
   injectJavaScript(module, javascript);
   const ic0: WebAssembly.ModuleImports = {};
   functionImports(module).forEach(({ name }, index) => {

@@ -11,7 +11,8 @@ export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteLa
   const output = join(scratch, 'kernel.wasm');
   const options = [
     ['--outFile', output],
-    ['-O3', '--enable', 'simd'],
+    // With -O3, --debug only keeps the names of functions, for profiles.
+    ['-O3', '--debug', '--enable', 'simd'],
     ['--runtime', 'stub', '--use', 'abort=', '--exportStart', 'kernel_start'],
     ['--importMemory', '--zeroFilledMemory', '--noExportMemory', '--memoryBase', String(staticEnd)],
     ['--importTable', '--tableBase', String(tableSize)],

@@ -1,4 +1,13 @@
-import { addFunction, i32Value, Op, PAGE_BYTES, parseModule, ValueType, Writer } from '../wasm/index.ts';
+import {
+  addFunction,
+  attachNames,
+  i32Value,
+  Op,
+  PAGE_BYTES,
+  parseModule,
+  ValueType,
+  Writer,
+} from '../wasm/index.ts';
 import type { WasmModule } from '../wasm/index.ts';
 import { Glue } from './glue.ts';
 import { engineEndPage } from './heap.ts';
@@ -12,9 +21,8 @@ import { relocateSystemCalls, routeStableMemory } from './system-calls.ts';
  * Links the engine into Azle's canister template. The engine gets a region right after Azle's initial memory, and
  * Azle's allocator grows the memory beyond it. The engine's table entries follow Azle's.
  */
-export function linkCanister(template: Uint8Array, engineBinary: Uint8Array, heapMiB?: number): WasmModule {
-  const azle = parseModule(template);
-  const engine = parseModule(engineBinary);
+export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB?: number): WasmModule {
+  const engine = attachNames(parseModule(engineBinary));
   const { pages, slots } = measureTemplate(azle);
   const endPage = engineEndPage(engine, heapMiB);
   const base = pages * PAGE_BYTES;

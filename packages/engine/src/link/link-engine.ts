@@ -1,6 +1,8 @@
 import {
   addFunction,
   addGlobal,
+  attachNames,
+  nameSection,
   findExport,
   functionImports,
   i32Expression,
@@ -36,7 +38,10 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   checkKernel(kernel, sqlite);
   for (const item of sqlite.imports) item.module = 'kernel';
 
-  const { module: engine, indexOf } = mergeModules({ kernel, sqlite });
+  const { module: engine, indexOf } = mergeModules({
+    kernel: attachNames(kernel),
+    sqlite: attachNames(sqlite),
+  });
   const slots = engine.elements.map(({ offset, functions }) =>
     offset ? (i32Value(offset) ?? 0) + functions.length : 0,
   );
@@ -53,6 +58,7 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
     .op(Op.end);
   const index = addFunction(engine, { params: [ValueType.i32], results: [] }, start.finish());
   engine.exports.push({ name: 'engine_start', kind: 'function', index });
+  engine.customs = [nameSection(engine)];
   return engine;
 }
 

@@ -97,8 +97,12 @@ function append(merged: WasmModule, placement: Placement): void {
   if (first)
     Object.assign(merged, { memories: part.memories, tables: part.tables, exports: references.exports });
   merged.elements.push(...references.elements);
-  for (const { type, locals, code } of part.functions) {
-    merged.functions.push({ type: lookUp(types, type), locals, code: renumber(code, placement) });
+  for (const defined of part.functions) {
+    merged.functions.push({
+      ...defined,
+      type: lookUp(types, defined.type),
+      code: renumber(defined.code, placement),
+    });
   }
   merged.data.push(...part.data);
 }

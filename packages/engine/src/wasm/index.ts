@@ -1,6 +1,7 @@
 export * from './emit.ts';
 export * from './instructions.ts';
 export * from './module.ts';
+export * from './names.ts';
 export * from './opcodes.ts';
 export * from './parse.ts';
 export * from './reader.ts';

@@ -54,6 +54,8 @@ export interface DefinedFunction {
   type: number;
   locals: { count: number; type: number }[];
   code: Uint8Array;
+  /** See `attachNames`. */
+  name?: string;
 }
 
 export interface ElementSegment {
