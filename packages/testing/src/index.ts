@@ -9,3 +9,5 @@ export type { PrincipalLike } from './principals.ts';
 export { CallRejected } from './rejection.ts';
 export type { LogRecord } from './replica/canister-log.ts';
 export type { InstallCost } from './replica/install.ts';
+export { startTestIc } from './test-ic/test-ic.ts';
+export type { TestCanister, TestIc, WasmSource } from './test-ic/test-ic.ts';
