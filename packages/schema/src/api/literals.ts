@@ -1,0 +1,90 @@
+import { failure, messageOf } from '../errors.ts';
+import type { ColumnDef } from '../model/definitions.ts';
+import type { ScalarLiteral, ValueKind } from '../model/values.ts';
+import { isPrincipal, KIND_CHECKS } from './base-values.ts';
+
+/** What a value is given for: a column, or something like one, such as an aggregate. */
+export type Subject = Pick<ColumnDef, 'name' | 'kind' | 'codec' | 'values'> & { readonly table?: string };
+
+export const NULL: ScalarLiteral = { kind: 'null', value: null };
+
+/** The message never holds the value, which may be a secret. */
+export function invalidValue(subject: Subject, problem: string, row?: number, cause?: unknown): never {
+  const { table, name } = subject;
+  const where = `${table === undefined ? name : `${table}.${name}`}${row === undefined ? '' : ` in row ${row}`}`;
+  const details = { table, column: table === undefined ? undefined : name, row };
+  throw failure(
+    'INVALID_VALUE',
+    `${where} ${problem}.`,
+    details,
+    cause === undefined ? undefined : { cause },
+  );
+}
+
+/** A base value of `kind`, whatever the subject's own kind and codec. */
+export function baseLiteral(subject: Subject, kind: ValueKind, value: unknown, row?: number): ScalarLiteral {
+  const check = KIND_CHECKS[kind];
+  const accepted = check.accept(value);
+  if (accepted === undefined) invalidValue(subject, `must be ${check.expected}`, row);
+  return { kind, value: accepted } as ScalarLiteral;
+}
+
+/** A value, other than null, in its field's form. */
+export function fieldLiteral(subject: Subject, value: unknown, row?: number): ScalarLiteral {
+  let base = value;
+  if (subject.codec !== undefined) {
+    try {
+      base = subject.codec.encode(value);
+    } catch (error) {
+      invalidValue(subject, `cannot be encoded: ${messageOf(error)}`, row, error);
+    }
+  }
+  return baseLiteral(subject, subject.kind, base, row);
+}
+
+function checkDigits(column: ColumnDef, decimal: string, row?: number): void {
+  const { precision = Infinity, scale } = column;
+  const [, whole = '', fraction = ''] = /^-?0*(\d*)\.?(\d*[1-9])?/.exec(decimal) ?? [];
+  if (scale !== undefined && fraction.length > scale) {
+    invalidValue(column, `must have at most ${scale} digits after the point`, row);
+  }
+  if (whole.length + (scale ?? fraction.length) > precision) {
+    const most = scale === undefined ? `${precision} digits` : `${precision - scale} digits before the point`;
+    invalidValue(column, `must have at most ${most}`, row);
+  }
+}
+
+/** A value to be written to a column. Its sanitizers and validators are the database's to run. */
+export function storedLiteral(column: ColumnDef, value: unknown, row?: number): ScalarLiteral {
+  if (value === null) return column.nullable ? NULL : invalidValue(column, 'cannot be null', row);
+  const literal = fieldLiteral(column, value, row);
+  // A sanitizer may yet round it to fit.
+  if (literal.kind === 'decimal' && column.sanitizers.length === 0) checkDigits(column, literal.value, row);
+  return literal;
+}
+
+function kindOf(value: unknown): ValueKind | undefined {
+  switch (typeof value) {
+    case 'string':
+      return 'text';
+    case 'boolean':
+      return 'boolean';
+    case 'number':
+      return Number.isSafeInteger(value) ? 'int64' : 'float';
+    case 'bigint':
+      return value < 2n ** 63n ? 'int64' : 'nat';
+    default:
+      if (value instanceof Date) return 'dateTime';
+      if (value instanceof Uint8Array) return 'blob';
+      return isPrincipal(value) ? 'principal' : undefined;
+  }
+}
+
+/** A value that no column gives a kind to, so that its JavaScript type decides. */
+export function untypedLiteral(subject: Subject, value: unknown): ScalarLiteral {
+  if (value === null) return NULL;
+  const kind =
+    kindOf(value) ??
+    invalidValue(subject, 'must be a string, number, bigint, boolean, Date, Uint8Array, Principal or null');
+  return baseLiteral(subject, kind, value);
+}

@@ -1,0 +1,87 @@
+import { isUniqueKey } from '../api/keys.ts';
+import type { ColumnDef, OnDelete } from '../model/definitions.ts';
+import { findColumns, listed, type Draft } from './build-table.ts';
+import type { Place } from './mistakes.ts';
+import type { ForeignKeyOptions } from './table.ts';
+
+/** The schema's tables, by class. */
+export type Drafts = ReadonlyMap<unknown, Draft>;
+
+const ON_DELETE: readonly OnDelete[] = ['noAction', 'restrict', 'cascade', 'setNull'];
+
+export function findDraft(place: Place, drafts: Drafts, target: unknown): Draft {
+  if (typeof target !== 'function' || drafts.has(target)) {
+    place.fail('name the other table with a function that returns its class, such as () => User.');
+  }
+  const found = (target as () => { name?: string } | undefined)();
+  return (
+    drafts.get(found) ??
+    place.fail(`the class ${String(found?.name)} is not among those given to defineSchema.`)
+  );
+}
+
+const typeOf = ({ kind, storage }: ColumnDef): string =>
+  storage === undefined ? kind : `${kind} stored as ${storage}`;
+
+function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: ForeignKeyOptions): void {
+  const { referencedColumns, onDelete = 'noAction' } = options;
+  const columns = findColumns(place, table.column, options.columns, 'a foreign key');
+  const target = findDraft(place, drafts, options.references).table;
+  const targetColumns =
+    referencedColumns === undefined
+      ? target.primaryKey
+      : findColumns(place, target.column, referencedColumns, `the reference to ${target.className}`);
+  const referenced = `${target.className} (${listed(targetColumns)})`;
+
+  place.checkChoice('onDelete', onDelete, ON_DELETE);
+  if (columns.length !== targetColumns.length) {
+    place.fail(`the foreign key (${listed(columns)}) has not as many columns as ${referenced}.`);
+  }
+  if (!isUniqueKey(target, targetColumns)) {
+    place.fail(`a foreign key must reference a primary key or unique columns, and ${referenced} is neither.`);
+  }
+  columns.forEach((column, index) => {
+    const other = targetColumns[index] as ColumnDef;
+    const here = place.at(column.name);
+    if (typeOf(column) !== typeOf(other)) {
+      here.fail(
+        `it is ${typeOf(column)}, but references ${target.className}.${other.name}, which is ${typeOf(other)}.`,
+      );
+    }
+    if (onDelete === 'setNull' && (!column.nullable || column.computed !== undefined)) {
+      here.fail("onDelete: 'setNull' needs a nullable column that can be written.");
+    }
+  });
+  if (table.foreignKeys.some((key) => key.target === target && listed(key.columns) === listed(columns))) {
+    place.fail(`the foreign key (${listed(columns)}) to ${target.className} is declared twice.`);
+  }
+
+  const key = { table, columns, target, targetColumns, onDelete };
+  table.foreignKeys.push(key);
+  target.referencedBy.push(key);
+}
+
+export function buildForeignKeys(draft: Draft, drafts: Drafts): void {
+  for (const [{ name }, options] of draft.columnOptions) {
+    const { references, referencedColumn, onDelete } = options;
+    if (references !== undefined) {
+      const referencedColumns = referencedColumn === undefined ? undefined : [referencedColumn];
+      addForeignKey(draft.place.at(name), draft, drafts, {
+        columns: [name],
+        references,
+        referencedColumns,
+        onDelete,
+      });
+    } else if ('references' in options || onDelete !== undefined || referencedColumn !== undefined) {
+      draft.place.at(name).fail('a foreign key needs `references`, such as references: () => User.');
+    }
+  }
+  for (const options of draft.options.foreignKeys ?? []) {
+    draft.place.checkOptions(
+      options,
+      ['columns', 'references', 'referencedColumns', 'onDelete'],
+      'a foreign key',
+    );
+    addForeignKey(draft.place, draft, drafts, options);
+  }
+}

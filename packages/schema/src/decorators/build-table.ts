@@ -1,0 +1,185 @@
+import {
+  RIGHTS,
+  type ColumnDef,
+  type ForeignKeyDef,
+  type IndexDef,
+  type RelationDef,
+  type Right,
+  type RowRules,
+  type TableDef,
+} from '../model/definitions.ts';
+import { rowCheck } from '../rules/rule.ts';
+import { buildColumn } from './build-column.ts';
+import type { AnyColumnOptions } from './column-options.ts';
+import type { Place } from './mistakes.ts';
+import { checkFieldName, checkTableName, Claims, foldCase, isIdentifier } from './names.ts';
+import { inheritedNote, type FieldNote, type Names, type RelationNote, type TableNote } from './registry.ts';
+import type { TableOptions } from './table.ts';
+
+/** A table whose links to other tables are still to be filled in. */
+export interface Draft {
+  readonly place: Place;
+  readonly table: TableDef & {
+    readonly foreignKeys: ForeignKeyDef[];
+    readonly referencedBy: ForeignKeyDef[];
+    readonly relations: Map<string, RelationDef>;
+  };
+  readonly options: TableOptions;
+  readonly columnOptions: ColumnOptions;
+  readonly relationNotes: ReadonlyMap<string, RelationNote>;
+}
+
+type ColumnOptions = ReadonlyMap<ColumnDef, AnyColumnOptions>;
+type Columns = ReadonlyMap<string, ColumnDef>;
+
+const TABLE_OPTIONS = ['storedName', 'renamedFrom', 'primaryKey', 'indexes', 'foreignKeys', 'access'];
+
+export function findColumns(place: Place, columns: Columns, names: Names, of: string): ColumnDef[] {
+  const list: unknown = typeof names === 'string' ? [names] : names;
+  if (!Array.isArray(list) || list.length === 0) place.fail(`${of} needs at least one column.`);
+  return (list as string[]).map((name, index, all) => {
+    if (all.indexOf(name) < index) place.fail(`${of} names "${name}" twice.`);
+    return columns.get(name) ?? place.fail(`${of} names "${name}", which is not a column.`);
+  });
+}
+
+const withOption = (columns: ColumnOptions, option: keyof AnyColumnOptions): ColumnDef[] =>
+  [...columns.keys()].filter((column) => columns.get(column)?.[option]);
+
+function checkField(place: Place, field: FieldNote): void {
+  if (!field.isPublicInstanceField) place.fail('only a public field that is not static can be decorated.');
+  checkFieldName(place, field.name);
+  if (field.columns.length + field.relations.length > 1) {
+    place.fail('a field takes one column or relation decorator, and this has several.');
+  }
+  if (field.columns.length === 0 && field.sanitizers.length + field.validators.length > 0) {
+    place.fail('@Sanitize and @Validate need a @Column decorator on the same field.');
+  }
+}
+
+function buildKey(place: Place, options: TableOptions, columns: Columns, given: ColumnOptions): ColumnDef[] {
+  let key = withOption(given, 'primaryKey');
+  if (options.primaryKey !== undefined) {
+    if (key.length > 0) place.fail('the primary key is given both in @Table and on a column. Keep one.');
+    key = findColumns(place, columns, options.primaryKey, 'the primary key');
+  }
+  if (key.length === 0) place.fail('a table needs a primary key. Give a column { primaryKey: true }.');
+  for (const { name, nullable, computed } of key) {
+    if (nullable) place.at(name).fail('a primary key cannot be nullable.');
+    if (computed !== undefined) place.at(name).fail('a primary key cannot be computed.');
+  }
+  for (const column of withOption(given, 'autoIncrement')) {
+    if (key.length > 1 || key[0] !== column) {
+      place.at(column.name).fail('autoIncrement is only for a primary key of one column.');
+    }
+  }
+  return key;
+}
+
+function buildIndexes(
+  place: Place,
+  options: TableOptions,
+  columns: Columns,
+  given: ColumnOptions,
+): IndexDef[] {
+  const indexes: IndexDef[] = [];
+  given.forEach(({ unique = false, index = false }, column) => {
+    if (unique || index) indexes.push({ columns: [column], unique });
+  });
+  for (const index of options.indexes ?? []) {
+    place.checkOptions(index, ['columns', 'unique'], 'an index');
+    const added = {
+      columns: findColumns(place, columns, index.columns, 'an index'),
+      unique: index.unique === true,
+    };
+    if (
+      indexes.some(
+        (other) => other.unique === added.unique && listed(other.columns) === listed(added.columns),
+      )
+    ) {
+      place.fail(`the index on ${listed(added.columns)} is declared twice.`);
+    }
+    indexes.push(added);
+  }
+  return indexes;
+}
+
+export const listed = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
+
+function buildRights(place: Place, option: string, rights: readonly Right[]): Right[] {
+  if (!Array.isArray(rights)) place.fail(`${option} must be a list of rights: ${RIGHTS.join(', ')}.`);
+  for (const right of rights) place.checkChoice(`each right of ${option}`, right, RIGHTS);
+  return RIGHTS.filter((right) => rights.includes(right));
+}
+
+function buildRules(place: Place, { access = {} }: TableOptions, given: ColumnOptions): RowRules {
+  place.checkOptions(access, ['publicRead', 'signedIn'], 'access');
+  const rules = {
+    publicRead: access.publicRead === true,
+    signedIn: buildRights(place, 'signedIn', access.signedIn ?? []),
+  };
+  const [column, second] = withOption(given, 'owner');
+  if (column === undefined) return rules;
+  if (second !== undefined)
+    place.at(second.name).fail(`the table already has an owner column, ${column.name}.`);
+  const owner = given.get(column)?.owner;
+  const rights = buildRights(place.at(column.name), 'owner', owner === true ? RIGHTS : (owner as Right[]));
+  if (column.sanitizers.length > 0 || column.codec !== undefined) {
+    place
+      .at(column.name)
+      .fail('an owner column holds the caller as it is, so it takes no sanitizer or custom type.');
+  }
+  return { ...rules, owner: { column, rights } };
+}
+
+export function buildTable(place: Place, { name, options, metadata }: TableNote): Draft {
+  if (!isIdentifier(name)) {
+    place.fail(
+      "a table's name takes only ASCII letters, digits and _. `storedName` keeps any name in SQLite.",
+    );
+  }
+  place.checkOptions(options, TABLE_OPTIONS, '@Table');
+  place.checkText('storedName', options.storedName);
+  place.checkText('renamedFrom', options.renamedFrom);
+  const { storedName = name, renamedFrom } = options;
+  checkTableName(place, name);
+  checkTableName(place, storedName);
+
+  const { fields, checks } = inheritedNote(metadata);
+  const columns = new Map<string, ColumnDef>();
+  const columnOptions = new Map<ColumnDef, AnyColumnOptions>();
+  const relationNotes = new Map<string, RelationNote>();
+  const names = new Claims((owner) => `its name differs only in case from "${owner}".`);
+  const storedNames = new Claims((owner) => `"${owner}" has the same stored name, as SQLite ignores case.`);
+  for (const field of fields.values()) {
+    const here = place.at(field.name);
+    checkField(here, field);
+    for (const note of field.relations) relationNotes.set(field.name, note);
+    for (const note of field.columns) {
+      const column = buildColumn(here, name, field, note);
+      storedNames.claim(foldCase(column.storedName), here);
+      names.claim(column.name.toLowerCase(), here);
+      columns.set(column.name, column);
+      columnOptions.set(column, note.options);
+    }
+  }
+
+  const primaryKey = buildKey(place, options, columns, columnOptions);
+  const table: Draft['table'] = {
+    name,
+    storedName,
+    className: place.className,
+    columns: [...columns.values()],
+    column: columns,
+    primaryKey,
+    indexes: buildIndexes(place, options, columns, columnOptions),
+    foreignKeys: [],
+    referencedBy: [],
+    relations: new Map(),
+    searchColumns: withOption(columnOptions, 'search'),
+    checks: checks.map((note) => rowCheck(place, note.name, note.check)),
+    rules: buildRules(place, options, columnOptions),
+    renamedFrom,
+  };
+  return { place, table, options, columnOptions, relationNotes };
+}

@@ -1,0 +1,101 @@
+import { CURSOR_FIELD, WHERE_FIELD } from '../wire/tables.ts';
+import type { Place } from './mistakes.ts';
+
+type Vowel = 'a' | 'e' | 'i' | 'o' | 'u';
+
+type Plural<Name extends string> = Name extends `${string}${'ss' | 'us' | 'x' | 'z' | 'ch' | 'sh'}`
+  ? `${Name}es`
+  : Name extends `${string}s`
+    ? Name
+    : Name extends `${string}${Vowel}y`
+      ? `${Name}s`
+      : Name extends `${infer Stem}y`
+        ? `${Stem}ies`
+        : `${Name}s`;
+
+/** The name of a table in the typed API: `User` gives `users`, and a key in lower case stays as it is. */
+export type ApiKey<Key extends string> = Key extends Uncapitalize<Key> ? Key : Plural<Uncapitalize<Key>>;
+
+/** Must agree with `ApiKey`. */
+export function apiKey(key: string): string {
+  const name = key.charAt(0).toLowerCase() + key.slice(1);
+  if (name === key) return key;
+  if (/(ss|us|x|z|ch|sh)$/.test(name)) return `${name}es`;
+  if (name.endsWith('s')) return name;
+  return /(^|[^aeiou])y$/.test(name) ? `${name.slice(0, -1)}ies` : `${name}s`;
+}
+
+/** What a database object has besides its tables. With `then`, it would pass for a promise. */
+export const RESERVED_API_KEYS: readonly string[] = [
+  'acl',
+  'admin',
+  'batch',
+  'begin',
+  'checkSchema',
+  'close',
+  'commit',
+  'consensus',
+  'describe',
+  'explain',
+  'id',
+  'metrics',
+  'migrationStatus',
+  'myPermissions',
+  'rollback',
+  'schema',
+  'sql',
+  'then',
+  'transaction',
+  'transactionStatus',
+];
+
+const RESERVED_FIELDS: readonly string[] = [WHERE_FIELD, CURSOR_FIELD, 'and', 'or', 'not'];
+
+export const isIdentifier = (name: unknown): boolean =>
+  typeof name === 'string' && /^[A-Za-z_][A-Za-z0-9_]*$/.test(name);
+
+/** Candid's JavaScript library reads a name such as `_12_` as a field's number. */
+export const isReservedField = (name: string): boolean =>
+  RESERVED_FIELDS.includes(name) || name in Object.prototype || /^_(\d+|0x[\da-fA-F]+)_$/.test(name);
+
+/** SQLite ignores the case of ASCII letters in names, and of no others. */
+export const foldCase = (name: string): string => name.replace(/[A-Z]+/g, (upper) => upper.toLowerCase());
+
+export function checkFieldName(place: Place, name: string): void {
+  const advice = 'Rename the field; `storedName` keeps any name in SQLite.';
+  if (!isIdentifier(name)) place.fail(`a field's name takes only ASCII letters, digits and _. ${advice}`);
+  if (isReservedField(name)) place.fail(`the name is reserved. ${advice}`);
+}
+
+export function checkTableName(place: Place, name: string): void {
+  if (/^(_|sqlite_)/i.test(name)) {
+    place.fail(`the table name "${name}" is reserved, as is any that starts with _ or sqlite_.`);
+  }
+}
+
+/** Names that must differ. Each is claimed by the class or the field that has it. */
+export class Claims {
+  private readonly owners = new Map<string | number, string>();
+
+  constructor(private readonly problem: (owner: string) => string) {}
+
+  claim(key: string | number, place: Place): void {
+    const owner = this.owners.get(key);
+    if (owner !== undefined) place.fail(this.problem(owner));
+    this.owners.set(key, place.field ?? place.className);
+  }
+}
+
+function candidHash(asciiName: string): number {
+  let hash = 0;
+  for (let i = 0; i < asciiName.length; i++) hash = (hash * 223 + asciiName.charCodeAt(i)) >>> 0;
+  return hash;
+}
+
+/** Candid sends a field as a hash of its name, so two fields with one hash cannot be told apart. */
+export function checkHashes(place: Place, fields: readonly string[]): void {
+  const hashes = new Claims(
+    (owner) => `its name has the same Candid hash as "${owner}". Rename one of them.`,
+  );
+  for (const name of [WHERE_FIELD, CURSOR_FIELD, ...fields]) hashes.claim(candidHash(name), place.at(name));
+}

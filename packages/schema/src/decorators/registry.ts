@@ -1,0 +1,116 @@
+import 'reflect-metadata/lite';
+import { failure } from '../errors.ts';
+import type { ValueKind } from '../model/values.ts';
+import type { AnyColumnOptions, CustomType } from './column-options.ts';
+import type { TableClass } from './fields.ts';
+import type { TableOptions } from './table.ts';
+
+// Decorators only take notes. `defineSchema` judges them, when it knows every class and every name.
+
+export interface ColumnNote {
+  readonly kind: ValueKind;
+  readonly options: AnyColumnOptions;
+  readonly values?: readonly string[];
+  readonly custom?: CustomType<unknown>;
+}
+
+export type Names<Name extends string = string> = Name | readonly Name[];
+
+export type RelationNote = { readonly target: () => TableClass } & (
+  | { readonly type: 'BelongsTo' | 'HasOne' | 'HasMany'; readonly columns: Names }
+  | {
+      readonly type: 'ManyToMany';
+      readonly through: () => TableClass;
+      readonly from?: Names;
+      readonly to?: Names;
+    }
+);
+
+export interface FieldNote {
+  readonly name: string;
+  readonly isPublicInstanceField: boolean;
+  readonly columns: ColumnNote[];
+  readonly relations: RelationNote[];
+  readonly sanitizers: unknown[];
+  readonly validators: unknown[];
+}
+
+export interface ClassNote {
+  readonly fields: Map<string, FieldNote>;
+  readonly checks: { readonly name: string; readonly check: unknown }[];
+}
+
+export interface TableNote {
+  readonly name: string;
+  readonly className: string | undefined;
+  readonly options: TableOptions;
+  readonly metadata: object;
+}
+
+const CLASS_KEY = 'cistern:class';
+const TABLE_KEY = 'cistern:table';
+
+// TypeScript gives decorators a metadata object only where this symbol exists.
+(Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
+
+function metadataOf(context: unknown): object {
+  const metadata = (context as { metadata?: object } | undefined)?.metadata;
+  if (metadata === undefined) {
+    throw failure(
+      'INVALID_SCHEMA',
+      'Cistern uses standard decorators. Turn off "experimentalDecorators" in tsconfig.json.',
+    );
+  }
+  return metadata;
+}
+
+const ownNote = (metadata: object): ClassNote | undefined =>
+  Reflect.getOwnMetadata(CLASS_KEY, metadata) as ClassNote | undefined;
+
+/** The note of the class being decorated, never that of a class which it extends. */
+export function classNote(context: unknown): ClassNote {
+  const metadata = metadataOf(context);
+  let note = ownNote(metadata);
+  if (note === undefined) {
+    note = { fields: new Map(), checks: [] };
+    Reflect.defineMetadata(CLASS_KEY, note, metadata);
+  }
+  return note;
+}
+
+export function fieldNote(context: unknown): FieldNote {
+  const { fields } = classNote(context);
+  const member = context as ClassMemberDecoratorContext;
+  const name = String(member.name);
+  const note = fields.get(name) ?? {
+    name,
+    isPublicInstanceField: member.kind === 'field' && !member.static && !member.private,
+    columns: [],
+    relations: [],
+    sanitizers: [],
+    validators: [],
+  };
+  fields.set(name, note);
+  return note;
+}
+
+export function noteTable(target: object, context: unknown, name: string, options: TableOptions): void {
+  const metadata = metadataOf(context);
+  const note: TableNote = { name, className: (context as ClassDecoratorContext).name, options, metadata };
+  Reflect.defineMetadata(TABLE_KEY, note, target);
+}
+
+export function tableNote(target: unknown): TableNote | undefined {
+  if (typeof target !== 'function') return undefined;
+  return Reflect.getOwnMetadata(TABLE_KEY, target) as TableNote | undefined;
+}
+
+/** A class's fields and checks, after those that it inherits. A field declared again replaces the first. */
+export function inheritedNote(metadata: object | null): ClassNote {
+  if (metadata === null) return { fields: new Map(), checks: [] };
+  const all = inheritedNote(Object.getPrototypeOf(metadata) as object | null);
+  const own = ownNote(metadata);
+  own?.fields.forEach((field, name) => all.fields.set(name, field));
+  all.checks.push(...(own?.checks ?? []));
+  return all;
+}

@@ -1,0 +1,27 @@
+import type { Sanitizer, Validator, ZodSchema } from '../rules/rule.ts';
+import { fieldNote } from './registry.ts';
+
+type RuleDecorator<T> = (
+  target: undefined,
+  context: { readonly access: { get(object: never): T | null } },
+) => void;
+
+// Decorators are applied from the last to the first, and rules run in the order in which they are written.
+
+/** Cleans a column's value before it is validated and stored. A sanitizer never sees null. */
+export function Sanitize<T>(
+  ...sanitizers: (Sanitizer<T> | ZodSchema<T | null> | ((value: T) => NoInfer<T> | null))[]
+): RuleDecorator<T> {
+  return (_, context) => {
+    fieldNote(context).sanitizers.unshift(...sanitizers);
+  };
+}
+
+/** Refuses a value that breaks a rule or a zod schema, or for which a function returns false or throws. */
+export function Validate<T>(
+  ...validators: (Validator<T> | ZodSchema | ((value: T) => boolean | undefined))[]
+): RuleDecorator<T> {
+  return (_, context) => {
+    fieldNote(context).validators.unshift(...validators);
+  };
+}
