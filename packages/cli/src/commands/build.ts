@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { createHash } from 'node:crypto';
+import { relative } from 'node:path';
+import { writeWhole } from '../../../engine/src/link/cache.ts';
+import { buildCanister } from '../build/build-canister.ts';
+import { canisterNamed, findProject } from '../project.ts';
+
+export function register(program: Command): void {
+  program
+    .command('build')
+    .description("check the migrations, and write each canister's gzipped Wasm and .did")
+    .argument('[canisters...]', 'the canisters to build (default: all)')
+    .option('--debug', 'keep names for stack traces; the bytes then depend on the folder')
+    .action(build);
+}
+
+async function build(names: string[], { debug }: { debug?: boolean }): Promise<void> {
+  const project = findProject();
+  const canisters = names.length > 0 ? names.map((name) => canisterNamed(project, name)) : project.canisters;
+  // The icp CLI says here where it wants the module.
+  const wanted = process.env.ICP_WASM_OUTPUT_PATH;
+  if (wanted && canisters.length > 1) {
+    throw new Error(`The icp CLI expects one module. Name the canister: cistern build ${project.database.name}`);
+  }
+  for (const canister of canisters) {
+    const { gzipped, did } = await buildCanister({ ...canister, debug });
+    writeWhole(canister.wasmFile, gzipped);
+    writeWhole(canister.didFile, did);
+    if (wanted) writeWhole(wanted, gzipped);
+    const size = (gzipped.length / 2 ** 20).toFixed(2);
+    const hash = createHash('sha256').update(gzipped).digest('hex');
+    console.log(`${canister.name}: ${relative('.', canister.wasmFile)} (${size} MiB), ${relative('.', canister.didFile)}`);
+    console.log(`  module hash ${hash}`);
+  }
+}
