@@ -5,5 +5,5 @@ import { existsSync, statSync } from 'node:fs';
 const installed = 'node_modules/.package-lock.json';
 
 if (!existsSync(installed) || statSync(installed).mtimeMs < statSync('package-lock.json').mtimeMs) {
-  execSync('npm ci', { stdio: 'inherit' });
+  execSync('npm ci --ignore-scripts', { stdio: 'inherit' });
 }

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { runCistern } from './program.ts';
 
 // A reader such as `head` may leave before the output ends.

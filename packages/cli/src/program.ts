@@ -5,9 +5,7 @@ import * as build from './commands/build.ts';
 import { readManifest } from './project.ts';
 
 /** In the order of `--help`. */
-const COMMANDS = [
-  build,
-];
+const COMMANDS = [build];
 
 const ExitCode = { success: 0, failure: 1, usage: 2 } as const;
 

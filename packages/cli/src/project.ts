@@ -54,7 +54,8 @@ export function findProject(folder = '.'): Project {
 export function projectAt(root: string): Project {
   const manifest = join(root, 'package.json');
   const parsed = Settings.safeParse(readManifest(manifest).cistern ?? {});
-  if (!parsed.success) throw new Error(`The "cistern" field of ${manifest} is wrong.\n${z.prettifyError(parsed.error)}`);
+  if (!parsed.success)
+    throw new Error(`The "cistern" field of ${manifest} is wrong.\n${z.prettifyError(parsed.error)}`);
   const settings = parsed.data;
   if (Object.hasOwn(settings.canisters, settings.name)) {
     throw new Error(`In ${manifest}, "${settings.name}" names both the database and another canister.`);
@@ -77,7 +78,9 @@ export function projectAt(root: string): Project {
 export function readManifest(file: string): Record<string, unknown> {
   if (!existsSync(file)) return {};
   try {
-    return z.record(z.string(), z.unknown()).parse(JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')));
+    return z
+      .record(z.string(), z.unknown())
+      .parse(JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')));
   } catch (cause) {
     throw new Error(`${file} does not hold a JSON object.`, { cause });
   }
@@ -86,16 +89,25 @@ export function readManifest(file: string): Record<string, unknown> {
 export function canisterNamed({ canisters }: Project, name: string): ProjectCanister {
   const canister = canisters.find((candidate) => candidate.name === name);
   if (canister) return canister;
-  throw new Error(`This project has no canister "${name}". It has: ${canisters.map((each) => each.name).join(', ')}.`);
+  throw new Error(
+    `This project has no canister "${name}". It has: ${canisters.map((each) => each.name).join(', ')}.`,
+  );
 }
 
 /** Runs the project's schema file, and returns what `defineSchema` gave it. */
 export async function loadSchema(project: Project): Promise<schemaPackage.Schema> {
   const shown = relative('.', project.schema);
   if (!existsSync(project.schema)) {
-    throw new Error(`There is no ${shown}. Run \`cistern init\`, or name the file as "cistern.schema" in package.json.`);
+    throw new Error(
+      `There is no ${shown}. Run \`cistern init\`, or name the file as "cistern.schema" in package.json.`,
+    );
   }
-  const shared = { 'cistern-db': schemaPackage, zod: z, '@dfinity/candid': candid, '@dfinity/principal': principal };
+  const shared = {
+    'cistern-db': schemaPackage,
+    zod: z,
+    '@dfinity/candid': candid,
+    '@dfinity/principal': principal,
+  };
   const { schema } = await loadModule(project.schema, shared);
   if (!schema) throw new Error(`${shown} must have: export const schema = defineSchema({ ... }).`);
   return schema as schemaPackage.Schema;

@@ -7,7 +7,10 @@ import { canisterClasses } from './prelude.ts';
  * Runs a project's TypeScript module in this process, afresh each time, and returns its exports.
  * It gets the packages in `shared` from this process, so that both sides have the same classes.
  */
-export async function loadModule(file: string, shared: Record<string, object> = {}): Promise<Record<string, unknown>> {
+export async function loadModule(
+  file: string,
+  shared: Record<string, object> = {},
+): Promise<Record<string, unknown>> {
   const { javascript } = await runEsbuild({
     entryPoints: [file],
     format: 'cjs',
@@ -16,13 +19,17 @@ export async function loadModule(file: string, shared: Record<string, object> = 
       {
         name: 'shared',
         setup(build) {
-          build.onResolve({ filter: /^[^./]/ }, ({ path }) => (Object.hasOwn(shared, path) ? { path, external: true } : undefined));
+          build.onResolve({ filter: /^[^./]/ }, ({ path }) =>
+            Object.hasOwn(shared, path) ? { path, external: true } : undefined,
+          );
         },
       },
     ],
   });
   const module = { exports: {} };
-  const run = compileFunction(javascript, ['module', 'exports', 'require'], { filename: file }) as (...args: unknown[]) => void;
+  const run = compileFunction(javascript, ['module', 'exports', 'require'], { filename: file }) as (
+    ...args: unknown[]
+  ) => void;
   run(module, module.exports, (name: string) => shared[name]);
   return module.exports;
 }

@@ -20,7 +20,9 @@ async function build(names: string[], { debug }: { debug?: boolean }): Promise<v
   // The icp CLI says here where it wants the module.
   const wanted = process.env.ICP_WASM_OUTPUT_PATH;
   if (wanted && canisters.length > 1) {
-    throw new Error(`The icp CLI expects one module. Name the canister: cistern build ${project.database.name}`);
+    throw new Error(
+      `The icp CLI expects one module. Name the canister: cistern build ${project.database.name}`,
+    );
   }
   for (const canister of canisters) {
     const { gzipped, did } = await buildCanister({ ...canister, debug });
@@ -29,7 +31,9 @@ async function build(names: string[], { debug }: { debug?: boolean }): Promise<v
     if (wanted) writeWhole(wanted, gzipped);
     const size = (gzipped.length / 2 ** 20).toFixed(2);
     const hash = createHash('sha256').update(gzipped).digest('hex');
-    console.log(`${canister.name}: ${relative('.', canister.wasmFile)} (${size} MiB), ${relative('.', canister.didFile)}`);
+    console.log(
+      `${canister.name}: ${relative('.', canister.wasmFile)} (${size} MiB), ${relative('.', canister.didFile)}`,
+    );
     console.log(`  module hash ${hash}`);
   }
 }

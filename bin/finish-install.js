@@ -1,0 +1,30 @@
+// `npm pack` and a git install build dist/ through the `prepare` script. Where npm's ignore-scripts setting has
+// skipped that, the package arrives as sources alone, and builds itself here, inside its own folder.
+import { execSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const TOOLS = ['@types/node', 'assemblyscript', 'azle', 'tsx', 'typescript'];
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+if (!existsSync(join(root, 'dist/engine.wasm'))) {
+  console.error('cistern-db was installed as sources. Building it, which happens once and takes a minute.');
+  const scratch = mkdtempSync(join(root, '.build-'));
+  try {
+    for (const path of ['packages', 'scripts', 'tsconfig.json']) {
+      cpSync(join(root, path), join(scratch, path), { recursive: true });
+    }
+    const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    const dependencies = Object.fromEntries(TOOLS.map((name) => [name, devDependencies[name]]));
+    writeFileSync(join(scratch, 'package.json'), JSON.stringify({ type: 'module', dependencies }));
+    const options = { cwd: scratch, stdio: ['ignore', 'ignore', 'inherit'] };
+    // Azle's install script needs dfx, and writes outside the project.
+    execSync('npm install --ignore-scripts --prefix . --global=false --no-audit --no-fund', options);
+    execSync(`"${process.execPath}" --import tsx scripts/packaging/build-dist.ts`, options);
+    rmSync(join(root, 'dist'), { recursive: true, force: true });
+    renameSync(join(scratch, 'dist'), join(root, 'dist'));
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}

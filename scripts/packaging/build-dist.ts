@@ -1,0 +1,23 @@
+// Writes dist/, which is what an installed copy runs: JavaScript, types, the engine, and a part of Azle.
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PACKED_AZLE } from '../../packages/cli/src/build/azle-files.ts';
+import { engineModule, PACKED_ENGINE } from '../../packages/engine/src/link/engine-module.ts';
+import { dependencyFolder, PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { copyAzle, writeAzleTypes } from './copy-azle.ts';
+
+const dist = join(PACKAGE_ROOT, 'dist');
+const tsc = join(dependencyFolder('typescript'), 'bin/tsc');
+
+rmSync(dist, { recursive: true, force: true });
+execFileSync(
+  process.execPath,
+  [tsc, '--project', join(PACKAGE_ROOT, 'scripts/packaging/tsconfig.dist.json')],
+  { stdio: 'inherit' },
+);
+copyAzle(PACKED_AZLE);
+writeAzleTypes(join(PACKED_AZLE, 'types'));
+copyFileSync(join(dependencyFolder('sql.js'), 'LICENSE'), join(dist, 'engine.LICENSE'));
+// Last, because its presence says that dist/ is whole.
+writeFileSync(PACKED_ENGINE, engineModule());

@@ -1,0 +1,115 @@
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, relative, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gunzipSync } from 'node:zlib';
+import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
+import { schemaOfEntry } from '../../packages/cli/src/build/load-module.ts';
+import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
+import { digestOf, writeWhole } from '../../packages/engine/src/link/cache.ts';
+import { engineModule } from '../../packages/engine/src/link/engine-module.ts';
+import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+
+export const fixtureFolder = (name) => join(PACKAGE_ROOT, 'tests/fixtures', name);
+
+/**
+ * Builds tests/fixtures/<name>, once for all test files, and gives `{ wasm, gzipped, did }`.
+ *
+ * `entry`, `migrations` and `seeds` default to the fixture's index.ts, migrations/ and seeds/. A path is relative to
+ * the fixture, and either folder can instead be an object of files: `{ '001_users.sql': 'CREATE ...' }`. With no
+ * migrations folder, one migration is written from the classes. `heapMiB` and `debug` go to the build.
+ */
+export async function buildFixture(name, options = {}) {
+  const {
+    entry = 'index.ts',
+    migrations = 'migrations',
+    seeds = 'seeds',
+    engine = engineModule,
+    ...settings
+  } = options;
+  const at = (source) => (typeof source === 'string' ? resolve(fixtureFolder(name), source) : source);
+  const sources = { entry: at(entry), migrations: at(migrations), seeds: at(seeds) };
+  const folders = [sources.migrations, sources.seeds].map((source) =>
+    typeof source === 'string' ? existsSync(source) && digestOf([source]) : source,
+  );
+  const key = digestOf(
+    [join(PACKAGE_ROOT, 'packages')],
+    readFileSync(join(PACKAGE_ROOT, 'package-lock.json')),
+    JSON.stringify([relative(PACKAGE_ROOT, sources.entry), folders, settings]),
+    engine === engineModule ? '' : engine(),
+  );
+  const file = join(CACHE_FOLDER, 'fixtures', `${key}.json`);
+  return (
+    readCached(file) ??
+    (await alone(
+      `${file}.lock`,
+      async () => readCached(file) ?? (await buildAndCache(file, sources, settings, engine)),
+    ))
+  );
+}
+
+/** Builds the example's `db` or `app` canister. */
+export function buildExample(name = 'db', options = {}) {
+  const folders = { migrations: join(PACKAGE_ROOT, 'migrations'), seeds: join(PACKAGE_ROOT, 'seeds') };
+  return buildFixture('.', { entry: join(PACKAGE_ROOT, 'example', `${name}.ts`), ...folders, ...options });
+}
+
+async function buildAndCache(file, { entry, migrations, seeds }, settings, engine) {
+  const scratch = mkdtempSync(join(tmpdir(), 'cistern-fixture-'));
+  const asFolder = (source, name) => {
+    if (typeof source === 'string') return source;
+    mkdirSync(join(scratch, name));
+    for (const [path, content] of Object.entries(source)) writeFileSync(join(scratch, name, path), content);
+    return join(scratch, name);
+  };
+  try {
+    if (typeof migrations === 'string' && !existsSync(migrations)) {
+      const schema = await schemaOfEntry(entry);
+      if (schema) migrations = { '001_schema.sql': generateMigration(schema, []).sql };
+    }
+    const folders = { migrations: asFolder(migrations, 'migrations'), seeds: asFolder(seeds, 'seeds') };
+    const { wasm, gzipped, did, inputs } = await buildCanister({ entry, ...folders, ...settings }, engine);
+    const own = inputs.filter((path) => !path.includes('node_modules') && !path.startsWith(scratch));
+    const paths = own.map((path) => relative(PACKAGE_ROOT, path));
+    writeWhole(
+      file,
+      JSON.stringify({
+        paths,
+        digest: digestOfFiles(paths),
+        did,
+        gzipped: Buffer.from(gzipped).toString('base64'),
+      }),
+    );
+    return { wasm, gzipped, did };
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}
+
+/** A cached build holds while every source file that went into it is unchanged. */
+function readCached(file) {
+  if (!existsSync(file)) return undefined;
+  const cached = JSON.parse(readFileSync(file, 'utf8'));
+  if (cached.digest !== digestOfFiles(cached.paths)) return undefined;
+  const gzipped = Buffer.from(cached.gzipped, 'base64');
+  return { wasm: new Uint8Array(gunzipSync(gzipped)), gzipped, did: cached.did };
+}
+
+function digestOfFiles(paths) {
+  const files = paths.map((path) => resolve(PACKAGE_ROOT, path));
+  return digestOf([], ...files.map((path) => (existsSync(path) ? readFileSync(path) : 'missing')));
+}
+
+const LOCK_LIFETIME_MS = 30_000;
+
+/** Waits for another process that is at the same work. The lock only saves time, so an old one is ignored. */
+async function alone(lock, work) {
+  const since = () => statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  while (Date.now() - since() < LOCK_LIFETIME_MS) await sleep(100);
+  writeWhole(lock, '');
+  try {
+    return await work();
+  } finally {
+    rmSync(lock, { force: true });
+  }
+}
