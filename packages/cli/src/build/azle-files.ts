@@ -9,7 +9,7 @@ export const TEMPLATE_PATH = 'dist/canister_templates/stable.wasm';
 
 /** Azle's install script needs dfx and writes outside the project, so the package carries the parts that it uses. */
 export function azleFolder(): string {
-  return IS_PACKED ? PACKED_AZLE : dependencyFolder('azle');
+  return IS_PACKED ? PACKED_AZLE : dependencyFolder('azle/_internal/globals');
 }
 
 /** Azle's canister with no JavaScript in it yet: QuickJS, and bindings for the IC's system calls. */
