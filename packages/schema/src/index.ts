@@ -36,6 +36,9 @@ export {
   url,
 } from './rules/validators.ts';
 
+export type { Selected, SelectOptions } from './api/types/select.ts';
+export type { OrderBy, Where } from './api/types/where.ts';
+
 export {
   AccessDeniedError,
   CallError,

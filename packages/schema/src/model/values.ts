@@ -71,4 +71,6 @@ export interface Outcome {
   readonly count: number;
   /** The chosen columns in the order asked for, then the relations in that order, then the cursor. */
   readonly rows: Cell[][];
+  /** The names of the cells. Raw SQL needs them, as only the database knows them. */
+  readonly columns?: readonly string[];
 }
