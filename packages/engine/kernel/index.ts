@@ -3,6 +3,7 @@ import { closeCall, openCall } from './mailbox';
 import { storageCall } from './storage-calls';
 import { valueCall } from './value-calls';
 
+export * from './memory-routines';
 export * from './os/index';
 export {
   bridge_attach,

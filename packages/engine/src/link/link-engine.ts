@@ -14,6 +14,7 @@ import {
   Writer,
 } from '../wasm/index.ts';
 import type { WasmModule } from '../wasm/index.ts';
+import { nameMemcmp, useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
 import { moveStackAndHeap, readSqliteLayout } from './sqlite-layout.ts';
 import { cheapenStackChecks } from './stack-checks.ts';
@@ -38,10 +39,10 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   checkKernel(kernel, sqlite);
   for (const item of sqlite.imports) item.module = 'kernel';
 
-  const { module: engine, indexOf } = mergeModules({
-    kernel: attachNames(kernel),
-    sqlite: attachNames(sqlite),
-  });
+  nameMemcmp(sqlite);
+  const merged = mergeModules({ kernel: attachNames(kernel), sqlite: attachNames(sqlite) });
+  useMemoryRoutines(merged);
+  const { module: engine, indexOf } = merged;
   const slots = engine.elements.map(({ offset, functions }) =>
     offset ? (i32Value(offset) ?? 0) + functions.length : 0,
   );
