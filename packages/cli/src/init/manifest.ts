@@ -1,0 +1,37 @@
+import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../../../engine/src/package-files.ts';
+import { readManifest } from '../project.ts';
+
+type Entries = Record<string, string | undefined>;
+
+export interface Manifest {
+  scripts?: Entries;
+  dependencies?: Entries;
+  devDependencies?: Entries;
+  [field: string]: unknown;
+}
+
+const SCRIPTS = { build: 'cistern build', test: 'cistern build && vitest run' };
+/** vitest would otherwise take Vite 8, which does not compile standard decorators. */
+const TOOLS = ['@types/node', 'typescript', 'vite', 'vitest'];
+
+/** Adds what a project needs to its package.json. Nothing that it had is changed, but for npm's placeholder test. */
+export function completeManifest(existing: Manifest): Manifest {
+  const own = readManifest(join(PACKAGE_ROOT, 'package.json')) as Manifest;
+  const installed = { ...existing.devDependencies, ...existing.dependencies };
+  const missing = (entries: Entries): Entries =>
+    Object.fromEntries(Object.entries(entries).filter(([name]) => !(name in installed)));
+  const scripts = { ...existing.scripts };
+  if (scripts.test?.includes('no test specified')) delete scripts.test;
+  return {
+    // A package that has a name may have CommonJS files too.
+    ...(existing.name === undefined && { private: true, type: 'module' }),
+    ...existing,
+    scripts: { ...SCRIPTS, ...scripts },
+    dependencies: { ...existing.dependencies, ...missing({ 'cistern-db': `file:${PACKAGE_ROOT}` }) },
+    devDependencies: {
+      ...existing.devDependencies,
+      ...missing(Object.fromEntries(TOOLS.map((name) => [name, own.devDependencies?.[name]]))),
+    },
+  };
+}
