@@ -1,7 +1,5 @@
 // The kernel's side of src/bridge/bridge.ts: the registers, the input and the output of the current call.
-
-@external('sqlite', 'malloc')
-declare function malloc(size: usize): usize;
+import { malloc } from './support/heap';
 
 const OPERATION = 0;
 const RESULT = 4;

@@ -1,0 +1,34 @@
+import { free, malloc } from '../support/heap';
+import { charge } from './budget';
+import { BLOCK_BYTES } from './stable';
+
+const HEADER_BYTES = 8;
+export const IMAGE_BYTES = HEADER_BYTES + BLOCK_BYTES;
+
+/** One block of the file in the heap: a view's own write, or an old block that views share. */
+@unmanaged
+export class Image {
+  references: u32;
+  written: bool;
+
+  /** With one reference; null when the heap is full. */
+  static create(written: bool): Image | null {
+    const pointer = malloc(IMAGE_BYTES);
+    if (pointer == 0) return null;
+    charge(IMAGE_BYTES);
+    const image = changetype<Image>(pointer);
+    image.references = 1;
+    image.written = written;
+    return image;
+  }
+
+  get bytes(): usize {
+    return changetype<usize>(this) + HEADER_BYTES;
+  }
+
+  release(): void {
+    if (--this.references > 0) return;
+    charge(-IMAGE_BYTES);
+    free(changetype<usize>(this));
+  }
+}

@@ -1,0 +1,80 @@
+// Runs a view's log on the database, and compares what each statement gives with what it gave in the view.
+import { SQLITE_ROW } from '../sqlite';
+import { pinClock } from '../support/clock';
+import { clearError, failedForRoom, FAILED } from '../support/errors';
+import { Entry, entryBytes } from './log';
+import {
+  bindBlob,
+  bindFloat,
+  bindInteger,
+  bindNull,
+  bindText,
+  digestFor,
+  endRun,
+  lastDigest,
+  reset,
+  startRun,
+  step,
+} from './run';
+import { useRandomKey } from './sql-random';
+import { Statement } from './statement';
+import { begin, commit, depth, rollback } from './transactions';
+import { View } from './view';
+
+/** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room. */
+export function replayLog(view: View): i32 {
+  const log = view.log;
+  const outerDepth = depth;
+  log.replaying = true;
+  digestFor(view);
+  let equal = true;
+  const end = log.data + log.length;
+  for (let entry = log.data; equal && entry < end; entry += entryBytes(entry)) equal = replayEntry(entry);
+  const noRoom = !equal && failedForRoom();
+  endRun();
+  while (depth > outerDepth) rollback();
+  digestFor(null);
+  log.replaying = false;
+  if (view.evicted) log.discard();
+  return noRoom ? FAILED : i32(equal);
+}
+
+function replayEntry(entry: usize): bool {
+  switch (<Entry>load<u8>(entry)) {
+    case Entry.Begin:
+      return endRun() && begin();
+    case Entry.Commit:
+      return endRun() && commit();
+    case Entry.Rollback:
+      endRun();
+      rollback();
+      return true;
+    case Entry.Run:
+      if (!endRun() || !startRun(load<Statement>(entry, 1))) return false;
+      pinClock(load<u64>(entry, 5));
+      return true;
+    case Entry.BindNull:
+      return bindNull(load<i32>(entry, 1));
+    case Entry.BindInteger:
+      return bindInteger(load<i32>(entry, 1), load<i64>(entry, 5));
+    case Entry.BindFloat:
+      return bindFloat(load<i32>(entry, 1), load<f64>(entry, 5));
+    case Entry.BindText:
+      return bindText(load<i32>(entry, 1), entry + 9, load<i32>(entry, 5));
+    case Entry.BindBlob:
+      return bindBlob(load<i32>(entry, 1), entry + 9, load<i32>(entry, 5));
+    case Entry.RandomKey:
+      useRandomKey(entry + 1);
+      return true;
+    default:
+      return replaySteps(load<u32>(entry, 1), load<u64>(entry, 5));
+  }
+}
+
+function replaySteps(steps: u32, digest: u64): bool {
+  for (let made: u32 = 0; made < steps; made++) if (step() != SQLITE_ROW) break;
+  reset();
+  if (failedForRoom()) return false;
+  clearError();
+  return lastDigest == digest;
+}

@@ -1,0 +1,154 @@
+// The one way to run a statement, so that a recording view misses nothing:
+// startRun; then for each execution bind, step and reset; then endRun, whatever failed. Runs do not nest.
+import {
+  sqlite3_bind_blob,
+  sqlite3_bind_double,
+  sqlite3_bind_int64,
+  sqlite3_bind_text,
+  sqlite3_changes,
+  sqlite3_clear_bindings,
+  sqlite3_column_count,
+  sqlite3_extended_errcode,
+  sqlite3_reset,
+  sqlite3_step,
+  SQLITE_DONE,
+  SQLITE_OK,
+  SQLITE_ROW,
+  SQLITE_STATIC,
+} from '../sqlite';
+import { now, pinClock } from '../support/clock';
+import { clearError, failedForRoom, FAILED } from '../support/errors';
+import { connection, failFromSqlite } from './connection';
+import { announceCommit } from './database-file';
+import { digestRow, digestWord, finishDigest, startDigest } from './digest';
+import { Entry, RANDOM_KEY_BYTES, STEPS_BYTES } from './log';
+import { logBytes, logNull, logNumber, logRun, logSteps, makeRoom, recorded } from './recorder';
+import { forgetRandomKey } from './sql-random';
+import { Statement } from './statement';
+import { depth, isSound, noteFailure } from './transactions';
+import { View } from './view';
+
+/** SQLite binds NULL for a null pointer, even with a length of 0. */
+const NO_BYTES: usize = 1;
+
+/** SQLite's handle of the running statement, for the `sqlite3_column_` functions. */
+export let running: usize = 0;
+/** The digest of the last execution that had one. */
+export let lastDigest: u64 = 0;
+
+/** The view whose key the digests take, while recording or replaying. */
+let digested: View | null = null;
+let steps: u32 = 0;
+let stepFailed = false;
+
+export function digestFor(view: View | null): void {
+  digested = view;
+}
+
+/** Like every function here, it fills the error register when it fails. */
+export function startRun(statement: Statement): bool {
+  if (!isSound()) return false;
+  if (statement.handle == 0 && !statement.compile()) return false;
+  clearError();
+  const view = recorded;
+  if (view) {
+    const time = now();
+    if (!logRun(view, statement, time)) return noteFailure();
+    pinClock(time);
+  }
+  forgetRandomKey();
+  running = statement.handle;
+  return true;
+}
+
+export function bindNull(index: i32): bool {
+  if (sqlite3_bind_text(running, index, 0, 0, SQLITE_STATIC) != SQLITE_OK) return failFromSqlite();
+  const view = recorded;
+  return !view || logNull(view, index) || noteFailure();
+}
+
+export function bindInteger(index: i32, value: i64): bool {
+  if (sqlite3_bind_int64(running, index, value) != SQLITE_OK) return failFromSqlite();
+  const view = recorded;
+  return !view || logNumber(view, Entry.BindInteger, index, value) || noteFailure();
+}
+
+export function bindFloat(index: i32, value: f64): bool {
+  if (sqlite3_bind_double(running, index, value) != SQLITE_OK) return failFromSqlite();
+  const view = recorded;
+  return !view || logNumber(view, Entry.BindFloat, index, reinterpret<u64>(value)) || noteFailure();
+}
+
+/** Unless `destructor` says otherwise, the bytes must stay as they are for as long as they are bound. */
+export function bindText(index: i32, text: usize, length: i32, destructor: i32 = SQLITE_STATIC): bool {
+  if (sqlite3_bind_text(running, index, max(text, NO_BYTES), length, destructor) != SQLITE_OK) return failFromSqlite();
+  const view = recorded;
+  return !view || logBytes(view, Entry.BindText, index, text, length) || noteFailure();
+}
+
+export function bindBlob(index: i32, bytes: usize, length: i32, destructor: i32 = SQLITE_STATIC): bool {
+  if (sqlite3_bind_blob(running, index, max(bytes, NO_BYTES), length, destructor) != SQLITE_OK) return failFromSqlite();
+  const view = recorded;
+  return !view || logBytes(view, Entry.BindBlob, index, bytes, length) || noteFailure();
+}
+
+/** SQLITE_ROW, SQLITE_DONE or FAILED. A failure that a SQL function has put in the register is kept. */
+export function step(): i32 {
+  const view = digested;
+  if (view) return digestedStep(view);
+  const code = sqlite3_step(running);
+  return code == SQLITE_ROW || code == SQLITE_DONE ? code : failStep();
+}
+
+/** Ends an execution, at any row. Bindings stay. It fails only for a write that is left early and cannot commit. */
+export function reset(): bool {
+  const failedBefore = stepFailed;
+  if (sqlite3_reset(running) != SQLITE_OK && !failedBefore) failStep();
+  const succeeded = stepFailed == failedBefore;
+  if (steps > 0) endDigest();
+  stepFailed = false;
+  return succeeded;
+}
+
+export function endRun(): bool {
+  if (running == 0) return true;
+  const succeeded = reset();
+  sqlite3_clear_bindings(running);
+  running = 0;
+  pinClock(0);
+  if (depth == 0) announceCommit();
+  return succeeded;
+}
+
+function digestedStep(view: View): i32 {
+  if (steps == 0) {
+    if (recorded && !makeRoom(view, RANDOM_KEY_BYTES + STEPS_BYTES)) return failStep();
+    startDigest(view.digestKey0, view.digestKey1);
+  }
+  steps++;
+  const code = sqlite3_step(running);
+  if (code == SQLITE_ROW) {
+    digestWord(code);
+    return digestRow(running) ? code : failStep();
+  }
+  digestWord(code == SQLITE_DONE ? code : sqlite3_extended_errcode(connection));
+  if (code != SQLITE_DONE) return failStep();
+  // After a read the count is an earlier statement's, and after RETURNING the rows have already told it.
+  if (sqlite3_column_count(running) == 0) digestWord(sqlite3_changes(connection));
+  return code;
+}
+
+function endDigest(): void {
+  lastDigest = finishDigest();
+  const view = recorded;
+  // A replay would not run out of room at the same point.
+  if (view && !(stepFailed && failedForRoom())) logSteps(view, steps, lastDigest);
+  steps = 0;
+}
+
+function failStep(): i32 {
+  failFromSqlite();
+  noteFailure();
+  stepFailed = true;
+  return FAILED;
+}

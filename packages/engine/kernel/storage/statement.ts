@@ -1,0 +1,110 @@
+import { sqlite3_finalize, sqlite3_prepare_v2, SQLITE_OK } from '../sqlite';
+import { clearError, fail, failOutOfMemory, Failure } from '../support/errors';
+import { free, malloc } from '../support/heap';
+import { connection, failFromSqlite } from './connection';
+import { beginsOrCommits, isWord, skipExplain, skipToStatement } from './sql-words';
+
+const results = memory.data(8, 4);
+let newest: Statement | null = null;
+
+/** A prepared statement that outlives the connection, and lives for as long as its owner or a log refers to it. */
+@unmanaged
+export class Statement {
+  /** SQLite's own; 0 while it waits to be prepared again. */
+  handle: usize;
+  references: u32;
+  sqlLength: i32;
+  older: Statement | null;
+  newer: Statement | null;
+
+  /** The text follows this record, with a NUL after it. */
+  get sql(): usize {
+    return changetype<usize>(this) + offsetof<Statement>();
+  }
+
+  compile(): bool {
+    if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
+    clearError();
+    if (sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4) != SQLITE_OK) return failFromSqlite();
+    this.handle = load<usize>(results);
+    if (this.handle != 0 && skipToStatement(load<usize>(results, 4)) == this.sql + this.sqlLength) return true;
+    this.finalize();
+    return fail(Failure.InvalidQuery, 'The SQL must be exactly one statement.');
+  }
+
+  finalize(): void {
+    sqlite3_finalize(this.handle);
+    this.handle = 0;
+  }
+
+  release(): void {
+    if (--this.references > 0) return;
+    this.finalize();
+    const older = this.older;
+    const newer = this.newer;
+    if (older) older.newer = newer;
+    if (newer) newer.older = older;
+    else newest = older;
+    free(changetype<usize>(this));
+  }
+}
+
+/** Prepares exactly one statement, for the caller to `release`. Null fills the error register. */
+export function prepareStatement(sql: usize, length: i32): Statement | null {
+  const statement = createStatement(sql, length);
+  if (!statement || (isAllowed(skipToStatement(statement.sql)) && statement.compile())) return statement;
+  statement.release();
+  return null;
+}
+
+/** A statement of any kind, not yet compiled. */
+export function createStatement(sql: usize, length: i32): Statement | null {
+  const pointer = malloc(offsetof<Statement>() + length + 1);
+  if (pointer == 0) {
+    failOutOfMemory();
+    return null;
+  }
+  const statement = changetype<Statement>(pointer);
+  statement.handle = 0;
+  statement.references = 1;
+  statement.sqlLength = length;
+  memory.copy(statement.sql, sql, length);
+  store<u8>(statement.sql + length, 0);
+  const older = newest;
+  statement.older = older;
+  statement.newer = null;
+  if (older) older.newer = statement;
+  newest = statement;
+  return statement;
+}
+
+export function finalizeStatements(): void {
+  for (let statement = newest; statement; statement = statement.older) statement.finalize();
+}
+
+/**
+ * For when SQLite's programs are out of date: a query call keeps nothing, so each would prepare its own again.
+ * A statement that no longer compiles says so when it is run.
+ */
+export function refreshStatements(): void {
+  for (let statement = newest; statement; statement = statement.older) {
+    statement.finalize();
+    // Most pragmas act as they are compiled.
+    if (!isWord(skipToStatement(statement.sql), 'pragma')) statement.compile();
+  }
+  clearError();
+}
+
+function refuseAttach(): bool {
+  return fail(Failure.InvalidQuery, 'ATTACH is not available: there is one database.');
+}
+
+function isAllowed(at: usize): bool {
+  if (isWord(at, 'attach')) return refuseAttach();
+  if (beginsOrCommits(at) || isWord(at, 'rollback') || isWord(at, 'savepoint') || isWord(at, 'release')) {
+    return fail(Failure.InvalidQuery, 'A transaction cannot be begun or ended in SQL.');
+  }
+  const explained = skipExplain(at);
+  if (explained == at || !isWord(explained, 'pragma')) return true;
+  return fail(Failure.InvalidQuery, 'A PRAGMA cannot be explained.');
+}

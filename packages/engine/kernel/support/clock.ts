@@ -1,0 +1,14 @@
+@external('ic0', 'time')
+declare function ic0_time(): u64;
+
+let pinned: u64 = 0;
+
+/** Nanoseconds since 1970: the IC's time, or during a replay the time at which the statement first ran. */
+export function now(): u64 {
+  return pinned != 0 ? pinned : ic0_time();
+}
+
+/** 0 lets the clock go again. */
+export function pinClock(time: u64): void {
+  pinned = time;
+}

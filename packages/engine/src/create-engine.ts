@@ -1,0 +1,10 @@
+import type { Bridge } from './bridge/bridge.ts';
+import type { Engine } from './engine.ts';
+import { createSqlEngine } from './sql/create-sql-engine.ts';
+import { createStorageEngine } from './storage/create-storage-engine.ts';
+import { createValueEngine } from './values/create-value-engine.ts';
+
+/** Nothing is read or written until `sql.open()`. */
+export function createEngine(bridge: Bridge): Engine {
+  return { sql: createSqlEngine(bridge), storage: createStorageEngine(bridge), values: createValueEngine(bridge) };
+}

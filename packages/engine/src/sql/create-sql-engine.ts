@@ -1,0 +1,46 @@
+import type { Bridge } from '../bridge/bridge.ts';
+import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
+import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../storage/operations.ts';
+import { createQuery } from './query.ts';
+import { type SqlEngine, SqliteError } from './sql-engine.ts';
+
+export function createSqlEngine(bridge: Bridge): SqlEngine {
+  const { call, ints } = bridge;
+  const setForeignKeys = (enforced: boolean): void => {
+    ints[0] = enforced ? 1 : 0;
+    if (call(SET_FOREIGN_KEYS) === FAILED) throw takeError(bridge);
+  };
+
+  return {
+    open() {
+      if (call(OPEN) === FAILED) throw takeError(bridge);
+    },
+    query: createQuery(bridge),
+    script(sql) {
+      if (bridge.callWithText(SCRIPT, sql) !== FAILED) return;
+      const failure = takeFailure(bridge);
+      if (failure.code !== 'SQLITE') throw errorFrom(failure);
+      throw new SqliteError(failure.sqliteCode, failure.message, undefined, failure.detail);
+    },
+    begin() {
+      if (call(BEGIN) === FAILED) throw takeError(bridge);
+    },
+    commit() {
+      if (call(COMMIT) === FAILED) throw takeError(bridge);
+    },
+    rollback() {
+      call(ROLLBACK);
+    },
+    withoutForeignKeys(work) {
+      setForeignKeys(false);
+      try {
+        return work();
+      } finally {
+        setForeignKeys(true);
+      }
+    },
+    seed(entropy) {
+      bridge.callWithBytes(SEED, entropy);
+    },
+  };
+}
