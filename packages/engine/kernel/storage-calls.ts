@@ -1,5 +1,15 @@
 // The operations behind `SqlEngine` and `StorageEngine`. Each returns FAILED after filling the error register.
-import { copyInput, getBigint, getFloat, getInt, inputLength, inputPointer, setFloat, setInt, setOutput } from './mailbox';
+import {
+  copyInput,
+  getBigint,
+  getFloat,
+  getInt,
+  inputLength,
+  inputPointer,
+  setFloat,
+  setInt,
+  setOutput,
+} from './mailbox';
 import { sqlite3_memory_used, SQLITE_BLOB, SQLITE_FLOAT, SQLITE_INTEGER } from './sqlite';
 import { setBudget, viewBytes } from './storage/budget';
 import { announceCommit } from './storage/database-file';
@@ -14,7 +24,17 @@ import { stablePages, WASM_PAGE_BITS } from './storage/stable';
 import { prepareStatement, Statement } from './storage/statement';
 import { begin, commit, depth, rollback } from './storage/transactions';
 import { View } from './storage/view';
-import { closeView, enter, failEvicted, leave, liveView, openView, publish, replay, viewState } from './storage/view-calls';
+import {
+  closeView,
+  enter,
+  failEvicted,
+  leave,
+  liveView,
+  openView,
+  publish,
+  replay,
+  viewState,
+} from './storage/view-calls';
 import { clearError, fail, FAILED, failOutOfMemory, Failure, handOverError } from './support/errors';
 import { free, heapLimitBytes, kernelHeapBytes } from './support/heap';
 import { mixEntropy } from './support/random';

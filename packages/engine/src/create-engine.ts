@@ -6,5 +6,9 @@ import { createValueEngine } from './values/create-value-engine.ts';
 
 /** Nothing is read or written until `sql.open()`. */
 export function createEngine(bridge: Bridge): Engine {
-  return { sql: createSqlEngine(bridge), storage: createStorageEngine(bridge), values: createValueEngine(bridge) };
+  return {
+    sql: createSqlEngine(bridge),
+    storage: createStorageEngine(bridge),
+    values: createValueEngine(bridge),
+  };
 }

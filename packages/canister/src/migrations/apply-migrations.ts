@@ -40,7 +40,7 @@ export function applyMigrations(
   if (options.journaled === true || pending.some((file) => file.sql.toLowerCase().includes('rollback'))) {
     withoutForeignKeys(sql, () => atomically(sql, applyAll));
   } else {
-    sql.unjournaled(() => {
+    sql.withoutForeignKeys(() => {
       sql.begin();
       applyAll();
       sql.commit();

@@ -100,6 +100,13 @@ export function _mmap_js(
   return -ENOSYS;
 }
 
-export function _munmap_js(_address: usize, _length: usize, _protection: i32, _flags: i32, _fd: i32, _offset: i64): i32 {
+export function _munmap_js(
+  _address: usize,
+  _length: usize,
+  _protection: i32,
+  _flags: i32,
+  _fd: i32,
+  _offset: i64,
+): i32 {
   return -ENOSYS;
 }

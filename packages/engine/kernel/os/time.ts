@@ -17,7 +17,12 @@ export function clock_time_get(_clock: i32, _precision: i64, timeOut: usize): i3
   return 0;
 }
 
-export function _tzset_js(offsetOut: usize, daylightOut: usize, standardName: usize, summerName: usize): void {
+export function _tzset_js(
+  offsetOut: usize,
+  daylightOut: usize,
+  standardName: usize,
+  summerName: usize,
+): void {
   const utc: u32 = 0x435455;
   store<i32>(offsetOut, 0);
   store<i32>(daylightOut, 0);

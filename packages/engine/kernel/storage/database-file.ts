@@ -91,6 +91,7 @@ export function announceCommit(): void {
 function claimCache(view: View | null): bool {
   const previous = cacheOwner;
   if (!view) cacheOwner = DATABASE;
-  else cacheOwner = isCurrent(view) && view.blocks.count == 0 && view.size == database.size ? DATABASE : view.id;
+  else
+    cacheOwner = isCurrent(view) && view.blocks.count == 0 && view.size == database.size ? DATABASE : view.id;
   return cacheOwner != previous;
 }

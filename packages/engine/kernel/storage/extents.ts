@@ -33,7 +33,7 @@ export function failStorageFull(): bool {
 
 /** Sees to it that `takeExtent` can be called this many times. */
 export function secureExtents(wanted: u32): bool {
-  const free = <u32>freeExtents.length >> 2;
+  const free = (<u32>freeExtents.length) >> 2;
   if (wanted <= free) return true;
   const before = extentCount();
   const after = before + wanted - free;

@@ -14,7 +14,16 @@ import {
   VERSION_OFFSET,
 } from './format';
 import { extentsFor, mapEntry, Region } from './region';
-import { BLOCK_BYTES, loadStable, readStable, spareBlock, stablePages, storeStable, writeStable, zeroStable } from './stable';
+import {
+  BLOCK_BYTES,
+  loadStable,
+  readStable,
+  spareBlock,
+  stablePages,
+  storeStable,
+  writeStable,
+  zeroStable,
+} from './stable';
 
 /** "MGR", with which the memory manager of Azle and of Rust canisters starts. */
 const MEMORY_MANAGER_MAGIC: u64 = 0x52474d;
@@ -80,7 +89,9 @@ function recognise(): bool {
   if (magic != MAGIC) return refuse('Stable memory holds data that is not a Cistern database.');
   const version = loadStable<u32>(VERSION_OFFSET);
   if (version > FORMAT_VERSION) {
-    return refuse('Stable memory has a newer format than this release of Cistern reads. Build with a later release.');
+    return refuse(
+      'Stable memory has a newer format than this release of Cistern reads. Build with a later release.',
+    );
   }
   return (version != 0 && extentCount() >= HEADER_EXTENTS) || refuseDamaged();
 }
@@ -106,7 +117,7 @@ function loadMap(): bool {
   forgetExtents();
   if (!trackExtents(extentCount())) return false;
   // Backwards, so that the lowest free extent is the first to be used.
-  for (let end = extentCount(); end > HEADER_EXTENTS; ) {
+  for (let end = extentCount(); end > HEADER_EXTENTS;) {
     const start = end - min<u32>(end - HEADER_EXTENTS, BLOCK_BYTES >> 2);
     readStable(spareBlock, mapEntry(start), (end - start) << 2);
     while (end > start) {
@@ -136,7 +147,8 @@ function place(region: Region, position: u32, extent: u32): bool {
 }
 
 function isComplete(region: Region): bool {
-  for (let offset = 0; offset < region.length; offset += 4) if (load<u32>(region.data + offset) == 0) return false;
+  for (let offset = 0; offset < region.length; offset += 4)
+    if (load<u32>(region.data + offset) == 0) return false;
   return true;
 }
 

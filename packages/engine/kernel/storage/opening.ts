@@ -68,7 +68,9 @@ export function holdFile(): bool {
 
 export function isAtRest(): bool {
   if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
-  return (depth == 0 && !entered) || fail(Failure.Internal, 'This cannot be done inside a transaction or a view.');
+  return (
+    (depth == 0 && !entered) || fail(Failure.Internal, 'This cannot be done inside a transaction or a view.')
+  );
 }
 
 function reconnectToStaging(): bool {

@@ -12,7 +12,7 @@ export const SCHEMA_COOKIE_OFFSET = 40;
 
 export function readView(view: View, offset: u64, target: usize, length: u32): void {
   while (length > 0) {
-    const within = <u32>offset & (BLOCK_BYTES - 1);
+    const within = (<u32>offset) & (BLOCK_BYTES - 1);
     const count = min<u32>(length, BLOCK_BYTES - within);
     const image = view.imageOf(<u32>(offset >> BLOCK_BITS));
     if (image) memory.copy(target, image.bytes + within, count);
@@ -26,8 +26,10 @@ export function readView(view: View, offset: u64, target: usize, length: u32): v
 export function writeView(view: View, offset: u64, source: usize, length: u32): bool {
   if (offset == 0 && load<u32>(source, SCHEMA_COOKIE_OFFSET) != view.schemaCookie) view.changedSchema = true;
   while (length > 0) {
-    const count = min<u32>(length, BLOCK_BYTES - (<u32>offset & (BLOCK_BYTES - 1)));
-    const written = rollingBack ? restore(view, offset, source, count) : overwrite(view, offset, source, count);
+    const count = min<u32>(length, BLOCK_BYTES - ((<u32>offset) & (BLOCK_BYTES - 1)));
+    const written = rollingBack
+      ? restore(view, offset, source, count)
+      : overwrite(view, offset, source, count);
     if (!written) return false;
     offset += count;
     source += count;
@@ -51,12 +53,12 @@ function overwrite(view: View, offset: u64, source: usize, count: u32): bool {
     if (!allowWrite(view.writtenBytes, IMAGE_BYTES)) return false;
     image = Image.create(true);
     if (!image) return failOutOfMemory();
-    if (count < BLOCK_BYTES) readView(view, (<u64>block) << BLOCK_BITS, image.bytes, BLOCK_BYTES);
+    if (count != BLOCK_BYTES) readView(view, (<u64>block) << BLOCK_BITS, image.bytes, BLOCK_BYTES);
     const kept = view.put(block, image);
     image.release();
     if (!kept) return failOutOfMemory();
   }
-  memory.copy(image.bytes + (<u32>offset & (BLOCK_BYTES - 1)), source, count);
+  memory.copy(image.bytes + ((<u32>offset) & (BLOCK_BYTES - 1)), source, count);
   return true;
 }
 
@@ -69,6 +71,7 @@ function restore(view: View, offset: u64, source: usize, count: u32): bool {
   const start = (<u64>block) << BLOCK_BITS;
   if (start + BLOCK_BYTES > database.size) return true;
   readDatabase(start, spareBlock, BLOCK_BYTES);
-  if (memory.compare(spareBlock, changetype<Image>(view.imageOf(block)).bytes, BLOCK_BYTES) == 0) view.drop(block);
+  if (memory.compare(spareBlock, changetype<Image>(view.imageOf(block)).bytes, BLOCK_BYTES) == 0)
+    view.drop(block);
   return true;
 }

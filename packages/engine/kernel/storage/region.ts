@@ -60,7 +60,7 @@ export class Region extends ByteBuffer {
   private growTo(size: u64, zeroEnd: u64): bool {
     const firstUnused = extentCount();
     if (!this.addExtents(extentsFor(size))) return false;
-    for (let offset = this.size; offset < zeroEnd; ) {
+    for (let offset = this.size; offset < zeroEnd;) {
       const count = min(zeroEnd - offset, EXTENT_BYTES - (offset & (EXTENT_BYTES - 1)));
       const address = this.locate(offset);
       if (address >> EXTENT_BITS < firstUnused) zeroStable(address, count);
@@ -72,7 +72,7 @@ export class Region extends ByteBuffer {
 
   private addExtents(total: u64): bool {
     if (total > MOST_EXTENTS) return failStorageFull();
-    let position = <u32>this.length >> 2;
+    let position = (<u32>this.length) >> 2;
     if (total <= position) return true;
     const wanted = <u32>total - position;
     if (!this.reserve(wanted << 2)) return failOutOfMemory();
@@ -91,7 +91,7 @@ export class Region extends ByteBuffer {
   }
 
   private locate(offset: u64): u64 {
-    const extent = <u64>load<u32>(this.data + (<usize>(offset >> EXTENT_BITS) << 2));
+    const extent = <u64>load<u32>(this.data + ((<usize>(offset >> EXTENT_BITS)) << 2));
     return (extent << EXTENT_BITS) | (offset & (EXTENT_BYTES - 1));
   }
 }

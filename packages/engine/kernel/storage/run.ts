@@ -81,13 +81,15 @@ export function bindFloat(index: i32, value: f64): bool {
 
 /** Unless `destructor` says otherwise, the bytes must stay as they are for as long as they are bound. */
 export function bindText(index: i32, text: usize, length: i32, destructor: i32 = SQLITE_STATIC): bool {
-  if (sqlite3_bind_text(running, index, max(text, NO_BYTES), length, destructor) != SQLITE_OK) return failFromSqlite();
+  if (sqlite3_bind_text(running, index, max(text, NO_BYTES), length, destructor) != SQLITE_OK)
+    return failFromSqlite();
   const view = recorded;
   return !view || logBytes(view, Entry.BindText, index, text, length) || noteFailure();
 }
 
 export function bindBlob(index: i32, bytes: usize, length: i32, destructor: i32 = SQLITE_STATIC): bool {
-  if (sqlite3_bind_blob(running, index, max(bytes, NO_BYTES), length, destructor) != SQLITE_OK) return failFromSqlite();
+  if (sqlite3_bind_blob(running, index, max(bytes, NO_BYTES), length, destructor) != SQLITE_OK)
+    return failFromSqlite();
   const view = recorded;
   return !view || logBytes(view, Entry.BindBlob, index, bytes, length) || noteFailure();
 }

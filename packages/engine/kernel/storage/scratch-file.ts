@@ -32,7 +32,10 @@ export class ScratchFile {
 
   write(offset: u64, source: usize, length: u32): bool {
     const inHead = this.bytesInHead(offset, length);
-    if (inHead < length && !this.tail.write(offset + inHead - this.headBytes, source + inHead, length - inHead)) {
+    if (
+      inHead < length &&
+      !this.tail.write(offset + inHead - this.headBytes, source + inHead, length - inHead)
+    ) {
       return false;
     }
     if (offset > this.size) this.zeroHeadUpTo(offset);

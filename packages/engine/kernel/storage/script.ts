@@ -1,10 +1,26 @@
 // Runs a script of many statements, all of it or none.
-import { sqlite3_finalize, sqlite3_prepare_v2, sqlite3_step, SQLITE_DONE, SQLITE_ERROR, SQLITE_OK, SQLITE_ROW } from '../sqlite';
+import {
+  sqlite3_finalize,
+  sqlite3_prepare_v2,
+  sqlite3_step,
+  SQLITE_DONE,
+  SQLITE_ERROR,
+  SQLITE_OK,
+  SQLITE_ROW,
+} from '../sqlite';
 import { clearError, fail, Failure, failWithCode, setErrorDetail } from '../support/errors';
 import { connection, execute, failFromSqlite, tryToExecute } from './connection';
 import { recorded } from './recorder';
 import { forgetRandomKey } from './sql-random';
-import { beginsOrCommits, endOfWord, isWord, nextWord, skipExplain, skipSpace, skipToStatement } from './sql-words';
+import {
+  beginsOrCommits,
+  endOfWord,
+  isWord,
+  nextWord,
+  skipExplain,
+  skipSpace,
+  skipToStatement,
+} from './sql-words';
 import { begin, commit, depth, noteFailure, rollback } from './transactions';
 
 const results = memory.data(8, 4);
@@ -40,7 +56,8 @@ function runStatement(at: usize): bool {
   clearError();
   if (load<u8>(at) == 0) return refuse('the script has a NUL character; save it as UTF-8');
   if (isWord(at, 'attach')) return refuse('ATTACH is not available: there is one database');
-  if (isWord(at, 'rollback') && !rollsBackToSavepoint(at)) return refuse('the script ends its work with ROLLBACK');
+  if (isWord(at, 'rollback') && !rollsBackToSavepoint(at))
+    return refuse('the script ends its work with ROLLBACK');
   const command = skipExplain(at);
   const switchesSchemaWrites = isWord(command, 'pragma') && screenPragma(nextWord(command));
   if (switchesSchemaWrites && wroteSchema && !reloadSchema()) return false;

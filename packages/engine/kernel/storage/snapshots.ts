@@ -68,7 +68,8 @@ export function preserve(start: u64, end: u64): void {
   databaseWrites++;
   if (views.length == 0) return;
   const last = min(end, blockEnd(database.size));
-  for (let block = <u32>(start >> BLOCK_BITS); (<u64>block) << BLOCK_BITS < last; block++) preserveBlock(block);
+  for (let block = <u32>(start >> BLOCK_BITS); (<u64>block) << BLOCK_BITS < last; block++)
+    preserveBlock(block);
 }
 
 function preserveBlock(block: u32): void {

@@ -25,9 +25,11 @@ export class Statement {
   compile(): bool {
     if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
     clearError();
-    if (sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4) != SQLITE_OK) return failFromSqlite();
+    if (sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4) != SQLITE_OK)
+      return failFromSqlite();
     this.handle = load<usize>(results);
-    if (this.handle != 0 && skipToStatement(load<usize>(results, 4)) == this.sql + this.sqlLength) return true;
+    if (this.handle != 0 && skipToStatement(load<usize>(results, 4)) == this.sql + this.sqlLength)
+      return true;
     this.finalize();
     return fail(Failure.InvalidQuery, 'The SQL must be exactly one statement.');
   }
@@ -79,7 +81,11 @@ export function createStatement(sql: usize, length: i32): Statement | null {
 }
 
 export function finalizeStatements(): void {
-  for (let statement = newest; statement; statement = statement.older) statement.finalize();
+  let statement = newest;
+  while (statement) {
+    statement.finalize();
+    statement = statement.older;
+  }
 }
 
 /**
@@ -87,10 +93,12 @@ export function finalizeStatements(): void {
  * A statement that no longer compiles says so when it is run.
  */
 export function refreshStatements(): void {
-  for (let statement = newest; statement; statement = statement.older) {
+  let statement = newest;
+  while (statement) {
     statement.finalize();
     // Most pragmas act as they are compiled.
     if (!isWord(skipToStatement(statement.sql), 'pragma')) statement.compile();
+    statement = statement.older;
   }
   clearError();
 }

@@ -54,7 +54,8 @@ export function begin(): bool {
   if (reserve == 0) return failOutOfMemory();
   const view = recorded;
   if (!isSound()) return false;
-  if ((view && !makeRoom(view, 1)) || !control(depth == 0 ? Control.Begin : Control.Savepoint)) return noteFailure();
+  if ((view && !makeRoom(view, 1)) || !control(depth == 0 ? Control.Begin : Control.Savepoint))
+    return noteFailure();
   if (view) {
     if (depth == 0) logMark = view.log.length;
     view.log.push<u8>(<u8>Entry.Begin);
@@ -67,7 +68,11 @@ export function begin(): bool {
 export function commit(): bool {
   if (depth == 0) return fail(Failure.Internal, 'There is no transaction to commit.');
   const view = recorded;
-  if (isSound() && (!view || view.log.makeRoom(1)) && control(depth == 1 ? Control.Commit : Control.Release)) {
+  if (
+    isSound() &&
+    (!view || view.log.makeRoom(1)) &&
+    control(depth == 1 ? Control.Commit : Control.Release)
+  ) {
     if (view) view.log.push<u8>(<u8>Entry.Commit);
     depth--;
     return true;
@@ -82,7 +87,8 @@ export function rollback(): void {
   if (--depth == 0) {
     if (!rollBackEverything()) health = Health.Lost;
   } else if (health != Health.Lost) {
-    const undone = attempt(Control.RollbackToSavepoint) == SQLITE_DONE && attempt(Control.Release) == SQLITE_DONE;
+    const undone =
+      attempt(Control.RollbackToSavepoint) == SQLITE_DONE && attempt(Control.Release) == SQLITE_DONE;
     health = undone ? Health.Sound : Health.Lost;
   }
   const view = recorded;
@@ -113,7 +119,10 @@ export function isSound(): bool {
     health = code == SQLITE_ERROR ? Health.Sound : Health.Lost;
     if (health == Health.Sound) return true;
   }
-  return fail(Failure.TransactionAborted, 'An earlier error has rolled the whole transaction back. Start it again.');
+  return fail(
+    Failure.TransactionAborted,
+    'An earlier error has rolled the whole transaction back. Start it again.',
+  );
 }
 
 /** False if SQLite had already done so. */

@@ -105,7 +105,10 @@ export function replay(id: i32): i32 {
 }
 
 export function failEvicted(): bool {
-  return fail(Failure.TransactionAborted, 'The snapshot is gone: the database changed too much while it was open.');
+  return fail(
+    Failure.TransactionAborted,
+    'The snapshot is gone: the database changed too much while it was open.',
+  );
 }
 
 function writeBlocks(view: View): void {

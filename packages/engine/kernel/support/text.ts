@@ -16,7 +16,8 @@ export function stringLength(pointer: usize): i32 {
 }
 
 export function startsWith(pointer: usize, prefix: string): bool {
-  for (let i = 0; i < prefix.length; i++) if (<i32>load<u8>(pointer + i) != prefix.charCodeAt(i)) return false;
+  for (let i = 0; i < prefix.length; i++)
+    if (<i32>load<u8>(pointer + i) != prefix.charCodeAt(i)) return false;
   return true;
 }
 
@@ -33,6 +34,7 @@ export function isDigit(byte: u32): bool {
 export function parseInteger(pointer: usize): i64 {
   const negative = load<u8>(pointer) == 0x2d;
   let value: i64 = 0;
-  for (let at = pointer + <usize>negative; isDigit(load<u8>(at)); at++) value = value * 10 + (load<u8>(at) - 0x30);
+  for (let at = pointer + <usize>negative; isDigit(load<u8>(at)); at++)
+    value = value * 10 + (load<u8>(at) - 0x30);
   return negative ? -value : value;
 }

@@ -16,7 +16,7 @@ export function forEachPart(
   unitBytes: number,
   visit: (unit: number, within: number, start: number, end: number) => void,
 ): void {
-  for (let start = 0; start < length; ) {
+  for (let start = 0; start < length;) {
     const within = (offset + start) % unitBytes;
     const end = Math.min(length, start + unitBytes - within);
     visit(Math.floor((offset + start) / unitBytes), within, start, end);

@@ -24,7 +24,11 @@ export function openNodeEngine(options: NodeEngineOptions = {}): Engine {
   return engine;
 }
 
-export function storeBridge({ store = new MemoryStore(), heapMiB, now = Date.now }: NodeEngineOptions): Bridge {
+export function storeBridge({
+  store = new MemoryStore(),
+  heapMiB,
+  now = Date.now,
+}: NodeEngineOptions): Bridge {
   let committed = false;
   const bridge = nodeBridge(
     (heap) => {

@@ -89,7 +89,7 @@ function placeBinaryCells(bridge: Bridge, rows: SqlValue[][]): void {
   bridge.call(TAKE_BINARY_CELLS);
   const bytes = bridge.takeBytes();
   const cells = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     const row = rows[cells.getInt32(at, true)] ?? [];
     const column = cells.getInt32(at + 4, true);
     const type = cells.getInt32(at + 8, true);

@@ -27,21 +27,21 @@ export interface SqlEngine {
   query(sql: string, params?: readonly SqlValue[]): SqlValue[][];
 
   /**
-   * Runs a script, with no JavaScript for each statement. Its own BEGIN, COMMIT, END and VACUUM are passed over, as are
+   * Runs a script, all of it or none. Its own BEGIN, COMMIT, END and VACUUM are passed over, as are
    * the pragmas that would change how the engine works (foreign_keys, journal_mode, page_size and their like).
    */
   script(sql: string): void;
 
-  /** Begin, commit and roll back nest, as savepoints. A `rollback` is safe after SQLite has made its own. */
+  /**
+   * Begin, commit and roll back nest, as savepoints. Follow a `commit` that throws with `rollback`. Once SQLite has
+   * rolled back by itself, all but `rollback` is TRANSACTION_ABORTED until the outermost level has ended.
+   */
   begin(): void;
   commit(): void;
   rollback(): void;
 
-  /**
-   * Runs `work` with no journal and no foreign key checks, for init and upgrade: there a failure traps, and
-   * the IC undoes it. Only a rollback to a savepoint needs the journal, so seeds run outside.
-   */
-  unjournaled<Result>(work: () => Result): Result;
+  /** Runs `work` with no foreign key checks or actions, for migrations. Call it outside `begin`. */
+  withoutForeignKeys<Result>(work: () => Result): Result;
 
   /** Mixes bytes into the generator behind UUIDs and SQL's random(), which never repeats across upgrades. */
   seed(entropy: Uint8Array): void;

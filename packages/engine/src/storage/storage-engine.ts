@@ -39,8 +39,9 @@ export interface StorageEngine {
   /** Runs a view's log on the database, inside the caller's `begin`. False when a digest differs. */
   replay(view: View): boolean;
 
-  /** The size and the bytes of the SQLite file, as a view or the database has it. */
+  /** The size of the SQLite file, as a view or the database has it. */
   fileSize(view?: View): number;
+  /** Fewer bytes at the end of the file. An evicted view is TRANSACTION_ABORTED. */
   readFile(offset: number, length: number, view?: View): Uint8Array;
 
   /** A second file, for a restore. It lasts across upgrades. */
@@ -49,7 +50,10 @@ export interface StorageEngine {
     write(offset: number, bytes: Uint8Array): void;
     read(offset: number, length: number): Uint8Array;
     clear(): void;
-    /** Exchanges it with the database, and reopens the connection. Views are evicted; statements stay usable. */
+    /**
+     * Exchanges it with the database, and reopens the connection. Views are evicted; statements stay usable.
+     * If SQLite cannot open the file, this throws, and has exchanged the two back.
+     */
     swap(): void;
   };
 }
