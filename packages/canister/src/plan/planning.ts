@@ -1,0 +1,57 @@
+import { Format, type ValueEngine } from '../../../engine/src/values/value-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import { LIMITS } from '../../../schema/src/limits.ts';
+import type { Plan, PlanContext } from './plan.ts';
+import { Rights } from './rights.ts';
+import type { Prepared } from './sql/prepared.ts';
+
+/** An operation, compiled. */
+export interface Compiled {
+  /** The statement that finds its rows: it is prepared ahead, and `explain` shows it. */
+  readonly main: Prepared;
+  readonly run: Plan['run'];
+}
+
+export const onlyStatement = (main: Prepared): Compiled => ({
+  main,
+  run: (format, context) => main.run(format, context),
+});
+
+const LIMITED = {
+  filterDepth: 'levels of filters, one inside another',
+  filterConditions: 'conditions. Use a list (In) for many values of one column',
+  relationDepth: 'levels of relations',
+  relations: 'relations',
+  joins: 'joins',
+} as const;
+
+export function checkLimit(limit: keyof typeof LIMITED, amount: number): void {
+  if (amount <= LIMITS[limit]) return;
+  throw failure('LIMIT_EXCEEDED', `An operation may have at most ${LIMITS[limit]} ${LIMITED[limit]}.`);
+}
+
+/** What the parts of one operation share while it is compiled. */
+export class Planning {
+  readonly rights: Rights;
+  readonly values: ValueEngine;
+  readonly statements: Prepared[] = [];
+  conditions = 0;
+  relations = 0;
+
+  constructor(readonly context: PlanContext) {
+    this.rights = new Rights(context.schema, context.access);
+    this.values = context.engine.values;
+  }
+
+  /** The result of a write that took several statements: the rows that `returning` reads, if any, and a count. */
+  finish(format: Format, count: number, hasRows: boolean): number {
+    if (format === Format.None || format === Format.Values) return count;
+    if (hasRows) this.values.reply.setCount(count);
+    else this.values.reply.addCount(format, count);
+    return count;
+  }
+
+  dispose(): void {
+    for (const statement of this.statements) statement.dispose();
+  }
+}

@@ -1,0 +1,37 @@
+import type { RelationDef } from '../../../../schema/src/model/definitions.ts';
+import type { Builder } from './builder.ts';
+import { listOf, Source } from './source.ts';
+import { pairwiseEqual, where } from './text.ts';
+
+/** The tables to read, in the order that is best for finding the rows, and the conditions on them. */
+export interface Rows {
+  readonly tables: string[];
+  readonly conditions: string[];
+}
+
+/** The rows of `target` that belong to the current row of `parent`, by links that the caller may read. */
+export function relatedRows(
+  builder: Builder,
+  parent: Source,
+  relation: RelationDef,
+  target: Source,
+  depth: number,
+): Rows {
+  const near = parent.all(relation.columns);
+  const far = target.all(relation.targetColumns);
+  const { through } = relation;
+  if (!through) return { tables: [target.from], conditions: [pairwiseEqual(far, near)] };
+
+  const junction = Source.at(through.table, `${depth}_link`);
+  const linked = Source.at(through.table, `${depth}_links`);
+  const conditions = [
+    pairwiseEqual(junction.all(through.sourceColumns), near),
+    ...builder.planning.rights.readable(builder, junction),
+  ];
+  // A junction with a key of its own may hold a pair twice.
+  const links = `SELECT DISTINCT ${listOf(junction.all(through.targetColumns))} FROM ${junction.from}${where(conditions)}`;
+  return {
+    tables: [`(${links}) AS ${linked.alias}`, target.from],
+    conditions: [pairwiseEqual(far, linked.all(through.targetColumns))],
+  };
+}

@@ -1,0 +1,109 @@
+import { CisternError, failure } from '../../../../schema/src/errors.ts';
+import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { BaseValue, ScalarLiteral } from '../../../../schema/src/model/values.ts';
+import type { RunContext } from '../plan.ts';
+import type { Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import type { RunInput } from '../sql/prepared.ts';
+import { listOf, Source } from '../sql/source.ts';
+import { where, type Refusal } from '../sql/text.ts';
+import { inRow } from '../sqlite-errors.ts';
+import { rowsOf, type Selection } from './selection.ts';
+
+const namesOf = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
+
+export const isBrokenReference = (error: unknown): error is CisternError =>
+  error instanceof CisternError && error.code === 'BROKEN_REFERENCE';
+
+export const toError = ({ code, message, table, column }: Refusal): CisternError =>
+  failure(code, message, { table, column });
+
+/** The key is named only when the caller may read the rows that hold it. */
+export function stillReferenced(target: TableDef, key?: ForeignKeyDef): Refusal {
+  const code = 'STILL_REFERENCED';
+  if (!key) return { code, message: `Other rows still refer to this row of ${target.name}.` };
+  const table = key.table.name;
+  const column = namesOf(key.columns);
+  const message = `${table}.${column} still refers to this row of ${target.name}. Delete or change those rows first.`;
+  return { code, message, table, column };
+}
+
+/** The condition that a row of `referrer` refers, by `key`, to one of the selected rows. */
+export const refersTo = (referrer: Source, key: ForeignKeyDef, targets: Selection): string =>
+  `(${listOf(referrer.all(key.columns))}) IN (SELECT ${listOf(targets.source.all(key.targetColumns))} ${rowsOf(targets)})`;
+
+/** Runs a statement that only a failure needs, and says whether it finds a row. */
+function probe(
+  builder: Builder,
+  source: Source,
+  conditions: readonly string[],
+  context: RunContext,
+  input?: RunInput,
+): boolean {
+  const statement = builder.build(`SELECT 1 FROM ${source.from}${where(conditions)} LIMIT 1`);
+  builder.planning.statements.pop();
+  try {
+    return statement.findsRow(context, input);
+  } finally {
+    statement.dispose();
+  }
+}
+
+/** The error for selected rows that cannot go, naming a key by which a row that the caller may read refers to one. */
+export function blameReferrer(
+  targets: Selection,
+  keys: readonly ForeignKeyDef[],
+  context: RunContext,
+  survives: (builder: Builder, referrer: Source) => string[] = () => [],
+  input?: RunInput,
+): CisternError {
+  const { rights } = targets.builder.planning;
+  const blamed = keys.find((key) => {
+    const builder = targets.builder.fork();
+    const referrer = Source.at(key.table, 'referring');
+    const readable = rights.confine(builder, referrer, rights.disclosed(key.table));
+    return probe(
+      builder,
+      referrer,
+      [refersTo(referrer, key, targets), ...survives(builder, referrer), ...readable],
+      context,
+      input,
+    );
+  });
+  return toError(stillReferenced(targets.source.table, blamed));
+}
+
+/**
+ * SQLite does not say which foreign key a write broke. This tries those whose values the request gave,
+ * so the error tells the caller nothing that it did not send.
+ */
+export function blameForeignKey(
+  planning: Planning,
+  table: TableDef,
+  given: (column: ColumnDef) => BaseValue | undefined,
+  context: RunContext,
+  row?: number,
+): CisternError | undefined {
+  // A row that refers to itself was undone with its statement, so such keys are tried last.
+  const keys = [...table.foreignKeys].sort((a, b) => Number(a.target === table) - Number(b.target === table));
+  for (const { columns, target, targetColumns } of keys) {
+    const literals = columns.map(
+      (column) => ({ kind: column.kind, value: given(column) ?? null }) as ScalarLiteral,
+    );
+    if (literals.some(({ value }) => value === null)) continue;
+    const builder = new Builder(planning);
+    const parent = Source.at(target, 0);
+    const bound = literals.map((literal, index) =>
+      builder.bind({ from: 'constant', literal, target: columns[index] }),
+    );
+    if (probe(builder, parent, [`(${listOf(parent.all(targetColumns))}) = (${bound.join(', ')})`], context))
+      continue;
+
+    const column = namesOf(columns);
+    const parentName = planning.rights.sees(target) ? target.name : undefined;
+    const message = `${inRow(row)}${table.name}.${column} refers to a row${parentName ? ` of ${parentName}` : ''} that does not exist.`;
+    const cause = { table: parentName, key: literals[0] };
+    return failure('BROKEN_REFERENCE', message, { table: table.name, column, row }, { cause });
+  }
+  return undefined;
+}
