@@ -1,0 +1,19 @@
+import { readFileSync } from 'node:fs';
+import initSqlJs from 'sql.js';
+import { buildFixture } from './build.ts';
+import { sharedData } from './shared-data.ts';
+
+/** Undefined where the outside data is absent. */
+export const chinookPath = sharedData('chinook/Chinook_Sqlite.sql');
+
+/** The canister of tests/fixtures/chinook, whose one migration is the script, unchanged. */
+export const buildChinook = () =>
+  buildFixture('chinook', { migrations: { '001_chinook.sql': readFileSync(chinookPath, 'utf8') } });
+
+/** The same script, in plain sql.js. */
+export async function plainChinook() {
+  const { Database } = await initSqlJs();
+  const database = new Database();
+  database.exec(readFileSync(chinookPath, 'utf8'));
+  return database;
+}
