@@ -82,7 +82,7 @@ export class Execution {
     instance.budget.value = BigInt(this.allowance);
     try {
       instance.enter(this.task.entry);
-      heap.checkReads();
+      heap.checkBounds();
       if (this.instructions() > this.allowance) throw this.exhausted();
       this.discardDraft();
     } catch (error) {

@@ -39,6 +39,7 @@ export class Heap {
   }
 
   grow(added: number): number {
+    this.checkBounds();
     const before = this.size;
     if (before + added > this.maxPages) return -1;
     if (before + added > this.allocatedPages) {
@@ -87,10 +88,13 @@ export class Heap {
     return count;
   }
 
-  /** Reads of memory whose growth was rolled back do not fault, so they are looked for afterwards. */
-  checkReads(): void {
-    if (this.bytes.subarray(READ_MAP + this.size, READ_MAP + this.allocatedPages).includes(1))
-      throw outOfBounds();
+  /** Memory whose growth was rolled back does not fault, so reads of it, and stores that reach into it, are looked for. */
+  checkBounds(): void {
+    const { bytes, size, allocatedPages } = this;
+    if (size === allocatedPages) return;
+    const end = HEAP_BASE + this.byteLength;
+    const wasRead = bytes.subarray(READ_MAP + size, READ_MAP + allocatedPages).includes(1);
+    if (wasRead || bytes.subarray(end, end + OVERHANG_BYTES).some((byte) => byte !== 0)) throw outOfBounds();
   }
 
   forgetAccesses(): void {

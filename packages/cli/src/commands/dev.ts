@@ -1,0 +1,89 @@
+import { relative } from 'node:path';
+import { Principal } from '@dfinity/principal';
+import { InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
+import type { ServerFile } from '../dev/server-file.ts';
+import { findProject } from '../project.ts';
+
+interface DevOptions {
+  port: number;
+  allow?: Principal[];
+  origin?: string[];
+  reset?: boolean;
+}
+
+const DEFAULT_PORT = 4943;
+
+export function register(program: Command): void {
+  program
+    .command('dev')
+    .description("serve the project's canisters on this machine, and upgrade them when a file changes")
+    .option('--port <number>', 'the port on 127.0.0.1; 0 takes any free one', parsePort, DEFAULT_PORT)
+    .option('--allow <principal...>', 'give these principals all rights in the database', addPrincipal)
+    .option('--origin <url...>', 'let pages from these origins call, besides those on localhost', addOrigin)
+    .option('--reset', 'delete the data of earlier runs first')
+    .action(dev);
+}
+
+async function dev({ port, allow = [], origin = [], reset = false }: DevOptions): Promise<void> {
+  const project = findProject();
+  // The cryptography takes a while to load, which other commands need not wait for.
+  const { runProject } = await import('../dev/run-project.ts');
+  const stop = new AbortController();
+  await runProject(project, {
+    port,
+    allow,
+    origins: origin,
+    reset,
+    reporter: {
+      info: (line) => console.log(printable(line)),
+      warn: (line) => console.error(printable(line)),
+    },
+    signal: stop.signal,
+    onReady: (server, developer) => {
+      for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort());
+      console.log(banner(server, developer));
+    },
+  });
+}
+
+/** A canister's log can quote its callers, whose text must not steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
+}
+
+function banner({ url, canisters, identity }: ServerFile, developer: Principal): string {
+  return [
+    `\nServing on ${url}`,
+    ...Object.entries(canisters).map(([name, id]) => `  canister ${name}: ${id}`),
+    `  identity with all rights: ${relative('.', identity)} (${developer.toText()})`,
+    'Give rights to others with --allow <principal>. Press Ctrl-C to stop; the data is kept.',
+  ].join('\n');
+}
+
+function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535)
+    throw new InvalidArgumentError('Give a number from 0 to 65535.');
+  return Number(text);
+}
+
+function addPrincipal(text: string, earlier: Principal[] = []): Principal[] {
+  let principal: Principal;
+  try {
+    principal = Principal.fromText(text);
+  } catch {
+    throw new InvalidArgumentError('It is not a principal. `icp identity principal` prints yours.');
+  }
+  if (principal.isAnonymous()) {
+    throw new InvalidArgumentError(
+      'The anonymous principal cannot have rights. A table can be declared public instead.',
+    );
+  }
+  return [...earlier, principal];
+}
+
+function addOrigin(text: string, earlier: string[] = []): string[] {
+  if (!/^https?:\/\//.test(text) || !URL.canParse(text))
+    throw new InvalidArgumentError('Give one such as https://app.test:8443.');
+  return [...earlier, new URL(text).origin];
+}
