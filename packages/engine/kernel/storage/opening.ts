@@ -4,7 +4,7 @@ import { sqlite3_create_function_v2, SQLITE_OK, SQLITE_UTF8 } from '../sqlite';
 import { now } from '../support/clock';
 import { fail, Failure } from '../support/errors';
 import { mixNumber } from '../support/random';
-import { ascii } from '../support/text';
+import { ascii, equals } from '../support/text';
 import { closeConnection, connection, execute, failFromSqlite, openConnection } from './connection';
 import { entered, noteReplaced, writeDatabase } from './database-file';
 import { createJournal } from './journal';
@@ -113,8 +113,8 @@ function remove(name: string, arity: i32): bool {
 
 /** A file that was closed in WAL mode differs from any other only in its header. */
 function leaveWriteAheadMode(): void {
-  readDatabase(JOURNAL_KIND_OFFSET, spareBlock, 2);
-  if (load<u16>(spareBlock) != WRITE_AHEAD_LOG) return;
+  readDatabase(0, spareBlock, JOURNAL_KIND_OFFSET + 2);
+  if (!equals(spareBlock, 'SQLite format 3') || load<u16>(spareBlock, JOURNAL_KIND_OFFSET) != WRITE_AHEAD_LOG) return;
   store<u16>(spareBlock, ROLLBACK_JOURNAL);
   writeDatabase(JOURNAL_KIND_OFFSET, spareBlock, 2);
 }

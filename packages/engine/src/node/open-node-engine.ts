@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { messageOf } from '../../../schema/src/errors.ts';
 import type { Bridge } from '../bridge/bridge.ts';
 import { nodeBridge } from '../bridge/node-bridge.ts';
 import { createEngine } from '../create-engine.ts';
@@ -61,18 +62,27 @@ export function storeBridge({
   );
   if (!store.save) return bridge;
 
+  let failure: Error | undefined;
   // Saving waits until the kernel has returned, so that an error from the disk never unwinds SQLite.
-  const saved = (result: number): number => {
-    if (committed) {
-      committed = false;
-      store.save?.();
+  const saving = (call: () => number): number => {
+    if (failure) throw failure;
+    const result = call();
+    try {
+      if (committed) store.save?.();
+    } catch (cause) {
+      // The engine holds a commit that the store may not.
+      failure = new Error(`A commit could not be saved. Open the database again. ${messageOf(cause)}`, {
+        cause,
+      });
+      throw failure;
     }
+    committed = false;
     return result;
   };
   return {
     ...bridge,
-    call: (operation) => saved(bridge.call(operation)),
-    callWithText: (operation, text) => saved(bridge.callWithText(operation, text)),
-    callWithBytes: (operation, bytes) => saved(bridge.callWithBytes(operation, bytes)),
+    call: (operation) => saving(() => bridge.call(operation)),
+    callWithText: (operation, text) => saving(() => bridge.callWithText(operation, text)),
+    callWithBytes: (operation, bytes) => saving(() => bridge.callWithBytes(operation, bytes)),
   };
 }
