@@ -1,11 +1,56 @@
+import { encode } from '../../../schema/src/candid/encode.ts';
 import type { Method } from '../../../schema/src/candid/types.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Database } from '../database.ts';
 
-export interface Endpoint {
-  readonly method: Method;
+export interface Guard {
   /** Checked before the arguments are read, and by inspect_message. */
   readonly admits: (caller: Caller, database: Database) => boolean;
-  /** Answers the call, or throws a `CisternError`. `shape` is the decoded arguments. */
-  readonly handle: (shape: string, caller: Caller, database: Database) => void;
+  /** Completes "This method needs ...". */
+  readonly needs: string;
+  /** Anyone may query it, which is free; that alone does not let a paid call in. */
+  readonly isOpenToAll?: boolean;
 }
+
+/** Answers the call, or throws a `CisternError`. `shape` is the decoded arguments. */
+export type Handler = (shape: string, caller: Caller, database: Database) => void;
+
+export interface Endpoint {
+  readonly method: Method;
+  readonly guard: Guard;
+  readonly handle: Handler;
+}
+
+/** An endpoint off the hot path: `answer` gets the parsed shape, and returns the whole result to encode. */
+export function plainEndpoint(
+  method: Method,
+  guard: Guard,
+  answer: (args: never, caller: Caller, database: Database) => unknown,
+): Endpoint {
+  return {
+    method,
+    guard,
+    handle: (shape, caller, database) => {
+      const result = answer(JSON.parse(shape) as never, caller, database);
+      database.engine.values.reply.send(encode([method.result], [result]));
+    },
+  };
+}
+
+/** `variant { Ok }`. */
+export const OK: Uint8Array = Uint8Array.of(
+  0x44,
+  0x49,
+  0x44,
+  0x4c,
+  1,
+  0x6b,
+  1,
+  0xbc,
+  0x8a,
+  0x01,
+  0x7f,
+  1,
+  0,
+  0,
+);

@@ -1,0 +1,146 @@
+import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import { grantsKey, type AccessClasses } from './access-classes.ts';
+import { ANONYMOUS, type Caller } from './caller.ts';
+import { MANAGE, splitGrant, tableGrant, type Grant } from './grants.ts';
+
+/** Who changes the list, and when, in nanoseconds. */
+export interface Author {
+  readonly id: string;
+  readonly time: bigint;
+}
+
+export interface AclChange {
+  readonly id: number;
+  readonly author: Author;
+  readonly subject: string;
+  readonly granted: boolean;
+  readonly grant: Grant;
+}
+
+const SELECT_GRANTS =
+  'SELECT lower(hex(principal)), json_group_array(permission ORDER BY permission) FROM _acl';
+
+/** The access control list. It lives in `_acl`, with a copy on the heap so that a check reads no page. */
+export class Acl {
+  readonly #sql: SqlEngine;
+  readonly #atomically: (work: () => void) => void;
+  readonly #keys = new Map<string, string>();
+
+  constructor(sql: SqlEngine, atomically: (work: () => void) => void) {
+    this.#sql = sql;
+    this.#atomically = atomically;
+  }
+
+  load(): void {
+    this.#keys.clear();
+    for (const [id, key] of this.#sql.query(`${SELECT_GRANTS} GROUP BY principal`)) {
+      this.#keys.set(id as string, key as string);
+    }
+  }
+
+  caller(id: string, classes: AccessClasses): Caller {
+    const key = this.#keys.get(id);
+    if (key !== undefined) return { id, access: classes.of(key) };
+    return { id, access: id === ANONYMOUS ? classes.anonymous : classes.signedIn };
+  }
+
+  principals(): string[] {
+    return [...this.#keys.keys()].sort();
+  }
+
+  grantsOf(id: string): Grant[] {
+    return JSON.parse(this.#keys.get(id) ?? '[]') as Grant[];
+  }
+
+  hasManager(): boolean {
+    return this.#managerBesides(ANONYMOUS);
+  }
+
+  grant(author: Author, subject: string, grants: readonly Grant[]): void {
+    if (subject === ANONYMOUS) {
+      throw failure(
+        'ACCESS_DENIED',
+        'The anonymous principal cannot be given rights. To let anyone read a table, declare publicRead on its class.',
+      );
+    }
+    this.#replace(author, subject, [...this.grantsOf(subject), ...grants]);
+  }
+
+  /** With no list, takes every grant. */
+  revoke(author: Author, subject: string, grants?: readonly Grant[]): void {
+    const held = this.grantsOf(subject);
+    const kept = grants ? held.filter((grant) => !grants.includes(grant)) : [];
+    if (held.includes(MANAGE) && !kept.includes(MANAGE) && !this.#managerBesides(subject)) {
+      throw failure(
+        'CONSTRAINT_FAILED',
+        'The last manager cannot be removed. Make another principal a manager first.',
+      );
+    }
+    this.#replace(author, subject, kept);
+  }
+
+  /** Grants follow a renamed table, and end with a dropped one: a later table of that name must not inherit them. */
+  followSchema(author: Author, schema: SchemaDef): void {
+    const tables = [...schema.tables.values()];
+    for (const [value] of this.#sql.query('SELECT DISTINCT permission FROM _acl')) {
+      const grant = value as Grant;
+      const [right, name] = splitGrant(grant);
+      if (name === undefined || tables.some((table) => table.storedName === name)) continue;
+      const renamed = tables
+        .filter((table) => table.renamedFrom === name)
+        .map((table) => tableGrant(right, table));
+      for (const id of this.principals()) {
+        const held = this.grantsOf(id);
+        if (held.includes(grant))
+          this.#replace(author, id, [...held.filter((other) => other !== grant), ...renamed]);
+      }
+    }
+  }
+
+  changes(after: bigint, limit: number): AclChange[] {
+    const rows = this.#sql.query(
+      `SELECT id, lower(hex(changed_by)), time, lower(hex(subject)), granted, permission
+       FROM _acl_log WHERE id > ? ORDER BY id LIMIT ?`,
+      [after, limit],
+    ) as [number, string, number | bigint, string, number, Grant][];
+    return rows.map(([id, by, time, subject, granted, grant]) => ({
+      id,
+      author: { id: by, time: BigInt(time) },
+      subject,
+      granted: granted === 1,
+      grant,
+    }));
+  }
+
+  #managerBesides(id: string): boolean {
+    const sql = 'SELECT 1 FROM _acl WHERE permission = ? AND principal <> unhex(?) LIMIT 1';
+    return this.#sql.query(sql, [MANAGE, id]).length > 0;
+  }
+
+  #replace(author: Author, subject: string, grants: readonly Grant[]): void {
+    const before = new Set(this.grantsOf(subject));
+    const after = new Set(grants);
+    this.#atomically(() => {
+      for (const grant of new Set([...before, ...after])) {
+        if (before.has(grant) !== after.has(grant)) this.#write(author, subject, grant, after.has(grant));
+      }
+    });
+    if (after.size > 0) this.#keys.set(subject, grantsKey(after));
+    else this.#keys.delete(subject);
+  }
+
+  #write(author: Author, subject: string, grant: Grant, granted: boolean): void {
+    this.#sql.query(
+      granted
+        ? 'INSERT INTO _acl (principal, permission) VALUES (unhex(?), ?)'
+        : 'DELETE FROM _acl WHERE principal = unhex(?) AND permission = ?',
+      [subject, grant],
+    );
+    this.#sql.query(
+      'INSERT INTO _acl_log (time, changed_by, subject, granted, permission) VALUES (?, unhex(?), unhex(?), ?, ?)',
+      [author.time, author.id, subject, Number(granted), grant],
+    );
+  }
+}

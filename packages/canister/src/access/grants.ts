@@ -1,0 +1,64 @@
+import { RIGHTS, type Right, type TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Access, Scope } from './access.ts';
+
+/** `manage`, `operate`, a right over all tables such as `read`, or over one such as `read:users`, by stored name. */
+export type Grant = string;
+
+export const MANAGE: Grant = 'manage';
+export const OPERATE: Grant = 'operate';
+export const FULL_RIGHTS: readonly Grant[] = [...RIGHTS, MANAGE, OPERATE];
+
+export function tableGrant(right: string, table: TableDef): Grant {
+  return `${right}:${table.storedName}`;
+}
+
+export function splitGrant(grant: Grant): [right: string, storedTable: string | undefined] {
+  const colon = grant.indexOf(':');
+  return colon < 0 ? [grant, undefined] : [grant.slice(0, colon), grant.slice(colon + 1)];
+}
+
+/** The rights that follow from a set of grants and from the tables' row rules. */
+export class GrantedAccess implements Access {
+  readonly canManage: boolean;
+  readonly canOperate: boolean;
+  /** Whether there is anything at all that it may do. */
+  readonly hasRights: boolean;
+  readonly grants: ReadonlySet<Grant>;
+  readonly #signedIn: boolean;
+  readonly #visible: ReadonlySet<TableDef>;
+
+  constructor(grants: readonly Grant[], signedIn: boolean, visible: ReadonlySet<TableDef>) {
+    this.grants = new Set(grants);
+    this.#signedIn = signedIn;
+    this.#visible = visible;
+    this.canManage = this.grants.has(MANAGE);
+    this.canOperate = this.grants.has(OPERATE);
+    this.hasRights = grants.length > 0 || [...visible].some((table) => this.hasRightsOver(table));
+  }
+
+  scope(table: TableDef, right: Right): Scope {
+    if (this.isGranted(table, right)) return 'all';
+    if (!this.sees(table)) return 'none';
+    const { publicRead, signedIn, owner } = table.rules;
+    if (right === 'read' && publicRead) return 'all';
+    if (!this.#signedIn) return 'none';
+    if (signedIn.includes(right)) return 'all';
+    return owner?.rights.includes(right) ? 'own' : 'none';
+  }
+
+  hasRightsOver(table: TableDef): boolean {
+    return RIGHTS.some((right) => this.scope(table, right) !== 'none');
+  }
+
+  isGranted(table: TableDef, right: Right): boolean {
+    return this.sees(table) && (this.grants.has(right) || this.grants.has(tableGrant(right, table)));
+  }
+
+  isGrantedOnAll(right: Right): boolean {
+    return this.grants.has(right);
+  }
+
+  sees(table: TableDef): boolean {
+    return this.#visible.has(table);
+  }
+}

@@ -1,0 +1,67 @@
+import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
+import type { Decoder } from '../../../engine/src/values/value-engine.ts';
+import { CisternError, failure } from '../../../schema/src/errors.ts';
+import type { Caller } from '../access/caller.ts';
+import type { Database } from '../database.ts';
+import type { Endpoint } from '../endpoints/endpoint.ts';
+import { errorReply } from '../endpoints/error-replies.ts';
+import { translateSqliteError } from '../plan/sqlite-errors.ts';
+import { ic } from './ic.ts';
+
+/** An endpoint of a running database. Every call takes this one path: authorize, decode, handle. */
+export class Dispatcher {
+  readonly decoder: Decoder;
+  readonly #endpoint: Endpoint;
+  readonly #database: Database;
+
+  constructor(endpoint: Endpoint, database: Database) {
+    this.#endpoint = endpoint;
+    this.#database = database;
+    this.decoder = database.engine.values.decoder(endpoint.method.args);
+  }
+
+  serve(): void {
+    const database = this.#database;
+    const endpoint = this.#endpoint;
+    try {
+      const caller = this.#caller();
+      if (!endpoint.guard.admits(caller, database)) throw this.#denial();
+      endpoint.handle(this.decoder.decode(), caller, database);
+    } catch (error) {
+      this.#fail(error instanceof SqliteError ? translateSqliteError(error, database.schema) : error);
+    }
+  }
+
+  /**
+   * The canister pays for an ingress message that it accepts. A caller with a grant gets through all the same,
+   * to be given a typed error.
+   */
+  inspect(): void {
+    const caller = this.#caller();
+    const { guard, method } = this.#endpoint;
+    const admitted = guard.admits(caller, this.#database) && (caller.access.hasRights || !guard.isOpenToAll);
+    if (admitted || caller.access.grants.size > 0) ic().acceptMessage();
+    else
+      ic().trap(
+        `ACCESS_DENIED: you have no right to call ${method.name}. Ask a manager of this database for one.`,
+      );
+  }
+
+  #caller(): Caller {
+    const { acl, engine, remoteAccess } = this.#database;
+    return acl.caller(engine.values.caller(), remoteAccess);
+  }
+
+  #denial(): CisternError {
+    const { method, guard } = this.#endpoint;
+    return failure('ACCESS_DENIED', `${method.name} needs ${guard.needs}. Ask a manager of this database.`);
+  }
+
+  #fail(error: unknown): void {
+    // Anything else is a fault of ours. A trap undoes the whole message, whatever state it had reached.
+    if (!(error instanceof CisternError)) throw error;
+    const reply = errorReply(this.#endpoint.method, error);
+    if (reply) this.#database.engine.values.reply.send(reply);
+    else ic().msgReject(`${error.code}: ${error.message}`);
+  }
+}

@@ -1,0 +1,26 @@
+/**
+ * Azle's native bindings of the system API. Its own wrappers around them add checks, conversions and
+ * promises that cost more than a whole select by key.
+ */
+interface Ic {
+  acceptMessage(): void;
+  canisterCycleBalance(): bigint;
+  canisterSelf(): Uint8Array;
+  debugPrint(message: string): void;
+  isController(principal: Uint8Array): boolean;
+  msgArgData(): Uint8Array;
+  msgCaller(): Uint8Array;
+  msgMethodName(): string;
+  msgReject(message: string): void;
+  randBytes(length: number): Uint8Array;
+  time(): bigint;
+  trap(message: string): never;
+}
+
+export function ic(): Ic {
+  return (globalThis as unknown as { _azleIc: Ic })._azleIc;
+}
+
+export function callerIsController(): boolean {
+  return ic().isController(ic().msgCaller());
+}

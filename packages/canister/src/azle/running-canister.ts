@@ -1,0 +1,103 @@
+import type { Schema } from '../../../schema/src/api/index.ts';
+import { CisternError, failure } from '../../../schema/src/errors.ts';
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Literal } from '../../../schema/src/model/values.ts';
+import type { Step } from '../../../schema/src/query/model.ts';
+import type { Caller } from '../access/caller.ts';
+import { migrations, seeds } from '../embedded-files.ts';
+import { embeddedDatabase, type EmbeddedDatabase } from '../embedded/embedded-database.ts';
+import { LocalRunner } from '../embedded/local-runner.ts';
+import type { Service } from '../endpoints/service.ts';
+import { applyMigrations, applySeeds } from '../migrations/index.ts';
+import type { TransactionLimits } from '../settings.ts';
+import { Dispatcher } from './dispatcher.ts';
+import { callerIsController, ic } from './ic.ts';
+import type { MethodTable } from './method-table.ts';
+import { prepareRequests } from './prepare.ts';
+import { applyArguments, openCanisterDatabase } from './startup.ts';
+
+export interface CanisterSetup<Of extends Schema> {
+  readonly schema: Of;
+  readonly exposed: readonly TableDef[];
+  readonly limits: TransactionLimits;
+  readonly service: Service;
+  readonly prepared: readonly Step<Literal>[];
+}
+
+const log = (message: string): void => ic().debugPrint(message);
+
+/** The database in its canister. It opens at init or post_upgrade: the build runs this code too, with no engine. */
+export class RunningCanister<Of extends Schema> {
+  readonly withFullRights: EmbeddedDatabase<Of>;
+  readonly asCaller: EmbeddedDatabase<Of>;
+  readonly #setup: CanisterSetup<Of>;
+  readonly #dispatchers = new Map<string, Dispatcher>();
+  #runner: LocalRunner | undefined;
+
+  constructor(setup: CanisterSetup<Of>) {
+    this.#setup = setup;
+    const runner = (): LocalRunner => this.#openRunner();
+    const caller = (): Caller => {
+      const { acl, engine, embeddedAccess } = runner().database;
+      return acl.caller(engine.values.caller(), embeddedAccess);
+    };
+    this.asCaller = embeddedDatabase(setup.schema, runner, caller);
+    this.withFullRights = embeddedDatabase(setup.schema, runner, () => {
+      const { engine, embeddedAccess } = runner().database;
+      return { id: engine.values.caller(), access: embeddedAccess.full };
+    });
+  }
+
+  register(methods: MethodTable): void {
+    const dispatchers = this.#dispatchers;
+    for (const { method } of this.#setup.service.endpoints) {
+      const { name, mode } = method;
+      methods.add(name, mode, () => dispatchers.get(name)?.serve());
+    }
+    for (const hook of ['init', 'post_upgrade'] as const) {
+      methods.wrap(hook, (own) => {
+        this.#start(hook === 'init');
+        return own?.();
+      });
+    }
+    methods.wrap('inspect_message', (own) => this.#inspect(own));
+  }
+
+  #openRunner(): LocalRunner {
+    if (this.#runner) return this.#runner;
+    throw failure(
+      'INVALID_QUERY',
+      "The database is not open yet. Use it inside a method, and put its class in the entry file's default export.",
+    );
+  }
+
+  #start(installing: boolean): void {
+    const { service, prepared, ...setup } = this.#setup;
+    try {
+      const database = openCanisterDatabase(setup);
+      applyMigrations(database.engine, migrations, log);
+      applyArguments(database, installing);
+      this.#runner = new LocalRunner(database);
+      applySeeds(database.engine, seeds, this.withFullRights, log);
+      for (const endpoint of service.endpoints) {
+        this.#dispatchers.set(endpoint.method.name, new Dispatcher(endpoint, database));
+      }
+      prepareRequests(this.#runner, service, this.#dispatchers, prepared);
+    } catch (error) {
+      if (!(error instanceof CisternError)) throw error;
+      ic().trap(`${installing ? 'Install' : 'Upgrade'} refused. ${error.code}: ${error.message}`);
+    }
+  }
+
+  #inspect(own: (() => unknown) | undefined): unknown {
+    const name = ic().msgMethodName();
+    const dispatcher = this.#dispatchers.get(name);
+    if (dispatcher) dispatcher.inspect();
+    // One of Azle's own methods has no check, and would let anyone spend the canister's cycles.
+    else if (name.startsWith('_azle_') && !callerIsController())
+      ic().trap('ACCESS_DENIED: this is for controllers.');
+    else if (own) return own();
+    else ic().acceptMessage();
+    return undefined;
+  }
+}

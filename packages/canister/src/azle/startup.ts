@@ -1,0 +1,50 @@
+import { setTimer } from 'azle';
+import { canisterBridge } from '../../../engine/src/bridge/canister-bridge.ts';
+import { createEngine } from '../../../engine/src/create-engine.ts';
+import { opt } from '../../../schema/src/candid/types.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type { OneOf } from '../../../schema/src/query/model.ts';
+import { Args } from '../../../schema/src/wire/service.ts';
+import { ANONYMOUS } from '../access/caller.ts';
+import { FULL_RIGHTS } from '../access/grants.ts';
+import { Database, type DatabaseSetup } from '../database.ts';
+import { principalAt } from '../endpoints/acl-endpoints.ts';
+import { ic } from './ic.ts';
+
+type Arguments = [OneOf<{ Init: { allowed_principals: Slot[] }; Upgrade: null }> | null];
+
+// By then Azle has seeded its own generator from the IC's randomness.
+const RESEED_DELAY_SECONDS = 15;
+
+export function openCanisterDatabase(setup: Omit<DatabaseSetup, 'engine' | 'time'>): Database {
+  const engine = createEngine(canisterBridge());
+  engine.sql.open();
+  engine.sql.seed(ic().canisterSelf());
+  setTimer(RESEED_DELAY_SECONDS, () => engine.sql.seed(ic().randBytes(32)));
+  return new Database({ ...setup, engine, time: () => ic().time() });
+}
+
+/** Gives rights as the install or upgrade argument asks. Only a controller can pass one. */
+export function applyArguments(database: Database, installing: boolean): void {
+  const { acl, engine, schema } = database;
+  const message = ic().msgArgData();
+  const [args] =
+    message.length > 0 ? (JSON.parse(engine.values.decoder([opt(Args)]).decode(message)) as Arguments) : [];
+  if (installing && args && 'Upgrade' in args) {
+    throw failure('INVALID_QUERY', 'Install with the Init argument: Upgrade is for upgrades.');
+  }
+  const listed =
+    args && 'Init' in args ? args.Init.allowed_principals.map((slot) => principalAt(slot, database)) : [];
+  const author = database.author(engine.values.caller());
+  acl.followSchema(author, schema);
+  for (const id of listed) acl.grant(author, id, FULL_RIGHTS);
+  if (acl.hasManager()) return;
+  if (author.id === ANONYMOUS) {
+    throw failure(
+      'ACCESS_DENIED',
+      'Nobody could manage this database: list a principal in allowed_principals.',
+    );
+  }
+  acl.grant(author, author.id, FULL_RIGHTS);
+}

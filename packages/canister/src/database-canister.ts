@@ -1,0 +1,96 @@
+import { buildBatch, type BatchBuilder, type Request, type Schema } from '../../schema/src/api/index.ts';
+import { printService } from '../../schema/src/candid/print.ts';
+import { failure } from '../../schema/src/errors.ts';
+import type { TableDef } from '../../schema/src/model/definitions.ts';
+import { Args } from '../../schema/src/wire/service.ts';
+import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
+import { RunningCanister } from './azle/running-canister.ts';
+import type { DatabaseInfo } from './build-contract.ts';
+import type { EmbeddedDatabase } from './embedded/embedded-database.ts';
+import { NO_SERVICE, serviceFor } from './endpoints/service.ts';
+import { transactionLimits, type TransactionLimits } from './settings.ts';
+
+export interface DatabaseCanisterOptions<Of extends Schema> {
+  readonly schema: Of;
+  /**
+   * The tables that calls from outside can reach, by name: all of them by default. With `false` the canister
+   * has none of the database's methods, not even those for access and backups.
+   */
+  readonly endpoints?:
+    boolean | { readonly only: readonly string[] } | { readonly except: readonly string[] };
+  readonly transactions?: Partial<TransactionLimits>;
+  /** Reads to plan at init and upgrade, so that query calls of the same form are cheap. Any values will do. */
+  readonly prepare?: BatchBuilder<Of['classes'], readonly Request[]>;
+}
+
+/** A canister class: the entry file's default export, alone or in an array with the application's own. */
+export interface DatabaseCanister<Of extends Schema> {
+  new (): object;
+  /** The database for the application's own methods, with the rights of whoever called them. */
+  asCaller(): EmbeddedDatabase<Of>;
+  /** The same with no access checks. */
+  withFullRights(): EmbeddedDatabase<Of>;
+}
+
+const OPTIONS = ['schema', 'endpoints', 'transactions', 'prepare'];
+
+function exposedTables({
+  schema,
+  endpoints = true,
+}: Omit<DatabaseCanisterOptions<Schema>, 'prepare'>): TableDef[] {
+  const tables = [...schema.tables.values()];
+  if (typeof endpoints === 'boolean') return endpoints ? tables : [];
+  const only = 'only' in endpoints;
+  const names: unknown = only ? endpoints.only : endpoints.except;
+  if (!Array.isArray(names) || Object.keys(endpoints).length !== 1) {
+    throw failure('INVALID_SCHEMA', 'endpoints takes true, false, { only: [...] } or { except: [...] }.');
+  }
+  for (const name of names as string[]) {
+    if (schema.tables.has(name)) continue;
+    const known = [...schema.tables.keys()].join(', ');
+    throw failure('INVALID_SCHEMA', `endpoints names '${name}', which is not one of the tables: ${known}.`);
+  }
+  return tables.filter(({ name }) => names.includes(name) === only);
+}
+
+export function databaseCanister<Of extends Schema>(
+  options: DatabaseCanisterOptions<Of>,
+): DatabaseCanister<Of> {
+  const unknown = Object.keys(options).find((option) => !OPTIONS.includes(option));
+  if (unknown !== undefined) {
+    throw failure(
+      'INVALID_SCHEMA',
+      `databaseCanister has no option '${unknown}'. It has: ${OPTIONS.join(', ')}.`,
+    );
+  }
+  const { schema, prepare } = options;
+  const exposed = exposedTables(options);
+  const service = options.endpoints === false ? NO_SERVICE : serviceFor(exposed);
+  const limits = transactionLimits(options.transactions);
+  const prepared = prepare ? buildBatch<Of['classes'], readonly Request[]>(schema, prepare).requests : [];
+  const canister = new RunningCanister({
+    schema,
+    exposed,
+    limits,
+    service,
+    prepared: prepared.map(({ step }) => step),
+  });
+
+  return class Cistern {
+    declare static _azleCanisterClassMeta?: AzleClassMeta;
+    static readonly databaseInfo: DatabaseInfo = {
+      schema,
+      candid: () =>
+        printService(
+          [Args],
+          service.endpoints.map(({ method }) => method),
+        ),
+    };
+    static asCaller = (): EmbeddedDatabase<Of> => canister.asCaller;
+    static withFullRights = (): EmbeddedDatabase<Of> => canister.withFullRights;
+
+    constructor() {
+      if (Cistern._azleCanisterClassMeta) canister.register(new MethodTable(Cistern._azleCanisterClassMeta));
+    }
+  };
+}

@@ -1,0 +1,104 @@
+import type { Engine } from '../../engine/src/engine.ts';
+import { SqliteError } from '../../engine/src/sql/sql-engine.ts';
+import type { SchemaDef, TableDef } from '../../schema/src/model/definitions.ts';
+import { AccessClasses } from './access/access-classes.ts';
+import { Acl, type Author } from './access/acl.ts';
+import type { Caller } from './access/caller.ts';
+import { ProgramCache } from './execution/program-cache.ts';
+import type { Program } from './execution/program.ts';
+import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+import type { RunContext } from './plan/plan.ts';
+import { translateSqliteError } from './plan/sqlite-errors.ts';
+import type { TransactionLimits } from './settings.ts';
+import { directRun } from './transactions/run-contexts.ts';
+import { Transactions } from './transactions/transactions.ts';
+
+export interface DatabaseSetup {
+  readonly engine: Engine;
+  readonly schema: SchemaDef;
+  /** The tables that calls from outside may reach. */
+  readonly exposed: readonly TableDef[];
+  readonly limits: TransactionLimits;
+  /** Nanoseconds since 1970. */
+  readonly time: () => bigint;
+}
+
+export const NO_TRANSACTION = -1;
+
+/** An open database: what every front end shares. */
+export class Database {
+  readonly engine: Engine;
+  readonly schema: SchemaDef;
+  readonly acl: Acl;
+  readonly programs: ProgramCache;
+  readonly transactions: Transactions;
+  /** Callers' rights through the endpoints, and through the application's own methods. */
+  readonly remoteAccess: AccessClasses;
+  readonly embeddedAccess: AccessClasses;
+  isExecuting = false;
+  readonly #time: () => bigint;
+  #depth = 0;
+
+  /** The engine must be open. */
+  constructor({ engine, schema, exposed, limits, time }: DatabaseSetup) {
+    this.engine = engine;
+    this.schema = schema;
+    this.#time = time;
+    this.acl = new Acl(engine.sql, (work) => this.write(work));
+    this.programs = new ProgramCache(engine, schema);
+    this.transactions = new Transactions(this, limits);
+    this.remoteAccess = new AccessClasses(exposed);
+    this.embeddedAccess = new AccessClasses(schema.tables.values());
+    engine.sql.script(CREATE_INTERNAL_TABLES);
+    this.acl.load();
+  }
+
+  /** Milliseconds since 1970. */
+  now(): number {
+    return Number(this.#time() / 1_000_000n);
+  }
+
+  author(id: string): Author {
+    return { id, time: this.#time() };
+  }
+
+  /** Runs `work`, which runs the program, in the transaction or else on the database. A failure changes nothing. */
+  execute<Result>(
+    program: Program,
+    caller: Caller,
+    transaction: number,
+    work: (context: RunContext) => Result,
+  ): Result {
+    this.isExecuting = true;
+    try {
+      if (transaction !== NO_TRANSACTION) return this.transactions.within(transaction, caller, program, work);
+      const context = directRun(caller, this.transactions.keys);
+      return program.writes ? this.write(() => work(context)) : work(context);
+    } finally {
+      this.isExecuting = false;
+    }
+  }
+
+  /** A change to the database itself, all or nothing. Calls nest. */
+  write<Result>(work: () => Result): Result {
+    if (this.#depth === 0) this.transactions.sweep();
+    return this.atomically(work);
+  }
+
+  /** A savepoint, on the database or on the view that is entered. */
+  atomically<Result>(work: () => Result): Result {
+    const { sql } = this.engine;
+    sql.begin();
+    this.#depth++;
+    try {
+      const result = work();
+      sql.commit();
+      return result;
+    } catch (error) {
+      sql.rollback();
+      throw error instanceof SqliteError ? translateSqliteError(error, this.schema) : error;
+    } finally {
+      this.#depth--;
+    }
+  }
+}

@@ -1,0 +1,32 @@
+import type { ColumnDef, SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { GrantedAccess } from '../access/grants.ts';
+
+const names = (columns: readonly ColumnDef[]): string[] => columns.map((column) => column.name);
+
+/** The `TableInfo` of each table that the caller has a right over. Nothing in it names any other table. */
+export function describeSchema(schema: SchemaDef, access: GrantedAccess): unknown[] {
+  const known = new Set([...schema.tables.values()].filter((table) => access.hasRightsOver(table)));
+  const parentOf = (table: TableDef, column: ColumnDef): TableDef | undefined =>
+    table.foreignKeys.find((key) => key.columns.includes(column) && known.has(key.target))?.target;
+
+  return [...known].map((table) => ({
+    name: table.name,
+    stored_name: table.storedName,
+    columns: table.columns.map((column) => ({
+      name: column.name,
+      stored_name: column.storedName,
+      kind: column.kind,
+      nullable: column.nullable,
+      has_default:
+        column.computed !== undefined || column.default !== undefined || column === table.rules.owner?.column,
+      searchable: table.searchColumns.includes(column),
+      enum_values: column.values,
+      references: parentOf(table, column)?.name,
+    })),
+    primary_key: names(table.primaryKey),
+    indexes: table.indexes.map(({ columns, unique }) => ({ columns: names(columns), unique })),
+    relations: [...table.relations.values()]
+      .filter(({ target }) => known.has(target))
+      .map(({ name, target, many }) => ({ name, table: target.name, many })),
+  }));
+}

@@ -1,0 +1,71 @@
+import { encode } from '../../../schema/src/candid/encode.ts';
+import type { CandidType, Method } from '../../../schema/src/candid/types.ts';
+import type { CisternError, ErrorCode } from '../../../schema/src/errors.ts';
+import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
+import { Failure } from '../../../schema/src/wire/errors.ts';
+
+type ToWire = (error: CisternError) => unknown;
+
+const withMessage =
+  (tag: string): ToWire =>
+  (error) => ({ [tag]: error.message });
+const query =
+  (tag: string): ToWire =>
+  (error) => ({ Query: { [tag]: error.message } });
+const bareQuery =
+  (tag: string): ToWire =>
+  () => ({ Query: { [tag]: null } });
+
+function brokenReference(error: CisternError): unknown {
+  const { table = error.table ?? '', key = { kind: 'null', value: null } } = (error.cause ?? {}) as {
+    table?: string;
+    key?: ScalarLiteral;
+  };
+  return { Query: { BrokenForeignKeyReference: { table, key } } };
+}
+
+const WIRE_ERRORS: Partial<Record<ErrorCode, ToWire>> = {
+  MALFORMED_MESSAGE: query('SerializationError'),
+  INVALID_QUERY: query('InvalidQuery'),
+  UNKNOWN_TABLE: ({ table, message }) => ({ Query: { TableNotFound: table ?? message } }),
+  UNKNOWN_COLUMN: ({ column, message }) => ({ Query: { UnknownColumn: column ?? message } }),
+  MISSING_VALUE: ({ column, message }) => ({ Query: { MissingNonNullableField: column ?? message } }),
+  INVALID_VALUE: withMessage('Validation'),
+  SANITIZE_FAILED: withMessage('Sanitize'),
+  VALIDATION_FAILED: withMessage('Validation'),
+  PRIMARY_KEY_CONFLICT: bareQuery('PrimaryKeyConflict'),
+  UNIQUE_CONFLICT: query('ConstraintViolation'),
+  CONSTRAINT_FAILED: query('ConstraintViolation'),
+  BROKEN_REFERENCE: brokenReference,
+  STILL_REFERENCED: ({ table = '', column = '' }) => ({
+    Query: { ForeignKeyConstraintViolation: { referencing_table: table, field: column } },
+  }),
+  NOT_FOUND: bareQuery('RecordNotFound'),
+  PRECONDITION_FAILED: withMessage('PreconditionFailed'),
+  ACCESS_DENIED: withMessage('AccessDenied'),
+  CONFLICT: withMessage('Conflict'),
+  TRANSACTION_NOT_FOUND: bareQuery('TransactionNotFound'),
+  TRANSACTION_ABORTED: ({ message }) => ({ Transaction: { Aborted: message } }),
+  TRANSACTION_COMMITTED: ({ message }) => ({ Transaction: { AlreadyCommitted: message } }),
+  LIMIT_EXCEEDED: withMessage('LimitExceeded'),
+  REPLY_TOO_LARGE: withMessage('LimitExceeded'),
+  STORAGE_FULL: ({ message }) => ({ Memory: { StableMemoryError: message } }),
+  OUT_OF_MEMORY: () => ({ Memory: { FailedToAllocatePage: null } }),
+  SCHEMA_MISMATCH: () => ({ Table: { SchemaMismatch: null } }),
+};
+
+function errorTypeOf(result: CandidType): CandidType | undefined {
+  if (typeof result === 'string') return undefined;
+  if (result.is === 'named') return errorTypeOf(result.resolve());
+  return result.is === 'variant' ? result.fields.find(([name]) => name === 'Err')?.[1] : undefined;
+}
+
+/** The method's `Err` for an error, or undefined if its result has none. */
+export function errorReply(method: Method, error: CisternError): Uint8Array | undefined {
+  const type = errorTypeOf(method.result);
+  if (type === undefined) return undefined;
+  const tagged = (WIRE_ERRORS[error.code] ?? query('Internal'))(error);
+  const { code, message, table, column, rule, row, step } = error;
+  const Err = type === Failure ? { error: tagged, code, message, table, column, rule, row, step } : tagged;
+  return encode([method.result], [{ Err }]);
+}

@@ -1,0 +1,89 @@
+import { Format } from '../../../engine/src/values/value-engine.ts';
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type {
+  DeleteBehavior,
+  Filter,
+  InsertOptions,
+  Operation,
+  Query,
+} from '../../../schema/src/query/model.ts';
+import { tableMethods, WHERE_FIELD, writableColumns } from '../../../schema/src/wire/tables.ts';
+import type { Database } from '../database.ts';
+import { Source } from '../execution/program-cache.ts';
+import { OK, type Endpoint, type Guard } from './endpoint.ts';
+import { tableRight } from './guards.ts';
+import type { Method } from '../../../schema/src/candid/types.ts';
+
+export interface DataEndpoint extends Endpoint {
+  readonly source: Source;
+}
+
+export type TableEndpoints = Readonly<
+  Record<'insert' | 'insertMany' | 'select' | 'update' | 'delete', DataEndpoint>
+>;
+
+type Reply = (values: Database['engine']['values'], count: number) => void;
+
+const sendRows: Reply = (values) => values.reply.send();
+const sendOk: Reply = (values) => values.reply.send(OK);
+const sendCount: Reply = (values, count) => values.reply.sendCount(count);
+
+/** An endpoint whose arguments make one operation. */
+function dataEndpoint(
+  method: Method,
+  guard: Guard,
+  format: Format,
+  reply: Reply,
+  operation: (args: never) => Operation<Slot>,
+): DataEndpoint {
+  const source = new Source((shape) => [{ operation: operation(JSON.parse(shape) as never) }]);
+  return {
+    method,
+    guard,
+    source,
+    handle: (shape, caller, database) => {
+      const { values } = database.engine;
+      const transaction = values.transactionId();
+      const program = database.programs.get(source, shape, caller.access);
+      reply(
+        values,
+        database.execute(program, caller, transaction, (context) => program.run(format, context)),
+      );
+    },
+  };
+}
+
+type UpdateRequest = Readonly<Record<string, Slot>> & { readonly [WHERE_FIELD]?: Filter<Slot> };
+
+/** The five methods of ic-dbms's kind that a table has. */
+export function tableEndpoints(definition: TableDef): TableEndpoints {
+  const methods = tableMethods(definition);
+  const table = definition.name;
+  const columns = writableColumns(definition).map((column) => column.name);
+  const mayInsert = tableRight(definition, 'insert');
+
+  const insert = ([rows]: [Slot]): Operation<Slot> => ({ Insert: { table, columns, rows } });
+  const insertMany = ([rows, options]: [Slot, InsertOptions | null]): Operation<Slot> => ({
+    Insert: { table, columns, rows, ...options },
+  });
+  const select = ([query]: [Query<Slot>]): Operation<Slot> => ({ Select: { table, query } });
+  const update = ([{ [WHERE_FIELD]: filter, ...fields }]: [UpdateRequest]): Operation<Slot> => ({
+    Update: {
+      table,
+      filter,
+      changes: Object.entries(fields).map(([column, value]) => [column, { Set: value }]),
+    },
+  });
+  const remove = ([behavior, filter]: [DeleteBehavior, Filter<Slot> | null]): Operation<Slot> => ({
+    Delete: { table, behavior, filter: filter ?? undefined },
+  });
+
+  return {
+    insert: dataEndpoint(methods.insert, mayInsert, Format.None, sendOk, insert),
+    insertMany: dataEndpoint(methods.insertMany, mayInsert, Format.CountedRecords, sendRows, insertMany),
+    select: dataEndpoint(methods.select, tableRight(definition, 'read'), Format.Records, sendRows, select),
+    update: dataEndpoint(methods.update, tableRight(definition, 'update'), Format.None, sendCount, update),
+    delete: dataEndpoint(methods.delete, tableRight(definition, 'delete'), Format.None, sendCount, remove),
+  };
+}

@@ -1,0 +1,75 @@
+import type { Engine } from '../../../engine/src/engine.ts';
+import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type { Step } from '../../../schema/src/query/model.ts';
+import type { Access } from '../access/access.ts';
+import { Program } from './program.ts';
+
+/** One way in, such as an endpoint: it turns the shapes that arrive there into steps. */
+export class Source {
+  readonly programs = new Map<string, Map<Access, Program>>();
+
+  constructor(readonly steps: (shape: string) => readonly Step<Slot>[]) {}
+}
+
+interface Entry {
+  readonly source: Source;
+  readonly shape: string;
+  readonly access: Access;
+}
+
+// A plan's memory grows with its shape, so the cache is measured in bytes of shape.
+const CAPACITY = 256 * 1024;
+const OVERHEAD = 512;
+const weightOf = (shape: string): number => shape.length + OVERHEAD;
+
+/** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
+export class ProgramCache {
+  readonly #engine: Engine;
+  readonly #schema: SchemaDef;
+  readonly #evictable: Entry[] = [];
+  #weight = 0;
+
+  constructor(engine: Engine, schema: SchemaDef) {
+    this.#engine = engine;
+    this.#schema = schema;
+  }
+
+  get(source: Source, shape: string, access: Access): Program {
+    const known = source.programs.get(shape);
+    const program = known?.get(access);
+    if (program) return program;
+    // A read that was planned over all rows serves anyone else who may read all of those.
+    for (const [plannedFor, other] of known ?? []) {
+      if (!other.writes && plannedFor.isGrantedOnAll('read') && other.isAllowedFor(access)) return other;
+    }
+    this.#makeRoom(weightOf(shape));
+    const planned = this.pin(source, shape, access);
+    this.#evictable.push({ source, shape, access });
+    this.#weight += weightOf(shape);
+    return planned;
+  }
+
+  /** Plans a shape, and keeps it for good. */
+  pin(source: Source, shape: string, access: Access): Program {
+    const known = source.programs.get(shape) ?? new Map<Access, Program>();
+    const program =
+      known.get(access) ??
+      new Program(source.steps(shape), { engine: this.#engine, schema: this.#schema, access });
+    source.programs.set(shape, known.set(access, program));
+    return program;
+  }
+
+  #makeRoom(weight: number): void {
+    while (this.#weight + weight > CAPACITY) {
+      const oldest = this.#evictable.shift();
+      if (!oldest) return;
+      const { source, shape, access } = oldest;
+      const known = source.programs.get(shape);
+      known?.get(access)?.dispose();
+      known?.delete(access);
+      if (known?.size === 0) source.programs.delete(shape);
+      this.#weight -= weightOf(shape);
+    }
+  }
+}

@@ -1,0 +1,16 @@
+/**
+ * The tables that belong to the canister, and not to its data: a restore keeps the canister's own.
+ * AUTOINCREMENT on `_acl_log` also makes sure that `sqlite_sequence` exists.
+ */
+export const INTERNAL_TABLES = {
+  _acl: '(principal BLOB NOT NULL, permission TEXT NOT NULL, PRIMARY KEY (principal, permission)) WITHOUT ROWID',
+  _acl_log: `(id INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, changed_by BLOB NOT NULL,
+    subject BLOB NOT NULL, granted INTEGER NOT NULL, permission TEXT NOT NULL)`,
+  _commits: '(id INTEGER PRIMARY KEY, owner BLOB, time INTEGER NOT NULL)',
+  _idempotency: `(id INTEGER PRIMARY KEY, owner BLOB NOT NULL, key TEXT NOT NULL, time INTEGER NOT NULL,
+    digest TEXT NOT NULL, reply BLOB NOT NULL, UNIQUE (owner, key))`,
+} as const;
+
+export const CREATE_INTERNAL_TABLES: string = Object.entries(INTERNAL_TABLES)
+  .map(([name, body]) => `CREATE TABLE IF NOT EXISTS ${name} ${body};`)
+  .join('\n');

@@ -1,0 +1,113 @@
+import type { StorageEngine, View } from '../../../engine/src/storage/storage-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { Caller } from '../access/caller.ts';
+import type { Program } from '../execution/program.ts';
+import type { TransactionLimits } from '../settings.ts';
+import type { KeyCounters } from './key-counters.ts';
+
+export interface Transaction {
+  readonly id: number;
+  readonly owner: string;
+  readonly hasGrant: boolean;
+  readonly view: View;
+  readonly expires: number;
+  /** What it ran, so that the commit can check the owner's rights again. */
+  readonly programs: Set<Program>;
+  wrote: boolean;
+}
+
+/** An id is the boot count, then a counter, so none is used twice. */
+const IDS_PER_BOOT = 2 ** 32;
+
+/** The open transactions, oldest first, and the limits on them. */
+export class OpenTransactions {
+  readonly #storage: StorageEngine;
+  readonly #keys: KeyCounters;
+  readonly #limits: TransactionLimits;
+  readonly #open = new Map<number, Transaction>();
+  readonly #firstId: number;
+  #nextId: number;
+
+  constructor(storage: StorageEngine, keys: KeyCounters, limits: TransactionLimits) {
+    this.#storage = storage;
+    this.#keys = keys;
+    this.#limits = limits;
+    this.#firstId = this.#nextId = storage.bootCount() * IDS_PER_BOOT;
+    storage.setViewBudget(limits.bytesEach, limits.bytesInAll);
+  }
+
+  get size(): number {
+    return this.#open.size;
+  }
+
+  get lastId(): number {
+    return this.#nextId - 1;
+  }
+
+  add({ id: owner, access }: Caller, now: number): Transaction {
+    const hasGrant = access.grants.size > 0;
+    this.#checkRoom(owner, hasGrant);
+    const view = this.#storage.openView();
+    const expires = now + this.#limits.lifetimeSeconds * 1000;
+    const transaction = {
+      id: this.#nextId++,
+      owner,
+      hasGrant,
+      view,
+      expires,
+      programs: new Set<Program>(),
+      wrote: false,
+    };
+    this.#open.set(transaction.id, transaction);
+    return transaction;
+  }
+
+  get(id: number): Transaction | undefined {
+    return this.#open.get(id);
+  }
+
+  ownsAny(owner: string): boolean {
+    return [...this.#open.values()].some((transaction) => transaction.owner === owner);
+  }
+
+  mayHaveBegun(id: number): boolean {
+    return id >= IDS_PER_BOOT && id < this.#nextId;
+  }
+
+  /** Why a transaction that did not commit is no longer open. */
+  whyAborted(id: number): string {
+    if (id < this.#firstId) return 'it was not committed before the canister was upgraded';
+    const { lifetimeSeconds, bytesEach } = this.#limits;
+    return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or its snapshot outgrew ${bytesEach} bytes`;
+  }
+
+  end(transaction: Transaction): void {
+    this.#open.delete(transaction.id);
+    this.#keys.release(transaction.id);
+    this.#storage.closeView(transaction.view);
+  }
+
+  expire(now: number): void {
+    for (const transaction of this.#open.values()) {
+      if (transaction.expires > now) return;
+      this.end(transaction);
+    }
+  }
+
+  #checkRoom(owner: string, hasGrant: boolean): void {
+    const { openPerPrincipal, openInAll } = this.#limits;
+    if (this.#open.size < Math.min(openPerPrincipal, openInAll / 2)) return;
+    const open = [...this.#open.values()];
+    if (open.filter((transaction) => transaction.owner === owner).length >= openPerPrincipal) {
+      throw failure(
+        'LIMIT_EXCEEDED',
+        `You have ${openPerPrincipal} open transactions. Commit or roll back one first.`,
+      );
+    }
+    // Anyone can make principals, so those with no grant must not be able to take every place.
+    const crowded = !hasGrant && open.filter((transaction) => !transaction.hasGrant).length >= openInAll / 2;
+    if (crowded || open.length >= openInAll) {
+      throw failure('LIMIT_EXCEEDED', 'Too many transactions are open. Try again shortly, or use a batch.');
+    }
+  }
+}

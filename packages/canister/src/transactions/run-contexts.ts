@@ -1,0 +1,40 @@
+import { Principal } from '@dfinity/principal';
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
+import type { Caller } from '../access/caller.ts';
+import type { RunContext } from '../plan/plan.ts';
+import type { KeyCounters } from './key-counters.ts';
+
+const literalOf = (caller: Caller): ScalarLiteral => ({
+  kind: 'principal',
+  value: Principal.fromHex(caller.id),
+});
+
+/** A run on the database itself. */
+export function directRun(caller: Caller, keys: KeyCounters): RunContext {
+  return {
+    inTransaction: false,
+    caller: () => literalOf(caller),
+    firstKey: (table) => keys.firstKey(table),
+    // SQLite's own counter has seen them.
+    keysTaken: () => undefined,
+  };
+}
+
+/** A run on a transaction's view. `floors` holds the stored counter of each table that it may insert into. */
+export function transactionRun(
+  caller: Caller,
+  keys: KeyCounters,
+  transaction: number,
+  floors: ReadonlyMap<TableDef, bigint>,
+): RunContext {
+  return {
+    inTransaction: true,
+    caller: () => literalOf(caller),
+    firstKey: (table) => {
+      const floor = floors.get(table);
+      return floor === undefined ? undefined : keys.firstKeyFrom(table, floor);
+    },
+    keysTaken: (table, next) => keys.take(transaction, table, next),
+  };
+}

@@ -1,0 +1,184 @@
+import type { Engine } from '../../../engine/src/engine.ts';
+import { CisternError, failure } from '../../../schema/src/errors.ts';
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Caller } from '../access/caller.ts';
+import type { Program } from '../execution/program.ts';
+import type { RunContext } from '../plan/plan.ts';
+import type { TransactionLimits } from '../settings.ts';
+import { CommitLog, type Ending } from './commit-log.ts';
+import { KeyCounters } from './key-counters.ts';
+import { OpenTransactions, type Transaction } from './open-transactions.ts';
+import { transactionRun } from './run-contexts.ts';
+
+interface Surroundings {
+  readonly engine: Engine;
+  now(): number;
+  atomically<Result>(work: () => Result): Result;
+}
+
+/**
+ * Transactions that span calls. Each runs on its own view of the database, which logs its statements. A commit
+ * publishes the view if nothing else was written meanwhile, and otherwise runs the log again on the current
+ * data: if every statement sees and does the same, the transaction might as well have run now.
+ */
+export class Transactions {
+  readonly keys: KeyCounters;
+  readonly #database: Surroundings;
+  readonly #open: OpenTransactions;
+  readonly #commits: CommitLog;
+
+  constructor(database: Surroundings, limits: TransactionLimits) {
+    const { sql, storage } = database.engine;
+    this.#database = database;
+    this.keys = new KeyCounters(sql);
+    this.#open = new OpenTransactions(storage, this.keys, limits);
+    this.#commits = new CommitLog(sql);
+  }
+
+  /** Ends those past their time, and returns how many are left. Every write calls it, so none pins old pages. */
+  sweep(): number {
+    if (this.#open.size > 0) this.#open.expire(this.#database.now());
+    return this.#open.size;
+  }
+
+  begin(caller: Caller): number {
+    const now = this.#database.now();
+    this.#open.expire(now);
+    return this.#open.add(caller, now).id;
+  }
+
+  within<Result>(
+    id: number,
+    caller: Caller,
+    program: Program,
+    work: (context: RunContext) => Result,
+  ): Result {
+    const transaction = this.#find(id, caller);
+    const { storage } = this.#database.engine;
+    const context = transactionRun(caller, this.keys, id, this.#keyFloors(transaction, program));
+    if (!storage.enter(transaction.view, true)) throw this.#evicted(transaction);
+    try {
+      transaction.programs.add(program);
+      const result = program.writes ? this.#database.atomically(() => work(context)) : work(context);
+      transaction.wrote ||= program.writes;
+      return result;
+    } finally {
+      storage.leave();
+    }
+  }
+
+  /** The transaction ends, whether it commits or not. */
+  commit(id: number, caller: Caller): void {
+    const transaction = this.#find(id, caller);
+    const state = this.#database.engine.storage.viewState(transaction.view);
+    if (state === 'evicted') throw this.#evicted(transaction);
+    try {
+      for (const program of transaction.programs) {
+        if (program.isAllowedFor(caller.access)) continue;
+        throw failure(
+          'ACCESS_DENIED',
+          'You have lost a right that this transaction used, so it was rolled back.',
+        );
+      }
+      if (state === 'stale' || !transaction.wrote || !this.#publish(transaction)) this.#replay(transaction);
+    } finally {
+      this.#open.end(transaction);
+    }
+  }
+
+  rollback(id: number, caller: Caller): void {
+    this.#open.end(this.#find(id, caller));
+  }
+
+  status(id: number, caller: Caller): Ending | 'Open' {
+    this.sweep();
+    const transaction = this.#open.get(id);
+    if (!transaction) return this.#open.mayHaveBegun(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
+    if (transaction.owner !== caller.id) return 'Unknown';
+    return this.#database.engine.storage.viewState(transaction.view) === 'evicted' ? 'Aborted' : 'Open';
+  }
+
+  ownsAny(caller: Caller): boolean {
+    return this.#open.ownsAny(caller.id);
+  }
+
+  /** For when the data has been replaced: no transaction goes on, and no earlier outcome holds. */
+  forgetAll(): void {
+    this.#open.expire(Infinity);
+    this.#database.engine.sql.query('DELETE FROM _commits');
+    this.#commits.forgetThrough(this.#open.lastId);
+  }
+
+  #find(id: number, caller: Caller): Transaction {
+    this.sweep();
+    const transaction = this.#open.get(id);
+    if (transaction?.owner === caller.id) return transaction;
+    const status = this.status(id, caller);
+    if (status === 'Aborted') throw this.#aborted(id);
+    if (status === 'Committed')
+      throw failure('TRANSACTION_COMMITTED', `Transaction ${id} is already committed.`);
+    throw failure(
+      'TRANSACTION_NOT_FOUND',
+      'You have no transaction with this id. begin_transaction gives one.',
+    );
+  }
+
+  #aborted(id: number): CisternError {
+    const why = this.#open.whyAborted(id);
+    return failure('TRANSACTION_ABORTED', `Transaction ${id} was aborted: ${why}. None of it was applied.`);
+  }
+
+  #evicted(transaction: Transaction): CisternError {
+    this.#open.end(transaction);
+    return this.#aborted(transaction.id);
+  }
+
+  /** The stored counters are read here, outside the log: they differ at the commit, and that is no conflict. */
+  #keyFloors({ view }: Transaction, { counted }: Program): Map<TableDef, bigint> {
+    const floors = new Map<TableDef, bigint>();
+    if (counted.length === 0) return floors;
+    for (const table of counted) floors.set(table, this.keys.storedNext(table));
+    const { storage } = this.#database.engine;
+    // Without AUTOINCREMENT, a snapshot can hold higher keys than the database still does.
+    if (storage.viewState(view) === 'stale' && storage.enter(view, false)) {
+      try {
+        for (const [table, floor] of floors) {
+          const inSnapshot = this.keys.storedNext(table);
+          if (inSnapshot > floor) floors.set(table, inSnapshot);
+        }
+      } finally {
+        storage.leave();
+      }
+    }
+    return floors;
+  }
+
+  /** False when the view has no room left for the commit's own record. */
+  #publish({ id, owner, view }: Transaction): boolean {
+    const { storage } = this.#database.engine;
+    if (!storage.enter(view, false)) return false;
+    try {
+      this.#database.atomically(() => this.#commits.record(id, owner, this.#database.now()));
+    } catch (error) {
+      if (error instanceof CisternError && error.code === 'LIMIT_EXCEEDED') return false;
+      throw error;
+    } finally {
+      storage.leave();
+    }
+    storage.publish(view);
+    return true;
+  }
+
+  /** A transaction that only read takes its place in the order at its snapshot, and needs no check. */
+  #replay({ id, owner, view, wrote }: Transaction): void {
+    this.#database.atomically(() => {
+      if (wrote && !this.#database.engine.storage.replay(view)) {
+        throw failure(
+          'CONFLICT',
+          'Another write changed data that this transaction used. Run it again from the start.',
+        );
+      }
+      this.#commits.record(id, owner, this.#database.now());
+    });
+  }
+}
