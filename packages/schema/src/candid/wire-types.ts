@@ -99,6 +99,10 @@ export function skip(input: Input, type: WireType, depth = 0): void {
       return;
     case 'variant':
       return skip(input, caseAt(type.fields, input).type, depth + 1);
+    case 'text':
+    case 'blob':
+      input.take(input.count());
+      return;
     case 'func':
       if (!input.flag()) throw malformed('it holds an opaque function');
       PRIMITIVES.principal.read(input);

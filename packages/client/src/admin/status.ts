@@ -1,0 +1,103 @@
+import { flagOf, optionsOf } from '../../../schema/src/api/options.ts';
+import type { Literal } from '../../../schema/src/model/values.ts';
+import type { Operation } from '../../../schema/src/query/model.ts';
+import { OPERATION_METHODS } from '../../../schema/src/wire/operations.ts';
+import { METHODS } from '../../../schema/src/wire/service.ts';
+import type { Caller } from '../calls/caller.ts';
+import { endpointOf } from '../calls/endpoints.ts';
+
+export interface ColumnInfo {
+  name: string;
+  storedName: string;
+  /** Such as `uint32` or `text`. */
+  kind: string;
+  nullable: boolean;
+  hasDefault: boolean;
+  searchable: boolean;
+  enumValues?: string[];
+  /** The table that it refers to. */
+  references?: string;
+}
+
+export interface TableInfo {
+  name: string;
+  storedName: string;
+  columns: ColumnInfo[];
+  primaryKey: string[];
+  indexes: { columns: string[]; unique: boolean }[];
+  relations: { name: string; table: string; many: boolean }[];
+}
+
+export interface Explanation {
+  sql: string;
+  /** SQLite's query plan. */
+  steps: string[];
+  fullScan: boolean;
+}
+
+export interface Metrics {
+  databaseBytes: number;
+  stableBytes: number;
+  heapBytes: number;
+  heapLimitBytes: number;
+  transactionBytes: number;
+  openTransactions: number;
+  cycles: bigint;
+  /** The rows of each table, if `countRows` asked for them. */
+  rows?: Record<string, number>;
+}
+
+export interface AppliedFile {
+  name: string;
+  checksum: string;
+  appliedAt: Date;
+}
+
+export type MigrationStatus = Record<'migrations' | 'seeds', AppliedFile[]>;
+
+type WireFile = Omit<AppliedFile, 'appliedAt'> & { applied_at: bigint };
+
+const DESCRIBE = endpointOf<{ columns: object[] }[]>(METHODS.describe);
+const EXPLAIN = endpointOf<object>(METHODS.explain);
+const METRICS = endpointOf<{ cycles: bigint; rows?: [string, bigint][] }>(METHODS.metrics);
+const MIGRATIONS = endpointOf<Record<keyof MigrationStatus, WireFile[]>>(OPERATION_METHODS.migrationStatus);
+
+export const dateOf = (nanoseconds: bigint): Date => new Date(Number(nanoseconds / 1_000_000n));
+
+/** A record with its names in camel case, and its counts as numbers. */
+function natural(wire: object): object {
+  return Object.fromEntries(
+    Object.entries(wire).map(([name, value]: [string, unknown]) => [
+      name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()),
+      typeof value === 'bigint' ? Number(value) : value,
+    ]),
+  );
+}
+
+export async function describe(caller: Caller): Promise<TableInfo[]> {
+  const tables = await caller.call(DESCRIBE);
+  return tables.map((table) => natural({ ...table, columns: table.columns.map(natural) }) as TableInfo);
+}
+
+export async function explain(caller: Caller, operation: Operation<Literal>): Promise<Explanation> {
+  return natural(await caller.call(EXPLAIN, operation)) as Explanation;
+}
+
+export async function metrics(caller: Caller, given: unknown): Promise<Metrics> {
+  const { countRows } = optionsOf(undefined, 'metrics', given, ['countRows']);
+  const { rows, cycles, ...sizes } = await caller.call(METRICS, {
+    count_rows: flagOf('metrics', 'countRows', countRows),
+  });
+  const counts = rows && { rows: Object.fromEntries(rows.map(([table, count]) => [table, Number(count)])) };
+  return { ...(natural(sizes) as Metrics), cycles, ...counts };
+}
+
+export async function migrationStatus(caller: Caller): Promise<MigrationStatus> {
+  const { migrations, seeds } = await caller.call(MIGRATIONS);
+  const applied = ({ name, checksum, applied_at }: WireFile): AppliedFile => ({
+    name,
+    checksum,
+    appliedAt: dateOf(applied_at),
+  });
+  return { migrations: migrations.map(applied), seeds: seeds.map(applied) };
+}

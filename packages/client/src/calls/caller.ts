@@ -1,0 +1,101 @@
+import { decode } from '../../../schema/src/candid/decode.ts';
+import { encode } from '../../../schema/src/candid/encode.ts';
+import { CallError, CisternError, failure, messageOf } from '../../../schema/src/errors.ts';
+import type { Transport } from '../transport.ts';
+import { fromReject, isReject } from './failures.ts';
+import type { Endpoint } from './endpoints.ts';
+
+/** A call that had no answer. It may have run, may never run, or may still be on its way. */
+export class LostCall extends CallError {
+  constructor(message: string, cause: unknown) {
+    super('UNKNOWN_OUTCOME', message, {}, { cause });
+  }
+}
+
+/** The IC's limit is 2 MiB, of which the envelope and its signatures take a part. */
+const MAX_MESSAGE_BYTES = 2_080_000;
+
+export function messageFor(endpoint: Endpoint<unknown>, args: readonly unknown[]): Uint8Array {
+  const message = encode(endpoint.args, args);
+  if (message.length <= MAX_MESSAGE_BYTES) return message;
+  const advice = 'Send less at a time; insertInChunks does so for rows.';
+  throw failure(
+    'LIMIT_EXCEEDED',
+    `The request has ${message.length} bytes, and a call takes ${MAX_MESSAGE_BYTES}. ${advice}`,
+  );
+}
+
+/** Makes calls, and turns each way in which they can fail into a `CisternError`. */
+export class Caller {
+  readonly transport: Transport;
+  /** How often a call is made again after its answer was lost, where that is safe. */
+  readonly resends: number;
+  /** Query methods are called as updates too. */
+  readonly byConsensus: boolean;
+
+  constructor(transport: Transport, resends: number, byConsensus: boolean) {
+    this.transport = transport;
+    this.resends = resends;
+    this.byConsensus = byConsensus;
+  }
+
+  consensus(): Caller {
+    return new Caller(this.transport, this.resends, true);
+  }
+
+  /** A query is asked again when its answer is lost. An update is sent once. */
+  async call<Result>(endpoint: Endpoint<Result>, ...args: unknown[]): Promise<Result> {
+    const message = messageFor(endpoint, args);
+    return endpoint.mode === 'query' ? this.repeat(endpoint, message) : this.send(endpoint, message);
+  }
+
+  async send<Result>(endpoint: Endpoint<Result>, message: Uint8Array): Promise<Result> {
+    const { name, mode } = endpoint;
+    let reply: unknown;
+    try {
+      const asQuery = mode === 'query' && !this.byConsensus;
+      const bytes = await (asQuery
+        ? this.transport.query(name, message)
+        : this.transport.update(name, message));
+      reply = decode(endpoint.results, bytes)[0];
+    } catch (error) {
+      if (isReject(error)) throw fromReject(error);
+      // A reply to a write that cannot be read says as little as no reply.
+      const isUnreadable = error instanceof CisternError && error.code === 'MALFORMED_MESSAGE';
+      if (error instanceof CisternError && !(isUnreadable && mode === 'update')) throw error;
+      const outcome =
+        mode === 'query'
+          ? 'It only reads, so it is safe to make again'
+          : 'It may have taken effect, or may yet do so: look before you make it again';
+      throw new LostCall(`The call of ${name} had no answer. ${outcome}. (${messageOf(error)})`, error);
+    }
+    return endpoint.unwrap(reply);
+  }
+
+  /** For a message that does no harm when it arrives twice. */
+  async repeat<Result>(endpoint: Endpoint<Result>, message: Uint8Array): Promise<Result> {
+    for (let left = this.resends; ; left--) {
+      try {
+        return await this.send(endpoint, message);
+      } catch (error) {
+        if (!(error instanceof LostCall) || left === 0) throw error;
+      }
+    }
+  }
+
+  /** For a write with an idempotency key. Once a copy is lost, only a success tells what became of it. */
+  async repeatWrite<Result>(endpoint: Endpoint<Result>, message: Uint8Array): Promise<Result> {
+    try {
+      return await this.send(endpoint, message);
+    } catch (error) {
+      if (!(error instanceof LostCall) || this.resends === 0) throw error;
+    }
+    try {
+      return await new Caller(this.transport, this.resends - 1, true).repeat(endpoint, message);
+    } catch (cause) {
+      const advice = 'Send it again under the same idempotency key, which applies it at most once';
+      const text = `The batch had no answer, and may have been applied. ${advice}. (${messageOf(cause)})`;
+      throw failure('UNKNOWN_OUTCOME', text, {}, { cause });
+    }
+  }
+}

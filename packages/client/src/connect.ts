@@ -1,0 +1,45 @@
+import { buildOperation, type Request, type Schema, type TableClasses } from '../../schema/src/api/index.ts';
+import { countOf, invalidQuery, optionsOf } from '../../schema/src/api/options.ts';
+import { aclApi, myPermissions } from './admin/acl.ts';
+import { describe, explain, metrics, migrationStatus } from './admin/status.ts';
+import { Caller } from './calls/caller.ts';
+import { dataApi } from './data/data-api.ts';
+import { runner } from './data/run.ts';
+import { checkSchema } from './data/schema-check.ts';
+import { transactionApi } from './transactions/transaction-api.ts';
+import type { Transport } from './transport.ts';
+import type { Client, ConnectOptions } from './types.ts';
+
+const DEFAULT_RETRIES = 8;
+const DEFAULT_RESENDS = 3;
+
+function clientOf(schema: Schema, caller: Caller, retries: number): object {
+  const run = runner(schema, caller);
+  const client = Object.assign(dataApi(schema, run), transactionApi(schema, caller, run, retries), {
+    acl: aclApi(caller),
+    myPermissions: () => myPermissions(caller),
+    describe: () => describe(caller),
+    checkSchema: () => checkSchema(schema, caller),
+    explain: async (build: () => Request) => explain(caller, buildOperation(schema, build)),
+    metrics: (options: unknown) => metrics(caller, options),
+    migrationStatus: () => migrationStatus(caller),
+  });
+  let consensus = caller.byConsensus ? client : undefined;
+  return Object.defineProperty(client, 'consensus', {
+    get: () => (consensus ??= clientOf(schema, caller.consensus(), retries) as typeof client),
+  });
+}
+
+/** The typed API of the database that `transport` leads to. It makes no call until one is asked for. */
+export function connect<Classes extends TableClasses>(
+  schema: Schema<Classes>,
+  transport: Transport,
+  options?: ConnectOptions,
+): Client<Classes> {
+  const given = optionsOf(undefined, 'connect', options, ['reads', 'retries', 'resends']);
+  const { reads = 'query', retries = DEFAULT_RETRIES, resends = DEFAULT_RESENDS } = given;
+  if (reads !== 'query' && reads !== 'consensus')
+    invalidQuery(undefined, "reads must be 'query' or 'consensus'.");
+  const caller = new Caller(transport, countOf(undefined, 'resends', resends), reads === 'consensus');
+  return clientOf(schema, caller, countOf(undefined, 'retries', retries)) as Client<Classes>;
+}

@@ -1,0 +1,43 @@
+import { expectHeader } from '../../../schema/src/candid/decode.ts';
+import { encode } from '../../../schema/src/candid/encode.ts';
+import { fullHeader } from '../../../schema/src/candid/type-table.ts';
+import { named, record, variant, vec, type CandidType } from '../../../schema/src/candid/types.ts';
+import type { BaseValue, ValueKind } from '../../../schema/src/model/values.ts';
+import { Outcome } from '../../../schema/src/wire/query.ts';
+import { METHODS } from '../../../schema/src/wire/service.ts';
+import { scalar, WIRE_KINDS } from '../../../schema/src/wire/values.ts';
+import { endpointOf } from '../calls/endpoints.ts';
+
+/** A cell under its kind's tag, by which the client knows that it has the type that the schema promises. */
+export type TaggedCell = Readonly<Record<string, BaseValue | TaggedCell[] | TaggedCell[][] | undefined>>;
+
+export interface TaggedOutcome {
+  readonly count: bigint;
+  readonly columns: readonly { readonly name: string }[];
+  readonly rows: TaggedCell[][];
+}
+
+export const KIND_OF_TAG = new Map(
+  Object.entries(WIRE_KINDS).map(([kind, [tag]]) => [tag, kind as ValueKind]),
+);
+
+const Tagged: CandidType = named('TaggedCell', () =>
+  variant({
+    ...Object.fromEntries([...KIND_OF_TAG].map(([tag, kind]) => [tag, scalar(kind)])),
+    Null: 'null',
+    Row: vec(Tagged),
+    Rows: vec(vec(Tagged)),
+  }),
+);
+
+const Outcomes = vec(
+  record({ count: 'nat64', columns: vec(record({ name: 'text' })), rows: vec(vec(Tagged)) }),
+);
+
+export const BATCH = endpointOf<TaggedOutcome[]>(METHODS.batch, Outcomes);
+export const BATCH_QUERY = { ...BATCH, name: METHODS.batchQuery.name, mode: METHODS.batchQuery.mode };
+
+// A canister loads this module when it is installed, and keeps nothing from a query call. Without these two
+// lines, each call would pay several million instructions to set up the codec.
+encode(BATCH.args, [{ steps: [] }]);
+expectHeader(BATCH.results, fullHeader([variant({ Ok: vec(Outcome) })]));

@@ -1,0 +1,55 @@
+import {
+  asyncApi,
+  buildBatch,
+  requestApi,
+  type Request,
+  type Schema,
+} from '../../../schema/src/api/index.ts';
+import { invalidQuery, optionsOf } from '../../../schema/src/api/options.ts';
+import { CisternError, failure } from '../../../schema/src/errors.ts';
+import type { BatchOptions } from '../types.ts';
+import { insertInChunks } from './chunks.ts';
+import { iterate } from './iterate.ts';
+import type { Run } from './run.ts';
+
+interface UntypedTable {
+  page(options: object): never;
+  insertMany(rows: unknown, options: object): Request;
+  iterate?: unknown;
+  insertInChunks?: unknown;
+}
+
+const tableOf = (api: object, key: string): UntypedTable =>
+  (api as Record<string, UntypedTable>)[key] as UntypedTable;
+
+/** Every call travels as a batch, but a call by itself has no step to tell of. */
+function withoutStep(error: unknown): never {
+  if (!(error instanceof CisternError) || error.step === undefined) throw error;
+  const { code, message, table, column, rule, row, cause } = error;
+  throw failure(code, message, { table, column, rule, row }, cause === undefined ? undefined : { cause });
+}
+
+/** The tables, `sql` and `batch`: the untyped body of `DataApi`. */
+export function dataApi(schema: Schema, run: Run): object {
+  const api = asyncApi(schema, (request) => run([request]).then((results) => results[0], withoutStep));
+  schema.api.forEach(({ name }, key) => {
+    const table = tableOf(api, key);
+    table.iterate = (options: unknown) => iterate(name, (page) => table.page(page), options);
+    table.insertInChunks = (rows: unknown, options: unknown) =>
+      insertInChunks(name, (many) => tableOf(requestApi(schema), key).insertMany(rows, many), run, options);
+  });
+  return Object.assign(api, {
+    async batch(build: () => readonly Request[], given?: BatchOptions): Promise<unknown[]> {
+      const options = optionsOf(undefined, 'batch', given, ['idempotencyKey']);
+      const { idempotencyKey } = options;
+      // A key that was meant but is undefined would leave a retry unguarded.
+      if ('idempotencyKey' in options && typeof idempotencyKey !== 'string') {
+        invalidQuery(undefined, 'idempotencyKey must be a string.');
+      }
+      const { requests } = buildBatch(schema, build);
+      return requests.length === 0
+        ? []
+        : run(requests, { idempotencyKey: idempotencyKey as string | undefined });
+    },
+  });
+}

@@ -1,0 +1,118 @@
+import { failure, type CisternError } from '../../../schema/src/errors.ts';
+import { LostCall, messageFor, type Caller } from '../calls/caller.ts';
+import type { Run } from '../data/run.ts';
+import { BEGIN, hasCode, ROLLBACK, sendCommit, settle } from './outcome.ts';
+
+/** `undecided`: a commit was sent, and nobody knows what became of it. */
+type State = 'open' | 'committed' | 'aborted' | 'undecided';
+
+/** The client's side of one transaction. Its calls go one at a time, as the IC keeps no order among them. */
+export class OpenTransaction {
+  readonly id: bigint;
+  /** What ended the transaction with nothing applied, if the same work may succeed in a new one. */
+  setback: CisternError | undefined;
+  private readonly caller: Caller;
+  private readonly runOutside: Run;
+  private state: State = 'open';
+  private last: Promise<unknown> = Promise.resolve();
+
+  private constructor(id: bigint, caller: Caller, run: Run) {
+    this.id = id;
+    this.caller = caller;
+    this.runOutside = run;
+  }
+
+  /** A transaction whose id was lost holds nothing, and expires. */
+  static async begin(caller: Caller, run: Run): Promise<OpenTransaction> {
+    return new OpenTransaction(await caller.repeat(BEGIN, messageFor(BEGIN, [])), caller, run);
+  }
+
+  readonly run: Run = (requests, options) =>
+    this.inTurn(async () => {
+      if (this.state !== 'open') throw this.ended();
+      if (options?.idempotencyKey !== undefined) {
+        throw failure(
+          'INVALID_QUERY',
+          'Inside a transaction no idempotency key is needed: the commit applies it once.',
+        );
+      }
+      try {
+        return await this.runOutside(requests, { transaction: this.id });
+      } catch (error) {
+        if (error instanceof LostCall) {
+          await this.abandon();
+          throw this.setBack('one of its calls had no answer', error);
+        }
+        // The transport can make no more calls.
+        if (hasCode(error, 'UNKNOWN_OUTCOME')) this.state = 'aborted';
+        throw error;
+      }
+    });
+
+  commit(): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.state === 'committed' || this.state === 'aborted') throw this.ended();
+      const lost = this.state === 'open' ? await this.firstCommit() : this.ended();
+      if (lost && !(await settle(this.caller, this.id, lost)))
+        throw this.setBack('its commit did not go through', lost);
+      this.state = 'committed';
+    });
+  }
+
+  rollback(): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.state === 'committed' || this.state === 'undecided') throw this.ended();
+      await this.abandon();
+    });
+  }
+
+  /** Rolls back, unless the transaction has ended in some way. */
+  close(): Promise<void> {
+    return this.inTurn(() => this.abandon());
+  }
+
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.last.then(work);
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+
+  /** Gives the error if the answer is lost. */
+  private async firstCommit(): Promise<LostCall | undefined> {
+    try {
+      await sendCommit(this.caller, this.id);
+      return undefined;
+    } catch (error) {
+      if (hasCode(error, 'UNKNOWN_OUTCOME')) this.state = 'undecided';
+      if (error instanceof LostCall) return error;
+      if (hasCode(error, 'CONFLICT')) {
+        this.state = 'aborted';
+        this.setback = error;
+      }
+      await this.abandon();
+      throw error;
+    }
+  }
+
+  /** No commit will follow, so a rollback that fails only leaves the transaction to expire. */
+  private async abandon(): Promise<void> {
+    if (this.state !== 'open') return;
+    this.state = 'aborted';
+    await this.caller.repeat(ROLLBACK, messageFor(ROLLBACK, [this.id])).catch(() => undefined);
+  }
+
+  private setBack(why: string, cause: unknown): CisternError {
+    const message = `Transaction ${this.id} ended because ${why}. None of it was applied: run it again from the start.`;
+    this.state = 'aborted';
+    return (this.setback = failure('TRANSACTION_ABORTED', message, {}, { cause }));
+  }
+
+  private ended(): CisternError {
+    const name = `Transaction ${this.id}`;
+    if (this.state === 'committed') return failure('TRANSACTION_COMMITTED', `${name} is already committed.`);
+    if (this.state === 'undecided') {
+      return failure('UNKNOWN_OUTCOME', `${name} may have been committed. Call commit() again to settle it.`);
+    }
+    return this.setback ?? failure('TRANSACTION_ABORTED', `${name} was rolled back. Begin another.`);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Schema } from '../../../schema/src/api/index.ts';
+import { countOf, optionsOf } from '../../../schema/src/api/options.ts';
+import type { Caller } from '../calls/caller.ts';
+import { dataApi } from '../data/data-api.ts';
+import type { Run } from '../data/run.ts';
+import type { TransactionOptions } from '../types.ts';
+import { OpenTransaction } from './open-transaction.ts';
+import { statusOf } from './outcome.ts';
+
+// Safari and a canister's QuickJS lack it. Compiled `await using` looks for this very symbol in its place.
+(Symbol as { asyncDispose?: symbol }).asyncDispose ??= Symbol.for('Symbol.asyncDispose');
+
+/** The untyped bodies of `transaction`, `begin` and `transactionStatus`. */
+export function transactionApi(schema: Schema, caller: Caller, run: Run, defaultRetries: number): object {
+  const apiOf = (open: OpenTransaction): object => Object.assign(dataApi(schema, open.run), { id: open.id });
+  return {
+    async transaction(work: (tx: object) => unknown, given?: TransactionOptions): Promise<unknown> {
+      const { retries = defaultRetries } = optionsOf(undefined, 'transaction', given, ['retries']);
+      for (let left = countOf(undefined, 'retries', retries); ; left--) {
+        const open = await OpenTransaction.begin(caller, run);
+        try {
+          const result = await work(apiOf(open));
+          await open.commit();
+          return result;
+        } catch (error) {
+          await open.close();
+          // Only this transaction's own setback: the work may throw a conflict that it met elsewhere.
+          if (left === 0 || error === undefined || error !== open.setback) throw error;
+        }
+      }
+    },
+
+    async begin(): Promise<object> {
+      const open = await OpenTransaction.begin(caller, run);
+      return Object.assign(apiOf(open), {
+        commit: () => open.commit(),
+        rollback: () => open.rollback(),
+        [Symbol.asyncDispose]: () => open.close(),
+      });
+    },
+
+    transactionStatus: (id: bigint) => statusOf(caller, id),
+  };
+}
