@@ -33,6 +33,12 @@ export default defineConfig(
     },
   },
   {
+    // AssemblyScript allows decorators on functions, and its 64-bit literals are exact.
+    files: ['packages/engine/kernel/**'],
+    languageOptions: { parserOptions: { allowInvalidAST: true } },
+    rules: { 'no-loss-of-precision': 'off' },
+  },
+  {
     files: ['**/*.js'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
   },

@@ -24,7 +24,8 @@ test('it works in inspect_message and in callbacks, where real reject messages s
 });
 
 test('real uses of the borrowed system calls reach the IC', () => {
-  const certify = (length) => canister.update('certifyAndLog', IDL.encode([IDL.Vec(IDL.Nat8)], [new Uint8Array(length)]));
+  const certify = (length) =>
+    canister.update('certifyAndLog', IDL.encode([IDL.Vec(IDL.Nat8)], [new Uint8Array(length)]));
   certify(32);
   expect(canister.logs.map(({ message }) => message)).toEqual(['"certifying"']);
   expect(() => certify(33)).toThrow(/certified/i);

@@ -26,12 +26,15 @@ describe('the bridge in Node', () => {
     expect(() => open(heapMiB)).toThrow('heapMiB must be a whole number from 1 to 1536');
   });
 
-  test.each([2.1 * 2 ** 20, 2 ** 30])('traps when %i bytes overflow the stack, and then stays shut', (bytes) => {
-    const bridge = open();
-    bridge.ints[0] = bytes;
-    expect(() => bridge.call(Probe.takeStack)).toThrow('The engine trapped');
-    expect(() => bridge.call(Probe.nothing)).toThrow('cannot go on after a trap');
-  });
+  test.each([2.1 * 2 ** 20, 2 ** 30])(
+    'traps when %i bytes overflow the stack, and then stays shut',
+    (bytes) => {
+      const bridge = open();
+      bridge.ints[0] = bytes;
+      expect(() => bridge.call(Probe.takeStack)).toThrow('The engine trapped');
+      expect(() => bridge.call(Probe.nothing)).toThrow('cannot go on after a trap');
+    },
+  );
 
   test('has stack enough for the deepest expression that SQLite allows', () => {
     const bridge = open();
@@ -42,12 +45,16 @@ describe('the bridge in Node', () => {
 
 describe('building the engine', () => {
   test('leaves no imports but those of ic0', () => {
-    const modules = WebAssembly.Module.imports(new WebAssembly.Module(engineModule())).map(({ module }) => module);
+    const modules = WebAssembly.Module.imports(new WebAssembly.Module(engineModule())).map(
+      ({ module }) => module,
+    );
     expect(new Set(modules)).toEqual(new Set(['ic0']));
   });
 
   test("shows the compiler's error, with its place", () => {
-    expect(() => engineWith('export function valueCall(operation: i32): i32 { return missing; }')).toThrow(/Cannot find name 'missing'[^]*value-calls\.ts\(1,/);
+    expect(() => engineWith('export function valueCall(operation: i32): i32 { return missing; }')).toThrow(
+      /Cannot find name 'missing'[^]*value-calls\.ts\(1,/,
+    );
   });
 
   test("refuses AssemblyScript's allocator, which would take SQLite's memory", () => {
@@ -70,7 +77,8 @@ describe("the kernel's memory routines", () => {
       for (let to = 0; to < 700; to++) {
         area.set(pattern);
         copy_bytes(BASE + to, BASE + 350, size);
-        if (!area.equals(Buffer.from(pattern).copyWithin(to, 350, 350 + size))) expect.fail(`${size} bytes to ${to}`);
+        if (!area.equals(Buffer.from(pattern).copyWithin(to, 350, 350 + size)))
+          expect.fail(`${size} bytes to ${to}`);
       }
     }
   });

@@ -1,18 +1,49 @@
 // Operations that show what the bridge and the linker do. See probe-operations.ts.
-import { copyInput, getBigint, getFloat, getInt, inputLength, setBigint, setFloat, setInt, setOutput, setOutputString } from './mailbox';
+import {
+  copyInput,
+  getBigint,
+  getFloat,
+  getInt,
+  inputLength,
+  setBigint,
+  setFloat,
+  setInt,
+  setOutput,
+  setOutputString,
+} from './mailbox';
 
-@external('sqlite', 'malloc') declare function malloc(size: usize): usize;
-@external('sqlite', 'free') declare function free(pointer: usize): void;
-@external('sqlite', 'sqlite3_open') declare function open(name: usize, out: usize): i32;
-@external('sqlite', 'sqlite3_prepare_v2') declare function prepare(db: usize, sql: usize, length: i32, out: usize, tail: usize): i32;
-@external('sqlite', 'sqlite3_step') declare function step(statement: usize): i32;
-@external('sqlite', 'sqlite3_finalize') declare function finalize(statement: usize): i32;
-@external('sqlite', 'sqlite3_column_text') declare function columnText(statement: usize, column: i32): usize;
-@external('sqlite', 'sqlite3_value_int') declare function valueInt(value: usize): i32;
-@external('sqlite', 'sqlite3_result_int') declare function resultInt(context: usize, value: i32): void;
+@external('sqlite', 'malloc')
+declare function malloc(size: usize): usize;
+@external('sqlite', 'free')
+declare function free(pointer: usize): void;
+@external('sqlite', 'sqlite3_open')
+declare function open(name: usize, out: usize): i32;
+@external('sqlite', 'sqlite3_prepare_v2')
+declare function prepare(db: usize, sql: usize, length: i32, out: usize, tail: usize): i32;
+@external('sqlite', 'sqlite3_step')
+declare function step(statement: usize): i32;
+@external('sqlite', 'sqlite3_finalize')
+declare function finalize(statement: usize): i32;
+@external('sqlite', 'sqlite3_column_text')
+declare function columnText(statement: usize, column: i32): usize;
+@external('sqlite', 'sqlite3_value_int')
+declare function valueInt(value: usize): i32;
+@external('sqlite', 'sqlite3_result_int')
+declare function resultInt(context: usize, value: i32): void;
 @external('sqlite', 'sqlite3_create_function_v2')
-declare function createFunction(db: usize, name: usize, count: i32, flags: i32, data: usize, call: u32, step: u32, final: u32, destroy: u32): i32;
-@external('sqlite', '_emscripten_stack_alloc') declare function allocateOnStack(size: i32): usize;
+declare function createFunction(
+  db: usize,
+  name: usize,
+  count: i32,
+  flags: i32,
+  data: usize,
+  call: u32,
+  step: u32,
+  final: u32,
+  destroy: u32,
+): i32;
+@external('sqlite', '_emscripten_stack_alloc')
+declare function allocateOnStack(size: i32): usize;
 
 const out = memory.data(4);
 let kept: usize = 0;

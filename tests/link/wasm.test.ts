@@ -4,7 +4,16 @@ import { describe, expect, test } from 'vitest';
 import { Glue } from '../../packages/engine/src/link/glue.ts';
 import { mergeModules } from '../../packages/engine/src/link/merge.ts';
 import { readPinned, SQLITE } from '../../packages/engine/src/link/pinned.ts';
-import { emitModule, Instructions, Op, parseModule, Reader, renumberCalls, ValueType, Writer } from '../../packages/engine/src/wasm/index.ts';
+import {
+  emitModule,
+  Instructions,
+  Op,
+  parseModule,
+  Reader,
+  renumberCalls,
+  ValueType,
+  Writer,
+} from '../../packages/engine/src/wasm/index.ts';
 
 const SQLITE_FILE = 'node_modules/sql.js/dist/sql-wasm-debug.wasm';
 
@@ -17,10 +26,14 @@ describe('the binary library', () => {
   });
 
   test('reads back the numbers that it writes', () => {
-    const property = fc.property(fc.maxSafeNat(), fc.integer({ min: -(2 ** 48), max: 2 ** 48 - 1 }), (natural, integer) => {
-      const reader = new Reader(new Writer(1).unsigned(natural).signed(integer).finish());
-      expect([reader.unsigned(), reader.signed(), reader.done]).toEqual([natural, integer, true]);
-    });
+    const property = fc.property(
+      fc.maxSafeNat(),
+      fc.integer({ min: -(2 ** 48), max: 2 ** 48 - 1 }),
+      (natural, integer) => {
+        const reader = new Reader(new Writer(1).unsigned(natural).signed(integer).finish());
+        expect([reader.unsigned(), reader.signed(), reader.done]).toEqual([natural, integer, true]);
+      },
+    );
     fc.assert(property, { seed: 1 });
   });
 
@@ -45,8 +58,13 @@ describe('merging', () => {
   };
 
   test('turns imports between the parts into calls, and keeps the others', () => {
-    const { module } = mergeModules({ a: addsThenCalls(1, 'b', 'run'), b: addsThenCalls(10, 'host', 'negate') });
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(emitModule(module)), { host: { negate: (value) => -value } });
+    const { module } = mergeModules({
+      a: addsThenCalls(1, 'b', 'run'),
+      b: addsThenCalls(10, 'host', 'negate'),
+    });
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(emitModule(module)), {
+      host: { negate: (value) => -value },
+    });
     expect(exports.run(100)).toBe(-111);
   });
 
@@ -59,5 +77,7 @@ describe('merging', () => {
 });
 
 test('another build of a pinned package is refused', () => {
-  expect(() => readPinned(SQLITE, 'node_modules/sql.js/dist/sql-wasm.wasm')).toThrow('is not the file of sql.js 1.17.0');
+  expect(() => readPinned(SQLITE, 'node_modules/sql.js/dist/sql-wasm.wasm')).toThrow(
+    'is not the file of sql.js 1.17.0',
+  );
 });
