@@ -2,9 +2,8 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const forbid = (files, group, message, ignores = []) => ({
+const forbid = (files, group, message) => ({
   files,
-  ignores,
   rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
 });
 const ours = (...packages) => packages.map((name) => `**/${name}/src/**`);
@@ -56,6 +55,5 @@ export default defineConfig(
     ['packages/canister/**'],
     ['node:*', ...ours('client', 'testing', 'cli')],
     'This code runs in a canister.',
-    ['packages/canister/src/node/**'],
   ),
 );

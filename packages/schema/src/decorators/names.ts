@@ -29,6 +29,7 @@ export function apiKey(key: string): string {
 export const RESERVED_API_KEYS: readonly string[] = [
   'acl',
   'admin',
+  'as',
   'batch',
   'begin',
   'checkSchema',

@@ -1,0 +1,1 @@
+export { openDatabase, type InProcessDatabase, type OpenOptions } from './open-database.ts';
