@@ -49,12 +49,8 @@ export class Instance {
 
   /** Runs an export or a callback. */
   enter(entry: string | Closure): void {
-    if (typeof entry === 'string') return (this.exports[entry] as () => void)();
-    const table = this.exports[Exported.table] as WebAssembly.Table | undefined;
-    const callback: unknown = table && entry.index < table.length ? table.get(entry.index) : null;
-    if (typeof callback !== 'function')
-      throw new Trap('trapped', 'Canister trapped: the callback is not in the table');
-    (callback as (environment: number) => void)(entry.environment);
+    if (typeof entry === 'string') (this.exports[entry] as () => void)();
+    else this.callbackAt(entry.index)(entry.environment);
   }
 
   /** Returns a function that puts the heap and the globals back as they are now. */
@@ -70,6 +66,13 @@ export class Instance {
   private get execution(): Execution {
     if (!this.running) throw new Error('The canister runs outside an execution.');
     return this.running;
+  }
+
+  private callbackAt(index: number): (environment: number) => void {
+    const table = this.exports[Exported.table] as WebAssembly.Table | undefined;
+    const callback: unknown = table && index < table.length ? table.get(index) : null;
+    if (typeof callback === 'function') return callback as (environment: number) => void;
+    throw new Trap('trapped', 'Canister trapped: the callback is not in the table');
   }
 
   private bind(

@@ -33,7 +33,10 @@ export class Network {
   private draining = false;
 
   send(message: Message, actions: Pick<HeldMessage, 'deliver' | 'drop' | 'timeOut'>): void {
-    if (!this.hold?.(message)) return this.enqueue(actions.deliver);
+    if (!this.hold?.(message)) {
+      this.enqueue(actions.deliver);
+      return;
+    }
     const act = (action: () => void, releases: boolean): void => {
       const index = this.held.indexOf(held);
       if (index < 0) throw new Error('The message is no longer held.');

@@ -14,6 +14,10 @@ import type { Outcome } from './query.ts';
 import type { Subnet } from './subnet.ts';
 
 const SECOND = 1_000_000_000n;
+const COMPOSITE_AS_UPDATE = reject(
+  'compositeAsUpdate',
+  'Composite query cannot be called in replicated mode',
+);
 const NOBODY: Request = { caller: new Uint8Array(), method: '', arg: new Uint8Array() };
 
 export function noSuchCanister(id: Uint8Array): Reject {
@@ -64,7 +68,10 @@ export class Replica {
   ): void {
     this.tick();
     const refusal = isIngress ? screenIngress(this.subnet, canister, request) : undefined;
-    if (refusal) return done({ response: refusal, cost: noCost() }, true);
+    if (refusal) {
+      done({ response: refusal, cost: noCost() }, true);
+      return;
+    }
     const call = openCall(request, (response) => done({ response, cost: call.cost }, false));
     if (isIngress) {
       call.cost.cycles =
@@ -88,12 +95,11 @@ export class Replica {
   }
 
   private serve(canister: CanisterState, call: CallContext): void {
-    const refusal = canister.refusal(true);
-    if (refusal) return answer(call, refusal);
     const kind = canister.instance?.module.methods.get(call.method);
-    if (!kind) return answer(call, noSuchMethod(canister, 'update', call.method));
-    if (kind === 'composite_query') {
-      return answer(call, reject('compositeAsUpdate', 'Composite query cannot be called in replicated mode'));
+    const refusal = canister.refusal(true);
+    if (refusal || !kind || kind === 'composite_query') {
+      answer(call, refusal ?? (kind ? COMPOSITE_AS_UPDATE : noSuchMethod(canister, 'update', call.method)));
+      return;
     }
     const { outgoing } = execute(this.subnet, canister, {
       context: kind === 'update' ? 'update' : 'replicated query',
