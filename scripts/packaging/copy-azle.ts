@@ -2,6 +2,7 @@ import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { azleFolder, TEMPLATE_PATH } from '../../packages/cli/src/build/azle-files.ts';
+import { CANDID_PARSER_FOLDER } from '../../packages/cli/src/migrate/rehearse/parse-did.ts';
 
 /** Azle's library for canisters, and the files that it takes types from. */
 const SOURCE_FOLDERS = ['src/stable/lib', 'src/exports/canisters'];
@@ -20,7 +21,7 @@ const imports = (root: string, ending: string): Record<string, string> => ({
 
 /** Copies, unchanged, what a build needs of Azle. */
 export function copyAzle(target: string): void {
-  for (const path of [...SOURCE_FOLDERS, ...SOURCE_FILES, ...LICENCES, TEMPLATE_PATH]) {
+  for (const path of [...SOURCE_FOLDERS, ...SOURCE_FILES, ...LICENCES, TEMPLATE_PATH, CANDID_PARSER_FOLDER]) {
     cpSync(join(azleFolder(), path), join(target, path), { recursive: true });
   }
   const exports = {

@@ -1,62 +1,27 @@
 import type { Engine } from '../../../engine/src/engine.ts';
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import type { MigrationFile } from '../build-contract.ts';
 import { addToHistory, readHistory, type AppliedFile } from './history.ts';
 import { atomically, runScript, verifyForeignKeys, type Log } from './scripts.ts';
 
-export interface MigrateOptions {
-  /**
-   * Set it wherever a failure does not trap: then a failure leaves nothing applied. Without it no journal is
-   * kept, and the caller must throw the whole state away, as the IC does with a failed upgrade.
-   */
-  readonly journaled?: boolean;
-}
-
-/** Applies the files that have not run yet, and returns their names. Call it outside any transaction. */
-export function applyMigrations(
-  { sql }: Engine,
-  files: readonly MigrationFile[],
-  log: Log,
-  options: MigrateOptions = {},
-): string[] {
+/** Applies the files that have not run yet, all or none, and returns their names. Call it outside `begin`. */
+export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[], log: Log): string[] {
   const pending = pendingMigrations(readHistory(sql, '_migrations'), files);
   const names = pending.map((file) => file.name);
   if (pending.length === 0) return names;
 
-  const applyAll = (): void => {
-    // With them on, dropping a table to rebuild it would delete its cascading children.
-    if (sql.query('PRAGMA foreign_keys')[0]?.[0] !== 0) {
-      throw failure('INTERNAL', 'Migrations cannot run inside a transaction.');
-    }
-    for (const file of pending) {
-      runScript(sql, 'Migration', file);
-      addToHistory(sql, '_migrations', file);
-    }
-    verifyForeignKeys(sql, names.join(', '));
-  };
-
-  // A script's own ROLLBACK TO needs the journal too.
-  if (options.journaled === true || pending.some((file) => file.sql.toLowerCase().includes('rollback'))) {
-    withoutForeignKeys(sql, () => atomically(sql, applyAll));
-  } else {
-    sql.withoutForeignKeys(() => {
-      sql.begin();
-      applyAll();
-      sql.commit();
-    });
-  }
+  // With foreign keys on, dropping a table to rebuild it would delete its cascading children.
+  sql.withoutForeignKeys(() =>
+    atomically(sql, () => {
+      for (const file of pending) {
+        runScript(sql, 'Migration', file);
+        addToHistory(sql, '_migrations', file);
+      }
+      verifyForeignKeys(sql, names.join(', '));
+    }),
+  );
   for (const name of names) log(`Applied migration ${name}`);
   return names;
-}
-
-export function withoutForeignKeys<Result>(sql: SqlEngine, work: () => Result): Result {
-  sql.query('PRAGMA foreign_keys = OFF');
-  try {
-    return work();
-  } finally {
-    sql.query('PRAGMA foreign_keys = ON');
-  }
 }
 
 /** The files must begin with exactly those that were applied. */

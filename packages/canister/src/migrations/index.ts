@@ -1,3 +1,3 @@
-export { applyMigrations, type MigrateOptions } from './apply-migrations.ts';
+export { applyMigrations } from './apply-migrations.ts';
 export { applySeeds } from './apply-seeds.ts';
 export { migrationStatus, type AppliedFile, type MigrationStatus } from './history.ts';

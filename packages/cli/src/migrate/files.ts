@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import type { MigrationFile } from '../../../canister/src/build-contract.ts';
 import { failure } from '../../../schema/src/errors.ts';
@@ -37,14 +37,18 @@ export function migrationFile(name: string, text: string): MigrationFile {
   return { name, checksum: createHash('sha256').update(sql).digest('hex'), sql };
 }
 
-/** The file name for a migration that follows `migrations`, with a number as wide as the last one's. */
-export function nextMigrationName(migrations: readonly MigrationFile[], title: string): string {
+/** Writes a migration after the folder's last, with a number as wide as that one's, and returns its path. */
+export function writeNextMigration(dir: string, title: string, sql: string): string {
   const words = title.replace(/\.sql$/i, '').match(/[\p{L}\p{N}]+/gu);
   if (words === null) {
     throw failure('MIGRATION_FAILED', `"${title}" cannot name a migration. Use words, such as add_users.`);
   }
-  const last = /^\d+/.exec(migrations.at(-1)?.name ?? '')?.[0] ?? '000';
-  return `${String(BigInt(last) + 1n).padStart(last.length, '0')}_${words.join('_').toLowerCase()}.sql`;
+  const last = /^\d+/.exec(numberedFiles(dir, ['.sql']).at(-1) ?? '')?.[0] ?? '000';
+  const number = String(BigInt(last) + 1n).padStart(last.length, '0');
+  const path = join(dir, `${number}_${words.join('_').toLowerCase()}.sql`);
+  mkdirSync(dir, { recursive: true });
+  writeFileSync(path, sql, { flag: 'wx' });
+  return path;
 }
 
 function numberedFiles(dir: string, extensions: readonly string[]): string[] {

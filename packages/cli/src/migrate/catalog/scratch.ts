@@ -1,0 +1,13 @@
+import type { MigrationFile } from '../../../../canister/src/build-contract.ts';
+import { CREATE_INTERNAL_TABLES } from '../../../../canister/src/internal-tables.ts';
+import { applyMigrations } from '../../../../canister/src/migrations/index.ts';
+import type { Engine } from '../../../../engine/src/engine.ts';
+import { openNodeEngine } from '../../../../engine/src/node/index.ts';
+
+/** A database in memory, as the migrations leave it. */
+export function scratchDatabase(migrations: readonly MigrationFile[]): Engine {
+  const engine = openNodeEngine();
+  engine.sql.script(CREATE_INTERNAL_TABLES);
+  applyMigrations(engine, migrations, () => undefined);
+  return engine;
+}
