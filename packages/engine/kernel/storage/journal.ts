@@ -1,9 +1,10 @@
 // SQLite's rollback journal. It serves rollbacks only: a message is atomic, so there is no crash to recover from.
 import { failOutOfMemory } from '../support/errors';
+import { heapLimitBytes } from '../support/heap';
 import { ScratchFile } from './scratch-file';
 
 /** Enough for a delete to make room in a database whose stable memory cannot grow. */
-const HEAD_BYTES = 1 << 20;
+const LARGEST_HEAD: u64 = 1 << 20;
 
 export let journal = changetype<ScratchFile>(0);
 
@@ -11,7 +12,8 @@ export let journal = changetype<ScratchFile>(0);
 export let rollingBack = false;
 
 export function createJournal(): bool {
-  if (changetype<usize>(journal) == 0) journal = changetype<ScratchFile>(ScratchFile.create(HEAD_BYTES));
+  const headBytes = <u32>min(LARGEST_HEAD, heapLimitBytes() >> 5);
+  if (changetype<usize>(journal) == 0) journal = changetype<ScratchFile>(ScratchFile.create(headBytes));
   return changetype<usize>(journal) != 0 || failOutOfMemory();
 }
 

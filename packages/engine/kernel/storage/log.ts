@@ -33,9 +33,6 @@ export const STEPS_BYTES = 13;
 /** What ran on a view, in order. It holds a reference to each statement that it names. */
 @unmanaged
 export class Log extends ByteBuffer {
-  /** A replay writes the database, which can evict the very view whose log is being read. */
-  replaying: bool;
-
   /** After this, writing so many bytes cannot fail. */
   makeRoom(bytes: i32): bool {
     const before = this.capacity;

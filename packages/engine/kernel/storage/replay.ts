@@ -25,7 +25,9 @@ import { View } from './view';
 export function replayLog(view: View): i32 {
   const log = view.log;
   const outerDepth = depth;
-  log.replaying = true;
+  // As an evicted view it keeps no old blocks, and nothing takes its log away while that is read.
+  view.evicted = true;
+  view.dropBlocks();
   digestFor(view);
   let equal = true;
   const end = log.data + log.length;
@@ -34,8 +36,7 @@ export function replayLog(view: View): i32 {
   endRun();
   while (depth > outerDepth) rollback();
   digestFor(null);
-  log.replaying = false;
-  if (view.evicted) log.discard();
+  log.discard();
   return noRoom ? FAILED : i32(equal);
 }
 

@@ -77,7 +77,7 @@ export class View {
   evict(): void {
     this.evicted = true;
     this.dropBlocks();
-    if (!this.log.replaying) this.log.discard();
+    this.log.discard();
   }
 
   dispose(): void {

@@ -36,7 +36,10 @@ export interface StorageEngine {
   viewState(view: View): 'current' | 'stale' | 'evicted';
   /** Writes the overlay of a current view into the database, all of it or none. */
   publish(view: View): void;
-  /** Runs a view's log on the database, inside the caller's `begin`. False when a digest differs. */
+  /**
+   * Runs a view's log on the database, inside the caller's `begin`. False when a digest differs.
+   * Whatever the outcome, the view gives up its pages first, and counts as evicted from then on.
+   */
   replay(view: View): boolean;
 
   /** The size of the SQLite file, as a view or the database has it. */
