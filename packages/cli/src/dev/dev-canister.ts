@@ -1,6 +1,7 @@
 import { internal } from '../../../testing/src/internal.ts';
 import type { LocalCanister } from '../../../testing/src/local-canister.ts';
 import { loadModule } from '../../../testing/src/module/canister-module.ts';
+import { CallRejected } from '../../../testing/src/rejection.ts';
 import { installCode } from '../../../testing/src/replica/install.ts';
 import { buildCanister } from '../build/build-canister.ts';
 import type { ProjectCanister } from '../project.ts';
@@ -11,6 +12,8 @@ export interface Reporter {
   info(line: string): void;
   warn(line: string): void;
 }
+
+const RESET_ADVICE = 'To delete the data and start afresh: cistern dev --reset';
 
 /** One canister of the project, kept in step with its sources. */
 export class DevCanister {
@@ -37,8 +40,7 @@ export class DevCanister {
     try {
       this.runUpgrade(saved.wasm, this.args.start);
     } catch (cause) {
-      const advice = 'Start again with empty canisters: cistern dev --reset';
-      throw new Error(`The saved ${this.project.name} does not start: ${messageOf(cause)}\n${advice}`, {
+      throw new Error(`The saved ${this.project.name} does not start: ${messageOf(cause)}\n${RESET_ADVICE}`, {
         cause,
       });
     }
@@ -73,6 +75,7 @@ export class DevCanister {
       this.reporter.warn(
         `${name}: ${problem}, so the previous version goes on serving.\n${messageOf(error)}`,
       );
+      if (error instanceof CallRejected) this.reporter.warn(RESET_ADVICE);
       return false;
     }
   }

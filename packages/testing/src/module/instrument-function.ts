@@ -1,19 +1,17 @@
-import {
-  accessesMemory,
-  Instructions,
-  namesFunction,
-  Op,
-  SIMD,
-  ValueType,
-  Writer,
-} from '../../../engine/src/wasm/index.ts';
-import type { DefinedFunction } from '../../../engine/src/wasm/index.ts';
-import { HEAP_BASE, READ_MAP } from './layout.ts';
-import { endsRun, operatorCost } from './operator-costs.ts';
-import { announceWrite, BLOCK_SHIFT, checkBudget, Hook, HOOKS, PAGE_SHIFT } from './runtime.ts';
+import * as wasm from '../../../engine/src/wasm/index.ts';
+import type { DefinedFunction, Instructions, Writer } from '../../../engine/src/wasm/index.ts';
+import * as layout from './layout.ts';
+import * as costs from './operator-costs.ts';
+import * as support from './runtime.ts';
 import type { Runtime } from './runtime.ts';
 
-const { i32, i64, f32, f64, v128 } = ValueType;
+// Test runners turn each use of an import into a getter call, and this code runs for millions of operators.
+const { accessesMemory, namesFunction, Op, SIMD } = wasm;
+const { HEAP_BASE, READ_MAP } = layout;
+const { endsRun, operatorCost } = costs;
+const { announceWrite, BLOCK_SHIFT, checkBudget, Hook, HOOKS, PAGE_SHIFT } = support;
+
+const { i32, i64, f32, f64, v128 } = wasm.ValueType;
 /** The value that each scalar store takes, from `i32.store` on. */
 const STORED_TYPES = [i32, i64, f32, f64, i32, i32, i64, i64, i64];
 const VECTOR_STORES = new Set([11, 88, 89, 90, 91].map((number) => SIMD + number));
@@ -34,7 +32,7 @@ export class FunctionInstrumenter {
     /** Where the function's profile counters lie, if it is profiled. */
     private readonly counters: number | undefined,
   ) {
-    this.out = new Writer(target.code.length * 4);
+    this.out = new wasm.Writer(target.code.length * 4);
     this.localCount = target.locals.reduce((sum, { count }) => sum + count, parameterCount);
     this.address = this.addLocal(i32);
     this.block = this.addLocal(i32);
@@ -42,10 +40,10 @@ export class FunctionInstrumenter {
 
   run(): void {
     const { code } = this.target;
-    const ahead = new Instructions(code);
+    const ahead = new wasm.Instructions(code);
     if (this.counters !== undefined) this.count(this.counters + 8, () => this.out.i64(1));
     this.charge(1 + costOfRun(ahead), true);
-    for (const at = new Instructions(code); at.next();) {
+    for (const at = new wasm.Instructions(code); at.next();) {
       if (!this.replace(at)) this.out.range(code, at.start, at.end);
       if (endsRun(at.opcode)) this.charge(costOfRun(ahead), at.opcode === Op.loop);
     }
