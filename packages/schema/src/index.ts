@@ -9,6 +9,7 @@ export { Sanitize, Validate } from './decorators/rules.ts';
 export { Check, Table } from './decorators/table.ts';
 export type { Right } from './model/definitions.ts';
 
+export { formSchemas } from './rules/forms.ts';
 export {
   clamp,
   collapseWhitespace,

@@ -112,7 +112,7 @@ function fieldSource(sql: SqlEngine, table: PulledTable, field: PulledField, mor
     ...more,
   });
   const decorator = values
-    ? callSource('Column.enum', listSource(values), options)
+    ? callSource('Column.oneOf', listSource(values), options)
     : callSource(`Column.${type.kind}`, options);
 
   let fieldType = `${values?.join(' | ') ?? FIELD_TYPES[type.kind] ?? 'number'}${nullable ? ' | null' : ''}`;

@@ -108,6 +108,8 @@ function pathCondition(field: Field, path: string, operator: string, value: unkn
   if (isNull !== undefined) return extract(isNull ? { IsNull: null } : { NotNull: null });
   if (operator === 'in') return extract({ In: listLiteral(field, operator, value, literal) });
   if (operator === 'notIn') return { Not: extract({ In: listLiteral(field, operator, value, literal) }) };
+  // As with `!==`, a document that lacks the path differs from every value.
+  if (operator === 'ne') return { Not: extract({ Eq: literal(value) }) };
   const comparison = COMPARISONS.get(operator) ?? refuse(field, `cannot use ${operator} with a path`);
   return extract({ [comparison]: literal(value) } as never);
 }

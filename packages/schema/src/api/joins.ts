@@ -36,7 +36,7 @@ function fieldsOf(table: TableDef, alias: string, aliasInRequests: string): Map<
   return new Map(
     table.columns.map((column) => {
       const name = `${alias}.${column.name}`;
-      return [name, { ...column, table: undefined, name, ref: `${aliasInRequests}.${column.name}` }];
+      return [name, { ...column, origin: column, name, ref: `${aliasInRequests}.${column.name}` }];
     }),
   );
 }

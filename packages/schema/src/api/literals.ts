@@ -4,13 +4,17 @@ import type { ScalarLiteral, ValueKind } from '../model/values.ts';
 import { isPrincipal, KIND_CHECKS } from './base-values.ts';
 
 /** What a value is given for: a column, or something like one, such as an aggregate. */
-export type Subject = Pick<ColumnDef, 'name' | 'kind' | 'codec' | 'values'> & { readonly table?: string };
+export interface Subject extends Pick<ColumnDef, 'name' | 'kind' | 'codec' | 'values'> {
+  readonly table?: string;
+  /** The column itself, where `name` is an alias for it. */
+  readonly origin?: ColumnDef;
+}
 
 export const NULL: ScalarLiteral = { kind: 'null', value: null };
 
 /** The message never holds the value, which may be a secret. */
 export function invalidValue(subject: Subject, problem: string, row?: number, cause?: unknown): never {
-  const { table, name } = subject;
+  const { table, name } = subject.origin ?? subject;
   const where = `${table === undefined ? name : `${table}.${name}`}${row === undefined ? '' : ` in row ${row}`}`;
   const details = { table, column: table === undefined ? undefined : name, row };
   throw failure(

@@ -1,13 +1,14 @@
 import { failure } from '../errors.ts';
-import type { ColumnDef, RelationDef } from '../model/definitions.ts';
+import type { RelationDef } from '../model/definitions.ts';
 import type { Ordering } from '../query/model.ts';
+import type { Subject } from './literals.ts';
 import { invalidQuery, listOf, objectOf } from './options.ts';
 
 /** A column, a joined table's column or an aggregate. `ref` is its name in requests, where that is not `name`. */
-export type Field = Pick<ColumnDef, 'name' | 'kind' | 'nullable' | 'codec' | 'values'> & {
-  readonly table?: string;
+export interface Field extends Subject {
+  readonly nullable: boolean;
   readonly ref?: string;
-};
+}
 
 /** What a filter or an ordering may name. A `TableDef` is one. */
 export interface Scope<F extends Field = Field> {

@@ -2,6 +2,7 @@ import { isUniqueKey } from '../api/keys.ts';
 import type { ColumnDef, OnDelete } from '../model/definitions.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';
 import type { Place } from './mistakes.ts';
+import { tableNote } from './registry.ts';
 import type { ForeignKeyOptions } from './table.ts';
 
 /** The schema's tables, by class. */
@@ -10,7 +11,7 @@ export type Drafts = ReadonlyMap<unknown, Draft>;
 const ON_DELETE: readonly OnDelete[] = ['noAction', 'restrict', 'cascade', 'setNull'];
 
 export function findDraft(place: Place, drafts: Drafts, target: unknown): Draft {
-  if (typeof target !== 'function' || drafts.has(target)) {
+  if (typeof target !== 'function' || tableNote(target) !== undefined) {
     place.fail('name the other table with a function that returns its class, such as () => User.');
   }
   const found = (target as () => { name?: string } | undefined)();

@@ -14,7 +14,7 @@ import type {
   TextOptions,
   UuidOptions,
 } from './column-options.ts';
-import type { Computed, FieldTypeMustBe, Generated, RoleOf, ValueOf } from './fields.ts';
+import type { FieldTypeMustBe, RoleOf, ValueOf } from './fields.ts';
 import { fieldNote, type ColumnNote } from './registry.ts';
 
 type Generating =
@@ -33,10 +33,31 @@ type RoleFor<Options> = Options extends { computed: string }
 
 type NullFor<Options> = Options extends { nullable: true } ? null : never;
 
-type Expected<T, Role> = Role extends 'computed' ? Computed<T> : Role extends 'generated' ? Generated<T> : T;
+// An alias such as Generated<T> is spelled out in a compile error, so these say it in their names.
+export interface FieldTypeMustBeGenerated<T> extends FieldTypeMustBe<T> {
+  readonly role: 'generated';
+}
+export interface FieldTypeMustBeComputed<T> extends FieldTypeMustBe<T> {
+  readonly role: 'computed';
+}
+
+type Expected<T, Role> = Role extends 'computed'
+  ? FieldTypeMustBeComputed<T>
+  : Role extends 'generated'
+    ? FieldTypeMustBeGenerated<T>
+    : FieldTypeMustBe<T>;
+
+/** What a column of JSON can hold, when no schema says more. */
+type AnyJson = string | number | boolean | object;
+
+/** `unknown` stands for any JSON. */
+type Held<Value> = unknown extends Value ? AnyJson : Value;
 
 /** A field may narrow `T`, as a branded id does, but must hold every one of `Least`. */
-type Fits<Field, T, Least, Null, Role> = [ValueOf<Field>, Least | Null] extends [T | Null, ValueOf<Field>]
+type Fits<Field, T, Least, Null, Role> = [Held<ValueOf<Field>>, Least | Null] extends [
+  T | Null,
+  ValueOf<Field>,
+]
   ? // A nullable column is optional on insert with or without `Generated`.
     RoleOf<Field> extends Role | ([Null, Role] extends [null, 'generated'] ? NullableRole<Null> : never)
     ? true
@@ -46,9 +67,7 @@ type Fits<Field, T, Least, Null, Role> = [ValueOf<Field>, Least | Null] extends 
 type NullableRole<Null> = Null extends null ? 'plain' : never;
 
 export type ColumnDecorator<T, Least, Null, Role> = <This, Field>(
-  target: Fits<Field, T, Least, Null, Role> extends true
-    ? undefined
-    : FieldTypeMustBe<Expected<T | Null, Role>>,
+  target: Fits<Field, T, Least, Null, Role> extends true ? undefined : Expected<T | Null, Role>,
   context: ClassFieldDecoratorContext<This, Field>,
 ) => void;
 
@@ -63,9 +82,6 @@ type Factory<T, Options> = <const Given = unknown>(
 
 type Plain<Kind extends ValueKind> = Factory<BaseValues[Kind], ColumnOptions<BaseValues[Kind]>>;
 type Integer<T> = Factory<T, IntegerOptions<T>>;
-
-/** What a column of JSON can hold, when no schema says more. */
-type AnyJson = string | number | boolean | object;
 
 export interface ColumnDecorators {
   readonly int8: Integer<number>;
@@ -95,8 +111,8 @@ export interface ColumnDecorators {
   ) => Given extends { schema: ZodSchema<infer T> }
     ? DecoratorFor<NonNullable<T>, Given, NonNullable<T>>
     : DecoratorFor<AnyJson, Given>;
-  /** Text that is one of the values given. */
-  readonly enum: <const Value extends string, const Given = unknown>(
+  /** An enum: text that is one of the values given. */
+  readonly oneOf: <const Value extends string, const Given = unknown>(
     values: readonly Value[],
     options?: Inferring<Given, TextOptions<NoInfer<Value>>>,
   ) => DecoratorFor<Value, Given, Value>;
@@ -140,7 +156,8 @@ export const Column = {
   uuid: of('uuid'),
   principal: of('principal'),
   json: of('json'),
-  enum: (values: readonly string[], options: AnyColumnOptions = {}) =>
+  // Not `enum`: esbuild cannot parse a reserved word in a decorator's name.
+  oneOf: (values: readonly string[], options: AnyColumnOptions = {}) =>
     noting({ kind: 'text', options, values }),
   custom: (custom: CustomType<unknown>, options: AnyColumnOptions = {}) =>
     noting({ kind: custom.kind, options, custom }),

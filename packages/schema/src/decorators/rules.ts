@@ -1,4 +1,4 @@
-import type { Sanitizer, Validator, ZodSchema } from '../rules/rule.ts';
+import type { Sanitizer, Validator, Verdict, ZodSchema } from '../rules/rule.ts';
 import { fieldNote } from './registry.ts';
 
 type RuleDecorator<T> = (
@@ -19,7 +19,7 @@ export function Sanitize<T>(
 
 /** Refuses a value that breaks a rule or a zod schema, or for which a function returns false or throws. */
 export function Validate<T>(
-  ...validators: (Validator<T> | ZodSchema | ((value: T) => boolean | undefined))[]
+  ...validators: (Validator<T> | ZodSchema | ((value: T) => Verdict))[]
 ): RuleDecorator<T> {
   return (_, context) => {
     fieldNote(context).validators.unshift(...validators);

@@ -1,4 +1,5 @@
 import type { OnDelete, Right } from '../model/definitions.ts';
+import type { Verdict } from '../rules/rule.ts';
 import type { ColumnName, Row, TableClass } from './fields.ts';
 import { classNote, noteTable } from './registry.ts';
 
@@ -48,7 +49,7 @@ export function Table<const Name extends string = never>(
 /** Checks each row as it would be stored. The row is refused if `check` returns false or throws. */
 export function Check<T extends object>(
   name: string,
-  check: (row: Row<T>) => boolean | undefined,
+  check: (row: Row<T>) => Verdict,
 ): (target: TableClass<T>, context: ClassDecoratorContext) => void {
   return (_, context) => {
     // Decorators are applied from the last to the first.

@@ -18,6 +18,9 @@ interface BuiltIn<Role, T> {
 export type Sanitizer<T> = BuiltIn<'sanitizer', T>;
 export type Validator<T> = BuiltIn<'validator', T>;
 
+/** What a check returns: whether the value passes, or nothing if it throws instead. Never a promise. */
+export type Verdict = boolean | ReturnType<() => void>;
+
 interface ZodIssue {
   readonly message: string;
   readonly path: readonly PropertyKey[];

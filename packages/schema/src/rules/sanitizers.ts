@@ -16,17 +16,19 @@ function ofText(
 }
 
 /** Removes white space at both ends. */
-export const trim = ofText('trim', (text) => text.trim(), { rule: 'trim' });
+export const trim = /* @__PURE__ */ ofText('trim', (text) => text.trim(), { rule: 'trim' });
 
 /** Trims, and turns each run of white space into one space. */
-export const collapseWhitespace = ofText('collapseWhitespace', (text) => text.trim().replace(/\s+/g, ' '));
+export const collapseWhitespace = /* @__PURE__ */ ofText('collapseWhitespace', (text) =>
+  text.trim().replace(/\s+/g, ' '),
+);
 
-export const lowerCase = ofText('lowerCase', (text) => text.toLowerCase());
+export const lowerCase = /* @__PURE__ */ ofText('lowerCase', (text) => text.toLowerCase());
 
-export const upperCase = ofText('upperCase', (text) => text.toUpperCase());
+export const upperCase = /* @__PURE__ */ ofText('upperCase', (text) => text.toUpperCase());
 
 /** 'Hello, World!' becomes 'hello-world'. Letters of any script are kept. */
-export const slug = ofText('slug', (text) =>
+export const slug = /* @__PURE__ */ ofText('slug', (text) =>
   text
     .toLowerCase()
     .replace(/[^\p{L}\p{M}\p{N}\s_-]/gu, '')
@@ -35,7 +37,7 @@ export const slug = ofText('slug', (text) =>
 );
 
 /** Percent-encodes all but ASCII letters, digits and `-._~`. */
-export const urlEncode = ofText('urlEncode', (text) =>
+export const urlEncode = /* @__PURE__ */ ofText('urlEncode', (text) =>
   encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`),
 );
 
