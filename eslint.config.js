@@ -35,7 +35,10 @@ export default defineConfig(
     // AssemblyScript allows decorators on functions, and its 64-bit literals are exact.
     files: ['packages/engine/kernel/**'],
     languageOptions: { parserOptions: { allowInvalidAST: true } },
-    rules: { 'no-loss-of-precision': 'off' },
+    rules: {
+      'no-loss-of-precision': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
   },
   {
     files: ['**/*.js'],

@@ -1,0 +1,131 @@
+import { IDL } from '@dfinity/candid';
+import { LocalHost } from 'cistern-db/testing';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { afterAll, describe, expect, test } from 'vitest';
+import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
+import { initProject } from '../../packages/cli/src/init/init-project.ts';
+import { findProject, loadSchema } from '../../packages/cli/src/project.ts';
+import { buildFixture } from '../support/build.ts';
+import { cistern } from '../support/cli.ts';
+
+const scratch = mkdtempSync(join(tmpdir(), 'cistern-build-'));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+function folderWith(files) {
+  const root = mkdtempSync(join(scratch, 'project-'));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), typeof content === 'string' ? content : JSON.stringify(content));
+  }
+  return root;
+}
+
+describe('a plain Azle canister', async () => {
+  const { wasm, did } = await buildFixture('plain');
+
+  test('runs, with no engine in it', () => {
+    const canister = new LocalHost().install(wasm);
+    const ask = (method, text) =>
+      IDL.decode([IDL.Text], canister.query(method, IDL.encode([IDL.Text], [text])).reply)[0];
+    expect(ask('greet', 'Zoë')).toBe('Hello, Zoë');
+    expect(ask('decodeAs', 'utf-16le')).toBe('é');
+    expect(() => ask('decodeAs', 'koi8-r')).toThrow('only UTF-8 and UTF-16');
+    expect(Buffer.from(wasm).includes('SQLite format 3')).toBe(false);
+  });
+
+  test('has a .did of its visible methods', () => {
+    expect(did).toBe(
+      'service: () -> {\n    decodeAs: (text) -> (text) composite_query;\n    greet: (text) -> (text) query;\n}\n',
+    );
+  });
+});
+
+describe('a build says what is wrong with', () => {
+  const method = (name) => `import { query } from 'azle'; export default class { @query ${name}() {} }`;
+  test.each([
+    ['syntax', '\nexport default class {', /index\.ts:2:23: /],
+    ['an import of Node', "import fs from 'node:fs'; export default fs;", 'node:fs is a module of Node'],
+    ['an import of the local host', "export * from 'cistern-db/testing';", 'cannot be used in a canister'],
+    ['a default export', 'export default { query() {} };', 'default export must be a class'],
+    ['code that throws', "throw new Error('no luck'); export default class {}", /fails as it loads.*no luck/],
+    ['a module that the IC would refuse', method('m'.repeat(20_001)), 'bytes of method names'],
+  ])('%s', async (_, source, message) => {
+    await expect(
+      buildCanister({ entry: join(folderWith({ 'index.ts': source }), 'index.ts') }),
+    ).rejects.toThrow(message);
+  });
+
+  test('migrations that disagree with the classes', async () => {
+    const root = folderWith({ 'package.json': {} });
+    await initProject(root);
+    writeFileSync(join(root, 'migrations/002_drop.sql'), 'ALTER TABLE posts DROP COLUMN title;');
+    const { code, stderr } = await cistern(['build'], { cwd: join(root, 'src') });
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/^error: [^]*title/);
+    expect(stderr).not.toMatch(/^\s+at /m);
+    expect(existsSync(join(root, 'build'))).toBe(false);
+  });
+
+  test('its arguments', async () => {
+    const { code, stderr } = await cistern(['build', '--fast'], { cwd: scratch });
+    expect([code, stderr]).toEqual([2, expect.stringContaining("unknown option '--fast'")]);
+  });
+});
+
+describe("a project's settings", () => {
+  test('are found from a subfolder, and fall back on the defaults', () => {
+    const cistern = { name: 'store', heapMiB: 8, output: 'out', canisters: { app: 'app.ts' } };
+    const root = folderWith({ 'package.json': { cistern }, 'src/a.ts': '' });
+    expect(findProject(join(root, 'src')).canisters).toMatchObject([
+      {
+        name: 'store',
+        entry: join(root, 'src/db.ts'),
+        heapMiB: 8,
+        wasmFile: join(root, 'out/store.wasm.gz'),
+      },
+      { name: 'app', entry: join(root, 'app.ts'), didFile: join(root, 'out/app.did') },
+    ]);
+  });
+
+  test.each([
+    [{ cistern: { migration: 'sql' } }, 'Unrecognized key: "migration"'],
+    [{ cistern: { name: '../db' } }, 'name of a canister'],
+    [{ cistern: { canisters: { db: 'a.ts' } } }, 'names both'],
+    ['{ "name": ', 'does not hold a JSON object'],
+  ])('%j is refused', (manifest, message) => {
+    expect(() => findProject(folderWith({ 'package.json': manifest }))).toThrow(message);
+  });
+
+  test('a schema file must exist, and export a schema', async () => {
+    await expect(loadSchema(findProject(folderWith({ 'package.json': {} })))).rejects.toThrow('cistern init');
+    const root = folderWith({ 'package.json': {}, 'src/schema.ts': 'export const schema = {};' });
+    await expect(loadSchema(findProject(root))).rejects.toThrow('export const schema = defineSchema');
+  });
+});
+
+describe('cistern init', () => {
+  test('keeps what package.json has, and the files of other tools', async () => {
+    const manifest = {
+      name: 'shop',
+      scripts: { build: 'make' },
+      dependencies: { 'cistern-db': 'file:x.tgz', vite: '7' },
+    };
+    const root = folderWith({ 'package.json': manifest, 'dfx.json': 'mine' });
+    expect((await initProject(root)).kept).toEqual(['dfx.json']);
+    const completed = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    expect(completed).toMatchObject({
+      ...manifest,
+      scripts: { build: 'make', test: 'cistern build && vitest run' },
+    });
+    expect(completed.devDependencies).not.toHaveProperty('vite');
+    expect(readFileSync(join(root, 'dfx.json'), 'utf8')).toBe('mine');
+  });
+
+  test.each(['src/schema.ts', 'migrations/001_mine.sql'])('changes nothing where %s exists', async (path) => {
+    const root = folderWith({ [path]: 'mine' });
+    await expect(initProject(root)).rejects.toThrow('Nothing was changed');
+    expect(existsSync(join(root, 'package.json'))).toBe(false);
+  });
+});
