@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../engine/src/package-files.ts';
 import * as build from './commands/build.ts';
 import * as dev from './commands/dev.ts';
+import * as init from './commands/init.ts';
 import { readManifest } from './project.ts';
 
 /** In the order of `--help`. */
-const COMMANDS = [build, dev];
+const COMMANDS = [init, build, dev];
 
 const ExitCode = { success: 0, failure: 1, usage: 2 } as const;
 

@@ -109,6 +109,10 @@ export async function loadSchema(project: Project): Promise<schemaPackage.Schema
     '@dfinity/principal': principal,
   };
   const { schema } = await loadModule(project.schema, shared);
-  if (!schema) throw new Error(`${shown} must have: export const schema = defineSchema({ ... }).`);
-  return schema as schemaPackage.Schema;
+  if (!isSchema(schema)) throw new Error(`${shown} must have: export const schema = defineSchema({ ... }).`);
+  return schema;
+}
+
+function isSchema(value: unknown): value is schemaPackage.Schema {
+  return typeof value === 'object' && value !== null && 'tables' in value && value.tables instanceof Map;
 }

@@ -6,6 +6,7 @@ import { engineModule } from '../../../engine/src/link/engine-module.ts';
 import { linkCanister } from '../../../engine/src/link/link-canister.ts';
 import { emitModule, nameSection } from '../../../engine/src/wasm/index.ts';
 import { validateModule } from '../../../testing/src/module/validate-module.ts';
+import { assertMigrationsMatch } from '../migrate/check.ts';
 import { findMigrations, findSeeds } from '../migrate/files.ts';
 import { azleTemplate } from './azle-files.ts';
 import { bundleCanister } from './bundle.ts';
@@ -13,6 +14,7 @@ import { describeBundle } from './describe-bundle.ts';
 import { didFile } from './did-file.ts';
 import { embeddedFiles } from './embedded-files.ts';
 import { exportMethods, injectJavaScript } from './inject.ts';
+import { schemaOfEntry } from './load-module.ts';
 
 export interface BuildOptions {
   /** The file whose default export is the canister's class, or an array of classes. */
@@ -46,6 +48,8 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
     minify: !options.debug,
   });
   const description = await describeBundle(bundle.javascript);
+  const schema = description.database && (await schemaOfEntry(entry));
+  if (schema) assertMigrationsMatch(schema, migrations);
   const did = didFile(description);
 
   const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();
