@@ -25,4 +25,6 @@ export const LIMITS = {
   zeroSizedValues: 100_000,
   /** Bytes of a request's shape: all of it but its values. */
   shapeBytes: 500_000,
+  /** The IC's limit on a reply that goes through consensus. Query calls are held to it too. */
+  replyBytes: 2_097_152,
 } as const;

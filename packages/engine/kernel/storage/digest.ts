@@ -72,7 +72,7 @@ export function digestRow(handle: usize): bool {
   return true;
 }
 
-function digestBytes(bytes: usize, length: i32): void {
+export function digestBytes(bytes: usize, length: i32): void {
   digestWord(length);
   const end = bytes + length;
   for (; bytes + 8 <= end; bytes += 8) digestWord(load<u64>(bytes));

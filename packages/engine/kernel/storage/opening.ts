@@ -104,7 +104,7 @@ function disconnect(): void {
 function registerFunctions(): bool {
   // fts3_tokenizer reads and writes addresses in the heap.
   const registered = remove('fts3_tokenizer', 1) && remove('fts3_tokenizer', 2) && registerRandomFunctions();
-  return (registered && registerValueFunctions(connection) == SQLITE_OK) || failFromSqlite();
+  return (registered && registerValueFunctions(connection)) || failFromSqlite();
 }
 
 function remove(name: string, arity: i32): bool {

@@ -27,6 +27,8 @@ export type Param =
       readonly slot: number;
       readonly target?: Target;
       readonly rules?: readonly NativeRule[];
+      /** In place of a target: binds JSON text, in which booleans, numbers, text and JSON are as a document has them. */
+      readonly asJson?: boolean;
     }
   /** A cell of the current row. Absent, it takes `fallback`; or is MISSING_VALUE if `required`; or NULL. */
   | {
@@ -92,6 +94,7 @@ export interface Decoder {
   /**
    * Reads the call's arguments, or `message`, into fresh slots, and returns their shape: a JSON array in which
    * each operand is a `Slot`, and an absent opt is left out (null in an array). Equal shapes are equal text.
+   * Outside operands, a principal is hex, and an integer beyond 2^53 a string of digits.
    *
    * Candid lets an opt of the wrong type read as absent. Here that would drop a filter or a transaction id,
    * so it is MALFORMED_MESSAGE, like any other message that does not fit.
@@ -104,7 +107,8 @@ export interface ValueEngine {
   /** The caller's principal, in lower-case hex. */
   caller(): string;
 
-  decoder(args: readonly CandidType[]): Decoder;
+  /** It is costly to make, so make it at init. `lenient` lets an opt of the wrong type read as absent. */
+  decoder(args: readonly CandidType[], options?: { readonly lenient?: boolean }): Decoder;
   /** The transaction operand of the last message: -1 if absent, Infinity if beyond 2^53. */
   transactionId(): number;
   /** A digest of the last message's shape and values, whatever the order of its type table. */
@@ -135,7 +139,7 @@ export interface ValueEngine {
     /** Corrects the count of the last result. */
     setCount(count: number): void;
     bytes(): Uint8Array;
-    /** Answers the call with the reply, or with `bytes`. */
+    /** Answers the call with the reply, or with `bytes`. The reply and the slots are then gone. */
     send(bytes?: Uint8Array): void;
     /** Answers the call with `variant { Ok : nat64 }`. */
     sendCount(count: number): void;

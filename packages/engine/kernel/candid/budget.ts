@@ -1,0 +1,54 @@
+// Keeps the work of reading a message in proportion to its size.
+import { Failure } from '../support/errors';
+import { failWithNumber } from '../values/faults';
+import { Limit, limit } from '../values/settings';
+
+/** A record takes no bytes of its own, so records inside records could make one byte cost any amount. */
+const RECORDS_PER_BYTE = 2;
+
+let levelsLeft = 0;
+let zeroSizedLeft = 0;
+let recordsLeft = 0;
+
+export function startBudget(messageBytes: i32): void {
+  // The tuple of arguments is not a level.
+  levelsLeft = limit(Limit.ValueDepth) + 1;
+  zeroSizedLeft = limit(Limit.ZeroSizedValues);
+  recordsLeft = zeroSizedLeft + RECORDS_PER_BYTE * messageBytes;
+}
+
+/** Goes one level down, into an opt, a vec, a record or a variant. Pair it with `leave`, whatever it returns. */
+export function enter(): bool {
+  return --levelsLeft >= 0 || tooDeep();
+}
+
+export function leave(): void {
+  levelsLeft++;
+}
+
+export function countRecord(): bool {
+  return --recordsLeft >= 0 || tooManyZeroSized();
+}
+
+/** For a field or an item that turned out to take no bytes. */
+export function countZeroSized(): bool {
+  return --zeroSizedLeft >= 0 || tooManyZeroSized();
+}
+
+function tooDeep(): bool {
+  return failWithNumber(
+    Failure.LimitExceeded,
+    "A message's values may be nested at most ",
+    limit(Limit.ValueDepth),
+    ' deep.',
+  );
+}
+
+function tooManyZeroSized(): bool {
+  return failWithNumber(
+    Failure.LimitExceeded,
+    'A message may hold at most ',
+    limit(Limit.ZeroSizedValues),
+    ' values that take no bytes.',
+  );
+}

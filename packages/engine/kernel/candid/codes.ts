@@ -1,0 +1,52 @@
+/** Candid's own numbers. A type on the wire is one of the primitives, or an index into the message's table. */
+export enum Code {
+  Null = -1,
+  Bool = -2,
+  Nat = -3,
+  Int = -4,
+  Nat8 = -5,
+  Nat16 = -6,
+  Nat32 = -7,
+  Nat64 = -8,
+  Int8 = -9,
+  Int16 = -10,
+  Int32 = -11,
+  Int64 = -12,
+  Float32 = -13,
+  Float64 = -14,
+  Text = -15,
+  Reserved = -16,
+  Empty = -17,
+  Opt = -18,
+  Vec = -19,
+  Record = -20,
+  Variant = -21,
+  Func = -22,
+  Service = -23,
+  Principal = -24,
+}
+
+/** "DIDL". */
+export const MAGIC: u32 = 0x4c444944;
+
+export function isPrimitive(code: i32): bool {
+  return (code < 0 && code >= Code.Empty) || code == Code.Principal;
+}
+
+/** The bytes of a number of fixed width, and 0 for any other type. */
+export function widthOf(code: i32): i32 {
+  if (code > Code.Nat8 || code < Code.Float64) return 0;
+  return code <= Code.Float32 ? 4 << (Code.Float32 - code) : 1 << ((Code.Nat8 - code) & 3);
+}
+
+export function hashOf(name: usize, length: i32): u32 {
+  let hash: u32 = 0;
+  for (let i = 0; i < length; i++) hash = hash * 223 + load<u8>(name + i);
+  return hash;
+}
+
+export function hashOfAscii(name: string): u32 {
+  let hash: u32 = 0;
+  for (let i = 0; i < name.length; i++) hash = hash * 223 + name.charCodeAt(i);
+  return hash;
+}

@@ -1,0 +1,63 @@
+import { sqlite3_create_function_v2, SQLITE_DETERMINISTIC, SQLITE_OK, SQLITE_UTF8 } from '../sqlite';
+import { addBytesToMessage, addToMessage, failOutOfMemory } from '../support/errors';
+import { ascii } from '../support/text';
+import { blame, Subject } from '../values/faults';
+import { Kind } from '../values/kinds';
+import { hasKnownLayout } from '../values/sqlite-values';
+import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
+import { argument, misuse, raise, readArgument } from './context';
+import { convertFunction } from './convert';
+import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
+import { jsonContainsFunction, rankFunction } from './search';
+
+const ANY_NUMBER = -1;
+const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
+
+/** For every connection, before it runs anything. False fills the error register. */
+export function registerValueFunctions(connection: usize): bool {
+  return (
+    hasKnownLayout(connection) &&
+    define(connection, 'cistern_row', ANY_NUMBER, PURE, rowFunction.index) &&
+    define(connection, 'cistern_rows', 1, PURE, rowsStep.index, rowsFinal.index) &&
+    define(connection, 'cistern_pack', ANY_NUMBER, PURE, packFunction.index) &&
+    define(connection, 'cistern_unpack', 2, PURE, unpackFunction.index) &&
+    define(connection, 'cistern_unpack', 3, PURE, unpackFunction.index) &&
+    define(connection, 'cistern_add', 3, PURE, addFunction.index) &&
+    define(connection, 'cistern_subtract', 3, PURE, subtractFunction.index) &&
+    define(connection, 'cistern_sum', 2, PURE, totalStep.index, sumFinal.index) &&
+    define(connection, 'cistern_avg', 2, PURE, totalStep.index, averageFinal.index) &&
+    define(connection, 'cistern_convert', 3, PURE, convertFunction.index) &&
+    define(connection, 'cistern_rank', 1, PURE, rankFunction.index) &&
+    define(connection, 'cistern_json_contains', 2, PURE, jsonContainsFunction.index) &&
+    // Not pure, or SQLite might call it ahead of the condition that guards it.
+    define(connection, 'cistern_fail', ANY_NUMBER, SQLITE_UTF8, failFunction.index)
+  );
+}
+
+/** With `final`, `call` is an aggregate's step. */
+function define(connection: usize, name: string, arity: i32, flags: i32, call: u32, final: u32 = 0): bool {
+  const code = sqlite3_create_function_v2(
+    connection,
+    ascii(name),
+    arity,
+    flags,
+    0,
+    final ? 0 : call,
+    final ? call : 0,
+    final,
+    0,
+  );
+  return code == SQLITE_OK || failOutOfMemory();
+}
+
+/** cistern_fail(code, message, table, column). */
+function failFunction(context: usize, count: i32, args: usize): void {
+  misuse('');
+  for (let i = 0; i < min(count, 4); i++) {
+    if (!readArgument(args, i)) return raise(context);
+    if (i > 0) addToMessage('\x1f');
+    if (argument.kind == Kind.Text) addBytesToMessage(argument.pointer, argument.length);
+  }
+  blame(Subject.Raised, 0);
+  raise(context);
+}

@@ -1,0 +1,83 @@
+// Reads what src/values/tokens.ts writes: a flat JSON array of integers, strings and nulls, with bytes attached.
+// The text comes from JSON.stringify, so it is not checked.
+import { unquote } from '../json/strings';
+import { BACKSLASH, CLOSE_ARRAY, COMMA, QUOTE } from '../json/syntax';
+import { inputLength, inputPointer } from '../mailbox';
+import { ByteBuffer } from '../support/buffer';
+import { failOutOfMemory } from '../support/errors';
+import { parseInteger } from '../support/text';
+import { Arena } from '../values/arena';
+import { Kind } from '../values/kinds';
+import { Value } from '../values/value';
+
+const attached = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
+let attachedRead = 0;
+/** Just after a bracket or a comma. */
+let next: usize = 0;
+
+/** Keeps the input for the next call's tokens. */
+export function attachInput(): bool {
+  attached.clear();
+  attached.append(inputPointer(), inputLength());
+  return !attached.failed || failOutOfMemory();
+}
+
+export function openTokens(): void {
+  next = inputPointer() + 1;
+  attachedRead = 0;
+}
+
+export function closeTokens(): void {
+  attached.clear();
+}
+
+export function isAtText(): bool {
+  return load<u8>(next) == QUOTE;
+}
+
+/** Passes over a null, if one is next. */
+export function skipNull(): bool {
+  if (load<u8>(next) != 0x6e) return false;
+  next += 5;
+  return true;
+}
+
+export function nextInt64(): i64 {
+  let at = next;
+  const integer = parseInteger(at);
+  while (load<u8>(at) != COMMA && load<u8>(at) != CLOSE_ARRAY) at++;
+  next = at + 1;
+  return integer;
+}
+
+export function nextInteger(): i32 {
+  return <i32>nextInt64();
+}
+
+/** The text is followed by a NUL, which its length leaves out. */
+export function nextText(out: Value, arena: Arena): bool {
+  const start = next;
+  let at = start + 1;
+  let hasEscapes = false;
+  for (let character = load<u8>(at); character != QUOTE; character = load<u8>(++at)) {
+    if (character != BACKSLASH) continue;
+    hasEscapes = true;
+    at++;
+  }
+  next = at + 2;
+  let length = <i32>(at - start) - 1;
+  const text = arena.take(length + 1);
+  if (text == 0) return false;
+  if (hasEscapes) length = unquote(start, text);
+  else memory.copy(text, start + 1, length);
+  store<u8>(text + length, 0);
+  return out.setBytes(Kind.Text, text, length);
+}
+
+/** A length among the tokens, and that many of the attached bytes. */
+export function nextBytes(out: Value, arena: Arena): bool {
+  const length = nextInteger();
+  const bytes = arena.copyOf(attached.data + attachedRead, length);
+  attachedRead += length;
+  return bytes != 0 && out.setBytes(Kind.Blob, bytes, length);
+}

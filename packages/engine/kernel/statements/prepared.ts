@@ -1,0 +1,74 @@
+import { nextInteger, nextText } from '../javascript/tokens';
+import { sqlite3_bind_int64, sqlite3_clear_bindings, SQLITE_OK } from '../sqlite';
+import { skipExplain, skipToStatement } from '../storage/sql-words';
+import { prepareStatement, Statement } from '../storage/statement';
+import { failOutOfMemory, Failure } from '../support/errors';
+import { calloc, free } from '../support/heap';
+import { Arena } from '../values/arena';
+import { failWithNumber } from '../values/faults';
+import { Value, VALUE_BYTES } from '../values/value';
+import { Layout, nextLayouts } from './layouts';
+import { nextParams } from './params';
+
+const ARENA_OFFSET = 16;
+const sql = changetype<Value>(memory.data(VALUE_BYTES, 8));
+
+/** Holds what one call needs and no later call does. */
+export const callArena = changetype<Arena>(memory.data(offsetof<Arena>(), 4));
+
+/** A statement, where its values come from, and how its rows are read. */
+@unmanaged
+export class Prepared {
+  statement: Statement | null;
+  paramCount: i32;
+  params: usize;
+  layout: Layout | null;
+
+  @inline
+  get arena(): Arena {
+    return changetype<Arena>(changetype<usize>(this) + ARENA_OFFSET);
+  }
+
+  dispose(): void {
+    const statement = this.statement;
+    if (statement) statement.release();
+    this.arena.reset();
+    free(changetype<usize>(this));
+  }
+}
+
+/** Reads the tokens of src/values/statement-spec.ts. */
+export function prepare(): Prepared | null {
+  const prepared = changetype<Prepared | null>(calloc(ARENA_OFFSET + offsetof<Arena>()));
+  if (!prepared) failOutOfMemory();
+  else if (fill(prepared)) return prepared;
+  else prepared.dispose();
+  return null;
+}
+
+function fill(prepared: Prepared): bool {
+  if (!nextText(sql, callArena)) return false;
+  const statement = (prepared.statement = prepareStatement(sql.pointer, sql.length));
+  if (!statement) return false;
+  prepared.paramCount = nextInteger();
+  if (!takesExactly(statement, prepared.paramCount)) return false;
+  if ((prepared.params = nextParams(prepared.paramCount, prepared.arena)) == 0) return false;
+  const layouts = nextInteger();
+  return layouts == 0 || (prepared.layout = nextLayouts(layouts, prepared.arena)) != null;
+}
+
+/** SQLite would take a forgotten value for NULL. It has no export that counts parameters, but refuses to bind too far. */
+function takesExactly(statement: Statement, count: i32): bool {
+  const start = skipToStatement(statement.sql);
+  const hasEnough = count == 0 || sqlite3_bind_int64(statement.handle, count, 0) == SQLITE_OK;
+  const hasMore =
+    skipExplain(start) == start && sqlite3_bind_int64(statement.handle, count + 1, 0) == SQLITE_OK;
+  sqlite3_clear_bindings(statement.handle);
+  if (hasEnough && !hasMore) return true;
+  return failWithNumber(
+    Failure.InvalidQuery,
+    hasMore ? 'The SQL has more parameters than the ' : 'The SQL has fewer parameters than the ',
+    count,
+    ' given.',
+  );
+}

@@ -1,0 +1,106 @@
+import { closeCount, openCount } from '../candid/write';
+import { rowResults } from '../javascript/results';
+import { CLOSE_ARRAY, OPEN_ARRAY } from '../json/syntax';
+import { sqlite3_changes, sqlite3_column_count, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
+import { connection } from '../storage/connection';
+import { endRun, reset, running, startRun, step } from '../storage/run';
+import { Statement } from '../storage/statement';
+import { noteFailure } from '../storage/transactions';
+import { currentFailure, fail, FAILED, Failure, setErrorRow } from '../support/errors';
+import { wrongWidth } from '../values/request';
+import { Value } from '../values/value';
+import { bindParams } from './bind';
+import { loadRow } from './cells';
+import { addJsonRow, keepColumnNames } from './json-rows';
+import { Layout, layoutFromNames } from './layouts';
+import { addCells, addHeadings } from './outcome-rows';
+import { callArena, Prepared } from './prepared';
+import { addRecord } from './record-rows';
+import { beginResult, clearReply, Format, reply, replyFits, setCount } from './reply';
+
+let layout: Layout | null = null;
+let returned = 0;
+let changed = 0;
+
+/** Runs a statement once, or once for each of `rows`. Returns its count, or FAILED. */
+export function run(prepared: Prepared, format: Format, rows: Value | null, width: i32): i32 {
+  layout = prepared.layout;
+  returned = changed = 0;
+  const replyLength = format == Format.Outcome ? reply.length : 0;
+  let isDone = begin(format);
+  const rowsAt = format >= Format.Records ? openCount(reply) : 0;
+  if (isDone) {
+    isDone =
+      startRun(changetype<Statement>(prepared.statement)) &&
+      (rows ? executeEach(prepared, format, rows, width) : execute(prepared, format, null));
+    // A replay would not run out of room where this did.
+    if (!isDone && currentFailure() == Failure.OutOfMemory) noteFailure();
+    isDone = endRun() && isDone;
+  }
+  if (isDone && finish(prepared, format, rowsAt)) return returned + changed;
+  if (format == Format.Values) rowResults.clear();
+  else if (format != Format.None && (reply.length = replyLength) == 0) clearReply();
+  return FAILED;
+}
+
+function begin(format: Format): bool {
+  if (format >= Format.Records) return beginResult(format, layout);
+  if (format == Format.None) return true;
+  rowResults.clear();
+  rowResults.json.push<u8>(OPEN_ARRAY);
+  return true;
+}
+
+function finish(prepared: Prepared, format: Format, rowsAt: i32): bool {
+  if (format == Format.None) return true;
+  if (format == Format.Values) {
+    rowResults.json.push<u8>(CLOSE_ARRAY);
+    return rowResults.isIntact() && (prepared.layout != null || keepColumnNames(layout));
+  }
+  closeCount(reply, rowsAt, returned);
+  setCount(returned + changed);
+  if (format == Format.Outcome) addHeadings(layout);
+  return replyFits();
+}
+
+function executeEach(prepared: Prepared, format: Format, rows: Value, width: i32): bool {
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows.item(i);
+    if (row.length != width) return wrongWidth(i);
+    if (execute(prepared, format, row) && reset()) continue;
+    setErrorRow(i);
+    return false;
+  }
+  return true;
+}
+
+function execute(prepared: Prepared, format: Format, row: Value | null): bool {
+  if (!bindParams(prepared, row)) return false;
+  let code = step();
+  if (code == FAILED) return false;
+  // Only now are the columns certain: after a change of schema, the first step prepares the statement again.
+  const columns = sqlite3_column_count(running);
+  const keepsRows = format != Format.None && columns > 0;
+  if (keepsRows && !settleLayout(format, columns)) return false;
+  for (; code == SQLITE_ROW; code = step(), returned++)
+    if (keepsRows && !addRow(format, changetype<Layout>(layout))) return false;
+  if (columns == 0) changed += sqlite3_changes(connection);
+  return code == SQLITE_DONE;
+}
+
+function settleLayout(format: Format, columns: i32): bool {
+  if (!layout && format != Format.Values && format != Format.Outcome)
+    return fail(Failure.Internal, 'Records need a layout.');
+  const known = layout ? layout : (layout = layoutFromNames(running, callArena));
+  return (
+    known != null &&
+    (known.count <= columns ||
+      fail(Failure.Internal, 'The layout has more cells than the statement has columns.'))
+  );
+}
+
+function addRow(format: Format, layout: Layout): bool {
+  if (!loadRow(running, layout)) return false;
+  if (format == Format.Values) return addJsonRow(layout, returned) && rowResults.isIntact();
+  return (format == Format.Outcome ? addCells(layout, 0) : addRecord(layout, 0)) && replyFits();
+}

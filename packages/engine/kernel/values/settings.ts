@@ -1,0 +1,37 @@
+// What TypeScript tells the kernel once, so that limits and names are written down in one place.
+import { Kind, KIND_COUNT } from './kinds';
+import { Arena } from './arena';
+import { Value, VALUE_BYTES, valueAt } from './value';
+
+/** In the order of `KERNEL_LIMITS` in src/values/settings.ts. */
+export enum Limit {
+  ListLength,
+  RowBytes,
+  RowsPerCall,
+  CellsPerCall,
+  TypeTableSize,
+  ValueDepth,
+  ZeroSizedValues,
+  ShapeBytes,
+  ReplyBytes,
+}
+
+export const LIMIT_COUNT = 9;
+
+export const limits = memory.data(4 * LIMIT_COUNT, 4);
+export const kindNames = memory.data(KIND_COUNT * VALUE_BYTES, 8);
+/** For each kind, the index of its case in the `Cell` variant. A list stands for `Row`. */
+export const cellCases = memory.data(KIND_COUNT);
+/** The start of a reply of one `Outcome`, and of a vector of them. */
+export const outcomeHeaders = memory.data(2 * VALUE_BYTES, 8);
+
+/** For what is never freed. */
+export const permanent = changetype<Arena>(memory.data(offsetof<Arena>(), 4));
+
+export function limit(which: Limit): i32 {
+  return load<i32>(limits + (which << 2));
+}
+
+export function kindName(kind: Kind): Value {
+  return valueAt(kindNames, kind);
+}

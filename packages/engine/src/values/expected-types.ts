@@ -1,0 +1,44 @@
+import { type Node, nodeOf, OPCODES } from '../../../schema/src/candid/node.ts';
+import { type CandidType, tuple } from '../../../schema/src/candid/types.ts';
+import type { Bridge } from '../bridge/bridge.ts';
+import { FAILED, takeError } from '../kernel-error.ts';
+import { DEFINE_TYPES } from './operations.ts';
+import { callWithTokens, type Tokens } from './tokens.ts';
+import { KINDS } from './type-code.ts';
+
+/** As in kernel/candid/expected-types.ts. */
+const ROLES = { ...KINDS, cell: 0, tagged: 32, transaction: 33 };
+
+const BLOB_ITEM = { hash: 0, name: '', key: 0, node: nodeOf('nat8') };
+
+/** Describes types to the kernel, each only once. */
+export class ExpectedTypes {
+  readonly #bridge: Bridge;
+  readonly #indexes = new Map<Node, number>();
+
+  constructor(bridge: Bridge) {
+    this.#bridge = bridge;
+  }
+
+  /** The index of the tuple of these arguments. */
+  define(args: readonly CandidType[]): number {
+    const first = this.#indexes.size;
+    const added = new Map<Node, number>([[nodeOf(tuple(...args)), first]]);
+    const tokens: Tokens = [first, 0];
+    // The map grows as its types refer to others.
+    for (const node of added.keys()) {
+      const fields = node.is === 'blob' ? [BLOB_ITEM] : node.fields;
+      const code = OPCODES[node.is === 'blob' ? 'vec' : node.is];
+      tokens.push(code, node.role ? ROLES[node.role] : 0, node.positional ? 1 : 0, fields.length);
+      fields.forEach(({ hash, name, key, node: type }, place) => {
+        if (!this.#indexes.has(type) && !added.has(type)) added.set(type, first + added.size);
+        const index = this.#indexes.get(type) ?? added.get(type) ?? 0;
+        tokens.push(hash, index, typeof key === 'number' ? key : place, JSON.stringify(name).slice(1, -1));
+      });
+    }
+    tokens[1] = added.size;
+    if (callWithTokens(this.#bridge, DEFINE_TYPES, tokens) === FAILED) throw takeError(this.#bridge);
+    for (const [node, index] of added) this.#indexes.set(node, index);
+    return first;
+  }
+}

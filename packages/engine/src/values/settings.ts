@@ -1,0 +1,39 @@
+import { nodeOf } from '../../../schema/src/candid/node.ts';
+import { fullHeader } from '../../../schema/src/candid/type-table.ts';
+import { variant, vec } from '../../../schema/src/candid/types.ts';
+import { LIMITS } from '../../../schema/src/limits.ts';
+import { Outcome } from '../../../schema/src/wire/query.ts';
+import { Cell, WIRE_KINDS } from '../../../schema/src/wire/values.ts';
+import { addBytes, type Tokens } from './tokens.ts';
+import { KINDS } from './type-code.ts';
+
+/** In the order of `Limit` in kernel/values/settings.ts. */
+const KERNEL_LIMITS = [
+  'listLength',
+  'rowBytes',
+  'rowsPerCall',
+  'cellsPerCall',
+  'typeTableSize',
+  'valueDepth',
+  'zeroSizedValues',
+  'shapeBytes',
+  'replyBytes',
+] as const;
+
+const CELL_CASES = {
+  ...WIRE_KINDS,
+  absent: ['Null'],
+  null: ['Null'],
+  list: ['Row'],
+  rows: ['Rows'],
+} as const;
+
+/** What kernel/javascript/configure.ts reads. */
+export function settingTokens(): Tokens {
+  const tokens: Tokens = KERNEL_LIMITS.map((name) => LIMITS[name]);
+  const cases = nodeOf(Cell).fields.map(({ name }) => name);
+  for (const kind of Object.keys(KINDS) as (keyof typeof KINDS)[])
+    tokens.push(kind, cases.indexOf(CELL_CASES[kind][0]));
+  for (const ok of [Outcome, vec(Outcome)]) addBytes(tokens, fullHeader([variant({ Ok: ok })]));
+  return tokens;
+}

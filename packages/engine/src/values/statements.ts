@@ -1,0 +1,90 @@
+import { failure } from '../../../schema/src/errors.ts';
+import type { Cell } from '../../../schema/src/model/values.ts';
+import type { Bridge } from '../bridge/bridge.ts';
+import { FAILED, takeError } from '../kernel-error.ts';
+import { reviveRows } from './cells.ts';
+import { takeValueError } from './faults.ts';
+import {
+  COLUMN_NAMES,
+  DISPOSE,
+  NEXT_KEY,
+  PREPARE,
+  RUN,
+  RUN_WITH_ARGUMENTS,
+  TAKE_ROWS,
+} from './operations.ts';
+import { takeResults } from './results.ts';
+import { specTokens } from './statement-spec.ts';
+import { addLiterals, callWithTokens, type Tokens } from './tokens.ts';
+import { Format, type RunOptions, type StatementSpec, type ValueEngine } from './value-engine.ts';
+
+type Statements = Pick<ValueEngine, 'prepare' | 'nextKey' | 'takeRows' | 'columnNames'>;
+
+export function statements(bridge: Bridge): Statements {
+  const { ints, bigints } = bridge;
+  let lastLayouts: StatementSpec['layouts'];
+  let hasRows = false;
+
+  const runWith = ({ rows, firstKey, args }: RunOptions): number => {
+    if (rows) {
+      ints[2] = rows.slot;
+      ints[3] = rows.width;
+    }
+    if (firstKey !== undefined) {
+      ints[4] = 1;
+      bigints[0] = firstKey;
+    }
+    if (!args?.length) return bridge.call(RUN);
+    const tokens: Tokens = [];
+    addLiterals(tokens, args);
+    return callWithTokens(bridge, RUN_WITH_ARGUMENTS, tokens);
+  };
+
+  return {
+    prepare(spec) {
+      let handle = callWithTokens(bridge, PREPARE, specTokens(spec));
+      if (handle === FAILED) throw takeError(bridge);
+      return {
+        run(format, options) {
+          if (handle === 0) throw failure('INTERNAL', 'The statement has been disposed of.');
+          ints[0] = handle;
+          ints[1] = format;
+          ints[2] = -1;
+          ints[4] = 0;
+          const count = options ? runWith(options) : bridge.call(RUN);
+          if (format === Format.Values) {
+            lastLayouts = spec.layouts;
+            hasRows = count !== FAILED;
+          }
+          if (count === FAILED) throw takeValueError(bridge, spec);
+          return count;
+        },
+        dispose() {
+          if (handle === 0) return;
+          ints[0] = handle;
+          handle = 0;
+          bridge.call(DISPOSE);
+        },
+      };
+    },
+    nextKey() {
+      bridge.call(NEXT_KEY);
+      const key = bigints[0] ?? 0n;
+      // Past the last key, the register has wrapped round.
+      return key === -(2n ** 63n) ? -key : key;
+    },
+    takeRows() {
+      if (!hasRows) return [];
+      hasRows = false;
+      if (bridge.call(TAKE_ROWS) === FAILED) throw takeError(bridge);
+      const [rows, blobs] = takeResults(bridge, true);
+      reviveRows(rows as Cell[][], blobs, lastLayouts);
+      return rows as Cell[][];
+    },
+    columnNames() {
+      if (lastLayouts?.[0]) return lastLayouts[0].map(({ name }) => name);
+      bridge.call(COLUMN_NAMES);
+      return JSON.parse(`[${bridge.takeText()}]`) as string[];
+    },
+  };
+}
