@@ -4,10 +4,12 @@ import { PACKAGE_ROOT } from '../../engine/src/package-files.ts';
 import * as build from './commands/build.ts';
 import * as dev from './commands/dev.ts';
 import * as init from './commands/init.ts';
+import * as migrate from './commands/migrate.ts';
+import * as pull from './commands/pull.ts';
 import { readManifest } from './project.ts';
 
 /** In the order of `--help`. */
-const COMMANDS = [init, build, dev];
+const COMMANDS = [init, build, dev, migrate, pull];
 
 const ExitCode = { success: 0, failure: 1, usage: 2 } as const;
 
