@@ -30,7 +30,12 @@ export class LocalRunner {
     const program = database.programs.get(this.#source, shape, caller.access);
     const outcomes: Outcome[] = [];
     database.execute(program, caller, NO_TRANSACTION, (context) =>
-      program.run(Format.Values, context, (count) => outcomes.push({ count, rows: values.takeRows() })),
+      program.run(Format.Values, context, (count) => {
+        const { operation } = steps[outcomes.length] as Step<Literal>;
+        const columns =
+          'SqlQuery' in operation || 'SqlExecute' in operation ? values.columnNames() : undefined;
+        outcomes.push({ count, columns, rows: values.takeRows() });
+      }),
     );
     return outcomes;
   }
