@@ -12,7 +12,6 @@ import {
 } from './mailbox';
 import { sqlite3_memory_used, SQLITE_BLOB, SQLITE_FLOAT, SQLITE_INTEGER } from './sqlite';
 import { setBudget, viewBytes } from './storage/budget';
-import { announceCommit } from './storage/database-file';
 import { attach, bootCount, database, staging } from './storage/layout';
 import { open, setForeignKeys, swapWithStaging } from './storage/opening';
 import { readView } from './storage/overlay';
@@ -22,7 +21,7 @@ import { Region } from './storage/region';
 import { runScript } from './storage/script';
 import { stablePages, WASM_PAGE_BITS } from './storage/stable';
 import { prepareStatement, Statement } from './storage/statement';
-import { begin, commit, depth, rollback } from './storage/transactions';
+import { begin, commit, rollback, settle } from './storage/transactions';
 import { View } from './storage/view';
 import {
   closeView,
@@ -82,7 +81,7 @@ export function storageCall(operation: i32): i32 {
   clearError();
   output.clear();
   const result = operation < Operation.Usage ? sqlCall(operation) : fileCall(operation);
-  if (depth == 0) announceCommit();
+  settle();
   return result;
 }
 

@@ -6,6 +6,7 @@ import { fail, Failure } from '../support/errors';
 import { mixNumber } from '../support/random';
 import { ascii, equals } from '../support/text';
 import { closeConnection, connection, execute, failFromSqlite, openConnection } from './connection';
+import { createControls } from './controls';
 import { entered, noteReplaced, writeDatabase } from './database-file';
 import { createJournal } from './journal';
 import { attach, bootCount, countBoot, database, exchangeDatabaseAndStaging } from './layout';
@@ -13,7 +14,7 @@ import { evictAll, readDatabase } from './snapshots';
 import { registerRandomFunctions } from './sql-random';
 import { spareBlock, trapWithError } from './stable';
 import { finalizeStatements, refreshStatements } from './statement';
-import { createControls, depth } from './transactions';
+import { depth } from './transactions';
 
 /** The two bytes of SQLite's header that say how the file is journaled. */
 const JOURNAL_KIND_OFFSET = 18;
@@ -85,11 +86,11 @@ function connect(): bool {
   exclusive = false;
   const connected =
     openConnection() &&
-    registerFunctions() &&
     holdFile() &&
     execute(
       'PRAGMA synchronous = OFF; PRAGMA journal_mode = TRUNCATE; PRAGMA cache_size = -512; PRAGMA foreign_keys = ON',
     ) &&
+    registerFunctions() &&
     (database.size > 0 || execute('PRAGMA page_size = 4096; PRAGMA user_version = 0'));
   if (connected) refreshStatements();
   else disconnect();
@@ -114,7 +115,8 @@ function remove(name: string, arity: i32): bool {
 /** A file that was closed in WAL mode differs from any other only in its header. */
 function leaveWriteAheadMode(): void {
   readDatabase(0, spareBlock, JOURNAL_KIND_OFFSET + 2);
-  if (!equals(spareBlock, 'SQLite format 3') || load<u16>(spareBlock, JOURNAL_KIND_OFFSET) != WRITE_AHEAD_LOG) return;
+  if (!equals(spareBlock, 'SQLite format 3') || load<u16>(spareBlock, JOURNAL_KIND_OFFSET) != WRITE_AHEAD_LOG)
+    return;
   store<u16>(spareBlock, ROLLBACK_JOURNAL);
   writeDatabase(JOURNAL_KIND_OFFSET, spareBlock, 2);
 }

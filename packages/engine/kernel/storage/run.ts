@@ -19,13 +19,12 @@ import {
 import { now, pinClock } from '../support/clock';
 import { clearError, failedForRoom, FAILED } from '../support/errors';
 import { connection, failFromSqlite } from './connection';
-import { announceCommit } from './database-file';
 import { digestRow, digestWord, finishDigest, startDigest } from './digest';
 import { Entry, RANDOM_KEY_BYTES, STEPS_BYTES } from './log';
 import { logBytes, logNull, logNumber, logRun, logSteps, makeRoom, recorded } from './recorder';
 import { forgetRandomKey } from './sql-random';
 import { Statement } from './statement';
-import { depth, isSound, noteFailure } from './transactions';
+import { isSound, noteFailure, settle } from './transactions';
 import { View } from './view';
 
 /** SQLite binds NULL for a null pointer, even with a length of 0. */
@@ -118,7 +117,7 @@ export function endRun(): bool {
   sqlite3_clear_bindings(running);
   running = 0;
   pinClock(0);
-  if (depth == 0) announceCommit();
+  settle();
   return succeeded;
 }
 

@@ -25,13 +25,18 @@ export class Statement {
   compile(): bool {
     if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
     clearError();
-    if (sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4) != SQLITE_OK)
-      return failFromSqlite();
-    this.handle = load<usize>(results);
+    if (this.tryToCompile() != SQLITE_OK) return failFromSqlite();
     if (this.handle != 0 && skipToStatement(load<usize>(results, 4)) == this.sql + this.sqlLength)
       return true;
     this.finalize();
     return fail(Failure.InvalidQuery, 'The SQL must be exactly one statement.');
+  }
+
+  /** Returns SQLite's result code, and leaves the error register alone. */
+  tryToCompile(): i32 {
+    const code = sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4);
+    this.handle = load<usize>(results);
+    return code;
   }
 
   finalize(): void {
@@ -97,10 +102,9 @@ export function refreshStatements(): void {
   while (statement) {
     statement.finalize();
     // Most pragmas act as they are compiled.
-    if (!isWord(skipToStatement(statement.sql), 'pragma')) statement.compile();
+    if (!isWord(skipToStatement(statement.sql), 'pragma')) statement.tryToCompile();
     statement = statement.older;
   }
-  clearError();
 }
 
 function refuseAttach(): bool {

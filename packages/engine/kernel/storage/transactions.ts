@@ -1,22 +1,13 @@
 // Begin, commit and roll back. They nest, and they notice when SQLite has rolled back unasked.
-import { sqlite3_reset, sqlite3_step, SQLITE_DONE, SQLITE_ERROR, SQLITE_NOMEM } from '../sqlite';
+import { SQLITE_DONE, SQLITE_ERROR, SQLITE_NOMEM } from '../sqlite';
 import { clearError, fail, failedForRoom, failOutOfMemory, Failure } from '../support/errors';
-import { free, malloc } from '../support/heap';
-import { ascii } from '../support/text';
 import { connection, failFromSqlite } from './connection';
+import { attempt, Control, holdReserve, insist } from './controls';
+import { announceCommit } from './database-file';
+import { journal } from './journal';
 import { Entry } from './log';
 import { makeRoom, recorded } from './recorder';
 import { trapWithError } from './stable';
-import { createStatement, Statement } from './statement';
-
-enum Control {
-  Begin,
-  Commit,
-  Rollback,
-  Savepoint,
-  Release,
-  RollbackToSavepoint,
-}
 
 enum Health {
   Sound,
@@ -26,32 +17,15 @@ enum Health {
   Lost,
 }
 
-/** Held back so that a rollback can be compiled when the heap is full. */
-const RESERVE_BYTES = 128 << 10;
-
-const controls = memory.data(24, 4);
-let reserve: usize = 0;
 let health = Health.Sound;
 /** The length of the log before the outermost begin. */
 let logMark = 0;
 
 export let depth = 0;
 
-export function createControls(): bool {
-  return (
-    createControl(Control.Begin, 'BEGIN') &&
-    createControl(Control.Commit, 'COMMIT') &&
-    createControl(Control.Rollback, 'ROLLBACK') &&
-    createControl(Control.Savepoint, 'SAVEPOINT "cistern level"') &&
-    createControl(Control.Release, 'RELEASE "cistern level"') &&
-    createControl(Control.RollbackToSavepoint, 'ROLLBACK TO "cistern level"')
-  );
-}
-
 export function begin(): bool {
   if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
-  if (reserve == 0) reserve = malloc(RESERVE_BYTES);
-  if (reserve == 0) return failOutOfMemory();
+  if (!holdReserve()) return noteFailure();
   const view = recorded;
   if (!isSound()) return false;
   if ((view && !makeRoom(view, 1)) || !control(depth == 0 ? Control.Begin : Control.Savepoint))
@@ -125,37 +99,31 @@ export function isSound(): bool {
   );
 }
 
+/** Comes after all work, and leaves the file whole if no transaction is open. */
+export function settle(): void {
+  if (depth > 0 || connection == 0) return;
+  // After a failed write SQLite leaves its journal for the next reader, but by then an upgrade may have dropped
+  // it, or another view been entered.
+  if (journal.size > 0) insist(Control.Read);
+  if (journal.size > 0) giveUp();
+  announceCommit();
+}
+
 /** False if SQLite had already done so. */
 function rollBackEverything(): bool {
-  let code = attempt(Control.Rollback);
-  if (code == SQLITE_NOMEM) {
-    free(reserve);
-    reserve = 0;
-    code = attempt(Control.Rollback);
-  }
-  if (code == SQLITE_NOMEM) {
-    failOutOfMemory();
-    trapWithError();
-  }
+  const code = insist(Control.Rollback);
+  if (code == SQLITE_NOMEM) giveUp();
+  settle();
   return code == SQLITE_DONE;
 }
 
-function createControl(which: Control, sql: string): bool {
-  if (load<usize>(controls + (which << 2)) != 0) return true;
-  const statement = createStatement(ascii(sql), sql.length);
-  store<usize>(controls + (which << 2), changetype<usize>(statement));
-  return statement != null;
+/** The IC can still undo what SQLite could not. */
+function giveUp(): void {
+  fail(Failure.Internal, 'A transaction could not be rolled back.');
+  trapWithError();
 }
 
 function control(which: Control): bool {
   clearError();
   return attempt(which) == SQLITE_DONE || failFromSqlite();
-}
-
-function attempt(which: Control): i32 {
-  const statement = load<Statement>(controls + (which << 2));
-  if (statement.handle == 0 && !statement.compile()) return SQLITE_NOMEM;
-  const code = sqlite3_step(statement.handle);
-  sqlite3_reset(statement.handle);
-  return code;
 }

@@ -3,7 +3,6 @@ import { fail, FAILED, failOutOfMemory, Failure } from '../support/errors';
 import { tryToExecute } from './connection';
 import { entered, notePublished, resizeDatabase, serve, writeDatabase } from './database-file';
 import { Image } from './image';
-import { emptyJournal, journal } from './journal';
 import { database } from './layout';
 import { holdFile, isAtRest, shareFile } from './opening';
 import { SCHEMA_COOKIE_OFFSET } from './overlay';
@@ -69,11 +68,6 @@ export function leave(): void {
   const view = entered;
   if (!view) return;
   while (depth > 0) rollback();
-  // A rollback that did not finish has left the view half undone.
-  if (journal.size > 0) {
-    emptyJournal();
-    view.evict();
-  }
   forgetSchemaOf(view);
   serve(null);
   record(null);
