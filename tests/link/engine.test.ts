@@ -1,9 +1,11 @@
 import fc from 'fast-check';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nodeBridge } from '../../packages/engine/src/bridge/node-bridge.ts';
 import { engineModule } from '../../packages/engine/src/link/engine-module.ts';
 import { checkBridge, EXPECTED } from './bridge-checks.ts';
-import { engineWith, probeEngine } from './probe-kernel.ts';
+import { engineFrom, probeEngine } from './probe-kernel.ts';
 import { Probe } from './probe-operations.ts';
 
 const engine = probeEngine();
@@ -44,6 +46,8 @@ describe('the bridge in Node', () => {
 });
 
 describe('building the engine', () => {
+  const engineWith = (source) => engineFrom((folder) => writeFileSync(join(folder, 'index.ts'), source));
+
   test('leaves no imports but those of ic0', () => {
     const modules = WebAssembly.Module.imports(new WebAssembly.Module(engineModule())).map(
       ({ module }) => module,
@@ -53,7 +57,7 @@ describe('building the engine', () => {
 
   test("shows the compiler's error, with its place", () => {
     expect(() => engineWith('export function valueCall(operation: i32): i32 { return missing; }')).toThrow(
-      /Cannot find name 'missing'[^]*value-calls\.ts\(1,/,
+      /Cannot find name 'missing'[^]*index\.ts\(1,/,
     );
   });
 

@@ -1,19 +1,28 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildEngine } from '../../packages/engine/src/link/engine-module.ts';
 import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
 
-/** Builds an engine whose kernel is the real one, with `source` in place of its value operations. */
-export function engineWith(source) {
+/** Builds an engine around the kernel that `write` puts in a folder. */
+export function engineFrom(write) {
   const folder = mkdtempSync(join(tmpdir(), 'cistern-probe-'));
   try {
-    cpSync(join(PACKAGE_ROOT, 'packages/engine/kernel'), folder, { recursive: true });
-    writeFileSync(join(folder, 'value-calls.ts'), source);
+    write(folder);
     return buildEngine(folder);
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-export const probeEngine = () => engineWith(readFileSync(new URL('probe.as', import.meta.url), 'utf8'));
+/** The real kernel's system calls and bridge, with the operations of probe.as alone. */
+export function probeEngine() {
+  return engineFrom((folder) => {
+    cpSync(join(PACKAGE_ROOT, 'packages/engine/kernel'), folder, { recursive: true });
+    cpSync(new URL('probe.as', import.meta.url), join(folder, 'value-calls.ts'));
+    writeFileSync(
+      join(folder, 'storage-calls.ts'),
+      "export { valueCall as storageCall } from './value-calls';",
+    );
+  });
+}

@@ -28,7 +28,7 @@ function replaceBody(module: WasmModule, name: string, code: Writer): void {
   Object.assign(defined, { locals: [], code: code.op(Op.end).finish() });
 }
 
-/** Exports each method under the name that the IC calls. */
+/** Exports each method under the name that the IC calls, and no other function. */
 export function exportMethods(module: WasmModule, methods: MethodTable): void {
   const add = (name: string, callback: number, runner = 'execute_method_js'): void => {
     const code = new Writer().i32(callback).op(Op.call, exported(module, runner)).op(Op.end);
@@ -40,6 +40,9 @@ export function exportMethods(module: WasmModule, methods: MethodTable): void {
   for (const { name, index } of methods.updates) add(`update ${name}`, index);
   for (const name of ['init', 'post_upgrade'] as const) add(name, methods[name]?.index ?? NO_CALLBACK, name);
   for (const name of HOOKS) if (methods[name]) add(name, methods[name].index);
+  module.exports = module.exports.filter(
+    ({ name, kind }) => kind !== 'function' || name.startsWith('canister_'),
+  );
 }
 
 function exported(module: WasmModule, name: string): number {

@@ -7,6 +7,7 @@ import {
   functionImports,
   i32Expression,
   i32Value,
+  Instructions,
   Op,
   PAGE_BYTES,
   rewriteCode,
@@ -31,12 +32,12 @@ const RED_ZONE_BYTES = 4096;
  * at which the heap ends.
  */
 export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
+  checkKernel(kernel, sqlite);
   const layout = readSqliteLayout(sqlite);
   const staticEnd = kernelStaticEnd(kernel);
   const stackTop = (Math.ceil(staticEnd / PAGE_BYTES) + STACK_PAGES) * PAGE_BYTES + HOT_STACK_BYTES;
   moveStackAndHeap(sqlite, layout, stackTop);
   cheapenStackChecks(sqlite, layout.stackPointer, staticEnd + RED_ZONE_BYTES);
-  checkKernel(kernel, sqlite);
   for (const item of sqlite.imports) item.module = 'kernel';
 
   nameMemcmp(sqlite);
@@ -63,15 +64,10 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   return engine;
 }
 
-/** The memory goes on beyond the heap, so the engine must neither measure it nor grow it. */
+/** The memory goes on beyond the heap, so the engine must not measure it. */
 function fixMemorySize(engine: WasmModule, endPage: number): void {
   for (const defined of engine.functions) {
     defined.code = rewriteCode(defined.code, ({ opcode }, out) => {
-      if (opcode === Op.memoryGrow) {
-        throw new Error(
-          "The kernel uses AssemblyScript's allocator (`new`, an array or a built string). Use SQLite's malloc, or static memory.",
-        );
-      }
       if (opcode !== Op.memorySize) return false;
       out.op(Op.globalGet, endPage);
       return true;
@@ -89,6 +85,14 @@ function kernelStaticEnd(kernel: WasmModule): number {
 }
 
 function checkKernel(kernel: WasmModule, sqlite: WasmModule): void {
+  for (const { code } of kernel.functions) {
+    for (const at = new Instructions(code); at.next();) {
+      if (at.opcode !== Op.memoryGrow) continue;
+      throw new Error(
+        "The kernel uses AssemblyScript's allocator (`new`, an array or a built string). Use SQLite's malloc, or static memory.",
+      );
+    }
+  }
   const missing = functionImports(sqlite).filter(
     ({ name }) => findExport(kernel, 'function', name) === undefined,
   );
