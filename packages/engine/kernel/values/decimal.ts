@@ -183,7 +183,8 @@ export class Decimal {
     this.round(digits + min(this.point, 0));
   }
 
-  private round(kept: i32): void {
+  /** Keeps so many digits, rounding half to even. */
+  round(kept: i32): void {
     if (this.count <= kept) return;
     const next = this.digit(kept);
     const isUp = next > 5 || (next == 5 && (this.count > kept + 1 || (this.digit(kept - 1) & 1) == 1));

@@ -1,11 +1,14 @@
 import { dtoa_buffered } from 'util/number';
 import { Decimal } from './decimal';
+import { Wide, WIDE_BYTES } from './wide';
 
 /** Every decimal of this many digits survives a trip through a float. */
 export const FLOAT_DIGITS = 15;
 export const FLOAT_TEXT_BYTES = 32;
 
 const LAST_EXACT_POWER = 22;
+const FARTHEST_EXPONENT = 140;
+const exact = changetype<Wide>(memory.data(WIDE_BYTES, 8));
 const utf16 = memory.data(4 * FLOAT_TEXT_BYTES, 2);
 const text = memory.data(FLOAT_TEXT_BYTES);
 
@@ -24,6 +27,22 @@ export function floatToDecimal(float: f64, out: Decimal): void {
     if (scaled / power == float) return out.setInt64(<i64>scaled, scale);
   }
   out.parse(text, putFloat(text, float), true);
+  correctLastDigit(float, out);
+}
+
+/** `putFloat` picks any digits that read back the same. Within reach of exact arithmetic, take the nearest. */
+function correctLastDigit(float: f64, out: Decimal): void {
+  const bits = reinterpret<i64>(float);
+  const fraction = bits & 0xfffffffffffff;
+  const exponent = ((<i32>(bits >> 52)) & 0x7ff) - 1075;
+  // Below a power of two the floats are closer, and the nearest digits may belong to another.
+  if (fraction == 0 || abs(exponent) > FARTHEST_EXPONENT) return;
+  const count = out.count;
+  exact.set(fraction | 0x10000000000000);
+  for (let i = abs(exponent); i > 0; i--) exact.multiplyAdd(exponent < 0 ? 5 : 2, 0);
+  out.setWide(exact, max(-exponent, 0));
+  out.round(count);
+  out.isNegative = bits < 0;
 }
 
 /** NaN unless one operation on exact floats gives the answer, which is then correctly rounded. */

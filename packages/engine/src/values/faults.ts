@@ -54,8 +54,8 @@ function paramError(
 function demandOf(rule: NativeRule): string {
   if (rule.rule === 'oneOf') return `be one of ${rule.values.join(', ')}`;
   if ('length' in rule)
-    return `have at ${rule.rule === 'minLength' ? 'least' : 'most'} ${rule.length} characters`;
-  return 'be an email address';
+    return `have at ${rule.rule === 'minLength' ? 'least' : 'most'} ${rule.length} character${rule.length === 1 ? '' : 's'}`;
+  return 'be a valid email address';
 }
 
 function outputError(fault: KernelFailure, output: Loose<Output> | undefined, index: number): Error {
