@@ -7,9 +7,9 @@ export interface TransactionLimits {
   readonly openPerPrincipal: number;
   /** Default 256. Callers without a grant share half of them. */
   readonly openInAll: number;
-  /** Memory for one transaction's writes, log and snapshot. Default 8 MiB. */
+  /** Memory for one transaction's writes and its log. Default 8 MiB. */
   readonly bytesEach: number;
-  /** Memory for all of them. Default 24 MiB. */
+  /** Memory for all of them, and for the old pages that their snapshots need. Default 24 MiB. */
   readonly bytesInAll: number;
 }
 

@@ -24,6 +24,8 @@ export interface CanisterSetup<Of extends Schema> {
   readonly prepared: readonly Step<Literal>[];
 }
 
+const AZLE_METHOD = /^(_azle_|<ic-cdk internal>)/;
+
 const log = (message: string): void => ic().debugPrint(message);
 
 /** The database in its canister. It opens at init or post_upgrade: the build runs this code too, with no engine. */
@@ -93,8 +95,8 @@ export class RunningCanister<Of extends Schema> {
     const name = ic().msgMethodName();
     const dispatcher = this.#dispatchers.get(name);
     if (dispatcher) dispatcher.inspect();
-    // One of Azle's own methods has no check, and would let anyone spend the canister's cycles.
-    else if (name.startsWith('_azle_') && !callerIsController())
+    // Calls to Azle's own methods would let anyone spend the canister's cycles.
+    else if (AZLE_METHOD.test(name) && !callerIsController())
       ic().trap('ACCESS_DENIED: this is for controllers.');
     else if (own) return own();
     else ic().acceptMessage();

@@ -77,8 +77,8 @@ export class OpenTransactions {
   /** Why a transaction that did not commit is no longer open. */
   whyAborted(id: number): string {
     if (id < this.#firstId) return 'it was not committed before the canister was upgraded';
-    const { lifetimeSeconds, bytesEach } = this.#limits;
-    return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or its snapshot outgrew ${bytesEach} bytes`;
+    const { lifetimeSeconds } = this.#limits;
+    return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or its snapshot took too much memory`;
   }
 
   end(transaction: Transaction): void {
