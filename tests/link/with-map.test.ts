@@ -70,13 +70,15 @@ describe.skipIf(!IC_WASM)('ic-wasm', () => {
       'canister_update:_azle_chunk',
       'canister_update:<ic-cdk internal> timer_executor',
     ];
-    writeFileSync(join(folder, 'hidden.txt'), hidden.join('\n'));
-    const check = (candid) => {
-      writeFileSync(join(folder, 'db.did'), candid);
-      return icWasm('check-endpoints', '--candid', 'db.did', '--hidden', 'hidden.txt');
+    // ic-wasm takes the .did from the module's metadata.
+    const check = (endpoints) => {
+      writeFileSync(join(folder, 'hidden.txt'), endpoints.join('\n'));
+      return icWasm('check-endpoints', '--hidden', 'hidden.txt');
     };
-    const agreed = await check(did);
+    const agreed = await check(hidden);
     expect(agreed, agreed.stderr).toMatchObject({ code: 0 });
-    expect((await check(did.replace('fromMap', 'fromElsewhere'))).code).not.toBe(0);
+    expect((await check(hidden.slice(1))).stderr).toContain(
+      'unexpected in the WASM exports section: canister_init',
+    );
   });
 });

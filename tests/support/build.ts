@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -6,7 +6,7 @@ import { gunzipSync } from 'node:zlib';
 import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
 import { schemaOfEntry } from '../../packages/cli/src/build/load-module.ts';
 import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
-import { digestOf, writeWhole } from '../../packages/engine/src/link/cache.ts';
+import { claim, digestOf, writeWhole } from '../../packages/engine/src/link/cache.ts';
 import { engineModule } from '../../packages/engine/src/link/engine-module.ts';
 import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
 
@@ -42,7 +42,7 @@ export async function buildFixture(name, options = {}) {
   return (
     readCached(file) ??
     (await alone(
-      `${file}.lock`,
+      file,
       async () => readCached(file) ?? (await buildAndCache(file, sources, settings, engine)),
     ))
   );
@@ -100,16 +100,13 @@ function digestOfFiles(paths) {
   return digestOf([], ...files.map((path) => (existsSync(path) ? readFileSync(path) : 'missing')));
 }
 
-const LOCK_LIFETIME_MS = 30_000;
-
-/** Waits for another process that is at the same work. The lock only saves time, so an old one is ignored. */
-async function alone(lock, work) {
-  const since = () => statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  while (Date.now() - since() < LOCK_LIFETIME_MS) await sleep(100);
-  writeWhole(lock, '');
+/** Waits while another process is at the same work. */
+async function alone(file, work) {
+  let release;
+  while (!(release = claim(file))) await sleep(100);
   try {
     return await work();
   } finally {
-    rmSync(lock, { force: true });
+    release();
   }
 }

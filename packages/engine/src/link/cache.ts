@@ -1,5 +1,14 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 
 /** A digest of every file in the folders, by relative name and content. */
@@ -18,12 +27,46 @@ export function digestOf(folders: string[], ...extra: (string | Uint8Array)[]): 
   return hash.digest('hex').slice(0, 32);
 }
 
-/** The file's content, made first if need be. Processes may race: each writes whole, and they write the same. */
+/** The file's content, made first if need be. Of the processes that want it at once, one makes it. */
 export function cachedFile(path: string, make: () => Uint8Array): Uint8Array {
-  if (existsSync(path)) return readFileSync(path);
-  const content = make();
-  writeWhole(path, content);
-  return content;
+  while (!existsSync(path)) {
+    const release = claim(path);
+    if (!release) {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+      continue;
+    }
+    try {
+      if (!existsSync(path)) writeWhole(path, make());
+    } finally {
+      release();
+    }
+  }
+  return readFileSync(path);
+}
+
+const CLAIM_LIFETIME_MS = 180_000;
+
+/**
+ * Claims the work of making a file, unless a living process has. It returns the way to give the claim up.
+ * A claim only saves time: two processes that both get one write the same bytes.
+ */
+export function claim(path: string): (() => void) | undefined {
+  const lock = `${path}.lock`;
+  if (isHeld(lock)) return undefined;
+  writeWhole(lock, String(process.pid));
+  return () => rmSync(lock, { force: true });
+}
+
+function isHeld(lock: string): boolean {
+  try {
+    // Signal 0 only asks whether the process exists.
+    return (
+      Date.now() - statSync(lock).mtimeMs < CLAIM_LIFETIME_MS &&
+      process.kill(Number(readFileSync(lock, 'utf8')), 0)
+    );
+  } catch {
+    return false;
+  }
 }
 
 /** Writes a file so that no reader ever sees a part of it. */
