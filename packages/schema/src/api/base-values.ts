@@ -41,7 +41,8 @@ const isWellFormed =
     return !/\p{Cs}/u.test(this);
   };
 
-const isText = (value: unknown): boolean => typeof value === 'string' && isWellFormed.call(value);
+const acceptText = (value: unknown): string | undefined =>
+  typeof value === 'string' && isWellFormed.call(value) ? value : undefined;
 
 function isDate(value: unknown): boolean {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return false;
@@ -76,7 +77,7 @@ export const KIND_CHECKS: { readonly [Kind in ValueKind]: KindCheck<BaseValues[K
     "a decimal in a string, such as '65.43'",
     (value) => typeof value === 'string' && /^-?\d+(?:\.\d+)?$/.test(value),
   ),
-  text: where('a string with no lone surrogate', isText),
+  text: { expected: 'a string with no lone surrogate', accept: acceptText },
   boolean: where('true or false', (value) => typeof value === 'boolean'),
   blob: where('a Uint8Array', (value) => value instanceof Uint8Array),
   date: where("a date that exists, as 'YYYY-MM-DD'", isDate),
@@ -85,6 +86,6 @@ export const KIND_CHECKS: { readonly [Kind in ValueKind]: KindCheck<BaseValues[K
     expected: 'a UUID in a string, with its hyphens',
     accept: (value) => (typeof value === 'string' && UUID.test(value) ? value.toLowerCase() : undefined),
   },
-  json: where('JSON text', isText),
+  json: { expected: 'JSON text', accept: acceptText },
   principal: where('a Principal', isPrincipal),
 };

@@ -46,7 +46,7 @@ function addMatching(
 function addChanges(table: TableDef, options: Given, option: string, changes: Change[]): void {
   if (options[option] === undefined) return;
   const values = objectOf(table.name, option, options[option]);
-  for (const name of Object.keys(values)) {
+  for (const name in values) {
     const column = findWritable(table, name);
     const value = values[name];
     if (option === 'set') {

@@ -39,7 +39,9 @@ export function defined(table: string | undefined, name: string, value: unknown)
 
 export function filterLiteral(field: Field, value: unknown): ScalarLiteral {
   if (value === null) return NULL;
-  const literal = fieldLiteral(field, defined(field.table, field.name, value));
+  if (value === undefined) defined(field.table, field.name, value);
+  const literal =
+    field.codec === undefined ? baseLiteral(field, field.kind, value) : fieldLiteral(field, value);
   if (field.values?.includes(value as string) === false) {
     invalidValue(field, `must be one of ${field.values.join(', ')}`);
   }
@@ -128,7 +130,7 @@ function operatorConditions(field: Field, given: Given, into: Filter<Literal>[])
 
 /** A plain object holds operators, and anything else is a value to equal. */
 export function addConditions(field: Field, given: unknown, into: Filter<Literal>[]): void {
-  if (isPlainObject(given)) operatorConditions(field, given, into);
-  else if (given === null) into.push({ IsNull: refOf(field) });
-  else into.push({ Eq: [refOf(field), filterLiteral(field, given)] });
+  if (given === null) into.push({ IsNull: refOf(field) });
+  else if (typeof given === 'object' && isPlainObject(given)) operatorConditions(field, given, into);
+  else into.push({ Eq: [field.ref ?? field.name, filterLiteral(field, given)] });
 }

@@ -12,8 +12,10 @@ import type { Api, BatchBuilder, BatchResults } from './types/api.ts';
 function createApi({ api: tables }: Schema, dispatch: Dispatch): unknown {
   const api: Record<string, unknown> = {
     sql: {
-      query: (statement: unknown, ...values: unknown[]) => dispatch(() => sqlQuery(statement, values)),
-      execute: (statement: unknown, ...values: unknown[]) => dispatch(() => sqlExecute(statement, values)),
+      query: (statement: unknown, ...values: unknown[]) =>
+        dispatch((given) => sqlQuery(given, values), statement),
+      execute: (statement: unknown, ...values: unknown[]) =>
+        dispatch((given) => sqlExecute(given, values), statement),
     },
   };
   tables.forEach((table, key) => {
@@ -27,7 +29,8 @@ export function syncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => unknown,
 ): Api<Classes, 'sync'> {
-  return createApi(schema, (build) => run(build())) as Api<Classes, 'sync'>;
+  const dispatch: Dispatch = (build, subject, first, second) => run(build(subject, first, second));
+  return createApi(schema, dispatch) as Api<Classes, 'sync'>;
 }
 
 /** The same for a database that answers later. A mistake in a call rejects its promise. */
@@ -35,7 +38,8 @@ export function asyncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => Promise<unknown>,
 ): Api<Classes, 'async'> {
-  return createApi(schema, async (build) => run(build())) as Api<Classes, 'async'>;
+  const dispatch: Dispatch = async (build, subject, first, second) => run(build(subject, first, second));
+  return createApi(schema, dispatch) as Api<Classes, 'async'>;
 }
 
 const requestApis = new WeakMap<Schema, unknown>();
@@ -45,7 +49,7 @@ export function requestApi<Classes extends TableClasses>(schema: Schema<Classes>
   if (!requestApis.has(schema))
     requestApis.set(
       schema,
-      createApi(schema, (build) => build()),
+      syncApi(schema, (request) => request),
     );
   return requestApis.get(schema) as Api<Classes, 'request'>;
 }
@@ -69,7 +73,8 @@ export function buildBatch<Classes extends TableClasses, const Requests extends 
   build: BatchBuilder<Classes, Requests>,
 ): Batch<Requests> {
   const requests = build(requestApi(schema));
-  if (!Array.isArray(requests satisfies unknown as unknown)) {
+  const built: unknown = requests;
+  if (!Array.isArray(built)) {
     invalidQuery(undefined, "A batch's function must return an array of calls, and cannot be async.");
   }
   if (requests.length > LIMITS.batchLength) {

@@ -50,7 +50,7 @@ export function buildFilter(scope: Scope, given: unknown, depth = 0): Filter<Lit
   }
   const where = objectOf(scope.name, 'A filter', given);
   const filters: Filter<Literal>[] = [];
-  for (const key of Object.keys(where)) {
+  for (const key in where) {
     const value = where[key];
     const field = scope.column.get(key);
     if (field !== undefined) {

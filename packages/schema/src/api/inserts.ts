@@ -56,12 +56,13 @@ function buildCells(table: TableDef, layout: Layout, given: unknown, row?: numbe
     const message = `A row of ${table.name} must be an object${inRow(row)}. For several rows, use insertMany.`;
     throw failure('INVALID_VALUE', message, { table: table.name, row });
   }
+  const { places } = layout;
   const cells = layout.blank.slice();
   let required = 0;
-  for (const name of Object.keys(given)) {
+  for (const name in given) {
     const value = (given as Given)[name];
     if (value === undefined) continue;
-    const place = layout.places.get(name);
+    const place = places.get(name);
     if (place === undefined) findWritable(table, name, row);
     else {
       cells[place.index] = storedLiteral(place.column, value, row);
@@ -69,7 +70,7 @@ function buildCells(table: TableDef, layout: Layout, given: unknown, row?: numbe
     }
   }
   if (required === layout.requiredCount) return cells;
-  const column = layout.names.find((name, index) => layout.places.get(name)?.required && !cells[index]);
+  const column = layout.names.find((name, index) => places.get(name)?.required && !cells[index]);
   const message = `${table.name}.${String(column)} needs a value${inRow(row)}: it has no default and cannot be null.`;
   throw failure('MISSING_VALUE', message, { table: table.name, column, row });
 }

@@ -61,6 +61,11 @@ function checkDigits(column: ColumnDef, decimal: string, row?: number): void {
 /** A value to be written to a column. Its sanitizers and validators are the database's to run. */
 export function storedLiteral(column: ColumnDef, value: unknown, row?: number): ScalarLiteral {
   if (value === null) return column.nullable ? NULL : invalidValue(column, 'cannot be null', row);
+  const { kind } = column;
+  // Most values end here. In a canister, each further call would cost as much as the check itself.
+  const plain =
+    column.codec === undefined && kind !== 'decimal' ? KIND_CHECKS[kind].accept(value) : undefined;
+  if (plain !== undefined) return { kind, value: plain } as ScalarLiteral;
   const literal = fieldLiteral(column, value, row);
   // A sanitizer may yet round it to fit.
   if (literal.kind === 'decimal' && column.sanitizers.length === 0) checkDigits(column, literal.value, row);

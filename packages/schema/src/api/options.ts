@@ -5,6 +5,7 @@ import type { ScalarLiteral } from '../model/values.ts';
 export type Given = Readonly<Record<string, unknown>>;
 
 const NONE: Given = {};
+const { getPrototypeOf, prototype: OBJECT } = Object;
 
 export function invalidQuery(table: string | undefined, message: string, column?: string): never {
   throw failure('INVALID_QUERY', message, { table, column });
@@ -13,8 +14,8 @@ export function invalidQuery(table: string | undefined, message: string, column?
 /** Whether this is an object literal, and so not a value such as a Date, an array or a Principal. */
 export function isPlainObject(value: unknown): value is Given {
   if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+  const prototype: unknown = getPrototypeOf(value);
+  return prototype === OBJECT || prototype === null || getPrototypeOf(prototype) === null;
 }
 
 export function unknownKey(options: object, known: readonly string[]): string | undefined {

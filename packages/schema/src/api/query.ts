@@ -94,10 +94,11 @@ export function buildQuery(table: TableDef, options: Given, depth = 0): BuiltQue
   const query: Open<Query<Literal>> = {
     columns: select,
     eager_relations: EMPTY,
-    order_by: buildOrder(table, options.orderBy),
+    order_by: options.orderBy === undefined ? EMPTY : buildOrder(table, options.orderBy),
   };
   addPage(query, table, options);
-  if (flagOf(table.name, 'distinct', options.distinct)) query.distinct = true;
+  if (options.distinct !== undefined && flagOf(table.name, 'distinct', options.distinct))
+    query.distinct = true;
   if (options.search !== undefined) {
     if (table.searchColumns.length === 0) {
       invalidQuery(table.name, `${table.name} cannot be searched. Give a text column { search: true }.`);

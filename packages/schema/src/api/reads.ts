@@ -26,7 +26,9 @@ function reading<Result>(
   read: (outcome: Outcome) => Result,
   expect?: unknown,
 ): Request<Result> {
-  return { step: stepOf(name, { Select: { table: name, query } }, expect), writes: false, cells, read };
+  const operation = { Select: { table: name, query } };
+  const step = expect === undefined ? { operation } : stepOf(name, operation, expect);
+  return { step, writes: false, cells, read };
 }
 
 export function select(table: TableDef, given: unknown): Request<AnyRow[]> {

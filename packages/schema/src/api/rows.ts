@@ -13,27 +13,48 @@ function decode({ table, name, codec }: ValueCell, value: BaseValue): unknown {
   }
 }
 
-export function readRow(types: readonly CellType[], cells: readonly Cell[]): AnyRow {
-  const row: AnyRow = {};
-  // This loop runs for every cell of every row, in canisters too.
-  for (let index = 0, { length } = types; index < length; index++) {
-    const type = types[index] as CellType;
-    const cell = cells[index];
-    if (cell === null) row[type.name] = null;
-    else if ('cells' in type) {
-      row[type.name] = type.many
-        ? readRows(type.cells, cell as Cell[][])
-        : readRow(type.cells, cell as Cell[]);
-    } else row[type.name] = type.codec === undefined ? cell : decode(type, cell as BaseValue);
-  }
-  return row;
+function convert(type: CellType, cell: Cell): unknown {
+  if (!('cells' in type)) return decode(type, cell as BaseValue);
+  return type.many ? readRows(type.cells, cell as Cell[][]) : readFirst(type.cells, [cell as Cell[]]);
 }
 
+interface Layout {
+  readonly names: readonly string[];
+  /** The cells that are not yet in their field's form. */
+  readonly converted: readonly CellType[];
+}
+
+const layouts = new WeakMap<readonly CellType[], Layout>();
+
+function layoutOf(types: readonly CellType[]): Layout {
+  const layout = {
+    names: types.map(({ name }) => name),
+    converted: types.filter((type) => 'cells' in type || type.codec !== undefined),
+  };
+  layouts.set(types, layout);
+  return layout;
+}
+
+// These loops run for every cell of every row, in canisters too, where an iterator or a call is costly.
 export function readRows(types: readonly CellType[], rows: readonly (readonly Cell[])[]): AnyRow[] {
-  return rows.map((cells) => readRow(types, cells));
+  const { names, converted } = layouts.get(types) ?? layoutOf(types);
+  const width = names.length;
+  const conversions = converted.length;
+  const result: AnyRow[] = [];
+  for (let at = 0, { length } = rows; at < length; at++) {
+    const cells = rows[at] as readonly Cell[];
+    const row: AnyRow = {};
+    for (let index = 0; index < width; index++) row[names[index] as string] = cells[index];
+    for (let index = 0; index < conversions; index++) {
+      const type = converted[index] as CellType;
+      const cell = row[type.name] as Cell;
+      if (cell !== null) row[type.name] = convert(type, cell);
+    }
+    result[at] = row;
+  }
+  return result;
 }
 
 export function readFirst(types: readonly CellType[], rows: readonly (readonly Cell[])[]): AnyRow | null {
-  const cells = rows[0];
-  return cells === undefined ? null : readRow(types, cells);
+  return readRows(types, rows)[0] ?? null;
 }

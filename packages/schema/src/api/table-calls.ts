@@ -8,7 +8,12 @@ import type { Request } from './request.ts';
 import { EMPTY } from './scope.ts';
 
 /** Builds a request and runs it. It does the building so that an async front end can reject, not throw. */
-export type Dispatch = (build: () => Request) => unknown;
+export type Dispatch = <Subject>(
+  build: (subject: Subject, first: unknown, second: unknown) => Request,
+  subject: Subject,
+  first?: unknown,
+  second?: unknown,
+) => unknown;
 
 export interface Origin {
   readonly tables: ReadonlyMap<string, TableDef>;
@@ -50,63 +55,54 @@ class SourceCalls {
     return this.join('Full', key, options);
   }
   select(options?: unknown): unknown {
-    return this.origin.dispatch(() => selectJoined(this.source(), options));
+    return this.origin.dispatch((calls) => selectJoined(calls.source(), options), this);
   }
   count(options?: unknown): unknown {
-    return this.origin.dispatch(() => count(this.source(), options));
+    return this.origin.dispatch((calls) => count(calls.source(), options), this);
   }
   aggregate(options: unknown): unknown {
-    return this.origin.dispatch(() => aggregate(this.source(), options));
+    return this.origin.dispatch((calls) => aggregate(calls.source(), options), this);
   }
 }
 
 export class TableCalls extends SourceCalls {
-  private call(
-    build: (table: TableDef, first: unknown, second: unknown) => Request,
-    first: unknown,
-    second?: unknown,
-  ): unknown {
-    const { dispatch, table } = this.origin;
-    return dispatch(() => build(table, first, second));
-  }
-
   override select(options?: unknown): unknown {
-    return this.call(select, options);
+    return this.origin.dispatch(select, this.origin.table, options);
   }
   first(options?: unknown): unknown {
-    return this.call(first, options);
+    return this.origin.dispatch(first, this.origin.table, options);
   }
   get(key: unknown, options?: unknown): unknown {
-    return this.call(get, key, options);
+    return this.origin.dispatch(get, this.origin.table, key, options);
   }
   exists(options?: unknown): unknown {
-    return this.call(exists, options);
+    return this.origin.dispatch(exists, this.origin.table, options);
   }
   page(options?: unknown): unknown {
-    return this.call(page, options);
+    return this.origin.dispatch(page, this.origin.table, options);
   }
   insert(row: unknown, options?: unknown): unknown {
-    return this.call(insert, row, options);
+    return this.origin.dispatch(insert, this.origin.table, row, options);
   }
   insertMany(rows: unknown, options?: unknown): unknown {
-    return this.call(insertMany, rows, options);
+    return this.origin.dispatch(insertMany, this.origin.table, rows, options);
   }
   upsert(row: unknown, options?: unknown): unknown {
-    return this.call(upsert, row, options);
+    return this.origin.dispatch(upsert, this.origin.table, row, options);
   }
   upsertMany(rows: unknown, options?: unknown): unknown {
-    return this.call(upsertMany, rows, options);
+    return this.origin.dispatch(upsertMany, this.origin.table, rows, options);
   }
   update(options: unknown): unknown {
-    return this.call(update, options);
+    return this.origin.dispatch(update, this.origin.table, options);
   }
   delete(options: unknown): unknown {
-    return this.call(remove, options);
+    return this.origin.dispatch(remove, this.origin.table, options);
   }
   connect(relation: unknown, options: unknown): unknown {
-    return this.origin.dispatch(() => link(this.origin.table, 'connect', relation, options));
+    return this.origin.dispatch((table) => link(table, 'connect', relation, options), this.origin.table);
   }
   disconnect(relation: unknown, options: unknown): unknown {
-    return this.origin.dispatch(() => link(this.origin.table, 'disconnect', relation, options));
+    return this.origin.dispatch((table) => link(table, 'disconnect', relation, options), this.origin.table);
   }
 }

@@ -7,7 +7,7 @@ import { jsonSchemaRule, sanitizerRules, validatorRules } from '../rules/rule.ts
 import { oneOf } from '../rules/validators.ts';
 import { WIRE_KINDS } from '../wire/values.ts';
 import { buildType } from './build-type.ts';
-import { GENERATOR } from './column-options.ts';
+import { GENERATOR, type DefaultGenerator } from './column-options.ts';
 import type { Place } from './mistakes.ts';
 import { foldCase } from './names.ts';
 import type { ColumnNote, FieldNote } from './registry.ts';
@@ -82,10 +82,10 @@ function buildDefault(place: Place, { options }: ColumnNote, column: ColumnDef):
   if (options.autoIncrement === true) return { from: 'counter' };
   if (options.createdAt === true || options.updatedAt === true) return { from: 'now' };
   if (options.defaultSql !== undefined) return { from: 'sql', sql: options.defaultSql };
-  let value: unknown = options.default;
+  const { default: value } = options;
   if (value === undefined) return undefined;
 
-  const from = (value as { [GENERATOR]?: 'now' | 'uuid' } | null)?.[GENERATOR];
+  const from = (Object(value) as Partial<DefaultGenerator<'now' | 'uuid'>>)[GENERATOR];
   if (from !== undefined) {
     const kinds = from === 'now' ? ['date', 'dateTime'] : ['uuid'];
     if (!kinds.includes(column.kind)) place.fail(`the default ${from} does not fit a ${column.kind} column.`);
@@ -97,8 +97,8 @@ function buildDefault(place: Place, { options }: ColumnNote, column: ColumnDef):
     // The user's own functions are not run here: they may need a canister around them.
     for (const rule of column.validators) if (rule.native !== undefined) rule.apply(value);
     if (options.schema === undefined) return { from: 'literal', literal };
-    value = jsonSchemaRule(place, options.schema).apply(value);
-    return { from: 'literal', literal: storedLiteral(column, value) };
+    const parsed = jsonSchemaRule(place, options.schema).apply(value);
+    return { from: 'literal', literal: storedLiteral(column, parsed) };
   } catch (error) {
     return place.fail(`the default does not fit: ${messageOf(error)}`);
   }

@@ -94,10 +94,15 @@ type Statement =
   | [sql: TemplateStringsArray, ...values: Scalar[]]
   | [statement: { readonly text: string; readonly params?: readonly Scalar[] }];
 
+export interface Executed<R> {
+  count: number;
+  /** Those of a RETURNING clause. */
+  rows: R[];
+}
+
 export interface SqlApi<M extends Mode> {
   query<R extends object = SqlRow>(...statement: Statement): Result<M, R[]>;
-  /** `rows` are those of a RETURNING clause. */
-  execute<R extends object = SqlRow>(...statement: Statement): Result<M, { count: number; rows: R[] }>;
+  execute<R extends object = SqlRow>(...statement: Statement): Result<M, Executed<R>>;
 }
 
 type TableApis<Tables, M extends Mode> = {
