@@ -47,7 +47,7 @@ describe('a run over rows', () => {
   });
 
   it('counts from the first key, past the keys that rows give', () => {
-    expect(eachRow(insert, named(undefined, int(20), int(3), NULL), { firstKey: 10n }).flat()).toEqual([
+    expect(eachRow(insert, named(undefined, int(20), int(3), undefined), { firstKey: 10n }).flat()).toEqual([
       10n,
       20n,
       3n,
@@ -113,6 +113,53 @@ describe('a run over rows', () => {
     for (const uuid of uuids)
       expect(uuid).toMatch(/^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/);
     expect(generated[2].slice(3)).toEqual([new Date(NOW), '2026-01-31']);
+  });
+});
+
+describe('a long insert', () => {
+  const repeatable = `(?1, ?2 || '?1' /* it's ?2 */)`;
+  const counter = { from: 'counter', target: column('uint16') };
+  const params = [
+    cell(0, 'uint16', { fallback: counter }),
+    cell(1, 'text', { rules: [{ rule: 'maxLength', length: 5 }] }),
+  ];
+  const given = Array.from({ length: 1000 }, (_, index) => [
+    index === 70 ? int(5000) : undefined,
+    text(`n${index}`),
+  ]);
+
+  function outcome(more, input, firstKey) {
+    sql.query('DELETE FROM t');
+    values.load([literal('rows', input)]);
+    const spec = { sql: `INSERT INTO t VALUES ${repeatable}`, params, ...more };
+    try {
+      const count = run(spec, Format.CountedRecords, { rows: { slot: 0, width: 2 }, firstKey });
+      return [count, values.reply.bytes(), firstKey && values.nextKey(), sql.query('SELECT * FROM t')];
+    } catch ({ code, message, row }) {
+      return { code, message, row };
+    }
+  }
+
+  it.each([undefined, 7n])('stores in groups what it would a row at a time, from the key %s', (firstKey) => {
+    const grouped = outcome({ repeatable }, given, firstKey);
+    expect(sql.query('SELECT changes()')).toEqual([[1]]);
+    expect(grouped[0]).toBe(1000);
+    expect(grouped).toEqual(outcome({}, given, firstKey));
+    outcome({ repeatable }, given.slice(0, 512), firstKey);
+    expect(sql.query('SELECT changes() > 1')).toEqual([[1]]);
+  });
+
+  it.each([
+    [130, [undefined, text('n1')]],
+    [999, [undefined, text('n1')]],
+    [200, [undefined, text('too long')]],
+    [201, [NULL, text('a')]],
+    [202, [int(7), text('a')]],
+    [203, [undefined]],
+  ])('fails at the same row, %i, with the same error', (row, cells) => {
+    const failure = outcome({ repeatable }, given.with(row, cells), 7n);
+    expect(failure.row).toBe(row);
+    expect(failure).toEqual(outcome({}, given.with(row, cells), 7n));
   });
 });
 

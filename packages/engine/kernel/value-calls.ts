@@ -21,7 +21,7 @@ import {
   send,
   setCount,
 } from './statements/reply';
-import { run } from './statements/run';
+import { RowRange, run } from './statements/run';
 import { ByteBuffer } from './support/buffer';
 import { clearError, FAILED } from './support/errors';
 import { putHex } from './values/hex';
@@ -69,6 +69,7 @@ enum Operation {
 
 const SPARE_BYTES = 1024;
 const spare = memory.data(SPARE_BYTES, 8);
+const range = changetype<RowRange>(memory.data(offsetof<RowRange>(), 4));
 const bytes = memory.data(3 * PRINCIPAL_BYTES);
 
 export function valueCall(operation: i32): i32 {
@@ -101,11 +102,18 @@ function perform(operation: i32): i32 {
   }
 }
 
+/** The registers are set in src/values/statements.ts. */
 function runFromRegisters(): i32 {
-  const rows = getInt(2) >= 0 ? rowsAt(getInt(2)) : null;
-  if (getInt(2) >= 0 && !rows) return FAILED;
-  startBinding(getInt(4) != 0, getBigint(0));
-  return run(changetype<Prepared>(getInt(0)), getInt(1), rows, getInt(3));
+  const prepared = changetype<Prepared>(getInt(0));
+  startBinding(getInt(3) != 0, getBigint(0));
+  if (getInt(2) < 0) return run(prepared, getInt(1), null);
+  const rows = rowsAt(getInt(2));
+  if (!rows) return FAILED;
+  range.rows = rows;
+  range.width = getInt(4);
+  range.start = max(getInt(5), 0);
+  range.end = <i32>min<u32>(getInt(6), rows.length);
+  return run(prepared, getInt(1), range);
 }
 
 function succeeds(operation: i32): bool {

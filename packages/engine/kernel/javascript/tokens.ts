@@ -31,6 +31,15 @@ export function closeTokens(): void {
   attached.clear();
 }
 
+export function markTokens(): u64 {
+  return ((<u64>attachedRead) << 32) | next;
+}
+
+export function rewindTokens(mark: u64): void {
+  next = <usize>mark;
+  attachedRead = <i32>(mark >> 32);
+}
+
 export function isAtText(): bool {
   return load<u8>(next) == QUOTE;
 }

@@ -32,12 +32,19 @@ export function startBinding(counts: bool, firstKey: u64): void {
   nextKey = firstKey;
 }
 
-/** Binds the values of one execution. */
-export function bindParams(prepared: Prepared, cells: Value | null): bool {
+export function rewindKeys(key: u64): void {
+  nextKey = key;
+}
+
+/** Binds one copy of the statement's parameters. */
+export function bindParams(prepared: Prepared, copy: i32, cells: Value | null): bool {
   row = cells ? cells : noValues;
   rowBytes = 0;
-  for (let i = 0, count = prepared.paramCount; i < count; i++)
-    if (!bindParam(paramAt(prepared.params, i), i)) return false;
+  const params = prepared.params;
+  for (let i = copy * prepared.paramCount, end = i + prepared.paramCount; i < end; i++) {
+    const param = paramAt(params, i);
+    if (!(param.source == Source.Cell ? bindCell(param, i) : bindParam(param, i))) return false;
+  }
   if (rowBytes <= limit(Limit.RowBytes)) return true;
   return failWithNumber(
     Failure.LimitExceeded,
@@ -48,8 +55,8 @@ export function bindParams(prepared: Prepared, cells: Value | null): bool {
 }
 
 function bindParam(param: Param, number: i32): bool {
-  if (param.source == Source.Cell) return bindCell(param, number);
   if (param.boundIn == run) return true;
+  if (param.source == Source.Cell) return bindCell(param, number);
   if (param.source >= Source.Slot) param.boundIn = run;
   const value = valueOf(param);
   return value != null && bindValue(param, number, value);
@@ -62,7 +69,7 @@ function bindCell(param: Param, number: i32): bool {
   // SQLite would choose a key of its own for a NULL, whatever the column says.
   const isNeeded = fallback ? fallback.source == Source.Counter : param.isRequired;
   if (value.kind == Kind.Absent || (value.kind == Kind.Null && isNeeded)) {
-    if (fallback) return bindParam(fallback, number);
+    if (fallback && value.kind == Kind.Absent) return bindParam(fallback, number);
     if (isNeeded) return fail(Failure.MissingValue, 'needs a value') || blame(Subject.Param, number);
   } else if (fallback) {
     fallback.boundIn = 0;

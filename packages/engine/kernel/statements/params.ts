@@ -1,5 +1,5 @@
 import { nextLiteral } from '../javascript/literals';
-import { nextInteger, nextText } from '../javascript/tokens';
+import { markTokens, nextInteger, nextText, rewindTokens } from '../javascript/tokens';
 import { Arena } from '../values/arena';
 import { Rule, RuleKind } from '../values/rules';
 import { ROOM_BYTES } from '../values/to-stored';
@@ -69,10 +69,14 @@ export function paramAt(params: usize, index: i32): Param {
   return changetype<Param>(params + index * PARAM_BYTES);
 }
 
-/** Reads them from the tokens; 0 on failure. */
-export function nextParams(count: i32, arena: Arena): usize {
-  const params = arena.take(count * PARAM_BYTES);
-  for (let i = 0; params != 0 && i < count; i++) if (!nextParam(paramAt(params, i), arena)) return 0;
+/** Reads them from the tokens, again for each copy; 0 on failure. */
+export function nextParams(count: i32, copies: i32, arena: Arena): usize {
+  const params = arena.take(copies * count * PARAM_BYTES);
+  const start = markTokens();
+  for (let i = 0; params != 0 && i < copies * count; i++) {
+    if (i % count == 0) rewindTokens(start);
+    if (!nextParam(paramAt(params, i), arena)) return 0;
+  }
   return params;
 }
 
@@ -88,7 +92,8 @@ function nextParam(param: Param, arena: Arena): bool {
   for (let i = 0; i < param.ruleCount; i++) if (!nextRule(param.rule(i), arena)) return false;
   if (param.source == Source.Constant) return nextLiteral(param.own, arena);
   return (
-    !(param.flags & HAS_FALLBACK) || (param.fallback = changetype<Param | null>(nextParams(1, arena))) != null
+    !(param.flags & HAS_FALLBACK) ||
+    (param.fallback = changetype<Param | null>(nextParams(1, 1, arena))) != null
   );
 }
 

@@ -10,7 +10,7 @@ import { Value, VALUE_BYTES } from '../values/value';
 import { Layout, nextLayouts } from './layouts';
 import { nextParams } from './params';
 
-const ARENA_OFFSET = 16;
+const ARENA_OFFSET = 20;
 const sql = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
 /** Holds what one call needs and no later call does. */
@@ -20,6 +20,8 @@ export const callArena = changetype<Arena>(memory.data(offsetof<Arena>(), 4));
 @unmanaged
 export class Prepared {
   statement: Statement | null;
+  /** How many rows one execution takes. Each has `paramCount` parameters. */
+  copies: i32;
   paramCount: i32;
   params: usize;
   layout: Layout | null;
@@ -50,9 +52,10 @@ function fill(prepared: Prepared): bool {
   if (!nextText(sql, callArena)) return false;
   const statement = (prepared.statement = prepareStatement(sql.pointer, sql.length));
   if (!statement) return false;
-  prepared.paramCount = nextInteger();
-  if (!takesExactly(statement, prepared.paramCount)) return false;
-  if ((prepared.params = nextParams(prepared.paramCount, prepared.arena)) == 0) return false;
+  const copies = (prepared.copies = nextInteger());
+  const count = (prepared.paramCount = nextInteger());
+  if (!takesExactly(statement, copies * count)) return false;
+  if ((prepared.params = nextParams(count, copies, prepared.arena)) == 0) return false;
   const layouts = nextInteger();
   return layouts == 0 || (prepared.layout = nextLayouts(layouts, prepared.arena)) != null;
 }

@@ -9,7 +9,7 @@ import { noteFailure } from '../storage/transactions';
 import { currentFailure, fail, FAILED, Failure, setErrorRow } from '../support/errors';
 import { wrongWidth } from '../values/request';
 import { Value } from '../values/value';
-import { bindParams } from './bind';
+import { bindParams, nextKey, rewindKeys } from './bind';
 import { loadRow } from './cells';
 import { addJsonRow, keepColumnNames } from './json-rows';
 import { Layout, layoutFromNames } from './layouts';
@@ -22,8 +22,17 @@ let layout: Layout | null = null;
 let returned = 0;
 let changed = 0;
 
-/** Runs a statement once, or once for each of `rows`. Returns its count, or FAILED. */
-export function run(prepared: Prepared, format: Format, rows: Value | null, width: i32): i32 {
+/** Some of a request's rows, and the cells that each must have. */
+@unmanaged
+export class RowRange {
+  rows: Value;
+  start: i32;
+  end: i32;
+  width: i32;
+}
+
+/** Runs a statement once, or over a range of rows. Returns its count, or FAILED. */
+export function run(prepared: Prepared, format: Format, range: RowRange | null): i32 {
   layout = prepared.layout;
   returned = changed = 0;
   const replyLength = format == Format.Outcome ? reply.length : 0;
@@ -32,7 +41,7 @@ export function run(prepared: Prepared, format: Format, rows: Value | null, widt
   if (isDone) {
     isDone =
       startRun(changetype<Statement>(prepared.statement)) &&
-      (rows ? executeEach(prepared, format, rows, width) : execute(prepared, format, null));
+      (range ? executeEach(prepared, format, range) : bindParams(prepared, 0, null) && execute(format));
     // A replay would not run out of room where this did.
     if (!isDone && currentFailure() == Failure.OutOfMemory) noteFailure();
     isDone = endRun() && isDone;
@@ -63,19 +72,27 @@ function finish(prepared: Prepared, format: Format, rowsAt: i32): bool {
   return replyFits();
 }
 
-function executeEach(prepared: Prepared, format: Format, rows: Value, width: i32): bool {
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows.item(i);
-    if (row.length != width) return wrongWidth(i);
-    if (execute(prepared, format, row) && reset()) continue;
-    setErrorRow(i);
+/** A failure is put down to the first row of its execution. */
+function executeEach(prepared: Prepared, format: Format, range: RowRange): bool {
+  for (let first = range.start; range.end - first >= prepared.copies; first += prepared.copies) {
+    const firstKey = nextKey;
+    if (bindRows(prepared, range, first) && execute(format) && reset()) continue;
+    rewindKeys(firstKey);
+    setErrorRow(first);
     return false;
   }
   return true;
 }
 
-function execute(prepared: Prepared, format: Format, row: Value | null): bool {
-  if (!bindParams(prepared, row)) return false;
+function bindRows(prepared: Prepared, range: RowRange, first: i32): bool {
+  for (let copy = 0; copy < prepared.copies; copy++) {
+    const row = range.rows.item(first + copy);
+    if (!(row.length == range.width ? bindParams(prepared, copy, row) : wrongWidth(first))) return false;
+  }
+  return true;
+}
+
+function execute(format: Format): bool {
   let code = step();
   if (code == FAILED) return false;
   // Only now are the columns certain: after a change of schema, the first step prepares the statement again.

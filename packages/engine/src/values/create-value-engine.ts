@@ -1,5 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import { groupingInsert, isRepeatable } from './grouping-insert.ts';
 import { CONFIGURE } from './operations.ts';
 import { replyWriter } from './reply.ts';
 import { requestValues } from './request-values.ts';
@@ -11,5 +12,9 @@ import type { ValueEngine } from './value-engine.ts';
 /** It calls the kernel at once, so in a canister it is not for use while the module loads. */
 export function createValueEngine(bridge: Bridge): ValueEngine {
   if (callWithTokens(bridge, CONFIGURE, settingTokens()) === FAILED) throw takeError(bridge);
-  return { ...requestValues(bridge), ...statements(bridge), reply: replyWriter(bridge) };
+  const engine = { ...requestValues(bridge), ...statements(bridge), reply: replyWriter(bridge) };
+  return {
+    ...engine,
+    prepare: (spec) => (isRepeatable(spec) ? groupingInsert(spec, engine) : engine.prepare(spec)),
+  };
 }

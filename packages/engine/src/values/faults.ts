@@ -25,7 +25,8 @@ export function takeValueError(bridge: Bridge, { params, layouts }: Omit<Stateme
   const fault = takeFailure(bridge);
   const detail = fault.detail ?? 0;
   const [subject, group, index] = [detail >> 28, (detail >> 16) & 0xfff, detail & 0xffff];
-  if (subject === PARAM) return paramError(fault, params[index] as Loose<Param>, index, group - 1);
+  if (subject === PARAM)
+    return paramError(fault, params[index % params.length] as Loose<Param>, index, group - 1);
   if (subject === OUTPUT)
     return outputError(fault, layouts?.[group]?.[index] as Loose<Output> | undefined, index);
   return subject === RAISED ? raisedError(fault) : errorFrom(fault);

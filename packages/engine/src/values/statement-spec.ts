@@ -22,8 +22,8 @@ export type Loose<Union> = {
   readonly [Key in Members<Union>]?: Extract<Union, { readonly [K in Key]?: unknown }>[Key];
 };
 
-export function specTokens({ sql, params, layouts = [] }: StatementSpec): Tokens {
-  const tokens: Tokens = [sql, params.length];
+export function specTokens({ sql, params, layouts = [] }: StatementSpec, copies: number): Tokens {
+  const tokens: Tokens = [sql, copies, params.length];
   params.forEach(addParam, tokens);
   tokens.push(layouts.length);
   for (let index = 0; index < layouts.length; index++) {

@@ -16,9 +16,18 @@ import {
 import { takeResults } from './results.ts';
 import { specTokens } from './statement-spec.ts';
 import { addLiterals, callWithTokens, type Tokens } from './tokens.ts';
-import { Format, type RunOptions, type StatementSpec, type ValueEngine } from './value-engine.ts';
+import {
+  Format,
+  type RunOptions,
+  type Statement,
+  type StatementSpec,
+  type ValueEngine,
+} from './value-engine.ts';
 
-type Statements = Pick<ValueEngine, 'prepare' | 'nextKey' | 'takeRows' | 'columnNames'>;
+interface Statements extends Pick<ValueEngine, 'nextKey' | 'takeRows' | 'columnNames'> {
+  /** The SQL has `copies` of the parameters, and each execution takes so many rows. Those left over are not run. */
+  readonly prepare: (spec: StatementSpec, copies?: number) => Statement;
+}
 
 export function statements(bridge: Bridge): Statements {
   const { ints, bigints } = bridge;
@@ -28,10 +37,12 @@ export function statements(bridge: Bridge): Statements {
   const runWith = ({ rows, firstKey, args }: RunOptions): number => {
     if (rows) {
       ints[2] = rows.slot;
-      ints[3] = rows.width;
+      ints[4] = rows.width;
+      ints[5] = rows.start ?? 0;
+      ints[6] = rows.end ?? -1;
     }
     if (firstKey !== undefined) {
-      ints[4] = 1;
+      ints[3] = 1;
       bigints[0] = firstKey;
     }
     if (!args?.length) return bridge.call(RUN);
@@ -41,8 +52,8 @@ export function statements(bridge: Bridge): Statements {
   };
 
   return {
-    prepare(spec) {
-      let handle = callWithTokens(bridge, PREPARE, specTokens(spec));
+    prepare(spec, copies = 1) {
+      let handle = callWithTokens(bridge, PREPARE, specTokens(spec, copies));
       if (handle === FAILED) throw takeError(bridge);
       return {
         run(format, options) {
@@ -50,7 +61,7 @@ export function statements(bridge: Bridge): Statements {
           ints[0] = handle;
           ints[1] = format;
           ints[2] = -1;
-          ints[4] = 0;
+          ints[3] = 0;
           const count = options ? runWith(options) : bridge.call(RUN);
           if (format === Format.Values) {
             lastLayouts = spec.layouts;

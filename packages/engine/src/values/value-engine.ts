@@ -30,7 +30,10 @@ export type Param =
       /** In place of a target: binds JSON text, in which booleans, numbers, text and JSON are as a document has them. */
       readonly asJson?: boolean;
     }
-  /** A cell of the current row. Absent, it takes `fallback`; or is MISSING_VALUE if `required`; or NULL. */
+  /**
+   * A cell of the current row. Absent, it takes `fallback`; or is MISSING_VALUE if `required`; or NULL.
+   * A null is MISSING_VALUE too if the cell is `required` or falls back on the counter.
+   */
   | {
       readonly from: 'cell';
       readonly cell: number;
@@ -61,6 +64,11 @@ export interface StatementSpec {
   readonly params: readonly Param[];
   /** The first describes the statement's own rows, the rest nested ones. Absent, SQLite's names are used. */
   readonly layouts?: readonly (readonly Output[])[];
+  /**
+   * The bracketed VALUES of an INSERT. If `sql` ends with it, a long run inserts many rows at each execution,
+   * which costs less. Foreign keys are then checked only after them all.
+   */
+  readonly repeatable?: string | undefined;
 }
 
 /** What becomes of a statement's rows. */
@@ -78,8 +86,13 @@ export enum Format {
 }
 
 export interface RunOptions {
-  /** A slot of rows: the statement runs once for each. `width` is the cells that a row must have. */
-  readonly rows?: { readonly slot: number; readonly width: number };
+  /** A slot of rows: the statement runs once for each, or each from `start` to before `end`. `width` is the cells that a row must have. */
+  readonly rows?: {
+    readonly slot: number;
+    readonly width: number;
+    readonly start?: number;
+    readonly end?: number;
+  };
   readonly firstKey?: bigint;
   readonly args?: readonly ScalarLiteral[];
 }

@@ -11,6 +11,8 @@ const theInputs: Argument[] = [];
 
 /** Gathers what one statement binds, while its text is being written. */
 export class Builder {
+  /** As in `StatementSpec`. */
+  repeatable: string | undefined;
   readonly #params: Param[];
   readonly #args: Argument[];
   readonly #nested: (readonly Output[])[] = [];
@@ -66,7 +68,7 @@ export class Builder {
     const layouts = outputs && [outputs, ...this.#nested];
     const statement = new Prepared(
       this.planning.context,
-      { sql, params: this.#params, layouts },
+      { sql, params: this.#params, layouts, repeatable: this.repeatable },
       this.#args,
       table,
     );

@@ -30,6 +30,8 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   const upsert =
     insert.on_conflict && compileUpsert(builder, source, given, insert.on_conflict, !!insert.returning);
   const sql = `${verb(planning, 'INSERT', table)} INTO ${source.from} (${names}) VALUES (${cells})${upsert?.clause ?? ''}`;
+  // A row may refer only to an earlier one, so such keys are checked a row at a time.
+  if (table.foreignKeys.every(({ target }) => target !== table)) builder.repeatable = `(${cells})`;
   const write = writeStatement(builder, sql, table, {
     returning: insert.returning,
     isSecret: upsert?.isSecret,

@@ -50,10 +50,9 @@ export function cellValue(builder: Builder, table: TableDef, column: ColumnDef, 
   });
   const isGiven = (): string => builder.bind({ from: 'presence', cell });
   if (column.default?.from === 'sql') value = `iif(${isGiven()}, ${value}, (${column.default.sql}))`;
-  // For a null key SQLite would make one up, or store the null.
-  if (column.default?.from === 'counter')
-    value = `ifnull(${value}, iif(${isGiven()}, ${missing(column)}, NULL))`;
-  else if (table.primaryKey.includes(column)) value = `ifnull(${value}, ${missing(column)})`;
+  // For a null key SQLite would make one up, or store the null. The kernel refuses one in the other cases.
+  if (!required && fallback?.from !== 'counter' && table.primaryKey.includes(column))
+    value = `ifnull(${value}, ${missing(column)})`;
   return unforged(builder, table, column, value);
 }
 
