@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
+import { bundleCanister } from '../../packages/cli/src/build/bundle.ts';
 import { initProject } from '../../packages/cli/src/init/init-project.ts';
 import { findProject, loadSchema } from '../../packages/cli/src/project.ts';
 import { buildFixture } from '../support/build.ts';
@@ -40,6 +41,17 @@ describe('a plain Azle canister', async () => {
       'service: () -> {\n    decodeAs: (text) -> (text) composite_query;\n    greet: (text) -> (text) query;\n}\n',
     );
   });
+});
+
+test('a bundle holds only the parts of zod that are used', async () => {
+  const bundleOf = async (expression) => {
+    const root = folderWith({
+      'index.ts': `import { z } from 'zod';\nexport default class { rule = ${expression}; }`,
+    });
+    return (await bundleCanister(join(root, 'index.ts'), { embeddedFiles: '', minify: true })).javascript;
+  };
+  expect(await bundleOf('z.email()')).not.toContain('invalide');
+  expect(await bundleOf('z.locales.fr()')).toContain('invalide');
 });
 
 describe('a build says what is wrong with', () => {

@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import { PACKAGE_ROOT } from '../../../engine/src/package-files.ts';
 import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';
+import { onlyUsedZod, withoutEncodingTables } from './trim-packages.ts';
 
 export interface Bundle {
   javascript: string;
@@ -35,7 +36,11 @@ export async function bundleCanister(
     format: 'esm',
     target: 'es2024',
     minify,
-    plugins: [replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles), withoutEncodingTables],
+    plugins: [
+      replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
+      withoutEncodingTables,
+      onlyUsedZod,
+    ],
   });
   const included = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.entries(inputs));
   const bridge = ownModule('engine/src/bridge/canister-bridge');
@@ -88,15 +93,3 @@ function replaceModule(file: string, contents: string): Plugin {
     },
   };
 }
-
-/** Half a megabyte of tables for encodings other than UTF-8 and UTF-16, which every upgrade would pay to load. */
-const withoutEncodingTables: Plugin = {
-  name: 'encoding tables',
-  setup(build) {
-    build.onLoad({ filter: /text-encoding[\\/]lib[\\/]encoding-indexes\.js$/ }, () => ({
-      contents: `
-        const refuse = { get() { throw new RangeError('A canister can decode only UTF-8 and UTF-16.'); } };
-        exports['encoding-indexes'] = new Proxy({}, { get: () => new Proxy({}, refuse) });`,
-    }));
-  },
-};
