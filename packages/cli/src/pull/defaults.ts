@@ -4,7 +4,7 @@ import type { StoredColumn } from '../migrate/catalog/catalog.ts';
 import { sameExpression } from '../migrate/sql/names.ts';
 import { keyword, sourceOf, splitAtCommas, tokenize, unbracketed } from '../migrate/sql/tokens.ts';
 import { RANGES } from '../migrate/types/declared-type.ts';
-import { defaultExpression, isConstant, nowSql, uuidSql } from '../migrate/types/defaults.ts';
+import { defaultExpression, defaultValue, isConstant, nowSql, uuidSql } from '../migrate/types/defaults.ts';
 import { fits } from '../migrate/types/fits.ts';
 import { stringSource, type Options } from './source.ts';
 
@@ -25,21 +25,12 @@ export function defaultOption(sql: SqlEngine, column: StoredColumn, type: ValueT
   if (type.kind === 'uuid' && isOneOf([uuidSql(type)])) return { default: 'uuid' };
 
   const expression = defaultExpression(stored);
-  const value = withAffinity(column, expression);
-  const [[result, isValid]] = sql.query(`SELECT v, ${fits(type, 'v')} FROM (SELECT ${value} AS v)`) as [
-    [SqlValue, number | null],
-  ];
-  if (isValid !== 1) return {};
+  const result = defaultValue(sql, column);
+  if (result === null || sql.query(`SELECT ${fits(type, '?1')}`, [result])[0]?.[0] !== 1) return {};
   const literal = isConstant(stored) ? literalSource(type, result) : undefined;
   return literal === undefined
     ? { defaultSql: stringSource(sourceOf(expression, unbracketed(tokenize(expression)))) }
     : { default: literal };
-}
-
-function withAffinity({ affinity }: StoredColumn, value: string): string {
-  if (affinity === 'NONE' || affinity === 'BLOB') return value;
-  const cast = `CAST(v AS ${affinity === 'TEXT' ? 'TEXT' : 'NUMERIC'})`;
-  return `(SELECT iif(${cast} = v, ${cast}, v) FROM (SELECT ${value} AS v))`;
 }
 
 function literalSource({ kind }: ValueType, value: SqlValue): string | undefined {

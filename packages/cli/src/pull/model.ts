@@ -8,6 +8,8 @@ export interface PulledTable {
   readonly stored: StoredTable;
   readonly name: string;
   readonly className: string;
+  /** Its name in the typed API. */
+  readonly apiName: string;
   readonly fields: readonly PulledField[];
   readonly key: readonly PulledField[];
   readonly foreignKeys: PulledForeignKey[];

@@ -10,15 +10,12 @@ const USED_IN_FILE = (
 export class Names {
   readonly #taken = new Set<string>();
 
-  /** `identity` gives what must differ between names. */
-  constructor(private readonly identity = (name: string): string => name) {}
-
   /** The first candidate that is free, or else the last with a number. */
   claim(...candidates: string[]): string {
-    const isFree = (name: string): boolean => !this.#taken.has(this.identity(name).toLowerCase());
+    const isFree = (name: string): boolean => !this.#taken.has(name.toLowerCase());
     let name = candidates.find(isFree);
     for (let n = 2; name === undefined || !isFree(name); n++) name = `${candidates.at(-1) ?? ''}_${n}`;
-    this.#taken.add(this.identity(name).toLowerCase());
+    this.#taken.add(name.toLowerCase());
     return name;
   }
 }
@@ -46,6 +43,11 @@ export function tableName(stored: string): string {
 
 export function className(table: string): string {
   const name = table.replace(/(?:^|_)+(.?)/g, (_, letter: string) => letter.toUpperCase());
-  const isReserved = RESERVED_API_KEYS.includes(apiKey(name)) || apiKey(name) in Object.prototype;
-  return isReserved || USED_IN_FILE.includes(name) ? `${name}Row` : name;
+  return USED_IN_FILE.includes(name) ? `${name}Row` : name;
+}
+
+/** A name in lower case stays as it is, and `Album` gives `albums`. */
+export function apiName(table: string): string {
+  const name = apiKey(table);
+  return RESERVED_API_KEYS.includes(name) || name in Object.prototype ? `${name}_table` : name;
 }

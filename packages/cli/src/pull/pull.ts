@@ -1,5 +1,6 @@
 import type { MigrationFile } from '../../../canister/src/build-contract.ts';
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { apiKey } from '../../../schema/src/decorators/names.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import { readObjects } from '../migrate/catalog/catalog.ts';
 import { scratchDatabase } from '../migrate/catalog/scratch.ts';
@@ -50,9 +51,12 @@ export function pullSchema(migrations: readonly MigrationFile[]): PulledSchema {
   ];
 
   const classNames = tables.map(({ className }) => className);
+  const entries = tables.map(({ apiName, className }) =>
+    apiName === apiKey(className) ? className : `${apiName}: ${className}`,
+  );
   const body = [
     ...tables.map((table) => classSource(sql, table, tables)),
-    `export const schema = defineSchema(${braces(classNames)});`,
+    `export const schema = defineSchema(${braces(entries)});`,
   ].join('\n\n');
   const imports = Object.keys(IMPORTS).filter((name) => IMPORTS[name]?.test(body));
   return { source: `import ${braces(imports)} from 'cistern-db';\n\n${body}\n`, classNames, notes };

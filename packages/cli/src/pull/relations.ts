@@ -1,4 +1,3 @@
-import { apiKey } from '../../../schema/src/decorators/names.ts';
 import type { PulledField, PulledForeignKey, PulledTable } from './model.ts';
 import { fieldName } from './names.ts';
 import { callSource, memberSource, namesSource, objectSource, stringSource } from './source.ts';
@@ -26,7 +25,7 @@ export function relationsSource(table: PulledTable, tables: readonly PulledTable
     return keys.flatMap((key) => {
       const isOne =
         key.fields.length === child.key.length && child.key.every((field) => key.fields.includes(field));
-      const base = isOne ? child.name : apiKey(child.className);
+      const base = isOne ? child.name : child.apiName;
       const name = claim(...(keys.length === 1 ? [base] : []), `${base}_by_${joined(key)}`);
       const decorator = callSource(isOne ? 'HasOne' : 'HasMany', thunk(child), columnsSource(key.fields));
       const lines = [
@@ -35,7 +34,7 @@ export function relationsSource(table: PulledTable, tables: readonly PulledTable
 
       const far = farSide(child, key);
       if (far !== undefined) {
-        const plural = apiKey(far.className);
+        const plural = far.apiName;
         const through = callSource('ManyToMany', thunk(far), objectSource({ through: thunk(child) }));
         lines.push(
           memberSource(through, claim(plural, `${plural}_by_${child.name}`), `Many<${far.className}>`),

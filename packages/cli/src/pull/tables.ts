@@ -1,56 +1,59 @@
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { apiKey } from '../../../schema/src/decorators/names.ts';
 import type { ValueType } from '../../../schema/src/model/values.ts';
 import { readTables, type StoredColumn, type StoredTable } from '../migrate/catalog/catalog.ts';
-import { findNamed, includesName, sameName } from '../migrate/sql/names.ts';
+import { findNamed, foldName, includesName, sameName } from '../migrate/sql/names.ts';
 import { ColumnRows } from '../migrate/types/fits.ts';
 import { guessType } from '../migrate/types/guess-type.ts';
 import type { PulledField, PulledTable } from './model.ts';
-import { className, fieldName, Names, tableName } from './names.ts';
+import { apiName, className, fieldName, Names, tableName } from './names.ts';
 
 export function pullTables(sql: SqlEngine): PulledTable[] {
-  const [tableNames, classNames] = [new Names(), new Names(apiKey)];
-  return readTables(sql).map((stored) => {
-    const name = tableNames.claim(tableName(stored.name));
-    const names = new Names();
-    const keyNames = keyColumns(sql, stored);
+  const [tableNames, classNames, apiNames] = [new Names(), new Names(), new Names()];
+  // By name, since a rebuild changes the order in which they were made.
+  return readTables(sql)
+    .sort((a, b) => (foldName(a.name) < foldName(b.name) ? -1 : 1))
+    .map((stored) => {
+      const name = tableNames.claim(tableName(stored.name));
+      const names = new Names();
+      const keyNames = keyColumns(sql, stored);
 
-    // A name that needs no change goes to its own column, not to one that is changed into it.
-    const ownNames = stored.columns.map((column) =>
-      fieldName(column.name) === column.name ? names.claim(column.name) : undefined,
-    );
-    const fields = stored.columns.map((column, i): PulledField => ({
-      name: ownNames[i] ?? names.claim(fieldName(column.name)),
-      storedName: column.name,
-      column,
-      type: guessType(sql, stored, column) ?? typeOfMixture(sql, stored, column),
-      nullable: !column.notNull && !includesName(keyNames, column.name),
-    }));
+      // A name that needs no change goes to its own column, not to one that is changed into it.
+      const ownNames = stored.columns.map((column) =>
+        fieldName(column.name) === column.name ? names.claim(column.name) : undefined,
+      );
+      const fields = stored.columns.map((column, i): PulledField => ({
+        name: ownNames[i] ?? names.claim(fieldName(column.name)),
+        storedName: column.name,
+        column,
+        type: guessType(sql, stored, column) ?? typeOfMixture(sql, stored, column),
+        nullable: !column.notNull && !includesName(keyNames, column.name),
+      }));
 
-    const key = keyNames.flatMap((keyName) =>
-      fields.filter(({ storedName }) => sameName(storedName, keyName)),
-    );
-    if (key.length === 0) {
-      const storedName = findNamed(stored.columns, 'rowid') ? 'oid' : 'rowid';
-      key.push({
-        name: names.claim(storedName),
-        storedName,
-        column: undefined,
-        type: { kind: 'int64' },
-        nullable: false,
-      });
-      fields.unshift(...key);
-    }
-    return {
-      stored,
-      name,
-      className: classNames.claim(className(name)),
-      fields,
-      key,
-      foreignKeys: [],
-      names,
-    };
-  });
+      const key = keyNames.flatMap((keyName) =>
+        fields.filter(({ storedName }) => sameName(storedName, keyName)),
+      );
+      if (key.length === 0) {
+        const storedName = findNamed(stored.columns, 'rowid') ? 'oid' : 'rowid';
+        key.push({
+          name: names.claim(storedName),
+          storedName,
+          column: undefined,
+          type: { kind: 'int64' },
+          nullable: false,
+        });
+        fields.unshift(...key);
+      }
+      return {
+        stored,
+        name,
+        className: classNames.claim(className(name)),
+        apiName: apiNames.claim(apiName(name)),
+        fields,
+        key,
+        foreignKeys: [],
+        names,
+      };
+    });
 }
 
 /** The primary key, or unique columns that can stand in for one. With neither, the rowid must. */

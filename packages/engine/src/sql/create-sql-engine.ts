@@ -4,6 +4,8 @@ import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '.
 import { createQuery } from './query.ts';
 import { type SqlEngine, SqliteError } from './sql-engine.ts';
 
+const SQLITE_ERROR = 1;
+
 export function createSqlEngine(bridge: Bridge): SqlEngine {
   const { call, ints } = bridge;
   const setForeignKeys = (enforced: boolean): void => {
@@ -19,8 +21,9 @@ export function createSqlEngine(bridge: Bridge): SqlEngine {
     script(sql) {
       if (bridge.callWithText(SCRIPT, sql) !== FAILED) return;
       const failure = takeFailure(bridge);
-      if (failure.code !== 'SQLITE') throw errorFrom(failure);
-      throw new SqliteError(failure.sqliteCode, failure.message, undefined, failure.detail);
+      // A value that one of the engine's own functions refuses is the statement's fault too.
+      if (failure.code !== 'SQLITE' && failure.code !== 'INVALID_VALUE') throw errorFrom(failure);
+      throw new SqliteError(failure.sqliteCode || SQLITE_ERROR, failure.message, undefined, failure.detail);
     },
     begin() {
       if (call(BEGIN) === FAILED) throw takeError(bridge);

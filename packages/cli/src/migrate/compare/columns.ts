@@ -1,10 +1,10 @@
 import type { Engine } from '../../../../engine/src/engine.ts';
 import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
-import { includesName, sameExpression } from '../sql/names.ts';
+import { includesName, literalSql, sameExpression } from '../sql/names.ts';
 import { suitability } from '../types/affinity.ts';
 import { describeType } from '../types/declared-type.ts';
-import { defaultExpression, defaultSql, isConstant } from '../types/defaults.ts';
+import { defaultSql, evaluate, isConstant } from '../types/defaults.ts';
 import { ColumnRows } from '../types/fits.ts';
 
 /** How a stored column differs from its field, in words that follow the column's name. */
@@ -87,14 +87,7 @@ function compareDefault(engine: Engine, field: ColumnDef, column: StoredColumn):
 }
 
 function sameConstant({ sql }: Engine, a: string, b: string, { affinity }: StoredColumn): boolean {
-  // The cast gives the comparison the column's affinity, so that '0' equals 0 where SQLite would store them alike.
-  const cast = affinity === 'TEXT' ? 'TEXT' : 'NUMERIC';
-  const [[same]] = sql.query(
-    `SELECT a IS b OR (?1 AND CAST(a AS ${cast}) = a AND CAST(a AS ${cast}) = b)
-     FROM (SELECT ${defaultExpression(a)} AS a, ${defaultExpression(b)} AS b)`,
-    [affinity === 'NONE' || affinity === 'BLOB' ? 0 : 1],
-  ) as [[number]];
-  return same === 1;
+  return literalSql(evaluate(sql, a, affinity)) === literalSql(evaluate(sql, b, affinity));
 }
 
 function compareComputed({ computed }: ColumnDef, column: StoredColumn): string | undefined {

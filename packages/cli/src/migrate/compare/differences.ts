@@ -75,13 +75,13 @@ function tableDifferences(sql: SqlEngine, schema: SchemaDef, table: TableDef, st
 /** SQLite accepts a trigger or a foreign key that names nothing, and complains only at the first write. */
 export function writeFailure(sql: SqlEngine, table: StoredTable): string | undefined {
   const name = quoteName(table.name);
-  const assignments = table.columns
+  const columns = table.columns
     .filter(({ computed }) => computed === undefined)
-    .map((column) => `${quoteName(column.name)} = ${quoteName(column.name)}`);
+    .map((column) => quoteName(column.name));
   return failureOf(
     sql,
-    `EXPLAIN INSERT INTO ${name} DEFAULT VALUES`,
-    `EXPLAIN UPDATE ${name} SET ${assignments.join(', ')}`,
+    `EXPLAIN INSERT INTO ${name} (${columns.join()}) VALUES (${columns.map(() => 'NULL').join()})`,
+    `EXPLAIN UPDATE ${name} SET ${columns.map((column) => `${column} = NULL`).join()}`,
     `EXPLAIN DELETE FROM ${name}`,
   );
 }

@@ -11,8 +11,11 @@ export interface IndexShape {
   readonly unique: boolean;
 }
 
+/** The longest first, since an index also serves for the columns that it starts with. */
 export function declaredIndexes(table: TableDef): IndexShape[] {
-  return table.indexes.map(({ columns, unique }) => ({ columns: storedNames(columns), unique }));
+  return table.indexes
+    .map(({ columns, unique }) => ({ columns: storedNames(columns), unique }))
+    .sort((a, b) => b.columns.length - a.columns.length || Number(b.unique) - Number(a.unique));
 }
 
 /** Deleting a parent looks up its children, and every request under an owner rule looks up its owner. */

@@ -7,23 +7,25 @@ import { parseDid } from './parse-did.ts';
  */
 export function interfaceBreaks(oldDid: string, newDid: string): string[] {
   const methods = new Map(parseDid(newDid)._fields);
-  const [requests, replies] = [new Comparison('requests'), new Comparison('replies')];
-  const breaks: string[] = [];
+  // A type that many methods share would otherwise fill the report.
+  const methodsWith = new Map<string, string[]>();
   for (const [name, before] of parseDid(oldDid)._fields) {
-    const after = methods.get(name);
-    if (after === undefined) {
-      breaks.push(`${name} is gone.`);
-      continue;
+    for (const problem of methodBreaks(before, methods.get(name))) {
+      methodsWith.set(problem, [...(methodsWith.get(problem) ?? []), name]);
     }
-    const [oldMode, newMode] = [before, after].map(({ annotations }) => annotations.join(' ') || 'update');
-    if (oldMode !== newMode) breaks.push(`${name} changes from ${oldMode ?? ''} to ${newMode ?? ''}.`);
-    const numbered = (types: readonly IDL.Type[]): Fields => types.map((type, i) => [String(i + 1), type]);
-    breaks.push(
-      ...requests.fields(numbered(before.argTypes), numbered(after.argTypes), `${name}: argument `),
-      ...replies.fields(numbered(before.retTypes), numbered(after.retTypes), `${name}: result `),
-    );
   }
-  return breaks;
+  return [...methodsWith].map(([problem, names]) => `${names.join(', ')}: ${problem}`);
+}
+
+function methodBreaks(before: IDL.FuncClass, after: IDL.FuncClass | undefined): string[] {
+  if (after === undefined) return ['the method is gone.'];
+  const mode = ({ annotations }: IDL.FuncClass): string => annotations.join(' ') || 'update';
+  const numbered = (types: readonly IDL.Type[]): Fields => types.map((type, i) => [String(i + 1), type]);
+  return [
+    ...(mode(before) === mode(after) ? [] : [`changes from ${mode(before)} to ${mode(after)}.`]),
+    ...new Comparison('requests').fields(numbered(before.argTypes), numbered(after.argTypes), 'argument '),
+    ...new Comparison('replies').fields(numbered(before.retTypes), numbered(after.retTypes), 'result '),
+  ];
 }
 
 type Fields = readonly (readonly [string, IDL.Type])[];

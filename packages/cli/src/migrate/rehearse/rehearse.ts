@@ -48,9 +48,10 @@ export function rehearseUpgrade({ wasm, schema, previousWasm, backup }: Rehearsa
   );
   const previousDid = previousWasm && didOf(canister);
   const stored = engineOf(canister);
-  if (backup !== undefined)
-    explained(`${backup} cannot be used as a backup`, () => loadBackup(stored, backup));
-  const before = { rows: countRows(stored), files: appliedFiles(stored) };
+  const before = explained(`${backup ?? 'The installed database'} cannot be used as a backup`, () => {
+    if (backup !== undefined) loadBackup(stored, backup);
+    return { rows: countRows(stored), files: appliedFiles(stored) };
+  });
 
   const cost = explained('The upgrade would be refused', () => canister.upgrade(wasm, { arg: upgradeArg() }));
   const upgraded = engineOf(canister);

@@ -1,9 +1,9 @@
 import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { StoredTable } from '../catalog/catalog.ts';
+import { ROWID_NAMES, type StoredTable } from '../catalog/catalog.ts';
 import { compareColumn, listChanges } from '../compare/columns.ts';
 import { extraColumns, missingColumns } from '../compare/differences.ts';
 import { comparePrimaryKey, matchesForeignKey, undeclaredForeignKeys } from '../compare/keys.ts';
-import { findNamed, quoteName } from '../sql/names.ts';
+import { findNamed, includesName, quoteName } from '../sql/names.ts';
 import { defaultSql, isConstant } from '../types/defaults.ts';
 import type { Draft } from './draft.ts';
 import { rebuildTable } from './rebuild.ts';
@@ -42,6 +42,8 @@ export function alterTable(draft: Draft, table: TableDef, stored: StoredTable): 
 function canAddInPlace({ engine }: Draft, field: ColumnDef): boolean {
   // A computed column goes through a rebuild, which does not mind the order of the columns that it uses.
   if (field.computed !== undefined) return false;
+  // SQLite refuses to hide a name of the rowid in place.
+  if (includesName(ROWID_NAMES, field.storedName)) return false;
   const value = defaultSql(engine, field);
   return value === undefined ? field.nullable : isConstant(value);
 }

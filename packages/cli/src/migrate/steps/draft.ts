@@ -43,11 +43,11 @@ export class Draft {
     ]);
   }
 
-  /** A name that nothing in the database has, ready for SQL. */
+  /** A name that nothing in the database has. */
   freeName(wanted: string): string {
     const objects = readObjects(this.engine.sql);
     let name = wanted;
     for (let n = 2; findNamed(objects, name); n++) name = `${wanted}_${n}`;
-    return quoteName(name);
+    return name;
   }
 }

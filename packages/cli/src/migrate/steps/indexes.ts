@@ -28,7 +28,9 @@ export function createIndexes(draft: Draft, table: TableDef, before: StoredTable
     if (stored === undefined || hasIndex(stored, index)) continue;
     const name = draft.freeName(`${GENERATED_PREFIX}${[stored.name, ...index.columns].join('_')}`);
     const kind = index.unique ? 'UNIQUE INDEX' : 'INDEX';
-    draft.run([`CREATE ${kind} ${name} ON ${quoteName(stored.name)} (${nameList(index.columns)})`]);
+    draft.run([
+      `CREATE ${kind} ${quoteName(name)} ON ${quoteName(stored.name)} (${nameList(index.columns)})`,
+    ]);
     if (index.unique && before !== undefined) {
       draft.notes.push(
         `The upgrade is refused if two rows of ${stored.name} have the same ${index.columns.join(' and ')}.`,

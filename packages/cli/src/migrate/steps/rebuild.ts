@@ -9,7 +9,7 @@ import { copiedValues } from './copied-values.ts';
 import type { Draft } from './draft.ts';
 import { refuseIfColumnUsed } from './drops.ts';
 import { rebuiltDefinition } from './rebuilt-definition.ts';
-import { dropSearchIndex } from './search.ts';
+import { dropSearchIndex, refillSql } from './search.ts';
 
 /**
  * Makes the table anew and copies its rows, by the procedure in SQLite's manual. Foreign keys are off while
@@ -23,13 +23,13 @@ export function rebuildTable(
 ): void {
   const { sql } = draft.engine;
   const search = readSearchIndex(sql, stored.name);
-  if (search !== undefined && table.searchColumns.length > 0) dropSearchIndex(draft, search);
+  if (search?.generated) dropSearchIndex(draft, search);
   warn(draft, table, stored, newKeys);
 
   const values = copiedValues(draft, table, stored);
   const attached = attachedObjects(draft, table, stored);
-  const [name, temporary] = [quoteName(stored.name), draft.freeName(`_new_${stored.name}`)];
-  const temporaryName = tokenize(temporary)[0]?.value ?? temporary;
+  const temporaryName = draft.freeName(`_new_${stored.name}`);
+  const [name, temporary] = [quoteName(stored.name), quoteName(temporaryName)];
   draft.run(
     ['PRAGMA foreign_keys = OFF', rebuiltDefinition(draft, table, stored, newKeys, temporary)],
     `${stored.name} is rebuilt, since ALTER TABLE cannot make this change.`,
@@ -53,6 +53,7 @@ export function rebuildTable(
     `ALTER TABLE ${temporary} RENAME TO ${name}`,
     'PRAGMA legacy_alter_table = OFF',
     ...attached.map((object) => object.sql),
+    ...(search?.generated === false ? [refillSql(search.name)] : []),
   ]);
 }
 

@@ -67,7 +67,8 @@ function pendingRenames(
     if (includesName(names, from) && (heir === undefined || isSwap)) {
       throw failure(
         'SCHEMA_MISMATCH',
-        `${prefix}${from} cannot be renamed to ${to}, which exists too. Free that name in a migration before this one.`,
+        `${prefix}${from} cannot be renamed to ${to}, which exists too. ` +
+          'If the rename is done, remove renamedFrom; if not, free that name in an earlier migration.',
       );
     }
   }

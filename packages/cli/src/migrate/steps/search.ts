@@ -7,12 +7,18 @@ import { readSearchIndex, searchName, type SearchIndex } from '../compare/search
 import { findNamed, includesName, nameList, quoteName } from '../sql/names.ts';
 import type { Draft } from './draft.ts';
 
-/** It holds nothing that its table does not, so nothing is lost. */
+/** An index holds nothing that its table does not. A hand-written one's options and triggers are a loss, though. */
 export function dropSearchIndex(draft: Draft, index: SearchIndex): void {
+  if (!index.generated)
+    draft.losses.push(`The hand-written search index ${index.name} would be dropped, with its triggers.`);
   draft.run([
     ...index.triggers.map(({ name }) => `DROP TRIGGER ${quoteName(name)}`),
     `DROP TABLE ${quoteName(index.name)}`,
   ]);
+}
+
+export function refillSql(index: string): string {
+  return `INSERT INTO ${quoteName(index)} (${quoteName(index)}) VALUES ('rebuild')`;
 }
 
 export function createSearchIndex(draft: Draft, table: TableDef): void {
@@ -45,7 +51,7 @@ export function createSearchIndex(draft: Draft, table: TableDef): void {
     ? ''
     : ` OF ${nameList([...(stored.keyIsRowid ? stored.primaryKey : ['rowid']), ...names])}`;
   const trigger = (suffix: string, event: string, action: string): string =>
-    `CREATE TRIGGER ${draft.freeName(`${GENERATED_PREFIX}${indexName}_${suffix}`)} ${event} ON ${content} BEGIN\n  ${action};\nEND`;
+    `CREATE TRIGGER ${quoteName(draft.freeName(`${GENERATED_PREFIX}${indexName}_${suffix}`))} ${event} ON ${content} BEGIN\n  ${action};\nEND`;
 
   draft.run(
     [
@@ -54,7 +60,7 @@ export function createSearchIndex(draft: Draft, table: TableDef): void {
       trigger('before_update', `BEFORE UPDATE${watched}`, remove),
       trigger('after_update', `AFTER UPDATE${watched}`, add),
       trigger('delete', 'BEFORE DELETE', remove),
-      `INSERT INTO ${index} (${index}) VALUES ('rebuild')`,
+      refillSql(indexName),
     ],
     `The full-text index of ${stored.name}, and the triggers that keep it in step.`,
   );

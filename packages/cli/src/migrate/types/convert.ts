@@ -48,8 +48,8 @@ function sharesStoredForm(from: ValueType, to: ValueType): boolean {
   if (from.kind in RANGES && to.kind in RANGES) return true;
   if (storageOf(from) === 'text' && to.kind === 'text') return true;
   // An INTEGER column counted seconds all along, and now the class says so.
-  if (from.kind === 'int64' && isTime(to)) return storageOf(to)?.endsWith('seconds') === true;
-  if (to.kind === 'int64' && isTime(from)) return storageOf(from)?.endsWith('seconds') === true;
+  if (from.kind in RANGES && isTime(to)) return storageOf(to)?.endsWith('seconds') === true;
+  if (to.kind in RANGES && isTime(from)) return storageOf(from)?.endsWith('seconds') === true;
   const isNumeric = (type: ValueType): boolean => type.kind === 'float' || storageOf(type) === 'numeric';
   return (from.kind in RANGES || storageOf(from) === 'numeric') && isNumeric(to) && widens(from, to);
 }

@@ -1,10 +1,12 @@
 import type { Engine } from '../../../../engine/src/engine.ts';
-import type { SqlValue } from '../../../../engine/src/sql/sql-engine.ts';
+import { SqliteError, type SqlEngine, type SqlValue } from '../../../../engine/src/sql/sql-engine.ts';
 import { Format } from '../../../../engine/src/values/value-engine.ts';
 import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
 import type { ScalarLiteral, ValueType } from '../../../../schema/src/model/values.ts';
+import type { StoredColumn } from '../catalog/catalog.ts';
 import { literalSql } from '../sql/names.ts';
 import { keyword, tokenize, unbracketed } from '../sql/tokens.ts';
+import type { Affinity } from './affinity.ts';
 import { storageOf } from './declared-type.ts';
 
 const UUID_TEXT =
@@ -70,6 +72,25 @@ export function defaultExpression(stored: string): string {
   const [token, ...rest] = tokenize(stored);
   const isName = token?.kind === 'quoted' || (token?.kind === 'word' && !VALUE_WORDS.test(keyword(token)));
   return isName && rest.length === 0 ? literalSql(token.value) : `(${stored}\n)`;
+}
+
+/** A column's default as it would be stored now. Null if it has none, or one that SQLite cannot work out. */
+export function defaultValue(sql: SqlEngine, { defaultSql: stored, affinity }: StoredColumn): SqlValue {
+  return stored === undefined ? null : evaluate(sql, stored, affinity);
+}
+
+export function evaluate(sql: SqlEngine, stored: string, affinity: Affinity): SqlValue {
+  const cast = `CAST(v AS ${affinity === 'TEXT' ? 'TEXT' : 'NUMERIC'})`;
+  // Like a column's affinity, this converts only where the value stays the same.
+  const value = affinity === 'NONE' || affinity === 'BLOB' ? 'v' : `iif(${cast} = v, ${cast}, v)`;
+  try {
+    const query = `WITH once AS MATERIALIZED (SELECT ${defaultExpression(stored)} AS v) SELECT ${value} FROM once`;
+    return sql.query(query)[0]?.[0] ?? null;
+  } catch (error) {
+    // CREATE TABLE accepts a default that calls another database's function.
+    if (error instanceof SqliteError) return null;
+    throw error;
+  }
 }
 
 /** True for a number, a string, a blob or a boolean, as opposed to an expression or the time. */

@@ -5,7 +5,7 @@ import { mayBeBlob, RANGES, storageOf } from './declared-type.ts';
 
 const hex = (digits: number): string => '[0-9a-f]'.repeat(digits);
 const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
-const UNITS_PER_SECOND = { seconds: 1, milliseconds: 1_000, microseconds: 1_000_000 } as const;
+export const UNITS_PER_SECOND = { seconds: 1, milliseconds: 1_000, microseconds: 1_000_000 } as const;
 
 /** An SQL condition: `value`, which is not NULL, is a stored form of the type. */
 export function fits(type: ValueType, value: string): string {
@@ -23,7 +23,7 @@ export function fits(type: ValueType, value: string): string {
 
   switch (type.kind) {
     case 'float':
-      return isNumber;
+      return `${isNumber} AND CAST(${value} AS REAL) = ${value}`;
     case 'text':
       return is('text');
     case 'json':
@@ -80,8 +80,9 @@ export class ColumnRows {
     return row?.[0];
   }
 
+  /** The greatest number, since a small one may be a placeholder. */
   findNumber(): string | undefined {
-    return this.find(`typeof(${this.value}) IN ('integer', 'real')`);
+    return this.find(`typeof(${this.value}) IN ('integer', 'real') ORDER BY ${this.value} DESC`);
   }
 
   /** True if there is nothing but NULL. */

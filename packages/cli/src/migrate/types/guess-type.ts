@@ -3,14 +3,15 @@ import type { Storage, ValueType } from '../../../../schema/src/model/values.ts'
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { sameName } from '../sql/names.ts';
 import { suitability } from './affinity.ts';
-import { defaultExpression } from './defaults.ts';
-import { ColumnRows } from './fits.ts';
+import { defaultValue } from './defaults.ts';
+import { ColumnRows, UNITS_PER_SECOND } from './fits.ts';
 
 const INT64: ValueType = { kind: 'int64' };
 const FLOAT: ValueType = { kind: 'float' };
 const TEXT: ValueType = { kind: 'text' };
 const BLOB: ValueType = { kind: 'blob' };
 
+const UNITS = Object.entries(UNITS_PER_SECOND) as [Storage, number][];
 const DATE_NAME = /(^|[_ ])(date|time|timestamp|datetime)$|^date[_ ]|[_ ](at|on)$/i;
 const words = (name: string): string => name.replace(/([a-z])([A-Z])/g, '$1_$2');
 
@@ -81,29 +82,20 @@ function dateTypes(sql: SqlEngine, column: StoredColumn, rows: ColumnRows): Valu
   return keepsNoTime && storage === 'text' ? [{ kind: 'date', storage }, instant] : [instant];
 }
 
-/** With `isCertain` the column is known to hold dates; otherwise a number must be a time since 1973. */
+/** With `isCertain` the column is known to hold dates; otherwise a number must be a time from 1989 to 2103. */
 function storageOfSample(
-  sample: unknown,
+  value: unknown,
   { affinity }: StoredColumn,
   isCertain: boolean,
 ): Storage | undefined {
-  // strftime('%s') gives digits as text, which a numeric column turns into a number.
-  const value =
-    typeof sample === 'string' && /^\d+$/.test(sample) && affinity !== 'TEXT' ? Number(sample) : sample;
   if (typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value))
     return value.includes('T') ? 'iso' : 'text';
   if (typeof value !== 'number') return isCertain ? (affinity === 'INTEGER' ? 'seconds' : 'text') : undefined;
 
   if (value > 2_300_000 && value < 2_600_000 && (isCertain || affinity === 'REAL')) return 'julian';
-  const size = Math.abs(value);
-  if (size < 1e8) return isCertain && !/^(19|20)\d{6}$/.test(String(value)) ? 'seconds' : undefined;
-  if (size < 1e11) return 'seconds';
-  if (size < 1e14) return 'milliseconds';
-  return size < 9e15 ? 'microseconds' : undefined;
-}
-
-function defaultValue(sql: SqlEngine, column: StoredColumn): unknown {
-  return column.defaultSql === undefined
-    ? null
-    : sql.query(`SELECT ${defaultExpression(column.defaultSql)}`)[0]?.[0];
+  // A number such as 20260131 is a day, in a form that has no storage.
+  if (/^(19|20)\d{6}$/.test(String(value))) return undefined;
+  const unit = UNITS.find(([, perSecond]) => Math.abs(value) / perSecond < 1e11);
+  const seconds = value / (unit?.[1] ?? 1);
+  return isCertain || (seconds > 6e8 && seconds < 4.2e9) ? unit?.[0] : undefined;
 }
