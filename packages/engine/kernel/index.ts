@@ -1,5 +1,6 @@
 // The kernel's entry: SQLite's system calls, the application's stable memory, and the bridge.
 import { closeCall, openCall } from './mailbox';
+import { journalEnd } from './storage/journal';
 import { storageCall } from './storage-calls';
 import { valueCall } from './value-calls';
 
@@ -23,5 +24,5 @@ export function bridge_call(input: usize, length: i32): void {
 
 /** The linker puts the stack after this address. */
 export function kernel_static_end(): usize {
-  return __heap_base;
+  return journalEnd();
 }

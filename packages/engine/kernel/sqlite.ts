@@ -34,7 +34,13 @@ export declare function sqlite3_open(path: usize, connectionOut: usize): i32;
 @external('sqlite', 'sqlite3_close_v2')
 export declare function sqlite3_close_v2(connection: usize): i32;
 @external('sqlite', 'sqlite3_exec')
-export declare function sqlite3_exec(connection: usize, sql: usize, callback: u32, argument: usize, errorOut: usize): i32;
+export declare function sqlite3_exec(
+  connection: usize,
+  sql: usize,
+  callback: u32,
+  argument: usize,
+  errorOut: usize,
+): i32;
 @external('sqlite', 'sqlite3_errmsg')
 export declare function sqlite3_errmsg(connection: usize): usize;
 @external('sqlite', 'sqlite3_extended_errcode')
@@ -42,7 +48,13 @@ export declare function sqlite3_extended_errcode(connection: usize): i32;
 @external('sqlite', 'sqlite3_changes')
 export declare function sqlite3_changes(connection: usize): i32;
 @external('sqlite', 'sqlite3_prepare_v2')
-export declare function sqlite3_prepare_v2(connection: usize, sql: usize, length: i32, statementOut: usize, tailOut: usize): i32;
+export declare function sqlite3_prepare_v2(
+  connection: usize,
+  sql: usize,
+  length: i32,
+  statementOut: usize,
+  tailOut: usize,
+): i32;
 @external('sqlite', 'sqlite3_step')
 export declare function sqlite3_step(statement: usize): i32;
 @external('sqlite', 'sqlite3_reset')
@@ -56,9 +68,21 @@ export declare function sqlite3_bind_int64(statement: usize, index: i32, value: 
 @external('sqlite', 'sqlite3_bind_double')
 export declare function sqlite3_bind_double(statement: usize, index: i32, value: f64): i32;
 @external('sqlite', 'sqlite3_bind_text')
-export declare function sqlite3_bind_text(statement: usize, index: i32, text: usize, length: i32, destructor: i32): i32;
+export declare function sqlite3_bind_text(
+  statement: usize,
+  index: i32,
+  text: usize,
+  length: i32,
+  destructor: i32,
+): i32;
 @external('sqlite', 'sqlite3_bind_blob')
-export declare function sqlite3_bind_blob(statement: usize, index: i32, bytes: usize, length: i32, destructor: i32): i32;
+export declare function sqlite3_bind_blob(
+  statement: usize,
+  index: i32,
+  bytes: usize,
+  length: i32,
+  destructor: i32,
+): i32;
 @external('sqlite', 'sqlite3_column_count')
 export declare function sqlite3_column_count(statement: usize): i32;
 @external('sqlite', 'sqlite3_column_name')
@@ -74,7 +98,17 @@ export declare function sqlite3_column_blob(statement: usize, column: i32): usiz
 @external('sqlite', 'sqlite3_column_bytes')
 export declare function sqlite3_column_bytes(statement: usize, column: i32): i32;
 @external('sqlite', 'sqlite3_create_function_v2')
-export declare function sqlite3_create_function_v2(connection: usize, name: usize, arity: i32, flags: i32, data: usize, scalar: u32, step: u32, final: u32, destroy: u32): i32;
+export declare function sqlite3_create_function_v2(
+  connection: usize,
+  name: usize,
+  arity: i32,
+  flags: i32,
+  data: usize,
+  scalar: u32,
+  step: u32,
+  final: u32,
+  destroy: u32,
+): i32;
 @external('sqlite', 'sqlite3_aggregate_context')
 export declare function sqlite3_aggregate_context(context: usize, size: i32): usize;
 @external('sqlite', 'sqlite3_value_type')

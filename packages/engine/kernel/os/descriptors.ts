@@ -3,6 +3,7 @@ import { fileSize, readFile, resizeFile, writeFile } from '../storage/database-f
 import { emptyJournal, journal, noteJournalRead } from '../storage/journal';
 import { ScratchFile } from '../storage/scratch-file';
 import { failOutOfMemory } from '../support/errors';
+import { free, malloc } from '../support/heap';
 import { EACCES, EBADF, EINVAL, EMFILE, ENOMEM, ENOSPC } from './errno';
 
 export const DATABASE_FD = 3;
@@ -30,12 +31,12 @@ export function openDatabase(): i32 {
 export function openTemporary(): i32 {
   for (let index = 0; index < MOST_TEMPORARY_FILES; index++) {
     if (load<usize>(temporaryFiles + (index << 2)) != 0) continue;
-    const file = ScratchFile.create(TEMPORARY_HEAD_BYTES);
-    if (!file) {
+    const pointer = malloc(ScratchFile.bytesFor(TEMPORARY_HEAD_BYTES));
+    if (pointer == 0) {
       failOutOfMemory();
       return -ENOMEM;
     }
-    store<usize>(temporaryFiles + (index << 2), changetype<usize>(file));
+    store<ScratchFile>(temporaryFiles + (index << 2), ScratchFile.at(pointer, TEMPORARY_HEAD_BYTES));
     return FIRST_TEMPORARY_FD + index;
   }
   return -EMFILE;
@@ -52,7 +53,8 @@ export function fd_close(fd: i32): i32 {
   if (fd == DATABASE_FD || fd == JOURNAL_FD) return 0;
   const file = scratchFile(fd);
   if (!file) return EBADF;
-  file.dispose();
+  file.releaseTail();
+  free(changetype<usize>(file));
   store<usize>(temporaryFiles + ((fd - FIRST_TEMPORARY_FD) << 2), 0);
   return 0;
 }

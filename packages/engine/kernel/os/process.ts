@@ -1,7 +1,6 @@
 // The rest of what SQLite imports: a process with no environment, no folders of its own and a heap of fixed size.
 import { trapWithError } from '../storage/stable';
 import { fail, Failure } from '../support/errors';
-import { heapLimitBytes } from '../support/heap';
 import { EACCES, EINVAL, ENOSYS } from './errno';
 
 const WASI_REGULAR_FILE = 4;
@@ -32,7 +31,7 @@ export function emscripten_resize_heap(_size: usize): i32 {
 }
 
 export function emscripten_get_heap_max(): usize {
-  return <usize>heapLimitBytes();
+  return memory.size() << 16;
 }
 
 export function environ_sizes_get(countOut: usize, sizeOut: usize): i32 {

@@ -16,14 +16,13 @@ export enum Control {
 }
 
 /** Held back so that a rollback can be compiled when the heap is full. */
-const RESERVE_BYTES = 64 << 10;
+const RESERVE_BYTES = 32 << 10;
 
 const controls = memory.data(28, 4);
 let reserve: usize = 0;
 
 export function createControls(): bool {
   return (
-    holdReserve() &&
     create(Control.Begin, 'BEGIN') &&
     create(Control.Commit, 'COMMIT') &&
     create(Control.Rollback, 'ROLLBACK') &&

@@ -1,8 +1,9 @@
 // The file that SQLite has open: the database, or the view that has been entered.
+import { noteRead } from './cache';
 import { database } from './layout';
 import { readView, resizeView, writeView } from './overlay';
 import { isCurrent, preserve } from './snapshots';
-import { writeStable } from './stable';
+import { BLOCK_BITS, writeStable } from './stable';
 import { View } from './view';
 
 /** As a transaction starts, SQLite reads this much of the header, and drops its cache if it has changed. */
@@ -35,6 +36,7 @@ export function readFile(offset: u64, target: usize, length: u32): u32 {
     memory.fill(target, IMPOSSIBLE_VERSION, length);
     return length;
   }
+  noteRead(<u32>(offset >> BLOCK_BITS));
   const size = fileSize();
   const count = offset < size ? <u32>min<u64>(length, size - offset) : 0;
   if (view) readView(view, offset, target, count);

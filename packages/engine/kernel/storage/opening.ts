@@ -5,8 +5,9 @@ import { now } from '../support/clock';
 import { fail, Failure } from '../support/errors';
 import { mixNumber } from '../support/random';
 import { ascii, equals } from '../support/text';
+import { SMALL_CACHE } from './cache';
 import { closeConnection, connection, execute, failFromSqlite, openConnection } from './connection';
-import { createControls } from './controls';
+import { createControls, holdReserve } from './controls';
 import { entered, noteReplaced, writeDatabase } from './database-file';
 import { createJournal } from './journal';
 import { attach, bootCount, countBoot, database, exchangeDatabaseAndStaging } from './layout';
@@ -26,7 +27,9 @@ let exclusive = false;
 
 export function open(): bool {
   if (connection != 0) return true;
-  if (!attach() || !createJournal() || !createControls() || !connect()) return false;
+  createJournal();
+  if (!attach() || !createControls() || !connect()) return false;
+  holdReserve();
   countBoot();
   // Azle's generator starts from zero at every upgrade, so these two keep ours from repeating.
   mixNumber(bootCount());
@@ -87,9 +90,8 @@ function connect(): bool {
   const connected =
     openConnection() &&
     holdFile() &&
-    execute(
-      'PRAGMA synchronous = OFF; PRAGMA journal_mode = TRUNCATE; PRAGMA cache_size = -512; PRAGMA foreign_keys = ON',
-    ) &&
+    execute('PRAGMA synchronous = OFF; PRAGMA journal_mode = TRUNCATE; PRAGMA foreign_keys = ON') &&
+    execute(SMALL_CACHE) &&
     registerFunctions() &&
     (database.size > 0 || execute('PRAGMA page_size = 4096; PRAGMA user_version = 0'));
   if (connected) refreshStatements();

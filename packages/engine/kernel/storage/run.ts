@@ -18,6 +18,7 @@ import {
 } from '../sqlite';
 import { now, pinClock } from '../support/clock';
 import { clearError, failedForRoom, FAILED } from '../support/errors';
+import { adaptCache } from './cache';
 import { connection, failFromSqlite } from './connection';
 import { digestRow, digestWord, finishDigest, startDigest } from './digest';
 import { Entry, RANDOM_KEY_BYTES, STEPS_BYTES } from './log';
@@ -95,6 +96,7 @@ export function bindBlob(index: i32, bytes: usize, length: i32, destructor: i32 
 
 /** SQLITE_ROW, SQLITE_DONE or FAILED. A failure that a SQL function has put in the register is kept. */
 export function step(): i32 {
+  adaptCache();
   const view = digested;
   if (view) return digestedStep(view);
   const code = sqlite3_step(running);

@@ -1,4 +1,3 @@
-import { free, malloc } from '../support/heap';
 import { Region } from './region';
 
 /** A journal or a temporary file. Its head is in the heap, after this record, and the rest in scratch extents. */
@@ -9,10 +8,12 @@ export class ScratchFile {
   headBytes: u32;
   tail: Region;
 
-  /** Null when the heap is full. */
-  static create(headBytes: u32): ScratchFile | null {
-    const pointer = malloc(RECORD_BYTES + headBytes);
-    if (pointer == 0) return null;
+  static bytesFor(headBytes: u32): usize {
+    return RECORD_BYTES + headBytes;
+  }
+
+  /** An empty file, in memory of that size. */
+  static at(pointer: usize, headBytes: u32): ScratchFile {
     memory.fill(pointer, 0, RECORD_BYTES);
     const file = changetype<ScratchFile>(pointer);
     file.headBytes = headBytes;
@@ -51,10 +52,9 @@ export class ScratchFile {
     return true;
   }
 
-  dispose(): void {
+  releaseTail(): void {
     this.resize(0);
     this.tail.release();
-    free(changetype<usize>(this));
   }
 
   private zeroHeadUpTo(end: u64): void {

@@ -9,6 +9,7 @@ import {
   SQLITE_ROW,
 } from '../sqlite';
 import { clearError, fail, Failure, failWithCode, setErrorDetail } from '../support/errors';
+import { growCache } from './cache';
 import { connection, execute, failFromSqlite, tryToExecute } from './connection';
 import { recorded } from './recorder';
 import { forgetRandomKey } from './sql-random';
@@ -34,6 +35,7 @@ export function runScript(text: usize, length: i32): bool {
   const outerDepth = depth;
   if (!begin()) return false;
   wroteSchema = false;
+  growCache();
   const succeeded = runStatements(text, text + length) && (!wroteSchema || reloadSchema()) && commit();
   if (!succeeded && depth > outerDepth) {
     noteFailure();

@@ -1,6 +1,7 @@
 // Begin, commit and roll back. They nest, and they notice when SQLite has rolled back unasked.
 import { SQLITE_DONE, SQLITE_ERROR, SQLITE_NOMEM } from '../sqlite';
 import { clearError, fail, failedForRoom, failOutOfMemory, Failure } from '../support/errors';
+import { shrinkCache } from './cache';
 import { connection, failFromSqlite } from './connection';
 import { attempt, Control, holdReserve, insist } from './controls';
 import { announceCommit } from './database-file';
@@ -106,6 +107,7 @@ export function settle(): void {
   // it, or another view been entered.
   if (journal.size > 0) insist(Control.Read);
   if (journal.size > 0) giveUp();
+  shrinkCache();
   announceCommit();
 }
 

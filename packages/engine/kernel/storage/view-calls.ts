@@ -80,10 +80,13 @@ export function publish(id: i32): bool {
   if (!isAtRest() || !shareFile()) return false;
   if (!isCurrent(view)) return fail(Failure.Internal, 'A stale view cannot be published.');
   if (view.blocks.count > 0 || view.size != database.size) {
+    // So that keeping old blocks for the other views neither adds to this one nor evicts it.
+    view.evicted = true;
     // Growing is the only step that can fail.
-    if (view.size > database.size && !resizeDatabase(view.size)) return false;
-    writeBlocks(view);
-    notePublished(view);
+    const fits = view.size <= database.size || resizeDatabase(view.size);
+    if (fits) writeBlocks(view);
+    view.evicted = false;
+    if (!fits) return false;
   }
   view.log.discard();
   markCurrent(view);
@@ -106,8 +109,6 @@ export function failEvicted(): bool {
 }
 
 function writeBlocks(view: View): void {
-  // So that keeping old blocks for the other views neither adds to this one nor evicts it.
-  view.evicted = true;
   const blocks = view.blocks;
   for (let slot: u32 = 0; slot < blocks.capacity; slot++) {
     const image = blocks.valueAt(slot);
@@ -117,7 +118,7 @@ function writeBlocks(view: View): void {
   }
   resizeDatabase(view.size);
   view.dropBlocks();
-  view.evicted = false;
+  notePublished(view);
 }
 
 /** SQLite tells schemas apart by a counter, which a view and the database can each raise to the same number. */

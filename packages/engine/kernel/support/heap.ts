@@ -7,6 +7,9 @@ declare function deallocate(pointer: usize): void;
 
 let allocated: usize = 0;
 
+/** The first block is at the heap's start, above the static data and the stack. */
+const heapStart = allocate(1);
+
 /** 0 when the heap is full. */
 export function malloc(size: usize): usize {
   const pointer = allocate(size);
@@ -30,8 +33,9 @@ export function kernelHeapBytes(): usize {
   return allocated;
 }
 
+/** The setting, which is in whole MiB. */
 export function heapLimitBytes(): u64 {
-  return (<u64>memory.size()) << 16;
+  return ((((<u64>memory.size()) << 16) - heapStart) >> 20) << 20;
 }
 
 /** dlmalloc keeps it in the word before the block, with flags in the low bits. */
