@@ -1,0 +1,75 @@
+import { MemoryStore, openNodeEngine, sqliteFileOf } from '../../packages/engine/src/node/index.ts';
+
+export const MIB = 2 ** 20;
+
+/** An engine, with its parts and its store at hand. */
+export function open({ store = new MemoryStore(), ...options } = {}) {
+  const engine = openNodeEngine({ store, ...options });
+  const { sql, storage } = engine;
+
+  const atomically = (work) => {
+    sql.begin();
+    try {
+      const result = work();
+      sql.commit();
+      return result;
+    } catch (error) {
+      sql.rollback();
+      throw error;
+    }
+  };
+  /** One operation of a transaction. */
+  const inView = (view, work, record = true) => {
+    if (!storage.enter(view, record)) throw new Error('The view was evicted.');
+    try {
+      return atomically(work);
+    } finally {
+      storage.leave();
+    }
+  };
+  /** False for a conflict. */
+  const commitView = (view) => {
+    try {
+      if (storage.viewState(view) === 'current') {
+        storage.publish(view);
+        return true;
+      }
+      sql.begin();
+      const equal = storage.replay(view);
+      if (equal) sql.commit();
+      return equal;
+    } finally {
+      sql.rollback();
+      storage.closeView(view);
+    }
+  };
+  const value = (text, params) => sql.query(text, params)[0][0];
+  return {
+    engine,
+    sql,
+    storage,
+    store,
+    atomically,
+    inView,
+    commitView,
+    value,
+    file: () => sqliteFileOf(engine),
+  };
+}
+
+/** A SELECT of the numbers 1 to `count`, as `n`. */
+export const series = (count, columns = 'n') =>
+  `WITH RECURSIVE series(n) AS (VALUES (1) UNION ALL SELECT n + 1 FROM series WHERE n < ${count})
+   SELECT ${columns} FROM series`;
+
+export function errorOf(work) {
+  try {
+    work();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('Nothing was thrown.');
+}
+
+/** Faster than `toEqual` on megabytes. */
+export const sameBytes = (a, b) => Buffer.compare(a, b) === 0;
