@@ -13,7 +13,8 @@ interface PublicProfile {
   bio: string;
 }
 
-const Result = (ok: IDL.Type): IDL.Type => IDL.Variant({ Ok: ok, Err: IDL.Record({ code: IDL.Text, message: IDL.Text }) });
+const Result = (ok: IDL.Type): IDL.Type =>
+  IDL.Variant({ Ok: ok, Err: IDL.Record({ code: IDL.Text, message: IDL.Text }) });
 type Result<Ok> = { Ok: Ok } | { Err: { code: string; message: string } };
 
 class Refusal extends Error {
@@ -42,7 +43,7 @@ function signedInCaller(): Principal {
 
 /** Keeps its data in the `db` canister. That trusts it with every row, so it must check its own callers. */
 export default class App {
-  db!: Client<typeof schema.classes>;
+  db!: Client<typeof schema>;
 
   @init([IDL.Principal])
   init(database: Principal): void {
@@ -58,14 +59,19 @@ export default class App {
   @update([IDL.Text, IDL.Text], Result(IDL.Nat32))
   create_profile(name: string, bio: string): Promise<Result<number>> {
     return answer(async () => {
-      const profile = await this.db.profiles.insert({ owner: signedInCaller(), name, bio }, { returning: ['id'] });
+      const profile = await this.db.profiles.insert(
+        { owner: signedInCaller(), name, bio },
+        { returning: ['id'] },
+      );
       return profile.id;
     });
   }
 
   @query([IDL.Text], Result(IDL.Vec(PublicProfile)), { composite: true })
   search_profiles(keywords: string): Promise<Result<PublicProfile[]>> {
-    return answer(() => this.db.profiles.select({ search: keywords, columns: ['id', 'name', 'bio'], limit: SEARCH_RESULTS }));
+    return answer(() =>
+      this.db.profiles.select({ search: keywords, columns: ['id', 'name', 'bio'], limit: SEARCH_RESULTS }),
+    );
   }
 
   /** Moves an amount from one of the caller's profiles to any other, and gives what is left. */
@@ -77,7 +83,8 @@ export default class App {
       return this.db.transaction(async (tx) => {
         const sender = await tx.profiles.first({ where: { id: from, owner }, columns: ['balance'] });
         if (!sender) throw new Refusal('ACCESS_DENIED', `You have no profile ${from}.`);
-        if (sender.balance < amount) throw new Refusal('INSUFFICIENT_FUNDS', `Profile ${from} has only ${sender.balance}.`);
+        if (sender.balance < amount)
+          throw new Refusal('INSUFFICIENT_FUNDS', `Profile ${from} has only ${sender.balance}.`);
         const left = sender.balance - amount;
         const [, credited] = await tx.batch((b) => [
           b.profiles.update({ where: { id: from }, set: { balance: left } }),

@@ -1,4 +1,4 @@
-import { buildOperation, type Request, type Schema, type TableClasses } from '../../schema/src/api/index.ts';
+import { buildOperation, type Request, type Schema } from '../../schema/src/api/index.ts';
 import { countOf, invalidQuery, optionsOf } from '../../schema/src/api/options.ts';
 import { aclApi, myPermissions } from './admin/acl.ts';
 import { describe, explain, metrics, migrationStatus } from './admin/status.ts';
@@ -6,12 +6,16 @@ import { Caller } from './calls/caller.ts';
 import { dataApi } from './data/data-api.ts';
 import { runner } from './data/run.ts';
 import { checkSchema } from './data/schema-check.ts';
+import { warmUp } from './data/warm-up.ts';
 import { transactionApi } from './transactions/transaction-api.ts';
 import type { Transport } from './transport.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
 const DEFAULT_RETRIES = 8;
 const DEFAULT_RESENDS = 3;
+
+// Here and not in `connect`, which a canister may call in every message.
+warmUp();
 
 function clientOf(schema: Schema, caller: Caller, retries: number): object {
   const run = runner(schema, caller);
@@ -31,15 +35,15 @@ function clientOf(schema: Schema, caller: Caller, retries: number): object {
 }
 
 /** The typed API of the database that `transport` leads to. It makes no call until one is asked for. */
-export function connect<Classes extends TableClasses>(
-  schema: Schema<Classes>,
+export function connect<Of extends Schema>(
+  schema: Of,
   transport: Transport,
   options?: ConnectOptions,
-): Client<Classes> {
+): Client<Of> {
   const given = optionsOf(undefined, 'connect', options, ['reads', 'retries', 'resends']);
   const { reads = 'query', retries = DEFAULT_RETRIES, resends = DEFAULT_RESENDS } = given;
   if (reads !== 'query' && reads !== 'consensus')
     invalidQuery(undefined, "reads must be 'query' or 'consensus'.");
   const caller = new Caller(transport, countOf(undefined, 'resends', resends), reads === 'consensus');
-  return clientOf(schema, caller, countOf(undefined, 'retries', retries)) as Client<Classes>;
+  return clientOf(schema, caller, countOf(undefined, 'retries', retries)) as Client<Of>;
 }

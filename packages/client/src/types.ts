@@ -3,10 +3,10 @@ import type {
   BatchResults,
   Inferring,
   Request,
+  Schema,
   Selected,
   SqlApi,
   TableApi,
-  TableClasses,
   TablesOf,
 } from '../../schema/src/api/index.ts';
 import type { OrderedOptions } from '../../schema/src/api/types/select.ts';
@@ -65,39 +65,39 @@ type ClientTables<Tables> = {
 };
 
 /** The `tx` of `db.transaction`. */
-export type Transaction<Classes extends TableClasses> = ClientTables<TablesOf<Classes>> & {
+export type Transaction<Of extends Schema> = ClientTables<TablesOf<Of['classes']>> & {
   readonly id: bigint;
   readonly sql: Pick<SqlApi<'async'>, 'query'>;
   batch<const Requests extends readonly Request[]>(
-    build: BatchBuilder<Classes, Requests>,
+    build: BatchBuilder<Of['classes'], Requests>,
   ): Promise<BatchResults<Requests>>;
 };
 
 /** A transaction from `db.begin`. Under `await using`, it is rolled back unless it was committed. */
-export type TransactionHandle<Classes extends TableClasses> = Transaction<Classes> &
+export type TransactionHandle<Of extends Schema> = Transaction<Of> &
   AsyncDisposable & {
     commit(): Promise<void>;
     rollback(): Promise<void>;
   };
 
-export interface ClientMethods<Classes extends TableClasses> {
+export interface ClientMethods<Of extends Schema> {
   readonly sql: SqlApi<'async'>;
   readonly acl: AclApi;
   /** The same database, with every read made through consensus. */
-  readonly consensus: Client<Classes>;
+  readonly consensus: Client<Of>;
 
   /** Several calls in one message, all or nothing. */
   batch<const Requests extends readonly Request[]>(
-    build: BatchBuilder<Classes, Requests>,
+    build: BatchBuilder<Of['classes'], Requests>,
     options?: BatchOptions,
   ): Promise<BatchResults<Requests>>;
 
   /** Commits when `work` returns, and rolls back when it throws. After a conflict, `work` runs again. */
   transaction<Result>(
-    work: (tx: Transaction<Classes>) => Result | Promise<Result>,
+    work: (tx: Transaction<Of>) => Result | Promise<Result>,
     options?: TransactionOptions,
   ): Promise<Result>;
-  begin(): Promise<TransactionHandle<Classes>>;
+  begin(): Promise<TransactionHandle<Of>>;
   transactionStatus(id: bigint): Promise<TransactionStatus>;
 
   myPermissions(): Promise<Permissions>;
@@ -106,11 +106,11 @@ export interface ClientMethods<Classes extends TableClasses> {
   /** The differences from the canister's schema that can make a call fail. */
   checkSchema(): Promise<string[]>;
   /** The plan of one call, which is not run. */
-  explain(build: BatchBuilder<Classes, Request>): Promise<Explanation>;
+  explain(build: BatchBuilder<Of['classes'], Request>): Promise<Explanation>;
   /** Counting rows reads every table. */
   metrics(options?: { readonly countRows?: boolean }): Promise<Metrics>;
   migrationStatus(): Promise<MigrationStatus>;
 }
 
-/** A database, as `connect` gives it: `Client<typeof schema.classes>`. */
-export type Client<Classes extends TableClasses> = ClientTables<TablesOf<Classes>> & ClientMethods<Classes>;
+/** A database, as `connect` gives it: `Client<typeof schema>`. */
+export type Client<Of extends Schema> = ClientTables<TablesOf<Of['classes']>> & ClientMethods<Of>;

@@ -88,6 +88,9 @@ export function fromReject(reject: Reject): CisternError {
   const [, prefix, rest] = /^([A-Z_]+): (.*)$/s.exec(reject.message) ?? [];
   const own = ERROR_CODES.find((code) => code === prefix);
   if (own && rest) return failure(own, rest, {}, options);
+  // inspect_message can refuse only by a trap, around whose text the IC puts words of its own.
+  const [, denial] = /trap.*?ACCESS_DENIED: (.*?)(?:'\.?)?$/m.exec(reject.message) ?? [];
+  if (denial) return failure('ACCESS_DENIED', denial, {}, options);
   const [, code, advice] = REJECTS.find(([pattern]) => pattern.test(reject.message)) ?? [];
   const message = `${advice ?? 'The call was rejected, and changed nothing.'} The IC said: ${reject.message}`;
   return failure(code ?? 'CALL_REJECTED', message, {}, options);

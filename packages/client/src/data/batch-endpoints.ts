@@ -1,9 +1,5 @@
-import { expectHeader } from '../../../schema/src/candid/decode.ts';
-import { encode } from '../../../schema/src/candid/encode.ts';
-import { fullHeader } from '../../../schema/src/candid/type-table.ts';
 import { named, record, variant, vec, type CandidType } from '../../../schema/src/candid/types.ts';
 import type { BaseValue, ValueKind } from '../../../schema/src/model/values.ts';
-import { Outcome } from '../../../schema/src/wire/query.ts';
 import { METHODS } from '../../../schema/src/wire/service.ts';
 import { scalar, WIRE_KINDS } from '../../../schema/src/wire/values.ts';
 import { endpointOf } from '../calls/endpoints.ts';
@@ -36,8 +32,3 @@ const Outcomes = vec(
 
 export const BATCH = endpointOf<TaggedOutcome[]>(METHODS.batch, Outcomes);
 export const BATCH_QUERY = { ...BATCH, name: METHODS.batchQuery.name, mode: METHODS.batchQuery.mode };
-
-// A canister loads this module when it is installed, and keeps nothing from a query call. Without these two
-// lines, each call would pay several million instructions to set up the codec.
-encode(BATCH.args, [{ steps: [] }]);
-expectHeader(BATCH.results, fullHeader([variant({ Ok: vec(Outcome) })]));

@@ -2,9 +2,12 @@ import { Principal } from '@dfinity/principal';
 import type { Reject, Transport } from '../transport.ts';
 import { rejection, type PrincipalLike } from './shared.ts';
 
-interface Request {
+interface Query {
   methodName: string;
   arg: Uint8Array;
+}
+
+interface Request extends Query {
   effectiveCanisterId: string;
 }
 
@@ -19,7 +22,7 @@ interface Replied {
 
 /** What is used of an `HttpAgent`, from @dfinity/agent or from @icp-sdk/core. */
 export interface AgentLike {
-  query(canisterId: string, request: Request): Promise<{ reply: { arg: Uint8Array } } | Rejected>;
+  query(canisterId: string, request: Query): Promise<{ reply: { arg: Uint8Array } } | Rejected>;
   call(canisterId: string, request: Request): Promise<{ requestId: Uint8Array; response: { body: unknown } }>;
 }
 
@@ -73,7 +76,7 @@ export function agentTransport(
 
   return {
     async query(methodName, arg) {
-      const response = await agent.query(id, { methodName, arg, effectiveCanisterId: id });
+      const response = await agent.query(id, { methodName, arg });
       if ('reply' in response) return response.reply.arg;
       throw rejection(response.reject_code, response.reject_message);
     },

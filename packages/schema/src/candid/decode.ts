@@ -154,7 +154,7 @@ function recordReader(wire: WireType, fields: readonly Expected[], positional: b
   const blank = fields.map(() => undefined);
   return (input) => {
     const record = (positional ? blank.slice() : {}) as Record<string | number, unknown>;
-    for (const part of parts) {
+    for (let at = 0, part; (part = parts[at]); at++) {
       const value = part.read(input);
       if (value !== undefined) record[part.key] = value;
     }

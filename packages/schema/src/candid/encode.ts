@@ -3,7 +3,7 @@ import { conversionOf } from './conversions.ts';
 import { itemOf, nodeOf, type Field, type Node } from './node.ts';
 import { Output } from './output.ts';
 import { PRIMITIVES, unfit, type Write } from './primitives.ts';
-import { isRequired, writeHeader, type Header } from './type-table.ts';
+import { writeHeader, type Header } from './type-table.ts';
 import type { CandidType } from './types.ts';
 
 /** A message takes two passes: `survey` notes the fields in use, which decide its types, and `write` writes it. */
@@ -15,6 +15,8 @@ interface Encoder {
 const MAX_HEADERS = 256;
 const encoders = new WeakMap<Node, Encoder>();
 const headers = new Map<string, Header>();
+
+// The loops here count by hand: in a canister, starting a for-of costs as much as a dozen turns.
 
 // The message in hand.
 let message = 0;
@@ -33,7 +35,7 @@ export function encode(types: readonly CandidType[], values: readonly unknown[])
   let header = headers.get(shape);
   if (!header) {
     if (headers.size >= MAX_HEADERS) headers.clear();
-    header = writeHeader(roots, (field) => field.usedBy === message);
+    header = writeHeader(roots, message);
     headers.set(shape, header);
   }
   cases = header.cases;
@@ -116,11 +118,12 @@ function vecEncoder(item: Field): Encoder {
       if (!Array.isArray(items)) unfit('an array', items);
       if (items.length === 0) return;
       if (item.usedBy !== message) use(item);
-      if (survey) for (const value of items) survey(value);
+      if (survey) for (let at = 0; at < items.length; at++) survey(items[at]);
     },
     write(output, items) {
-      output.count((items as unknown[]).length);
-      for (const value of items as unknown[]) write(output, value);
+      const { length } = items as unknown[];
+      output.count(length);
+      for (let at = 0; at < length; at++) write(output, (items as unknown[])[at]);
     },
   };
 }
@@ -132,13 +135,13 @@ function recordEncoder(node: Node): Encoder {
     ...encoderOf(field.node),
     field,
     key: field.key,
-    required: isRequired(node, field),
+    required: field.required,
   }));
   const surveyed = parts.filter((part) => part.survey);
   return {
     survey(record) {
       if (typeof record !== 'object' || record === null) unfit('a record', record);
-      for (const part of surveyed) {
+      for (let at = 0, part; (part = surveyed[at]); at++) {
         const value = (record as Holder)[part.key];
         if (!part.required) {
           if (value === undefined) continue;
@@ -148,7 +151,7 @@ function recordEncoder(node: Node): Encoder {
       }
     },
     write(output, record) {
-      for (const part of parts) {
+      for (let at = 0, part; (part = parts[at]); at++) {
         if (part.required || part.field.usedBy === message) part.write(output, (record as Holder)[part.key]);
       }
     },
@@ -175,7 +178,7 @@ function variantEncoder(node: Node): Encoder {
     },
     write(output, value) {
       const part = parts.get(tagOf(value)) ?? unfit(expected, value);
-      output.count(cases.get(part.field.id) as number);
+      output.count(cases[part.field.id] as number);
       part.write(output, isTagged ? value : (value as Holder)[part.field.key]);
     },
   };

@@ -42,6 +42,10 @@ export interface Field {
   readonly id: number;
   readonly name: string;
   readonly hash: number;
+  /** The hash, as a type table holds it. */
+  readonly label: readonly number[];
+  /** Every message declares it. A tuple keeps all its items: other decoders want them numbered without gaps. */
+  readonly required: boolean;
   /** Where JavaScript holds it: its name, or its place in an array. */
   readonly key: string | number;
   readonly node: Node;
@@ -56,6 +60,11 @@ export function fieldHash(name: string): number {
   let hash = 0;
   for (let at = 0; at < utf8.length; at++) hash = (hash * 223 + utf8.charCodeAt(at)) >>> 0;
   return hash;
+}
+
+/** With a `limit` of 63 the bytes also read as signed, as a reference to a type must. */
+export function leb128(value: number, limit = 127): number[] {
+  return value > limit ? [(value & 127) | 128, ...leb128(value >>> 7, limit)] : [value];
 }
 
 const primitives = new Map<Primitive, Node>();
@@ -91,12 +100,16 @@ function build(type: CandidType, owner: object | undefined, role: Node['role'], 
         ? type.items.map((item, place) => [String(place), item])
         : [['', type.item]];
   fields.forEach(([name, item], place) => {
+    const hash = isTuple ? place : fieldHash(name);
+    const inner = role === 'rows' && is === 'vec' ? build(item, undefined, undefined, true) : nodeOf(item);
     node.fields.push({
       id: nextId++,
       name,
-      hash: isTuple ? place : fieldHash(name),
+      hash,
+      label: leb128(hash),
+      required: isTuple || (is === 'record' && inner.is !== 'opt'),
       key: positional ? place : name,
-      node: role === 'rows' && is === 'vec' ? build(item, undefined, undefined, true) : nodeOf(item),
+      node: inner,
       usedBy: 0,
     });
   });

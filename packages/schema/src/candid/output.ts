@@ -3,7 +3,6 @@ import { failure } from '../errors.ts';
 // In a canister TextEncoder costs as much as copying this many characters one by one.
 const SHORT_TEXT = 200;
 const LONE_SURROGATE = /\p{Surrogate}/u;
-const NOT_ASCII = /[\u0080-\uffff]/;
 
 declare const unescape: (text: string) => string;
 
@@ -58,17 +57,25 @@ export class Output {
   }
 
   text(text: string): void {
-    const isAscii = !NOT_ASCII.test(text);
-    if (!isAscii && LONE_SURROGATE.test(text)) {
+    const start = this.length;
+    if (text.length <= SHORT_TEXT && this.narrowText(text) < 128) return;
+    this.length = start;
+    if (LONE_SURROGATE.test(text)) {
       throw failure('INVALID_VALUE', 'A text holds half of a surrogate pair, which UTF-8 cannot carry.');
     }
-    if (text.length > SHORT_TEXT) return this.blob(new TextEncoder().encode(text));
-    const utf8 = isAscii ? text : unescape(encodeURIComponent(text));
-    const size = utf8.length;
+    if (text.length > SHORT_TEXT) this.blob(new TextEncoder().encode(text));
+    else this.narrowText(unescape(encodeURIComponent(text)));
+  }
+
+  /** Writes a byte a character, and gives all their bits together. */
+  private narrowText(text: string): number {
+    const size = text.length;
     this.count(size);
-    const at = this.claim(size);
+    const start = this.claim(size);
     const bytes = this.bytes;
-    for (let index = 0; index < size; index++) bytes[at + index] = utf8.charCodeAt(index);
+    let bits = 0;
+    for (let at = 0; at < size; at++) bits |= bytes[start + at] = text.charCodeAt(at);
+    return bits;
   }
 
   finish(): Uint8Array {

@@ -1,74 +1,66 @@
-import { itemOf, nodeOf, OPCODES, type Field, type Node } from './node.ts';
-import { Output } from './output.ts';
+import { itemOf, leb128, nodeOf, OPCODES, type Field, type Node } from './node.ts';
 import type { CandidType } from './types.ts';
 
 /** All that comes before a message's values. */
 export interface Header {
   readonly bytes: Uint8Array;
   /** The index of each case in its variant, by the field's id. */
-  readonly cases: ReadonlyMap<number, number>;
+  readonly cases: Readonly<Record<number, number>>;
 }
 
 const MAGIC = [0x44, 0x49, 0x44, 0x4c];
+const BLOB = [OPCODES.vec & 127, OPCODES.nat8 & 127];
 
-/** Leaves out the variant cases, opt fields and item types that are not in use, which gives a subtype. */
-export function writeHeader(roots: readonly Node[], isUsed: (field: Field) => boolean): Header {
+/**
+ * Given a message's number, leaves out the variant cases, opt fields and item types that it does not use, which
+ * gives a subtype.
+ */
+export function writeHeader(roots: readonly Node[], message?: number): Header {
   const entries: Node[] = [];
-  const places = new Map<Node | 'blob', number>();
-  const cases = new Map<number, number>();
+  const places: Record<number, number> = {};
+  const cases: Record<number, number> = {};
+  const isWhole = message === undefined;
 
-  const refer = (output: Output, node: Node): void => {
-    if (node.is !== 'blob' && node.is !== 'record' && node.is !== 'variant' && node.fields.length === 0) {
-      return output.byte(OPCODES[node.is] & 127);
+  const refer = (bytes: number[], node: Node): void => {
+    const { is } = node;
+    if (node.fields.length === 0 && is !== 'blob' && is !== 'record' && is !== 'variant') {
+      bytes.push(OPCODES[is] & 127);
+      return;
     }
-    const key = node.is === 'blob' ? node.is : node;
-    const place = places.get(key) ?? entries.push(node) - 1;
-    places.set(key, place);
-    if (place < 64) output.byte(place);
-    else output.int(BigInt(place));
+    const place = (places[is === 'blob' ? -1 : node.id] ??= entries.push(node) - 1);
+    if (place < 64) bytes.push(place);
+    else bytes.push(...leb128(place, 63));
   };
 
-  const args = new Output();
-  args.count(roots.length);
+  const args = leb128(roots.length);
   for (const root of roots) refer(args, root);
 
-  const table = new Output();
+  const table: number[] = [];
   // The list grows as its entries refer to others.
   for (const node of entries) {
-    if (node.is === 'blob') {
-      table.raw([OPCODES.vec & 127, OPCODES.nat8 & 127]);
-      continue;
-    }
-    table.byte(OPCODES[node.is] & 127);
-    if (node.is === 'opt' || node.is === 'vec') {
+    const { is } = node;
+    if (is === 'blob') table.push(...BLOB);
+    else if (is === 'opt' || is === 'vec') {
       const item = itemOf(node);
-      if (isUsed(item) || item.node.fields.length === 0) refer(table, item.node);
-      else table.byte(OPCODES.empty & 127);
-      continue;
+      table.push(OPCODES[is] & 127);
+      if (isWhole || item.usedBy === message || item.node.fields.length === 0) refer(table, item.node);
+      else table.push(OPCODES.empty & 127);
+    } else {
+      const fields = node.fields.filter((field) => field.required || field.usedBy === message || isWhole);
+      table.push(OPCODES[is] & 127);
+      Array.prototype.push.apply(table, leb128(fields.length));
+      for (let index = 0; index < fields.length; index++) {
+        const field = fields[index] as Field;
+        if (is === 'variant') cases[field.id] = index;
+        Array.prototype.push.apply(table, field.label as number[]);
+        refer(table, field.node);
+      }
     }
-    const fields = node.fields.filter((field) => isUsed(field) || isRequired(node, field));
-    table.count(fields.length);
-    fields.forEach((field, index) => {
-      cases.set(field.id, index);
-      table.count(field.hash);
-      refer(table, field.node);
-    });
   }
-
-  const output = new Output();
-  output.raw(MAGIC);
-  output.count(entries.length);
-  output.raw(table.finish());
-  output.raw(args.finish());
-  return { bytes: output.finish(), cases };
-}
-
-/** A tuple keeps all its items: other decoders want them numbered without gaps. */
-export function isRequired(node: Node, field: Field): boolean {
-  return node.is === 'record' && (field.node.is !== 'opt' || String(field.hash) === field.name);
+  return { bytes: new Uint8Array(MAGIC.concat(leb128(entries.length), table, args)), cases };
 }
 
 /** The start of a message of exactly these types, with nothing left out. */
 export function fullHeader(types: readonly CandidType[]): Uint8Array {
-  return writeHeader(types.map(nodeOf), () => true).bytes;
+  return writeHeader(types.map(nodeOf)).bytes;
 }

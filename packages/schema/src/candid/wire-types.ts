@@ -98,7 +98,8 @@ export function skip(input: Input, type: WireType, depth = 0): void {
       for (const field of type.fields) skip(input, field.type, depth + 1);
       return;
     case 'variant':
-      return skip(input, caseAt(type.fields, input).type, depth + 1);
+      skip(input, caseAt(type.fields, input).type, depth + 1);
+      return;
     case 'text':
     case 'blob':
       input.take(input.count());

@@ -1,0 +1,32 @@
+import { Principal } from '@dfinity/principal';
+import { expectHeader } from '../../../schema/src/candid/decode.ts';
+import { encode } from '../../../schema/src/candid/encode.ts';
+import { fullHeader } from '../../../schema/src/candid/type-table.ts';
+import { variant, vec } from '../../../schema/src/candid/types.ts';
+import type { BaseValues } from '../../../schema/src/model/values.ts';
+import { Outcome } from '../../../schema/src/wire/query.ts';
+import { BATCH } from './batch-endpoints.ts';
+
+const COMMON_KEYS: Partial<BaseValues> = {
+  int32: 0,
+  int64: 0n,
+  uint32: 0,
+  uint64: 0n,
+  nat: 0n,
+  text: '',
+  uuid: '00000000-0000-0000-0000-000000000000',
+  principal: Principal.anonymous(),
+};
+
+/**
+ * Sets up the codec, and the type tables of a reply and of a select by key. A canister keeps nothing from a query
+ * call, so what it has not done at install it pays for in every one.
+ */
+export function warmUp(): void {
+  expectHeader(BATCH.results, fullHeader([variant({ Ok: vec(Outcome) })]));
+  for (const [kind, value] of Object.entries(COMMON_KEYS)) {
+    const filter = { Eq: ['', { kind, value }] };
+    const query = { columns: { Columns: [''] }, eager_relations: [], order_by: [], filter };
+    encode(BATCH.args, [{ steps: [{ operation: { Select: { table: '', query } } }] }]);
+  }
+}
