@@ -30,7 +30,13 @@ function check(files) {
 }
 
 it('infers exact types, and refuses each mistake', () => {
-  const files = ['library.ts', 'types/exact.ts', 'types/decorators.ts', 'types/queries.ts'];
+  const files = [
+    'library.ts',
+    'types/exact.ts',
+    'types/decorators.ts',
+    'types/queries.ts',
+    '../client/types.ts',
+  ];
   expect(check(Object.fromEntries(files.map((name) => [name, undefined]))).errors).toEqual([]);
 });
 

@@ -1,0 +1,26 @@
+import {
+  addFunction,
+  emitModule,
+  functionImports,
+  Op,
+  parseModule,
+  renumberCalls,
+  Writer,
+} from '../../packages/engine/src/wasm/index.ts';
+
+const I32 = 0x7f;
+
+/** The same canister, but with a bounded wait on every call that it makes. Azle 0.33 cannot ask for one itself. */
+export function withBoundedWait(wasm: Uint8Array, seconds = 60): Uint8Array {
+  const module = parseModule(wasm);
+  const imported = (name) => functionImports(module).findIndex((item) => item.name === name);
+  const perform = imported('call_perform');
+  const bounded = functionImports(module).length + module.functions.length;
+  renumberCalls(module, (index) => (index === perform ? bounded : index));
+  const code = new Writer()
+    .i32(seconds)
+    .op(Op.call, imported('call_with_best_effort_response'))
+    .op(Op.call, perform);
+  addFunction(module, { params: [], results: [I32] }, code.op(Op.end).finish());
+  return emitModule(module);
+}
