@@ -154,6 +154,11 @@ test('db.transaction does not run again after an unknown outcome, nor for a conf
   expect([await codeOf(() => db.transaction(outer)), runs]).toEqual(['CONFLICT', 1]);
 });
 
+test('a transaction that cannot begin has a known outcome', async () => {
+  const { client } = unreliable({ begin_transaction: times(4, 'request lost') });
+  expect(await codeOf(() => client.transaction(addOne))).toBe('TRANSACTION_ABORTED');
+});
+
 test('an expired transaction is aborted', async () => {
   const tx = await db.begin();
   await addOne(tx);

@@ -24,7 +24,14 @@ export class OpenTransaction {
 
   /** A transaction whose id was lost holds nothing, and expires. */
   static async begin(caller: Caller, run: Run): Promise<OpenTransaction> {
-    return new OpenTransaction(await caller.repeat(BEGIN, messageFor(BEGIN, [])), caller, run);
+    try {
+      return new OpenTransaction(await caller.repeat(BEGIN, messageFor(BEGIN, [])), caller, run);
+    } catch (cause) {
+      if (!(cause instanceof LostCall)) throw cause;
+      const message =
+        'No transaction could begin, as the database did not answer. Nothing was applied: try again.';
+      throw failure('TRANSACTION_ABORTED', message, {}, { cause });
+    }
   }
 
   readonly run: Run = (requests, options) =>
