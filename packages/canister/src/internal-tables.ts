@@ -1,5 +1,6 @@
 /**
- * The tables that belong to the canister, and not to its data: a restore keeps the canister's own.
+ * The tables that belong to the canister, and not to its data: a restore keeps the canister's own,
+ * but for `_idempotency`, which tells of writes and so goes with the rows.
  * AUTOINCREMENT on `_acl_log` also makes sure that `sqlite_sequence` exists.
  */
 export const INTERNAL_TABLES = {

@@ -19,6 +19,7 @@ import { binaryCells, output, query } from './storage/query';
 import { pushBytes, pushNumber } from './storage/query-arguments';
 import { Region } from './storage/region';
 import { runScript } from './storage/script';
+import { hashBlocks } from './storage/sha256';
 import { stablePages, WASM_PAGE_BITS } from './storage/stable';
 import { prepareStatement, Statement } from './storage/statement';
 import { begin, commit, rollback, settle } from './storage/transactions';
@@ -70,6 +71,7 @@ enum Operation {
   WriteStaging,
   ClearStaging,
   SwapStaging,
+  HashBlocks,
 }
 
 /** In place of a view's id. */
@@ -168,6 +170,9 @@ function fileCall(operation: Operation): i32 {
       return status(staging.resize(0));
     case Operation.SwapStaging:
       return status(swapWithStaging());
+    case Operation.HashBlocks:
+      hashBlocks(inputPointer(), inputLength());
+      return 0;
     default:
       return status(fail(Failure.Internal, 'The kernel has no such operation.'));
   }

@@ -20,6 +20,8 @@ const RESEED_DELAY_SECONDS = 15;
 export function openCanisterDatabase(setup: Omit<DatabaseSetup, 'engine' | 'time'>): Database {
   const engine = createEngine(canisterBridge());
   engine.sql.open();
+  // An upgrade ends an unfinished restore.
+  engine.storage.staging.clear();
   engine.sql.seed(ic().canisterSelf());
   setTimer(RESEED_DELAY_SECONDS, () => engine.sql.seed(ic().randBytes(32)));
   return new Database({ ...setup, engine, time: () => ic().time() });

@@ -19,6 +19,7 @@ export function describeSchema(schema: SchemaDef, access: GrantedAccess): unknow
       nullable: column.nullable,
       has_default:
         column.computed !== undefined || column.default !== undefined || column === table.rules.owner?.column,
+      computed: column.computed !== undefined,
       searchable: table.searchColumns.includes(column),
       enum_values: column.values,
       references: parentOf(table, column)?.name,

@@ -1,4 +1,5 @@
 import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import { OPERATION_ENDPOINTS } from '../operations/endpoints.ts';
 import { ACL_ENDPOINTS } from './acl-endpoints.ts';
 import { BATCH_ENDPOINTS } from './batch-endpoints.ts';
 import type { Endpoint } from './endpoint.ts';
@@ -21,6 +22,7 @@ export function serviceFor(exposed: readonly TableDef[]): Service {
     ...TRANSACTION_ENDPOINTS,
     ...ACL_ENDPOINTS,
     ...STATUS_ENDPOINTS,
+    ...OPERATION_ENDPOINTS,
   ];
   return { endpoints, tables };
 }

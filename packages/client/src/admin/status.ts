@@ -13,6 +13,8 @@ export interface ColumnInfo {
   kind: string;
   nullable: boolean;
   hasDefault: boolean;
+  /** SQLite computes it, so it cannot be written. */
+  computed: boolean;
   searchable: boolean;
   enumValues?: string[];
   /** The table that it refers to. */

@@ -18,6 +18,7 @@ import {
   VIEW_STATE,
   WRITE_STAGING,
 } from './operations.ts';
+import { startSha256 } from './sha256.ts';
 import type { StorageEngine, View } from './storage-engine.ts';
 
 const STATES = ['current', 'stale', 'evicted'] as const;
@@ -70,6 +71,7 @@ export function createStorageEngine(bridge: Bridge): StorageEngine {
     replay: (view) => run(REPLAY, view) === 1,
     fileSize: size,
     readFile: read,
+    sha256: () => startSha256(bridge),
     staging: {
       size: () => size(STAGING),
       write(offset, bytes) {

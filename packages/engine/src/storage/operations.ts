@@ -29,3 +29,4 @@ export const READ_FILE = 27;
 export const WRITE_STAGING = 28;
 export const CLEAR_STAGING = 29;
 export const SWAP_STAGING = 30;
+export const HASH_BLOCKS = 31;

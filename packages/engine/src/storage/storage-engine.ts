@@ -10,6 +10,12 @@ export interface StorageUsage {
   readonly viewBytes: number;
 }
 
+/** A running hash of whole 64-byte blocks, which an SQLite file is made of. */
+export interface Sha256 {
+  update(bytes: Uint8Array): void;
+  digest(): Uint8Array;
+}
+
 /** The database file in stable memory, and its views. Views change only outside `begin` and `commit`. */
 export interface StorageEngine {
   /** How many times this stable memory has been opened: 1 after init. A restore does not change it. */
@@ -46,6 +52,7 @@ export interface StorageEngine {
   fileSize(view?: View): number;
   /** Fewer bytes at the end of the file. An evicted view is TRANSACTION_ABORTED. */
   readFile(offset: number, length: number, view?: View): Uint8Array;
+  sha256(): Sha256;
 
   /** A second file, for a restore. It lasts across upgrades. */
   readonly staging: {

@@ -1,6 +1,7 @@
-import { named, record, vec } from '../candid/types.ts';
+import { blob, named, record, vec } from '../candid/types.ts';
 import { detailedResult } from './errors.ts';
-import { query } from './service.ts';
+import { Done, query, update } from './service.ts';
+import { scalar } from './values.ts';
 
 /** `applied_at` is in nanoseconds since 1970. */
 const AppliedFile = named('AppliedFile', () =>
@@ -11,7 +12,48 @@ const MigrationStatus = named('MigrationStatus', () =>
   record({ migrations: vec(AppliedFile), seeds: vec(AppliedFile) }),
 );
 
+/** A snapshot of the SQLite file, in chunks that are numbered from 0. Only the last can be short. */
+const Backup = named('Backup', () => record({ id: 'nat64', size: 'nat64', chunk_size: 'nat32' }));
+
+/** An upload, and how many of its bytes the canister has. */
+const Upload = named('Upload', () => record({ id: 'nat64', received: 'nat64' }));
+
+/** The files that a restore has run. */
+const Restored = named('Restored', () => record({ migrations: vec('text'), seeds: vec('text') }));
+
+const byId = record({ id: 'nat64' });
+
 /** The methods for those who operate the database. */
 export const OPERATION_METHODS = {
   migrationStatus: query('migration_status', [], detailedResult(MigrationStatus)),
+  /** The CREATE statements that the migrations have come to, in order. */
+  schemaSql: query('schema_sql', [], detailedResult(vec('text'))),
+
+  backupBegin: update('backup_begin', [], detailedResult(Backup)),
+  /** The SHA-256 of each chunk. An update, since the reply to a query is the word of one node. */
+  backupDigests: update(
+    'backup_digests',
+    [record({ id: 'nat64', first: 'nat32', count: 'nat32' })],
+    detailedResult(vec(blob)),
+  ),
+  backupRead: query('backup_read', [record({ id: 'nat64', chunk: 'nat32' })], detailedResult(blob)),
+  backupEnd: update('backup_end', [byId], Done),
+
+  /** With the size and digest of the unfinished upload it resumes that, and otherwise replaces it. */
+  restoreBegin: update(
+    'restore_begin',
+    [record({ size: 'nat64', sha256: scalar('blob') })],
+    detailedResult(Upload),
+  ),
+  restoreWrite: update(
+    'restore_write',
+    [record({ id: 'nat64', offset: 'nat64', bytes: scalar('blob') })],
+    detailedResult(Upload),
+  ),
+  restoreCommit: update(
+    'restore_commit',
+    [record({ id: 'nat64', skip_scans: 'bool' })],
+    detailedResult(Restored),
+  ),
+  restoreAbort: update('restore_abort', [byId], Done),
 } as const;

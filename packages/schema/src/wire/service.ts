@@ -65,7 +65,7 @@ const TransactionStatus = named('TransactionStatus', () => tags('Open', 'Committ
 const ColumnInfo = named('ColumnInfo', () =>
   record({
     ...each(['name', 'stored_name', 'kind'], 'text'),
-    ...each(['nullable', 'has_default', 'searchable'], 'bool'),
+    ...each(['nullable', 'has_default', 'computed', 'searchable'], 'bool'),
     enum_values: opt(vec('text')),
     references: opt('text'),
   }),
@@ -97,7 +97,7 @@ const Metrics = named('Metrics', () =>
   }),
 );
 
-const Done = named('Done', () => detailedResult('null'));
+export const Done = named('Done', () => detailedResult('null'));
 const OutcomeResult = named('OutcomeResult', () => detailedResult(Outcome));
 const BatchResult = named('BatchResult', () => detailedResult(vec(Outcome)));
 

@@ -1,0 +1,79 @@
+import type { StorageEngine, View } from '../../../engine/src/storage/storage-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import { Lease } from './lease.ts';
+
+const CHUNK_BYTES = 2 ** 20;
+const MOST_OPEN = 4;
+const MOST_DIGESTS = 256;
+const IDLE_SECONDS = 10 * 60;
+
+interface OpenBackup {
+  readonly view: View;
+  readonly chunks: number;
+  readonly lease: Lease;
+}
+
+/** Snapshots of the file that are being downloaded. Each is a view, so writes go on beside it. */
+export class Backups {
+  readonly #storage: StorageEngine;
+  /** The one used longest ago comes first. */
+  readonly #open = new Map<number, OpenBackup>();
+
+  constructor(storage: StorageEngine) {
+    this.#storage = storage;
+  }
+
+  begin(id: number): { id: bigint; size: bigint; chunk_size: number } {
+    const [oldest] = this.#open.keys();
+    if (oldest !== undefined && this.#open.size >= MOST_OPEN) this.end(oldest);
+    const view = this.#storage.openView();
+    const size = this.#storage.fileSize(view);
+    const lease = new Lease(IDLE_SECONDS, () => this.end(id));
+    this.#open.set(id, { view, chunks: Math.ceil(size / CHUNK_BYTES), lease });
+    return { id: BigInt(id), size: BigInt(size), chunk_size: CHUNK_BYTES };
+  }
+
+  /** Fewer at the end of the file. */
+  digests(id: number, first: number, count: number): Uint8Array[] {
+    const backup = this.#find(id);
+    if (count > MOST_DIGESTS) throw failure('LIMIT_EXCEEDED', `Ask for at most ${MOST_DIGESTS} digests at a time.`);
+    backup.lease.renew();
+    this.#open.delete(id);
+    this.#open.set(id, backup);
+    return Array.from({ length: Math.min(count, backup.chunks - first) }, (_, index) => {
+      const hash = this.#storage.sha256();
+      hash.update(this.read(id, first + index));
+      return hash.digest();
+    });
+  }
+
+  read(id: number, chunk: number): Uint8Array {
+    const { view, chunks } = this.#find(id);
+    if (chunk >= chunks) throw failure('INVALID_VALUE', `The chunks of this backup are 0 to ${chunks - 1}.`);
+    return this.#storage.readFile(chunk * CHUNK_BYTES, CHUNK_BYTES, view);
+  }
+
+  end(id: number): void {
+    const backup = this.#open.get(id);
+    if (!backup) return;
+    this.#open.delete(id);
+    backup.lease.cancel();
+    this.#storage.closeView(backup.view);
+  }
+
+  endAll(): void {
+    for (const id of [...this.#open.keys()]) this.end(id);
+  }
+
+  #find(id: number): OpenBackup {
+    const backup = this.#open.get(id);
+    if (backup && this.#storage.viewState(backup.view) !== 'evicted') return backup;
+    const why = backup
+      ? 'more was written meanwhile than the memory for snapshots holds'
+      : `it was ended, lay idle for ${IDLE_SECONDS} seconds, or gave way to newer ones, an upgrade or a restore`;
+    throw failure(
+      'TRANSACTION_ABORTED',
+      `The backup's snapshot is gone: ${why}. Begin another, and keep the chunks whose digests are the same.`,
+    );
+  }
+}

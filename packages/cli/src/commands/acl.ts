@@ -1,0 +1,99 @@
+import { Principal } from '@dfinity/principal';
+import { InvalidArgumentError, type Command } from 'commander';
+import { aclApi, myPermissions, type AclApi, type AclChange, type Grant } from '../../../client/src/admin/acl.ts';
+import { RIGHTS } from '../../../schema/src/model/definitions.ts';
+import { openConnection } from '../remote/connection.ts';
+import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
+import { jsonText, note, print, table } from '../remote/terminal.ts';
+
+interface ListOptions extends TargetOptions {
+  json?: boolean;
+}
+
+const GRANTS = `${RIGHTS.join(', ')}, one of those over a table such as read:users, manage or operate`;
+
+export function register(program: Command): void {
+  const acl = program.command('acl').description('show and change who may do what');
+  const listing = (name: string, description: string): Command =>
+    withTargetOptions(acl.command(name).description(description).option('--json', 'print JSON'));
+  const change = (name: string, description: string): Command =>
+    withTargetOptions(acl.command(name).description(description).argument('<principal>', 'whose rights', parsePrincipal));
+
+  listing('list', 'list the grants of every principal').action(list);
+  listing('log', 'list every change of a grant, with who made it and when').action(log);
+  listing('whoami', 'show your principal and what it may do').action(whoami);
+  change('add', 'give a principal full rights').action((principal: Principal, options: TargetOptions) =>
+    apply(principal, options, (api) => api.add(principal)),
+  );
+  change('remove', 'take every grant from a principal').action((principal: Principal, options: TargetOptions) =>
+    apply(principal, options, (api) => api.remove(principal)),
+  );
+  for (const [verb, description] of [
+    ['grant', 'give a principal these rights'],
+    ['revoke', 'take these rights from a principal'],
+  ] as const) {
+    change(verb, description)
+      .argument('<grants...>', GRANTS, addGrant)
+      .action((principal: Principal, grants: Grant[], options: TargetOptions) =>
+        apply(principal, options, (api) => api[verb](principal, grants)),
+      );
+  }
+}
+
+const grantText = (grant: Grant): string => (typeof grant === 'string' ? grant : `${grant.right}:${grant.table}`);
+const grantsText = (grants: readonly Grant[]): string => grants.map(grantText).join(' ') || 'none';
+
+async function apply(principal: Principal, options: TargetOptions, change: (api: AclApi) => Promise<void>): Promise<void> {
+  const { caller } = await openConnection(options);
+  const api = aclApi(caller.consensus());
+  await change(api);
+  // Revoking read:users leaves a grant of read, so show what holds now. A manager that has resigned cannot look.
+  const entries = await api.list().catch(() => undefined);
+  const grants = entries?.find((entry) => entry.principal.toText() === principal.toText())?.grants ?? [];
+  note(entries ? `The grants of ${principal.toText()} are now: ${grantsText(grants)}` : 'Done.');
+}
+
+async function list(options: ListOptions): Promise<void> {
+  const entries = await aclApi((await openConnection(options)).caller).list();
+  const rows = entries.map(({ principal, grants }) => [principal.toText(), grantsText(grants)]);
+  await print(options.json ? jsonText(entries) : table(['principal', 'grants'], rows));
+}
+
+async function log(options: ListOptions): Promise<void> {
+  const api = aclApi((await openConnection(options)).caller);
+  const changes: AclChange[] = [];
+  for (let page = await api.log(); page.length > 0; page = await api.log({ after: page.at(-1)?.id })) changes.push(...page);
+  const rows = changes.map(({ time, changedBy, granted, grant, subject }) => [
+    time.toISOString(),
+    `${granted ? '+' : '-'}${grantText(grant)}`,
+    subject.toText(),
+    changedBy.toText(),
+  ]);
+  await print(options.json ? jsonText(changes) : table(['time', 'change', 'principal', 'by'], rows));
+}
+
+async function whoami(options: ListOptions): Promise<void> {
+  const { loadIdentity } = await import('../remote/identity.ts');
+  const principal = (await loadIdentity(resolveTarget(options).identity)).getPrincipal().toText();
+  const { grants, tables } = await myPermissions((await openConnection(options)).caller);
+  if (options.json) return print(jsonText({ principal, grants, tables }));
+  await print(table(undefined, [['principal', principal], ['grants', grantsText(grants)]]));
+  const rows = tables.map((each) => [each.table, grantsText(each.allRows), grantsText(each.ownRows)]);
+  if (rows.length > 0) await print(`\n${table(['table', 'all rows', 'own rows'], rows)}`);
+}
+
+function parsePrincipal(text: string): Principal {
+  try {
+    return Principal.fromText(text);
+  } catch {
+    throw new InvalidArgumentError('It is not a principal. `icp identity principal` prints yours.');
+  }
+}
+
+function addGrant(text: string, earlier: Grant[] = []): Grant[] {
+  if (text === 'manage' || text === 'operate') return [...earlier, text];
+  const [, word, table] = /^(\w+)(?::(.+))?$/.exec(text) ?? [];
+  const right = RIGHTS.find((each) => each === word);
+  if (right === undefined) throw new InvalidArgumentError(`A grant is ${GRANTS}.`);
+  return [...earlier, table === undefined ? right : { table, right }];
+}

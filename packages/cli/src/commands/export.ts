@@ -1,0 +1,42 @@
+import { Option, type Command } from 'commander';
+import { exportToFile, exportToOutput } from '../data/export/export-table.ts';
+import { formatOf, FORMATS, type Format } from '../data/formats.ts';
+import { openConnection } from '../remote/connection.ts';
+import { remoteTable } from '../remote/tables.ts';
+import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
+import { counted, note } from '../remote/terminal.ts';
+
+interface ExportOptions extends TargetOptions {
+  format?: Format;
+  force?: boolean;
+  resume?: boolean;
+  consensus?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('export')
+    .description("write a table's rows as CSV, JSON or JSON Lines")
+    .argument('<table>', 'the table to read')
+    .argument('[file]', 'the file to write (default: standard output)')
+    .addOption(new Option('--format <format>', "by default as the file's name shows, or else csv").choices(FORMATS))
+    .option('--force', 'replace the file without asking')
+    .option('--resume', 'go on with an interrupted export to this file')
+    .option('--consensus', 'read through consensus, and not from one node');
+  withTargetOptions(command).action(run);
+}
+
+async function run(name: string, file: string | undefined, options: ExportOptions): Promise<void> {
+  if (options.resume && file === undefined) throw new Error('--resume needs the file to go on with.');
+  const opened = await openConnection(options);
+  const connection = options.consensus ? { ...opened, caller: opened.caller.consensus() } : opened;
+  const table = await remoteTable(connection.caller, name);
+  const format = options.format ?? formatOf(file ?? '') ?? 'csv';
+  const { rows, snapshots } = await (file === undefined
+    ? exportToOutput(connection, table, format)
+    : exportToFile(connection, table, format, file, options));
+  note(`Exported ${counted(rows, 'row')} of ${table.name}${snapshots > 1 ? '' : ', from one snapshot'}.`);
+  if (snapshots > 1) {
+    note(`warning: this is not one consistent snapshot. The rows were read at ${snapshots} moments, and writes between those may show in part.`);
+  }
+}

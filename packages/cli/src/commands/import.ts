@@ -1,0 +1,69 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { FORMATS } from '../data/formats.ts';
+import { fileRows, writableNames } from '../data/import/file-rows.ts';
+import { FileImport, type ImportOptions } from '../data/import/import-file.ts';
+import { jsonRow } from '../data/values/write-cell.ts';
+import { findProject, loadSchema } from '../project.ts';
+import { openConnection } from '../remote/connection.ts';
+import { declaredTable, remoteTable } from '../remote/tables.ts';
+import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
+import { counted, note, print } from '../remote/terminal.ts';
+
+type Options = TargetOptions & ImportOptions & { dryRun?: boolean };
+
+export function register(program: Command): void {
+  const choice = (flags: string, description: string, choices: readonly string[]): Option => new Option(flags, description).choices(choices);
+  const command = program
+    .command('import')
+    .description('insert the rows of a CSV, JSON or JSON Lines file; run it again to go on after a stop')
+    .argument('<table>', 'the table to insert into')
+    .argument('<file>', 'the file to read')
+    .option('--dry-run', "print the parsed rows and write nothing; without --url, by the project's classes")
+    .addOption(choice('--on-conflict <action>', 'for a row whose key is taken', ['fail', 'skip', 'update']).default('fail'))
+    .option('--chunk-rows <count>', 'the most rows in one call (default: 10000)', wholeNumber(1))
+    .option('--skip <count>', 'pass over this many rows, whatever an earlier run has done', wholeNumber(0))
+    .optionsGroup('How the file is written:')
+    .addOption(choice('--format <format>', 'by default, as its name or its start shows', FORMATS))
+    .option('--encoding <name>', 'such as windows-1252, if it is neither UTF-8 nor UTF-16', parseEncoding)
+    .addOption(choice('--date-order <order>', 'for dates such as 01/02/2026', ['dmy', 'mdy']))
+    .addOption(choice('--decimal <mark>', 'for numbers such as 1,234', ['point', 'comma']))
+    .option('--null <text>', 'a CSV value that stands for NULL')
+    .option('--skip-unknown', 'leave out columns that the table does not have');
+  withTargetOptions(command).action((table: string, file: string, options: Options) => (options.dryRun ? dryRun : run)(table, file, options));
+}
+
+async function run(name: string, file: string, options: Options): Promise<void> {
+  const connection = await openConnection(options);
+  const table = await remoteTable(connection.caller, name);
+  const { sent, written } = await new FileImport(connection, table, file, options).run();
+  const others = sent > written ? `, and passed over ${counted(sent - written, 'row')} whose key was taken` : '';
+  note(`Imported ${counted(written, 'row')} into ${table.name}${others}.`);
+}
+
+async function dryRun(name: string, file: string, options: Options): Promise<void> {
+  const table =
+    options.url === undefined
+      ? declaredTable(await loadSchema(findProject()), name)
+      : await remoteTable((await openConnection(options)).caller, name);
+  const names = writableNames(table);
+  let count = 0;
+  for await (const { cells } of fileRows(file, table, options)) {
+    if (++count > (options.skip ?? 0)) await print(`${jsonRow(names, cells, 'strings')}\n`);
+  }
+  note(`Read ${counted(count, 'row')}, and wrote nothing. Validators and keys are checked by the canister.`);
+}
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} up.`);
+  };
+}
+
+function parseEncoding(name: string): string {
+  try {
+    return new TextDecoder(name).encoding;
+  } catch {
+    throw new InvalidArgumentError('It is not a known encoding. Some are windows-1252, shift_jis and macintosh.');
+  }
+}

@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import { openConnection } from '../remote/connection.ts';
+import { runShell, runStatement } from '../remote/sql.ts';
+import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
+
+interface SqlOptions extends TargetOptions {
+  json?: boolean;
+  consensus?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('sql')
+    .description('run one SQL statement; with none, read statements from a shell or a pipe')
+    .argument('[statement]', 'a SELECT, INSERT, UPDATE or DELETE')
+    .argument('[values...]', 'text to bind to each ? in it')
+    .option('--json', 'print rows as JSON')
+    .option('--consensus', 'read through consensus, and not from one node');
+  withTargetOptions(command).action(sql);
+}
+
+async function sql(statement: string | undefined, values: string[], options: SqlOptions): Promise<void> {
+  const { json = false, consensus } = options;
+  const connection = await openConnection(options);
+  const caller = consensus ? connection.caller.consensus() : connection.caller;
+  await (statement === undefined ? runShell(caller, json) : runStatement(caller, statement, values, json));
+}

@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import { metrics, migrationStatus, type Metrics } from '../../../client/src/admin/status.ts';
+import type { Caller } from '../../../client/src/calls/caller.ts';
+import { hasCode, openConnection } from '../remote/connection.ts';
+import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
+import { byteSize, jsonText, note, print, table } from '../remote/terminal.ts';
+
+interface StatusOptions extends TargetOptions {
+  rows: boolean;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('status')
+    .description("show the database's size, rows, migrations, open transactions, cycles and memory")
+    .option('--no-rows', 'do not count rows, which reads every table')
+    .option('--json', 'print JSON');
+  withTargetOptions(command).action(status);
+}
+
+async function measure(caller: Caller, countRows: boolean): Promise<Metrics> {
+  try {
+    return await metrics(caller, { countRows });
+  } catch (error) {
+    if (!countRows || !hasCode(error, 'INSTRUCTION_LIMIT', 'CALL_REJECTED')) throw error;
+    const uncounted = await metrics(caller, {});
+    note('The tables are too large to count in one call.');
+    return uncounted;
+  }
+}
+
+async function status(options: StatusOptions): Promise<void> {
+  const { caller, name } = await openConnection(options);
+  const now = await measure(caller, options.rows);
+  const files = await migrationStatus(caller);
+  if (options.json) return print(jsonText({ ...now, ...files }));
+
+  const summary = table(undefined, [
+    ['canister', name],
+    ['database', byteSize(now.databaseBytes)],
+    ['stable memory', byteSize(now.stableBytes)],
+    ['engine heap', `${byteSize(now.heapBytes)} of ${byteSize(now.heapLimitBytes)}`],
+    ['open transactions', `${now.openTransactions}; snapshots hold ${byteSize(now.transactionBytes)}`],
+    ['cycles', now.cycles.toLocaleString('en')],
+  ]);
+  const lists: [string[], string[][]][] = [
+    [['table', 'rows'], Object.entries(now.rows ?? {}).map(([each, count]) => [each, count.toLocaleString('en')])],
+    [['migration', 'applied'], files.migrations.map((file) => [file.name, file.appliedAt.toISOString()])],
+    [['seed', 'applied'], files.seeds.map((file) => [file.name, file.appliedAt.toISOString()])],
+  ];
+  const shown = lists.filter(([, rows]) => rows.length > 0).map(([heading, rows]) => table(heading, rows));
+  await print([summary, ...shown].join('\n'));
+}

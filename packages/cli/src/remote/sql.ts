@@ -1,0 +1,101 @@
+import { createInterface } from 'node:readline';
+import { describe } from '../../../client/src/admin/status.ts';
+import type { Caller } from '../../../client/src/calls/caller.ts';
+import { messageOf } from '../../../schema/src/errors.ts';
+import { cellText, jsonRow } from '../data/values/write-cell.ts';
+import { hasCode } from './connection.ts';
+import { counted, note, print, table } from './terminal.ts';
+import { SQL_EXECUTE, SQL_QUERY, type WireOutcome } from './wire-rows.ts';
+
+/** Strings, quoted names, comments and semicolons. One that is not closed runs to the end. */
+const TOKENS = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)|;/g;
+const HELP = 'End a statement with a semicolon. .tables lists the tables, and .exit or Ctrl-D leaves.';
+
+const withoutComments = (sql: string): string => sql.replace(TOKENS, (token) => (/^[-/]/.test(token) ? ' ' : token));
+const isBlank = (sql: string): boolean => withoutComments(sql).trim() === '';
+
+/** The statements that a semicolon has ended, and the text after them. */
+function splitStatements(text: string): { statements: string[]; rest: string } {
+  const statements: string[] = [];
+  let start = 0;
+  for (const { 0: token, index } of text.matchAll(TOKENS)) {
+    if (token !== ';') continue;
+    statements.push(text.slice(start, index));
+    start = index + 1;
+  }
+  return { statements: statements.filter((sql) => !isBlank(sql)), rest: text.slice(start) };
+}
+
+async function send(caller: Caller, sql: string, values: readonly string[]): Promise<WireOutcome & { wrote: boolean }> {
+  const request = { sql, params: values.map((value) => ({ kind: 'text', value })) };
+  if (!/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql))) {
+    try {
+      return { ...(await caller.call(SQL_QUERY, request)), wrote: false };
+    } catch (error) {
+      // A WITH can lead to a write, and the canister then names the method to use.
+      if (!hasCode(error, 'INVALID_QUERY') || !error.message.includes(SQL_EXECUTE.name)) throw error;
+    }
+  }
+  return { ...(await caller.call(SQL_EXECUTE, request)), wrote: true };
+}
+
+export async function runStatement(caller: Caller, sql: string, values: readonly string[], json: boolean): Promise<void> {
+  const { columns, rows, count, wrote } = await send(caller, sql, values);
+  const names = columns.map(({ name }) => name);
+  if (json) await print(`[${rows.map((row) => `\n${jsonRow(distinct(names), row, 'numbers')}`).join(',')}\n]\n`);
+  else if (names.length > 0) await print(table(names, rows.map((row) => row.map((cell) => cellText(cell) ?? 'NULL'))));
+  if (wrote) note(`${counted(Number(count), 'row')} changed`);
+}
+
+/** In a JSON object, a second column of one name would hide the first. */
+function distinct(names: readonly string[]): string[] {
+  return names.map((name, index) => (names.indexOf(name) === index ? name : `${name}:${index + 1}`));
+}
+
+/** Runs the statements of standard input. A script stops at its first error; a person can go on. */
+export async function runShell(caller: Caller, json: boolean): Promise<void> {
+  const interactive = process.stdin.isTTY;
+  const lines = createInterface({ input: process.stdin, output: interactive ? process.stderr : undefined, crlfDelay: Infinity });
+  const attempt = (work: Promise<void>, line: number): Promise<void> =>
+    work.catch((cause: unknown) => {
+      if (!interactive) throw new Error(`The statement that ends on line ${line} failed, and none after it ran. ${messageOf(cause)}`, { cause });
+      note(`error: ${messageOf(cause)}`);
+    });
+  let [pending, number, isOpen] = ['', 0, true];
+  lines.once('close', () => (isOpen = false));
+  const prompt = (): void => {
+    lines.setPrompt(isBlank(pending) ? 'cistern> ' : '     ... ');
+    if (interactive && isOpen) lines.prompt();
+  };
+
+  if (interactive) note(HELP);
+  prompt();
+  try {
+    for await (const line of lines) {
+      number++;
+      if (isBlank(pending) && !pending.includes('/*') && line.startsWith('.')) {
+        if (/^\.(?:exit|quit)\b/.test(line)) return;
+        await attempt(runDotCommand(caller, line.trim()), number);
+      } else {
+        const { statements, rest } = line.includes(';') ? splitStatements(`${pending}${line}\n`) : { statements: [], rest: `${pending}${line}\n` };
+        for (const sql of statements) await attempt(runStatement(caller, sql, [], json), number);
+        pending = isBlank(rest) && !rest.includes('/*') ? '' : rest;
+      }
+      prompt();
+    }
+    // Someone who leaves in the middle of a DELETE does not mean to run it.
+    if (!interactive && !isBlank(pending)) await attempt(runStatement(caller, pending, [], json), number);
+  } finally {
+    lines.close();
+  }
+}
+
+async function runDotCommand(caller: Caller, command: string): Promise<void> {
+  if (command === '.help') return note(HELP);
+  if (command !== '.tables') throw new Error(`There is no ${command}. ${HELP}`);
+  const rows = (await describe(caller)).map(({ storedName, columns }) => [
+    storedName,
+    columns.map((column) => column.storedName).join(', '),
+  ]);
+  await print(table(['table', 'columns'], rows));
+}

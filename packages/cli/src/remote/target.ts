@@ -1,0 +1,75 @@
+import { Principal } from '@dfinity/principal';
+import type { Command } from 'commander';
+import { readDevServer } from '../dev/server-file.ts';
+import { findProject } from '../project.ts';
+
+export interface TargetOptions {
+  url?: string;
+  canister?: string;
+  identity?: string;
+  rootKey?: string;
+}
+
+/** A database, and how to reach it. */
+export interface Target {
+  readonly url: string;
+  readonly canister: string;
+  /** The path of a PEM file, or `anonymous`. */
+  readonly identity: string;
+  readonly rootKey: Uint8Array | 'fetch' | 'mainnet';
+}
+
+const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
+
+export function withTargetOptions(command: Command): Command {
+  return command
+    .optionsGroup('Which database (by default, that of the running `cistern dev`):')
+    .option('--url <url>', 'the network, such as https://icp-api.io for mainnet')
+    .option('--canister <id>', "the database's canister id")
+    .option('--identity <pem>', 'a key file of dfx or icp to sign with, or "anonymous"')
+    .option('--root-key <key>', 'in hex, "fetch" or "mainnet" (default: "fetch" on loopback, else "mainnet")');
+}
+
+/** Nothing is assumed about a network: it is the development server, or the one that `--url` names. */
+export function resolveTarget({ url, canister, identity, rootKey }: TargetOptions): Target {
+  if (url === undefined) return developmentTarget({ canister, identity, rootKey });
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
+    throw new Error(`--url takes an address such as https://icp-api.io, and "${url}" is none.`);
+  }
+  if (canister === undefined) throw new Error('With --url, name the database: --canister <id>.');
+  if (identity === undefined) throw new Error('With --url, say who calls: --identity <file.pem>, or --identity anonymous.');
+  const { origin, hostname } = new URL(url);
+  const key = parseRootKey(rootKey ?? (LOOPBACK.test(hostname) ? 'fetch' : 'mainnet'));
+  return { url: origin, canister: canisterId(canister), identity, rootKey: key };
+}
+
+function developmentTarget({ canister, identity, rootKey }: TargetOptions): Target {
+  const project = findProject();
+  const server = readDevServer(project.root);
+  if (!server) {
+    throw new Error(
+      'No development server is running for this project. Start `cistern dev`, or give --url, --canister and --identity.',
+    );
+  }
+  const name = canister ?? project.database.name;
+  return {
+    url: server.url,
+    canister: canisterId(new Map(Object.entries(server.canisters)).get(name) ?? name),
+    identity: identity ?? server.identity,
+    rootKey: parseRootKey(rootKey ?? server.rootKey),
+  };
+}
+
+function canisterId(text: string): string {
+  try {
+    return Principal.fromText(text).toText();
+  } catch (cause) {
+    throw new Error(`"${text}" is not a canister id.`, { cause });
+  }
+}
+
+function parseRootKey(text: string): Target['rootKey'] {
+  if (text === 'fetch' || text === 'mainnet') return text;
+  if (/^[\da-f]{266}$/i.test(text)) return new Uint8Array(Buffer.from(text, 'hex'));
+  throw new Error('--root-key takes "fetch", "mainnet", or the key in 266 hex digits.');
+}
