@@ -1,15 +1,24 @@
 import { Command, CommanderError } from 'commander';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../engine/src/package-files.ts';
+import { messageOf } from '../../schema/src/errors.ts';
+import * as acl from './commands/acl.ts';
+import * as backup from './commands/backup.ts';
 import * as build from './commands/build.ts';
 import * as dev from './commands/dev.ts';
+import * as exporting from './commands/export.ts';
+import * as importing from './commands/import.ts';
 import * as init from './commands/init.ts';
 import * as migrate from './commands/migrate.ts';
 import * as pull from './commands/pull.ts';
+import * as restore from './commands/restore.ts';
+import * as sql from './commands/sql.ts';
+import * as status from './commands/status.ts';
 import { readManifest } from './project.ts';
+import { printableLines } from './remote/terminal.ts';
 
 /** In the order of `--help`. */
-const COMMANDS = [init, build, dev, migrate, pull];
+const COMMANDS = [init, build, dev, migrate, pull, sql, acl, status, backup, restore, importing, exporting];
 
 const ExitCode = { success: 0, failure: 1, usage: 2 } as const;
 
@@ -29,7 +38,7 @@ export async function runCistern(args: string[]): Promise<number> {
     // Commander has printed its own message.
     if (error instanceof CommanderError) return error.exitCode === 0 ? ExitCode.success : ExitCode.usage;
     if (process.env.CISTERN_DEBUG) console.error(error);
-    else console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
+    else console.error(`error: ${printableLines(messageOf(error))}`);
     return ExitCode.failure;
   }
 }
