@@ -22,17 +22,20 @@ const COMMANDS = [init, build, dev, migrate, pull, sql, acl, status, backup, res
 
 const ExitCode = { success: 0, failure: 1, usage: 2 } as const;
 
-/** Runs the `cistern` command, and returns its exit code. A command fails by throwing. */
-export async function runCistern(args: string[]): Promise<number> {
+export function cisternProgram(): Command {
   const program = new Command('cistern')
     .description('A relational database for the Internet Computer')
     .version(String(readManifest(join(PACKAGE_ROOT, 'package.json')).version))
     .showHelpAfterError('Add --help for usage.')
     .exitOverride();
   for (const { register } of COMMANDS) register(program);
+  return program;
+}
 
+/** Runs the `cistern` command, and returns its exit code. A command fails by throwing. */
+export async function runCistern(args: string[]): Promise<number> {
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await cisternProgram().parseAsync(args, { from: 'user' });
     return ExitCode.success;
   } catch (error) {
     // Commander has printed its own message.
