@@ -24,7 +24,7 @@ export const LIMITS = {
   /** Values in one message that take no bytes, such as the items of a `vec null`. */
   zeroSizedValues: 100_000,
   /** Bytes of a request's shape: all of it but its values. */
-  shapeBytes: 500_000,
+  shapeBytes: 1_000_000,
   /** The IC's limit on a reply that goes through consensus. Query calls are held to it too. */
   replyBytes: 2_097_152,
 } as const;

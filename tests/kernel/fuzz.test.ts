@@ -1,0 +1,46 @@
+import { expect, it } from 'vitest';
+import { encode } from '../../packages/schema/src/candid/encode.ts';
+import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { fuzz } from './fuzz/fuzzer.ts';
+import { sanitizedValues } from './fuzz/sanitizer.ts';
+import { column, literal } from './support.ts';
+
+it('mutated messages are judged as @dfinity/candid judges them, within bounds and at a fair cost', () => {
+  const figures = fuzz({ seed: 1, cases: 3000, corpusSize: 32 });
+  expect(figures.accepted).toBeGreaterThan(300);
+  expect(figures.refused).toBeGreaterThan(1500);
+  expect(figures.bytesHeld).toBeLessThan(50_000);
+});
+
+it('the sanitizer sees a read of one byte too many', () => {
+  const { values, state } = sanitizedValues();
+  const decoder = values.decoder(['text']);
+  const message = encode(['text'], ['hello']);
+  expect(decoder.decode(message)).toBe('["hello"]');
+  state.withholdsLastByteOf = message.length;
+  expect(() => decoder.decode(message)).toThrow('out of bounds');
+});
+
+it('any allocation may fail', () => {
+  const { values, state } = sanitizedValues();
+  const rows = literal('rows', [[literal('nat', 2n ** 200n), literal('blob', new Uint8Array(20_000))]]);
+  const steps = [{ operation: { Insert: { table: 't'.repeat(20_000), columns: ['a', 'b'], rows } } }];
+  const message = encode(METHODS.batch.args, [{ steps }, undefined]);
+  const work = () => {
+    values.decoder(METHODS.batch.args).decode(message);
+    values.load([rows]);
+    values.reply.beginOutcomes(1);
+    return values.readColumn([0, 'rows'], 1, column('blob'));
+  };
+  let failures = 0;
+  for (let result; result === undefined; failures++) {
+    state.allocationsLeft = failures;
+    try {
+      result = work();
+      expect(result).toEqual([new Uint8Array(20_000)]);
+    } catch (error) {
+      expect(error.code, error.message).toBe('OUT_OF_MEMORY');
+    }
+  }
+  expect(failures).toBeGreaterThan(30);
+});
