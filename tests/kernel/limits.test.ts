@@ -82,6 +82,11 @@ it.each([
   });
 });
 
+it('a request that was refused halfway cannot be used', () => {
+  errorOf(() => values.load([literal('rows', [[], Array(LIMITS.cellsPerCall + 1).fill(undefined), []])]));
+  expect(errorOf(() => values.rowCount([0, 'rows'])).code).toBe('INTERNAL');
+});
+
 it('a few bytes cannot stand for a great deal of work', () => {
   for (const message of [nullTree(60), nulls(2 ** 32 - 1), wrappedBytes(1000, 1000)]) {
     expect(errorOf(() => decode('reserved', message)).code).toBe('LIMIT_EXCEEDED');

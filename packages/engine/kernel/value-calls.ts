@@ -123,8 +123,7 @@ function succeeds(operation: i32): bool {
     case Operation.DefineTypes:
       return defineTypes();
     case Operation.Load:
-      forgetRequest();
-      return loadLiterals();
+      return loadRequest();
     case Operation.Write:
       return writeSlot(getInt(0));
     case Operation.WriteColumn:
@@ -178,6 +177,14 @@ function succeeds(operation: i32): bool {
       setCount(<i64>getFloat(0));
   }
   return true;
+}
+
+function loadRequest(): bool {
+  forgetRequest();
+  if (loadLiterals()) return true;
+  // Rows that are half filled must not be run.
+  forgetRequest();
+  return false;
 }
 
 function offer(buffer: ByteBuffer): bool {

@@ -1,4 +1,5 @@
 import { IDL } from '@dfinity/candid';
+import { Principal } from '@dfinity/principal';
 import fc from 'fast-check';
 import { schema } from '../../../example/schema.ts';
 import { operand, opt, record, vec } from '../../../packages/schema/src/candid/types.ts';
@@ -29,6 +30,8 @@ const REFERENCES = IDL.Record({
   s: IDL.Vec(IDL.Service({ m: IDL.Func([], [IDL.Nat]) })),
 });
 
+const SOME_REFERENCES = { f: [[Principal.anonymous(), 'm']], s: [Principal.anonymous()] };
+
 /** The loads and stores that reading a message may take. */
 const allowance = (bytes, emptyValues) => 2000 + 150 * bytes.length + 100 * emptyValues;
 
@@ -42,23 +45,27 @@ function corpus(values, seed, size) {
       seed: seed + index,
       numRuns,
     });
+    const header = headerOf(types, samples[0]);
+    const longerTypes = [...types, REFERENCES];
+    const longerHeader = headerOf(longerTypes, [...samples[0], SOME_REFERENCES]);
     return samples.map((sample, turn) => {
-      const [sentTypes, sent] =
-        (index + turn) % 4
-          ? [types, sample]
-          : [
-              [...types, REFERENCES],
-              [...sample, { f: [], s: [] }],
-            ];
-      const message = IDL.encode(sentTypes, sent);
-      const valueBytes = sentTypes.reduce(
-        (sum, type, place) => sum + type.encodeValue(sent[place]).length,
-        0,
-      );
-      return { decoder, types, message, valuesStart: message.length - valueBytes };
+      const isLonger = (index + turn) % 4 === 0;
+      const start = isLonger ? longerHeader : header;
+      const message = isLonger
+        ? withValues(start, longerTypes, [...sample, SOME_REFERENCES])
+        : withValues(start, types, sample);
+      return { decoder, types, header, message, valuesStart: start.length };
     });
   });
 }
+
+// Writing a type table is most of the cost of encoding, so each is written once.
+const withValues = (header, types, args) =>
+  Buffer.concat([header, ...types.map((type, place) => type.encodeValue(args[place]))]);
+const headerOf = (types, args) => {
+  const message = IDL.encode(types, args);
+  return message.slice(0, message.length - withValues(new Uint8Array(), types, args).length);
+};
 
 function attempt(work) {
   try {
@@ -93,7 +100,7 @@ export function fuzz({ seed, cases, corpusSize }) {
     refusedByReferenceInError: 0,
   };
 
-  function judge({ decoder, types }, bytes) {
+  function judge({ decoder, types, header }, bytes) {
     state.accesses = 0;
     const { value: shape, error } = attempt(() => decoder.decode(bytes));
     const { accesses } = state;
@@ -114,7 +121,7 @@ export function fuzz({ seed, cases, corpusSize }) {
       if (isRefusedInError(reference.error.message, types)) return 'refusedByReferenceInError';
       throw new Error(`The reference refuses it. ${reference.error.message}`);
     }
-    const again = decoder.decode(IDL.encode(types, reference.value.args));
+    const again = decoder.decode(withValues(header, types, reference.value.args));
     if (again !== shape || values.requestDigest() !== digest)
       throw new Error(`The reference reads ${again}, not ${shape}.`);
     return 'accepted';

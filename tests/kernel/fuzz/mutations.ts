@@ -22,25 +22,28 @@ const AWKWARD = [
   'c080',
 ].map((digits) => [...Buffer.from(digits, 'hex')]);
 
+/** Each gives how many bytes to cut at `at`, and those to put there. */
 const MUTATIONS = [
-  (bytes, at, below) => bytes.splice(at, 1, bytes[at] ^ (1 << below(8))),
-  (bytes, at, below) => bytes.splice(at, 1, below(256)),
-  (bytes, at, below) => bytes.splice(at, 1, below(24)),
-  (bytes, at, below) => bytes.splice(at, 1, 0x7f - below(26)),
-  (bytes, at, below) => bytes.splice(at, 1, (bytes[at] + (below(2) ? 1 : 255)) & 255),
-  (bytes, at) => bytes.splice(at, 1, bytes[at] | 0x80, bytes[at] >= 0x40 ? 0x7f : 0),
-  (bytes, at, below) => bytes.splice(at, below(2), ...AWKWARD[below(AWKWARD.length)]),
-  (bytes, at, below) => bytes.splice(at, 1 + below(4)),
-  (bytes, at, below) => bytes.splice(at, 0, ...bytes.slice(below(bytes.length)).slice(0, 1 + below(12))),
-  (bytes, at) => bytes.splice(at),
+  (bytes, at, below) => [1, [bytes[at] ^ (1 << below(8))]],
+  (bytes, at, below) => [1, [below(256)]],
+  (bytes, at, below) => [1, [below(24)]],
+  (bytes, at, below) => [1, [0x7f - below(26)]],
+  (bytes, at, below) => [1, [bytes[at] + (below(2) ? 1 : 255)]],
+  (bytes, at) => [1, [bytes[at] | 0x80, bytes[at] >= 0x40 ? 0x7f : 0]],
+  (bytes, at, below) => [below(2), AWKWARD[below(AWKWARD.length)]],
+  (bytes, at, below) => [1 + below(4), []],
+  (bytes, at, below) => [0, bytes.subarray(below(bytes.length)).subarray(0, 1 + below(12))],
+  (bytes) => [bytes.length, []],
 ];
 
 /** Half of the changes go to the values, since the type table is usually much the longer part. */
 export function mutate(message, valuesStart, below) {
-  const bytes = [...message];
+  let bytes = message;
   for (let count = below(4) ? 1 : 2 + below(3); count > 0; count--) {
-    const start = below(2) ? Math.min(valuesStart, bytes.length) : 4;
-    MUTATIONS[below(MUTATIONS.length)](bytes, start + below(Math.max(bytes.length - start, 0)), below);
+    const start = Math.min(below(2) ? valuesStart : 4, bytes.length);
+    const at = start + below(bytes.length - start);
+    const [cut, added] = MUTATIONS[below(MUTATIONS.length)](bytes, at, below);
+    bytes = Buffer.concat([bytes.subarray(0, at), Buffer.from(added), bytes.subarray(at + cut)]);
   }
-  return Uint8Array.from(bytes);
+  return bytes;
 }

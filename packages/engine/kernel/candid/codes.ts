@@ -29,6 +29,13 @@ export enum Code {
 /** "DIDL". */
 export const MAGIC: u32 = 0x4c444944;
 
+/** The hashes of the names Ok, Null, Value, count and rows. */
+export const OK: u32 = 17724;
+export const NULL: u32 = 870828711;
+export const VALUE: u32 = 3303403345;
+export const COUNT: u32 = 1248019663;
+export const ROWS: u32 = 1269757209;
+
 export function isPrimitive(code: i32): bool {
   return (code < 0 && code >= Code.Empty) || code == Code.Principal;
 }

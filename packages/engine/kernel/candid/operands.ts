@@ -3,7 +3,7 @@ import { civil, NO_INSTANT, toInstant } from '../values/calendar';
 import { Kind } from '../values/kinds';
 import { makeList, makeRow, makeRows } from '../values/request';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
-import { Code } from './codes';
+import { Code, NULL } from './codes';
 import { ABSENT, expectedCase, openOpt, readRecord } from './coercion';
 import { Expected, Field, Role } from './expected-types';
 import { BAD, readCount } from './input';
@@ -11,9 +11,6 @@ import { failAt, Step, wrongType } from './mismatch';
 import { readBytes, readPrimitive } from './primitives';
 import { readCase } from './skip';
 import { codeOf, NO_TYPE, WireType, wireType } from './wire-types';
-
-/** The hash of "Null". Any other case with no value is `Default`. */
-const NULL_CASE: u32 = 870828711;
 
 const dateParts = memory.data(8 * VALUE_BYTES, 8);
 
@@ -43,7 +40,8 @@ function readTagged(type: WireType, expected: Expected, out: Value): bool {
   const field = expectedCase(chosen, expected);
   if (!field) return false;
   if (!readOperand(chosen.type, field.type, out)) return failAt(Step.Case, 0, field);
-  return out.kind != Kind.Null || field.hash == NULL_CASE || out.setEmpty(Kind.Absent);
+  // The other case with no value is `Default`.
+  return out.kind != Kind.Null || field.hash == NULL || out.setEmpty(Kind.Absent);
 }
 
 function readBlob(type: WireType, kind: Kind, out: Value): bool {

@@ -3,14 +3,8 @@ import { Layout, Output } from '../statements/layouts';
 import { ByteBuffer } from '../support/buffer';
 import { fail, Failure } from '../support/errors';
 import { isScalarKind, Kind, KIND_COUNT, kindOf } from '../values/kinds';
-import { Code, hashOfAscii, MAGIC } from './codes';
+import { Code, COUNT, hashOfAscii, MAGIC, NULL, OK, ROWS, VALUE } from './codes';
 import { appendCount, closeCount, openCount } from './write';
-
-const OK: u32 = 17724;
-const NULL: u32 = 870828711;
-const VALUE: u32 = 3303403345;
-const COUNT: u32 = 1248019663;
-const ROWS: u32 = 1269757209;
 
 /** For each kind, the index + 1 of its own entry, of its opt, and of its nullable opt. */
 const known = memory.data(KIND_COUNT * 3 * 4, 4);

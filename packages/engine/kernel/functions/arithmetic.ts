@@ -63,8 +63,9 @@ export function averageFinal(context: usize): void {
 
 function finish(context: usize, isAverage: bool): void {
   const total = changetype<Total | null>(sqlite3_aggregate_context(context, 0));
+  if (!total || total.count == 0) return;
   // SQLite also calls this to clean up after a failure, whose cause must stay in the register.
-  if (!total || total.count == 0 || currentFailure() != Failure.None) return;
+  if (currentFailure() != Failure.None) return raise(context);
   const kind = kindOf(total.type);
   const type = typeOf(
     kind <= Kind.Int64 ? Kind.Int64 : kind <= Kind.Nat ? Kind.Nat : kind,
