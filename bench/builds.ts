@@ -1,0 +1,47 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { buildCanister } from '../packages/cli/src/build/build-canister.ts';
+import { PACKAGE_ROOT } from '../packages/engine/src/package-files.ts';
+import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
+
+const inProject = (path: string): string => join(PACKAGE_ROOT, path);
+
+async function withFiles(
+  files: Record<string, string>,
+  build: (folder: string) => Promise<{ wasm: Uint8Array }>,
+): Promise<Uint8Array> {
+  const folder = mkdtempSync(join(tmpdir(), 'cistern-bench-'));
+  try {
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+    return (await build(folder)).wasm;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** The benchmark's database; `indexed` is its second release, whose migration adds two indexes. */
+export function buildDatabase({ indexed = false, debug = false } = {}): Promise<Uint8Array> {
+  const files = { '001_tables.sql': CREATE_TABLES, ...(indexed && { '002_indexes.sql': CREATE_INDEXES }) };
+  const entry = inProject('bench/canisters/cistern.ts');
+  return withFiles(files, (migrations) => buildCanister({ entry, migrations, debug }));
+}
+
+export async function buildExample(): Promise<Uint8Array> {
+  const folders = { migrations: inProject('migrations'), seeds: inProject('seeds') };
+  return (await buildCanister({ entry: inProject('example/db.ts'), ...folders })).wasm;
+}
+
+export function buildSqlJs(): Promise<Uint8Array> {
+  const asm = readFileSync(createRequire(import.meta.url).resolve('sql.js/dist/sql-asm.js'), 'utf8');
+  const files = {
+    // The bundler would follow its branches for Node, and Azle traps at the mention of `window`.
+    'sql-asm.cjs': asm.replaceAll(/require\("node:\w+"\)|globalThis\.window/g, 'undefined'),
+    'entry.js': `
+      import initSqlJs from './sql-asm.cjs';
+      import { canisterOf } from ${JSON.stringify(inProject('bench/canisters/sql-js.ts'))};
+      export default canisterOf(initSqlJs);`,
+  };
+  return withFiles(files, (folder) => buildCanister({ entry: join(folder, 'entry.js') }));
+}

@@ -1,0 +1,9 @@
+// `npm run bench`: every workload by every route, as Markdown.
+import { measureCistern, measureSqlJs } from './measure.ts';
+import { costTables, publish } from './report.ts';
+
+const ROWS = 100_000;
+
+const results = await measureCistern(ROWS, ({ name }) => console.error(`Cistern: ${name}`));
+await measureSqlJs(results, ({ name }) => console.error(`sql.js: ${name}`));
+await publish('bench', costTables(results));
