@@ -1,0 +1,86 @@
+import { readFileSync } from 'node:fs';
+import { connect } from 'cistern-db/client';
+import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
+import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
+import { decode } from '../../packages/schema/src/candid/decode.ts';
+import { encode } from '../../packages/schema/src/candid/encode.ts';
+import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { schema } from '../fixtures/queries/schema.ts';
+import { buildFixture } from '../support/build.ts';
+import { sharedData } from '../support/shared-data.ts';
+
+export const admin = testPrincipal('admin');
+
+const select1 = sharedData('sqllogictest/select1.test');
+
+/** The records of select1.test, each as its lines. */
+export const select1Records = select1
+  ? readFileSync(select1, 'utf8')
+      .trim()
+      .split(/\n\n+/)
+      .map((record) => record.split('\n'))
+  : [];
+
+const WITHOUT_CLASSES = `
+  CREATE TABLE scratch (id INTEGER PRIMARY KEY AUTOINCREMENT, value ANY) STRICT;
+  CREATE VIEW all_notes AS SELECT id, text FROM notes;
+  CREATE TABLE banners (club TEXT REFERENCES clubs (name));`;
+
+/** Installs tests/fixtures/queries. `db` has full rights. */
+export async function installQueries() {
+  const setUp = select1Records
+    .filter(([head]) => head === 'statement ok')
+    .map(([, ...sql]) => `${sql.join('\n')};`);
+  const migrations = {
+    '001_schema.sql': generateMigration(schema, []).sql,
+    '002_without_classes.sql': [WITHOUT_CLASSES, ...setUp].join('\n'),
+  };
+  const host = new LocalHost({ pageCharges: false });
+  const canister = host.install((await buildFixture('queries', { migrations })).wasm, {
+    arg: initArg([admin]),
+  });
+  const as = (caller) => connect(schema, canister.transport(caller));
+
+  /** Calls a method past the checks that the client makes, and gives its `Ok` or its `Err`. */
+  function call({ name, mode, args, result }, request) {
+    const { reply } = canister[mode](name, encode(args, [request, undefined]), { sender: admin });
+    const [{ Ok, Err }] = decode([result], reply);
+    return Err ?? Ok;
+  }
+
+  /** One operation, in the query model's own form. */
+  function send(operation) {
+    const result = call(METHODS.batch, { steps: [{ operation }] });
+    return result[0] ?? result;
+  }
+
+  /** The instructions of the last query call that `work` makes. */
+  async function costOf(work) {
+    let cost = 0;
+    const query = async (method, bytes) => {
+      const { reply, instructions } = canister.query(method, bytes, { sender: admin });
+      cost = Number(instructions);
+      return reply;
+    };
+    await work(connect(schema, { ...canister.transport(admin), query }));
+    return cost;
+  }
+
+  return { host, canister, db: as(admin), as, call, send, costOf };
+}
+
+export const literal = (kind, value) => ({ kind, value });
+export const NULL = literal('null', null);
+
+export const selecting = (table, query = {}) => ({
+  Select: { table, query: { columns: { All: null }, eager_relations: [], order_by: [], ...query } },
+});
+
+/** The error that a call fails with. */
+export const failureOf = (call) =>
+  call.then(
+    (result) => Promise.reject(new Error(`The call succeeded, giving ${String(result)}`)),
+    (error) => error,
+  );
+
+export const idsOf = (rows) => rows.map((row) => row.id);
