@@ -79,11 +79,11 @@ describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQ
       await db.artists.select({ columns: ['Name'], orderBy: { Name: 'asc' }, limit: 120, with: { albums } }),
     ).toEqual(
       json(`
-        SELECT json_object('Name', Name, 'albums', (
-          SELECT json_group_array(json_object('Title', Title, 'tracks', (
+        SELECT json_object('Name', Name, 'albums', json((
+          SELECT json_group_array(json_object('Title', Title, 'tracks', json((
             SELECT json_group_array(json_object('Name', Name)) FROM (
-              SELECT Name FROM Track WHERE AlbumId = al.AlbumId AND Milliseconds > 300000 ORDER BY Bytes DESC LIMIT 2 OFFSET 1))))
-          FROM (SELECT * FROM Album WHERE ArtistId = ar.ArtistId ORDER BY Title DESC LIMIT 3) al))
+              SELECT Name FROM Track WHERE AlbumId = al.AlbumId AND Milliseconds > 300000 ORDER BY Bytes DESC LIMIT 2 OFFSET 1)))))
+          FROM (SELECT * FROM Album WHERE ArtistId = ar.ArtistId ORDER BY Title DESC LIMIT 3) al)))
         FROM Artist ar ORDER BY Name LIMIT 120`),
     );
   });

@@ -4,8 +4,8 @@ import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { Filter, JsonFilter, RelationFilter } from '../../../../schema/src/query/model.ts';
 import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
-import { relatedRows } from '../sql/related-rows.ts';
-import { Source, type Field } from '../sql/source.ts';
+import { isRelatedTo, relatedRows } from '../sql/related-rows.ts';
+import { identifiesRow, Source, type Field } from '../sql/source.ts';
 import { shown, tagOf, where } from '../sql/text.ts';
 import { comparison, isNull, membership } from './comparisons.ts';
 import { jsonCondition } from './json.ts';
@@ -128,25 +128,33 @@ function single(tag: string, body: unknown, scope: FilterScope, negated: boolean
   }
 }
 
+/** Whether a filter lists the values of a unique column, so that an index finds its few rows. */
+function picksRows(source: Source, filter: Filter<Slot>): boolean {
+  return chain([filter], true).some((term) => {
+    const name = 'Eq' in term ? term.Eq[0] : 'In' in term ? term.In[0] : undefined;
+    return name !== undefined && identifiesRow(source.table, [source.field(name).column]);
+  });
+}
+
 /** It sees only the related rows that the caller may read. */
-function related(
-  { relation: name, quantifier, filter }: RelationFilter<Slot>,
-  scope: FilterScope,
-  negated: boolean,
-  depth: number,
-): string {
+function related({ relation: name, quantifier, filter }: RelationFilter<Slot>, scope: FilterScope, negated: boolean, depth: number): string {
   checkLimit('relationDepth', scope.related + 1);
   const { builder, free } = scope;
   const [parent, relation] = scope.relation(name);
   const target = Source.at(relation.target, free);
-  const { tables, conditions } = relatedRows(builder, parent, relation, target, free);
-  conditions.push(...builder.planning.rights.readable(builder, target));
+  const sought = builder.planning.rights.readable(builder, target);
 
   // Every row matches when none fails to.
   const isEvery = 'Every' in quantifier;
+  const isWanted = negated !== 'AtLeastOne' in quantifier;
   const inner = tableScope(builder, target, free + 1, scope.related + 1);
-  if (filter) conditions.push(compile(filter, inner, isEvery, depth + 1));
-  else if (isEvery) conditions.push('0');
-  const exists = `EXISTS (SELECT 1 FROM ${tables.join(' CROSS JOIN ')}${where(conditions)})`;
-  return negated === 'AtLeastOne' in quantifier ? `NOT ${exists}` : exists;
+  if (filter) sought.push(compile(filter, inner, isEvery, depth + 1));
+  else if (isEvery) sought.push('0');
+  // EXISTS is asked of each row in turn. From a few related rows it is quicker to go the other way.
+  if (isWanted && !isEvery && filter && picksRows(target, filter)) {
+    return isRelatedTo(builder, parent, relation, target, sought, free);
+  }
+  const { tables, conditions } = relatedRows(builder, parent, relation, target, free);
+  const exists = `EXISTS (SELECT 1 FROM ${tables.join(' CROSS JOIN ')}${where([...conditions, ...sought])})`;
+  return isWanted ? exists : `NOT ${exists}`;
 }

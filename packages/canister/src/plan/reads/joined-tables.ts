@@ -5,7 +5,7 @@ import { quote } from '../../../../schema/src/quote.ts';
 import { conditionsOf, type FilterScope } from '../filters/filter.ts';
 import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
-import { Source, type Field } from '../sql/source.ts';
+import { isInteger, Source, type Field } from '../sql/source.ts';
 import { shown, tagOf, where } from '../sql/text.ts';
 
 interface Member {
@@ -15,10 +15,7 @@ interface Member {
 }
 
 /** Equal values are stored alike exactly when their types have the same form. */
-function storedForm({ kind, storage }: ValueType): string {
-  if (kind === 'nat' || kind.includes('int')) return 'integer';
-  return `${kind} ${storage ?? ''}`;
-}
+const storedForm = (type: ValueType): string => (isInteger(type) ? 'integer' : `${type.kind} ${type.storage ?? ''}`);
 
 /** The FROM clause of a join or an aggregate, and the names in it. */
 export class JoinedTables {

@@ -35,3 +35,17 @@ export function relatedRows(
     conditions: [pairwiseEqual(far, linked.all(through.targetColumns))],
   };
 }
+
+/** The condition that the current row of `parent` is related to a row of `target` that meets `conditions`. */
+export function isRelatedTo(builder: Builder, parent: Source, { columns, targetColumns, through }: RelationDef, target: Source, conditions: readonly string[], depth: number): string {
+  let keys = `SELECT ${listOf(target.all(targetColumns))} FROM ${target.from}${where(conditions)}`;
+  if (through) {
+    const junction = Source.at(through.table, `${depth}_link`);
+    const links = [
+      `(${listOf(junction.all(through.targetColumns))}) IN (${keys})`,
+      ...builder.planning.rights.readable(builder, junction),
+    ];
+    keys = `SELECT ${listOf(junction.all(through.sourceColumns))} FROM ${junction.from}${where(links)}`;
+  }
+  return `(${listOf(parent.all(columns))}) IN (${keys})`;
+}
