@@ -1,11 +1,11 @@
 import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { failureOf, idsOf, installQueries } from './canister.ts';
+import { failureOf, idsOf, installQueries, selecting } from './canister.ts';
 
 const [ANN, BOB] = [testPrincipal('ann'), testPrincipal('bob')];
-let db, as, ann, bob;
+let db, as, send, ann, bob;
 beforeAll(async () => {
-  ({ db, as } = await installQueries());
+  ({ db, as, send } = await installQueries());
   [ann, bob] = [as(ANN), as(BOB)];
 });
 
@@ -55,6 +55,7 @@ describe('row rules confine', () => {
     const found = async (notes) => idsOf(await ann.boards.select({ where: { notes } }));
     expect(await found({ some: { text: { contains: 'Bob' } } })).toEqual([]);
     expect(await found({ every: { text: { contains: 'Ann' } } })).toEqual([1, 2]);
+    expect([await found({ some: { id: 1 } }), await found({ some: { id: 2 } })]).toEqual([[1], []]);
     expect(await found({ none: {} })).toEqual([2]);
   });
 
@@ -96,6 +97,8 @@ describe('row rules confine', () => {
     expect(await ann.boards.connect('pinned', all)).toBe(1);
     expect(await db.boards.connect('pinned', all)).toBe(2);
     expect([await pinned(ann), await pinned(bob), await pinned(db)]).toEqual([[1], [], [1, 2, 3]]);
+    const pinning = (client) => client.boards.count({ where: { pinned: { some: { id: 2 } } } });
+    expect([await pinning(bob), await pinning(db)]).toEqual([0, 1]);
     expect(await bob.boards.disconnect('pinned', all)).toBe(0);
     expect(await ann.boards.disconnect('pinned', all)).toBe(1);
   });
@@ -141,6 +144,16 @@ describe('the owner column', () => {
     await db.notes.update({ where: { id: 1 }, set: { owner: BOB } });
     expect(await ann.notes.count()).toBe(0);
   });
+});
+
+it('a caller with no grant cannot use up a key counter for everyone', async () => {
+  const { id } = await ann.notes.insert({ text: 'counted' });
+  const last = 2 ** 32 - 1;
+  expect(await codeOf(ann.notes.insert({ id: last, text: 'x' }))).toBe('ACCESS_DENIED');
+  expect(await codeOf(ann.notes.update({ where: { id }, set: { id: last } }))).toBe('ACCESS_DENIED');
+  await db.notes.insert({ id: last - 9, text: 'high', owner: ANN });
+  expect(await ann.notes.upsert({ id: last - 9, text: 'still high' })).toMatchObject({ id: last - 9 });
+  expect(await ann.transaction((tx) => tx.notes.insert({ text: 'higher' }))).toMatchObject({ id: last - 8 });
 });
 
 describe('grants', () => {
@@ -214,10 +227,11 @@ describe('grants', () => {
   });
 
   it('do not reach a table whose endpoints are off', async () => {
-    expect(await codeOf(db.ledger.select())).toBe('UNKNOWN_TABLE');
-    expect(
-      await codeOf(db.boards.innerJoin('ledger', { on: { 'boards.id': 'ledger.board_id' } }).count()),
-    ).toBe('UNKNOWN_TABLE');
+    const joins = [{ join_type: { Inner: null }, table: 'ledger', on: [['id', 'ledger.board_id']] }];
+    expect(send(selecting('ledger')).code).toBe('UNKNOWN_TABLE');
+    expect(send({ Join: { table: 'boards', joins, columns: ['id'], order_by: [] } }).code).toBe(
+      'UNKNOWN_TABLE',
+    );
     expect(await codeOf(db.sql.query`SELECT * FROM ledger`)).toBe('UNKNOWN_TABLE');
     expect(await codeOf(db.sql.execute`DELETE FROM ledger`)).toBe('UNKNOWN_TABLE');
   });

@@ -154,6 +154,8 @@ export const { filter } = fc.letrec((tie) => ({
       group: fc.oneof(
         fc.constant(null),
         test('level', ['eq', 'ne', 'gt'], fc.constant(1)),
+        test('name', ['eq'], valueOf('group_name')),
+        test('items', ['some', 'every', 'none'], test('id', ['in'], fc.array(fc.nat(61), { maxLength: 2 }))),
         test('items', ['some', 'every', 'none'], condition),
       ),
     }),

@@ -377,6 +377,7 @@ describe('on many rows', () => {
     [{ label: { in: ['a', null] } }, false],
     [{ not: { label: { ne: 'a' } } }, false],
     [{ not: { label: { gt: 'a' } } }, false],
+    [{ group: { name: 'a' } }, false],
     [{ label: { contains: 'a' } }, true],
     [{ ratio: 1 }, true],
   ])('explain says whether case %# scans the table', async (where, fullScan) => {

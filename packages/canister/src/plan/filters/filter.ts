@@ -137,7 +137,12 @@ function picksRows(source: Source, filter: Filter<Slot>): boolean {
 }
 
 /** It sees only the related rows that the caller may read. */
-function related({ relation: name, quantifier, filter }: RelationFilter<Slot>, scope: FilterScope, negated: boolean, depth: number): string {
+function related(
+  { relation: name, quantifier, filter }: RelationFilter<Slot>,
+  scope: FilterScope,
+  negated: boolean,
+  depth: number,
+): string {
   checkLimit('relationDepth', scope.related + 1);
   const { builder, free } = scope;
   const [parent, relation] = scope.relation(name);

@@ -15,7 +15,8 @@ interface Member {
 }
 
 /** Equal values are stored alike exactly when their types have the same form. */
-const storedForm = (type: ValueType): string => (isInteger(type) ? 'integer' : `${type.kind} ${type.storage ?? ''}`);
+const storedForm = (type: ValueType): string =>
+  isInteger(type) ? 'integer' : `${type.kind} ${type.storage ?? ''}`;
 
 /** The FROM clause of a join or an aggregate, and the names in it. */
 export class JoinedTables {

@@ -2,8 +2,9 @@ import type { Output, Param, Target } from '../../../../engine/src/values/value-
 import { NULL } from '../../../../schema/src/api/literals.ts';
 import type { TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { RunContext } from '../plan.ts';
 import type { Planning } from '../planning.ts';
-import { Prepared, type Argument } from './prepared.ts';
+import { Prepared, type Argument, type RunInput } from './prepared.ts';
 
 // Shared, so that a statement is sent each of them once however often it binds them.
 const theCaller: Argument = (context) => context.caller();
@@ -74,5 +75,15 @@ export class Builder {
     );
     this.planning.statements.push(statement);
     return statement;
+  }
+
+  /** Runs a statement that only a failure needs, and says whether it finds a row. */
+  runOnce(sql: string, context: RunContext, input?: RunInput): boolean {
+    const statement = new Prepared(this.planning.context, { sql, params: this.#params }, this.#args);
+    try {
+      return statement.findsRow(context, input);
+    } finally {
+      statement.dispose();
+    }
   }
 }

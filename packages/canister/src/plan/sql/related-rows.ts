@@ -37,7 +37,14 @@ export function relatedRows(
 }
 
 /** The condition that the current row of `parent` is related to a row of `target` that meets `conditions`. */
-export function isRelatedTo(builder: Builder, parent: Source, { columns, targetColumns, through }: RelationDef, target: Source, conditions: readonly string[], depth: number): string {
+export function isRelatedTo(
+  builder: Builder,
+  parent: Source,
+  { columns, targetColumns, through }: RelationDef,
+  target: Source,
+  conditions: readonly string[],
+  depth: number,
+): string {
   let keys = `SELECT ${listOf(target.all(targetColumns))} FROM ${target.from}${where(conditions)}`;
   if (through) {
     const junction = Source.at(through.table, `${depth}_link`);

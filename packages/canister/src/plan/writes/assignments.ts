@@ -4,6 +4,7 @@ import { quote } from '../../../../schema/src/quote.ts';
 import type { Builder } from '../sql/builder.ts';
 import { Source } from '../sql/source.ts';
 import { pairwiseEqual, provided } from '../sql/text.ts';
+import { chosenKey } from './counter.ts';
 import { stillReferenced } from './references.ts';
 
 /** The columns that a write names. None may be computed, or named twice. */
@@ -25,16 +26,14 @@ export function writableNamed(source: Source, names: readonly string[]): ColumnD
 }
 
 /** A new value for a column of the current row, which fails if the change would reach beyond the caller's rights. */
-function permitted(
-  { planning: { rights } }: Builder,
-  source: Source,
-  column: ColumnDef,
-  value: string,
-): string {
+function permitted({ planning }: Builder, source: Source, column: ColumnDef, value: string): string {
+  const { rights } = planning;
   const { table } = source;
   const present = source.field(column.name).sql;
   let guarded =
-    column === table.rules.owner?.column ? rights.ownerValue(table, 'update', value, () => present) : value;
+    column === table.rules.owner?.column
+      ? rights.ownerValue(table, 'update', value, () => present)
+      : chosenKey(planning, table, 'update', column, value);
   for (const key of table.referencedBy) {
     // An ON UPDATE action in the stored schema would change the referring rows.
     if (!key.targetColumns.includes(column) || rights.scope(key.table, 'update') === 'all') continue;

@@ -9,7 +9,8 @@ import { Builder } from '../sql/builder.ts';
 import { Source } from '../sql/source.ts';
 import { writableNamed } from './assignments.ts';
 import { cleanCells, needsJavaScript } from './column-rules.ts';
-import { cellValue, keyCounter } from './new-row.ts';
+import { keyCounter } from './counter.ts';
+import { cellValue } from './new-row.ts';
 import { blameForeignKey, isBrokenReference } from './references.ts';
 import { compileUpsert } from './upsert.ts';
 import { verb, writeStatement } from './write-statement.ts';
@@ -19,7 +20,12 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   const { rights, values } = planning;
   const table = rights.table(insert.table);
   rights.require(table, 'insert');
-  if (insert.returning) rights.require(table, 'read', ', which returning rows needs');
+  if (insert.returning)
+    rights.require(
+      table,
+      'read',
+      ', which it needs to get rows back (to insert without that, turn `returning` off)',
+    );
 
   const builder = new Builder(planning);
   const source = Source.at(table, 0);

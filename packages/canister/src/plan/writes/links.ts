@@ -9,8 +9,9 @@ import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { listOf, Source, type Field } from '../sql/source.ts';
 import { pairwiseEqual, where } from '../sql/text.ts';
+import { keyCounter } from './counter.ts';
 import { deleteRows } from './delete.ts';
-import { defaultValue, keyCounter, unforged } from './new-row.ts';
+import { defaultValue, unforged } from './new-row.ts';
 import { textInput, tokenField, valuesIn } from './row-tokens.ts';
 import { verb, writeStatement, type WriteStatement } from './write-statement.ts';
 

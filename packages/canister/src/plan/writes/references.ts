@@ -32,22 +32,8 @@ export function stillReferenced(target: TableDef, key?: ForeignKeyDef): Refusal 
 export const refersTo = (referrer: Source, key: ForeignKeyDef, targets: Selection): string =>
   `(${listOf(referrer.all(key.columns))}) IN (SELECT ${listOf(targets.source.all(key.targetColumns))} ${rowsOf(targets)})`;
 
-/** Runs a statement that only a failure needs, and says whether it finds a row. */
-function probe(
-  builder: Builder,
-  source: Source,
-  conditions: readonly string[],
-  context: RunContext,
-  input?: RunInput,
-): boolean {
-  const statement = builder.build(`SELECT 1 FROM ${source.from}${where(conditions)} LIMIT 1`);
-  builder.planning.statements.pop();
-  try {
-    return statement.findsRow(context, input);
-  } finally {
-    statement.dispose();
-  }
-}
+const anyRow = (source: Source, conditions: readonly string[]): string =>
+  `SELECT 1 FROM ${source.from}${where(conditions)} LIMIT 1`;
 
 /** The error for selected rows that cannot go, naming a key by which a row that the caller may read refers to one. */
 export function blameReferrer(
@@ -62,10 +48,8 @@ export function blameReferrer(
     const builder = targets.builder.fork();
     const referrer = Source.at(key.table, 'referring');
     const readable = rights.confine(builder, referrer, rights.disclosed(key.table));
-    return probe(
-      builder,
-      referrer,
-      [refersTo(referrer, key, targets), ...survives(builder, referrer), ...readable],
+    return builder.runOnce(
+      anyRow(referrer, [refersTo(referrer, key, targets), ...survives(builder, referrer), ...readable]),
       context,
       input,
     );
@@ -96,7 +80,12 @@ export function blameForeignKey(
     const bound = literals.map((literal, index) =>
       builder.bind({ from: 'constant', literal, target: columns[index] }),
     );
-    if (probe(builder, parent, [`(${listOf(parent.all(targetColumns))}) = (${bound.join(', ')})`], context))
+    if (
+      builder.runOnce(
+        anyRow(parent, [`(${listOf(parent.all(targetColumns))}) = (${bound.join(', ')})`]),
+        context,
+      )
+    )
       continue;
 
     const column = namesOf(columns);

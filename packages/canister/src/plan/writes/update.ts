@@ -1,9 +1,9 @@
 import { typeCode } from '../../../../engine/src/values/type-code.ts';
 import type { Target } from '../../../../engine/src/values/value-engine.ts';
 import { invalidValue } from '../../../../schema/src/api/literals.ts';
-import { failure } from '../../../../schema/src/errors.ts';
+import { CisternError, failure } from '../../../../schema/src/errors.ts';
 import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { BaseValue, Slot } from '../../../../schema/src/model/values.ts';
 import type { Update } from '../../../../schema/src/query/model.ts';
 import type { RunContext } from '../plan.ts';
 import type { Compiled, Planning } from '../planning.ts';
@@ -13,7 +13,7 @@ import { where } from '../sql/text.ts';
 import { setClause, writableNamed } from './assignments.ts';
 import { cleanSlot, nativeRules, needsJavaScript } from './column-rules.ts';
 import { blameForeignKey, blameReferrer, isBrokenReference } from './references.ts';
-import { claimOf, selectRows } from './selection.ts';
+import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
 import { verb, writeStatement } from './write-statement.ts';
 
 type Change = Update<Slot>['changes'][number][1];
@@ -41,6 +41,28 @@ function newValue(builder: Builder, source: Source, column: ColumnDef, change: C
   return `cistern_${operation}(${typeCode(column)}, ${source.field(name).sql}, ${builder.value(slot, amount)})`;
 }
 
+/** The kernel's arithmetic knows no names, so each sum is tried alone to find the column that it failed for. */
+function blameSum(
+  selection: Selection,
+  sums: ReadonlyMap<ColumnDef, Change>,
+  context: RunContext,
+): Error | undefined {
+  for (const [column, change] of sums) {
+    const builder = selection.builder.fork();
+    try {
+      builder.runOnce(
+        `SELECT count(${newValue(builder, selection.source, column, change)}) ${rowsOf(selection)}`,
+        context,
+      );
+    } catch (error) {
+      if (!(error instanceof CisternError)) throw error;
+      const { table, name } = column;
+      return failure(error.code, `${table}.${name}: ${error.message}`, { table, column: name });
+    }
+  }
+  return undefined;
+}
+
 export function compileUpdate(planning: Planning, update: Update<Slot>): Compiled {
   const { rights, values } = planning;
   const table = rights.table(update.table);
@@ -57,10 +79,12 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
   );
   const newValues = new Map<ColumnDef, string>();
   const slots = new Map<ColumnDef, Slot>();
+  const sums = new Map<ColumnDef, Change>();
   update.changes.forEach(([, change], index) => {
     const column = columns[index] as ColumnDef;
     newValues.set(column, newValue(builder, source, column, change));
     if ('Set' in change) slots.set(column, change.Set);
+    else sums.set(column, change);
   });
   const scripted = [...slots].filter(([column]) => needsJavaScript(column));
 
@@ -71,14 +95,17 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
     table,
     {
       returning: update.returning,
-      derived: columns.filter((column) => !slots.has(column) && needsJavaScript(column)),
+      derived: [...sums.keys()].filter(needsJavaScript),
       isSecret: !rights.mayDisclose(table, selection.scope),
     },
   );
   const claim = claimOf(selection);
 
-  const blame = (context: RunContext): Error | undefined => {
-    const given = (column: ColumnDef): ReturnType<typeof values.read> => {
+  const blame = (error: unknown, context: RunContext): Error | undefined => {
+    const isUnnamed =
+      error instanceof CisternError && error.code === 'INVALID_VALUE' && error.column === undefined;
+    if (!isBrokenReference(error)) return isUnnamed ? blameSum(selection, sums, context) : undefined;
+    const given = (column: ColumnDef): BaseValue => {
       const slot = slots.get(column);
       return slot ? values.read(slot, column) : null;
     };
@@ -97,7 +124,7 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
       try {
         return write.run(format, context);
       } catch (error) {
-        throw (isBrokenReference(error) ? blame(context) : undefined) ?? error;
+        throw blame(error, context) ?? error;
       }
     },
   };
