@@ -91,6 +91,26 @@ describe('row rules confine', () => {
     expect(await db.notes.upsert({ id: 2, text: 'edited' })).toMatchObject({ owner: BOB });
   });
 
+  it('inserts, though the stored table says to replace on a conflict', async () => {
+    expect(await codeOf(bob.boards.insert({ id: 1 }))).toBe('PRIMARY_KEY_CONFLICT');
+    await bob.boards.insert({ id: 3 });
+    expect(await codeOf(bob.boards.update({ where: { id: 3 }, set: { id: 1 } }))).toBe(
+      'PRIMARY_KEY_CONFLICT',
+    );
+    expect(await db.notes.count()).toBe(3);
+  });
+
+  it('searches inside relations', async () => {
+    await bob.boards.connect('pinned', { where: { id: 2 }, related: 'all' });
+    const found = { search: 'secret', limit: 5, columns: ['id'], with: { board: { columns: ['id'] } } };
+    const boards = await bob.boards.select({ columns: ['id'], with: { notes: found, pinned: found } });
+    const notes = [{ id: 2, board: { id: 1 } }];
+    expect(boards).toEqual([
+      { id: 1, notes, pinned: [] },
+      { id: 2, notes: [], pinned: notes },
+    ]);
+  });
+
   it('links, and the rows that they join', async () => {
     const all = { where: { id: 1 }, related: 'all' };
     const pinned = async (client) => idsOf((await client.boards.get(1, { with: { pinned: true } })).pinned);
@@ -232,8 +252,8 @@ describe('grants', () => {
     expect(send({ Join: { table: 'boards', joins, columns: ['id'], order_by: [] } }).code).toBe(
       'UNKNOWN_TABLE',
     );
-    expect(await codeOf(db.sql.query`SELECT * FROM ledger`)).toBe('UNKNOWN_TABLE');
-    expect(await codeOf(db.sql.execute`DELETE FROM ledger`)).toBe('UNKNOWN_TABLE');
+    expect(send({ SqlQuery: { sql: 'SELECT * FROM ledger', params: [] } }).code).toBe('UNKNOWN_TABLE');
+    expect(send({ SqlExecute: { sql: 'DELETE FROM ledger', params: [] } }).code).toBe('UNKNOWN_TABLE');
   });
 });
 

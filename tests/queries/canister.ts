@@ -26,13 +26,20 @@ const WITHOUT_CLASSES = `
   CREATE VIEW all_notes AS SELECT id, text FROM notes;
   CREATE TABLE banners (club TEXT REFERENCES clubs (name));`;
 
+/** As a hand-written schema may have it. */
+function withReplacingKey(sql) {
+  const changed = sql.replace(/(CREATE TABLE "?boards\b[^;]*?PRIMARY KEY)/, '$1 ON CONFLICT REPLACE');
+  if (changed === sql) throw new Error('The key of boards was not found.');
+  return changed;
+}
+
 /** Installs tests/fixtures/queries. `db` has full rights. */
 export async function installQueries() {
   const setUp = select1Records
     .filter(([head]) => head === 'statement ok')
     .map(([, ...sql]) => `${sql.join('\n')};`);
   const migrations = {
-    '001_schema.sql': generateMigration(schema, []).sql,
+    '001_schema.sql': withReplacingKey(generateMigration(schema, []).sql),
     '002_without_classes.sql': [WITHOUT_CLASSES, ...setUp].join('\n'),
   };
   const host = new LocalHost({ pageCharges: false });

@@ -216,6 +216,15 @@ describe('references', () => {
     expect(send({ Update: { table: 'teams', changes } })).toMatchObject({ ...broken, column: 'club', error });
   });
 
+  it('a broken one is found in a long run of rows', async () => {
+    const rows = Array.from({ length: 400 }, (_, row) => ({ id: 10 + row, team_id: row === 300 ? 99 : 1 }));
+    expect(await failureOf(db.players.insertMany(rows))).toMatchObject({
+      code: 'BROKEN_REFERENCE',
+      column: 'team_id',
+      row: 300,
+    });
+  });
+
   it('a key that rows refer to cannot be changed', async () => {
     const error = await failureOf(db.clubs.update({ where: north, set: { name: 'east' } }));
     expect(error).toMatchObject({ code: 'STILL_REFERENCED', table: 'teams', column: 'club' });

@@ -132,7 +132,7 @@ function single(tag: string, body: unknown, scope: FilterScope, negated: boolean
 function picksRows(source: Source, filter: Filter<Slot>): boolean {
   return chain([filter], true).some((term) => {
     const name = 'Eq' in term ? term.Eq[0] : 'In' in term ? term.In[0] : undefined;
-    return name !== undefined && identifiesRow(source.table, [source.field(name).column]);
+    return name !== undefined && identifiesRow(source.table, [source.field(name)]);
   });
 }
 

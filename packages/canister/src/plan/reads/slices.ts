@@ -10,8 +10,8 @@ export function slicedColumns(
   builder: Builder,
   source: Source,
   chosen: readonly Field[],
-  slices: Query<Slot>['slices'] = [],
-): string[] {
+  slices: NonNullable<Query<Slot>['slices']>,
+): string {
   const cells = chosen.map((field) => field.sql);
   for (const { column, start, length } of slices) {
     const field = source.field(column);
@@ -26,5 +26,5 @@ export function slicedColumns(
     // substr() makes NULL of an empty blob.
     cells[index] = `ifnull(${part}, ${sql})`;
   }
-  return cells;
+  return cells.join(', ');
 }

@@ -29,6 +29,7 @@ export class Source {
   readonly fields: readonly Field[];
   readonly list: string;
   readonly key: readonly Field[];
+  readonly #names: string;
   readonly #byName = new Map<string, Field>();
 
   /** Tables that are in scope together differ in `place`: a depth of nesting, or a role. */
@@ -62,6 +63,7 @@ export class Source {
       this.#byName.set(name, field);
       return field;
     });
+    this.#names = [...this.#byName.keys()].join();
     this.list = listOf(this.fields);
     this.key = this.all(table.primaryKey);
   }
@@ -82,13 +84,17 @@ export class Source {
 
   /** A column that is chosen twice is returned once. */
   chosen(select: Select): readonly Field[] {
-    return 'All' in select ? this.fields : [...new Set(select.Columns)].map((name) => this.field(name));
+    if ('All' in select) return this.fields;
+    // The typed client always lists its columns, and most often they are all of them.
+    const names = select.Columns;
+    if (names.length === this.fields.length && names.join() === this.#names) return this.fields;
+    return [...new Set(names)].map((name) => this.field(name));
   }
 }
 
-/** Whether no two rows can agree in all of these columns. */
-export function identifiesRow(table: TableDef, columns: readonly (ColumnDef | undefined)[]): boolean {
-  const covered = (column: ColumnDef): boolean => columns.includes(column);
+/** Whether no two rows can agree in all of these fields. */
+export function identifiesRow(table: TableDef, fields: readonly Field[]): boolean {
+  const covered = (column: ColumnDef): boolean => fields.some((field) => field.column === column);
   return (
     table.primaryKey.every(covered) ||
     table.indexes.some((index) => index.unique && index.columns.every((c) => !c.nullable && covered(c)))

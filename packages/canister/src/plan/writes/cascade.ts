@@ -1,4 +1,5 @@
 import { Format, type Output } from '../../../../engine/src/values/value-engine.ts';
+import { messageOf } from '../../../../schema/src/errors.ts';
 import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { Select } from '../../../../schema/src/query/model.ts';
 import { quote } from '../../../../schema/src/quote.ts';
@@ -10,13 +11,10 @@ import { pairwiseEqual, where } from '../sql/text.ts';
 import { setClause } from './assignments.ts';
 import { guardOf, type Survives } from './delete-guards.ts';
 import { canBeNull, deletionOrder, type Reach } from './delete-reach.ts';
-import { refersTo } from './references.ts';
+import { isBrokenReference, refersTo } from './references.ts';
 import { hasToken, isListed, textInput, tokenOf } from './row-tokens.ts';
 import { claimOf, rowsOf, type Selection, type Step } from './selection.ts';
 import { verb, writeStatement } from './write-statement.ts';
-
-/** SQLite follows its own ON DELETE CASCADE through at most 1,000 levels. */
-const SAFE_CHAIN = 900;
 
 const DOOMED: readonly Output[] = [
   { name: 'place', type: { kind: 'uint32' }, nullable: false },
@@ -87,20 +85,28 @@ function detach(key: ForeignKeyDef, rows: Selection): Step {
   );
 }
 
-/** A step that runs when more than `above` rows of `table` are to go. */
-type Task = readonly [table: TableDef, step: Step, above?: number];
+/** SQLite's own actions fail on rows that refer to each other: RESTRICT at once, and CASCADE 1,000 levels down. */
+const isTangle = (error: unknown): boolean =>
+  isBrokenReference(error) || messageOf(error).includes('triggers nested too deep');
 
-function removals(reach: Reach, doomedIn: (table: TableDef) => Selection): Task[] {
-  return deletionOrder(reach).flatMap(({ table, cut }): Task[] => {
-    const rows = doomedIn(table);
-    const chains = table.foreignKeys.filter((key) => key.target === table && canBeNull(key));
-    return [
-      ...cut.filter(canBeNull).map((key): Task => [key.table, detach(key, doomedIn(key.table))]),
-      ...chains.map((key): Task => [table, detach(key, rows), key.onDelete === 'restrict' ? 0 : SAFE_CHAIN]),
-      [table, stepOf(rows, `DELETE ${rowsOf(rows)}`, table)],
-    ];
-  });
+function removal(rows: Selection): Step {
+  const { table } = rows.source;
+  const remove = stepOf(rows, `DELETE ${rowsOf(rows)}`, table);
+  const untangle = table.foreignKeys
+    .filter((key) => key.target === table && canBeNull(key))
+    .map((key) => detach(key, rows));
+  return (context, input) => {
+    try {
+      remove(context, input);
+    } catch (error) {
+      if (untangle.length === 0 || !isTangle(error)) throw error;
+      for (const step of [...untangle, remove]) step(context, input);
+    }
+  };
 }
+
+/** A step that runs when some rows of `table` are to go. */
+type Task = readonly [table: TableDef, step: Step];
 
 /** A delete that changes more than its own rows. They are all found first, since each step changes what a filter sees. */
 export function compileCascade(
@@ -129,7 +135,10 @@ export function compileCascade(
       .filter(({ action, scope }) => action === 'setNull' && scope !== 'none')
       .map(({ key }): Task => [key.target, setNull(key, listedIn(key.target), survives)]),
   ];
-  const deletions = removals(reach, listedIn);
+  const deletions = deletionOrder(reach).flatMap(({ table, cut }): Task[] => [
+    ...cut.filter(canBeNull).map((key): Task => [key.table, detach(key, listedIn(key.table))]),
+    [table, removal(listedIn(table))],
+  ]);
 
   const chosen = returning ? selection.source.chosen(returning) : [];
   const main = findDoomed(selection, reach, chosen.length > 0);
@@ -144,8 +153,8 @@ export function compileCascade(
         counts[place] = count;
         input.inputs[place] = textInput(tokens);
       }
-      const perform = ([table, step, above = 0]: Task): void => {
-        if ((counts[tables.indexOf(table)] ?? 0) > above) step(context, input);
+      const perform = ([table, step]: Task): void => {
+        if (counts[tables.indexOf(table)] !== 0) step(context, input);
       };
       preparations.forEach(perform);
       if (chosen.length > 0) reader.run(format, context, input);
