@@ -63,7 +63,7 @@ describe('insert, update and upsert', () => {
     expect(await failureOf(WRITES[kind]({ pairs: 3 }))).toMatchObject({
       ...refusal,
       column: 'pairs',
-      rule: 'isEven',
+      message: expect.stringContaining('must be even'),
     });
     expect(await failureOf(WRITES[kind]({ email: ' nobody ' }))).toMatchObject({
       ...refusal,
@@ -145,7 +145,7 @@ describe('insert, update and upsert', () => {
     });
     expect(await refused({ increment: { pairs: 1 } })).toMatchObject({
       code: 'VALIDATION_FAILED',
-      rule: 'isEven',
+      message: expect.stringContaining('must be even'),
     });
     expect(await db.accounts.first()).toEqual(row);
     send({ Update: { table: 'accounts', changes: [['balance', { Add: literal('int8', -2) }]] } });
