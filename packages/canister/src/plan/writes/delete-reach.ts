@@ -40,14 +40,19 @@ export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior
 
 export const canBeNull = ({ columns }: ForeignKeyDef): boolean => columns.some((column) => column.nullable);
 
+interface Turn {
+  readonly table: TableDef;
+  readonly cut: readonly ForeignKeyDef[];
+}
+
 /**
  * The tables in an order that puts referring rows first, each with the keys that still point at it when its turn comes.
  * Those are where a cycle is cut, so keys that can be made NULL are preferred.
  */
-export function deletionOrder({ tables }: Reach): { table: TableDef; cut: ForeignKeyDef[] }[] {
+export function deletionOrder({ tables }: Reach): Turn[] {
   const left = new Set(tables);
-  const order = [];
-  while (left.size > 0) {
+  const order: Turn[] = [];
+  for (;;) {
     const choices = [...left].map((table) => ({
       table,
       cut: table.referencedBy.filter((key) => key.table !== table && left.has(key.table)),
@@ -55,9 +60,9 @@ export function deletionOrder({ tables }: Reach): { table: TableDef; cut: Foreig
     const next =
       choices.find(({ cut }) => cut.length === 0) ??
       choices.find(({ cut }) => cut.every(canBeNull)) ??
-      (choices[0] as (typeof choices)[number]);
+      choices[0];
+    if (!next) return order;
     order.push(next);
     left.delete(next.table);
   }
-  return order;
 }
