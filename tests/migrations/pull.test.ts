@@ -66,6 +66,15 @@ describe('pulling an odd schema', () => {
     ]);
   });
 
+  it('says how to respell dates that filters would miss', () => {
+    const updates = pulled.notes.flatMap((note) => /UPDATE .*/.exec(note) ?? []);
+    const respelled = new Deployment(ODD_SCHEMA, ...updates);
+    expect(respelled.query('SELECT iso, mixed FROM times')[0]).toEqual([
+      '2021-03-04T05:06:07.000Z',
+      1614834367,
+    ]);
+  });
+
   it('says what it could not describe', () => {
     expect(pulled.notes).toEqual([
       expect.stringMatching(/badges \(loose\).* differ in type/),

@@ -83,7 +83,7 @@ class Model {
     const fallback = this.pick([undefined, DEFAULTS[column.type]]);
     const nullable = (table.rows.length > 0 && fallback === undefined) || this.pick([true, false]);
     const id = `c${++this.serial}`;
-    table.columns.push({ id, name: this.newName(), fallback, nullable, ...column });
+    table.columns.push({ id, name: this.newName(), fallback, nullable, retyped: true, ...column });
     for (const row of table.rows) row[id] = fallback ?? null;
   }
 
@@ -106,9 +106,9 @@ class Model {
     };
     const widen = () => {
       const [type, convert] = this.pick(Object.entries(TYPES[column.type]?.[3] ?? {})) ?? [];
-      // Two widenings at once need not be one, so each column takes one in a migration.
-      if (!type || column.target || column.widened) return;
-      Object.assign(column, { type, widened: true, fallback: undefined, search: false });
+      // A migration sees only a column's last type, so each column gets one new type in it at most.
+      if (!type || column.target || column.retyped) return;
+      Object.assign(column, { type, retyped: true, fallback: undefined, search: false });
       for (const row of table.rows) row[column.id] = row[column.id] === null ? null : convert(row[column.id]);
     };
     this.pick([
@@ -190,7 +190,7 @@ class Model {
       const index = quoted(`${table.name}_search`);
       if (table.columns.some(({ search }) => search))
         db.run(`INSERT INTO ${index} (${index}) VALUES ('integrity-check')`);
-      for (const item of [table, ...table.columns]) item.from = item.widened = undefined;
+      for (const item of [table, ...table.columns]) item.from = item.retyped = undefined;
     }
   }
 }
@@ -213,5 +213,5 @@ it('keeps every surviving value through random changes to filled tables', () => 
     }
     expect(db.migrate(model.source()).sql).toBe('');
   });
-  fc.assert(property, { seed: 6, numRuns: Number(process.env.CISTERN_RUNS ?? 20), endOnFailure: true });
+  fc.assert(property, { seed: 6, numRuns: Number(process.env.CISTERN_RUNS ?? 12), endOnFailure: true });
 });

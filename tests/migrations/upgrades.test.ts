@@ -14,7 +14,8 @@ const operator = testPrincipal('operator');
 const FIRST = { '1_dump.sql': AWKWARD_SCRIPT, '9_index.sql': 'CREATE INDEX by_author ON notes (author);\n' };
 const SEEDS = { '1_author.ts': `export default (db) => { db.authors.insert({ name: 'seeded' }); }` };
 
-const build = async (migrations, seeds = SEEDS) => (await buildFixture('upgrades', { migrations, seeds })).wasm;
+const build = async (migrations, seeds = SEEDS) =>
+  (await buildFixture('upgrades', { migrations, seeds })).wasm;
 
 let first, second;
 beforeAll(async () => {

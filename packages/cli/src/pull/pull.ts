@@ -1,11 +1,12 @@
 import type { MigrationFile } from '../../../canister/src/build-contract.ts';
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { typeCode } from '../../../engine/src/values/type-code.ts';
 import { apiKey } from '../../../schema/src/decorators/names.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import { readObjects } from '../migrate/catalog/catalog.ts';
 import { scratchDatabase } from '../migrate/catalog/scratch.ts';
 import { readSearchIndex } from '../migrate/compare/search.ts';
-import { includesName } from '../migrate/sql/names.ts';
+import { includesName, quoteName } from '../migrate/sql/names.ts';
 import { storageOf } from '../migrate/types/declared-type.ts';
 import { ColumnRows } from '../migrate/types/fits.ts';
 import { classSource } from './class-source.ts';
@@ -89,11 +90,12 @@ function fieldNotes(sql: SqlEngine, { stored }: PulledTable, { name, column, typ
       ? `${rows.value} = ${spelling}`
       : `typeof(${rows.value}) <> 'text'`,
   );
-  return odd === undefined
-    ? []
-    : [
-        `${place} holds dates such as ${odd}. They read back right, but filters compare them as they are spelled.`,
-      ];
+  if (odd === undefined) return [];
+  const respelled = `cistern_convert(${rows.value}, ${typeCode(type)}, ${typeCode(type)})`;
+  return [
+    `${place} holds dates such as ${odd}. They read back right, but filters compare them as they are spelled. ` +
+      `A migration can respell them: UPDATE ${quoteName(stored.name)} SET ${rows.value} = ${respelled};`,
+  ];
 }
 
 function classlessNotes(sql: SqlEngine, tables: readonly PulledTable[]): string[] {
