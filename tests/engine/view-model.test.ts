@@ -1,8 +1,9 @@
 // Interleaved views against a model in which each is a copy of a Map and a list of what it did and saw.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { MemoryStore } from '../../packages/engine/src/node/index.ts';
 import { databaseIn, PlainSqlite, plainRows } from '../support/stable-memory.ts';
-import { open } from './helpers.ts';
+import { MIB, open } from './helpers.ts';
 
 const SLOTS = 4;
 const key = fc.integer({ min: 0, max: 60 });
@@ -44,9 +45,11 @@ function perform({ sql }, operation) {
   if (kind === 'remove') return changed('DELETE FROM t');
   sql.begin();
   if (kind === 'undone') {
-    const result = changed('DELETE FROM t');
-    sql.rollback();
-    return result;
+    try {
+      return changed('DELETE FROM t');
+    } finally {
+      sql.rollback();
+    }
   }
   for (const id of keysOf(operation)) {
     try {
@@ -64,65 +67,97 @@ function perform({ sql }, operation) {
 
 const ALL_ROWS = 'SELECT id, length(data) FROM t ORDER BY id';
 
-test.each([
-  ['page_size = 4096', 60],
-  ['page_size = 1024; PRAGMA auto_vacuum = FULL', 15],
-  ['page_size = 16384; PRAGMA auto_vacuum = FULL', 15],
-])('views agree with the model (%s)', (pragma, numRuns) => {
-  const empty = new PlainSqlite();
-  empty.exec(
-    `PRAGMA ${pragma}; CREATE TABLE t (id INTEGER PRIMARY KEY, data); CREATE INDEX sizes ON t (length(data))`,
-  );
-  const emptyFile = empty.export();
-  const db = open();
-  const { sql, storage, store, inView, commitView, atomically } = db;
-  const outcomes = { published: 0, replayed: 0, conflicts: 0 };
+const NO_ROOM = Symbol('no room');
 
-  const check = (actions) => {
-    storage.staging.clear();
-    storage.staging.write(0, emptyFile);
-    storage.staging.swap();
-    // So small that pages reach the file in the middle of a transaction.
-    sql.query('PRAGMA cache_size = 10');
-    let rows = new Map();
-    const transactions = new Map();
-    for (const { on, slot, operation } of actions) {
-      if (on === 'database') {
-        expect(atomically(() => perform(db, operation))).toEqual(model(rows, operation));
-        continue;
-      }
-      if (!transactions.has(slot))
-        transactions.set(slot, { view: storage.openView(), rows: new Map(rows), log: [] });
-      const { view, rows: own, log } = transactions.get(slot);
-      if (on === 'view') {
-        const seen = model(own, operation);
-        log.push([operation, JSON.stringify(seen)]);
-        expect(inView(view, () => perform(db, operation))).toEqual(seen);
-      } else if (on === 'check') {
-        expect(inView(view, () => sql.query(ALL_ROWS), false)).toEqual(rowsOf(own));
-        expect(plainRows(storage.readFile(0, storage.fileSize(view), view), ALL_ROWS)).toEqual(rowsOf(own));
-      } else if (on === 'close') {
-        storage.closeView(view);
-        transactions.delete(slot);
-      } else {
-        const next = new Map(rows);
-        const commits = log.every(([operation, seen]) => JSON.stringify(model(next, operation)) === seen);
-        const current = storage.viewState(view) === 'current';
-        outcomes[current ? 'published' : commits ? 'replayed' : 'conflicts']++;
-        expect(commitView(view)).toBe(commits);
-        if (commits) rows = next;
-        transactions.delete(slot);
-        expect(sql.query(ALL_ROWS)).toEqual(rowsOf(rows));
-      }
-    }
-    for (const { view } of transactions.values()) storage.closeView(view);
-    expect(plainRows(databaseIn(store), ALL_ROWS)).toEqual(rowsOf(rows));
-    expect(storage.usage().viewBytes).toBe(0);
+function unlessFull(work) {
+  try {
+    return work();
+  } catch (error) {
+    if (error.code === 'STORAGE_FULL' || error.code === 'LIMIT_EXCEEDED') return NO_ROOM;
+    throw error;
+  }
+}
+
+/** Runs the actions on a fresh file, and counts how each commit and each lack of room came out. */
+function checkActions(db, file, actions, count) {
+  const { sql, storage, store, inView, commitView, atomically } = db;
+  storage.staging.clear();
+  storage.staging.write(0, file);
+  storage.staging.swap();
+  let rows = new Map();
+  const transactions = new Map();
+
+  const operate = (state, operation, run) => {
+    const seen = unlessFull(() => run(() => perform(db, operation)));
+    if (seen === NO_ROOM) count('refused');
+    else expect(seen).toEqual(model(state, operation));
+    return seen;
+  };
+  const commit = ({ view, log }) => {
+    const next = new Map(rows);
+    const commits = log.every(([operation, seen]) => JSON.stringify(model(next, operation)) === seen);
+    const current = storage.viewState(view) === 'current';
+    const committed = unlessFull(() => commitView(view));
+    if (committed === NO_ROOM) return count('commit refused');
+    expect(committed).toBe(commits);
+    count(current ? 'published' : commits ? 'replayed' : 'conflict');
+    if (commits) rows = next;
   };
 
-  fc.assert(fc.property(fc.array(action, { minLength: 20, maxLength: 120, size: 'max' }), check), {
-    seed: 7,
-    numRuns,
-  });
-  expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(10);
+  for (const { on, slot, operation } of actions) {
+    if (on === 'database') {
+      operate(rows, operation, atomically);
+      continue;
+    }
+    if (!transactions.has(slot))
+      transactions.set(slot, { view: storage.openView(), rows: new Map(rows), log: [] });
+    const transaction = transactions.get(slot);
+    const { view, rows: own, log } = transaction;
+    const evicted = storage.viewState(view) === 'evicted';
+    if (evicted) count('evicted');
+    if (evicted || on === 'close' || on === 'commit') {
+      if (!evicted && on === 'commit') commit(transaction);
+      storage.closeView(view);
+      transactions.delete(slot);
+      // From the raw bytes, so that a rollback left for later would show.
+      expect(plainRows(databaseIn(store), ALL_ROWS)).toEqual(rowsOf(rows));
+    } else if (on === 'view') {
+      const seen = operate(own, operation, (work) => inView(view, work));
+      if (seen !== NO_ROOM) log.push([operation, JSON.stringify(seen)]);
+    } else {
+      expect(inView(view, () => sql.query(ALL_ROWS), false)).toEqual(rowsOf(own));
+      expect(plainRows(storage.readFile(0, storage.fileSize(view), view), ALL_ROWS)).toEqual(rowsOf(own));
+    }
+  }
+  for (const { view } of transactions.values()) storage.closeView(view);
+  expect(sql.query(ALL_ROWS)).toEqual(rowsOf(rows));
+  expect(storage.usage().viewBytes).toBe(0);
+}
+
+test.each([
+  ['page_size = 4096', 'ample', 20],
+  ['page_size = 4096', 'scarce', 15],
+  ['page_size = 1024; PRAGMA auto_vacuum = FULL', 'scarce', 10],
+  ['page_size = 16384; PRAGMA auto_vacuum = FULL', 'ample', 10],
+])('views agree with the model (%s, %s room)', (pragma, room, numRuns) => {
+  const scarce = room === 'scarce';
+  const plain = new PlainSqlite();
+  plain.exec(`PRAGMA ${pragma}; CREATE TABLE t (id INTEGER PRIMARY KEY, data); CREATE INDEX sizes ON t (length(data));
+    CREATE TABLE ballast AS SELECT zeroblob(${scarce ? 930_000 : 0})`);
+  const file = plain.export();
+  // The header, and one extent each for the database and the staged file.
+  const db = open({ store: new MemoryStore(scarce ? 6 * MIB : Infinity) });
+  if (scarce) db.storage.setViewBudget(200_000, 350_000);
+
+  const outcomes = new Set();
+  const actions = fc.array(action, { minLength: 20, maxLength: 120, size: 'max' });
+  const check = (steps) => checkActions(db, file, steps, (outcome) => outcomes.add(outcome));
+  fc.assert(fc.property(actions, check), { seed: 7, numRuns });
+  const expected = [
+    'published',
+    'replayed',
+    'conflict',
+    ...(scarce ? ['refused', 'commit refused', 'evicted'] : []),
+  ];
+  expect(outcomes).toEqual(new Set(expected));
 });

@@ -7,15 +7,15 @@ import { type SqlEngine, SqliteError } from './sql-engine.ts';
 const SQLITE_ERROR = 1;
 
 export function createSqlEngine(bridge: Bridge): SqlEngine {
-  const { call, ints } = bridge;
+  const { ints } = bridge;
   const setForeignKeys = (enforced: boolean): void => {
     ints[0] = enforced ? 1 : 0;
-    if (call(SET_FOREIGN_KEYS) === FAILED) throw takeError(bridge);
+    if (bridge.call(SET_FOREIGN_KEYS) === FAILED) throw takeError(bridge);
   };
 
   return {
     open() {
-      if (call(OPEN) === FAILED) throw takeError(bridge);
+      if (bridge.call(OPEN) === FAILED) throw takeError(bridge);
     },
     query: createQuery(bridge),
     script(sql) {
@@ -26,13 +26,13 @@ export function createSqlEngine(bridge: Bridge): SqlEngine {
       throw new SqliteError(failure.sqliteCode || SQLITE_ERROR, failure.message, undefined, failure.detail);
     },
     begin() {
-      if (call(BEGIN) === FAILED) throw takeError(bridge);
+      if (bridge.call(BEGIN) === FAILED) throw takeError(bridge);
     },
     commit() {
-      if (call(COMMIT) === FAILED) throw takeError(bridge);
+      if (bridge.call(COMMIT) === FAILED) throw takeError(bridge);
     },
     rollback() {
-      call(ROLLBACK);
+      bridge.call(ROLLBACK);
     },
     withoutForeignKeys(work) {
       setForeignKeys(false);

@@ -28,11 +28,11 @@ const DATABASE = 0;
 const STAGING = -1;
 
 export function createStorageEngine(bridge: Bridge): StorageEngine {
-  const { call, ints, floats } = bridge;
+  const { ints, floats } = bridge;
 
   const run = (operation: number, file: number = DATABASE): number => {
     ints[0] = file;
-    const result = call(operation);
+    const result = bridge.call(operation);
     if (result === FAILED) throw takeError(bridge);
     return result;
   };
@@ -65,7 +65,7 @@ export function createStorageEngine(bridge: Bridge): StorageEngine {
       ints[1] = record ? 1 : 0;
       return run(ENTER, view) === 1;
     },
-    leave: () => void call(LEAVE),
+    leave: () => void bridge.call(LEAVE),
     viewState: (view) => STATES[run(VIEW_STATE, view)] ?? 'evicted',
     publish: (view) => void run(PUBLISH, view),
     replay: (view) => run(REPLAY, view) === 1,
