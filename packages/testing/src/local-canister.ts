@@ -42,6 +42,7 @@ export interface CallResult extends CallCost {
 export class LocalCanister {
   readonly [internal]: { replica: Replica; state: CanisterState };
 
+  /** @internal A host makes its canisters. */
   constructor(replica: Replica, state: CanisterState) {
     this[internal] = { replica, state };
   }
