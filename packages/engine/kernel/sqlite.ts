@@ -5,8 +5,6 @@ export { free, malloc } from './support/heap';
 export const SQLITE_OK = 0;
 export const SQLITE_ERROR = 1;
 export const SQLITE_NOMEM = 7;
-export const SQLITE_IOERR = 10;
-export const SQLITE_FULL = 13;
 export const SQLITE_IOERR_NOMEM = 3082;
 export const SQLITE_ROW = 100;
 export const SQLITE_DONE = 101;
@@ -24,7 +22,6 @@ export const SQLITE_TRANSIENT = -1;
 
 export const SQLITE_UTF8 = 1;
 export const SQLITE_DETERMINISTIC = 0x800;
-export const SQLITE_DIRECTONLY = 0x80000;
 export const SQLITE_INNOCUOUS = 0x200000;
 
 @external('sqlite', 'sqlite3_memory_used')
@@ -111,8 +108,6 @@ export declare function sqlite3_create_function_v2(
 ): i32;
 @external('sqlite', 'sqlite3_aggregate_context')
 export declare function sqlite3_aggregate_context(context: usize, size: i32): usize;
-@external('sqlite', 'sqlite3_value_type')
-export declare function sqlite3_value_type(value: usize): i32;
 @external('sqlite', 'sqlite3_value_int')
 export declare function sqlite3_value_int(value: usize): i32;
 @external('sqlite', 'sqlite3_value_double')
