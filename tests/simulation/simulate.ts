@@ -1,0 +1,104 @@
+import { checkRows, checkSerializable, checkStableMemory } from './checks.ts';
+import { changeAccess, grantAtStart } from './steps/access.ts';
+import { beginBackup, beginRestore, upgrade } from './steps/operations.ts';
+import { request, send } from './steps/requests.ts';
+import { endShortage, markStrained, startShortage } from './steps/shortages.ts';
+import { begin, commit, passTime, rollback, status } from './steps/transactions.ts';
+import { DAY, show, World } from './world.ts';
+
+const SHORTAGE_STEPS = 70;
+const FILE_CHECK_EVERY = 250;
+const MOST_INVOICES = 100;
+
+/** Mostly an open transaction, and now and then one that has ended. */
+const withTransaction = (step) => (world) => {
+  const { random, open, transactions } = world;
+  const transaction = random.pick(open.length > 0 && random.chance(0.95) ? open : transactions);
+  if (transaction) step(world, transaction);
+};
+
+const STEPS = {
+  request,
+  begin,
+  changeAccess,
+  inTransaction: withTransaction(request),
+  commit: withTransaction(commit),
+  rollback: withTransaction(rollback),
+  status: withTransaction(status),
+  wait: (world) => passTime(world, world.random.pick([1, 1000, 1000, 5000, 10_000, 20_000])),
+  deliver: (world) => world.pending.splice(world.random.below(world.pending.length), 1)[0]?.(),
+};
+
+function weightsOf({ open, pending }) {
+  return {
+    request: 22,
+    inTransaction: 14 * Math.min(open.length, 3),
+    begin: open.length < 3 ? 14 : 7,
+    commit: 3 * open.length,
+    rollback: 0.3 * open.length,
+    status: 1,
+    changeAccess: 2.5,
+    wait: 2.5,
+    deliver: 2 * pending.length,
+  };
+}
+
+/** What is too slow to leave to chance happens a set number of times, at random steps. */
+function schedule({ random }, steps) {
+  const events = new Map();
+  const at = (step, event) => events.set(step, [...(events.get(step) ?? []), event]);
+  const between = (from, to, event) => at(Math.floor(steps * (from + random.next() * (to - from))), event);
+  between(0.1, 0.9, (world) => upgrade(world, 'broken'));
+  between(0.1, 0.9, (world) => upgrade(world, 'second', { traps: 1 }));
+  between(0.3, 0.6, (world) => upgrade(world, 'second'));
+  if (random.chance(0.5)) between(0.1, 0.9, (world) => upgrade(world, 'first'));
+  between(0.2, 0.9, (world) => passTime(world, DAY + 1));
+  between(0.3, 0.9, (world) => beginRestore(world, { isDamaged: true }));
+  for (let start = 0; start + 1000 <= steps; start += 1000) {
+    const place = (from, span) => start + from + random.below(span);
+    at(place(50, 150), beginBackup);
+    at(place(200, 700), beginBackup);
+    at(place(400, 500), beginRestore);
+    ['disk', 'heap', 'snapshots', 'heap'].forEach((kind, index) => {
+      const first = place(200 + 200 * index, 100);
+      at(first, (world) => startShortage(world, kind));
+      at(first + SHORTAGE_STEPS, endShortage);
+    });
+  }
+  return events;
+}
+
+function step(world, events = []) {
+  for (const event of events) {
+    markStrained(world);
+    event(world);
+  }
+  markStrained(world);
+  if (world.data.tables.invoices.size > MOST_INVOICES) {
+    send(world, { caller: 'root', via: 'batch', operations: [{ kind: 'delete', table: 'invoices', behavior: 'Declared' }] });
+  } else STEPS[world.random.weighted(weightsOf(world))](world);
+  checkRows(world);
+  world.count('steps');
+}
+
+/** Installs a canister and takes it through `steps` steps. `tally` gets how often each thing happened. */
+export function simulate({ releases, seed, steps, tally = {} }) {
+  const world = new World(seed, releases, tally);
+  world.firstForm = world.random.below(2 ** 30);
+  const events = schedule(world, steps);
+  let made = 0;
+  try {
+    for (const name of ['ann', 'bob']) grantAtStart(world, name);
+    for (; made < steps; made++) {
+      step(world, events.get(made));
+      if (made % FILE_CHECK_EVERY === 0) checkStableMemory(world);
+    }
+    checkSerializable(world);
+  } catch (error) {
+    const trail = world.trail.map((entry) => `  ${entry.map(show).join(' ')}`).join('\n');
+    const command = `npm run simulate -- --seed ${seed} --steps ${steps} --episodes 1`;
+    const message = `Seed ${seed} fails at step ${made}, after these calls:\n${trail}\n${error.message}\nTo repeat it: ${command}`;
+    throw new Error(message, { cause: error });
+  }
+  return tally;
+}
