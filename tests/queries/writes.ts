@@ -1,8 +1,13 @@
+import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { failureOf, idsOf, installQueries, literal, NULL } from './canister.ts';
+import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { schema } from '../fixtures/queries/schema.ts';
+import { idlArgs, idlResult } from '../support/idl.ts';
+import { admin, failureOf, idsOf, installQueries, literal, NULL } from './canister.ts';
+import { deletesAgree } from './delete-model.ts';
 
-let db, send, host;
-beforeAll(async () => ({ db, send, host } = await installQueries()));
+let db, send, host, canister;
+beforeAll(async () => ({ db, send, host, canister } = await installQueries()));
 
 const text = (value) => literal('text', value);
 const inserting = (table, columns, ...rows) => ({ Insert: { table, columns, rows: literal('rows', rows) } });
@@ -152,6 +157,19 @@ describe('insert, update and upsert', () => {
     expect((await db.accounts.first()).balance).toBe(2n ** 63n - 1n);
   });
 
+  it("a table's own method counts its checked rows, and returns them when asked", () => {
+    const { insertMany } = tableMethods(schema.tables.get('spans'));
+    const insert = (name, returning) => {
+      const args = idlArgs(insertMany, [{ name, low: [], high: [3] }], [{ on_conflict: [], returning }], []);
+      return idlResult(insertMany, canister.update(insertMany.name, args, { sender: admin }).reply).Ok;
+    };
+    expect(insert('a', [])).toEqual({ count: 1n, rows: [] });
+    expect(insert('b', [{ All: null }])).toMatchObject({
+      count: 1n,
+      rows: [{ name: ['b'], low: [0], high: [3] }],
+    });
+  });
+
   it('a row check sees the whole row as stored', async () => {
     const refusal = { code: 'VALIDATION_FAILED', table: 'spans', rule: 'in order' };
     expect(await failureOf(db.spans.insertMany([{ name: 'a' }, { name: 'b', low: 11 }]))).toMatchObject({
@@ -274,6 +292,8 @@ describe('references', () => {
     expect(await db.players.delete({ where, returning: true })).toEqual([{ id: 3, team_id: 2 }]);
     expect(await counts()).toEqual([2, 2, 1]);
   });
+
+  it('random deletes agree with a plain model', () => fc.assert(deletesAgree(db), { seed: 4, numRuns: 60 }));
 
   it('a chain of self references goes whole, however long', async () => {
     await db.folders.insertMany(
