@@ -35,6 +35,21 @@ test('a StableBTreeMap and the database keep their entries while both grow, and 
   expect(Buffer.from(canister.metadata('candid:service')).toString()).toBe(did);
 });
 
+test('no upgrade lets one kind of canister overwrite the stable memory of the other', async () => {
+  const plain = (await buildFixture('plain')).wasm;
+  const host = new LocalHost();
+  const sender = testPrincipal('alice');
+  const database = host.install(wasm, { arg: initArg([sender]) });
+  database.update('store', IDL.encode([IDL.Nat32, Blob], [1, [7]]), { sender });
+  expect(() => database.upgrade(plain)).toThrow('This canister holds a Cistern database');
+  expect(await plainRows(databaseIn(database), 'SELECT id FROM chunks')).toEqual([[1]]);
+
+  const application = host.install(plain);
+  application.upgrade(plain);
+  expect(() => application.upgrade(wasm, { arg: initArg([sender]) })).toThrow(/stable memory/i);
+  expect(Buffer.from(application.readStable(0, 3)).toString()).toBe('MGR');
+});
+
 describe.skipIf(!IC_WASM)('ic-wasm', () => {
   const folder = mkdtempSync(join(tmpdir(), 'cistern-ic-wasm-'));
   afterAll(() => rmSync(folder, { recursive: true }));

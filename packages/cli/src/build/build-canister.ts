@@ -15,6 +15,7 @@ import { didFile } from './did-file.ts';
 import { embeddedFiles } from './embedded-files.ts';
 import { exportMethods, injectJavaScript } from './inject.ts';
 import { schemaOfEntry } from './load-module.ts';
+import { refuseToReplaceDatabase } from './upgrade-guard.ts';
 
 export interface BuildOptions {
   /** The file whose default export is the canister's class, or an array of classes. */
@@ -53,6 +54,7 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   const did = didFile(description);
 
   const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();
+  if (!bundle.usesEngine) refuseToReplaceDatabase(module);
   injectJavaScript(module, bundle.javascript);
   exportMethods(module, description.methods);
   module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
