@@ -31,6 +31,7 @@ describe('a plain Azle canister', async () => {
     const ask = (method, text) =>
       IDL.decode([IDL.Text], canister.query(method, IDL.encode([IDL.Text], [text])).reply)[0];
     expect(ask('greet', 'Zoë')).toBe('Hello, Zoë');
+    expect(ask('nameOfRule', 'rule ')).toBe('rule isEven');
     expect(ask('decodeAs', 'utf-16le')).toBe('é');
     expect(() => ask('decodeAs', 'koi8-r')).toThrow('only UTF-8 and UTF-16');
     expect(Buffer.from(wasm).includes('SQLite format 3')).toBe(false);
@@ -58,7 +59,11 @@ describe('a build says what is wrong with', () => {
   const method = (name) => `import { query } from 'azle'; export default class { @query ${name}() {} }`;
   test.each([
     ['syntax', '\nexport default class {', /index\.ts:2:23: /],
-    ['an import of Node', "import fs from 'node:fs'; export default fs;", 'node:fs is a module of Node'],
+    [
+      'an import of Node',
+      "\n\nimport fs from 'node:fs'; export default fs;",
+      'index.ts:3:16: node:fs is a module of Node',
+    ],
     ['an import of the local host', "export * from 'cistern-db/testing';", 'cannot be used in a canister'],
     ['a default export', 'export default { query() {} };', 'default export must be a class'],
     ['code that throws', "throw new Error('no luck'); export default class {}", /fails as it loads.*no luck/],

@@ -3,8 +3,9 @@ import type { BuildFailure, BuildOptions, Message, Metafile, Plugin } from 'esbu
 import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import { PACKAGE_ROOT } from '../../../engine/src/package-files.ts';
+import { withoutEncodingTables } from './encoding-tables.ts';
+import { projectSources } from './project-sources.ts';
 import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';
-import { onlyUsedZod, withoutEncodingTables } from './trim-packages.ts';
 
 export interface Bundle {
   javascript: string;
@@ -31,16 +32,24 @@ export async function bundleCanister(
     import * as entry from ${JSON.stringify(entry)};
     import { startCanister } from ${JSON.stringify(ownModule('cli/src/build/prelude'))};
     startCanister(entry.default, { getDefaultVisitorData, IDL: { Func: IDL.Func, Service: IDL.Service }, idlToString });`;
-  const { javascript, metafile } = await runEsbuild({
+  const plugins = [
+    replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
+    withoutEncodingTables,
+  ];
+  const options: BuildOptions = {
     stdin: { contents, resolveDir: dirname(entry) },
     format: 'esm',
     target: 'es2024',
     minify,
-    plugins: [
-      replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
-      withoutEncodingTables,
-      onlyUsedZod,
-    ],
+    plugins,
+  };
+  const { javascript, metafile } = await runEsbuild({
+    ...options,
+    plugins: [...plugins, projectSources],
+  }).catch(async (error: unknown) => {
+    // That plugin moves lines. Without it, an error has its true place.
+    await runEsbuild(options);
+    throw error;
   });
   const included = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.entries(inputs));
   const bridge = ownModule('engine/src/bridge/canister-bridge');
