@@ -6,7 +6,7 @@ import { sanitizedValues } from './fuzz/sanitizer.ts';
 import { column, literal } from './support.ts';
 
 it('mutated messages are judged as @dfinity/candid judges them, within bounds and at a fair cost', () => {
-  const figures = fuzz({ seed: 1, cases: 3000, corpusSize: 32 });
+  const figures = fuzz({ seed: 1, cases: 3000, corpusSize: 96 });
   expect(figures.accepted).toBeGreaterThan(300);
   expect(figures.refused).toBeGreaterThan(1500);
   expect(figures.bytesHeld).toBeLessThan(50_000);

@@ -40,7 +40,7 @@ function corpus(values, seed, size) {
   return [...SIGNATURES, ...random].flatMap((args, index) => {
     const decoder = values.decoder(args);
     const types = args.map(toIdl);
-    const numRuns = index < SIGNATURES.length ? Math.ceil(size / 8) : 1;
+    const numRuns = index < SIGNATURES.length ? Math.ceil(size / 32) : 1;
     const samples = fc.sample(fc.tuple(...args.map((type) => valueOf(type, 6))), {
       seed: seed + index,
       numRuns,

@@ -27,8 +27,7 @@ export function takeValueError(bridge: Bridge, { params, layouts }: Omit<Stateme
   const [subject, group, index] = [detail >> 28, (detail >> 16) & 0xfff, detail & 0xffff];
   if (subject === PARAM)
     return paramError(fault, params[index % params.length] as Loose<Param>, index, group - 1);
-  if (subject === OUTPUT)
-    return outputError(fault, layouts?.[group]?.[index] as Loose<Output> | undefined, index);
+  if (subject === OUTPUT) return outputError(fault, layouts?.[group]?.[index], index);
   return subject === RAISED ? raisedError(fault) : errorFrom(fault);
 }
 
