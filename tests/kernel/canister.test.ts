@@ -52,6 +52,8 @@ it('QuickJS parses the deepest shape, and the largest', () => {
   expect(Object.keys(selectUsers({ columns: { Columns: [name] } }).Err.Query)).toEqual(['UnknownColumn']);
 });
 
+const costOf = (message) => Number(db.query(METHODS.myPermissions.name, message, { sender }).instructions);
+
 const SIZE = 1_000_000;
 const fields = Array.from({ length: SIZE / 4 }, (_, id) => [...leb(id), BOOL]).flat();
 
@@ -66,6 +68,6 @@ it.each([
   ['four billion nulls', nulls(2 ** 32 - 1)],
   ['a tree of nulls', nullTree(1000)],
 ])('%s cost in proportion to the message', (_, message) => {
-  const { instructions } = db.query(METHODS.myPermissions.name, message, { sender });
-  expect(Number(instructions)).toBeLessThan(30_000_000 + 500 * message.length);
+  const beyondAnError = costOf(message) - costOf(new Uint8Array());
+  expect(beyondAnError).toBeLessThan(200 * LIMITS.zeroSizedValues + 500 * message.length);
 });
