@@ -6,6 +6,7 @@ import { valueCall } from './value-calls';
 
 export * from './memory-routines';
 export * from './os/index';
+export { take_shortcut } from './shortcuts/take';
 export {
   bridge_attach,
   bridge_disarm,

@@ -1,38 +1,45 @@
 // The operations of src/values/. Each returns FAILED after filling the error register.
-import { decodeBytes, decodeCall, forgetRequest } from './candid/decode';
+import { decodeBytes, decodeCall, forgetRequest, transactionId } from './candid/decode';
 import { defineTypes } from './candid/expected-types';
+import { shape } from './candid/shape';
 import { configure } from './javascript/configure';
 import { loadLiterals, nextArguments } from './javascript/literals';
 import { readResults, rowResults } from './javascript/results';
 import { readColumn, readSlot, writeColumn, writeSlot } from './javascript/slot-calls';
 import { attachInput, closeTokens, openTokens } from './javascript/tokens';
-import { getBigint, getFloat, getInt, inputLength, inputPointer, setBigint, setOutput } from './mailbox';
+import {
+  getBigint,
+  getFloat,
+  getInt,
+  inputLength,
+  inputPointer,
+  setBigint,
+  setFloat,
+  setOutput,
+} from './mailbox';
+import { addShortcut, dropShortcutsThrough } from './shortcuts/table';
+import { setClassifier } from './shortcuts/take';
 import { nextKey, runArguments, startBinding } from './statements/bind';
 import { columnNames } from './statements/json-rows';
-import { callArena, prepare, Prepared } from './statements/prepared';
+import { callArena, clearCallArena, prepare, Prepared } from './statements/prepared';
 import {
   addCount,
+  answer,
   beginOutcomes,
-  clearReply,
   fitsReply,
   reply,
   replyFits,
   replyWithCount,
-  send,
   setCount,
 } from './statements/reply';
-import { RowRange, run } from './statements/run';
+import { rangeOf, run } from './statements/run';
 import { ByteBuffer } from './support/buffer';
 import { clearError, FAILED } from './support/errors';
+import { readCaller } from './values/caller';
 import { putHex } from './values/hex';
 import { Kind, PRINCIPAL_BYTES } from './values/kinds';
 import { rowsAt } from './values/request';
 import { DIGEST_BYTES, digestRequest } from './values/request-digest';
-
-@external('ic0', 'msg_caller_size')
-declare function msg_caller_size(): i32;
-@external('ic0', 'msg_caller_copy')
-declare function msg_caller_copy(target: usize, offset: i32, size: i32): void;
 
 /** As in src/values/operations.ts. Those before `Attach` take tokens. */
 enum Operation {
@@ -43,6 +50,8 @@ enum Operation {
   WriteColumn,
   Prepare,
   RunWithArguments,
+  SetClassifier,
+  AddShortcut,
   Attach,
   Caller,
   DecodeCall,
@@ -67,10 +76,8 @@ enum Operation {
   SendCount,
 }
 
-const SPARE_BYTES = 1024;
-const spare = memory.data(SPARE_BYTES, 8);
-const range = changetype<RowRange>(memory.data(offsetof<RowRange>(), 4));
-const bytes = memory.data(3 * PRINCIPAL_BYTES);
+const digest = memory.data(DIGEST_BYTES, 8);
+const hex = memory.data(2 * PRINCIPAL_BYTES);
 
 export function valueCall(operation: i32): i32 {
   clearError();
@@ -78,7 +85,7 @@ export function valueCall(operation: i32): i32 {
   if (takesTokens) openTokens();
   const result = perform(operation);
   if (takesTokens) closeTokens();
-  callArena.reset(spare, SPARE_BYTES);
+  clearCallArena();
   return result;
 }
 
@@ -107,13 +114,8 @@ function runFromRegisters(): i32 {
   const prepared = changetype<Prepared>(getInt(0));
   startBinding(getInt(3) != 0, getBigint(0));
   if (getInt(2) < 0) return run(prepared, getInt(1), null);
-  const rows = rowsAt(getInt(2));
-  if (!rows) return FAILED;
-  range.rows = rows;
-  range.width = getInt(4);
-  range.start = max(getInt(5), 0);
-  range.end = <i32>min<u32>(getInt(6), rows.length);
-  return run(prepared, getInt(1), range);
+  const range = rangeOf(getInt(2), getInt(4), getInt(5), getInt(6));
+  return range ? run(prepared, getInt(1), range) : FAILED;
 }
 
 function succeeds(operation: i32): bool {
@@ -131,9 +133,9 @@ function succeeds(operation: i32): bool {
     case Operation.Attach:
       return attachInput();
     case Operation.DecodeCall:
-      return decodeCall(getInt(0), getInt(1) != 0);
+      return decodeCall(getInt(0), getInt(1) != 0) && offerShape();
     case Operation.DecodeBytes:
-      return decodeBytes(inputPointer(), inputLength(), getInt(0), getInt(1) != 0);
+      return decodeBytes(inputPointer(), inputLength(), getInt(0), getInt(1) != 0) && offerShape();
     case Operation.Read:
       return readSlot(getInt(0), getInt(1));
     case Operation.ReadColumn:
@@ -160,14 +162,19 @@ function succeeds(operation: i32): bool {
       (getInt(0) ? rowResults : readResults).clear();
       break;
     case Operation.Caller: {
-      const length = min(msg_caller_size(), PRINCIPAL_BYTES);
-      msg_caller_copy(bytes, 0, length);
-      return offerHex(length);
+      const caller = readCaller();
+      return offerHex(caller.pointer, caller.length);
     }
     case Operation.RequestDigest:
-      digestRequest(bytes);
-      return offerHex(DIGEST_BYTES);
+      digestRequest(digest);
+      return offerHex(digest, DIGEST_BYTES);
+    case Operation.SetClassifier:
+      return setClassifier();
+    case Operation.AddShortcut:
+      addShortcut();
+      break;
     case Operation.Dispose:
+      dropShortcutsThrough(changetype<Prepared>(getInt(0)));
       changetype<Prepared>(getInt(0)).dispose();
       break;
     case Operation.NextKey:
@@ -192,16 +199,13 @@ function offer(buffer: ByteBuffer): bool {
   return true;
 }
 
-function offerHex(length: i32): bool {
-  putHex(bytes + PRINCIPAL_BYTES, bytes, length);
-  setOutput(bytes + PRINCIPAL_BYTES, 2 * length);
+function offerHex(bytes: usize, length: i32): bool {
+  putHex(hex, bytes, length);
+  setOutput(hex, 2 * length);
   return true;
 }
 
-/** The request is over, so its memory goes back to the heap. */
-function answer(source: usize, length: i32): bool {
-  send(source, length);
-  clearReply();
-  forgetRequest();
-  return true;
+function offerShape(): bool {
+  setFloat(0, transactionId());
+  return offer(shape);
 }

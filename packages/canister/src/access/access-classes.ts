@@ -1,5 +1,5 @@
 import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import { FULL_RIGHTS, GrantedAccess, type Grant } from './grants.ts';
+import { FULL_RIGHTS, GrantedAccess, grantsKey, type Grant } from './grants.ts';
 
 /** One `Access` for each set of grants, over the tables that one front end shows. */
 export class AccessClasses {
@@ -24,9 +24,4 @@ export class AccessClasses {
     }
     return access;
   }
-}
-
-/** A set of grants as text, equal for equal sets. */
-export function grantsKey(grants: Iterable<Grant>): string {
-  return JSON.stringify([...new Set(grants)].sort());
 }

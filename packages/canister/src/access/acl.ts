@@ -1,9 +1,9 @@
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
-import { grantsKey, type AccessClasses } from './access-classes.ts';
+import type { AccessClasses } from './access-classes.ts';
 import { ANONYMOUS, type Caller } from './caller.ts';
-import { MANAGE, splitGrant, tableGrant, type Grant } from './grants.ts';
+import { ANONYMOUS_KEY, grantsKey, MANAGE, splitGrant, tableGrant, type Grant } from './grants.ts';
 
 /** Who changes the list, and when, in nanoseconds. */
 export interface Author {
@@ -22,8 +22,14 @@ export interface AclChange {
 const SELECT_GRANTS =
   'SELECT lower(hex(principal)), json_group_array(permission ORDER BY permission) FROM _acl';
 
+/** The `key` of the access that `Acl.caller` gives the principal ?1. Its grants come in the order of the table's key. */
+export const CALLER_CLASS_SQL = `SELECT iif(?1 = x'${ANONYMOUS}', '${ANONYMOUS_KEY}', json_group_array(permission))
+  FROM _acl WHERE principal = ?1`;
+
 /** The access control list. It lives in `_acl`, with a copy on the heap so that a check reads no page. */
 export class Acl {
+  /** Hears the key of each set of grants that a principal comes to hold. */
+  onHeld: ((key: string) => void) | undefined;
   readonly #sql: SqlEngine;
   readonly #atomically: (work: () => void) => void;
   readonly #keys = new Map<string, string>();
@@ -44,6 +50,10 @@ export class Acl {
     const key = this.#keys.get(id);
     if (key !== undefined) return { id, access: classes.of(key) };
     return { id, access: id === ANONYMOUS ? classes.anonymous : classes.signedIn };
+  }
+
+  heldKeys(): Set<string> {
+    return new Set(this.#keys.values());
   }
 
   principals(): string[] {
@@ -127,8 +137,10 @@ export class Acl {
         if (before.has(grant) !== after.has(grant)) this.#write(author, subject, grant, after.has(grant));
       }
     });
-    if (after.size > 0) this.#keys.set(subject, grantsKey(after));
+    const key = grantsKey(after);
+    if (after.size > 0) this.#keys.set(subject, key);
     else this.#keys.delete(subject);
+    this.onHeld?.(key);
   }
 
   #write(author: Author, subject: string, grant: Grant, granted: boolean): void {

@@ -17,8 +17,17 @@ export function splitGrant(grant: Grant): [right: string, storedTable: string | 
   return colon < 0 ? [grant, undefined] : [grant.slice(0, colon), grant.slice(colon + 1)];
 }
 
+/** A set of grants as text, equal for equal sets. */
+export function grantsKey(grants: Iterable<Grant>): string {
+  return JSON.stringify([...new Set(grants)].sort());
+}
+
+export const ANONYMOUS_KEY = 'anonymous';
+
 /** The rights that follow from a set of grants and from the tables' row rules. */
 export class GrantedAccess implements Access {
+  /** Names the class of callers who have it. */
+  readonly key: string;
   readonly canManage: boolean;
   readonly canOperate: boolean;
   /** Whether there is anything at all that it may do. */
@@ -29,6 +38,7 @@ export class GrantedAccess implements Access {
 
   constructor(grants: readonly Grant[], signedIn: boolean, visible: ReadonlySet<TableDef>) {
     this.grants = new Set(grants);
+    this.key = signedIn ? grantsKey(grants) : ANONYMOUS_KEY;
     this.#signedIn = signedIn;
     this.#visible = visible;
     this.canManage = this.grants.has(MANAGE);

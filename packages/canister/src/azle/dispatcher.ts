@@ -7,14 +7,17 @@ import type { Endpoint } from '../endpoints/endpoint.ts';
 import { errorReply } from '../endpoints/error-replies.ts';
 import { translateSqliteError } from '../plan/sqlite-errors.ts';
 import { ic } from './ic.ts';
+import type { ShortcutOffers } from './shortcut-offers.ts';
 
 /** An endpoint of a running database. Every call takes this one path: authorize, decode, handle. */
 export class Dispatcher {
   readonly decoder: Decoder;
   readonly #endpoint: Endpoint;
   readonly #database: Database;
+  readonly #shortcuts: ShortcutOffers;
 
-  constructor(endpoint: Endpoint, database: Database) {
+  constructor(endpoint: Endpoint, database: Database, shortcuts: ShortcutOffers) {
+    this.#shortcuts = shortcuts;
     this.#endpoint = endpoint;
     this.#database = database;
     this.decoder = database.engine.values.decoder(endpoint.method.args);
@@ -26,7 +29,10 @@ export class Dispatcher {
     try {
       const caller = this.#caller();
       if (!endpoint.guard.admits(caller, database)) throw this.#denial();
-      endpoint.handle(this.decoder.decode(), caller, database);
+      const shape = this.decoder.decode();
+      endpoint.handle(shape, caller, database);
+      if (endpoint.repeatable && endpoint.method.mode === 'update')
+        this.#shortcuts.learn(endpoint.repeatable.source, shape, caller.access);
     } catch (error) {
       this.#fail(error instanceof SqliteError ? translateSqliteError(error, database.schema) : error);
     }

@@ -24,13 +24,16 @@ export class MethodTable {
     this.#meta = meta;
   }
 
-  add(name: string, mode: 'query' | 'update', callback: Callback): void {
+  /** Returns the callback's index. */
+  add(name: string, mode: 'query' | 'update', callback: Callback): number {
     const { queries, updates } = this.#meta.methodMeta;
     const isNamed = (method: MethodEntry): boolean => method.name === name;
     if (queries.some(isNamed) || updates.some(isNamed)) {
       throw failure('INVALID_SCHEMA', `The database has a method '${name}'. Rename the application's own.`);
     }
-    (mode === 'query' ? queries : updates).push({ name, index: this.#register(callback), hidden: false });
+    const index = this.#register(callback);
+    (mode === 'query' ? queries : updates).push({ name, index, hidden: false });
+    return index;
   }
 
   /** Takes over a hook. `callback` gets the application's own, if it has one. */

@@ -31,12 +31,13 @@ export function prepareRequests(
   }
 
   for (const [table, { insert, insertMany, select }] of service.tables) {
-    pin(insert.method, insert.source, [sampleRow(table), undefined]);
-    pin(insertMany.method, insertMany.source, [sampleRow(table), undefined, undefined]);
+    pin(insert.method, insert.repeatable.source, [sampleRow(table), undefined]);
+    pin(insertMany.method, insertMany.repeatable.source, [sampleRow(table), undefined, undefined]);
     // Whoever may read all rows shares the plans of full rights. Owners need their own.
     const owners = remoteAccess.signedIn.scope(table, 'read') === 'own' ? [remoteAccess.signedIn] : [];
     for (const access of [remoteAccess.full, ...owners]) {
-      for (const query of commonQueries(table)) pin(select.method, select.source, [query, undefined], access);
+      for (const query of commonQueries(table))
+        pin(select.method, select.repeatable.source, [query, undefined], access);
       for (const step of commonSteps(table)) pinStep(step, access);
     }
   }

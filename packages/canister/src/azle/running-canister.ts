@@ -14,6 +14,7 @@ import { Dispatcher } from './dispatcher.ts';
 import { callerIsController, ic } from './ic.ts';
 import type { MethodTable } from './method-table.ts';
 import { prepareRequests } from './prepare.ts';
+import { ShortcutOffers } from './shortcut-offers.ts';
 import { applyArguments, openCanisterDatabase } from './startup.ts';
 
 export interface CanisterSetup<Of extends Schema> {
@@ -34,6 +35,7 @@ export class RunningCanister<Of extends Schema> {
   readonly asCaller: EmbeddedDatabase<Of>;
   readonly #setup: CanisterSetup<Of>;
   readonly #dispatchers = new Map<string, Dispatcher>();
+  readonly #indexes = new Map<string, number>();
   #runner: LocalRunner | undefined;
 
   constructor(setup: CanisterSetup<Of>) {
@@ -54,7 +56,10 @@ export class RunningCanister<Of extends Schema> {
     const dispatchers = this.#dispatchers;
     for (const { method } of this.#setup.service.endpoints) {
       const { name, mode } = method;
-      methods.add(name, mode, () => dispatchers.get(name)?.serve());
+      this.#indexes.set(
+        name,
+        methods.add(name, mode, () => dispatchers.get(name)?.serve()),
+      );
     }
     for (const hook of ['init', 'post_upgrade'] as const) {
       methods.wrap(hook, (own) => {
@@ -81,10 +86,18 @@ export class RunningCanister<Of extends Schema> {
       applyArguments(database, installing);
       this.#runner = new LocalRunner(database);
       applySeeds(database.engine, seeds, this.withFullRights, log);
+      const shortcuts = new ShortcutOffers(database);
       for (const endpoint of service.endpoints) {
-        this.#dispatchers.set(endpoint.method.name, new Dispatcher(endpoint, database));
+        const dispatcher = new Dispatcher(endpoint, database, shortcuts);
+        this.#dispatchers.set(endpoint.method.name, dispatcher);
+        shortcuts.addEntrance(
+          this.#indexes.get(endpoint.method.name) as number,
+          endpoint,
+          dispatcher.decoder,
+        );
       }
       prepareRequests(this.#runner, service, this.#dispatchers, prepared);
+      shortcuts.start();
     } catch (error) {
       if (!(error instanceof CisternError)) throw error;
       ic().trap(`${installing ? 'Install' : 'Upgrade'} refused. ${error.code}: ${error.message}`);

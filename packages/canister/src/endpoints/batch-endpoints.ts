@@ -7,7 +7,7 @@ import { METHODS } from '../../../schema/src/wire/service.ts';
 import { NO_TRANSACTION } from '../database.ts';
 import { earlierReply, keepReply } from '../execution/idempotency.ts';
 import { Source } from '../execution/program-cache.ts';
-import type { Endpoint, Guard, Handler } from './endpoint.ts';
+import type { Endpoint, Guard, Handler, Repeatable } from './endpoint.ts';
 import { ANY_GRANT, ANY_RIGHT, OPERATOR } from './guards.ts';
 
 interface Batch {
@@ -20,12 +20,22 @@ const batchOf = (shape: string): Batch => (JSON.parse(shape) as [Batch])[0];
 /** Both batch methods share their programs, so a read that an update has planned is ready for queries. */
 export const BATCH_SOURCE = new Source((shape) => batchOf(shape).steps);
 
+// Quotes inside a shape's strings are escaped, so this can only be the field.
+const hasKey = (shape: string): boolean => shape.includes('"idempotency_key":');
+
+const repeatable: Repeatable = {
+  source: BATCH_SOURCE,
+  answer: (program, shape) => {
+    const runs = hasKey(shape) ? undefined : program.plainRuns(Format.Outcome);
+    return runs && { runs, outcomes: program.length };
+  },
+};
+
 const runBatch: Handler = (shape, caller, database) => {
   const { values, sql } = database.engine;
   const transaction = values.transactionId();
   const program = database.programs.get(BATCH_SOURCE, shape, caller.access);
-  // Quotes inside a shape's strings are escaped, so this can only be the field.
-  const key = shape.includes('"idempotency_key":') ? batchOf(shape).idempotency_key : undefined;
+  const key = hasKey(shape) ? batchOf(shape).idempotency_key : undefined;
   if (key && transaction !== NO_TRANSACTION) {
     throw failure(
       'INVALID_QUERY',
@@ -85,8 +95,8 @@ function sqlEndpoint(method: Method, guard: Guard, step: (sql: Sql<Slot>) => Ste
 
 /** The data methods that do not depend on the schema. */
 export const BATCH_ENDPOINTS: readonly Endpoint[] = [
-  { method: METHODS.batch, guard: ANY_RIGHT, handle: runBatch },
-  { method: METHODS.batchQuery, guard: ANY_RIGHT, handle: queryBatch },
+  { method: METHODS.batch, guard: ANY_RIGHT, handle: runBatch, repeatable },
+  { method: METHODS.batchQuery, guard: ANY_RIGHT, handle: queryBatch, repeatable },
   sqlEndpoint(METHODS.sqlQuery, ANY_GRANT, (sql) => ({ operation: { SqlQuery: sql } })),
   sqlEndpoint(METHODS.sqlExecute, OPERATOR, (sql) => ({ operation: { SqlExecute: sql } })),
 ];

@@ -1,7 +1,10 @@
+import type { Shortcut } from '../../../engine/src/values/shortcuts.ts';
 import { encode } from '../../../schema/src/candid/encode.ts';
 import type { Method } from '../../../schema/src/candid/types.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Database } from '../database.ts';
+import type { Source } from '../execution/program-cache.ts';
+import type { Program } from '../execution/program.ts';
 
 export interface Guard {
   /** Checked before the arguments are read, and by inspect_message. */
@@ -15,10 +18,21 @@ export interface Guard {
 /** Answers the call, or throws a `CisternError`. `shape` is the decoded arguments. */
 export type Handler = (shape: string, caller: Caller, database: Database) => void;
 
+/** For an endpoint whose guard looks only at the caller's rights, and whose handler only runs a program. */
+export interface Repeatable {
+  readonly source: Source;
+  /** What the handler does with this program outside transactions, if the kernel can do it alone. */
+  readonly answer: (
+    program: Program,
+    shape: string,
+  ) => Pick<Shortcut, 'runs' | 'outcomes' | 'reply'> | undefined;
+}
+
 export interface Endpoint {
   readonly method: Method;
   readonly guard: Guard;
   readonly handle: Handler;
+  readonly repeatable?: Repeatable;
 }
 
 /** An endpoint off the hot path: `answer` gets the parsed shape, and returns the whole result to encode. */

@@ -9,25 +9,19 @@ import type {
   Query,
 } from '../../../schema/src/query/model.ts';
 import { tableMethods, WHERE_FIELD, writableColumns } from '../../../schema/src/wire/tables.ts';
-import type { Database } from '../database.ts';
 import { Source } from '../execution/program-cache.ts';
 import { OK, type Endpoint, type Guard } from './endpoint.ts';
 import { tableRight } from './guards.ts';
 import type { Method } from '../../../schema/src/candid/types.ts';
 
-export interface DataEndpoint extends Endpoint {
-  readonly source: Source;
-}
+export type DataEndpoint = Required<Endpoint>;
 
 export type TableEndpoints = Readonly<
   Record<'insert' | 'insertMany' | 'select' | 'update' | 'delete', DataEndpoint>
 >;
 
-type Reply = (values: Database['engine']['values'], count: number) => void;
-
-const sendRows: Reply = (values) => values.reply.send();
-const sendOk: Reply = (values) => values.reply.send(OK);
-const sendCount: Reply = (values, count) => values.reply.sendCount(count);
+/** The rows that the operation writes into the reply, its count, or a bare `Ok`. */
+type Reply = 'rows' | 'count' | 'ok';
 
 /** An endpoint whose arguments make one operation. */
 function dataEndpoint(
@@ -38,18 +32,24 @@ function dataEndpoint(
   operation: (args: never) => Operation<Slot>,
 ): DataEndpoint {
   const source = new Source((shape) => [{ operation: operation(JSON.parse(shape) as never) }]);
+  const bytes = reply === 'ok' ? OK : undefined;
   return {
     method,
     guard,
-    source,
     handle: (shape, caller, database) => {
       const { values } = database.engine;
       const transaction = values.transactionId();
       const program = database.programs.get(source, shape, caller.access);
-      reply(
-        values,
-        database.execute(program, caller, transaction, (context) => program.run(format, context)),
-      );
+      const count = database.execute(program, caller, transaction, (context) => program.run(format, context));
+      if (reply === 'count') values.reply.sendCount(count);
+      else values.reply.send(bytes);
+    },
+    repeatable: {
+      source,
+      answer: (program) => {
+        const runs = program.plainRuns(format);
+        return runs && { runs, reply: reply === 'count' ? 'count' : bytes };
+      },
     },
   };
 }
@@ -80,10 +80,10 @@ export function tableEndpoints(definition: TableDef): TableEndpoints {
   });
 
   return {
-    insert: dataEndpoint(methods.insert, mayInsert, Format.None, sendOk, insert),
-    insertMany: dataEndpoint(methods.insertMany, mayInsert, Format.CountedRecords, sendRows, insertMany),
-    select: dataEndpoint(methods.select, tableRight(definition, 'read'), Format.Records, sendRows, select),
-    update: dataEndpoint(methods.update, tableRight(definition, 'update'), Format.None, sendCount, update),
-    delete: dataEndpoint(methods.delete, tableRight(definition, 'delete'), Format.None, sendCount, remove),
+    insert: dataEndpoint(methods.insert, mayInsert, Format.None, 'ok', insert),
+    insertMany: dataEndpoint(methods.insertMany, mayInsert, Format.CountedRecords, 'rows', insertMany),
+    select: dataEndpoint(methods.select, tableRight(definition, 'read'), Format.Records, 'rows', select),
+    update: dataEndpoint(methods.update, tableRight(definition, 'update'), Format.None, 'count', update),
+    delete: dataEndpoint(methods.delete, tableRight(definition, 'delete'), Format.None, 'count', remove),
   };
 }

@@ -36,6 +36,10 @@ export class ProgramCache {
   }
 
   get(source: Source, shape: string, access: Access): Program {
+    return this.find(source, shape, access) ?? this.#plan(source, shape, access);
+  }
+
+  find(source: Source, shape: string, access: Access): Program | undefined {
     const known = source.programs.get(shape);
     const program = known?.get(access);
     if (program) return program;
@@ -43,6 +47,10 @@ export class ProgramCache {
     for (const [plannedFor, other] of known ?? []) {
       if (!other.writes && plannedFor.isGrantedOnAll('read') && other.isAllowedFor(access)) return other;
     }
+    return undefined;
+  }
+
+  #plan(source: Source, shape: string, access: Access): Program {
     this.#makeRoom(weightOf(shape));
     const planned = this.pin(source, shape, access);
     this.#evictable.push({ source, shape, access });

@@ -1,4 +1,5 @@
-import type { Format } from '../../../engine/src/values/value-engine.ts';
+import type { ShortcutRun } from '../../../engine/src/values/shortcuts.ts';
+import { Format } from '../../../engine/src/values/value-engine.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
 import { LIMITS } from '../../../schema/src/limits.ts';
 import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
@@ -7,6 +8,9 @@ import type { Operation, Step } from '../../../schema/src/query/model.ts';
 import type { Access } from '../access/access.ts';
 import type { Plan, PlanContext, RunContext } from '../plan/plan.ts';
 import { planOperation } from '../plan/planner.ts';
+import type { Prepared } from '../plan/sql/prepared.ts';
+
+const NO_ROW = { min: 0, max: 0 };
 
 /** The plans of one request's steps. */
 export class Program {
@@ -57,6 +61,28 @@ export class Program {
       throw this.#atStep(error, index);
     }
     return count;
+  }
+
+  /** What `run` does outside transactions, for the kernel to repeat. Undefined if JavaScript has a part in it. */
+  plainRuns(format: Format): ShortcutRun[] | undefined {
+    const runs: ShortcutRun[] = [];
+    const probe = (prepared: Prepared): ShortcutRun => ({
+      statement: prepared.prepare(),
+      format: Format.None,
+      expect: NO_ROW,
+    });
+    for (const [index, { plain }] of this.#plans.entries()) {
+      if (!plain) return undefined;
+      const { main, rows, before = [], after = [] } = plain;
+      if (![main, ...before, ...after].every(({ isPlain }) => isPlain)) return undefined;
+      const expect = this.#steps[index]?.expect;
+      runs.push(
+        ...before.map(probe),
+        { statement: main.prepare(), format, rows, expect },
+        ...after.map(probe),
+      );
+    }
+    return runs;
   }
 
   isAllowedFor(access: Access): boolean {

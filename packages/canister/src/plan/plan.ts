@@ -3,6 +3,7 @@ import type { Format } from '../../../engine/src/values/value-engine.ts';
 import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
 import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
 import type { Access } from '../access/access.ts';
+import type { Prepared } from './sql/prepared.ts';
 
 export interface PlanContext {
   readonly engine: Engine;
@@ -21,6 +22,15 @@ export interface RunContext {
   keysTaken(table: TableDef, next: bigint): void;
 }
 
+/** All that a plan does when no transaction is open and nothing fails. JavaScript has no part in it. */
+export interface PlainRun {
+  readonly main: Prepared;
+  readonly rows?: { readonly slot: number; readonly width: number };
+  /** Statements that must find no row, before the main one and after it. */
+  readonly before?: readonly Prepared[];
+  readonly after?: readonly Prepared[] | undefined;
+}
+
 /** An operation of one shape, checked against one access and prepared. Its values are in the kernel's slots. */
 export interface Plan {
   readonly writes: boolean;
@@ -29,6 +39,7 @@ export interface Plan {
    * Throws a `CisternError`.
    */
   run(format: Format, context: RunContext): number;
+  readonly plain: PlainRun | undefined;
   /** Whether another access has every right that this plan uses, over as many rows. */
   isAllowedFor(access: Access): boolean;
   dispose(): void;

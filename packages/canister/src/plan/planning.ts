@@ -1,7 +1,7 @@
 import { Format, type ValueEngine } from '../../../engine/src/values/value-engine.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import { LIMITS } from '../../../schema/src/limits.ts';
-import type { Plan, PlanContext } from './plan.ts';
+import type { PlainRun, Plan, PlanContext } from './plan.ts';
 import { Rights } from './rights.ts';
 import type { Prepared } from './sql/prepared.ts';
 
@@ -10,11 +10,13 @@ export interface Compiled {
   /** The statement that finds its rows: it is prepared ahead, and `explain` shows it. */
   readonly main: Prepared;
   readonly run: Plan['run'];
+  readonly plain?: PlainRun | undefined;
 }
 
 export const onlyStatement = (main: Prepared): Compiled => ({
   main,
   run: (format, context) => main.run(format, context),
+  plain: { main },
 });
 
 const LIMITED = {

@@ -1,4 +1,3 @@
-import { setFloat, setOutput } from '../mailbox';
 import { Kind } from '../values/kinds';
 import { clearRequest, requestArena } from '../values/request';
 import { startBudget } from './budget';
@@ -18,6 +17,16 @@ export function forgetRequest(): void {
   shape.clear();
 }
 
+export function messageBytes(): i32 {
+  return msg_arg_data_size();
+}
+
+/** Of the last message: -1 if it names none, and Infinity if the id is beyond 2^53. */
+export function transactionId(): f64 {
+  const isExact = transaction.length == 0 && transaction.integer <= <i64>f64.MAX_SAFE_INTEGER;
+  return isExact ? <f64>transaction.integer : Infinity;
+}
+
 export function decodeCall(type: i32, isLenient: bool): bool {
   forgetRequest();
   const length = msg_arg_data_size();
@@ -31,7 +40,6 @@ export function decodeBytes(bytes: usize, length: i32, type: i32, isLenient: boo
   return decode(requestArena.copyOf(bytes, length), length, type, isLenient);
 }
 
-/** Outputs the shape, and puts the transaction's id into the first float register. */
 function decode(message: usize, length: i32, type: i32, isLenient: bool): bool {
   if (message == 0) return false;
   openInput(message, length);
@@ -44,9 +52,6 @@ function decode(message: usize, length: i32, type: i32, isLenient: bool): bool {
     readShape(args, expectedType(type), isLenient) &&
     (remaining() == 0 || malformed('it goes on after its last argument'))
   ) {
-    const isExact = transaction.length == 0 && transaction.integer <= <i64>f64.MAX_SAFE_INTEGER;
-    setFloat(0, isExact ? <f64>transaction.integer : Infinity);
-    setOutput(shape.data, shape.length);
     return true;
   }
   addPlaceToMessage();

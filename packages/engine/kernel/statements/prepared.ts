@@ -16,6 +16,13 @@ const sql = changetype<Value>(memory.data(VALUE_BYTES, 8));
 /** Holds what one call needs and no later call does. */
 export const callArena = changetype<Arena>(memory.data(offsetof<Arena>(), 4));
 
+const SPARE_BYTES = 1024;
+const spare = memory.data(SPARE_BYTES, 8);
+
+export function clearCallArena(): void {
+  callArena.reset(spare, SPARE_BYTES);
+}
+
 /** A statement, where its values come from, and how its rows are read. */
 @unmanaged
 export class Prepared {

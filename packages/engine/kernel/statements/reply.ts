@@ -1,3 +1,4 @@
+import { forgetRequest } from '../candid/decode';
 import { appendCountHeader, appendRecordsHeader } from '../candid/record-types';
 import { appendCount } from '../candid/write';
 import { ByteBuffer } from '../support/buffer';
@@ -87,7 +88,11 @@ export function fitsReply(length: i32): bool {
   );
 }
 
-export function send(bytes: usize, length: i32): void {
+/** The request is over, so its memory goes back to the heap. */
+export function answer(bytes: usize, length: i32): bool {
   msg_reply_data_append(bytes, length);
   msg_reply();
+  clearReply();
+  forgetRequest();
+  return true;
 }

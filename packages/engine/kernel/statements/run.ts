@@ -7,7 +7,7 @@ import { endRun, reset, running, startRun, step } from '../storage/run';
 import { Statement } from '../storage/statement';
 import { noteFailure } from '../storage/transactions';
 import { currentFailure, fail, FAILED, Failure, setErrorRow } from '../support/errors';
-import { wrongWidth } from '../values/request';
+import { rowsAt, wrongWidth } from '../values/request';
 import { Value } from '../values/value';
 import { bindParams, nextKey, rewindKeys } from './bind';
 import { loadRow } from './cells';
@@ -31,13 +31,26 @@ export class RowRange {
   width: i32;
 }
 
+const chosenRange = changetype<RowRange>(memory.data(offsetof<RowRange>(), 4));
+
+/** Rows of a slot. An `end` of -1 is their end. */
+export function rangeOf(slot: i32, width: i32, start: i32, end: i32): RowRange | null {
+  const rows = rowsAt(slot);
+  if (!rows) return null;
+  chosenRange.rows = rows;
+  chosenRange.width = width;
+  chosenRange.start = max(start, 0);
+  chosenRange.end = <i32>min<u32>(end, rows.length);
+  return chosenRange;
+}
+
 /** Runs a statement once, or over a range of rows. Returns its count, or FAILED. */
 export function run(prepared: Prepared, format: Format, range: RowRange | null): i32 {
   layout = prepared.layout;
   returned = changed = 0;
   const replyLength = format == Format.Outcome ? reply.length : 0;
   let isDone = begin(format);
-  const rowsAt = format >= Format.Records ? openCount(reply) : 0;
+  const countAt = format >= Format.Records ? openCount(reply) : 0;
   if (isDone) {
     isDone =
       startRun(changetype<Statement>(prepared.statement)) &&
@@ -46,7 +59,7 @@ export function run(prepared: Prepared, format: Format, range: RowRange | null):
     if (!isDone && currentFailure() == Failure.OutOfMemory) noteFailure();
     isDone = endRun() && isDone;
   }
-  if (isDone && finish(prepared, format, rowsAt)) return returned + changed;
+  if (isDone && finish(prepared, format, countAt)) return returned + changed;
   if (format == Format.Values) rowResults.clear();
   else if (format != Format.None && (reply.length = replyLength) == 0) clearReply();
   return FAILED;
@@ -60,13 +73,13 @@ function begin(format: Format): bool {
   return true;
 }
 
-function finish(prepared: Prepared, format: Format, rowsAt: i32): bool {
+function finish(prepared: Prepared, format: Format, countAt: i32): bool {
   if (format == Format.None) return true;
   if (format == Format.Values) {
     rowResults.json.push<u8>(CLOSE_ARRAY);
     return rowResults.isIntact() && (prepared.layout != null || keepColumnNames(layout));
   }
-  closeCount(reply, rowsAt, returned);
+  closeCount(reply, countAt, returned);
   setCount(returned + changed);
   if (format == Format.Outcome) addHeadings(layout);
   return replyFits();

@@ -44,6 +44,12 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
     code.op(Op.localGet, 0).op(Op.call, entry.index).op(Op.end);
     entry.index = addFunction(module, { params: [ValueType.i32], results: [] }, code.finish());
   }
+  // The kernel answers what it can before any JavaScript runs.
+  for (const entry of module.exports.filter(({ name }) => name === 'execute_method_js')) {
+    const code = new Writer().op(Op.localGet, 0).op(Op.call, indexOf('engine', 'take_shortcut'));
+    code.op(Op.brIf, 0).op(Op.localGet, 0).op(Op.call, entry.index).op(Op.end);
+    entry.index = addFunction(module, { params: [ValueType.i32], results: [] }, code.finish());
+  }
   return module;
 }
 

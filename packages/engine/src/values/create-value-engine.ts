@@ -5,6 +5,7 @@ import { CONFIGURE } from './operations.ts';
 import { replyWriter } from './reply.ts';
 import { requestValues } from './request-values.ts';
 import { settingTokens } from './settings.ts';
+import { shortcuts } from './shortcuts.ts';
 import { statements } from './statements.ts';
 import { callWithTokens } from './tokens.ts';
 import type { ValueEngine } from './value-engine.ts';
@@ -15,6 +16,7 @@ export function createValueEngine(bridge: Bridge): ValueEngine {
   const engine = { ...requestValues(bridge), ...statements(bridge), reply: replyWriter(bridge) };
   return {
     ...engine,
+    shortcuts: shortcuts(bridge),
     prepare: (spec) => (isRepeatable(spec) ? groupingInsert(spec, engine) : engine.prepare(spec)),
   };
 }

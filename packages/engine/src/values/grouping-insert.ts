@@ -59,6 +59,7 @@ export function groupingInsert(spec: Repeatable, engine: Parts): Statement {
       engine.reply.addCount(format, count);
       return count;
     },
+    handle: () => single.handle(),
     dispose() {
       single.dispose();
       grouped?.dispose();

@@ -21,7 +21,10 @@ import { addLiteral, addLiterals, callWithTokens, type Tokens } from './tokens.t
 import { typeCode } from './type-code.ts';
 import type { Target, ValueEngine } from './value-engine.ts';
 
-type RequestValues = Omit<ValueEngine, 'prepare' | 'nextKey' | 'takeRows' | 'columnNames' | 'reply'>;
+type RequestValues = Omit<
+  ValueEngine,
+  'prepare' | 'nextKey' | 'takeRows' | 'columnNames' | 'shortcuts' | 'reply'
+>;
 
 export function requestValues(bridge: Bridge): RequestValues {
   const { ints, floats } = bridge;
@@ -45,6 +48,7 @@ export function requestValues(bridge: Bridge): RequestValues {
       const type = types.define(args);
       const lenient = options?.lenient ? 1 : 0;
       return {
+        handle: type,
         decode(message) {
           ints[0] = type;
           ints[1] = lenient;

@@ -70,6 +70,7 @@ export function statements(bridge: Bridge): Statements {
           if (count === FAILED) throw takeValueError(bridge, spec);
           return count;
         },
+        handle: () => handle,
         dispose() {
           if (handle === 0) return;
           ints[0] = handle;

@@ -8,6 +8,7 @@ import type {
   Slot,
   ValueType,
 } from '../../../schema/src/model/values.ts';
+import type { Shortcuts } from './shortcuts.ts';
 
 /** A type to convert to, with the names that an error gives. A `ColumnDef` is one. */
 export interface Target extends ValueType {
@@ -100,10 +101,14 @@ export interface RunOptions {
 export interface Statement {
   /** Returns the rows changed by a write, or returned by a read. Throws `SqliteError` or `CisternError`. */
   run(format: Format, options?: RunOptions): number;
+  /** The kernel's name for it. */
+  handle(): number;
   dispose(): void;
 }
 
 export interface Decoder {
+  /** The kernel's name for it. */
+  readonly handle: number;
   /**
    * Reads the call's arguments, or `message`, into fresh slots, and returns their shape: a JSON array in which
    * each operand is a `Slot`, and an absent opt is left out (null in an array). Equal shapes are equal text.
@@ -142,6 +147,8 @@ export interface ValueEngine {
   /** The rows and the column names of the last run in `Format.Values`. */
   takeRows(): Cell[][];
   columnNames(): string[];
+
+  readonly shortcuts: Shortcuts;
 
   /** A run that takes the reply past the IC's limit fails with REPLY_TOO_LARGE. */
   readonly reply: {

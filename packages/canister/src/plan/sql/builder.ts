@@ -4,10 +4,9 @@ import type { TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { RunContext } from '../plan.ts';
 import type { Planning } from '../planning.ts';
-import { Prepared, type Argument, type RunInput } from './prepared.ts';
+import { Prepared, theCaller, type Argument, type RunInput } from './prepared.ts';
 
 // Shared, so that a statement is sent each of them once however often it binds them.
-const theCaller: Argument = (context) => context.caller();
 const theInputs: Argument[] = [];
 
 /** Gathers what one statement binds, while its text is being written. */

@@ -12,6 +12,8 @@ import { translateSqliteError } from '../sqlite-errors.ts';
 
 export type Argument = (context: RunContext, inputs?: readonly ScalarLiteral[]) => ScalarLiteral;
 
+export const theCaller: Argument = (context) => context.caller();
+
 export interface RunInput extends Pick<RunOptions, 'rows' | 'firstKey'> {
   readonly inputs?: readonly ScalarLiteral[];
 }
@@ -30,6 +32,11 @@ export class Prepared {
   ) {
     this.#context = context;
     this.#table = table;
+  }
+
+  /** Whether the kernel knows all its arguments. */
+  get isPlain(): boolean {
+    return this.args.every((argument) => argument === theCaller);
   }
 
   prepare(): Statement {

@@ -130,7 +130,7 @@ export function compileCascade(
     ...tables.map((table): Task => [table, claimOf(listedIn(table))]),
     ...edges
       .filter(({ scope }) => scope !== 'all')
-      .map((edge): Task => [edge.key.target, guardOf(edge, listedIn(edge.key.target), survives)]),
+      .map((edge): Task => [edge.key.target, guardOf(edge, listedIn(edge.key.target), survives).check]),
     ...edges
       .filter(({ action, scope }) => action === 'setNull' && scope !== 'none')
       .map(({ key }): Task => [key.target, setNull(key, listedIn(key.target), survives)]),

@@ -3,6 +3,7 @@ import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitio
 import type { RunContext } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
+import type { Prepared } from '../sql/prepared.ts';
 import { Source } from '../sql/source.ts';
 import { provided } from '../sql/text.ts';
 
@@ -15,28 +16,35 @@ const GREATEST: Readonly<Partial<Record<ColumnDef['kind'], number>>> = {
   uint32: 0xffff_ffff,
 };
 
-/** Runs an insert with the first key that it may generate. */
-export type Counted = (context: RunContext, insert: (firstKey: bigint | undefined) => number) => number;
+export interface KeyCounter {
+  /** Runs an insert with the first key that it may generate. */
+  readonly counted: (context: RunContext, insert: (firstKey: bigint | undefined) => number) => number;
+  /** Finds a row if SQLite has chosen a key that does not fit the column. */
+  readonly overflow?: Prepared | undefined;
+}
 
-export function keyCounter(planning: Planning, table: TableDef): Counted {
+export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
   const source = Source.at(table, 0);
   const key = source.key.find(({ column }) => column?.default?.from === 'counter');
-  if (!key) return (_, insert) => insert(undefined);
+  if (!key) return { counted: (_, insert) => insert(undefined) };
 
   // Left to choose, SQLite counts on past the end of a narrow type, and such a row could never be read.
   const greatest = GREATEST[key.type.kind];
   const overflow =
-    greatest && new Builder(planning).build(`SELECT 1 FROM ${source.from} WHERE ${key.sql} > ${greatest}`);
-  return (context, insert) => {
+    greatest === undefined
+      ? undefined
+      : new Builder(planning).build(`SELECT 1 FROM ${source.from} WHERE ${key.sql} > ${greatest}`);
+  const counted: KeyCounter['counted'] = (context, insert) => {
     const firstKey = context.firstKey(table);
     const count = insert(firstKey);
     if (firstKey !== undefined) context.keysTaken(table, planning.values.nextKey());
-    else if (overflow && overflow.findsRow(context)) {
+    else if (overflow?.findsRow(context)) {
       const message = `${table.name}.${key.name} has used the greatest ${key.type.kind}. Give it a wider type.`;
       throw failure('INVALID_VALUE', message, { table: table.name, column: key.name });
     }
     return count;
   };
+  return { counted, overflow };
 }
 
 /**

@@ -1,5 +1,6 @@
 import { failure } from '../../../../schema/src/errors.ts';
 import type { Builder } from '../sql/builder.ts';
+import type { Prepared } from '../sql/prepared.ts';
 import { Source } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import type { Edge } from './delete-reach.ts';
@@ -9,11 +10,17 @@ import type { Selection, Step } from './selection.ts';
 /** The conditions that a referring row is not itself deleted. */
 export type Survives = (builder: Builder, referrer: Source) => string[];
 
+export interface Guard {
+  /** Finds a row when `check` fails. */
+  readonly obstacle: Prepared;
+  readonly check: Step;
+}
+
 /**
  * Fails if a row would be left referring to one of `targets`. SQLite's own check will not do:
  * the stored schema may say to cascade where the caller did not ask for that, or has no right to.
  */
-export function guardOf({ key, action, scope }: Edge, targets: Selection, survives: Survives): Step {
+export function guardOf({ key, action, scope }: Edge, targets: Selection, survives: Survives): Guard {
   const builder = targets.builder.fork();
   const { rights } = builder.planning;
   const referrer = Source.at(key.table, 'referring');
@@ -22,7 +29,7 @@ export function guardOf({ key, action, scope }: Edge, targets: Selection, surviv
   const conditions = [refersTo(referrer, key, targets), ...survives(builder, referrer), ...handled];
   const obstacle = builder.build(`SELECT 1 FROM ${referrer.from}${where(conditions)} LIMIT 1`);
 
-  return (context, input) => {
+  const check: Step = (context, input) => {
     if (!obstacle.findsRow(context, input)) return;
     if (action === 'refuse') throw blameReferrer(targets, [key], context, survives, input);
     const table = rights.disclosed(key.table) === 'all' ? key.table.name : undefined;
@@ -30,4 +37,5 @@ export function guardOf({ key, action, scope }: Edge, targets: Selection, surviv
     const message = `The delete would reach rows${table ? ` of ${table}` : ''} that the caller has no right to ${right}.`;
     throw failure('ACCESS_DENIED', message, { table });
   };
+  return { obstacle, check };
 }

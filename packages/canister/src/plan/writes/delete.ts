@@ -16,13 +16,14 @@ function compilePlain(selection: Selection, { edges }: Reach, returning?: Select
     selection.source.table,
     returning,
   );
-  const steps = edges.map((edge) => guardOf(edge, selection, () => []));
+  const guards = edges.map((edge) => guardOf(edge, selection, () => []));
   const claim = claimOf(selection);
   return {
     main,
+    plain: { main, before: guards.map(({ obstacle }) => obstacle) },
     run: (format, context) => {
       claim(context);
-      for (const step of steps) step(context);
+      for (const { check } of guards) check(context);
       return main.run(format, context);
     },
   };
@@ -37,11 +38,12 @@ export function deleteRows(
   const { table } = selection.source;
   const reach = reachOf(planning.rights, table, behavior);
   const isPlain = reach.edges.every(({ key, scope }) => scope === 'none' && key.table !== table);
-  const { main, run } = isPlain
+  const { main, run, plain } = isPlain
     ? compilePlain(selection, reach, returning)
     : compileCascade(planning, selection, reach, returning);
   return {
     main,
+    plain,
     run: (format, context) => {
       try {
         return run(format, context);

@@ -45,7 +45,8 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
 
   const rows = { slot: insert.rows[0], width: given.length };
   const scripted = given.filter(needsJavaScript);
-  const counted = keyCounter(planning, table);
+  const { counted, overflow } = keyCounter(planning, table);
+  const isPlain = write.isPlain && scripted.length === 0;
 
   const valueIn = (row: number, column: ColumnDef, context: RunContext): BaseValue | undefined => {
     const cell = given.indexOf(column);
@@ -57,6 +58,7 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
 
   return {
     main: write.main,
+    plain: isPlain ? { main: write.main, rows, after: overflow && [overflow] } : undefined,
     run: (format, context) => {
       if (scripted.length > 0)
         for (const column of scripted) cleanCells(values, column, insert.rows, given.indexOf(column));

@@ -106,7 +106,7 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
   const main = builder.build(`SELECT ${token.sql} ${pairs} ORDER BY ${listOf(keys)}`, [token]);
   const one = new Builder(planning);
   const write = insertLinks(one, junction, linking, valuesIn(keys, `${one.input(0)} ->> '$'`), '');
-  const counted = keyCounter(planning, table);
+  const { counted } = keyCounter(planning, table);
   return {
     main,
     run: (format, context) => {

@@ -23,6 +23,8 @@ export interface WriteOptions {
 
 export interface WriteStatement {
   readonly main: Prepared;
+  /** Whether `run` does nothing but run `main`. */
+  readonly isPlain: boolean;
   run(format: Format, context: RunContext, input?: RunInput): number;
 }
 
@@ -88,7 +90,7 @@ export function writeStatement(
   const { returning, derived = [], isSecret = false } = options;
   if (table.checks.length === 0 && derived.length === 0) {
     const main = withReturning(builder, sql, table, returning);
-    return { main, run: (format, context, input) => main.run(format, context, input) };
+    return { main, isPlain: true, run: (format, context, input) => main.run(format, context, input) };
   }
 
   const { planning } = builder;
@@ -123,6 +125,7 @@ export function writeStatement(
 
   return {
     main,
+    isPlain: false,
     run: (format, context, input) => {
       const written = main.rows(context, input).map((cells) => corrected(cells, context));
       // Once an upsert has passed over a row, the positions of the others are unknown.

@@ -1,0 +1,100 @@
+import type { Decoder } from '../../../engine/src/values/value-engine.ts';
+import { CisternError } from '../../../schema/src/errors.ts';
+import { CALLER_CLASS_SQL } from '../access/acl.ts';
+import type { GrantedAccess } from '../access/grants.ts';
+import { NO_TRANSACTION, type Database } from '../database.ts';
+import type { Endpoint, Repeatable } from '../endpoints/endpoint.ts';
+import type { Source } from '../execution/program-cache.ts';
+import type { Program } from '../execution/program.ts';
+
+interface Entrance {
+  /** The index of its callback. */
+  readonly method: number;
+  readonly decoder: Decoder;
+  readonly endpoint: Endpoint;
+  readonly repeatable: Repeatable;
+}
+
+/** The classes of callers that get shortcuts ahead of their calls. Any other gets those of its own updates. */
+const MOST_CLASSES = 16;
+
+/**
+ * Tells the kernel which calls it can answer alone. JavaScript's objects lie all over the heap, and the IC charges
+ * for each page that a call touches, so entering JavaScript at all costs several times what a simple call does.
+ */
+export class ShortcutOffers {
+  readonly #database: Database;
+  readonly #entrances = new Map<Source, Entrance[]>();
+  readonly #offered = new WeakMap<Program, Set<GrantedAccess>>();
+  readonly #classes = new Set<GrantedAccess>();
+
+  constructor(database: Database) {
+    this.#database = database;
+    database.engine.values.shortcuts.classifyBy(CALLER_CLASS_SQL);
+  }
+
+  addEntrance(method: number, endpoint: Endpoint, decoder: Decoder): void {
+    const { repeatable } = endpoint;
+    if (!repeatable) return;
+    const others = this.#entrances.get(repeatable.source) ?? [];
+    this.#entrances.set(repeatable.source, [...others, { method, decoder, endpoint, repeatable }]);
+  }
+
+  /** Offers all that has been planned. Query calls keep nothing, so their callers are served ahead. */
+  start(): void {
+    const { acl, remoteAccess } = this.#database;
+    for (const access of [remoteAccess.full, remoteAccess.signedIn, remoteAccess.anonymous])
+      this.#addClass(access);
+    acl.onHeld = (key) => this.#addClass(remoteAccess.of(key));
+    for (const key of acl.heldKeys()) if (this.#classes.size < MOST_CLASSES) acl.onHeld(key);
+  }
+
+  /** Follows an update call that has run a program. */
+  learn(source: Source, shape: string, access: GrantedAccess): void {
+    if (this.#database.engine.values.transactionId() === NO_TRANSACTION) this.#offer(source, shape, access);
+  }
+
+  #addClass(access: GrantedAccess): void {
+    if (!access.hasRights || this.#classes.has(access) || this.#classes.size === MOST_CLASSES) return;
+    this.#classes.add(access);
+    for (const source of this.#entrances.keys()) {
+      for (const shape of source.programs.keys()) this.#offer(source, shape, access);
+    }
+  }
+
+  /** Does nothing unless the shape has a program that these callers may run. */
+  #offer(source: Source, shape: string, access: GrantedAccess): void {
+    const program = this.#database.programs.find(source, shape, access);
+    if (!program) return;
+    const offered = this.#offered.get(program) ?? new Set();
+    if (offered.has(access)) return;
+    this.#offered.set(program, offered.add(access));
+    try {
+      for (const entrance of this.#entrances.get(source) ?? []) this.#add(entrance, program, shape, access);
+    } catch (error) {
+      // The heap is full, and the call works without a shortcut.
+      if (!(error instanceof CisternError)) throw error;
+    }
+  }
+
+  #add(
+    { method, decoder, endpoint, repeatable }: Entrance,
+    program: Program,
+    shape: string,
+    access: GrantedAccess,
+  ): void {
+    if (!endpoint.guard.admits({ id: '', access }, this.#database)) return;
+    if (program.writes && endpoint.method.mode === 'query') return;
+    const answer = repeatable.answer(program, shape);
+    if (!answer) return;
+    const { writes } = program;
+    this.#database.engine.values.shortcuts.add({
+      method,
+      decoder,
+      callerClass: access.key,
+      shape,
+      writes,
+      ...answer,
+    });
+  }
+}

@@ -1,0 +1,145 @@
+// The shortcuts that TypeScript has handed over, found by a key of up to three parts: a method, a class of callers
+// and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
+import { nextBytes, nextInteger, nextText } from '../javascript/tokens';
+import { callArena, Prepared } from '../statements/prepared';
+import { ByteBuffer } from '../support/buffer';
+import { calloc, free, heapLimitBytes } from '../support/heap';
+import { Value, VALUE_BYTES } from '../values/value';
+
+const BUCKETS = 256;
+const buckets = memory.data(BUCKETS * 4, 4);
+const part = changetype<Value>(memory.data(VALUE_BYTES, 8));
+const key = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
+let heldBytes: u32 = 0;
+
+/** One statement of a shortcut. The fields are those of `ShortcutRun` in src/values/shortcuts.ts. */
+@unmanaged
+export class Run {
+  prepared: Prepared;
+  format: i32;
+  rowsSlot: i32;
+  width: i32;
+  least: i32;
+  most: u32;
+}
+
+/** Its runs, its key and its fixed reply follow it. */
+@unmanaged
+export class Shortcut {
+  next: Shortcut | null;
+  hash: u32;
+  bytes: u32;
+  keyLength: i32;
+  argumentType: i32;
+  writes: i32;
+  outcomes: i32;
+  /** The run whose count is the reply, or -1. */
+  countedRun: i32;
+  runCount: i32;
+  replyLength: i32;
+
+  @inline
+  run(index: i32): Run {
+    return changetype<Run>(changetype<usize>(this) + offsetof<Shortcut>() + index * offsetof<Run>());
+  }
+
+  @inline
+  get key(): usize {
+    return changetype<usize>(this.run(this.runCount));
+  }
+
+  @inline
+  get reply(): usize {
+    return this.key + this.keyLength;
+  }
+}
+
+export function startKey(method: i32): void {
+  key.clear();
+  key.push<i32>(method);
+}
+
+export function extendKey(bytes: usize, length: i32): void {
+  key.push<i32>(length);
+  key.append(bytes, length);
+}
+
+export function findShortcut(): Shortcut | null {
+  if (key.failed) return null;
+  const hash = hashOfKey();
+  let entry = load<Shortcut | null>(bucketOf(hash));
+  while (entry) {
+    const isAlike = entry.hash == hash && entry.keyLength == key.length;
+    if (isAlike && memory.compare(entry.key, key.data, key.length) == 0) break;
+    entry = entry.next;
+  }
+  return entry;
+}
+
+/** Reads the tokens of src/values/shortcuts.ts. When there is no room, calls go on taking the long way. */
+export function addShortcut(): void {
+  startKey(nextInteger());
+  const argumentType = nextInteger();
+  for (let parts = 1; parts < 3; parts++) {
+    if (!(findShortcut() || addEntry(argumentType, 0, 0)) || !nextText(part, callArena)) return;
+    extendKey(part.pointer, part.length);
+  }
+  if (findShortcut() || !nextBytes(part, callArena)) return;
+  const shortcut = addEntry(argumentType, nextInteger(), part.length);
+  if (!shortcut) return;
+  memory.copy(shortcut.reply, part.pointer, part.length);
+  shortcut.writes = nextInteger();
+  shortcut.outcomes = nextInteger();
+  shortcut.countedRun = nextInteger();
+  for (let at = changetype<usize>(shortcut.run(0)); at < shortcut.key; at += 4) store<i32>(at, nextInteger());
+}
+
+/** Comes before a statement is disposed of. */
+export function dropShortcutsThrough(prepared: Prepared): void {
+  if (heldBytes == 0) return;
+  for (let bucket = 0; bucket < BUCKETS; bucket++) {
+    // `next` is an entry's first field, so an entry's address is that of a link.
+    let link = bucketOf(bucket);
+    for (let entry = load<usize>(link); entry != 0; entry = load<usize>(link)) {
+      if (runsThrough(changetype<Shortcut>(entry), prepared)) {
+        store<usize>(link, load<usize>(entry));
+        heldBytes -= changetype<Shortcut>(entry).bytes;
+        free(entry);
+      } else link = entry;
+    }
+  }
+}
+
+function runsThrough(shortcut: Shortcut, prepared: Prepared): bool {
+  for (let i = 0; i < shortcut.runCount; i++) if (shortcut.run(i).prepared == prepared) return true;
+  return false;
+}
+
+function addEntry(argumentType: i32, runCount: i32, replyLength: i32): Shortcut | null {
+  const bytes = <u32>(offsetof<Shortcut>() + runCount * offsetof<Run>() + key.length + replyLength);
+  if (key.failed || heldBytes + bytes > heapLimitBytes() >> 5) return null;
+  const entry = changetype<Shortcut | null>(calloc(bytes));
+  if (!entry) return null;
+  heldBytes += entry.bytes = bytes;
+  entry.hash = hashOfKey();
+  entry.keyLength = key.length;
+  entry.argumentType = argumentType;
+  entry.runCount = runCount;
+  entry.replyLength = replyLength;
+  memory.copy(entry.key, key.data, key.length);
+  entry.next = load<Shortcut | null>(bucketOf(entry.hash));
+  store<Shortcut>(bucketOf(entry.hash), entry);
+  return entry;
+}
+
+function bucketOf(hash: u32): usize {
+  return buckets + ((hash & (BUCKETS - 1)) << 2);
+}
+
+/** Of whole words only. Keys that are equal in them are told apart when they are compared. */
+function hashOfKey(): u32 {
+  let hash: u32 = 0;
+  for (let at = key.data, last = at + key.length - 4; at <= last; at += 4)
+    hash = rotl<u32>((hash ^ load<u32>(at)) * 0x9e3779b1, 13);
+  return hash;
+}

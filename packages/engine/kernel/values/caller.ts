@@ -1,0 +1,17 @@
+import { Kind, PRINCIPAL_BYTES } from './kinds';
+import { Value, VALUE_BYTES } from './value';
+
+@external('ic0', 'msg_caller_size')
+declare function msg_caller_size(): i32;
+@external('ic0', 'msg_caller_copy')
+declare function msg_caller_copy(target: usize, offset: i32, size: i32): void;
+
+const caller = changetype<Value>(memory.data(VALUE_BYTES, 8));
+const bytes = memory.data(PRINCIPAL_BYTES);
+
+export function readCaller(): Value {
+  const length = min(msg_caller_size(), PRINCIPAL_BYTES);
+  msg_caller_copy(bytes, 0, length);
+  caller.setBytes(Kind.Principal, bytes, length);
+  return caller;
+}

@@ -1,0 +1,62 @@
+import type { Bridge } from '../bridge/bridge.ts';
+import { FAILED, takeError } from '../kernel-error.ts';
+import { ADD_SHORTCUT, SET_CLASSIFIER } from './operations.ts';
+import { addBytes, callWithTokens, type Tokens } from './tokens.ts';
+import type { Decoder, Format, Statement } from './value-engine.ts';
+
+/** Its one argument is the caller's principal. */
+export interface ShortcutRun {
+  readonly statement: Statement;
+  readonly format: Format;
+  readonly rows?: { readonly slot: number; readonly width: number } | undefined;
+  /** With a count outside these, the shortcut is given up. */
+  readonly expect?: { readonly min: number; readonly max?: number } | undefined;
+}
+
+/** All that a method does for one class of callers and one shape, when no transaction is named and nothing fails. */
+export interface Shortcut {
+  /** The method's index among Azle's callbacks. */
+  readonly method: number;
+  readonly decoder: Decoder;
+  readonly callerClass: string;
+  readonly shape: string;
+  readonly writes: boolean;
+  readonly runs: readonly ShortcutRun[];
+  /** As for `reply.beginOutcomes`. */
+  readonly outcomes?: number | undefined;
+  /** In place of the reply that the runs write: these bytes, or the count of the one run that expects nothing. */
+  readonly reply?: Uint8Array | 'count' | undefined;
+}
+
+/** Calls that the kernel answers before JavaScript is entered. One lasts until a statement of it is disposed of. */
+export interface Shortcuts {
+  /** Sets, once, the query that gives the class of the caller `?1` as text. */
+  classifyBy(sql: string): void;
+  add(shortcut: Shortcut): void;
+}
+
+const NONE = -1;
+const NO_BYTES = new Uint8Array();
+const GREATEST_COUNT = 2 ** 31 - 1;
+
+export function shortcuts(bridge: Bridge): Shortcuts {
+  return {
+    classifyBy(sql) {
+      if (callWithTokens(bridge, SET_CLASSIFIER, [sql]) === FAILED) throw takeError(bridge);
+    },
+    add({ method, decoder, callerClass, shape, writes, runs, outcomes = NONE, reply }) {
+      const tokens: Tokens = [method, decoder.handle, callerClass, shape];
+      addBytes(tokens, typeof reply === 'object' ? reply : NO_BYTES);
+      const countedRun = reply === 'count' ? runs.findIndex(({ expect }) => !expect) : NONE;
+      tokens.push(runs.length, Number(writes), outcomes, countedRun);
+      for (const { statement, format, rows, expect } of runs) {
+        tokens.push(statement.handle(), format, rows?.slot ?? NONE, rows?.width ?? 0);
+        tokens.push(
+          Math.min(expect?.min ?? 0, GREATEST_COUNT),
+          Math.min(expect?.max ?? Infinity, GREATEST_COUNT),
+        );
+      }
+      if (callWithTokens(bridge, ADD_SHORTCUT, tokens) === FAILED) throw takeError(bridge);
+    },
+  };
+}
