@@ -36,7 +36,8 @@ export class Backups {
   /** Fewer at the end of the file. */
   digests(id: number, first: number, count: number): Uint8Array[] {
     const backup = this.#find(id);
-    if (count > MOST_DIGESTS) throw failure('LIMIT_EXCEEDED', `Ask for at most ${MOST_DIGESTS} digests at a time.`);
+    if (count > MOST_DIGESTS)
+      throw failure('LIMIT_EXCEEDED', `Ask for at most ${MOST_DIGESTS} digests at a time.`);
     backup.lease.renew();
     this.#open.delete(id);
     this.#open.set(id, backup);

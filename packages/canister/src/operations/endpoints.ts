@@ -40,10 +40,14 @@ function operation(method: Method, answer: Answer): Endpoint {
 const bytesAt = (slot: Slot, { engine }: Database): Uint8Array => engine.values.read(slot) as Uint8Array;
 
 export const OPERATION_ENDPOINTS: readonly Endpoint[] = [
-  operation(METHODS.schemaSql, (_request, _operations, { engine }) => createStatements(engine.sql, isOwnTable)),
+  operation(METHODS.schemaSql, (_request, _operations, { engine }) =>
+    createStatements(engine.sql, isOwnTable),
+  ),
 
   operation(METHODS.backupBegin, (_request, operations) => operations.backups.begin(operations.nextId())),
-  operation(METHODS.backupDigests, ({ id, first, count }, { backups }) => backups.digests(Number(id), first, count)),
+  operation(METHODS.backupDigests, ({ id, first, count }, { backups }) =>
+    backups.digests(Number(id), first, count),
+  ),
   operation(METHODS.backupRead, ({ id, chunk }, { backups }) => backups.read(Number(id), chunk)),
   operation(METHODS.backupEnd, ({ id }, { backups }) => backups.end(Number(id))),
 

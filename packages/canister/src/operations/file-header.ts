@@ -18,5 +18,7 @@ export function headerProblem(header: Uint8Array, size: number): string | undefi
   if (size % pageBytes !== 0 || (isCounted && size < view.getUint32(Offset.pageCount) * pageBytes)) {
     return 'was cut short';
   }
-  return view.getUint32(Offset.encoding) > UTF8 ? 'keeps its text as UTF-16, and the database needs UTF-8' : undefined;
+  return view.getUint32(Offset.encoding) > UTF8
+    ? 'keeps its text as UTF-16, and the database needs UTF-8'
+    : undefined;
 }

@@ -22,7 +22,10 @@ export function verifyValues(sql: SqlEngine, schema: SchemaDef): void {
     for (const column of table.columns) {
       const [type, value] = [typeCode(column), quote(column.storedName)];
       const misfit = (reason: string): Error =>
-        failure('INVALID_VALUE', `${table.storedName}.${column.storedName} does not fit its field: ${reason}`);
+        failure(
+          'INVALID_VALUE',
+          `${table.storedName}.${column.storedName} does not fit its field: ${reason}`,
+        );
       let nulls: unknown;
       try {
         nulls = sql.query(

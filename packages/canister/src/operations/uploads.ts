@@ -34,10 +34,13 @@ export class Uploads {
   begin(id: number, size: number, sha256: Uint8Array): UploadProgress {
     if (sha256.length !== DIGEST_BYTES) throw invalid(`A SHA-256 digest has ${DIGEST_BYTES} bytes.`);
     if (size === 0 || !Number.isSafeInteger(size) || size % SMALLEST_PAGE_BYTES !== 0) {
-      throw invalid(`No SQLite file has ${size} bytes: this is another kind of file, or one that was cut short.`);
+      throw invalid(
+        `No SQLite file has ${size} bytes: this is another kind of file, or one that was cut short.`,
+      );
     }
     const expected = sha256.join();
-    if (this.#upload?.size === size && this.#upload.expected === expected) return this.#progress(this.#upload);
+    if (this.#upload?.size === size && this.#upload.expected === expected)
+      return this.#progress(this.#upload);
     this.discard();
     const lease = new Lease(IDLE_SECONDS, () => this.discard());
     this.#upload = { id, size, expected, hash: this.#storage.sha256(), lease };
@@ -50,7 +53,8 @@ export class Uploads {
     const { staging } = this.#storage;
     const received = staging.size();
     if (offset > received) throw invalid(`The upload goes on at byte ${received}, not ${offset}.`);
-    if (offset + bytes.length > upload.size) throw invalid(`The file was announced with ${upload.size} bytes.`);
+    if (offset + bytes.length > upload.size)
+      throw invalid(`The file was announced with ${upload.size} bytes.`);
     if (offset % SMALLEST_PAGE_BYTES !== 0 || bytes.length % SMALLEST_PAGE_BYTES !== 0) {
       throw invalid(`A chunk's offset and length must be multiples of ${SMALLEST_PAGE_BYTES}.`);
     }
@@ -66,7 +70,8 @@ export class Uploads {
   verify(id: number): void {
     const { size, expected, hash } = this.#find(id);
     const { staging } = this.#storage;
-    if (staging.size() < size) throw invalid(`Only ${staging.size()} of the file's ${size} bytes have arrived.`);
+    if (staging.size() < size)
+      throw invalid(`Only ${staging.size()} of the file's ${size} bytes have arrived.`);
     const problem =
       hash.digest().join() === expected
         ? headerProblem(staging.read(0, HEADER_BYTES), size)

@@ -1,6 +1,12 @@
 import { Principal } from '@dfinity/principal';
 import { InvalidArgumentError, type Command } from 'commander';
-import { aclApi, myPermissions, type AclApi, type AclChange, type Grant } from '../../../client/src/admin/acl.ts';
+import {
+  aclApi,
+  myPermissions,
+  type AclApi,
+  type AclChange,
+  type Grant,
+} from '../../../client/src/admin/acl.ts';
 import { RIGHTS } from '../../../schema/src/model/definitions.ts';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
@@ -17,7 +23,9 @@ export function register(program: Command): void {
   const listing = (name: string, description: string): Command =>
     withTargetOptions(acl.command(name).description(description).option('--json', 'print JSON'));
   const change = (name: string, description: string): Command =>
-    withTargetOptions(acl.command(name).description(description).argument('<principal>', 'whose rights', parsePrincipal));
+    withTargetOptions(
+      acl.command(name).description(description).argument('<principal>', 'whose rights', parsePrincipal),
+    );
 
   listing('list', 'list the grants of every principal').action(list);
   listing('log', 'list every change of a grant, with who made it and when').action(log);
@@ -25,8 +33,9 @@ export function register(program: Command): void {
   change('add', 'give a principal full rights').action((principal: Principal, options: TargetOptions) =>
     apply(principal, options, (api) => api.add(principal)),
   );
-  change('remove', 'take every grant from a principal').action((principal: Principal, options: TargetOptions) =>
-    apply(principal, options, (api) => api.remove(principal)),
+  change('remove', 'take every grant from a principal').action(
+    (principal: Principal, options: TargetOptions) =>
+      apply(principal, options, (api) => api.remove(principal)),
   );
   for (const [verb, description] of [
     ['grant', 'give a principal these rights'],
@@ -40,10 +49,15 @@ export function register(program: Command): void {
   }
 }
 
-const grantText = (grant: Grant): string => (typeof grant === 'string' ? grant : `${grant.right}:${grant.table}`);
+const grantText = (grant: Grant): string =>
+  typeof grant === 'string' ? grant : `${grant.right}:${grant.table}`;
 const grantsText = (grants: readonly Grant[]): string => grants.map(grantText).join(' ') || 'none';
 
-async function apply(principal: Principal, options: TargetOptions, change: (api: AclApi) => Promise<void>): Promise<void> {
+async function apply(
+  principal: Principal,
+  options: TargetOptions,
+  change: (api: AclApi) => Promise<void>,
+): Promise<void> {
   const { caller } = await openConnection(options);
   const api = aclApi(caller.consensus());
   await change(api);
@@ -62,7 +76,8 @@ async function list(options: ListOptions): Promise<void> {
 async function log(options: ListOptions): Promise<void> {
   const api = aclApi((await openConnection(options)).caller);
   const changes: AclChange[] = [];
-  for (let page = await api.log(); page.length > 0; page = await api.log({ after: page.at(-1)?.id })) changes.push(...page);
+  for (let page = await api.log(); page.length > 0; page = await api.log({ after: page.at(-1)?.id }))
+    changes.push(...page);
   const rows = changes.map(({ time, changedBy, granted, grant, subject }) => [
     time.toISOString(),
     `${granted ? '+' : '-'}${grantText(grant)}`,
@@ -77,7 +92,12 @@ async function whoami(options: ListOptions): Promise<void> {
   const principal = (await loadIdentity(resolveTarget(options).identity)).getPrincipal().toText();
   const { grants, tables } = await myPermissions((await openConnection(options)).caller);
   if (options.json) return print(jsonText({ principal, grants, tables }));
-  await print(table(undefined, [['principal', principal], ['grants', grantsText(grants)]]));
+  await print(
+    table(undefined, [
+      ['principal', principal],
+      ['grants', grantsText(grants)],
+    ]),
+  );
   const rows = tables.map((each) => [each.table, grantsText(each.allRows), grantsText(each.ownRows)]);
   if (rows.length > 0) await print(`\n${table(['table', 'all rows', 'own rows'], rows)}`);
 }

@@ -19,7 +19,9 @@ export function register(program: Command): void {
     .description("write a table's rows as CSV, JSON or JSON Lines")
     .argument('<table>', 'the table to read')
     .argument('[file]', 'the file to write (default: standard output)')
-    .addOption(new Option('--format <format>', "by default as the file's name shows, or else csv").choices(FORMATS))
+    .addOption(
+      new Option('--format <format>', "by default as the file's name shows, or else csv").choices(FORMATS),
+    )
     .option('--force', 'replace the file without asking')
     .option('--resume', 'go on with an interrupted export to this file')
     .option('--consensus', 'read through consensus, and not from one node');
@@ -37,6 +39,8 @@ async function run(name: string, file: string | undefined, options: ExportOption
     : exportToFile(connection, table, format, file, options));
   note(`Exported ${counted(rows, 'row')} of ${table.name}${snapshots > 1 ? '' : ', from one snapshot'}.`);
   if (snapshots > 1) {
-    note(`warning: this is not one consistent snapshot. The rows were read at ${snapshots} moments, and writes between those may show in part.`);
+    note(
+      `warning: this is not one consistent snapshot. The rows were read at ${snapshots} moments, and writes between those may show in part.`,
+    );
   }
 }

@@ -12,14 +12,19 @@ import { counted, note, print } from '../remote/terminal.ts';
 type Options = TargetOptions & ImportOptions & { dryRun?: boolean };
 
 export function register(program: Command): void {
-  const choice = (flags: string, description: string, choices: readonly string[]): Option => new Option(flags, description).choices(choices);
+  const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+    new Option(flags, description).choices(choices);
   const command = program
     .command('import')
     .description('insert the rows of a CSV, JSON or JSON Lines file; run it again to go on after a stop')
     .argument('<table>', 'the table to insert into')
     .argument('<file>', 'the file to read')
     .option('--dry-run', "print the parsed rows and write nothing; without --url, by the project's classes")
-    .addOption(choice('--on-conflict <action>', 'for a row whose key is taken', ['fail', 'skip', 'update']).default('fail'))
+    .addOption(
+      choice('--on-conflict <action>', 'for a row whose key is taken', ['fail', 'skip', 'update']).default(
+        'fail',
+      ),
+    )
     .option('--chunk-rows <count>', 'the most rows in one call (default: 10000)', wholeNumber(1))
     .option('--skip <count>', 'pass over this many rows, whatever an earlier run has done', wholeNumber(0))
     .optionsGroup('How the file is written:')
@@ -29,14 +34,17 @@ export function register(program: Command): void {
     .addOption(choice('--decimal <mark>', 'for numbers such as 1,234', ['point', 'comma']))
     .option('--null <text>', 'a CSV value that stands for NULL')
     .option('--skip-unknown', 'leave out columns that the table does not have');
-  withTargetOptions(command).action((table: string, file: string, options: Options) => (options.dryRun ? dryRun : run)(table, file, options));
+  withTargetOptions(command).action((table: string, file: string, options: Options) =>
+    (options.dryRun ? dryRun : run)(table, file, options),
+  );
 }
 
 async function run(name: string, file: string, options: Options): Promise<void> {
   const connection = await openConnection(options);
   const table = await remoteTable(connection.caller, name);
   const { sent, written } = await new FileImport(connection, table, file, options).run();
-  const others = sent > written ? `, and passed over ${counted(sent - written, 'row')} whose key was taken` : '';
+  const others =
+    sent > written ? `, and passed over ${counted(sent - written, 'row')} whose key was taken` : '';
   note(`Imported ${counted(written, 'row')} into ${table.name}${others}.`);
 }
 
@@ -64,6 +72,8 @@ function parseEncoding(name: string): string {
   try {
     return new TextDecoder(name).encoding;
   } catch {
-    throw new InvalidArgumentError('It is not a known encoding. Some are windows-1252, shift_jis and macintosh.');
+    throw new InvalidArgumentError(
+      'It is not a known encoding. Some are windows-1252, shift_jis and macintosh.',
+    );
   }
 }

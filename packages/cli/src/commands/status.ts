@@ -45,7 +45,10 @@ async function status(options: StatusOptions): Promise<void> {
     ['cycles', now.cycles.toLocaleString('en')],
   ]);
   const lists: [string[], string[][]][] = [
-    [['table', 'rows'], Object.entries(now.rows ?? {}).map(([each, count]) => [each, count.toLocaleString('en')])],
+    [
+      ['table', 'rows'],
+      Object.entries(now.rows ?? {}).map(([each, count]) => [each, count.toLocaleString('en')]),
+    ],
     [['migration', 'applied'], files.migrations.map((file) => [file.name, file.appliedAt.toISOString()])],
     [['seed', 'applied'], files.seeds.map((file) => [file.name, file.appliedAt.toISOString()])],
   ];

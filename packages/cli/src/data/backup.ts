@@ -25,7 +25,11 @@ const CHUNKS_PER_ROUND = 8;
 const MOST_SNAPSHOTS = 5;
 
 /** Downloads the database to `path`, which exists only once it is whole and has been verified. */
-export async function backUp(caller: Caller, path: string, force: boolean): Promise<{ size: number; sha256: string }> {
+export async function backUp(
+  caller: Caller,
+  path: string,
+  force: boolean,
+): Promise<{ size: number; sha256: string }> {
   using destination = await Destination.open(path, force);
   const size = await downloadSomeSnapshot(caller, destination.file);
   using copy = new LocalDatabase();
@@ -79,13 +83,20 @@ async function download(caller: Caller, { id, size, chunk_size }: Snapshot, file
       }),
     );
     for (const result of results) if (result.status === 'rejected') throw result.reason;
-    progress(`Downloaded ${byteSize(Math.min(total, (first + CHUNKS_PER_ROUND) * chunk_size))} of ${byteSize(total)}`);
+    progress(
+      `Downloaded ${byteSize(Math.min(total, (first + CHUNKS_PER_ROUND) * chunk_size))} of ${byteSize(total)}`,
+    );
   }
   ftruncateSync(file, total);
 }
 
 /** The one node that answers a query may lag or lie, so its word counts only where it has the digest. */
-async function fetchChunk(caller: Caller, id: bigint, chunk: number, digest: Uint8Array): Promise<Uint8Array> {
+async function fetchChunk(
+  caller: Caller,
+  id: bigint,
+  chunk: number,
+  digest: Uint8Array,
+): Promise<Uint8Array> {
   const quick = await caller.call(READ, { id, chunk }).catch(() => undefined);
   if (quick && sha256Of([quick]).equals(digest)) return quick;
   const agreed = await caller.consensus().call(READ, { id, chunk });

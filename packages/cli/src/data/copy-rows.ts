@@ -7,12 +7,15 @@ import { includesName } from '../migrate/sql/names.ts';
 const ROWS_PER_INSERT = 50;
 
 const makesTable = (statement: string): boolean => /^CREATE (?:VIRTUAL )?TABLE/i.test(statement);
-const isIndexOfContent = (statement: string): boolean => /\bUSING\s+fts\d\s*\([^]*\bcontent\s*=/i.test(statement);
+const isIndexOfContent = (statement: string): boolean =>
+  /\bUSING\s+fts\d\s*\([^]*\bcontent\s*=/i.test(statement);
 
 /** The tables that hold rows of their own. */
 function tablesOf(sql: SqlEngine): string[] {
   return readObjects(sql)
-    .filter((object) => object.type === 'table' || (object.type === 'virtual' && !isIndexOfContent(object.sql)))
+    .filter(
+      (object) => object.type === 'table' || (object.type === 'virtual' && !isIndexOfContent(object.sql)),
+    )
     .map(({ name }) => name);
 }
 
@@ -54,12 +57,18 @@ function copyTable(source: SqlEngine, target: SqlEngine, table: string): void {
     (column) =>
       `iif(typeof(${column}) = 'text' AND instr(${column}, char(0)), 'CAST(x''' || hex(${column}) || ''' AS TEXT)', quote(${column}))`,
   );
-  source.script(`CREATE TEMP TABLE _copy AS SELECT concat_ws(',', ${literals.join(', ')}) AS tuple FROM ${quote(table)}`);
+  source.script(
+    `CREATE TEMP TABLE _copy AS SELECT concat_ws(',', ${literals.join(', ')}) AS tuple FROM ${quote(table)}`,
+  );
   for (let after = 0; ; after += ROWS_PER_INSERT) {
-    const tuples = source.query('SELECT tuple FROM temp._copy WHERE rowid > ? LIMIT ?', [after, ROWS_PER_INSERT]).flat();
+    const tuples = source
+      .query('SELECT tuple FROM temp._copy WHERE rowid > ? LIMIT ?', [after, ROWS_PER_INSERT])
+      .flat();
     if (tuples.length === 0) break;
     try {
-      target.script(`INSERT OR ABORT INTO ${quote(table)} (${columns.join(', ')}) VALUES (${tuples.join('), (')})`);
+      target.script(
+        `INSERT OR ABORT INTO ${quote(table)} (${columns.join(', ')}) VALUES (${tuples.join('), (')})`,
+      );
     } catch (cause) {
       throw new Error(`a row of ${table} does not fit: ${messageOf(cause)}`, { cause });
     }
@@ -70,7 +79,9 @@ function copyTable(source: SqlEngine, target: SqlEngine, table: string): void {
 /** So that the keys of deleted rows are not given out again. */
 function copyCounters(source: SqlEngine, target: SqlEngine): void {
   if ([source, target].some((sql) => columnsOf(sql, 'sqlite_sequence', '0').length === 0)) return;
-  for (const [name = null, last = null] of source.query("SELECT name, seq FROM sqlite_sequence WHERE typeof(seq) = 'integer'")) {
+  for (const [name = null, last = null] of source.query(
+    "SELECT name, seq FROM sqlite_sequence WHERE typeof(seq) = 'integer'",
+  )) {
     target.query(
       `INSERT INTO sqlite_sequence SELECT name, 0 FROM sqlite_schema WHERE type = 'table' AND name = ? COLLATE NOCASE
        AND sql LIKE '%AUTOINCREMENT%' AND name NOT IN (SELECT name FROM sqlite_sequence)`,

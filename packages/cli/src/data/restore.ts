@@ -35,7 +35,11 @@ const REFUSAL = /Restore refused\. ([A-Z_]+): (.*?)(?:\\n|\n|$)/;
 const TOO_MUCH_MEMORY = /limit for the number of accessed pages/i;
 
 /** Checks a file here, where that is free, uploads it, and has the canister switch over to it. */
-export async function restore({ caller, name }: Connection, path: string, options: RestoreOptions): Promise<Restored> {
+export async function restore(
+  { caller, name }: Connection,
+  path: string,
+  options: RestoreOptions,
+): Promise<Restored> {
   checkFile(path);
   // It comes first because it also finds out whether the caller is an operator.
   const structure = await caller.call(SCHEMA_SQL);
@@ -62,13 +66,18 @@ function checkFile(path: string): void {
   if (problem !== undefined) throw new Error(`${path} ${problem}.`);
   for (const beside of [`${path}-wal`, `${path}-journal`]) {
     if (!statSync(beside, { throwIfNoEntry: false })?.size) continue;
-    throw new Error(`Part of ${path} is in ${beside}. Make a whole copy first, with SQLite's VACUUM INTO 'copy.sqlite'.`);
+    throw new Error(
+      `Part of ${path} is in ${beside}. Make a whole copy first, with SQLite's VACUUM INTO 'copy.sqlite'.`,
+    );
   }
 }
 
 /** Other tools have a `_migrations` too, with other columns. */
 function hasHistory(sql: SqlEngine): boolean {
-  return sql.query("SELECT 1 FROM pragma_table_info('_migrations') WHERE name IN ('position', 'checksum')").length === 2;
+  return (
+    sql.query("SELECT 1 FROM pragma_table_info('_migrations') WHERE name IN ('position', 'checksum')")
+      .length === 2
+  );
 }
 
 async function upload(caller: Caller, path: string): Promise<bigint> {
@@ -85,7 +94,9 @@ async function upload(caller: Caller, path: string): Promise<bigint> {
       progress(`Uploaded ${byteSize(offset)} of ${byteSize(size)}`);
     }
   } catch (cause) {
-    throw new Error(`${messageOf(cause)}\nThe data has not changed. Run the same command again to go on.`, { cause });
+    throw new Error(`${messageOf(cause)}\nThe data has not changed. Run the same command again to go on.`, {
+      cause,
+    });
   }
   return id;
 }
@@ -98,10 +109,18 @@ async function commit(caller: Caller, id: bigint, skipsScans = false): Promise<R
     if (reason !== undefined) {
       await caller.call(ABORT, { id }).catch(() => null);
       const advice = code === 'SCHEMA_MISMATCH' ? ' To take only its rows, pass --copy-rows.' : '';
-      throw failure(code as ErrorCode, `The canister refused the file, and its data has not changed. ${reason}${advice}`, {}, { cause });
+      throw failure(
+        code as ErrorCode,
+        `The canister refused the file, and its data has not changed. ${reason}${advice}`,
+        {},
+        { cause },
+      );
     }
-    if (skipsScans || !(hasCode(cause, 'INSTRUCTION_LIMIT') || TOO_MUCH_MEMORY.test(messageOf(cause)))) throw cause;
-    note('The file is too large for the canister to scan in one call. Relying on the checks that were made here.');
+    if (skipsScans || !(hasCode(cause, 'INSTRUCTION_LIMIT') || TOO_MUCH_MEMORY.test(messageOf(cause))))
+      throw cause;
+    note(
+      'The file is too large for the canister to scan in one call. Relying on the checks that were made here.',
+    );
     return commit(caller, id, true);
   }
 }

@@ -16,8 +16,10 @@ export async function loadIdentity(path: string): Promise<Identity> {
   const bytes = readFileSync(path);
   // PowerShell's `>` writes UTF-16.
   const [pem, , body] = PRIVATE_KEY.exec(bytes.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8')) ?? [];
-  if (pem === undefined || body === undefined) throw new Error(`${path} holds no private key. ${EXPORT_ADVICE}.`);
-  if (pem.includes('ENCRYPTED')) throw new Error(`${path} is encrypted, and a plain key is needed. ${EXPORT_ADVICE}.`);
+  if (pem === undefined || body === undefined)
+    throw new Error(`${path} holds no private key. ${EXPORT_ADVICE}.`);
+  if (pem.includes('ENCRYPTED'))
+    throw new Error(`${path} is encrypted, and a plain key is needed. ${EXPORT_ADVICE}.`);
 
   // OpenSSL refuses the form with a public key in it, which is the one that dfx writes.
   const der = Buffer.from(body, 'base64');

@@ -11,7 +11,8 @@ import { SQL_EXECUTE, SQL_QUERY, type WireOutcome } from './wire-rows.ts';
 const TOKENS = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)|;/g;
 const HELP = 'End a statement with a semicolon. .tables lists the tables, and .exit or Ctrl-D leaves.';
 
-const withoutComments = (sql: string): string => sql.replace(TOKENS, (token) => (/^[-/]/.test(token) ? ' ' : token));
+const withoutComments = (sql: string): string =>
+  sql.replace(TOKENS, (token) => (/^[-/]/.test(token) ? ' ' : token));
 const isBlank = (sql: string): boolean => withoutComments(sql).trim() === '';
 
 /** The statements that a semicolon has ended, and the text after them. */
@@ -26,7 +27,11 @@ function splitStatements(text: string): { statements: string[]; rest: string } {
   return { statements: statements.filter((sql) => !isBlank(sql)), rest: text.slice(start) };
 }
 
-async function send(caller: Caller, sql: string, values: readonly string[]): Promise<WireOutcome & { wrote: boolean }> {
+async function send(
+  caller: Caller,
+  sql: string,
+  values: readonly string[],
+): Promise<WireOutcome & { wrote: boolean }> {
   const request = { sql, params: values.map((value) => ({ kind: 'text', value })) };
   if (!/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql))) {
     try {
@@ -39,11 +44,23 @@ async function send(caller: Caller, sql: string, values: readonly string[]): Pro
   return { ...(await caller.call(SQL_EXECUTE, request)), wrote: true };
 }
 
-export async function runStatement(caller: Caller, sql: string, values: readonly string[], json: boolean): Promise<void> {
+export async function runStatement(
+  caller: Caller,
+  sql: string,
+  values: readonly string[],
+  json: boolean,
+): Promise<void> {
   const { columns, rows, count, wrote } = await send(caller, sql, values);
   const names = columns.map(({ name }) => name);
-  if (json) await print(`[${rows.map((row) => `\n${jsonRow(distinct(names), row, 'numbers')}`).join(',')}\n]\n`);
-  else if (names.length > 0) await print(table(names, rows.map((row) => row.map((cell) => cellText(cell) ?? 'NULL'))));
+  if (json)
+    await print(`[${rows.map((row) => `\n${jsonRow(distinct(names), row, 'numbers')}`).join(',')}\n]\n`);
+  else if (names.length > 0)
+    await print(
+      table(
+        names,
+        rows.map((row) => row.map((cell) => cellText(cell) ?? 'NULL')),
+      ),
+    );
   if (wrote) note(`${counted(Number(count), 'row')} changed`);
 }
 
@@ -55,10 +72,18 @@ function distinct(names: readonly string[]): string[] {
 /** Runs the statements of standard input. A script stops at its first error; a person can go on. */
 export async function runShell(caller: Caller, json: boolean): Promise<void> {
   const interactive = process.stdin.isTTY;
-  const lines = createInterface({ input: process.stdin, output: interactive ? process.stderr : undefined, crlfDelay: Infinity });
+  const lines = createInterface({
+    input: process.stdin,
+    output: interactive ? process.stderr : undefined,
+    crlfDelay: Infinity,
+  });
   const attempt = (work: Promise<void>, line: number): Promise<void> =>
     work.catch((cause: unknown) => {
-      if (!interactive) throw new Error(`The statement that ends on line ${line} failed, and none after it ran. ${messageOf(cause)}`, { cause });
+      if (!interactive)
+        throw new Error(
+          `The statement that ends on line ${line} failed, and none after it ran. ${messageOf(cause)}`,
+          { cause },
+        );
       note(`error: ${messageOf(cause)}`);
     });
   let [pending, number, isOpen] = ['', 0, true];
@@ -77,7 +102,9 @@ export async function runShell(caller: Caller, json: boolean): Promise<void> {
         if (/^\.(?:exit|quit)\b/.test(line)) return;
         await attempt(runDotCommand(caller, line.trim()), number);
       } else {
-        const { statements, rest } = line.includes(';') ? splitStatements(`${pending}${line}\n`) : { statements: [], rest: `${pending}${line}\n` };
+        const { statements, rest } = line.includes(';')
+          ? splitStatements(`${pending}${line}\n`)
+          : { statements: [], rest: `${pending}${line}\n` };
         for (const sql of statements) await attempt(runStatement(caller, sql, [], json), number);
         pending = isBlank(rest) && !rest.includes('/*') ? '' : rest;
       }

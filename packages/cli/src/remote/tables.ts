@@ -41,7 +41,11 @@ export function declaredTable(schema: SchemaDef, name: string): TableShape {
 function tableNamed(tables: readonly TableShape[], name: string, where: string): TableShape {
   const found =
     tables.find((table) => table.name === name) ??
-    tables.find((table) => [table.name, table.storedName].some((each) => each.toLowerCase() === name.toLowerCase()));
+    tables.find((table) =>
+      [table.name, table.storedName].some((each) => each.toLowerCase() === name.toLowerCase()),
+    );
   if (found) return found;
-  throw new Error(`There is no table ${name} ${where}. There are: ${tables.map((table) => table.name).join(', ')}.`);
+  throw new Error(
+    `There is no table ${name} ${where}. There are: ${tables.map((table) => table.name).join(', ')}.`,
+  );
 }

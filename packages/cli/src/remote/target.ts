@@ -27,7 +27,10 @@ export function withTargetOptions(command: Command): Command {
     .option('--url <url>', 'the network, such as https://icp-api.io for mainnet')
     .option('--canister <id>', "the database's canister id")
     .option('--identity <pem>', 'a key file of dfx or icp to sign with, or "anonymous"')
-    .option('--root-key <key>', 'in hex, "fetch" or "mainnet" (default: "fetch" on loopback, else "mainnet")');
+    .option(
+      '--root-key <key>',
+      'in hex, "fetch" or "mainnet" (default: "fetch" on loopback, else "mainnet")',
+    );
 }
 
 /** Nothing is assumed about a network: it is the development server, or the one that `--url` names. */
@@ -37,7 +40,8 @@ export function resolveTarget({ url, canister, identity, rootKey }: TargetOption
     throw new Error(`--url takes an address such as https://icp-api.io, and "${url}" is none.`);
   }
   if (canister === undefined) throw new Error('With --url, name the database: --canister <id>.');
-  if (identity === undefined) throw new Error('With --url, say who calls: --identity <file.pem>, or --identity anonymous.');
+  if (identity === undefined)
+    throw new Error('With --url, say who calls: --identity <file.pem>, or --identity anonymous.');
   const { origin, hostname } = new URL(url);
   const key = parseRootKey(rootKey ?? (LOOPBACK.test(hostname) ? 'fetch' : 'mainnet'));
   return { url: origin, canister: canisterId(canister), identity, rootKey: key };

@@ -68,11 +68,21 @@ export function table(heading: readonly string[] | undefined, rows: readonly (re
   const lines = [...(heading ? [heading] : []), ...rows].map((row) => row.map(printable));
   const widths = (lines[0] ?? []).map((_, column) =>
     // One long value must not push every row off the screen.
-    Math.min(60, lines.reduce((most, row) => Math.max(most, widthOf(row[column] ?? '')), 0)),
+    Math.min(
+      60,
+      lines.reduce((most, row) => Math.max(most, widthOf(row[column] ?? '')), 0),
+    ),
   );
-  if (heading) lines.splice(1, 0, widths.map((width) => '-'.repeat(width)));
+  if (heading)
+    lines.splice(
+      1,
+      0,
+      widths.map((width) => '-'.repeat(width)),
+    );
   const padded = (cell: string, column: number): string =>
-    column === widths.length - 1 ? cell : cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell)));
+    column === widths.length - 1
+      ? cell
+      : cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell)));
   return lines.map((row) => `${row.map(padded).join('  ')}\n`).join('');
 }
 

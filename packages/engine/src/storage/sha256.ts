@@ -3,7 +3,9 @@ import { HASH_BLOCKS } from './operations.ts';
 import type { Sha256 } from './storage-engine.ts';
 
 const BLOCK_BYTES = 64;
-const INITIAL_STATE = [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
+const INITIAL_STATE = [
+  0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19,
+];
 
 export function startSha256(bridge: Bridge): Sha256 {
   let state = Int32Array.from(INITIAL_STATE);

@@ -25,9 +25,17 @@ interface Position {
   readonly cursor?: string;
 }
 
-const writerOf = (table: TableShape, format: Format): Writer => writerFor(format, table.columns.map(({ name }) => name));
+const writerOf = (table: TableShape, format: Format): Writer =>
+  writerFor(
+    format,
+    table.columns.map(({ name }) => name),
+  );
 
-export async function exportToOutput({ caller }: Connection, table: TableShape, format: Format): Promise<Exported> {
+export async function exportToOutput(
+  { caller }: Connection,
+  table: TableShape,
+  format: Format,
+): Promise<Exported> {
   const writer = writerOf(table, format);
   const write = (text: string): Promise<void> => print(process.stdout.isTTY ? printableLines(text) : text);
   const pages = new TablePages(caller, table);
@@ -55,7 +63,10 @@ export async function exportToFile(
   const writer = writerOf(table, format);
   const positionFile = `${destination.partial}.json`;
   const subject = JSON.stringify([name, table.name, table.columns.map((column) => column.name), format]);
-  const earlier = resume && existsSync(positionFile) ? (JSON.parse(readFileSync(positionFile, 'utf8')) as Position) : undefined;
+  const earlier =
+    resume && existsSync(positionFile)
+      ? (JSON.parse(readFileSync(positionFile, 'utf8')) as Position)
+      : undefined;
   const resumes = earlier?.subject === subject && earlier.bytes <= fstatSync(file).size;
   let position: Position = resumes ? earlier : { subject, rows: 0, bytes: 0 };
   const append = (text: string): number => {
@@ -73,15 +84,25 @@ export async function exportToFile(
   const pages = new TablePages(caller, table);
   const progress = progressLine();
   try {
-    for await (const { rows, cursor } of pages.after(resumes ? Buffer.from(position.cursor ?? '', 'hex') : undefined)) {
+    for await (const { rows, cursor } of pages.after(
+      resumes ? Buffer.from(position.cursor ?? '', 'hex') : undefined,
+    )) {
       const bytes = append(writer.rows(rows, position.rows === 0));
-      position = { subject, rows: position.rows + rows.length, bytes, cursor: Buffer.from(cursor).toString('hex') };
+      position = {
+        subject,
+        rows: position.rows + rows.length,
+        bytes,
+        cursor: Buffer.from(cursor).toString('hex'),
+      };
       writeWhole(positionFile, JSON.stringify(position));
       progress(`Exported ${counted(position.rows, 'row')}`);
     }
   } catch (cause) {
     if (position.rows === 0) throw cause;
-    throw new Error(`${messageOf(cause)}\nTo go on after the first ${counted(position.rows, 'row')}, pass --resume.`, { cause });
+    throw new Error(
+      `${messageOf(cause)}\nTo go on after the first ${counted(position.rows, 'row')}, pass --resume.`,
+      { cause },
+    );
   }
   append(writer.end);
   destination.finish();

@@ -44,7 +44,8 @@ export class TablePages {
       }
     } finally {
       // If this fails, the transaction expires.
-      if (this.#transaction !== undefined) await this.#caller.call(ROLLBACK, this.#transaction).catch(() => null);
+      if (this.#transaction !== undefined)
+        await this.#caller.call(ROLLBACK, this.#transaction).catch(() => null);
     }
   }
 
@@ -73,8 +74,10 @@ export class TablePages {
       return (await caller.call(READ_BATCH, { steps }, this.#transaction))[0].rows;
     } catch (error) {
       // The node that was asked may not have heard of the transaction yet.
-      if (hasCode(error, 'TRANSACTION_NOT_FOUND') && !caller.byConsensus) return this.#read(cursor, caller.consensus());
-      if (hasCode(error, 'REPLY_TOO_LARGE', 'INSTRUCTION_LIMIT') && this.#limit > 1) this.#limit = Math.ceil(this.#limit / 4);
+      if (hasCode(error, 'TRANSACTION_NOT_FOUND') && !caller.byConsensus)
+        return this.#read(cursor, caller.consensus());
+      if (hasCode(error, 'REPLY_TOO_LARGE', 'INSTRUCTION_LIMIT') && this.#limit > 1)
+        this.#limit = Math.ceil(this.#limit / 4);
       else if (hasCode(error, 'TRANSACTION_ABORTED')) await this.#begin();
       else throw error;
       return this.#read(cursor);

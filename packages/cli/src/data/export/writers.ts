@@ -29,7 +29,11 @@ function csvWriter(names: readonly string[]): Writer {
   const options = { record_delimiter: '\r\n', cast: { string: marked } };
   return {
     start: stringify([names.map(guardFormulas)], { record_delimiter: '\r\n' }),
-    rows: (rows) => stringify(rows.map((row) => row.map(csvCell)), options),
+    rows: (rows) =>
+      stringify(
+        rows.map((row) => row.map(csvCell)),
+        options,
+      ),
     end: '',
   };
 }
@@ -37,10 +41,12 @@ function csvWriter(names: readonly string[]): Writer {
 export function writerFor(format: Format, names: readonly string[]): Writer {
   if (format === 'csv') return csvWriter(names);
   const object = (row: readonly WireCell[]): string => jsonRow(names, row, 'strings');
-  if (format === 'jsonl') return { start: '', rows: (rows) => rows.map((row) => `${object(row)}\n`).join(''), end: '' };
+  if (format === 'jsonl')
+    return { start: '', rows: (rows) => rows.map((row) => `${object(row)}\n`).join(''), end: '' };
   return {
     start: '[',
-    rows: (rows, isFirst) => rows.map((row, index) => `${isFirst && index === 0 ? '' : ','}\n${object(row)}`).join(''),
+    rows: (rows, isFirst) =>
+      rows.map((row, index) => `${isFirst && index === 0 ? '' : ','}\n${object(row)}`).join(''),
     end: '\n]\n',
   };
 }

@@ -9,13 +9,15 @@ export function readAt(file: number, offset: number, length: number): Buffer {
 
 /** A write can be short, as when the disk fills; the next one then says why. */
 export function writeAt(file: number, offset: number, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length; ) done += writeSync(file, bytes, done, bytes.length - done, offset + done);
+  for (let done = 0; done < bytes.length;)
+    done += writeSync(file, bytes, done, bytes.length - done, offset + done);
 }
 
 export function* chunksOf(path: string, length: number, start = 0): Generator<Buffer> {
   const file = openSync(path, 'r');
   try {
-    for (let offset = start, chunk; (chunk = readAt(file, offset, length)).length > 0; offset += chunk.length) yield chunk;
+    for (let offset = start, chunk; (chunk = readAt(file, offset, length)).length > 0; offset += chunk.length)
+      yield chunk;
   } finally {
     closeSync(file);
   }
@@ -30,6 +32,7 @@ export function sha256Of(chunks: Iterable<Uint8Array>): Buffer {
 /** A file is read more than once, so a pipe will not do. */
 export function sizeOfFile(path: string): number {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile()) throw new Error(stats ? `${path} is not an ordinary file.` : `There is no file ${path}.`);
+  if (!stats?.isFile())
+    throw new Error(stats ? `${path} is not an ordinary file.` : `There is no file ${path}.`);
   return stats.size;
 }

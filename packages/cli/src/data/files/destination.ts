@@ -19,7 +19,8 @@ export class Destination implements Disposable {
 
   static async open(path: string, force: boolean): Promise<Destination> {
     const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) throw new Error(`${path} is not an ordinary file. Name a file to write.`);
+    if (existing && !existing.isFile())
+      throw new Error(`${path} is not an ordinary file. Name a file to write.`);
     if (!existsSync(dirname(path))) throw new Error(`There is no folder ${dirname(path)}.`);
     if (existing && !force) await confirm(`${path} exists, and would be replaced.`, '--force');
     return new Destination(path, force || existing !== undefined);
@@ -28,7 +29,9 @@ export class Destination implements Disposable {
   finish(): void {
     fsyncSync(this.file);
     if (!this.#mayReplace && existsSync(this.#path)) {
-      throw new Error(`${this.#path} has appeared meanwhile, and was left alone. The result is in ${this.partial}.`);
+      throw new Error(
+        `${this.#path} has appeared meanwhile, and was left alone. The result is in ${this.partial}.`,
+      );
     }
     renameSync(this.partial, this.#path);
   }

@@ -44,11 +44,19 @@ export function findHeader(head: string, columns: ColumnNames): CsvHeader {
         end: index + whole.length,
         delimiter,
         names: cells.map(({ name }) => name),
-        isPadded: cells.length > 1 && text.split(delimiter).slice(1).every((cell) => /^ | $/.test(cell)),
+        isPadded:
+          cells.length > 1 &&
+          text
+            .split(delimiter)
+            .slice(1)
+            .every((cell) => /^ | $/.test(cell)),
         isAllQuoted: cells.every(({ quoted }) => quoted),
       };
     }
   }
   if (best) return best;
-  throw new LineError(1, head.trim() === '' ? 'the file is empty.' : `no header names a column. ${columns.describe()}`);
+  throw new LineError(
+    1,
+    head.trim() === '' ? 'the file is empty.' : `no header names a column. ${columns.describe()}`,
+  );
 }

@@ -16,11 +16,19 @@ interface Parsed {
 const LONGEST_RECORD = 8_000_000;
 const UNCLOSED = ['CSV_QUOTE_NOT_CLOSED', 'CSV_MAX_RECORD_SIZE'];
 
-export async function* csvRows(text: Generator<string>, table: TableShape, options: ReadOptions): AsyncGenerator<SourceRow> {
+export async function* csvRows(
+  text: Generator<string>,
+  table: TableShape,
+  options: ReadOptions,
+): AsyncGenerator<SourceRow> {
   const columns = new ColumnNames(table);
   const head = (text.next().value as string | undefined) ?? '';
   const header = findHeader(head, columns);
-  const places = columns.resolve(header.names, header.line, (name) => name === '' || options.skipUnknown === true);
+  const places = columns.resolve(
+    header.names,
+    header.line,
+    (name) => name === '' || options.skipUnknown === true,
+  );
   const width = header.names.findLastIndex((name) => name !== '') + 1;
   const dialect: Options = {
     delimiter: header.delimiter,
@@ -33,11 +41,13 @@ export async function* csvRows(text: Generator<string>, table: TableShape, optio
   for await (const [line, { record, raw }] of records(head.slice(header.end), text, dialect, header)) {
     const quoted = raw.includes('"') ? lazily(() => quotedCells(raw, dialect)) : (): boolean[] => [];
     // Quotes tell empty text from nothing, unless they are around everything.
-    const isMarked = (index: number): boolean => quoted()[index] === true && !(header.isAllQuoted && quoted().every(Boolean));
+    const isMarked = (index: number): boolean =>
+      quoted()[index] === true && !(header.isAllQuoted && quoted().every(Boolean));
     if (record.every((cell, index) => cell.trim() === '' && !isMarked(index))) continue;
     // Files that were joined have a header at each seam.
     if (header.names.every((name, index) => record[index] === name && !isMarked(index))) continue;
-    if (record.length < width) throw new LineError(line, `it has ${record.length} value(s), and the header has ${width}.`);
+    if (record.length < width)
+      throw new LineError(line, `it has ${record.length} value(s), and the header has ${width}.`);
 
     const fields: Field[] = [];
     record.forEach((cell, index) => {
@@ -46,7 +56,10 @@ export async function* csvRows(text: Generator<string>, table: TableShape, optio
         if (cell === options.null && !isMarked(index)) fields[place] = 'null';
         else fields[place] = cell === '' && !isMarked(index) ? 'blank' : { text: unguardFormulas(cell) };
       } else if (cell.trim() !== '' && (index >= header.names.length || !options.skipUnknown)) {
-        const advice = index < header.names.length ? 'To leave it out, pass --skip-unknown' : `Put quotes around a value that holds "${header.delimiter}"`;
+        const advice =
+          index < header.names.length
+            ? 'To leave it out, pass --skip-unknown'
+            : `Put quotes around a value that holds "${header.delimiter}"`;
         throw new LineError(line, `value ${index + 1}, "${cell}", has no name in the header. ${advice}.`);
       }
     });
@@ -55,7 +68,12 @@ export async function* csvRows(text: Generator<string>, table: TableShape, optio
 }
 
 /** Each record with its first line. The parser's own count takes a quoted CRLF for two. */
-async function* records(first: string, rest: Iterable<string>, dialect: Options, header: CsvHeader): AsyncGenerator<[number, Parsed]> {
+async function* records(
+  first: string,
+  rest: Iterable<string>,
+  dialect: Options,
+  header: CsvHeader,
+): AsyncGenerator<[number, Parsed]> {
   let line = header.line + 1;
   const numbered = (parsed: Parsed): [number, Parsed] => {
     const start = line;
@@ -71,14 +89,20 @@ async function* records(first: string, rest: Iterable<string>, dialect: Options,
     yield* pipeline(Readable.from(pieces()), parser, () => undefined) as AsyncIterable<[number, Parsed]>;
   } catch (cause) {
     if (!(cause instanceof CsvError)) throw cause;
-    const problem = UNCLOSED.includes(cause.code) ? 'a quote is never closed' : 'there is text after a closing quote';
+    const problem = UNCLOSED.includes(cause.code)
+      ? 'a quote is never closed'
+      : 'there is text after a closing quote';
     throw new LineError(line, `${problem}. A quote inside a value is written twice.`, { cause });
   }
 }
 
 /** The parser tells of quotes only at a high price, so it is asked for the few records in which they matter. */
 function quotedCells(raw: string, dialect: Options): boolean[] {
-  const [cells] = parseText(raw, { ...dialect, relax_quotes: true, cast: (_, { quoting }) => quoting }) as unknown[];
+  const [cells] = parseText(raw, {
+    ...dialect,
+    relax_quotes: true,
+    cast: (_, { quoting }) => quoting,
+  }) as unknown[];
   return (cells ?? []) as boolean[];
 }
 

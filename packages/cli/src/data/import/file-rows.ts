@@ -24,13 +24,20 @@ export const writableNames = ({ columns }: TableShape): string[] =>
   columns.filter(({ computed }) => !computed).map(({ name }) => name);
 
 /** The rows of a CSV, JSON or JSON Lines file, one at a time. An error names the file, the line and the cause. */
-export async function* fileRows(path: string, table: TableShape, options: ReadOptions): AsyncGenerator<FileRow> {
-  sizeOfFile(path);
+export async function* fileRows(
+  path: string,
+  table: TableShape,
+  options: ReadOptions,
+): AsyncGenerator<FileRow> {
+  const isEmpty = sizeOfFile(path) === 0;
   const text = textOf(path, options.encoding);
   try {
     const format = options.format ?? formatOf(path) ?? formatByContent(path, options);
+    if (isEmpty && format !== 'jsonl') throw new LineError(1, 'the file is empty.');
     for await (const row of (format === 'csv' ? csvRows : jsonRows)(text, table, options)) {
-      const cells = table.columns.flatMap((column, index) => (column.computed ? [] : cellOf(column, row.fields[index], row, options)));
+      const cells = table.columns.flatMap((column, index) =>
+        column.computed ? [] : cellOf(column, row.fields[index], row, options),
+      );
       yield { line: row.line, cells };
     }
   } catch (cause) {
@@ -42,20 +49,31 @@ export async function* fileRows(path: string, table: TableShape, options: ReadOp
 
 function formatByContent(path: string, { encoding }: ReadOptions): Format {
   const [head = ''] = textOf(path, encoding);
-  return /^\s*(?:\{|\[\s*[{\]])/.test(head) ? 'json' : 'csv';
+  return /^(?:\s|\/\/.*\n)*(?:\{|\[\s*[{\]])/.test(head) ? 'json' : 'csv';
 }
 
-function cellOf(column: ColumnShape, field: Field | undefined, row: SourceRow, options: ReadOptions): WireCell {
+function cellOf(
+  column: ColumnShape,
+  field: Field | undefined,
+  row: SourceRow,
+  options: ReadOptions,
+): WireCell {
   const { name, kind, nullable, hasDefault } = column;
   const isText = kind === 'text';
-  if (typeof field === 'object' && (isText || (kind === 'json' ? field.text !== '' : !NO_VALUE.test(field.text)))) {
+  if (
+    typeof field === 'object' &&
+    (isText || (kind === 'json' ? field.text !== '' : !NO_VALUE.test(field.text)))
+  ) {
     try {
       // A JSON number is spelled in one way, whatever the options say of text.
-      const spelling = field.isNumber ? { ...options, decimal: 'point' as const, pointIsUsual: true } : { ...options, pointIsUsual: row.pointIsUsual };
+      const spelling = field.isNumber
+        ? { ...options, decimal: 'point' as const, pointIsUsual: true }
+        : { ...options, pointIsUsual: row.pointIsUsual };
       const isExact = field.isNumber && /int|nat/.test(kind);
       return readCell(column, isExact ? readNumber(field.text, spelling) : field.text, spelling);
     } catch (cause) {
-      const shown = field.text.length > LONGEST_SHOWN ? `${field.text.slice(0, LONGEST_SHOWN)}...` : field.text;
+      const shown =
+        field.text.length > LONGEST_SHOWN ? `${field.text.slice(0, LONGEST_SHOWN)}...` : field.text;
       throw new LineError(row.line, `${name}: "${shown}" ${messageOf(cause)}.`, { cause });
     }
   }

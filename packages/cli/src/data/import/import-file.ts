@@ -67,7 +67,10 @@ export class FileImport {
     let [position, bytes] = [0, 0];
     for await (const row of fileRows(this.#path, this.#table, this.#options)) {
       if (++position <= skipped) continue;
-      while (waiting.length > 0 && (waiting.length >= this.#state.chunkRows || bytes + bytesOf(row) > CHUNK_BYTES)) {
+      while (
+        waiting.length > 0 &&
+        (waiting.length >= this.#state.chunkRows || bytes + bytesOf(row) > CHUNK_BYTES)
+      ) {
         waiting = await this.#sendFirstOf(waiting);
         bytes = waiting.reduce((sum, each) => sum + bytesOf(each), 0);
         progress(`Imported ${this.#state.done.toLocaleString('en')} of ${counted(total, 'row')}`);
@@ -91,10 +94,14 @@ export class FileImport {
     }
     const advice = 'Say with --skip how many rows to pass over; --skip 0 imports them all.';
     if (digest !== '' && done > 0 && digest !== this.#digest()) {
-      throw new Error(`An earlier run imported the first ${counted(done, 'row')} of ${this.#path}, and those have changed since. ${advice}`);
+      throw new Error(
+        `An earlier run imported the first ${counted(done, 'row')} of ${this.#path}, and those have changed since. ${advice}`,
+      );
     }
     if (sentAt !== undefined && Date.now() - sentAt > RETENTION_MS * 0.9) {
-      throw new Error(`An earlier run imported ${counted(done, 'row')} and perhaps more, too long ago for the canister to tell. ${advice}`);
+      throw new Error(
+        `An earlier run imported ${counted(done, 'row')} and perhaps more, too long ago for the canister to tell. ${advice}`,
+      );
     }
     return total;
   }
@@ -104,10 +111,17 @@ export class FileImport {
     const { run, done, chunkRows, sentAt } = this.#state;
     const rows = waiting.slice(0, chunkRows);
     const action = ACTIONS[this.#options.onConflict ?? 'fail'];
-    const Insert = { table: this.#table.name, columns: this.#names, rows: rows.map(({ cells }) => cells), on_conflict: action && { target: [], action } };
+    const Insert = {
+      table: this.#table.name,
+      columns: this.#names,
+      rows: rows.map(({ cells }) => cells),
+      on_conflict: action && { target: [], action },
+    };
     this.#save({ digest: this.#digest(), sentAt: sentAt ?? Date.now() });
     try {
-      const message = messageFor(INSERT_BATCH, [{ steps: [{ operation: { Insert } }], idempotency_key: `${run}/${done}` }]);
+      const message = messageFor(INSERT_BATCH, [
+        { steps: [{ operation: { Insert } }], idempotency_key: `${run}/${done}` },
+      ]);
       const [{ count }] = await this.#connection.caller.repeatWrite(INSERT_BATCH, message);
       this.#written += Number(count);
     } catch (error) {
@@ -132,7 +146,10 @@ export class FileImport {
     const place = blamed ? `line ${blamed.line}` : `lines ${rows[0]?.line ?? 0} to ${rows.at(-1)?.line ?? 0}`;
     const reason = messageOf(cause).replace(/ (?:in row \d+|\(row \d+\))/, '');
     const outcome = isUnknown ? `, and the next ${counted(rows.length, 'row')} may be` : '';
-    const rest = done === 0 && !isUnknown ? 'Nothing was imported.' : `The first ${counted(done, 'row')} are imported${outcome}. Run the same command again to go on.`;
+    const rest =
+      done === 0 && !isUnknown
+        ? 'Nothing was imported.'
+        : `The first ${counted(done, 'row')} are imported${outcome}. Run the same command again to go on.`;
     return new Error(`${this.#path}, ${place}: ${reason}\n${rest}`, { cause });
   }
 

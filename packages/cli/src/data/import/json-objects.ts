@@ -35,7 +35,10 @@ export function* jsonObjects(pieces: Iterable<string>): Generator<JsonObject> {
     scanned = 0;
   };
   const stray = (at: number): Error =>
-    new LineError(line + countLines(text.slice(0, at)), 'a row must be a JSON object, in an array or on a line of its own.');
+    new LineError(
+      line + countLines(text.slice(0, at)),
+      'a row must be a JSON object, in an array or on a line of its own.',
+    );
 
   for (const piece of followedBy(pieces, '\n')) {
     text += piece;
@@ -61,7 +64,8 @@ export function* jsonObjects(pieces: Iterable<string>): Generator<JsonObject> {
       if (token === '{') [depth, scanned] = [1, 1];
     }
   }
-  if (depth > 0) throw new LineError(line, 'the object that starts here is never closed. Is the file cut short?');
+  if (depth > 0)
+    throw new LineError(line, 'the object that starts here is never closed. Is the file cut short?');
   if (BETWEEN_ROWS.test(text)) throw stray(text.search(BETWEEN_ROWS));
   if (inArray) throw new LineError(line, 'the array is never closed. Is the file cut short?');
 }

@@ -32,7 +32,11 @@ export function* textOf(path: string, told: string | undefined): Generator<strin
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ERR_ENCODING_INVALID_ENCODED_DATA') throw cause;
     const advice = 'Name its encoding, such as --encoding windows-1252, or save it as UTF-8.';
-    throw new LineError(firstBadLine(path, encoding), `the file is not ${encoding.toUpperCase()}. ${advice}`, { cause });
+    throw new LineError(
+      firstBadLine(path, encoding),
+      `the file is not ${encoding.toUpperCase()}. ${advice}`,
+      { cause },
+    );
   }
 }
 

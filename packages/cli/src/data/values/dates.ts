@@ -4,7 +4,9 @@ export type WireDate = Record<'year' | 'month' | 'day', number>;
 export type WireDateTime = WireDate &
   Record<'hour' | 'minute' | 'second' | 'microsecond' | 'timezone_offset_minutes', number>;
 
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const TIME =
   /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?: ?([+-])(\d\d?):?(\d\d)?)?(?: utc)?$/;
@@ -36,7 +38,9 @@ function dayOf(text: string, order: DateOrder | undefined): WireDate {
   if (parts.first === undefined) return { year, month: Number(parts.month), day: Number(parts.day) };
   const [first, second] = [Number(parts.first), Number(parts.second)];
   if (order === undefined && first !== second && first <= 12 && second <= 12) {
-    throw new Error('could have its day or its month first. Say which with --date-order dmy or --date-order mdy');
+    throw new Error(
+      'could have its day or its month first. Say which with --date-order dmy or --date-order mdy',
+    );
   }
   const isDayFirst = order === undefined ? first > 12 : order === 'dmy';
   return { year, month: isDayFirst ? second : first, day: isDayFirst ? first : second };
@@ -49,15 +53,18 @@ export function readDateTime(given: string, order: DateOrder | undefined): WireD
   const { year, month, day } = dayOf(text.slice(0, time?.index), order);
   const instant = new Date(0);
   instant.setUTCFullYear(year, month - 1, day);
-  if (instant.getUTCMonth() !== month - 1 || instant.getUTCDate() !== day) throw new Error('is a date that does not exist');
+  if (instant.getUTCMonth() !== month - 1 || instant.getUTCDate() !== day)
+    throw new Error('is a date that does not exist');
 
-  const [, hours = 0, minutes = 0, seconds = 0, fraction = '', half, sign, zoneHours = 0, zoneMinutes = 0] = time ?? [];
+  const [, hours = 0, minutes = 0, seconds = 0, fraction = '', half, sign, zoneHours = 0, zoneMinutes = 0] =
+    time ?? [];
   const isClock = (half ? +hours >= 1 && +hours <= 12 : +hours <= 23) && +minutes <= 59 && +seconds <= 59;
   if (!isClock || +zoneHours > 23 || +zoneMinutes > 59) throw new Error('is a time that does not exist');
   const hour = half ? (+hours % 12) + (half === 'p' ? 12 : 0) : +hours;
   const offset = (+zoneHours * 60 + +zoneMinutes) * (sign === '-' ? -1 : 1);
   instant.setUTCHours(hour, +minutes - offset, +seconds);
-  if (instant.getUTCFullYear() < 0 || instant.getUTCFullYear() > 9999) throw new Error('lies outside the years 0 to 9999');
+  if (instant.getUTCFullYear() < 0 || instant.getUTCFullYear() > 9999)
+    throw new Error('lies outside the years 0 to 9999');
   return {
     year: instant.getUTCFullYear(),
     month: instant.getUTCMonth() + 1,
@@ -78,7 +85,8 @@ export function readDate(text: string, order: DateOrder | undefined): WireDate {
 
 const digits = (value: number, width = 2): string => String(value).padStart(width, '0');
 
-export const dateText = ({ year, month, day }: WireDate): string => `${digits(year, 4)}-${digits(month)}-${digits(day)}`;
+export const dateText = ({ year, month, day }: WireDate): string =>
+  `${digits(year, 4)}-${digits(month)}-${digits(day)}`;
 
 export function dateTimeText(value: WireDateTime): string {
   const fraction = `.${digits(value.microsecond, 6)}`.replace(/(?:\.000)?000$/, '');

@@ -9,12 +9,17 @@ export interface NumberStyle {
 
 /** Spaces and apostrophes can only group digits. */
 const SPACES = /[ \u00a0\u202f\u2009'\u2019]/g;
+const FULL_WIDTH = /[\uff0b-\uff19]/g;
 const LARGEST_EXPONENT = 400;
 
 /** In threes, or as in India. */
-const grouped = (mark: string): string => String.raw`[1-9]\d{0,2}(?:${mark}\d{3})+|[1-9]\d?(?:${mark}\d\d)+${mark}\d{3}`;
+const grouped = (mark: string): string =>
+  String.raw`[1-9]\d{0,2}(?:${mark}\d{3})+|[1-9]\d?(?:${mark}\d\d)+${mark}\d{3}`;
 const spelling = (mark: string, group: string): RegExp =>
-  new RegExp(String.raw`^([+-]?)(\d*|${grouped(group)}|${grouped(' ')})(?:${mark}(\d*))?(?:e([+-]?\d+))?$`, 'i');
+  new RegExp(
+    String.raw`^([+-]?)(\d*|${grouped(group)}|${grouped(' ')})(?:${mark}(\d*))?(?:e([+-]?\d+))?$`,
+    'i',
+  );
 const SPELLINGS = { point: spelling('\\.', ','), comma: spelling(',', '\\.') };
 
 /** The number in plain digits, with no needless zero. */
@@ -32,7 +37,10 @@ function reading(text: string, mark: DecimalMark): string | undefined {
 
 /** Reads a number exactly, as plain digits. Throws, in words that follow the value, where it would have to guess. */
 export function readNumber(given: string, { decimal, pointIsUsual }: NumberStyle): string {
-  const text = given.replace(SPACES, ' ').replace(/^\u2212/, '-');
+  const text = given
+    .replace(FULL_WIDTH, (sign) => sign.normalize('NFKC'))
+    .replace(SPACES, ' ')
+    .replace(/^\u2212/, '-');
   const [point, comma] = (['point', 'comma'] as const).map((mark) =>
     (decimal ?? mark) === mark ? reading(text, mark) : undefined,
   );

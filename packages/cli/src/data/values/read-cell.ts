@@ -34,7 +34,8 @@ const READERS: Partial<Record<ValueKind, Reader>> = {
   float: readFloat,
   decimal: readNumber,
   boolean: (text) =>
-    /^(?:true|t|yes|y|1)$/i.test(text) || (/^(?:false|f|no|n|0)$/i.test(text) ? false : refuse('is neither true nor false')),
+    /^(?:true|t|yes|y|1)$/i.test(text) ||
+    (/^(?:false|f|no|n|0)$/i.test(text) ? false : refuse('is neither true nor false')),
   date: (text, { dateOrder }) => readDate(text, dateOrder),
   dateTime: (text, { dateOrder }) => readDateTime(text, dateOrder),
   blob: (text) =>
@@ -58,5 +59,8 @@ export function readCell({ kind, enumValues }: ColumnShape, text: string, spelli
   }
   const reader = READERS[kind];
   if (reader) return wireCell(kind, reader(text.trim(), spelling));
-  return wireCell(kind, KIND_CHECKS[kind].accept(readInteger(text.trim(), spelling)) ?? refuse(`is out of range for ${kind}`));
+  return wireCell(
+    kind,
+    KIND_CHECKS[kind].accept(readInteger(text.trim(), spelling)) ?? refuse(`is out of range for ${kind}`),
+  );
 }

@@ -1,0 +1,352 @@
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { testPrincipal, upgradeArg } from 'cistern-db/testing';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { backUp } from '../../packages/cli/src/data/backup.ts';
+import { restore } from '../../packages/cli/src/data/restore.ts';
+import { scratchDatabase } from '../../packages/cli/src/migrate/catalog/scratch.ts';
+import { migrationFile } from '../../packages/cli/src/migrate/files.ts';
+import { endpointOf } from '../../packages/client/src/calls/endpoints.ts';
+import { sqliteFileOf } from '../../packages/engine/src/node/index.ts';
+import { OPERATION_METHODS } from '../../packages/schema/src/wire/operations.ts';
+import { schema } from '../fixtures/data/schema.ts';
+import { connect } from 'cistern-db/client';
+import { databaseIn, layoutOf, plainRows, PlainSqlite } from '../support/stable-memory.ts';
+import { alice, captured, cutAfter, enterProject, migrationTexts, startData } from './support.ts';
+
+enterProject();
+const operator = testPrincipal('operator');
+const sha256 = (bytes) => createHash('sha256').update(bytes).digest();
+const blob = (value) => ({ kind: 'blob', value });
+const quietly = async (work) => (await captured(work)).result;
+let wasm, host, canister, db, as, connection, small;
+
+const call = (method, request, sender = alice) =>
+  connection({ sender }).caller.call(endpointOf(OPERATION_METHODS[method]), request);
+const fill = (byte, count = 6) =>
+  db.sql.execute`WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < ${count})
+    REPLACE INTO files (id, bytes) SELECT id, unhex(replace(hex(zeroblob(400000)), '00', ${byte})) FROM n`;
+const restoreFile = (bytes, { through = connection(), ...options } = {}) => {
+  writeFileSync('upload.sqlite', bytes);
+  return quietly(() => restore(through, 'upload.sqlite', { yes: true, ...options }));
+};
+
+/** Straight to the canister, past the command's own checks. */
+async function commitFile(bytes, { sender = operator, digest = sha256(bytes), skip_scans = false } = {}) {
+  const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256: blob(digest) }, sender);
+  await call('restoreWrite', { id, offset: 0n, bytes: blob(bytes) }, sender);
+  return call('restoreCommit', { id, skip_scans }, sender);
+}
+
+function edited(file, sql) {
+  const database = new PlainSqlite(file && new Uint8Array(file));
+  database.exec(sql);
+  return database.export();
+}
+
+beforeAll(async () => {
+  ({ wasm, host, canister, db, as, connection } = await startData());
+  await db.people.insert({ full_name: 'Ada Lovelace', email: 'ada@example.com' });
+  small = databaseIn(canister);
+  await db.acl.grant(operator, ['operate']);
+});
+
+describe('backup', () => {
+  beforeAll(() => fill('aa'));
+  const fills = (path) =>
+    plainRows(readFileSync(path), 'SELECT DISTINCT hex(substr(bytes, 1, 1)) FROM files').flat();
+
+  test('is the file as it was when it began, while writes go on', async () => {
+    const before = databaseIn(canister);
+    let writes = 0;
+    const write = async (method) => {
+      if (method === 'backup_digests' || method === 'backup_read')
+        await db.people.insert({ full_name: `Late ${writes++}` });
+    };
+    const result = await backUp(connection({ before: write }).caller, 'during.sqlite', false);
+    expect(writes).toBe(4);
+    expect(result).toEqual({ size: before.length, sha256: sha256(before).toString('hex') });
+    expect(readFileSync('during.sqlite').equals(before)).toBe(true);
+    expect(plainRows(before, 'SELECT count(*) FROM people')).toEqual([[2]]);
+    expect(statSync('during.sqlite').mode & 0o777).toBe(0o600);
+    expect((await db.metrics()).transactionBytes).toBe(0);
+  });
+
+  test('takes another snapshot when heavy writes evict the first, and says so when none lasts', async () => {
+    let rounds = 0;
+    const heavy = (most) => async (method) => {
+      if (method === 'backup_digests' && rounds < most) await fill(`b${++rounds}`, 2);
+    };
+    const { stderr } = await captured(() =>
+      backUp(connection({ before: heavy(1) }).caller, 'evicted.sqlite', false),
+    );
+    expect(stderr).toContain('The snapshot was lost');
+    expect(fills('evicted.sqlite')).toEqual(['B1', 'AA']);
+    const never = quietly(() => backUp(connection({ before: heavy(9) }).caller, 'never.sqlite', false));
+    await expect(never).rejects.toThrow('changes faster than it can be downloaded');
+    expect(existsSync('never.sqlite')).toBe(false);
+  });
+
+  test('goes on after an interruption with only the chunks that it lacks', async () => {
+    const cut = backUp(connection({ before: cutAfter('backup_read', 2) }).caller, 'resumed.sqlite', false);
+    await expect(cut).rejects.toThrow('Run the same command again');
+    expect(existsSync('resumed.sqlite')).toBe(false);
+    const calls = [];
+    await backUp(connection({ before: (method) => void calls.push(method) }).caller, 'resumed.sqlite', false);
+    expect(calls.filter((method) => method === 'backup_read')).toHaveLength(1);
+    expect(readFileSync('resumed.sqlite').equals(databaseIn(canister))).toBe(true);
+    expect(existsSync('resumed.sqlite.partial')).toBe(false);
+  });
+
+  test('does not believe a node that changes a chunk', async () => {
+    const lie = (method, reply, kind) =>
+      method === 'backup_read' && kind === 'query' ? reply.with(9000, reply[9000] ^ 1) : reply;
+    await backUp(connection({ after: lie }).caller, 'lied.sqlite', false);
+    expect(readFileSync('lied.sqlite').equals(databaseIn(canister))).toBe(true);
+  });
+
+  test('that is abandoned gives its memory back, and one in use stays', async () => {
+    const { id } = await call('backupBegin');
+    await db.people.insert({ full_name: 'Pinned' });
+    host.advanceTime(400_000);
+    expect(await call('backupDigests', { id, first: 2, count: 9 })).toHaveLength(1);
+    host.advanceTime(400_000);
+    host.tick();
+    expect((await db.metrics()).transactionBytes).toBeGreaterThan(0);
+    await expect(call('backupRead', { id, chunk: 3 })).rejects.toThrow('are 0 to 2');
+    await expect(call('backupDigests', { id, first: 0, count: 257 })).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+    });
+    host.advanceTime(400_000);
+    host.tick();
+    expect((await db.metrics()).transactionBytes).toBe(0);
+    await expect(call('backupRead', { id, chunk: 0 })).rejects.toMatchObject({ code: 'TRANSACTION_ABORTED' });
+  });
+});
+
+describe('restore', () => {
+  test('changes nothing when interrupted, and goes on where it stopped', async () => {
+    const large = databaseIn(canister);
+    await db.files.delete({ all: true });
+    const before = sha256(databaseIn(canister));
+    const through = connection({ before: cutAfter('restore_write', 1) });
+    await expect(restoreFile(large, { through })).rejects.toThrow('The data has not changed');
+    expect(sha256(databaseIn(canister))).toEqual(before);
+
+    // Each first answer is lost, so every call arrives twice.
+    const calls = [];
+    const loseFirst = (method, reply) => {
+      if (calls.push(method) % 2 === 1) throw new Error('connection reset');
+      return reply;
+    };
+    await restoreFile(large, { through: connection({ after: loseFirst }) });
+    expect(calls.filter((_, index) => index % 2)).toEqual([
+      'schema_sql',
+      'restore_begin',
+      'restore_write',
+      'restore_commit',
+    ]);
+    expect(await db.files.count()).toBe(6);
+    expect(layoutOf(canister).regions.staging.size).toBe(0);
+  });
+
+  test("keeps the canister's access list and log, and ends its transactions", async () => {
+    const [list, log] = [await db.acl.list(), await db.acl.log()];
+    const open = await db.begin();
+    await open.people.insert({ full_name: 'Uncommitted' });
+    await commitFile(
+      edited(
+        small,
+        "UPDATE _acl SET principal = x'01'; UPDATE sqlite_sequence SET seq = 9223372036854775807 WHERE name = '_acl_log'",
+      ),
+    );
+    await expect(open.commit()).rejects.toThrow();
+    expect(await db.people.select({ search: 'ada', columns: ['id'] })).toEqual([{ id: 2 }]);
+    canister.upgrade(wasm, { arg: upgradeArg() });
+    expect([await db.acl.list(), await db.acl.log()]).toEqual([list, log]);
+    await db.acl.grant(testPrincipal('reader'), ['read']);
+    expect(await db.people.count()).toBe(2);
+  });
+
+  test('leaves a cold query as cheap as an upgrade does', async () => {
+    const cost = async () => {
+      let instructions;
+      const query = async (method, arg) => {
+        const result = canister.query(method, arg, { sender: alice });
+        instructions = result.instructions;
+        return result.reply;
+      };
+      await connect(schema, { query }).people.get(1);
+      return instructions;
+    };
+    const before = await cost();
+    await commitFile(small);
+    expect(await cost()).toBeLessThan(before * 1.1);
+  });
+
+  test("keeps the idempotency keys that go with the file's rows", async () => {
+    const insert = (key) =>
+      db.batch((batch) => [batch.people.insert({ full_name: key })], { idempotencyKey: key });
+    await insert('before');
+    const file = databaseIn(canister);
+    await insert('after');
+    await commitFile(file);
+    for (const key of ['before', 'after']) {
+      await insert(key);
+      expect(await db.people.count({ where: { full_name: key } })).toBe(1);
+    }
+  });
+
+  test('runs the migrations and seeds that the backup has not had', async () => {
+    const old = scratchDatabase([migrationFile('001_schema.sql', migrationTexts()['001_schema.sql'])]);
+    old.sql.script("INSERT INTO people (full_name, email) VALUES ('Old', 'OLD@EXAMPLE.COM')");
+    expect(await restoreFile(sqliteFileOf(old))).toEqual({
+      migrations: ['002_lower_case.sql'],
+      seeds: ['001_founder.ts'],
+    });
+    expect(await db.people.select({ columns: ['full_name', 'email'] })).toEqual([
+      { full_name: 'Old', email: 'old@example.com' },
+      { full_name: 'Seeded', email: null },
+    ]);
+  });
+
+  const PLAIN = `CREATE TABLE People (id INTEGER PRIMARY KEY AUTOINCREMENT, Full_Name, born);
+    CREATE TABLE files (id, bytes); CREATE TABLE samples (id, ratio, signed);
+    INSERT INTO people VALUES (7, 'Grace' || char(0) || ' Hopper', '1906-12-09'), (9, 'Gone', NULL); DELETE FROM people WHERE id = 9;
+    INSERT INTO samples VALUES (4, 0.1 + 0.2, 9007199254740993);`;
+
+  test('takes the rows of an ordinary SQLite file, and runs no seed on them', async () => {
+    const history = await db.migrationStatus();
+    expect(await restoreFile(edited(undefined, PLAIN))).toEqual({ migrations: [], seeds: [] });
+    expect(await db.people.select({ search: 'hopper' })).toMatchObject([
+      { id: 7, full_name: 'Grace\0 Hopper', born: '1906-12-09' },
+    ]);
+    expect(await db.samples.select()).toMatchObject([
+      { half: 2, ratio: 0.1 + 0.2, signed: 9007199254740993n },
+    ]);
+    expect((await db.people.insert({ full_name: 'Next' })).id).toBe(10);
+    expect(await db.migrationStatus()).toEqual(history);
+  });
+
+  test('refuses a bad file, and leaves the data and open transactions as they were', async () => {
+    const before = sha256(databaseIn(canister));
+    const open = await db.begin();
+    await open.people.insert({ full_name: 'Patient' });
+    const root = (name) => `(SELECT rootpage FROM sqlite_schema WHERE name = '${name}')`;
+    const [[peoplePage]] = plainRows(small, `SELECT ${root('people')}`);
+    const pageBytes = plainRows(small, 'PRAGMA page_size')[0][0];
+    const damaged = small.slice().fill(0x5a, (peoplePage - 1) * pageBytes, peoplePage * pageBytes);
+
+    for (const [file, reason, options] of [
+      [small, 'does not have the SHA-256', { digest: new Uint8Array(32) }],
+      [new Uint8Array(4096), 'is not an SQLite database'],
+      [small.subarray(0, 1000), 'No SQLite file has 1000 bytes'],
+      [small.subarray(0, -pageBytes), /cut short|malformed/],
+      [edited(undefined, "PRAGMA encoding = 'UTF-16'; CREATE TABLE t (a)"), 'UTF-16'],
+      [damaged, 'is damaged'],
+      [small.slice().fill(0x5a, 100, pageBytes), 'malformed'],
+      [damaged, 'needs the right to manage', { skip_scans: true }],
+      [edited(small, "INSERT INTO files VALUES (1, 99, x'')"), 'A foreign key is broken'],
+      [edited(small, "UPDATE _migrations SET checksum = ''"), 'was edited'],
+      [
+        edited(small, "INSERT INTO _migrations VALUES (3, '003_later.sql', '', '2026-01-01')"),
+        'missing from this build',
+      ],
+      [edited(small, 'ALTER TABLE files ADD COLUMN extra'), 'declares the table files otherwise'],
+      [edited(small, 'DROP INDEX people_born'), 'lacks the index people_born'],
+      [
+        edited(
+          small,
+          "CREATE TRIGGER t AFTER INSERT ON files BEGIN INSERT INTO _acl VALUES (new.bytes, 'manage'); END",
+        ),
+        'has the trigger t',
+      ],
+      [edited(small, 'CREATE TABLE pin (a, b, FOREIGN KEY (a, b) REFERENCES _acl)'), 'has the table pin'],
+      [
+        edited(
+          small,
+          `PRAGMA writable_schema = ON; UPDATE sqlite_schema SET rootpage = ${root('_acl_log')} WHERE name = 'files'`,
+        ),
+        /damaged|malformed/,
+      ],
+    ]) {
+      await expect(commitFile(file, options), String(reason)).rejects.toThrow(reason);
+    }
+    for (const [file, reason] of [
+      [damaged, 'is damaged, and was not uploaded'],
+      [
+        edited(small, 'DROP INDEX people_born'),
+        /has not changed. The file lacks the index people_born. To take only its rows, pass --copy-rows.$/,
+      ],
+      [
+        edited(undefined, `${PLAIN} UPDATE people SET born = 'last week'`),
+        'people.born does not fit its field',
+      ],
+      [edited(undefined, `${PLAIN} UPDATE people SET full_name = NULL`), 'NOT NULL'],
+      [edited(undefined, `${PLAIN} ALTER TABLE files ADD COLUMN size`), 'a column files.size'],
+      [edited(undefined, `${PLAIN} CREATE TABLE pets (a)`), 'a table pets'],
+      [edited(undefined, `${PLAIN} DROP TABLE files`), 'no table files'],
+    ]) {
+      await expect(restoreFile(file), String(reason)).rejects.toThrow(reason);
+    }
+    expect(sha256(databaseIn(canister))).toEqual(before);
+    await open.commit();
+    expect(await db.people.count({ where: { full_name: 'Patient' } })).toBe(1);
+  });
+
+  test('takes the rows of a backup whose structure has strayed, when asked to', async () => {
+    await restoreFile(edited(small, 'DROP INDEX people_born'), { copyRows: true });
+    expect(await db.people.count()).toBe(2);
+  });
+
+  test('gives an operator no right by a trigger on the access list', async () => {
+    const id = Buffer.from(operator.toUint8Array()).toString('hex');
+    const trigger = (table) =>
+      `CREATE TRIGGER on${table} AFTER INSERT ON ${table} BEGIN INSERT OR IGNORE INTO _acl VALUES (x'${id}', 'manage'); END;`;
+    await commitFile(
+      edited(small, ['_acl', '_acl_log', '_commits', '_idempotency', '_seeds'].map(trigger).join('')),
+    );
+    expect(plainRows(databaseIn(canister), "SELECT name FROM sqlite_schema WHERE name GLOB 'on_*'")).toEqual(
+      [],
+    );
+    expect(plainRows(databaseIn(canister), `SELECT permission FROM _acl WHERE principal = x'${id}'`)).toEqual(
+      [['operate']],
+    );
+    expect((await as(operator).myPermissions()).grants).toEqual(['operate']);
+  });
+
+  test('skips the scans of a file that is too large for them, for a manager alone', async () => {
+    const limited = (sender) => {
+      let commits = 0;
+      const before = (method) => {
+        if (method !== 'restore_commit' || commits++ > 0) return;
+        throw Object.assign(new Error('Canister exceeded the limit of 40000000000 instructions'), {
+          rejectCode: 5,
+        });
+      };
+      return connection({ sender, before });
+    };
+    await db.people.delete({ all: true });
+    await expect(restoreFile(small, { through: limited(operator) })).rejects.toMatchObject({
+      code: 'ACCESS_DENIED',
+    });
+    await restoreFile(small, { through: limited(alice) });
+    expect(await db.people.count()).toBe(2);
+  });
+
+  test('refuses chunks out of place, and drops an upload that is abandoned', async () => {
+    const begin = () => call('restoreBegin', { size: BigInt(small.length), sha256: blob(sha256(small)) });
+    const { id } = await begin();
+    const write = (offset, end) =>
+      call('restoreWrite', { id, offset: BigInt(offset), bytes: blob(small.subarray(offset, end)) });
+    await expect(write(512, 1024)).rejects.toThrow('goes on at byte 0');
+    await expect(write(0, 100)).rejects.toThrow('multiples of 512');
+    await write(0, 1024);
+    expect(await write(512, 2048)).toEqual({ id, received: 2048n });
+    await expect(call('restoreCommit', { id, skip_scans: false })).rejects.toThrow('Only 2048');
+    host.advanceTime(25 * 3_600_000);
+    host.tick();
+    expect(layoutOf(canister).regions.staging.size).toBe(0);
+    await expect(write(2048, 4096)).rejects.toMatchObject({ code: 'NOT_FOUND' });
+  });
+});

@@ -1,0 +1,44 @@
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { chinookPath, plainChinook } from '../support/chinook.ts';
+import { databaseIn, plainRows } from '../support/stable-memory.ts';
+import { cistern, enterProject, serve } from './support.ts';
+
+const root = enterProject({});
+
+function rowsIn(file) {
+  const tables = plainRows(
+    file,
+    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB '[A-Z]*'",
+  ).flat();
+  return Object.fromEntries(
+    tables.map((table) => [table, plainRows(file, `SELECT * FROM ${table} ORDER BY 1, 2`)]),
+  );
+}
+
+async function run(...args) {
+  const { code, stderr } = await cistern(args);
+  expect(code, stderr).toBe(0);
+}
+
+test.skipIf(!chinookPath)('Chinook goes through pull, build, backup and restore, row for row', async () => {
+  const plain = (await plainChinook()).export();
+  const expected = rowsIn(plain);
+  expect(Object.values(expected).flat()).toHaveLength(15_607);
+  mkdirSync('migrations');
+  copyFileSync(chinookPath, 'migrations/001_chinook.sql');
+  await run('pull');
+  await run('build');
+  const { server, canister } = await serve(root, readFileSync('build/db.wasm.gz'));
+  await using _server = server;
+
+  await run('backup', 'backup.sqlite');
+  expect(rowsIn(readFileSync('backup.sqlite'))).toEqual(expected);
+  writeFileSync('plain.sqlite', plain);
+  for (const file of ['backup.sqlite', 'plain.sqlite']) {
+    await run('sql', 'DELETE FROM PlaylistTrack');
+    expect(plainRows(databaseIn(canister), 'SELECT count(*) FROM PlaylistTrack')).toEqual([[0]]);
+    await run('restore', file, '--yes');
+    expect(rowsIn(databaseIn(canister))).toEqual(expected);
+  }
+});
