@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { connect } from 'cistern-db/client';
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { backUp } from '../../packages/cli/src/data/backup.ts';
@@ -10,7 +11,6 @@ import { endpointOf } from '../../packages/client/src/calls/endpoints.ts';
 import { sqliteFileOf } from '../../packages/engine/src/node/index.ts';
 import { OPERATION_METHODS } from '../../packages/schema/src/wire/operations.ts';
 import { schema } from '../fixtures/data/schema.ts';
-import { connect } from 'cistern-db/client';
 import { databaseIn, layoutOf, plainRows, PlainSqlite } from '../support/stable-memory.ts';
 import { alice, captured, cutAfter, enterProject, migrationTexts, startData } from './support.ts';
 
@@ -114,7 +114,7 @@ describe('backup', () => {
     host.tick();
     expect((await db.metrics()).transactionBytes).toBeGreaterThan(0);
     await expect(call('backupRead', { id, chunk: 3 })).rejects.toThrow('are 0 to 2');
-    await expect(call('backupDigests', { id, first: 0, count: 257 })).rejects.toMatchObject({
+    await expect(call('backupDigests', { id, first: 0, count: 129 })).rejects.toMatchObject({
       code: 'LIMIT_EXCEEDED',
     });
     host.advanceTime(400_000);
@@ -218,7 +218,7 @@ describe('restore', () => {
   test('takes the rows of an ordinary SQLite file, and runs no seed on them', async () => {
     const history = await db.migrationStatus();
     expect(await restoreFile(edited(undefined, PLAIN))).toEqual({ migrations: [], seeds: [] });
-    expect(await db.people.select({ search: 'hopper' })).toMatchObject([
+    expect(await db.people.select({ search: 'grace' })).toMatchObject([
       { id: 7, full_name: 'Grace\0 Hopper', born: '1906-12-09' },
     ]);
     expect(await db.samples.select()).toMatchObject([
@@ -297,6 +297,14 @@ describe('restore', () => {
   test('takes the rows of a backup whose structure has strayed, when asked to', async () => {
     await restoreFile(edited(small, 'DROP INDEX people_born'), { copyRows: true });
     expect(await db.people.count()).toBe(2);
+  });
+
+  test('rebuilds a search index that is out of step, which stops no backup', async () => {
+    await db.sql.execute`REPLACE INTO people (id, full_name) VALUES (2, 'Replaced')`;
+    await backUp(connection().caller, 'stale.sqlite', false);
+    await restoreFile(readFileSync('stale.sqlite'));
+    expect(await db.people.exists({ search: 'ada' })).toBe(false);
+    expect(await db.people.exists({ search: 'replaced' })).toBe(true);
   });
 
   test('gives an operator no right by a trigger on the access list', async () => {

@@ -4,7 +4,7 @@ import { Lease } from './lease.ts';
 
 const CHUNK_BYTES = 2 ** 20;
 const MOST_OPEN = 4;
-const MOST_DIGESTS = 256;
+const MOST_DIGESTS = 128;
 const IDLE_SECONDS = 10 * 60;
 
 interface OpenBackup {

@@ -5,11 +5,23 @@ import { failure, messageOf } from '../../../schema/src/errors.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
 import { quote } from '../../../schema/src/quote.ts';
 
-/** The first fault that SQLite's integrity check finds. */
+const STALE_SEARCH_INDEX = /^malformed inverted index for FTS\d table main\.([^]*)$/;
+
+/**
+ * The first fault that SQLite's integrity check finds. A search index that is out of step, as a raw REPLACE leaves
+ * it, holds nothing that its table does not: it is rebuilt, so that it never stands in the way of a backup.
+ */
 export function damageIn(sql: SqlEngine): string | undefined {
+  const rebuilt = new Set<string>();
   try {
-    const verdict = sql.query('PRAGMA integrity_check(1)')[0]?.[0] as string;
-    return verdict === 'ok' ? undefined : verdict.replace('*** in database main ***\n', '');
+    for (;;) {
+      const verdict = sql.query('PRAGMA integrity_check(1)')[0]?.[0] as string;
+      if (verdict === 'ok') return undefined;
+      const index = STALE_SEARCH_INDEX.exec(verdict)?.[1];
+      if (index === undefined || rebuilt.has(index)) return verdict.replace('*** in database main ***\n', '');
+      rebuilt.add(index);
+      sql.script(`INSERT INTO ${quote(index)} (${quote(index)}) VALUES ('rebuild')`);
+    }
   } catch (error) {
     if (error instanceof SqliteError) return error.message;
     throw error;

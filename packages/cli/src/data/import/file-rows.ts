@@ -36,7 +36,7 @@ export async function* fileRows(
     if (isEmpty && format !== 'jsonl') throw new LineError(1, 'the file is empty.');
     for await (const row of (format === 'csv' ? csvRows : jsonRows)(text, table, options)) {
       const cells = table.columns.flatMap((column, index) =>
-        column.computed ? [] : cellOf(column, row.fields[index], row, options),
+        column.computed ? [] : [cellOf(column, row.fields[index], row, options)],
       );
       yield { line: row.line, cells };
     }
