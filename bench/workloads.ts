@@ -104,8 +104,8 @@ export function writingWork(rows: number): Workload[] {
   } as const;
   return [
     {
-      name: 'update by key, the first of its shape',
-      job: 'updateByKey',
+      name: 'update of two columns, the first of its shape',
+      job: 'updateTwo',
       first: 1,
       last: 1,
       count: 1,

@@ -107,6 +107,11 @@ export const JOBS = {
     sql: ({ first }) => [`UPDATE people SET name = 'renamed${first}' WHERE id = ${first}`],
     writes: true,
   },
+  updateTwo: {
+    typed: (db, { first }) => db.people.update({ where: { id: first }, set: { age: 30, gender: 1 } }),
+    sql: ({ first }) => [`UPDATE people SET age = 30, gender = 1 WHERE id = ${first}`],
+    writes: true,
+  },
 } satisfies Record<string, Job>;
 
 export type JobName = keyof typeof JOBS;

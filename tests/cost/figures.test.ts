@@ -17,7 +17,7 @@ beforeAll(async () => {
   const rows = Array.from({ length: ROWS }, (_, n) => ({
     id: [],
     account_id: 1,
-    reference: [{ Text: `entry ${n}` }],
+    reference: [{ Value: `entry ${n}` }],
     receipt: [],
   }));
   expect(ok(wire.insert_many_entries(rows, [], [])).count).toBe(BigInt(ROWS));
@@ -31,7 +31,7 @@ test('a bulk-inserted row without validators costs under 40,000 instructions', (
 
 test('a select by key, straight after an upgrade, costs under 400,000 instructions', () => {
   const rows = ok(wire.select_entries(wireQuery({ filter: { Eq: ['id', { Uint32: 500 }] } }), []));
-  expect(rows).toMatchObject([{ id: [500], reference: [{ Text: 'entry 499' }] }]);
+  expect(rows).toMatchObject([{ id: [500], reference: [{ Value: 'entry 499' }] }]);
   expect(wire.last.instructions).toBeLessThan(400_000);
 });
 

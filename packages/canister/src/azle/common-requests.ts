@@ -1,9 +1,10 @@
 import { Principal } from '@dfinity/principal';
 import { buildQuery } from '../../../schema/src/api/query.ts';
+import { buildReturning } from '../../../schema/src/api/returning.ts';
 import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
 import type { BaseValues, Literal, ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Filter, Query, Step } from '../../../schema/src/query/model.ts';
-import { writableColumns } from '../../../schema/src/wire/tables.ts';
+import type { Filter, Operation, Query, Step } from '../../../schema/src/query/model.ts';
+import { WHERE_FIELD, writableColumns } from '../../../schema/src/wire/tables.ts';
 
 // A plan does not depend on values, so any of the right kind will do.
 const SAMPLES: Partial<BaseValues> = {
@@ -30,20 +31,61 @@ export const sampleRow = (table: TableDef): Literal => ({
   value: [writableColumns(table).map(sample)],
 });
 
+function equalTo(columns: readonly ColumnDef[]): Filter<Literal> {
+  const conditions = columns.map((column): Filter<Literal> => ({ Eq: [column.name, sample(column)] }));
+  return conditions.length === 1 ? (conditions[0] as Filter<Literal>) : { AllOf: conditions };
+}
+
+/** What a select has besides its columns. */
+export type Form = Pick<Query<Literal>, 'filter' | 'limit'>;
+
 /** A row by its key, every row, and the first rows. */
-function commonForms(query: Query<Literal>, { primaryKey }: TableDef): Query<Literal>[] {
-  const conditions = primaryKey.map((column): Filter<Literal> => ({ Eq: [column.name, sample(column)] }));
-  const filter = conditions.length === 1 ? conditions[0] : { AllOf: conditions };
-  return [{ ...query, filter }, query, { ...query, limit: COUNT }];
+export const commonForms = (table: TableDef): Form[] => [
+  { filter: equalTo(table.primaryKey) },
+  {},
+  { limit: COUNT },
+];
+
+/** The rows with given values in an index. */
+export const lookups = (table: TableDef): Form[] =>
+  table.indexes.map(({ columns }) => ({ filter: equalTo(columns) }));
+
+/** As callers of `select_<table>` send it. */
+export const queryOf = (form: Form): Query<Literal> => ({
+  columns: { All: null },
+  eager_relations: [],
+  order_by: [],
+  ...form,
+});
+
+/** As the typed API builds it. */
+export const stepOf = (table: TableDef, form: Form): Step<Literal> => ({
+  operation: { Select: { table: table.name, query: { ...buildQuery(table, {}).query, ...form } } },
+});
+
+/** A write as the typed API builds it, and as the arguments of one of the table's own methods. */
+export interface Write {
+  readonly operation: Operation<Literal>;
+  readonly call?: readonly ['update' | 'delete', ...unknown[]];
 }
 
-/** What callers of `select_<table>` most often send. */
-export function commonQueries(table: TableDef): Query<Literal>[] {
-  return commonForms({ columns: { All: null }, eager_relations: [], order_by: [] }, table);
-}
-
-/** The same as the typed API builds them. */
-export function commonSteps(table: TableDef): Step<Literal>[] {
-  const forms = commonForms(buildQuery(table, {}).query, table);
-  return forms.map((query) => ({ operation: { Select: { table: table.name, query } } }));
+/** Inserts, a delete by key, and an update of each column by key. */
+export function commonWrites(definition: TableDef): Write[] {
+  const table = definition.name;
+  const columns = writableColumns(definition);
+  const filter = equalTo(definition.primaryKey);
+  const insert = { table, columns: columns.map(({ name }) => name), rows: sampleRow(definition) };
+  const update = (column: ColumnDef): Write => ({
+    operation: { Update: { table, filter, changes: [[column.name, { Set: sample(column) }]] } },
+    call: ['update', { [column.name]: sample(column), [WHERE_FIELD]: filter }],
+  });
+  return [
+    { operation: { Insert: insert } },
+    { operation: { Insert: { ...insert, returning: buildReturning(definition, true)?.select } } },
+    {
+      operation: { Delete: { table, filter, behavior: { Declared: null } } },
+      call: ['delete', { Restrict: null }, filter],
+    },
+    ...columns.filter((column) => !definition.primaryKey.includes(column)).map(update),
+  ];
 }

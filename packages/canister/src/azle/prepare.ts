@@ -1,6 +1,7 @@
 import { encode } from '../../../schema/src/candid/encode.ts';
 import type { Method } from '../../../schema/src/candid/types.ts';
 import { CisternError } from '../../../schema/src/errors.ts';
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
 import type { Literal } from '../../../schema/src/model/values.ts';
 import type { Step } from '../../../schema/src/query/model.ts';
 import { METHODS } from '../../../schema/src/wire/service.ts';
@@ -8,9 +9,14 @@ import type { Access } from '../access/access.ts';
 import type { LocalRunner } from '../embedded/local-runner.ts';
 import { BATCH_SOURCE } from '../endpoints/batch-endpoints.ts';
 import type { Service } from '../endpoints/service.ts';
+import type { TableEndpoints } from '../endpoints/table-endpoints.ts';
 import type { Source } from '../execution/program-cache.ts';
-import { commonQueries, commonSteps, sampleRow } from './common-requests.ts';
+import { commonForms, commonWrites, lookups, queryOf, sampleRow, stepOf } from './common-requests.ts';
+import type { Form, Write } from './common-requests.ts';
 import type { Dispatcher } from './dispatcher.ts';
+
+/** Of lookups, and of writes. Each costs an upgrade several million instructions, whether it is used or not. */
+const MOST_EXTRAS = 32;
 
 /** Plans common requests, and the application's own, at init and upgrade: a query call could not keep a plan. */
 export function prepareRequests(
@@ -30,27 +36,53 @@ export function prepareRequests(
     pin(METHODS.batchQuery, BATCH_SOURCE, [{ steps: [step] }, undefined], access);
   }
 
-  for (const [table, { insert, insertMany, select }] of service.tables) {
-    pin(insert.method, insert.repeatable.source, [sampleRow(table), undefined]);
-    pin(insertMany.method, insertMany.repeatable.source, [sampleRow(table), undefined, undefined]);
+  function pinSelect(table: TableDef, form: Form): void {
+    const step = stepOf(table, form);
+    runner.prepare(step);
+    const select = service.tables.get(table)?.select;
+    if (!select) return;
     // Whoever may read all rows shares the plans of full rights. Owners need their own.
     const owners = remoteAccess.signedIn.scope(table, 'read') === 'own' ? [remoteAccess.signedIn] : [];
     for (const access of [remoteAccess.full, ...owners]) {
-      for (const query of commonQueries(table))
-        pin(select.method, select.repeatable.source, [query, undefined], access);
-      for (const step of commonSteps(table)) pinStep(step, access);
+      pin(select.method, select.repeatable.source, [queryOf(form), undefined], access);
+      pinStep(step, access);
     }
   }
-  for (const table of schema.tables.values()) for (const step of commonSteps(table)) runner.prepare(step);
+
+  function pinWrite(endpoints: TableEndpoints, { operation, call }: Write): void {
+    pinStep({ operation });
+    if (!call) return;
+    const [name, ...args] = call;
+    pin(endpoints[name].method, endpoints[name].repeatable.source, [...args, undefined]);
+  }
+
+  for (const [table, { insert, insertMany }] of service.tables) {
+    pin(insert.method, insert.repeatable.source, [sampleRow(table), undefined]);
+    pin(insertMany.method, insertMany.repeatable.source, [sampleRow(table), undefined, undefined]);
+  }
+  for (const table of schema.tables.values()) for (const form of commonForms(table)) pinSelect(table, form);
   for (const step of own) {
     runner.prepare(step);
-    for (const access of [remoteAccess.full, remoteAccess.signedIn]) {
-      try {
-        pinStep(step, access);
-      } catch (error) {
-        // It has just been planned with full rights, so these callers merely cannot make it.
-        if (!(error instanceof CisternError)) throw error;
-      }
-    }
+    for (const access of [remoteAccess.full, remoteAccess.signedIn]) ifAllowed(() => pinStep(step, access));
+  }
+
+  let lookupsLeft = MOST_EXTRAS;
+  for (const table of schema.tables.values()) {
+    for (const form of lookups(table)) if (lookupsLeft-- > 0) ifAllowed(() => pinSelect(table, form));
+  }
+  let writesLeft = MOST_EXTRAS;
+  for (const [table, endpoints] of service.tables) {
+    if (writesLeft <= 0) break;
+    for (const write of commonWrites(table))
+      if (writesLeft-- > 0) ifAllowed(() => pinWrite(endpoints, write));
+  }
+}
+
+/** A request that cannot be planned gets its error when it is made. */
+function ifAllowed(plan: () => void): void {
+  try {
+    plan();
+  } catch (error) {
+    if (!(error instanceof CisternError)) throw error;
   }
 }

@@ -7,6 +7,7 @@ import type { Caller } from '../access/caller.ts';
 import { migrations, seeds } from '../embedded-files.ts';
 import { embeddedDatabase, type EmbeddedDatabase } from '../embedded/embedded-database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
+import { prepareErrorReplies } from '../endpoints/error-replies.ts';
 import type { Service } from '../endpoints/service.ts';
 import { applyMigrations, applySeeds } from '../migrations/index.ts';
 import type { TransactionLimits } from '../settings.ts';
@@ -97,6 +98,7 @@ export class RunningCanister<Of extends Schema> {
         );
       }
       prepareRequests(this.#runner, service, this.#dispatchers, prepared);
+      prepareErrorReplies();
       shortcuts.start();
     } catch (error) {
       if (!(error instanceof CisternError)) throw error;

@@ -1,8 +1,8 @@
 import { encode } from '../../../schema/src/candid/encode.ts';
-import type { CandidType, Method } from '../../../schema/src/candid/types.ts';
-import type { CisternError, ErrorCode } from '../../../schema/src/errors.ts';
+import { variant, type CandidType, type Method } from '../../../schema/src/candid/types.ts';
+import { failure, type CisternError, type ErrorCode } from '../../../schema/src/errors.ts';
 import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
-import { Failure } from '../../../schema/src/wire/errors.ts';
+import { ErrorType, Failure } from '../../../schema/src/wire/errors.ts';
 
 type ToWire = (error: CisternError) => unknown;
 
@@ -60,12 +60,24 @@ function errorTypeOf(result: CandidType): CandidType | undefined {
   return result.is === 'variant' ? result.fields.find(([name]) => name === 'Err')?.[1] : undefined;
 }
 
+// A reply names only the case that it uses, so all methods share these two types, and their encoders.
+const PLAIN_ERR = [variant({ Err: ErrorType })];
+const DETAILED_ERR = [variant({ Err: Failure })];
+
+function encodeError(error: CisternError, isDetailed: boolean): Uint8Array {
+  const tagged = (WIRE_ERRORS[error.code] ?? query('Internal'))(error);
+  if (!isDetailed) return encode(PLAIN_ERR, [{ Err: tagged }]);
+  const { code, message, table, column, rule, row, step } = error;
+  return encode(DETAILED_ERR, [{ Err: { error: tagged, code, message, table, column, rule, row, step } }]);
+}
+
 /** The method's `Err` for an error, or undefined if its result has none. */
 export function errorReply(method: Method, error: CisternError): Uint8Array | undefined {
   const type = errorTypeOf(method.result);
-  if (type === undefined) return undefined;
-  const tagged = (WIRE_ERRORS[error.code] ?? query('Internal'))(error);
-  const { code, message, table, column, rule, row, step } = error;
-  const Err = type === Failure ? { error: tagged, code, message, table, column, rule, row, step } : tagged;
-  return encode([method.result], [{ Err }]);
+  return type === undefined ? undefined : encodeError(error, type === Failure);
+}
+
+/** Encoders are made on first use, and a query call could not keep them. */
+export function prepareErrorReplies(): void {
+  for (const isDetailed of [false, true]) encodeError(failure('ACCESS_DENIED', ''), isDetailed);
 }

@@ -13,6 +13,7 @@ export interface Tokens extends Array<number | string | null> {
   attached?: Uint8Array[];
 }
 
+const { absent: ABSENT, text: TEXT } = KINDS;
 const float = new Float64Array(1);
 const floatHalves = new Uint32Array(float.buffer);
 
@@ -24,12 +25,18 @@ export function addBytes(tokens: Tokens, bytes: Uint8Array): void {
 /** Their number, then each. Content of the wrong JavaScript type goes as null, and fails where it is used. */
 export function addLiterals(tokens: Tokens, literals: readonly (Literal | undefined)[]): void {
   tokens.push(literals.length);
-  for (let index = 0; index < literals.length; index++) addLiteral(tokens, literals[index]);
+  for (let index = 0, { length } = literals; index < length; index++) {
+    const literal = literals[index];
+    // Most cells of a bulk insert end here. In a canister, the call would cost more than the work.
+    if (literal === undefined) tokens.push(ABSENT);
+    else if (literal.kind === 'text' && typeof literal.value === 'string') tokens.push(TEXT, literal.value);
+    else addLiteral(tokens, literal);
+  }
 }
 
 export function addLiteral(tokens: Tokens, literal: Literal | undefined): void {
   if (literal === undefined) {
-    tokens.push(KINDS.absent);
+    tokens.push(ABSENT);
     return;
   }
   const code = KINDS[literal.kind];
