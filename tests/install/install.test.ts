@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { fixtureFolder } from '../support/build.ts';
 import { ICP } from '../support/ic-tools.ts';
 import { outsideWorld } from './outside.ts';
@@ -11,6 +11,9 @@ const fromTarball = folder('deeper down/from-tarball');
 const moduleHash = (output) => /module hash (\w{64})/.exec(output)[1];
 const hashes = {};
 afterAll(remove);
+
+// Real installs depend on the registry and on the machine's load.
+vi.setConfig({ testTimeout: 900_000 });
 
 test('the getting-started page works word for word, from a git URL', async () => {
   const page = readFileSync(join(clone, 'docs/getting-started.md'), 'utf8');
