@@ -1,8 +1,9 @@
-import { testPrincipal, upgradeArg } from 'cistern-db/testing';
+import { connect } from 'cistern-db/client';
+import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { pauseTimers } from '../../packages/testing/src/faults.ts';
-import { limits } from '../fixtures/bank/schema.ts';
+import { limits, schema } from '../fixtures/bank/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
 import { ok } from '../support/wire-calls.ts';
 
@@ -115,6 +116,19 @@ describe('ownership and outcome', () => {
     await db.acl.revoke(clerk, [{ table: 'items', right: 'insert' }]);
     await fails(tx.commit(), 'ACCESS_DENIED');
     expect(await db.items.count()).toBe(0);
+  });
+
+  test("UUIDs depend on the IC's randomness, however late a new canister's timers first run", async () => {
+    const firstUuid = async (seed) => {
+      const host = new LocalHost({ seed });
+      const resume = pauseTimers(host);
+      const canister = host.install(bank.wasm, { arg: initArg([alice]) });
+      host.advanceTime(60_000);
+      resume();
+      host.tick();
+      return (await connect(schema, canister.transport(alice)).tokens.insert({})).id;
+    };
+    expect(await firstUuid(1)).not.toBe(await firstUuid(2));
   });
 
   test('an upgrade aborts open transactions, keeps outcomes, and reuses no id or UUID', async () => {

@@ -12,7 +12,6 @@ interface Ic {
   msgCaller(): Uint8Array;
   msgMethodName(): string;
   msgReject(message: string): void;
-  randBytes(length: number): Uint8Array;
   time(): bigint;
   trap(message: string): never;
 }

@@ -1,4 +1,3 @@
-import { setTimer } from 'azle';
 import { canisterBridge } from '../../../engine/src/bridge/canister-bridge.ts';
 import { createEngine } from '../../../engine/src/create-engine.ts';
 import { opt } from '../../../schema/src/candid/types.ts';
@@ -10,20 +9,17 @@ import { ANONYMOUS } from '../access/caller.ts';
 import { FULL_RIGHTS } from '../access/grants.ts';
 import { Database, type DatabaseSetup } from '../database.ts';
 import { principalAt } from '../endpoints/acl-endpoints.ts';
+import { seedRandomness } from './entropy.ts';
 import { ic } from './ic.ts';
 
 type Arguments = [OneOf<{ Init: { allowed_principals: Slot[] }; Upgrade: null }> | null];
-
-// By then Azle has seeded its own generator from the IC's randomness.
-const RESEED_DELAY_SECONDS = 15;
 
 export function openCanisterDatabase(setup: Omit<DatabaseSetup, 'engine' | 'time'>): Database {
   const engine = createEngine(canisterBridge());
   engine.sql.open();
   // An upgrade ends an unfinished restore.
   engine.storage.staging.clear();
-  engine.sql.seed(ic().canisterSelf());
-  setTimer(RESEED_DELAY_SECONDS, () => engine.sql.seed(ic().randBytes(32)));
+  seedRandomness(engine.sql);
   return new Database({ ...setup, engine, time: () => ic().time() });
 }
 
