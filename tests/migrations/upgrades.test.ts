@@ -11,6 +11,7 @@ import { AWKWARD_SCRIPT } from './awkward-script.ts';
 import { folderWith } from './support.ts';
 
 const operator = testPrincipal('operator');
+const retired = testPrincipal('retired');
 const FIRST = { '1_dump.sql': AWKWARD_SCRIPT, '9_index.sql': 'CREATE INDEX by_author ON notes (author);\n' };
 const SEEDS = { '1_author.ts': `export default (db) => { db.authors.insert({ name: 'seeded' }); }` };
 
@@ -21,7 +22,8 @@ let first, second;
 beforeAll(async () => {
   first = await build(FIRST);
   // It passes on an empty database, so only the canister's own rows can make it fail.
-  const tidy = `DELETE FROM authors WHERE name = 'doomed';\n\nCREATE UNIQUE INDEX one_name ON authors (name);`;
+  const tidy = `DELETE FROM authors WHERE name = 'doomed';\n\nCREATE UNIQUE INDEX one_name ON authors (name);
+    DELETE FROM _acl WHERE principal = x'${retired.toHex()}';`;
   second = await build(
     { ...FIRST, '1_dump.sql': AWKWARD_SCRIPT.slice(1).replaceAll('\r', ''), '10_tidy.sql': tidy },
     { ...SEEDS, '2_note.sql': `INSERT INTO notes VALUES (500, 'seeded', 7)` },
@@ -69,6 +71,15 @@ describe('a canister', () => {
       ['1_author.ts', 0],
       ['2_note.sql', 60_000],
     ]);
+  });
+
+  it('honours at once a right that a migration takes away', async () => {
+    const { canister, db } = installed(first);
+    await db.acl.add(retired);
+    canister.upgrade(second, { arg: upgradeArg() });
+    await expect(connect(schema, canister.transport(retired)).authors.select()).rejects.toMatchObject({
+      code: 'ACCESS_DENIED',
+    });
   });
 
   it('goes on serving its old data after a failed statement, a broken foreign key and a failed seed', async () => {

@@ -83,10 +83,11 @@ export class RunningCanister<Of extends Schema> {
     const { service, prepared, ...setup } = this.#setup;
     try {
       const database = openCanisterDatabase(setup);
-      applyMigrations(database.engine, migrations, log);
+      // A script can write the access list too.
+      if (applyMigrations(database.engine, migrations, log).length > 0) database.acl.load();
       applyArguments(database, installing);
       this.#runner = new LocalRunner(database);
-      applySeeds(database.engine, seeds, this.withFullRights, log);
+      if (applySeeds(database.engine, seeds, this.withFullRights, log).length > 0) database.acl.load();
       const shortcuts = new ShortcutOffers(database);
       for (const endpoint of service.endpoints) {
         const dispatcher = new Dispatcher(endpoint, database, shortcuts);
