@@ -48,6 +48,30 @@ describe('migrations', () => {
     expect(scratchDatabase(files(script)).sql.query('SELECT n FROM t')).toEqual([[1]]);
   });
 
+  it.each([
+    ['DELETE FROM fruit WHERE id = 1', '', []],
+    ["UPDATE fruit SET name = 'pear' WHERE id = 1", '', []],
+    [
+      "INSERT INTO fruit VALUES (3, 'apple pie'); PRAGMA writable_schema = ON; PRAGMA writable_schema = OFF; DELETE FROM fruit WHERE id = 3",
+      '',
+      [[1]],
+    ],
+    ["REPLACE INTO fruit VALUES (1, 'pear')", '', []],
+    ["INSERT INTO fruit VALUES (1, 'pear')", 'ON CONFLICT REPLACE', []],
+    ["UPDATE OR IGNORE fruit SET name = 'plum' WHERE id = 1", '', [[1]]],
+  ])('leave a full-text index in step after %s %s', (script, clause, apples) => {
+    const add = 'BEGIN INSERT INTO fruit_search (docid, name) VALUES (new.id, new.name); END';
+    const remove = 'BEGIN DELETE FROM fruit_search WHERE docid = old.id; END';
+    const indexed = `CREATE TABLE fruit (id INTEGER PRIMARY KEY ${clause}, name UNIQUE);
+      CREATE VIRTUAL TABLE fruit_search USING fts4 (name, content=fruit);
+      CREATE TRIGGER a AFTER INSERT ON fruit ${add}; CREATE TRIGGER b AFTER UPDATE ON fruit ${add};
+      CREATE TRIGGER c BEFORE UPDATE ON fruit ${remove}; CREATE TRIGGER d BEFORE DELETE ON fruit ${remove};
+      INSERT INTO fruit VALUES (1, 'apple'), (2, 'plum');`;
+    const { sql } = scratchDatabase(files(indexed, script));
+    expect(sql.query("SELECT docid FROM fruit_search WHERE name MATCH 'apple'")).toEqual(apples);
+    expect(sql.query('PRAGMA integrity_check')).toEqual([['ok']]);
+  });
+
   it('forget temporary tables between files', () => {
     const script = 'CREATE TEMP TABLE t (n); INSERT INTO t VALUES (1);';
     expect(() => scratchDatabase(files(script, 'SELECT * FROM t'))).toThrow(/2_step.sql .* no such table/);

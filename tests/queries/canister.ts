@@ -41,6 +41,8 @@ export async function installQueries() {
   const migrations = {
     '001_schema.sql': withReplacingKey(generateMigration(schema, []).sql),
     '002_without_classes.sql': [WITHOUT_CLASSES, ...setUp].join('\n'),
+    '003_note.sql': "INSERT INTO notes (id, owner, text) VALUES (0, x'01', 'ghost');",
+    '004_no_note.sql': 'DELETE FROM notes;',
   };
   const host = new LocalHost({ pageCharges: false });
   const canister = host.install((await buildFixture('queries', { migrations })).wasm, {

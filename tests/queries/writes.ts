@@ -3,6 +3,7 @@ import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
 import { schema } from '../fixtures/queries/schema.ts';
 import { idlArgs, idlResult } from '../support/idl.ts';
+import { databaseIn, plainRows } from '../support/stable-memory.ts';
 import { admin, failureOf, idsOf, installQueries, literal, NULL } from './canister.ts';
 import { deletesAgree } from './delete-model.ts';
 
@@ -187,6 +188,42 @@ describe('insert, update and upsert', () => {
     expect(await failureOf(db.spans.update({ all: true, increment: { low: 6 } }))).toMatchObject(refusal);
     expect(await failureOf(db.spans.upsert({ name: 'b', high: 4 }))).toMatchObject(refusal);
     expect(await db.spans.update({ all: true, set: { high: 5 } })).toBe(2);
+  });
+});
+
+describe('SQL on a table with a full-text index', () => {
+  const execute = (sql) => send({ SqlExecute: { sql, params: [] } });
+  const found = async (search) => idsOf(await db.notes.select({ search }));
+
+  beforeEach(async () => {
+    await emptied('notes');
+    await db.notes.insertMany(['apple', 'plum'].map((text, id) => ({ id, text })));
+  });
+
+  it.each([
+    "REPLACE INTO notes (id, owner, text) VALUES (0, x'01', 'pear')",
+    "insert or /* quietly */ replace into notes (id, owner, text) values (5, x'01', 'apple')",
+    "UPDATE OR REPLACE notes SET text = 'apple' WHERE id = 1",
+    "UPDATE OR IGNORE notes SET text = 'plum' WHERE id = 0",
+  ])('refuses %s', async (sql) => {
+    expect(execute(sql)).toMatchObject({ code: 'INVALID_QUERY', table: 'notes' });
+    expect([await found('apple'), await found('plum')]).toEqual([[0], [1]]);
+  });
+
+  it('finds nothing by a word that one migration wrote and the next deleted', async () => {
+    expect(await found('ghost')).toEqual([]);
+  });
+
+  it('runs what keeps the index in step', async () => {
+    for (const sql of [
+      "INSERT OR IGNORE INTO notes (id, owner, text) VALUES (0, x'01', 'REPLACE INTO')",
+      "INSERT INTO notes (id, owner, text) VALUES (0, x'01', '') ON CONFLICT DO UPDATE SET text = replace(text, 'apple', 'pear')",
+      'REPLACE INTO scratch (id, value) SELECT id, text FROM notes',
+    ]) {
+      expect(execute(sql)).not.toHaveProperty('code');
+    }
+    expect([await found('apple'), await found('pear')]).toEqual([[], [0]]);
+    expect(plainRows(databaseIn(canister), 'PRAGMA integrity_check')).toEqual([['ok']]);
   });
 });
 

@@ -1,6 +1,7 @@
 import { SqliteError, type SqlEngine, type SqlValue } from '../../../engine/src/sql/sql-engine.ts';
 import { failure, messageOf, type CisternError } from '../../../schema/src/errors.ts';
 import type { MigrationFile } from '../build-contract.ts';
+import { repairSearchIndexes } from '../search-indexes.ts';
 
 export type Log = (line: string) => void;
 
@@ -19,11 +20,10 @@ export function atomically(sql: SqlEngine, work: () => void): void {
 export function runScript(sql: SqlEngine, role: 'Migration' | 'Seed', file: MigrationFile): void {
   try {
     sql.script(file.sql);
+    repairSearchIndexes(sql, file.sql);
   } catch (error) {
     throw fileFailure(role, file.name, error);
   }
-  // A dump makes a virtual table by writing to sqlite_schema, and SQLite sees it only after a reset.
-  sql.query('PRAGMA writable_schema = RESET');
   sql.query('PRAGMA legacy_alter_table = OFF');
   dropTemporaryObjects(sql);
 }

@@ -106,7 +106,11 @@ function skipQuote(at: usize): usize {
 
 /** Fails if the script has left the schema malformed. */
 function reloadSchema(): bool {
-  return execute('PRAGMA writable_schema = RESET; SELECT 1 FROM sqlite_schema LIMIT 1');
+  // A savepoint makes full-text indexes write the words that they hold in memory. After a reset they would write
+  // them only at the commit, on top of every later change.
+  return execute(
+    'SAVEPOINT s; RELEASE s; PRAGMA writable_schema = RESET; SELECT 1 FROM sqlite_schema LIMIT 1',
+  );
 }
 
 function refuse(reason: string): bool {

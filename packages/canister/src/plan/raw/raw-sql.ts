@@ -2,11 +2,12 @@ import { failure } from '../../../../schema/src/errors.ts';
 import type { SchemaDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { Sql } from '../../../../schema/src/query/model.ts';
+import { searchedTablesAtRisk } from '../../search-indexes.ts';
 import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
 import { footprintOf, type Footprint, type Use } from './footprint.ts';
-import { checkedStatement } from './sql-text.ts';
+import { checkedStatement, codeOf } from './sql-text.ts';
 
 const denied = (message: string, table?: string): Error => failure('ACCESS_DENIED', message, { table });
 const INTERNAL = "Raw SQL cannot reach the database's internal tables, or pragmas.";
@@ -36,6 +37,20 @@ const noSuchTable = ({ name = '' }: Use): Error =>
 function checkFunctions({ functions }: Footprint, closed: readonly string[]): void {
   const name = [...functions].find((used) => isInternalFunction(used) || closed.includes(used));
   if (name !== undefined) throw denied(`Raw SQL cannot call ${name}() here.`);
+}
+
+function checkSearchIndexes({ context }: Planning, sql: string, { uses }: Footprint): void {
+  // With its own OR ABORT, a statement overrides whatever its table declares.
+  const code = codeOf(sql);
+  if (/\b(?:INSERT|UPDATE)\s+OR\s+ABORT\b/i.test(code) || /^\s*DELETE\b/i.test(code)) return;
+  const atRisk = searchedTablesAtRisk(context.engine.sql, code);
+  const name = uses.find((use) => use.writes && atRisk.includes(use.name ?? ''))?.name;
+  if (name === undefined) return;
+  throw failure(
+    'INVALID_QUERY',
+    `REPLACE and UPDATE OR IGNORE would damage the full-text index of ${name}. Write OR ABORT, and use ON CONFLICT DO UPDATE to overwrite rows.`,
+    { table: name },
+  );
 }
 
 function bound(planning: Planning, sql: string, params: readonly Slot[]): Prepared {
@@ -96,6 +111,7 @@ export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql
     const table = classOf(context.schema, use);
     if (table && !rights.sees(table) && isNamed(use)) throw noSuchTable(use);
   }
+  checkSearchIndexes(planning, sql, footprint);
   const main = bound(planning, sql, params);
   return {
     main,

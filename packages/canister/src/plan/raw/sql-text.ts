@@ -10,6 +10,10 @@ const FIRST_WORDS = {
 
 const invalid = (message: string): Error => failure('INVALID_QUERY', message);
 
+/** The same text with spaces for its comments, and quotes for its strings and quoted names. */
+export const codeOf = (sql: string): string =>
+  sql.replace(OPAQUE, (text) => (text[0] === '-' || text[0] === '/' ? ' ' : "'").repeat(text.length));
+
 /** The greatest parameter number: `?` takes the one after the greatest so far. */
 function parameterCount(code: string): number {
   const numbers = code.match(/\?\d*/g) ?? [];
@@ -31,9 +35,7 @@ export function checkedStatement(sql: string, kind: 'read' | 'write', given: num
     );
   }
   if (sql.includes('\0')) throw invalid('SQL cannot hold a NUL character. Bind the value instead.');
-  const code = sql.replace(OPAQUE, (text) =>
-    (text[0] === '-' || text[0] === '/' ? ' ' : "'").repeat(text.length),
-  );
+  const code = codeOf(sql);
   if (!FIRST_WORDS[kind].test(code)) {
     const allowed = kind === 'read' ? 'a SELECT' : 'a SELECT, INSERT, UPDATE or DELETE';
     throw invalid(
