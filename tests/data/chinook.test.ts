@@ -1,5 +1,5 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { chinookPath, plainChinook } from '../support/chinook.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
 import { cistern, enterProject, serve } from './support.ts';
@@ -30,7 +30,7 @@ test.skipIf(!chinookPath)('Chinook goes through pull, build, backup and restore,
   await run('pull');
   await run('build');
   const { server, canister } = await serve(root, readFileSync('build/db.wasm.gz'));
-  await using _server = server;
+  onTestFinished(() => server.close());
 
   await run('backup', 'backup.sqlite');
   expect(rowsIn(readFileSync('backup.sqlite'))).toEqual(expected);

@@ -11,9 +11,9 @@ import { schema } from '../fixtures/data/schema.ts';
 import { buildData, cistern, enterProject, serve } from './support.ts';
 
 const root = enterProject();
-let server, canister, developer, db;
+let server, canister, developer, rootKey, db;
 beforeAll(async () => {
-  ({ server, canister, developer } = await serve(root, (await buildData()).wasm));
+  ({ server, canister, developer, rootKey } = await serve(root, (await buildData()).wasm));
   db = connect(schema, canister.transport(developer));
 });
 afterAll(() => server.close());
@@ -171,6 +171,12 @@ test("reads dfx's form of an Ed25519 key, and explains an encrypted one", async 
     privateKey.export({ type: 'pkcs8', format: 'pem', cipher: 'aes-128-cbc', passphrase: 'secret' }),
   );
   await expect(loadIdentity('key.pem')).rejects.toThrow('is encrypted');
+});
+
+test("a root key that is not the network's stops a write before it is sent", async () => {
+  const refused = await cistern(['sql', 'DELETE FROM files', '--root-key', 'mainnet']);
+  expect(refused.stderr).toMatch(/^error: The answers of .* cannot be verified.*\n$/);
+  expect(await output('sql', 'SELECT id FROM files', '--root-key', rootKey)).toBe('id\n--\n1\n');
 });
 
 // These only resolve options: they make no call.

@@ -56,7 +56,7 @@ export async function restore(
   verifyForeignKeys((copy ?? source).engine.sql, `reading ${path}`);
 
   if (!options.yes) await confirm(`This replaces ALL the data of ${name} with that of ${path}.`, '--yes');
-  return commit(caller, await upload(caller, copy?.save() ?? path));
+  return await commit(caller, await upload(caller, copy?.save() ?? path));
 }
 
 function checkFile(path: string): void {

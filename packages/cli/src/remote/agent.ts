@@ -1,11 +1,15 @@
-import { HttpAgent, pollForResponse } from '@dfinity/agent';
+import { Certificate, HttpAgent, pollForResponse } from '@dfinity/agent';
+import { Principal } from '@dfinity/principal';
 import type { Transport } from '../../../client/src/transport.ts';
 import { agentTransport } from '../../../client/src/transports/agent.ts';
 import { messageOf } from '../../../schema/src/errors.ts';
 import { loadIdentity } from './identity.ts';
 import type { Target } from './target.ts';
 
-export async function transportTo({ url, canister, identity, rootKey }: Target): Promise<Transport> {
+const firstLine = (error: unknown): string => messageOf(error).replace(/\n[^]*/, '');
+
+export async function transportTo(target: Target): Promise<Transport> {
+  const { url, canister, identity, rootKey } = target;
   const agent = HttpAgent.createSync({
     host: url,
     identity: await loadIdentity(identity),
@@ -14,10 +18,32 @@ export async function transportTo({ url, canister, identity, rootKey }: Target):
     shouldFetchRootKey: rootKey === 'fetch',
     retryTimes: 1,
   });
-  try {
-    if (rootKey === 'fetch') await agent.fetchRootKey();
-  } catch (cause) {
-    throw new Error(`${url} does not answer as an IC network. ${messageOf(cause)}`, { cause });
-  }
+  if (rootKey === 'fetch') await answerOf(agent.fetchRootKey(), target);
+  if (target.mayHaveWrongKey) await checkRootKey(agent, target);
   return agentTransport(agent, canister, { pollForResponse });
+}
+
+function answerOf<Answer>(request: Promise<Answer>, { url, canister }: Target): Promise<Answer> {
+  return request.catch((cause: unknown) => {
+    throw new Error(`${url} does not answer as an IC network that has ${canister}. ${firstLine(cause)}`, {
+      cause,
+    });
+  });
+}
+
+/** With a wrong key a write would still run, and only its answer would be refused. */
+async function checkRootKey(agent: HttpAgent, target: Target): Promise<void> {
+  const canisterId = Principal.fromText(target.canister);
+  const { certificate } = await answerOf(
+    agent.readState(canisterId, { paths: [[Buffer.from('time')]] }),
+    target,
+  );
+  try {
+    await Certificate.create({ certificate, canisterId, rootKey: agent.rootKey ?? new Uint8Array() });
+  } catch (cause) {
+    const advice = "If it is not mainnet, give its key with --root-key; and check this machine's clock.";
+    throw new Error(`The answers of ${target.url} cannot be verified. ${advice} ${firstLine(cause)}`, {
+      cause,
+    });
+  }
 }

@@ -118,7 +118,10 @@ export async function runShell(caller: Caller, json: boolean): Promise<void> {
 }
 
 async function runDotCommand(caller: Caller, command: string): Promise<void> {
-  if (command === '.help') return note(HELP);
+  if (command === '.help') {
+    note(HELP);
+    return;
+  }
   if (command !== '.tables') throw new Error(`There is no ${command}. ${HELP}`);
   const rows = (await describe(caller)).map(({ storedName, columns }) => [
     storedName,

@@ -17,6 +17,8 @@ export interface Target {
   /** The path of a PEM file, or `anonymous`. */
   readonly identity: string;
   readonly rootKey: Uint8Array | 'fetch' | 'mainnet';
+  /** The key does not come from the network itself, so it may be another's. */
+  readonly mayHaveWrongKey: boolean;
 }
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
@@ -44,7 +46,13 @@ export function resolveTarget({ url, canister, identity, rootKey }: TargetOption
     throw new Error('With --url, say who calls: --identity <file.pem>, or --identity anonymous.');
   const { origin, hostname } = new URL(url);
   const key = parseRootKey(rootKey ?? (LOOPBACK.test(hostname) ? 'fetch' : 'mainnet'));
-  return { url: origin, canister: canisterId(canister), identity, rootKey: key };
+  return {
+    url: origin,
+    canister: canisterId(canister),
+    identity,
+    rootKey: key,
+    mayHaveWrongKey: key !== 'fetch',
+  };
 }
 
 function developmentTarget({ canister, identity, rootKey }: TargetOptions): Target {
@@ -61,6 +69,7 @@ function developmentTarget({ canister, identity, rootKey }: TargetOptions): Targ
     canister: canisterId(new Map(Object.entries(server.canisters)).get(name) ?? name),
     identity: identity ?? server.identity,
     rootKey: parseRootKey(rootKey ?? server.rootKey),
+    mayHaveWrongKey: rootKey !== undefined,
   };
 }
 
