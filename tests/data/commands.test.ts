@@ -179,6 +179,14 @@ test("a root key that is not the network's stops a write before it is sent", asy
   expect(await output('sql', 'SELECT id FROM files', '--root-key', rootKey)).toBe('id\n--\n1\n');
 });
 
+test('a server that has gone is one line of error', async () => {
+  await server.close();
+  expect(await cistern(['status'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^error: .*no answer.*\n$/),
+  });
+});
+
 // These only resolve options: they make no call.
 test('a root key is fetched only from loopback, or when asked for', () => {
   const keyFor = (url, rootKey) =>

@@ -1,5 +1,6 @@
 import { Certificate, HttpAgent, pollForResponse } from '@dfinity/agent';
 import { Principal } from '@dfinity/principal';
+import { isReject } from '../../../client/src/calls/failures.ts';
 import type { Transport } from '../../../client/src/transport.ts';
 import { agentTransport } from '../../../client/src/transports/agent.ts';
 import { messageOf } from '../../../schema/src/errors.ts';
@@ -10,6 +11,8 @@ const firstLine = (error: unknown): string => messageOf(error).replace(/\n[^]*/,
 
 export async function transportTo(target: Target): Promise<Transport> {
   const { url, canister, identity, rootKey } = target;
+  // The agent warns, with a stack trace, of failures that it goes on to throw.
+  if (!process.env.CISTERN_DEBUG) console.warn = (): void => undefined;
   const agent = HttpAgent.createSync({
     host: url,
     identity: await loadIdentity(identity),
@@ -20,7 +23,16 @@ export async function transportTo(target: Target): Promise<Transport> {
   });
   if (rootKey === 'fetch') await answerOf(agent.fetchRootKey(), target);
   if (target.mayHaveWrongKey) await checkRootKey(agent, target);
-  return agentTransport(agent, canister, { pollForResponse });
+  const transport = agentTransport(agent, canister, { pollForResponse });
+  return {
+    query: (method, arg) => transport.query(method, arg).catch(withoutStack),
+    update: (method, arg) => transport.update(method, arg).catch(withoutStack),
+  };
+}
+
+/** The agent puts stack traces into its messages. */
+function withoutStack(error: unknown): never {
+  throw isReject(error) ? error : new Error(firstLine(error), { cause: error });
 }
 
 function answerOf<Answer>(request: Promise<Answer>, { url, canister }: Target): Promise<Answer> {

@@ -17,6 +17,8 @@ export class LocalDatabase implements Disposable {
   readonly #file = openSync(join(this.#folder, 'store'), 'w+');
 
   constructor() {
+    // It stays usable while it is open, and no copy of the data outlives a process that is killed.
+    rmSync(join(this.#folder, 'store'));
     this.engine = openNodeEngine({ store: storeOn(this.#file), heapMiB: HEAP_MIB });
   }
 
