@@ -32,7 +32,7 @@ export async function transportTo(target: Target): Promise<Transport> {
 
 /** The agent puts stack traces into its messages. */
 function withoutStack(error: unknown): never {
-  throw isReject(error) ? error : new Error(firstLine(error), { cause: error });
+  throw error instanceof Error && isReject(error) ? error : new Error(firstLine(error), { cause: error });
 }
 
 function answerOf<Answer>(request: Promise<Answer>, { url, canister }: Target): Promise<Answer> {
