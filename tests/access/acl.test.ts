@@ -2,8 +2,10 @@ import { Principal } from 'cistern-db';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, expect, test } from 'vitest';
+import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
 import { schema } from '../fixtures/bank/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
+import { buildFixture } from '../support/build.ts';
 
 const [carol, controller] = ['carol', 'controller'].map(testPrincipal);
 const fails = (promise, code) => expect(promise).rejects.toMatchObject({ code });
@@ -87,4 +89,22 @@ test('an install needs Init and a manager: with an empty list, the installer', a
   expect(() => install({ arg: upgradeArg() })).toThrow(/Install with the Init argument/);
   expect(() => install({ arg: initArg([Principal.anonymous()]) })).toThrow(/anonymous principal cannot/);
   expect(() => install({ arg: initArg(), sender: Principal.anonymous() })).toThrow(/Nobody could manage/);
+});
+
+test('a grant follows a renamed table, not its name, and ends with its class', async () => {
+  const migrations = {
+    '001_schema.sql': generateMigration(schema, []).sql,
+    '002_archive.sql': 'ALTER TABLE items RENAME TO archive; CREATE TABLE items (id INTEGER PRIMARY KEY);',
+  };
+  const { wasm } = await buildFixture('bank', { entry: 'renamed.ts', migrations });
+  const { canister, db, as } = await startBank();
+  const on = (right, ...tables) => tables.map((table) => ({ table, right }));
+  const grantsAfterUpgrade = async () => {
+    canister.upgrade(wasm, { arg: upgradeArg() });
+    return (await as(carol).myPermissions()).grants;
+  };
+  await db.acl.grant(carol, on('read', 'items', 'accounts', 'tokens'));
+  expect(await grantsAfterUpgrade()).toEqual(on('read', 'archive', 'tokens'));
+  await db.acl.grant(carol, on('update', 'items'));
+  expect(await grantsAfterUpgrade()).toEqual([...on('read', 'archive', 'tokens'), ...on('update', 'items')]);
 });

@@ -1,9 +1,9 @@
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import { failure } from '../../../schema/src/errors.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
 import type { AccessClasses } from './access-classes.ts';
 import { ANONYMOUS, type Caller } from './caller.ts';
 import { ANONYMOUS_KEY, grantsKey, MANAGE, splitGrant, tableGrant, type Grant } from './grants.ts';
+import type { Successors } from './successors.ts';
 
 /** Who changes the list, and when, in nanoseconds. */
 export interface Author {
@@ -92,21 +92,16 @@ export class Acl {
   }
 
   /** Grants follow a renamed table, and end with a dropped one: a later table of that name must not inherit them. */
-  followSchema(author: Author, schema: SchemaDef): void {
-    const tables = [...schema.tables.values()];
-    for (const [value] of this.#sql.query('SELECT DISTINCT permission FROM _acl')) {
-      const grant = value as Grant;
+  followSchema(author: Author, successorOf: Successors): void {
+    const follow = (grant: Grant): Grant[] => {
       const [right, name] = splitGrant(grant);
-      if (name === undefined || tables.some((table) => table.storedName === name)) continue;
-      const renamed = tables
-        .filter((table) => table.renamedFrom === name)
-        .map((table) => tableGrant(right, table));
-      for (const id of this.principals()) {
-        const held = this.grantsOf(id);
-        if (held.includes(grant))
-          this.#replace(author, id, [...held.filter((other) => other !== grant), ...renamed]);
-      }
-    }
+      if (name === undefined) return [grant];
+      const table = successorOf(name);
+      return table ? [tableGrant(right, table)] : [];
+    };
+    const granted = this.#sql.query('SELECT DISTINCT permission FROM _acl').flat() as Grant[];
+    if (granted.every((grant) => follow(grant)[0] === grant)) return;
+    for (const id of this.principals()) this.#replace(author, id, this.grantsOf(id).flatMap(follow));
   }
 
   changes(after: bigint, limit: number): AclChange[] {

@@ -4,6 +4,7 @@ import type { TableDef } from '../../../schema/src/model/definitions.ts';
 import type { Literal } from '../../../schema/src/model/values.ts';
 import type { Step } from '../../../schema/src/query/model.ts';
 import type { Caller } from '../access/caller.ts';
+import { findSuccessors } from '../access/successors.ts';
 import { migrations, seeds } from '../embedded-files.ts';
 import { embeddedDatabase, type EmbeddedDatabase } from '../embedded/embedded-database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
@@ -83,9 +84,10 @@ export class RunningCanister<Of extends Schema> {
     const { service, prepared, ...setup } = this.#setup;
     try {
       const database = openCanisterDatabase(setup);
+      const successors = findSuccessors(database.engine.sql, database.schema);
       // A script can write the access list too.
       if (applyMigrations(database.engine, migrations, log).length > 0) database.acl.load();
-      applyArguments(database, installing);
+      applyArguments(database, installing, successors);
       this.#runner = new LocalRunner(database);
       if (applySeeds(database.engine, seeds, this.withFullRights, log).length > 0) database.acl.load();
       const shortcuts = new ShortcutOffers(database);

@@ -7,6 +7,7 @@ import type { OneOf } from '../../../schema/src/query/model.ts';
 import { Args } from '../../../schema/src/wire/service.ts';
 import { ANONYMOUS } from '../access/caller.ts';
 import { FULL_RIGHTS } from '../access/grants.ts';
+import type { Successors } from '../access/successors.ts';
 import { Database, type DatabaseSetup } from '../database.ts';
 import { principalAt } from '../endpoints/acl-endpoints.ts';
 import { seedRandomness } from './entropy.ts';
@@ -24,8 +25,8 @@ export function openCanisterDatabase(setup: Omit<DatabaseSetup, 'engine' | 'time
 }
 
 /** Gives rights as the install or upgrade argument asks. Only a controller can pass one. */
-export function applyArguments(database: Database, installing: boolean): void {
-  const { acl, engine, schema } = database;
+export function applyArguments(database: Database, installing: boolean, successors: Successors): void {
+  const { acl, engine } = database;
   const message = ic().msgArgData();
   const [args] =
     message.length > 0 ? (JSON.parse(engine.values.decoder([opt(Args)]).decode(message)) as Arguments) : [];
@@ -35,7 +36,7 @@ export function applyArguments(database: Database, installing: boolean): void {
   const listed =
     args && 'Init' in args ? args.Init.allowed_principals.map((slot) => principalAt(slot, database)) : [];
   const author = database.author(engine.values.caller());
-  acl.followSchema(author, schema);
+  acl.followSchema(author, successors);
   for (const id of listed) acl.grant(author, id, FULL_RIGHTS);
   if (acl.hasManager()) return;
   if (author.id === ANONYMOUS) {
