@@ -144,6 +144,7 @@ describe('filters', () => {
     [{ NotIn: ['color', literal('list', [literal('text', 'blue')])] }, 'VALIDATION_FAILED'],
     [{ Like: ['id', literal('text', '1%')] }, 'INVALID_QUERY'],
     [{ Json: ['label', { HasKey: 'a' }] }, 'INVALID_QUERY'],
+    [{ IsNull: `x${'😀'.repeat(200)}` }, 'UNKNOWN_COLUMN'],
     [{ IsNull: '__proto__' }, 'UNKNOWN_COLUMN'],
     [{ IsNull: 'id" OR 1 --' }, 'UNKNOWN_COLUMN'],
     [{ Related: { relation: 'constructor', quantifier: { Every: null } } }, 'INVALID_QUERY'],

@@ -4,7 +4,8 @@ import { failure, type CisternError, type ErrorCode } from '../../../schema/src/
 import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
 import { ErrorType, Failure } from '../../../schema/src/wire/errors.ts';
 
-type ToWire = (error: CisternError) => unknown;
+type Described = Pick<CisternError, 'message' | 'table' | 'column' | 'cause'>;
+type ToWire = (error: Described) => unknown;
 
 const withMessage =
   (tag: string): ToWire =>
@@ -16,7 +17,7 @@ const bareQuery =
   (tag: string): ToWire =>
   () => ({ Query: { [tag]: null } });
 
-function brokenReference(error: CisternError): unknown {
+function brokenReference(error: Described): unknown {
   const { table = error.table ?? '', key = { kind: 'null', value: null } } = (error.cause ?? {}) as {
     table?: string;
     key?: ScalarLiteral;
@@ -64,10 +65,17 @@ function errorTypeOf(result: CandidType): CandidType | undefined {
 const PLAIN_ERR = [variant({ Err: ErrorType })];
 const DETAILED_ERR = [variant({ Err: Failure })];
 
-function encodeError(error: CisternError, isDetailed: boolean): Uint8Array {
-  const tagged = (WIRE_ERRORS[error.code] ?? query('Internal'))(error);
+/** A name that was cut short, or a rule's own message, may hold half of a character, which Candid cannot carry. */
+const whole = <Text extends string | undefined>(text: Text): Text =>
+  (text as { toWellFormed(): Text } | undefined)?.toWellFormed() as Text;
+
+function encodeError(given: CisternError, isDetailed: boolean): Uint8Array {
+  const { code, row, step, cause } = given;
+  const [table, column, rule] = [whole(given.table), whole(given.column), whole(given.rule)];
+  const message = whole(given.message);
+  const error = { message, table, column, cause };
+  const tagged = (WIRE_ERRORS[code] ?? query('Internal'))(error);
   if (!isDetailed) return encode(PLAIN_ERR, [{ Err: tagged }]);
-  const { code, message, table, column, rule, row, step } = error;
   return encode(DETAILED_ERR, [{ Err: { error: tagged, code, message, table, column, rule, row, step } }]);
 }
 
