@@ -9,7 +9,13 @@ export const LIMITS = {
   /** Relations loaded by one query, at all levels. */
   relations: 64,
   joins: 16,
-  /** Bytes of one inserted row's values: a row must fit a reply, to be read again. */
+  /** The columns of a join, or the groups and aggregates of an aggregate query. It is SQLite's limit too. */
+  resultColumns: 2_000,
+  /** SQLite takes 50,000 bytes, and one character can become three. */
+  patternLength: 16_000,
+  searchLength: 2_000,
+  jsonPathLength: 1_000,
+  /** Bytes of the values written to one row: a row must fit a reply, to be read again. */
   rowBytes: 1_900_000,
   rowsPerCall: 100_000,
   cellsPerCall: 1_000_000,
@@ -17,6 +23,9 @@ export const LIMITS = {
   idempotencyKeyLength: 128,
   aclLogPage: 500,
   sqlLength: 100_000,
+  sqlParameters: 2_000,
+  /** Instructions in the program that SQLite makes of a raw statement. Each is checked against the caller's rights. */
+  sqlProgramSize: 10_000,
   /** Entries in a message's type table. */
   typeTableSize: 2_000,
   /** Nesting of a message's values. */

@@ -3,6 +3,13 @@ import type { Right, TableDef } from '../../../schema/src/model/definitions.ts';
 /** The rows of a table that a right reaches. `own` rows hold the caller in the table's owner column. */
 export type Scope = 'all' | 'own' | 'none';
 
+/** Tests that an access must pass, by name. Equal tests have one name, so a union of any number stays small. */
+export type Needs = ReadonlyMap<string, (access: Access) => boolean>;
+
+export function meets(access: Access, needs: Needs): boolean {
+  return [...needs.values()].every((test) => test(access));
+}
+
 /** What a class of callers may do. Callers with equal rights share one, and so share plans. */
 export interface Access {
   scope(table: TableDef, right: Right): Scope;

@@ -33,8 +33,10 @@ export class Dispatcher {
       endpoint.handle(shape, caller, database);
       if (endpoint.repeatable && endpoint.method.mode === 'update')
         this.#shortcuts.learn(endpoint.repeatable.source, shape, caller.access);
+      database.programs.trim(false);
     } catch (error) {
       this.#fail(error instanceof SqliteError ? translateSqliteError(error, database.schema) : error);
+      database.programs.trim(true);
     }
   }
 

@@ -24,9 +24,18 @@ export class LocalRunner {
   }
 
   run(steps: readonly Step<Literal>[], caller: Caller): Outcome[] {
+    const shape = this.#load(steps);
+    let outcomes: Outcome[] | undefined;
+    try {
+      return (outcomes = this.#runLoaded(steps, shape, caller));
+    } finally {
+      this.database.programs.trim(outcomes === undefined);
+    }
+  }
+
+  #runLoaded(steps: readonly Step<Literal>[], shape: string, caller: Caller): Outcome[] {
     const { database } = this;
     const { values } = database.engine;
-    const shape = this.#load(steps);
     const program = database.programs.get(this.#source, shape, caller.access);
     const outcomes: Outcome[] = [];
     database.execute(program, caller, NO_TRANSACTION, (context) =>

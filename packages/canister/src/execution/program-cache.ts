@@ -18,9 +18,11 @@ interface Entry {
   readonly access: Access;
 }
 
-// A plan's memory grows with its shape, so the cache is measured in bytes of shape.
+// In JavaScript a plan's memory grows with its shape, so the cache is measured in bytes of shape.
 const CAPACITY = 256 * 1024;
 const OVERHEAD = 512;
+/** In the engine it need not: a short statement can have a vast program. */
+const SHARE_OF_HEAP = 1 / 4;
 const weightOf = (shape: string): number => shape.length + OVERHEAD;
 
 /** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
@@ -29,6 +31,9 @@ export class ProgramCache {
   readonly #schema: SchemaDef;
   readonly #evictable: Entry[] = [];
   #weight = 0;
+  #hasGrown = false;
+  /** What the engine holds without any evictable program. */
+  #idleBytes: number | undefined;
 
   constructor(engine: Engine, schema: SchemaDef) {
     this.#engine = engine;
@@ -51,7 +56,8 @@ export class ProgramCache {
   }
 
   #plan(source: Source, shape: string, access: Access): Program {
-    this.#makeRoom(weightOf(shape));
+    this.#hasGrown = true;
+    this.#idleBytes ??= this.#engineBytes();
     const planned = this.pin(source, shape, access);
     this.#evictable.push({ source, shape, access });
     this.#weight += weightOf(shape);
@@ -68,8 +74,12 @@ export class ProgramCache {
     return program;
   }
 
-  #makeRoom(weight: number): void {
-    while (this.#weight + weight > CAPACITY) {
+  /** Comes after each request. Its own program goes too, if that alone is too large. */
+  trim(hasFailed: boolean): void {
+    // Plans prepare some statements only when they first need them, so memory can run short without a new one.
+    if (!this.#hasGrown && !hasFailed) return;
+    this.#hasGrown = false;
+    while (this.#weight > CAPACITY || this.#exceedsShare()) {
       const oldest = this.#evictable.shift();
       if (!oldest) return;
       const { source, shape, access } = oldest;
@@ -79,5 +89,17 @@ export class ProgramCache {
       if (known?.size === 0) source.programs.delete(shape);
       this.#weight -= weightOf(shape);
     }
+  }
+
+  #exceedsShare(): boolean {
+    const bytes = this.#engineBytes();
+    // The first measure was taken with a request's values in the heap.
+    this.#idleBytes = Math.min(this.#idleBytes ?? bytes, bytes);
+    return bytes - this.#idleBytes > this.#engine.storage.usage().heapLimitBytes * SHARE_OF_HEAP;
+  }
+
+  #engineBytes(): number {
+    const { heapBytes, viewBytes } = this.#engine.storage.usage();
+    return heapBytes - viewBytes;
   }
 }

@@ -5,7 +5,7 @@ import { LIMITS } from '../../../schema/src/limits.ts';
 import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../schema/src/model/values.ts';
 import type { Operation, Step } from '../../../schema/src/query/model.ts';
-import type { Access } from '../access/access.ts';
+import { meets, type Access, type Needs } from '../access/access.ts';
 import type { Plan, PlanContext, RunContext } from '../plan/plan.ts';
 import { planOperation } from '../plan/planner.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
@@ -86,7 +86,11 @@ export class Program {
   }
 
   isAllowedFor(access: Access): boolean {
-    return this.#plans.every((plan) => plan.isAllowedFor(access));
+    return this.#plans.every((plan) => meets(access, plan.needs));
+  }
+
+  forEachNeed(visit: Parameters<Needs['forEach']>[0]): void {
+    for (const plan of this.#plans) plan.needs.forEach(visit);
   }
 
   dispose(): void {

@@ -2,7 +2,7 @@ import type { Engine } from '../../../engine/src/engine.ts';
 import type { Format } from '../../../engine/src/values/value-engine.ts';
 import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
 import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Access } from '../access/access.ts';
+import type { Access, Needs } from '../access/access.ts';
 import type { Prepared } from './sql/prepared.ts';
 
 export interface PlanContext {
@@ -40,7 +40,7 @@ export interface Plan {
    */
   run(format: Format, context: RunContext): number;
   readonly plain: PlainRun | undefined;
-  /** Whether another access has every right that this plan uses, over as many rows. */
-  isAllowedFor(access: Access): boolean;
+  /** Another access meets these if it has every right that this plan uses, over as many rows. */
+  readonly needs: Needs;
   dispose(): void;
 }

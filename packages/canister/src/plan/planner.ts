@@ -37,7 +37,7 @@ export function planOperation(operation: Operation<Slot>, context: PlanContext):
     writes: !isRead(operation),
     run,
     plain,
-    isAllowedFor: (access) => planning.rights.isAllowedFor(access),
+    needs: planning.rights.needs,
     dispose: () => planning.dispose(),
   };
 }

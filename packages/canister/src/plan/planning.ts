@@ -25,6 +25,10 @@ const LIMITED = {
   relationDepth: 'levels of relations',
   relations: 'relations',
   joins: 'joins',
+  resultColumns: 'columns in its result',
+  jsonPathLength: 'characters in a JSON path',
+  sqlParameters: 'parameters. Bind many values as one JSON array, and read it with json_each',
+  sqlProgramSize: "instructions in SQLite's program. Use fewer literals, or split the statement",
 } as const;
 
 export function checkLimit(limit: keyof typeof LIMITED, amount: number): void {

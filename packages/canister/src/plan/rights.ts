@@ -1,6 +1,6 @@
 import { failure } from '../../../schema/src/errors.ts';
 import type { RelationDef, Right, SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Access, Scope } from '../access/access.ts';
+import type { Access, Needs, Scope } from '../access/access.ts';
 import type { Builder } from './sql/builder.ts';
 import type { Source } from './sql/source.ts';
 import { provided, shown } from './sql/text.ts';
@@ -17,7 +17,7 @@ const scopeOf = (access: Access, table: TableDef, right: Right): Scope =>
 export class Rights {
   readonly #schema: SchemaDef;
   readonly #access: Access;
-  readonly #relied: ((access: Access) => boolean)[] = [];
+  readonly #relied = new Map<string, (access: Access) => boolean>();
 
   constructor(schema: SchemaDef, access: Access) {
     this.#schema = schema;
@@ -47,16 +47,23 @@ export class Rights {
   }
 
   /** Whether the caller passes a test. If so, the plan relies on that. */
-  holds(test: (access: Access) => boolean): boolean {
+  holds(name: string, test: (access: Access) => boolean): boolean {
     if (!test(this.#access)) return false;
-    this.#relied.push(test);
+    this.#relied.set(name, test);
     return true;
+  }
+
+  isGranted(table: TableDef, right: Right): boolean {
+    return this.holds(`grant ${right} ${table.name}`, (access) => access.isGranted(table, right));
   }
 
   /** The rows that a right reaches, which the plan then relies on. */
   scope(table: TableDef, right: Right): Scope {
     const scope = scopeOf(this.#access, table, right);
-    this.#relied.push((access) => BREADTH[scopeOf(access, table, right)] >= BREADTH[scope]);
+    this.holds(
+      `${scope} ${right} ${table.name}`,
+      (access) => BREADTH[scopeOf(access, table, right)] >= BREADTH[scope],
+    );
     return scope;
   }
 
@@ -95,7 +102,7 @@ export class Rights {
 
   /** A value for the owner column. Only a grant lets it be another than `expected`: the caller, or the present owner. */
   ownerValue(table: TableDef, right: Right, value: string, expected: () => string): string {
-    if (this.holds((access) => access.isGranted(table, right))) return value;
+    if (this.isGranted(table, right)) return value;
     const column = table.rules.owner?.column.name ?? '';
     const message = `${table.name}.${column} holds the row's owner. It is filled from the caller, and cannot be changed.`;
     return provided(`${value} IS ${expected()}`, value, {
@@ -106,7 +113,7 @@ export class Rights {
     });
   }
 
-  isAllowedFor(access: Access): boolean {
-    return this.#relied.every((test) => test(access));
+  get needs(): Needs {
+    return this.#relied;
   }
 }

@@ -1,7 +1,7 @@
 import type { StorageEngine, View } from '../../../engine/src/storage/storage-engine.ts';
 import { failure } from '../../../schema/src/errors.ts';
+import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
-import type { Program } from '../execution/program.ts';
 import type { TransactionLimits } from '../settings.ts';
 import type { KeyCounters } from './key-counters.ts';
 
@@ -11,8 +11,8 @@ export interface Transaction {
   readonly hasGrant: boolean;
   readonly view: View;
   readonly expires: number;
-  /** What it ran, so that the commit can check the owner's rights again. */
-  readonly programs: Set<Program>;
+  /** The `Needs` of all that it ran, which the commit checks again. */
+  readonly needs: Map<string, (access: Access) => boolean>;
   wrote: boolean;
 }
 
@@ -55,7 +55,7 @@ export class OpenTransactions {
       hasGrant,
       view,
       expires,
-      programs: new Set<Program>(),
+      needs: new Map(),
       wrote: false,
     };
     this.#open.set(transaction.id, transaction);

@@ -1,6 +1,7 @@
 import type { Engine } from '../../../engine/src/engine.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
 import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import { meets } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Program } from '../execution/program.ts';
 import type { RunContext } from '../plan/plan.ts';
@@ -58,7 +59,7 @@ export class Transactions {
     const context = transactionRun(caller, this.keys, id, this.#keyFloors(transaction, program));
     if (!storage.enter(transaction.view, true)) throw this.#evicted(transaction);
     try {
-      transaction.programs.add(program);
+      program.forEachNeed((test, name) => transaction.needs.set(name, test));
       const result = program.writes ? this.#database.atomically(() => work(context)) : work(context);
       transaction.wrote ||= program.writes;
       return result;
@@ -73,8 +74,7 @@ export class Transactions {
     const state = this.#database.engine.storage.viewState(transaction.view);
     if (state === 'evicted') throw this.#evicted(transaction);
     try {
-      for (const program of transaction.programs) {
-        if (program.isAllowedFor(caller.access)) continue;
+      if (!meets(caller.access, transaction.needs)) {
         throw failure(
           'ACCESS_DENIED',
           'You have lost a right that this transaction used, so it was rolled back.',

@@ -9,7 +9,7 @@ export enum Entry {
   Begin,
   Commit,
   Rollback,
-  /** The statement, u32, and the time, u64. */
+  /** The statement, u32; the time, u64; and the bytes of its text that this entry pays for, i32. */
   Run,
   /** The index, i32; then for a number 8 bytes, and for text or a blob its length, i32, and its bytes. */
   BindNull,
@@ -23,7 +23,7 @@ export enum Entry {
   Steps,
 }
 
-export const RUN_BYTES = 13;
+export const RUN_BYTES = 17;
 export const BIND_NULL_BYTES = 5;
 export const BIND_NUMBER_BYTES = 13;
 export const BIND_BYTES_HEADER = 9;
@@ -33,6 +33,14 @@ export const STEPS_BYTES = 13;
 /** What ran on a view, in order. It holds a reference to each statement that it names. */
 @unmanaged
 export class Log extends ByteBuffer {
+  /** The text of its statements, which it may be alone in keeping. */
+  textBytes: i32;
+
+  payForText(bytes: i32): void {
+    this.textBytes += bytes;
+    charge(bytes);
+  }
+
   /** After this, writing so many bytes cannot fail. */
   makeRoom(bytes: i32): bool {
     const before = this.capacity;
@@ -45,7 +53,12 @@ export class Log extends ByteBuffer {
   rewind(offset: i32): void {
     const end = this.data + this.length;
     for (let entry = this.data + offset; entry < end; entry += entryBytes(entry)) {
-      if (load<u8>(entry) == Entry.Run) load<Statement>(entry, 1).release();
+      if (load<u8>(entry) != Entry.Run) continue;
+      const statement = load<Statement>(entry, 1);
+      const paid = load<i32>(entry, 13);
+      this.payForText(-paid);
+      if (paid > 0) statement.lastView = 0;
+      statement.dropReference();
     }
     this.length = offset;
   }

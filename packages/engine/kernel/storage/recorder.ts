@@ -19,11 +19,15 @@ export function makeRoom(view: View, bytes: i32): bool {
 }
 
 export function logRun(view: View, statement: Statement, time: u64): bool {
-  if (!makeRoom(view, RUN_BYTES)) return false;
+  const text = statement.lastView == view.id ? 0 : offsetof<Statement>() + statement.sqlLength;
+  if (!allowWrite(view.writtenBytes, text) || !makeRoom(view, RUN_BYTES)) return false;
+  statement.lastView = view.id;
   statement.references++;
   view.log.push<u8>(<u8>Entry.Run);
   view.log.push<usize>(changetype<usize>(statement));
   view.log.push<u64>(time);
+  view.log.push<i32>(<i32>text);
+  view.log.payForText(<i32>text);
   return true;
 }
 

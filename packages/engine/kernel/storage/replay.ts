@@ -21,6 +21,8 @@ import { Statement } from './statement';
 import { begin, commit, depth, rollback } from './transactions';
 import { View } from './view';
 
+let replayed: Statement | null = null;
+
 /** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room. */
 export function replayLog(view: View): i32 {
   const log = view.log;
@@ -33,25 +35,36 @@ export function replayLog(view: View): i32 {
   const end = log.data + log.length;
   for (let entry = log.data; equal && entry < end; entry += entryBytes(entry)) equal = replayEntry(entry);
   const noRoom = !equal && failedForRoom();
-  endRun();
+  endReplayed();
   while (depth > outerDepth) rollback();
   digestFor(null);
   log.discard();
   return noRoom ? FAILED : i32(equal);
 }
 
+/** A statement that only logs refer to was compiled for this run alone. */
+function endReplayed(): bool {
+  const succeeded = endRun();
+  const statement = replayed;
+  if (statement && !statement.isOwned) statement.finalize();
+  replayed = null;
+  return succeeded;
+}
+
 function replayEntry(entry: usize): bool {
   switch (<Entry>load<u8>(entry)) {
     case Entry.Begin:
-      return endRun() && begin();
+      return endReplayed() && begin();
     case Entry.Commit:
-      return endRun() && commit();
+      return endReplayed() && commit();
     case Entry.Rollback:
-      endRun();
+      endReplayed();
       rollback();
       return true;
     case Entry.Run:
-      if (!endRun() || !startRun(load<Statement>(entry, 1))) return false;
+      if (!endReplayed()) return false;
+      replayed = load<Statement>(entry, 1);
+      if (!startRun(load<Statement>(entry, 1))) return false;
       pinClock(load<u64>(entry, 5));
       return true;
     case Entry.BindNull:

@@ -12,7 +12,11 @@ let newest: Statement | null = null;
 export class Statement {
   /** SQLite's own; 0 while it waits to be prepared again. */
   handle: usize;
+  /** The entries of logs that name it. */
   references: u32;
+  isOwned: bool;
+  /** The view that ran it last. */
+  lastView: i32;
   sqlLength: i32;
   older: Statement | null;
   newer: Statement | null;
@@ -44,8 +48,18 @@ export class Statement {
     this.handle = 0;
   }
 
+  /** By its owner. Logs keep only its text, which they have paid for, and a replay compiles that again. */
   release(): void {
-    if (--this.references > 0) return;
+    this.isOwned = false;
+    this.finalize();
+    if (this.references == 0) this.destroy();
+  }
+
+  dropReference(): void {
+    if (--this.references == 0 && !this.isOwned) this.destroy();
+  }
+
+  private destroy(): void {
     this.finalize();
     const older = this.older;
     const newer = this.newer;
@@ -73,7 +87,9 @@ export function createStatement(sql: usize, length: i32): Statement | null {
   }
   const statement = changetype<Statement>(pointer);
   statement.handle = 0;
-  statement.references = 1;
+  statement.references = 0;
+  statement.isOwned = true;
+  statement.lastView = 0;
   statement.sqlLength = length;
   memory.copy(statement.sql, sql, length);
   store<u8>(statement.sql + length, 0);
@@ -102,7 +118,7 @@ export function refreshStatements(): void {
   while (statement) {
     statement.finalize();
     // Most pragmas act as they are compiled.
-    if (!isWord(skipToStatement(statement.sql), 'pragma')) statement.tryToCompile();
+    if (statement.isOwned && !isWord(skipToStatement(statement.sql), 'pragma')) statement.tryToCompile();
     statement = statement.older;
   }
 }

@@ -37,11 +37,11 @@ export class View {
 
   /** What counts against the budget of one view. Old blocks do not: other callers cause them. */
   get writtenBytes(): u64 {
-    return <u64>this.writtenBlocks * IMAGE_BYTES + this.log.length;
+    return <u64>this.writtenBlocks * IMAGE_BYTES + this.log.length + this.log.textBytes;
   }
 
   get heldBytes(): u64 {
-    return <u64>this.blocks.count * IMAGE_BYTES + this.log.capacity;
+    return <u64>this.blocks.count * IMAGE_BYTES + this.log.capacity + this.log.textBytes;
   }
 
   imageOf(block: u32): Image | null {

@@ -1,20 +1,18 @@
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { Comparison, JsonComparison, JsonFilter } from '../../../../schema/src/query/model.ts';
+import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
 import { shown, tagOf } from '../sql/text.ts';
 import { badFilter, equalJson, OPERATORS } from './comparisons.ts';
 
-const PATH_LENGTH = 1_000;
 const PATH_STEP = /\[(\d+)\]|([^.[\]]+)|\./g;
 const isPath = (path: string): boolean =>
-  path.length > 0 &&
-  path.length <= PATH_LENGTH &&
-  !/^\.|\.\.|\.$/.test(path) &&
-  path.replace(PATH_STEP, '') === '';
+  path.length > 0 && !/^\.|\.\.|\.$/.test(path) && path.replace(PATH_STEP, '') === '';
 
 /** Binds a path such as `a.b[0].c` as SQLite spells it, with each key quoted so that none is taken for syntax. */
 function bindPath(builder: Builder, field: Field, path: string): string {
+  checkLimit('jsonPathLength', path.length);
   if (!isPath(path)) {
     throw badFilter(
       'INVALID_QUERY',

@@ -1,19 +1,17 @@
 import { NULL } from '../../../../schema/src/api/literals.ts';
 import { failure } from '../../../../schema/src/errors.ts';
+import { LIMITS } from '../../../../schema/src/limits.ts';
 import type { ScalarLiteral, Slot } from '../../../../schema/src/model/values.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
 import { badFilter } from './comparisons.ts';
 
-// SQLite takes 50,000 bytes, and one character can become three.
-const PATTERN_LENGTH = 16_000;
-
 const GLOB_OF: Readonly<Record<string, string>> = { '%': '*', _: '?', '*': '[*]', '?': '[?]', '[': '[[]' };
 
 /** SQLite's LIKE ignores case, and its GLOB does not. */
 function likeToGlob(pattern: string): string {
-  if (pattern.length > PATTERN_LENGTH) {
-    throw failure('LIMIT_EXCEEDED', `A Like pattern may have at most ${PATTERN_LENGTH} characters.`);
+  if (pattern.length > LIMITS.patternLength) {
+    throw failure('LIMIT_EXCEEDED', `A Like pattern may have at most ${LIMITS.patternLength} characters.`);
   }
   // GLOB would take it for the end of the pattern.
   if (pattern.includes('\0')) throw failure('INVALID_VALUE', 'A Like pattern cannot hold a NUL character.');

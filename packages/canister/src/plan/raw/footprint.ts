@@ -2,6 +2,7 @@ import { SqliteError, type SqlValue } from '../../../../engine/src/sql/sql-engin
 import { Format } from '../../../../engine/src/values/value-engine.ts';
 import { quote } from '../../../../schema/src/quote.ts';
 import type { PlanContext } from '../plan.ts';
+import { checkLimit } from '../planning.ts';
 import { translateSqliteError } from '../sqlite-errors.ts';
 
 /** A stored table that a statement opens, itself or by an index. The name is undefined if it is none that is known. */
@@ -36,6 +37,8 @@ function programOf({ engine: { values }, schema }: PlanContext, sql: string): In
   try {
     const statement = values.prepare({ sql: `EXPLAIN ${sql}`, params: [] });
     try {
+      // Counting costs a small part of what reading does.
+      checkLimit('sqlProgramSize', statement.run(Format.None));
       statement.run(Format.Values);
     } finally {
       statement.dispose();
@@ -69,7 +72,7 @@ export function footprintOf(context: PlanContext, sql: string): Footprint {
     const root = Number(database) === 0 ? Number(page) : -1;
     pages.set(root, isWrite || pages.get(root) === true);
   };
-  for (const [, opcode, p1, p2, p3, p4] of programOf(context, sql)) {
+  for (const { 1: opcode, 2: p1, 3: p2, 4: p3, 5: p4 } of programOf(context, sql)) {
     if (opcode === 'OpenRead' || opcode === 'ReopenIdx' || opcode === 'OpenWrite')
       open(p2, p3, opcode === 'OpenWrite');
     else if (opcode === 'Clear') open(p1, p2, true);

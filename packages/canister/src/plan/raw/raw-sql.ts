@@ -65,6 +65,7 @@ export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<S
   const tables = [...context.schema.tables.values()];
   if (
     !rights.holds(
+      'any grant to read',
       (access) => access.isGrantedOnAll('read') || tables.some((table) => access.isGranted(table, 'read')),
     )
   ) {
@@ -80,11 +81,10 @@ export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<S
     const table = classOf(context.schema, use);
     if (table && !rights.sees(table)) throw noSuchTable(use);
     const name = table?.name ?? use.name;
-    if (
-      !rights.holds((access) =>
-        table ? access.sees(table) && access.isGranted(table, 'read') : access.isGrantedOnAll('read'),
-      )
-    ) {
+    const mayRead = table
+      ? rights.isGranted(table, 'read')
+      : rights.holds('grant read', (access) => access.isGrantedOnAll('read'));
+    if (!mayRead) {
       throw denied(`The statement reads ${name ?? ''}, on which the caller has no grant to read.`, name);
     }
   }
@@ -93,7 +93,7 @@ export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<S
 
 export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql<Slot>): Compiled {
   const { rights, context } = planning;
-  if (!rights.holds((access) => access.canOperate))
+  if (!rights.holds('operate', (access) => access.canOperate))
     throw denied('Writing by raw SQL needs the right to operate.');
   const sql = checkedStatement(text, 'write', params.length);
   const footprint = footprintOf(context, sql);

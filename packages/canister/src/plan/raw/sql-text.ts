@@ -1,5 +1,6 @@
 import { failure } from '../../../../schema/src/errors.ts';
 import { LIMITS } from '../../../../schema/src/limits.ts';
+import { checkLimit } from '../planning.ts';
 
 // Strings, quoted names and comments, as SQLite's tokenizer sees them. One that is not closed runs to the end.
 const OPAQUE = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)/g;
@@ -34,6 +35,7 @@ export function checkedStatement(sql: string, kind: 'read' | 'write', given: num
       `An SQL statement may have at most ${LIMITS.sqlLength} characters. Bind its values.`,
     );
   }
+  checkLimit('sqlParameters', given);
   if (sql.includes('\0')) throw invalid('SQL cannot hold a NUL character. Bind the value instead.');
   const code = codeOf(sql);
   if (!FIRST_WORDS[kind].test(code)) {

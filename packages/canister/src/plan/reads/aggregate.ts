@@ -3,7 +3,7 @@ import { failure } from '../../../../schema/src/errors.ts';
 import type { Slot, ValueType } from '../../../../schema/src/model/values.ts';
 import type { AggregateFunction, AggregateQuery } from '../../../../schema/src/query/model.ts';
 import { conditionsOf } from '../filters/filter.ts';
-import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { isNumeric, listOf, type Field } from '../sql/source.ts';
 import { shown, tagOf } from '../sql/text.ts';
@@ -38,6 +38,7 @@ function aggregateField(tables: JoinedTables, name: string, aggregate: Aggregate
 }
 
 export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>): Compiled {
+  checkLimit('resultColumns', query.group_by.length + query.aggregates.length);
   const builder = new Builder(planning);
   const tables = new JoinedTables(builder, query.table, query.joins);
   const groups = query.group_by.map((name) => tables.field(name));

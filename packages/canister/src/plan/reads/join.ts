@@ -1,12 +1,13 @@
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { JoinQuery } from '../../../../schema/src/query/model.ts';
-import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { listOf } from '../sql/source.ts';
 import { JoinedTables } from './joined-tables.ts';
 import { breakTies, checkDistinctOrder, orderBy, orderTerms, windowOf } from './ordering.ts';
 
 export function compileJoin(planning: Planning, query: JoinQuery<Slot>): Compiled {
+  checkLimit('resultColumns', query.columns.length);
   const builder = new Builder(planning);
   const tables = new JoinedTables(builder, query.table, query.joins);
   const chosen = query.columns.length > 0 ? query.columns.map((name) => tables.field(name)) : tables.fields();

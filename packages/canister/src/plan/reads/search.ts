@@ -1,19 +1,19 @@
 import type { Target } from '../../../../engine/src/values/value-engine.ts';
 import { failure } from '../../../../schema/src/errors.ts';
+import { LIMITS } from '../../../../schema/src/limits.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import { quote } from '../../../../schema/src/quote.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
 import type { Field, Source } from '../sql/source.ts';
 
-const SEARCH_LENGTH = 2_000;
 const WORDS: Target = { kind: 'text', name: 'search' };
 
 /** All of the query syntax of FTS4 is ASCII punctuation, or an operator in capitals. The rest is left to its tokenizer. */
 function plainWords(text: unknown): string {
   if (typeof text !== 'string') throw failure('INVALID_VALUE', 'A search needs text, and not null.');
-  if (text.length > SEARCH_LENGTH) {
-    throw failure('LIMIT_EXCEEDED', `A search may have at most ${SEARCH_LENGTH} characters.`);
+  if (text.length > LIMITS.searchLength) {
+    throw failure('LIMIT_EXCEEDED', `A search may have at most ${LIMITS.searchLength} characters.`);
   }
   return text
     .replace(/[^0-9A-Za-z\u0080-\uffff]+/g, ' ')

@@ -59,8 +59,7 @@ export function chosenKey(
   value: string,
   isGiven = (): string => '1',
 ): string {
-  if (column.default?.from !== 'counter' || rights.holds((access) => access.isGranted(table, right)))
-    return value;
+  if (column.default?.from !== 'counter' || rights.isGranted(table, right)) return value;
   const stored = Source.at(table, 'keys');
   const half = Math.floor((GREATEST[column.kind] ?? Number.MAX_SAFE_INTEGER) / 2);
   const greatest = `(SELECT max(${stored.field(column.name).sql}) FROM ${stored.from})`;

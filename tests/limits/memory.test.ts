@@ -1,0 +1,116 @@
+// What a caller sends can use up a heap, but must leave it as it was. The engine's heap here is 8 MiB.
+import { describe, expect, it } from 'vitest';
+import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { faultsOf } from '../../packages/testing/src/faults.ts';
+import { buildRelease } from '../simulation/releases.ts';
+import { insert, install, select, text, times, uint32 } from './calls.ts';
+
+const MIB = 2 ** 20;
+const { canister, call, read, write } = install(await buildRelease('first'));
+
+const engineBytes = () => Number(call(METHODS.metrics, { count_rows: false }).Ok.heap_bytes);
+const sql = (statement) => ({ SqlQuery: { sql: statement, params: [] } });
+const file = (id, length) => insert('files', ['id', 'filler'], [[uint32(id), text('x'.repeat(length))]]);
+const removeFiles = { Delete: { table: 'files', behavior: { Restrict: null } } };
+
+/** A short statement with a shape of its own and a program of about 190 KB, since each use of `t` copies its text. */
+const sprawling = (number) =>
+  sql(
+    `WITH t AS NOT MATERIALIZED (SELECT '${'x'.repeat(2000)}' AS x) SELECT ${number} FROM teams WHERE name IN (${times(
+      60,
+      () => 't',
+    )
+      .map((name) => `SELECT x FROM ${name}`)
+      .join(' UNION ALL ')})`,
+  );
+
+/** Queries come first: they cannot put anything right, as they keep nothing. */
+function expectServing() {
+  expect(read(sql('SELECT length(randomblob(800000))')).Err).toBeUndefined();
+  expect(write(file(1, MIB)).Err).toBeUndefined();
+  expect(write(removeFiles).Ok[0].count).toBe(1n);
+}
+
+// These come first, while the heap has no room to spare.
+describe("JavaScript's heap stays flat through a flood of shapes", () => {
+  const named = (name) => ({
+    Aggregate: {
+      table: 'teams',
+      joins: [],
+      group_by: [],
+      order_by: [],
+      aggregates: [[name, { CountRows: null }]],
+    },
+  });
+
+  it.each(['outside', 'inside'])('%s a transaction', (place) => {
+    const id = place === 'inside' ? call(METHODS.beginTransaction).Ok : undefined;
+    const flood = (from, count) =>
+      times(count, (number) =>
+        expect(write(named(`${place} ${from + number}`.padEnd(30_000)), id).Err).toBeUndefined(),
+      );
+    flood(0, 20);
+    const before = canister.heapBytes;
+    flood(20, 60);
+    expect(canister.heapBytes - before).toBeLessThan(MIB / 2);
+    if (id) call(METHODS.rollback, id);
+  });
+});
+
+describe('the database goes on serving', () => {
+  it('after a request that needs more than the heap', () => {
+    expect(write([file(1, 10), sql('SELECT length(randomblob(9000000))')]).Err.code).toBe('OUT_OF_MEMORY');
+    expectServing();
+  });
+
+  it('after a batch whose plans do not fit, and after the largest whose plans do', () => {
+    let steps = 50;
+    const refused = write(times(steps, sprawling));
+    expect(refused.Err.code).toBe('OUT_OF_MEMORY');
+    expectServing();
+    for (steps = refused.Err.step; write(times(steps, sprawling)).Err;) steps -= 3;
+    expect(steps).toBeGreaterThan(10);
+    expectServing();
+  });
+
+  it('through a flood of shapes with large programs', () => {
+    for (let number = 0; number < 45; number++) expect(write(sprawling(number)).Err).toBeUndefined();
+    expect(engineBytes()).toBeLessThan(4 * MIB);
+    expectServing();
+  });
+
+  it('beside a long transaction of such shapes, which then commits after another write', () => {
+    const { Ok: id } = call(METHODS.beginTransaction);
+    expect(write(insert('tags', ['name'], [[text('kept')]]), id).Err).toBeUndefined();
+    for (let number = 0; number < 45; number++) expect(write(sprawling(number), id).Err).toBeUndefined();
+    expect(engineBytes()).toBeLessThan(4 * MIB);
+    expectServing();
+    expect(call(METHODS.commit, id).Err).toBeUndefined();
+    expect(read(select('tags')).Ok[0].rows).toEqual([['kept']]);
+  });
+
+  it('beside a transaction whose statements are long, which count against its memory', () => {
+    const { Ok: id } = call(METHODS.beginTransaction);
+    const codes = times(
+      30,
+      (number) => write(sql(`SELECT ${number}, '${'x'.repeat(30_000)}'`), id).Err?.code,
+    );
+    expect([...new Set(codes)]).toEqual([undefined, 'LIMIT_EXCEEDED']);
+    expectServing();
+    expect(call(METHODS.commit, id).Err).toBeUndefined();
+  });
+
+  it('on a full disk, which a delete can always make room on', () => {
+    const faults = faultsOf(canister);
+    const most = faults.maxStablePages;
+    faults.maxStablePages = canister.stableBytes / 65_536;
+    const codes = times(60, (id) => write(file(id, 100_000)).Err?.code);
+    expect([...new Set(codes)]).toEqual([undefined, 'STORAGE_FULL']);
+    expect(read(select('files', { columns: { Columns: ['id'] } })).Ok[0].rows).toHaveLength(
+      codes.indexOf('STORAGE_FULL'),
+    );
+    expect(write(removeFiles).Err).toBeUndefined();
+    expectServing();
+    faults.maxStablePages = most;
+  });
+});
