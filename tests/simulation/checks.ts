@@ -13,7 +13,11 @@ const lines = new WeakMap();
 
 function lineOf(table, row) {
   if (!lines.has(row)) {
-    const shown = { ...row, owner: HEX[row.owner], filler: row.filler && row.filler.length + row.filler.at(-1) };
+    const shown = {
+      ...row,
+      owner: HEX[row.owner],
+      filler: row.filler && row.filler.length + row.filler.at(-1),
+    };
     lines.set(row, JSON.stringify(cellsOf(table, shown)));
   }
   return lines.get(row);
@@ -60,12 +64,19 @@ export function checkFile(file, data, grants) {
     rows("INSERT INTO notes_search (notes_search) VALUES ('integrity-check')");
     for (const table of TABLE_NAMES) {
       const { columns } = TABLES[table];
-      const stored = rows(`SELECT ${columns.map((name) => (name === 'owner' ? 'hex(owner)' : name))} FROM ${table}`);
-      const named = stored.map((row) => row.map((cell, at) => (columns[at] === 'owner' ? nameOf(cell) : cell)));
+      const stored = rows(
+        `SELECT ${columns.map((name) => (name === 'owner' ? 'hex(owner)' : name))} FROM ${table}`,
+      );
+      const named = stored.map((row) =>
+        row.map((cell, at) => (columns[at] === 'owner' ? nameOf(cell) : cell)),
+      );
       const expected = data.rows(table).map((row) => cellsOf(table, row));
       same(canonical(named), canonical(expected), `The file's ${table} differ.`);
     }
-    const granted = rows('SELECT hex(principal), permission FROM _acl').map(([hex, grant]) => [nameOf(hex), grant]);
+    const granted = rows('SELECT hex(principal), permission FROM _acl').map(([hex, grant]) => [
+      nameOf(hex),
+      grant,
+    ]);
     const expected = [...grants].flatMap(([name, held]) => held.map((grant) => [name, grant]));
     same(canonical(granted), canonical(expected), "The file's grants differ.");
   });
@@ -85,7 +96,11 @@ export function checkSerializable(world) {
     if (records) {
       const serial = rerun(snapshot === undefined ? data : states[snapshot], records);
       const answers = records.map(({ answer }) => answer);
-      same(answers, serial.outcomes.map(({ results }) => results), 'The history is not serializable.');
+      same(
+        answers,
+        serial.outcomes.map(({ results }) => results),
+        'The history is not serializable.',
+      );
       if (snapshot === undefined) data = serial.data;
     }
     states.push(data);

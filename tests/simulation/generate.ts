@@ -26,7 +26,9 @@ export class Generator {
     let via = isRead && form.chance(0.3) ? 'batch query' : 'batch';
     if (form.chance(0.5) && length === 1 && hasOwnMethod(operations[0])) via = 'own method';
     const isKeyed = form.chance(0.3) && via === 'batch' && !transaction;
-    const key = isKeyed ? `key ${this.random.chance(0.1) ? this.random.below(5) : this.nextMark()}` : undefined;
+    const key = isKeyed
+      ? `key ${this.random.chance(0.1) ? this.random.below(5) : this.nextMark()}`
+      : undefined;
     return { caller: this.caller, via, operations, key, transaction };
   }
 
@@ -34,7 +36,9 @@ export class Generator {
     const { form } = this;
     const kind = form.weighted(KIND_WEIGHTS);
     const isLink = kind === 'connect' || kind === 'disconnect';
-    const table = isLink ? 'note_tags' : form.weighted({ ...TABLE_WEIGHTS, ...(this.isHeavy && { files: 8 }) });
+    const table = isLink
+      ? 'note_tags'
+      : form.weighted({ ...TABLE_WEIGHTS, ...(this.isHeavy && { files: 8 }) });
     if (form.chance(0.08) && !isLink && kind !== 'select') return this.raw(kind, table);
     const expect = form.chance(0.15) ? { min: form.below(2), max: 1 + form.below(2) } : undefined;
     return { kind, table, expect, ...this[isLink ? 'link' : kind](table) };
@@ -57,13 +61,17 @@ export class Generator {
     const clash = form.weighted({ none: 5, skip: 1, upsert: 2 });
     const target = clash !== 'none' && unique && form.chance(0.6) ? unique : undefined;
     const generates = generated && (target !== undefined || (clash === 'none' && form.chance(0.85)));
-    const isOptional = (name) => name === 'owner' || name in defaults || NULLABLE.includes(`${table}.${name}`);
+    const isOptional = (name) =>
+      name === 'owner' || name in defaults || NULLABLE.includes(`${table}.${name}`);
     const columns = all.filter((name) => {
       if (name === 'id' && generates) return false;
       return name === target || !isOptional(name) || form.chance(name === 'owner' ? 0.2 : 0.7);
     });
-    const named = columns.filter((name) => !TABLES[table].key.includes(name) && name !== target && form.chance(0.4));
-    const conflict = clash === 'none' ? undefined : { target, update: clash === 'upsert' ? named : undefined };
+    const named = columns.filter(
+      (name) => !TABLES[table].key.includes(name) && name !== target && form.chance(0.4),
+    );
+    const conflict =
+      clash === 'none' ? undefined : { target, update: clash === 'upsert' ? named : undefined };
     const returning = form.chance(0.4) || (generates && (this.showsKeys || clash === 'upsert'));
     const isMany = form.chance(0.3);
     // From 256 rows the engine inserts several with each execution.
@@ -79,12 +87,20 @@ export class Generator {
   }
 
   update(table) {
-    return { filter: this.filter(table, 0.6), changes: this.changes(table, true), returning: this.form.chance(0.25) };
+    return {
+      filter: this.filter(table, 0.6),
+      changes: this.changes(table, true),
+      returning: this.form.chance(0.25),
+    };
   }
 
   delete(table) {
     const behavior = this.form.weighted({ Declared: 3, Cascade: 2, Restrict: 1 });
-    return { filter: this.filter(table, 0.9) ?? this.byKey(table), behavior, returning: this.form.chance(0.25) };
+    return {
+      filter: this.filter(table, 0.9) ?? this.byKey(table),
+      behavior,
+      returning: this.form.chance(0.25),
+    };
   }
 
   select(table) {
@@ -115,7 +131,9 @@ export class Generator {
     const kind = form.weighted({ one: 6, And: 2, Or: 1, Not: 0.5, none: 0.5 });
     if (kind === 'none') return undefined;
     if (kind === 'one') return this.condition(table);
-    return kind === 'Not' ? ['Not', this.condition(table)] : [kind, this.condition(table), this.condition(table)];
+    return kind === 'Not'
+      ? ['Not', this.condition(table)]
+      : [kind, this.condition(table), this.condition(table)];
   }
 
   byKey(table) {
@@ -132,7 +150,13 @@ export class Generator {
     const column = this.filterColumn(table);
     const isOrdered = ['budget', 'amount', 'mark'].includes(column);
     const isNullable = NULLABLE.includes(`${table}.${column}`);
-    const kind = this.form.weighted({ Eq: 4, Ne: 0.5, Gt: 2 * isOrdered, Le: 2 * isOrdered, IsNull: +isNullable });
+    const kind = this.form.weighted({
+      Eq: 4,
+      Ne: 0.5,
+      Gt: 2 * isOrdered,
+      Le: 2 * isOrdered,
+      IsNull: +isNullable,
+    });
     return [kind, column, this.known(table, column)];
   }
 
@@ -146,9 +170,12 @@ export class Generator {
     const rows = this.data.rows(table);
     const mine = rows.filter(({ owner }) => owner === this.caller);
     // Few rows get most of the traffic, so that transactions meet.
-    const row = random.pick(mine.length > 0 && random.chance(0.5) ? mine : rows.slice(0, random.pick([4, 1000])));
+    const row = random.pick(
+      mine.length > 0 && random.chance(0.5) ? mine : rows.slice(0, random.pick([4, 1000])),
+    );
     if (row && random.chance(0.92) && row[column] !== null) return row[column];
-    if (column === 'id' && TABLES[table].generated === 'counter') return random.below((this.data.highest[table] ?? 0) + 1);
+    if (column === 'id' && TABLES[table].generated === 'counter')
+      return random.below((this.data.highest[table] ?? 0) + 1);
     return this.value(table, column) ?? (column.endsWith('_id') ? 0 : 'nobody');
   }
 
@@ -161,12 +188,15 @@ export class Generator {
     if (column === 'id' && generated === 'counter') {
       const isAhead = this.isAlone && random.chance(0.3);
       if (isAhead) return (data.highest[table] ?? 0) + 1 + random.below(3);
-      return random.chance(0.6) && data.tables[table].size > 0 ? random.pick(data.rows(table)).id : random.below((data.highest[table] ?? 0) + 1);
+      return random.chance(0.6) && data.tables[table].size > 0
+        ? random.pick(data.rows(table)).id
+        : random.below((data.highest[table] ?? 0) + 1);
     }
     if (column === 'id' && generated) return `00000000-0000-4000-8000-0000000000${10 + random.below(12)}`;
     if (column === 'id') return random.below(8);
     if (column === 'mark') return this.nextMark();
-    if (column === 'owner') return random.chance(0.6) && this.caller !== 'anonymous' ? this.caller : random.pick(SIGNED_IN);
+    if (column === 'owner')
+      return random.chance(0.6) && this.caller !== 'anonymous' ? this.caller : random.pick(SIGNED_IN);
     if (column === 'words') return this.words(4);
     if (column === 'budget' || column === 'amount') return random.below(256);
     if (column !== 'filler') return `${column} ${random.below(table === 'tags' ? 10 : 40)}`;

@@ -11,12 +11,16 @@ export const PRINCIPALS = {
   ...Object.fromEntries(SIGNED_IN.map((name) => [name, testPrincipal(name)])),
   anonymous: Principal.anonymous(),
 };
-export const HEX = Object.fromEntries(SIGNED_IN.map((name) => [name, PRINCIPALS[name].toHex().toLowerCase()]));
+export const HEX = Object.fromEntries(
+  SIGNED_IN.map((name) => [name, PRINCIPALS[name].toHex().toLowerCase()]),
+);
 const NAMES = new Map(SIGNED_IN.map((name) => [HEX[name], name]));
 
 export const nameOf = (hex) => NAMES.get(hex.toLowerCase());
 
-const TABLE_METHODS = Object.fromEntries(TABLE_NAMES.map((name) => [name, tableMethods(schema.tables.get(name))]));
+const TABLE_METHODS = Object.fromEntries(
+  TABLE_NAMES.map((name) => [name, tableMethods(schema.tables.get(name))]),
+);
 const ALL = { All: null };
 
 function literal(table, column, value) {
@@ -37,7 +41,9 @@ function filterOf(table, filter) {
 
 const rowsOf = ({ table, rows }, columns) => ({
   kind: 'rows',
-  value: rows.map((row) => columns.map((column) => (column in row ? literal(table, column, row[column]) : undefined))),
+  value: rows.map((row) =>
+    columns.map((column) => (column in row ? literal(table, column, row[column]) : undefined)),
+  ),
 });
 
 const insertOptions = ({ conflict, returning }) => ({
@@ -58,7 +64,8 @@ const queryOf = ({ table, filter, search }) => ({
 
 /** A raw operation sets values, and its filter is one equality. */
 function sqlOf({ kind, table, rows, changes, filter }) {
-  const given = kind === 'insert' ? Object.entries(rows[0]) : (changes ?? []).map(([name, , value]) => [name, value]);
+  const given =
+    kind === 'insert' ? Object.entries(rows[0]) : (changes ?? []).map(([name, , value]) => [name, value]);
   const names = given.map(([name]) => name);
   const sql = {
     insert: () => `INSERT INTO ${table} (${names}) VALUES (${names.map(() => '?')})`,
@@ -66,12 +73,18 @@ function sqlOf({ kind, table, rows, changes, filter }) {
     delete: () => `DELETE FROM ${table} WHERE ${filter[1]} IS ?`,
   }[kind]();
   const values = filter ? [...given, filter.slice(1)] : given;
-  return { sql, params: values.map(([name, value]) => literal(table, name, value)) };
+  // SQL sees stored values, and these keys are stored as text.
+  const stored = (given) => (given.kind === 'uuid' ? { ...given, kind: 'text' } : given);
+  return { sql, params: values.map(([name, value]) => stored(literal(table, name, value))) };
 }
 
 function operationOf(operation) {
   const { kind, table } = operation;
-  const matching = { table, filter: filterOf(table, operation.filter), returning: operation.returning ? ALL : undefined };
+  const matching = {
+    table,
+    filter: filterOf(table, operation.filter),
+    returning: operation.returning ? ALL : undefined,
+  };
   if (operation.raw) return { SqlExecute: sqlOf(operation) };
   if (kind === 'select') return { Select: { table, query: queryOf(operation) } };
   if (kind === 'delete') return { Delete: { ...matching, behavior: { [operation.behavior]: null } } };
@@ -80,7 +93,10 @@ function operationOf(operation) {
     return { Insert: { table, columns, rows: rowsOf(operation, columns), ...insertOptions(operation) } };
   }
   if (kind === 'update') {
-    const changes = operation.changes.map(([name, how, value]) => [name, { [how]: literal(table, name, value) }]);
+    const changes = operation.changes.map(([name, how, value]) => [
+      name,
+      { [how]: literal(table, name, value) },
+    ]);
     return { Update: { ...matching, changes } };
   }
   const ends = { source: filterOf('notes', operation.source), target: filterOf('tags', operation.target) };
@@ -102,7 +118,8 @@ function ownMethod(operation) {
   if (operation.raw) return [METHODS.sqlExecute, [sqlOf(operation)], outcome];
   const methods = TABLE_METHODS[table];
   const { columns } = TABLES[table];
-  const records = (count, rows) => outcome({ count, rows: rows.map((row) => columns.map((name) => row[name])) });
+  const records = (count, rows) =>
+    outcome({ count, rows: rows.map((row) => columns.map((name) => row[name])) });
   const filter = filterOf(table, operation.filter);
   if (kind === 'select') return [methods.select, [queryOf(operation)], (rows) => records(rows.length, rows)];
   if (kind === 'delete') return [methods.delete, [{ [operation.behavior]: null }, filter], counted];
@@ -123,7 +140,10 @@ export function messageOf({ via, operations, key, transaction }) {
     const [method, args, read] = ownMethod(operations[0]);
     return { method, args: [...args, transaction?.id], read: (ok) => [read(ok)] };
   }
-  const steps = operations.map((operation) => ({ operation: operationOf(operation), expect: operation.expect }));
+  const steps = operations.map((operation) => ({
+    operation: operationOf(operation),
+    expect: operation.expect,
+  }));
   const batch = { steps, idempotency_key: key && { kind: 'text', value: key } };
   const method = via === 'batch' ? METHODS.batch : METHODS.batchQuery;
   return { method, args: [batch, transaction?.id], read: (ok) => ok.map(outcome) };

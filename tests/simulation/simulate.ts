@@ -7,6 +7,7 @@ import { begin, commit, passTime, rollback, status } from './steps/transactions.
 import { DAY, show, World } from './world.ts';
 
 const SHORTAGE_STEPS = 70;
+const SPELL_STEPS = 120;
 const FILE_CHECK_EVERY = 250;
 const MOST_INVOICES = 100;
 
@@ -29,15 +30,15 @@ const STEPS = {
   deliver: (world) => world.pending.splice(world.random.below(world.pending.length), 1)[0]?.(),
 };
 
-function weightsOf({ open, pending }) {
+function weightsOf({ open, pending, isQuiet }) {
   return {
     request: 22,
     inTransaction: 14 * Math.min(open.length, 3),
-    begin: open.length < 3 ? 14 : 7,
-    commit: 3 * open.length,
-    rollback: 0.3 * open.length,
+    begin: isQuiet ? 0 : open.length < 3 ? 12 : 5,
+    commit: 2.2 * open.length,
+    rollback: 0.25 * open.length,
     status: 1,
-    changeAccess: 2.5,
+    changeAccess: 1.5,
     wait: 2.5,
     deliver: 2 * pending.length,
   };
@@ -75,7 +76,11 @@ function step(world, events = []) {
   }
   markStrained(world);
   if (world.data.tables.invoices.size > MOST_INVOICES) {
-    send(world, { caller: 'root', via: 'batch', operations: [{ kind: 'delete', table: 'invoices', behavior: 'Declared' }] });
+    send(world, {
+      caller: 'root',
+      via: 'batch',
+      operations: [{ kind: 'delete', table: 'invoices', behavior: 'Declared' }],
+    });
   } else STEPS[world.random.weighted(weightsOf(world))](world);
   checkRows(world);
   world.count('steps');
@@ -90,6 +95,8 @@ export function simulate({ releases, seed, steps, tally = {} }) {
   try {
     for (const name of ['ann', 'bob']) grantAtStart(world, name);
     for (; made < steps; made++) {
+      // With no transaction open, the engine takes other paths.
+      if (made % SPELL_STEPS === 0) world.isQuiet = world.random.chance(0.25);
       step(world, events.get(made));
       if (made % FILE_CHECK_EVERY === 0) checkStableMemory(world);
     }

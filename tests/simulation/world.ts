@@ -10,7 +10,8 @@ import { Random } from './random.ts';
 
 export const DAY = 24 * 60 * 60 * 1000;
 
-function brief(_key, value) {
+function brief(key, value) {
+  if (key === 'transaction') return value && `${value.id}`;
   if (typeof value === 'bigint') return `${value}`;
   if (typeof value === 'string' && value.length > 300) return `${value.slice(0, 40)}... (${value.length})`;
   if (value instanceof Uint8Array) return `${value.length} bytes`;
@@ -123,7 +124,10 @@ export class World {
       const refusal = rejectCode === 4 ? /([A-Z_]{6,}): / : /(?:refused\. |'(?=ACCESS_DENIED))([A-Z_]+): /;
       const code = refusal.exec(message)?.[1];
       if (code) return { code, error: message };
-      insist(trapAfter !== undefined && this.faults.trapAfter === undefined, `The canister trapped: ${message}`);
+      insist(
+        trapAfter !== undefined && this.faults.trapAfter === undefined,
+        `The canister trapped: ${message}`,
+      );
       return { code: 'TRAP' };
     } finally {
       this.faults.trapAfter = undefined;

@@ -26,7 +26,8 @@ export class Data {
 
   put(table, row) {
     this.#writable(table).set(keyOf(table, row), row);
-    if (TABLES[table].generated === 'counter') this.highest[table] = Math.max(this.highest[table] ?? 0, row.id);
+    if (TABLES[table].generated === 'counter')
+      this.highest[table] = Math.max(this.highest[table] ?? 0, row.id);
   }
 
   remove(table, row) {

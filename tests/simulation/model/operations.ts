@@ -66,23 +66,29 @@ function insert(run, { table, rows: given, conflict, returning }) {
   const { columns, defaults, generated, owned } = TABLES[table];
   const { rights } = run;
   const rival = (row) =>
-    conflict.target ? holderOf(run, table, conflict.target, row[conflict.target]) : run.data.get(table, keyOf(table, row));
+    conflict.target
+      ? holderOf(run, table, conflict.target, row[conflict.target])
+      : run.data.get(table, keyOf(table, row));
   if (conflict?.update) run.use(table, given.map(rival).filter(Boolean));
 
   const rows = given.flatMap((values) => {
     const row = { ...Object.fromEntries(columns.map((column) => [column, null])), ...defaults, ...values };
     if (owned) row.owner ??= rights.caller;
-    const forged = owned && row.owner !== rights.caller && !rights.isGranted(table, 'insert') && 'ACCESS_DENIED';
+    const forged =
+      owned && row.owner !== rights.caller && !rights.isGranted(table, 'insert') && 'ACCESS_DENIED';
     const old = conflict && rival(row);
     if (old) {
       run.meet(old);
       refuseIf([forged]);
       if (!conflict.update) return [];
-      const isMine = rights.reaches(table, 'update', old) && (!returning || rights.reaches(table, 'read', old));
+      const isMine =
+        rights.reaches(table, 'update', old) && (!returning || rights.reaches(table, 'read', old));
       refuseIf([!isMine && 'PRIMARY_KEY_CONFLICT']);
     } else if (generated) row.id ??= run.newKey(table, row);
     const named = old && (conflict.update.length > 0 ? conflict.update : Object.keys(values));
-    const merged = old ? { ...old, ...Object.fromEntries(named.map((column) => [column, row[column]])) } : row;
+    const merged = old
+      ? { ...old, ...Object.fromEntries(named.map((column) => [column, row[column]])) }
+      : row;
     const stored = store(run, table, merged, old);
     refuseIf([forged, ...stored.faults]);
     return [stored.row];

@@ -26,7 +26,9 @@ export function perform(before, request, rights, newKey) {
     /** Notes a row that is in the way, if there is one. */
     meet(row, code) {
       if (!row) return undefined;
-      used.push(JSON.stringify([code, row.missing, row.id, row.name, row.note_id, row.tag_name, row.version]));
+      used.push(
+        JSON.stringify([code, row.missing, row.id, row.name, row.note_id, row.tag_name, row.version]),
+      );
       return code;
     },
   };
@@ -70,7 +72,12 @@ export function rerun(start, records) {
   let data = start;
   const outcomes = records.map(({ request, rights, keys }) => {
     let spare = 0;
-    const outcome = perform(data, request, rights, (table, row) => keys.get(row.mark) ?? unknownKey(table, spare++));
+    const outcome = perform(
+      data,
+      request,
+      rights,
+      (table, row) => keys.get(row.mark) ?? unknownKey(table, spare++),
+    );
     data = outcome.data ?? data;
     return outcome;
   });

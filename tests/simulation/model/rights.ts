@@ -39,7 +39,8 @@ export class Rights {
 
   /** Whether it reaches every row that `earlier` did in this operation's own table, or tables. */
   covers(earlier, operation) {
-    const isAsWide = (need) => this.scope(...need) === 'all' || this.scope(...need) === earlier.scope(...need);
+    const isAsWide = (need) =>
+      this.scope(...need) === 'all' || this.scope(...need) === earlier.scope(...need);
     return needsOf(operation).every(isAsWide);
   }
 }

@@ -32,13 +32,18 @@ export function changeAccess(world) {
   const isWhole = random.chance(0.3) && (gives ? subject !== 'ed' : subject !== 'root');
   const anyGrant = () => {
     if (!gives && held.length > 0 && random.chance(0.8)) return random.pick(held);
-    return random.chance(0.5) ? random.pick(FULL_RIGHTS) : `${random.pick(FULL_RIGHTS.slice(0, 4))}:${random.pick(TABLE_NAMES)}`;
+    return random.chance(0.5)
+      ? random.pick(FULL_RIGHTS)
+      : `${random.pick(FULL_RIGHTS.slice(0, 4))}:${random.pick(TABLE_NAMES)}`;
   };
   const listed = subject === 'root' ? ['manage'] : [anyGrant(), anyGrant()];
   const changed = isWhole ? (gives ? FULL_RIGHTS : held) : listed;
   const reply = isWhole
     ? world.call(caller, gives ? METHODS.aclAddPrincipal : METHODS.aclRemovePrincipal, [principalOf(subject)])
-    : world.call(caller, gives ? METHODS.aclGrant : METHODS.aclRevoke, [principalOf(subject), listed.map(toWire)]);
+    : world.call(caller, gives ? METHODS.aclGrant : METHODS.aclRevoke, [
+        principalOf(subject),
+        listed.map(toWire),
+      ]);
   world.note(gives ? 'grant' : 'revoke', { caller, subject, changed }, reply);
   if (world.isFault(reply)) return;
 
@@ -47,6 +52,9 @@ export function changeAccess(world) {
   else if (!gives && changed.includes('manage') && managers.join() === subject) refusal = 'CONSTRAINT_FAILED';
   same(reply.code, refusal, 'A change of access is made, or refused.');
   if (refusal) return;
-  grants.set(subject, gives ? [...new Set([...held, ...changed])] : held.filter((grant) => !changed.includes(grant)));
+  grants.set(
+    subject,
+    gives ? [...new Set([...held, ...changed])] : held.filter((grant) => !changed.includes(grant)),
+  );
   world.count('access changed');
 }

@@ -22,12 +22,17 @@ export function upgrade(world, release, { traps = 0 } = {}) {
   const { random, canister } = world;
   if (release === 'broken' && world.data.tables.tags.size === 0) return;
   const trapAfter = random.chance(traps) ? random.magnitude(1e8, 2e9) : undefined;
-  const reply = world.trapping(trapAfter, () => canister.upgrade(world.releases[release], { arg: upgradeArg() }));
+  const reply = world.trapping(trapAfter, () =>
+    canister.upgrade(world.releases[release], { arg: upgradeArg() }),
+  );
   world.note('upgrade', release, reply.code, reply.error);
   const isBad = release === 'broken' || (release === 'first' && world.release === 'second');
   if (reply.code === 'TRAP') world.count('fault: trap in an upgrade');
   else if (reply.code) {
-    insist(reply.code === 'MIGRATION_FAILED' && (isBad || world.isDiskFull) || world.isFault(reply), 'An upgrade is refused.');
+    insist(
+      (reply.code === 'MIGRATION_FAILED' && (isBad || world.isDiskFull)) || world.isFault(reply),
+      'An upgrade is refused.',
+    );
     world.count('upgrade: refused');
   } else {
     insist(!isBad, 'A bad upgrade went through.');
@@ -53,7 +58,14 @@ export function beginBackup(world) {
   insist(reply.ok, 'A backup is refused.');
   const { data, release, now } = world;
   const state = { data, release, keys: new Map(world.keys), grants: new Map(world.grants) };
-  const backup = { ...reply.ok, ...state, position: world.history.length, isOpen: true, used: now, chunks: [] };
+  const backup = {
+    ...reply.ok,
+    ...state,
+    position: world.history.length,
+    isOpen: true,
+    used: now,
+    chunks: [],
+  };
   world.backups = [...world.backups.filter(({ file }) => file).slice(-2), backup];
   world.later(() => readChunk(world, backup));
 }
@@ -102,7 +114,9 @@ function continueRestore(world, upload) {
   const isWhole = received === file.length;
   let reply;
   if (id === undefined) {
-    reply = world.call('root', METHODS.restoreBegin, [{ size: BigInt(file.length), sha256: blob(sha256(file)) }]);
+    reply = world.call('root', METHODS.restoreBegin, [
+      { size: BigInt(file.length), sha256: blob(sha256(file)) },
+    ]);
     Object.assign(upload, { boots: world.boots, used: world.now });
   } else if (!isWhole) {
     // After a lost reply the uploader sends a chunk again.
@@ -112,12 +126,16 @@ function continueRestore(world, upload) {
   } else {
     // No message waits for as long as a restore takes.
     for (const work of world.pending.splice(0)) work();
-    reply = world.call('root', METHODS.restoreCommit, [{ id, skip_scans: false }], { traps: 0.3, within: 3e8 });
+    reply = world.call('root', METHODS.restoreCommit, [{ id, skip_scans: false }], {
+      traps: 0.3,
+      within: 3e8,
+    });
   }
   world.note('restore', id, received, reply);
   const again = () => world.later(() => continueRestore(world, upload));
   if (world.isFault(reply)) return again();
-  const isLost = reply.code === 'NOT_FOUND' && (upload.boots !== world.boots || world.now - upload.used > IDLE_MS);
+  const isLost =
+    reply.code === 'NOT_FOUND' && (upload.boots !== world.boots || world.now - upload.used > IDLE_MS);
   const isShort = isWhole && world.shortages.length > 0 && reply.code;
   if (isLost || isShort || (isWhole && upload.isDamaged)) {
     insist(reply.code, 'A damaged file was restored.');
@@ -139,7 +157,6 @@ function restored(world, backup) {
   world.history.push({ restores: backup.position, migrates });
   endSnapshots(world);
   for (const transaction of world.transactions) transaction.state = 'forgotten';
-  world.restoredThrough = world.lastId;
   world.upload = undefined;
   world.count('restore: done');
   checkStableMemory(world);

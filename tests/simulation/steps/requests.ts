@@ -8,25 +8,40 @@ import { Random } from '../random.ts';
 import { DAY, insist, same } from '../world.ts';
 import { isRefusedAsEnded } from './transactions.ts';
 
-/** Most requests have one of this many forms, which the plan cache can nearly hold. */
-const USUAL_FORMS = 160;
+/** Most requests have one of this many forms, which give way to new ones in turn. */
+const USUAL_FORMS = 24;
 const CROWDED = 24;
 
 function draw(world, transaction) {
   const { random } = world;
+  if (random.chance(0.04)) world.firstForm++;
   for (;;) {
     const usual = world.firstForm + random.below(USUAL_FORMS);
-    const form = new Random(random.chance(0.95) ? usual : random.below(2 ** 31));
+    const form = new Random(random.chance(0.98) ? usual : random.below(2 ** 31));
     const usualCaller = form.chance(0.03) ? 'anonymous' : form.pick([...SIGNED_IN, 'root', 'ann', 'bob']);
     const caller = transaction && random.chance(0.99) ? transaction.owner : usualCaller;
     const data = transaction?.data ?? world.data;
-    const generator = new Generator({ form, random, data, caller, nextMark: world.nextSerial, isHeavy: world.isHeavy });
+    const generator = new Generator({
+      form,
+      random,
+      data,
+      caller,
+      nextMark: world.nextSerial,
+      isHeavy: world.isHeavy,
+    });
     const request = generator.request(transaction);
     const isUnwanted = ({ kind, table }) => {
       const { size } = data.tables[table];
-      return kind === 'delete' ? size < CROWDED / 3 : (kind === 'insert' || kind === 'connect') && size > CROWDED;
+      return kind === 'delete'
+        ? size < CROWDED / 4
+        : (kind === 'insert' || kind === 'connect') && size > CROWDED;
     };
-    if (!request.operations.some(isUnwanted) || random.chance(0.1)) return request;
+    const rights = world.rightsOf(caller);
+    if (
+      request.operations.every((operation) => rights.allows(operation) && !isUnwanted(operation)) ||
+      random.chance(0.08)
+    )
+      return request;
   }
 }
 
@@ -87,7 +102,7 @@ export function send(world, drawn, options) {
   const reply = world.call(caller, method, args, options);
   const answers = reply.code ? undefined : read(reply.ok);
   const answer = answers?.map(({ count, rows }) => ({ count, rows: canonical(rows) }));
-  world.note(method.name, { ...request, transaction: transaction?.id }, reply.error ?? answer ?? reply.code);
+  world.note(method.name, request, reply.error ?? answer ?? reply.code);
 
   const rights = world.rightsOf(caller);
   const isAllowed = operations.every((operation) => rights.allows(operation));
@@ -95,12 +110,18 @@ export function send(world, drawn, options) {
   if (isRecorded) transaction.rights.push(rights);
   if (world.isFault(reply)) return;
   if (transaction && isAllowed && isRefusedAsEnded(world, transaction, caller, reply, method.mode)) return;
-  if (transaction?.isStrained && reply.code === 'LIMIT_EXCEEDED') return world.count('fault: transaction memory full');
+  if (transaction?.isStrained && reply.code === 'LIMIT_EXCEEDED')
+    return world.count('fault: transaction memory full');
 
   const earlier = isAllowed && earlierUse(world, request);
   const { keys, newKey } = generatedKeys(world, request, answers);
   const expected = earlier || perform(transaction?.data ?? world.data, request, rights, newKey);
-  if (reply.code) insist(expected.codes?.includes(reply.code), 'Another outcome was due.', expected.codes ?? expected.results);
+  if (reply.code)
+    insist(
+      expected.codes?.includes(reply.code),
+      'Another outcome was due.',
+      expected.codes ?? expected.results,
+    );
   else same(answer, expected.codes ?? expected.results, 'The results differ.');
   world.count(reply.code ? `refused: ${reply.code}` : `answered: ${request.via}`);
   if (earlier) return world.count('idempotency key met again');

@@ -7,7 +7,11 @@ import { DAY, insist, same } from '../world.ts';
 
 const REMEMBERED = 16;
 
-const CODES = { committed: 'TRANSACTION_COMMITTED', aborted: 'TRANSACTION_ABORTED', forgotten: 'TRANSACTION_NOT_FOUND' };
+const CODES = {
+  committed: 'TRANSACTION_COMMITTED',
+  aborted: 'TRANSACTION_ABORTED',
+  forgotten: 'TRANSACTION_NOT_FOUND',
+};
 const STATUSES = { open: 'Open', committed: 'Committed', aborted: 'Aborted', forgotten: 'Unknown' };
 
 /** The states that the canister may say it is in, for this caller. */
@@ -23,7 +27,12 @@ export function isRefusedAsEnded(world, transaction, caller, { code }, mode) {
   const states = statesOf(world, transaction, caller);
   const state = Object.keys(CODES).find((name) => CODES[name] === code) ?? 'open';
   insist(states.includes(state), `The transaction is taken to be ${state}.`, states);
-  if (state === 'aborted' && transaction.state === 'open' && caller === transaction.owner && mode === 'update') {
+  if (
+    state === 'aborted' &&
+    transaction.state === 'open' &&
+    caller === transaction.owner &&
+    mode === 'update'
+  ) {
     world.count('fault: snapshot evicted');
     transaction.state = 'aborted';
   }
@@ -83,7 +92,11 @@ function end(world, transaction, method) {
 
 function abandon(world, transaction) {
   const reply = world.call(transaction.owner, METHODS.rollback, [transaction.id], { traps: 0 });
-  insist([undefined, 'TRANSACTION_ABORTED', ...world.shortages].includes(reply.code), 'A rollback failed.', reply);
+  insist(
+    [undefined, 'TRANSACTION_ABORTED', ...world.shortages].includes(reply.code),
+    'A rollback failed.',
+    reply,
+  );
   transaction.state = 'aborted';
 }
 
@@ -118,7 +131,8 @@ function judge(world, transaction, { code }) {
     insist(hasLost, 'A commit is denied to a caller that has lost no right.');
     return world.count('transaction: lost its rights');
   }
-  const keeps = (record) => record.request.operations.every((operation) => rights.covers(record.rights, operation));
+  const keeps = (record) =>
+    record.request.operations.every((operation) => rights.covers(record.rights, operation));
   insist(records.filter(({ answer }) => answer).every(keeps), 'A commit got past a right that was lost.');
 
   if (!records.some(({ request, answer }) => answer && writes(request))) {
@@ -131,10 +145,18 @@ function judge(world, transaction, { code }) {
   if (code) {
     same(code, 'CONFLICT', 'A commit failed.');
     const before = JSON.stringify(all(records, 'used'));
-    insist(before !== JSON.stringify(all(outcomes, 'used')), 'A conflict, though nothing that it used has changed.', records);
+    insist(
+      before !== JSON.stringify(all(outcomes, 'used')),
+      'A conflict, though nothing that it used has changed.',
+      ...records,
+    );
     return world.count('transaction: conflict');
   }
-  same(all(records, 'answer'), all(outcomes, 'results'), 'A transaction committed on reads that no longer hold.');
+  same(
+    all(records, 'answer'),
+    all(outcomes, 'results'),
+    'A transaction committed on reads that no longer hold.',
+  );
   same(all(records, 'overwritten'), all(outcomes, 'overwritten'), "A commit overwrote another's update.");
   world.count(`transaction: committed ${snapshot === world.history.length ? 'alone' : 'after other writes'}`);
   world.data = data;
@@ -144,7 +166,9 @@ function judge(world, transaction, { code }) {
 export function status(world, transaction) {
   const { random } = world;
   const caller = random.chance(0.9) ? transaction.owner : random.pick(SIGNED_IN);
-  const reply = world.call(caller, METHODS.transactionStatus, [transaction.id], { asUpdate: random.chance(0.5) });
+  const reply = world.call(caller, METHODS.transactionStatus, [transaction.id], {
+    asUpdate: random.chance(0.5),
+  });
   world.note('status', caller, transaction.id, reply);
   if (world.isFault(reply)) return;
   const allowed = statesOf(world, transaction, caller).map((state) => STATUSES[state]);
