@@ -4,6 +4,9 @@ import type { MigrationFile } from '../build-contract.ts';
 import { addToHistory, readHistory, type AppliedFile } from './history.ts';
 import { atomically, runScript, verifyForeignKeys, type Log } from './scripts.ts';
 
+/** The check reads every row that has a foreign key. Without these words, as when it only adds indexes, a script needs none. */
+const MAY_BREAK_KEYS = /insert|update|delete|replace|drop|alter|pragma|references/i;
+
 /** Applies the files that have not run yet, all or none, and returns their names. Call it outside `begin`. */
 export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[], log: Log): string[] {
   const pending = pendingMigrations(readHistory(sql, '_migrations'), files);
@@ -17,7 +20,7 @@ export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[]
         runScript(sql, 'Migration', file);
         addToHistory(sql, '_migrations', file);
       }
-      verifyForeignKeys(sql, names.join(', '));
+      if (pending.some((file) => MAY_BREAK_KEYS.test(file.sql))) verifyForeignKeys(sql, names.join(', '));
     }),
   );
   for (const name of names) log(`Applied migration ${name}`);

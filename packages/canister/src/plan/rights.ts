@@ -3,7 +3,7 @@ import type { RelationDef, Right, SchemaDef, TableDef } from '../../../schema/sr
 import type { Access, Needs, Scope } from '../access/access.ts';
 import type { Builder } from './sql/builder.ts';
 import type { Source } from './sql/source.ts';
-import { provided, shown } from './sql/text.ts';
+import { opaque, provided, shown } from './sql/text.ts';
 
 const BREADTH: Readonly<Record<Scope, number>> = { none: 0, own: 1, all: 2 };
 
@@ -97,7 +97,7 @@ export class Rights {
     if (scope === 'all') return [];
     const owner = source.table.rules.owner?.column;
     if (scope === 'none' || !owner) return ['0'];
-    return [`${source.field(owner.name).sql} IS ${builder.bind(builder.caller(owner))}`];
+    return [`${source.field(owner.name).sql} IS ${opaque(builder.bind(builder.caller(owner)))}`];
   }
 
   /** A value for the owner column. Only a grant lets it be another than `expected`: the caller, or the present owner. */

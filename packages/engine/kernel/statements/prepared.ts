@@ -10,7 +10,7 @@ import { Value, VALUE_BYTES } from '../values/value';
 import { Layout, nextLayouts } from './layouts';
 import { nextParams } from './params';
 
-const ARENA_OFFSET = 20;
+const ARENA_OFFSET = 24;
 const sql = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
 /** Holds what one call needs and no later call does. */
@@ -32,6 +32,7 @@ export class Prepared {
   paramCount: i32;
   params: usize;
   layout: Layout | null;
+  revisitsPages: bool;
 
   @inline
   get arena(): Arena {
@@ -59,6 +60,7 @@ function fill(prepared: Prepared): bool {
   if (!nextText(sql, callArena)) return false;
   const statement = (prepared.statement = prepareStatement(sql.pointer, sql.length));
   if (!statement) return false;
+  prepared.revisitsPages = nextInteger() != 0;
   const copies = (prepared.copies = nextInteger());
   const count = (prepared.paramCount = nextInteger());
   if (!takesExactly(statement, copies * count)) return false;

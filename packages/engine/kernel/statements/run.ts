@@ -2,6 +2,7 @@ import { closeCount, openCount } from '../candid/write';
 import { rowResults } from '../javascript/results';
 import { CLOSE_ARRAY, OPEN_ARRAY } from '../json/syntax';
 import { sqlite3_changes, sqlite3_column_count, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
+import { growCache } from '../storage/cache';
 import { connection } from '../storage/connection';
 import { endRun, reset, running, startRun, step } from '../storage/run';
 import { Statement } from '../storage/statement';
@@ -52,6 +53,7 @@ export function run(prepared: Prepared, format: Format, range: RowRange | null):
   let isDone = begin(format);
   const countAt = format >= Format.Records ? openCount(reply) : 0;
   if (isDone) {
+    if (prepared.revisitsPages) growCache();
     isDone =
       startRun(changetype<Statement>(prepared.statement)) &&
       (range ? executeEach(prepared, format, range) : bindParams(prepared, 0, null) && execute(format));

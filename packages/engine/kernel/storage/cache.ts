@@ -21,11 +21,12 @@ export function noteRead(block: u32): void {
 
 /** Comes between steps, as SQLite cannot be called from its own file calls. */
 export function adaptCache(): void {
-  if (rereads >= REREADS_TO_GROW && !grown) growCache();
+  if (rereads >= REREADS_TO_GROW) growCache();
 }
 
 /** Until the transaction ends. */
 export function growCache(): void {
+  if (grown) return;
   grown = true;
   if (heapLimitBytes() >= 64 << 20) tryToExecute('PRAGMA cache_size = -8192');
   else if (heapLimitBytes() >= 8 << 20) tryToExecute('PRAGMA cache_size = -1024');

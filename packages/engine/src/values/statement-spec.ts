@@ -22,8 +22,11 @@ export type Loose<Union> = {
   readonly [Key in Members<Union>]?: Extract<Union, { readonly [K in Key]?: unknown }>[Key];
 };
 
-export function specTokens({ sql, params, layouts = [] }: StatementSpec, copies: number): Tokens {
-  const tokens: Tokens = [sql, copies, params.length];
+export function specTokens(
+  { sql, params, layouts = [], revisitsPages }: StatementSpec,
+  copies: number,
+): Tokens {
+  const tokens: Tokens = [sql, revisitsPages ? 1 : 0, copies, params.length];
   params.forEach(addParam, tokens);
   tokens.push(layouts.length);
   for (let index = 0; index < layouts.length; index++) {

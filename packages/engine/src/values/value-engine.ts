@@ -70,6 +70,8 @@ export interface StatementSpec {
    * which costs less. Foreign keys are then checked only after them all.
    */
   readonly repeatable?: string | undefined;
+  /** It may come back to many pages before it gives a row, so the cache is made large before it starts. */
+  readonly revisitsPages?: boolean;
 }
 
 /** What becomes of a statement's rows. */

@@ -3,6 +3,7 @@ import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { Comparison } from '../../../../schema/src/query/model.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
+import { opaque } from '../sql/text.ts';
 
 export const OPERATORS: Readonly<Record<Comparison, string>> = {
   Eq: '=',
@@ -77,7 +78,7 @@ export function comparison(
     return negated && field.nullable ? `(${condition} OR ${field.sql} IS NULL)` : condition;
   }
   const value = sought(builder, field, slot);
-  if (field.type.kind !== 'json') return `${field.sql} ${OPERATORS[tag]} ${value}`;
+  if (field.type.kind !== 'json') return `${field.sql} ${OPERATORS[tag]} ${opaque(value)}`;
   return equalJson(field.sql, value) + (tag === 'Ne' ? ' IS NOT TRUE' : '');
 }
 

@@ -80,6 +80,7 @@ export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>
   const terms = orderTerms(query.order_by, field);
   breakTies(terms, groups);
   const { clause } = windowOf(builder, query);
+  builder.revisitsPages = query.joins.length > 0;
   const sql = `SELECT ${listOf(outputs)} ${rows}${groupBy}${having.join('')}${orderBy(terms)}${clause}`;
   return onlyStatement(builder.build(sql, outputs));
 }

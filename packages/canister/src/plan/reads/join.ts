@@ -17,6 +17,7 @@ export function compileJoin(planning: Planning, query: JoinQuery<Slot>): Compile
   if (query.distinct) checkDistinctOrder(terms, chosen);
   // A total order costs a wider sort, and only pages need it, so as not to overlap.
   if (clause !== '' && terms.length > 0) breakTies(terms, query.distinct ? chosen : tables.keys());
+  builder.revisitsPages = terms.length > 0;
   const sql = `SELECT ${query.distinct ? 'DISTINCT ' : ''}${listOf(chosen)} ${rows}${orderBy(terms)}${clause}`;
   return onlyStatement(builder.build(sql, chosen));
 }

@@ -11,8 +11,9 @@ const theInputs: Argument[] = [];
 
 /** Gathers what one statement binds, while its text is being written. */
 export class Builder {
-  /** As in `StatementSpec`. */
+  /** These two are as in `StatementSpec`. */
   repeatable: string | undefined;
+  revisitsPages = false;
   readonly #params: Param[];
   readonly #args: Argument[];
   readonly #nested: (readonly Output[])[] = [];
@@ -28,7 +29,9 @@ export class Builder {
 
   /** A builder for another statement, which must use all the text that was written so far. */
   fork(): Builder {
-    return new Builder(this.planning, [...this.#params], [...this.#args]);
+    const fork = new Builder(this.planning, [...this.#params], [...this.#args]);
+    fork.revisitsPages = this.revisitsPages;
+    return fork;
   }
 
   bind(param: Param): string {
@@ -68,7 +71,7 @@ export class Builder {
     const layouts = outputs && [outputs, ...this.#nested];
     const statement = new Prepared(
       this.planning.context,
-      { sql, params: this.#params, layouts, repeatable: this.repeatable },
+      { sql, params: this.#params, layouts, repeatable: this.repeatable, revisitsPages: this.revisitsPages },
       this.#args,
       table,
     );

@@ -33,3 +33,6 @@ export function refuse({ code, message, table, column }: Refusal): string {
 /** `value` where the condition holds, and elsewhere a failure. */
 export const provided = (condition: string, value: string, refusal: Refusal): string =>
   `CASE WHEN ${condition} THEN ${value} ELSE ${refuse(refusal)} END`;
+
+/** Hides a parameter's value from SQLite's planner, which would else prepare a sorted lookup again at every run. */
+export const opaque = (parameter: string): string => `+${parameter}`;

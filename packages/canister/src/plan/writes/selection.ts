@@ -55,10 +55,9 @@ export function selectRows(
   if (reason) scope = rights.alsoReadable(table, scope, `, which ${reason} needs`);
   const builder = new Builder(planning);
   const source = Source.at(table, 0);
-  const conditions = [
-    ...rights.confine(builder, source, scope),
-    ...conditionsOf(filter, tableScope(builder, source, 1)),
-  ];
+  const filtered = tableScope(builder, source, 1);
+  const conditions = [...rights.confine(builder, source, scope), ...conditionsOf(filter, filtered)];
+  builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
   return { builder, source, conditions, scope };
 }
 
