@@ -1,17 +1,28 @@
 import type { Measured } from './measure.ts';
+import { ROUTES } from './workloads.ts';
 
-/** Instructions by a name that gives the work, the route, and whether pages are charged. */
+/** Instructions, by route and work. */
 export type Figures = Readonly<Record<string, number>>;
 
 const TOLERANCE = 0.05;
 
+/**
+ * With page charges there is one figure for each route, the geometric mean of its costs. Any edit can move an object
+ * to another page, and one page is a tenth of a small call.
+ */
 export function figuresOf(results: readonly Measured[]): Figures {
   const figures: Record<string, number> = {};
-  for (const { line, costs } of results) {
-    for (const [route, { plain, charged }] of Object.entries(costs)) {
-      figures[`${line.name}: ${route}`] = Math.round(plain);
-      figures[`${line.name}: ${route}, pages charged`] = Math.round(charged);
+  for (const route of ROUTES) {
+    const logarithms: number[] = [];
+    for (const { line, costs } of results) {
+      const cost = costs[route];
+      if (!cost) continue;
+      figures[`${route}: ${line.name}`] = Math.round(cost.plain);
+      logarithms.push(Math.log(cost.charged));
     }
+    if (logarithms.length === 0) continue;
+    const mean = logarithms.reduce((total, value) => total + value) / logarithms.length;
+    figures[`${route}: all work, with page charges`] = Math.round(Math.exp(mean));
   }
   return figures;
 }

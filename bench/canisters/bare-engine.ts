@@ -32,9 +32,9 @@ function inserting(values: ValueEngine, table: FilledTable, span: Span): () => n
 
 export function onEngine({ job, span, ending }: Task): () => number {
   const { sql, values } = createEngine(canisterBridge());
-  const { sql: texts, inserts, writes }: Job = JOBS[job];
+  const { sql: texts, inserts, writes, revisitsPages }: Job = JOBS[job];
   const steps = (texts?.(span) ?? []).map((text) => {
-    const statement = values.prepare({ sql: text, params: [] });
+    const statement = values.prepare({ sql: text, params: [], revisitsPages });
     return () => statement.run(Format.None);
   });
   if (inserts) steps.push(inserting(values, inserts, span));

@@ -18,6 +18,8 @@ export interface Job {
   readonly sql?: (span: Span) => readonly string[];
   readonly inserts?: FilledTable;
   readonly writes?: true;
+  /** The planner asks for a large cache, so the bare engine gets one too. */
+  readonly revisitsPages?: true;
 }
 
 const numbered =
@@ -61,6 +63,7 @@ export const JOBS = {
   scanCustomers: scan('customers'),
   scanUsers: scan('users'),
   join: {
+    revisitsPages: true,
     typed: (db, { last }) =>
       db.customers.innerJoin('orders', { on: { 'customers.id': 'orders.customer_id' } }).select({
         columns: ['customers.id', 'customers.username', 'orders.id', 'orders.amount'],
@@ -73,11 +76,13 @@ export const JOBS = {
     ],
   },
   deleteOrders: {
+    revisitsPages: true,
     typed: (db, { last }) => db.orders.delete({ where: { customer_id: { lte: last } } }),
     sql: ({ last }) => [`DELETE FROM orders WHERE customer_id <= ${last}`],
     writes: true,
   },
   deleteAndCount: {
+    revisitsPages: true,
     typed: (db, { first }) => {
       db.orders.delete({ where: { id: { gte: first } } });
       db.orders.count();

@@ -42,10 +42,11 @@ function addJobMethods(_class: unknown, context: ClassMethodDecoratorContext): v
     const table = job.inserts;
     const row = RESULT_ROW[name];
     const named = { ...context, name };
-    if (table) update([IDL.Vec(NEW_ROW[table])], IDL.Nat32)((rows: Row[]) => insertRows(table, rows), named);
+    if (table)
+      update([IDL.Vec(NEW_ROW[table])], IDL.Nat32)((rows) => insertRows(table, rows as Row[]), named);
     else {
       const decorator = row ? query(JOB_ARGUMENTS, IDL.Vec(row)) : update(JOB_ARGUMENTS, IDL.Nat32);
-      decorator((...args: [number, number, number, boolean]) => runJob(job, ...args), named);
+      decorator((...args) => runJob(job, ...(args as [number, number, number, boolean])), named);
     }
   }
 }

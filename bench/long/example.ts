@@ -5,7 +5,7 @@ import { AS_USER, Deployment } from '../routes/route.ts';
 
 /** The example's database, and a typed client whose calls are counted. */
 export class Example extends Deployment {
-  readonly db: Client<typeof schema.classes>;
+  readonly db: Client<typeof schema>;
   #costs: Cost[] | undefined;
 
   constructor(readonly wasm: Uint8Array) {
@@ -36,7 +36,7 @@ export class Example extends Deployment {
 
   /** The canister's Wasm memory, and what the engine has in use of its part. */
   async heap(): Promise<{ memory: number; engine: number }> {
-    return { memory: this.canister.heapBytes, engine: Number((await this.db.metrics()).heapBytes) };
+    return { memory: this.canister.heapBytes, engine: (await this.db.metrics()).heapBytes };
   }
 }
 

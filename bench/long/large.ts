@@ -5,6 +5,8 @@ const GIB = 2 ** 30;
 const FIRST_ID = 1000;
 const ROWS_PER_CALL = 500;
 const FILLER = 'abcdefghij'.repeat(50_000);
+/** An allocator may need a second place for a message. */
+const SLACK = FILLER.length;
 
 const INSERT_POSTS = `INSERT INTO posts (id, title, content, author_id) SELECT n, 'post', n || ? || n, 1 FROM numbers`;
 
@@ -12,7 +14,7 @@ const INSERT_POSTS = `INSERT INTO posts (id, title, content, author_id) SELECT n
 export async function largeFindings(wasm: Uint8Array): Promise<Finding[]> {
   const example = new Example(wasm);
   const { db } = example;
-  const size = async (): Promise<number> => Number((await db.metrics()).databaseBytes);
+  const size = async (): Promise<number> => (await db.metrics()).databaseBytes;
   let next = FIRST_ID;
   const fillTo = async (bytes: number): Promise<void> => {
     for (; (await size()) <= bytes; next += ROWS_PER_CALL)
@@ -43,6 +45,7 @@ export async function largeFindings(wasm: Uint8Array): Promise<Finding[]> {
   await check(added.id, FILLER);
 
   const heaps = [early, filled, late];
+  const listed = (part: 'memory' | 'engine'): string => heaps.map((heap) => mebibytes(heap[part])).join(', ');
   return [
     {
       name: 'more than 5 GiB: upgraded, read and written on both sides of 4 GiB',
@@ -51,9 +54,10 @@ export async function largeFindings(wasm: Uint8Array): Promise<Finding[]> {
     },
     {
       name: 'its heap is flat: after the first call, full, and after the reads and writes',
-      measured: `Wasm memory ${heaps.map(({ memory }) => mebibytes(memory)).join(', ')}`,
-      // Azle copies each message and reply into the part of the heap that grows.
-      holds: filled.memory <= early.memory && late.memory <= early.memory + 4 * FILLER.length,
+      measured: `Wasm memory ${listed('memory')}; the engine's use ${listed('engine')}`,
+      holds: heaps.every(
+        ({ memory, engine }) => memory <= early.memory + SLACK && engine <= early.engine + SLACK,
+      ),
     },
   ];
 }

@@ -138,6 +138,14 @@ describe('with grants', () => {
     expect(await db.items.get(3)).toEqual({ id: 3, value: 4 });
   });
 
+  test('a generated key never passes the end of its type', async () => {
+    await db.accounts.insert({ id: 2 ** 32 - 2, balance: 0 });
+    await db.accounts.insert({ balance: 0 });
+    expect(db.wasShort()).toBe(true);
+    await fails(db.accounts.insert({ balance: 0 }), 'INVALID_VALUE');
+    expect(await db.accounts.count({ where: { id: { gte: 2 ** 32 - 2 } } })).toBe(2);
+  });
+
   test('a shortcut goes with its plan', async () => {
     const find = (length) =>
       db.batch((b) => [
@@ -150,14 +158,6 @@ describe('with grants', () => {
     expect(await find(2)).toEqual([1]);
     expect(db.wasShort()).toBe(false);
     expect(await db.items.get(1)).toEqual({ id: 1, value: 2 });
-  });
-
-  test('a generated key never passes the end of its type', async () => {
-    await db.accounts.insert({ id: 2 ** 32 - 2, balance: 0 });
-    await db.accounts.insert({ balance: 0 });
-    expect(db.wasShort()).toBe(true);
-    await fails(db.accounts.insert({ balance: 0 }), 'INVALID_VALUE');
-    expect(await db.accounts.count({ where: { id: { gte: 2 ** 32 - 2 } } })).toBe(2);
   });
 });
 
