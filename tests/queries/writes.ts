@@ -191,7 +191,7 @@ describe('insert, update and upsert', () => {
   });
 });
 
-describe('SQL on a table with a full-text index', () => {
+describe('a table with a full-text index', () => {
   const execute = (sql) => send({ SqlExecute: { sql, params: [] } });
   const found = async (search) => idsOf(await db.notes.select({ search }));
 
@@ -212,6 +212,21 @@ describe('SQL on a table with a full-text index', () => {
 
   it('finds nothing by a word that one migration wrote and the next deleted', async () => {
     expect(await found('ghost')).toEqual([]);
+  });
+
+  it('keeps the words of interleaved transactions apart, and commits them over other writes', async () => {
+    const [one, two, stale] = [await db.begin(), await db.begin(), await db.begin()];
+    const seen = async (from) => (await from.notes.select({ search: 'red' })).map(({ text }) => text).sort();
+    await one.notes.insert({ id: 10, text: 'red fig' });
+    await two.notes.update({ where: { id: 0 }, set: { text: 'red apple' } });
+    await db.notes.insert({ id: 11, text: 'red kiwi' });
+    await stale.notes.delete({ where: { id: 1 } });
+    expect([await seen(stale), await seen(db)]).toEqual([[], ['red kiwi']]);
+    await one.commit();
+    await two.commit();
+    expect((await failureOf(stale.commit())).code).toBe('CONFLICT');
+    expect([await seen(db), await found('plum')]).toEqual([['red apple', 'red fig', 'red kiwi'], [1]]);
+    expect(plainRows(databaseIn(canister), 'PRAGMA integrity_check')).toEqual([['ok']]);
   });
 
   it('runs what keeps the index in step', async () => {
