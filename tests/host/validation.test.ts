@@ -92,3 +92,8 @@ describe('validateModule', () => {
     expect(canister.metadata('note')).toEqual(new Uint8Array(3));
   });
 });
+
+it('does not blame the IC for a 64-bit memory, which only the local host cannot run', () => {
+  const memory64 = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 5, 3, 1, 4, 1);
+  expect(() => new LocalHost().install(memory64)).toThrow(/^The local host cannot run/);
+});

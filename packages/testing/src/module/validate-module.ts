@@ -57,8 +57,8 @@ export function readValidModule(bytes: Uint8Array): ValidModule {
       metadata: readMetadata(parsed),
       operatorCount: checkCode(parsed),
     };
-    // The compiler checks types, and says where they fail.
-    new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
+    // The compiler checks types, and says where they fail. Node's may not know 64-bit memories, which the IC does.
+    if (!parsed.memories[0]?.is64) new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
     return { wasm, parsed, ...valid };
   } catch (error) {
     if (error instanceof WasmFormatError || error instanceof WebAssembly.CompileError) refuse(error.message);
