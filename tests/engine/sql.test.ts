@@ -71,7 +71,7 @@ describe('query', () => {
   });
 
   test('no other file can be made, and no address read', () => {
-    expect(() => sql.query("VACUUM INTO '/tmp/copy'")).toThrow(/unable to open/);
+    expect(() => sql.query("VACUUM INTO 'copy'")).toThrow(/unable to open/);
     expect(() => sql.query("VACUUM INTO '/db'")).toThrow(/unable to open/);
     expect(() => sql.query('SELECT fts3_tokenizer(?)', ['simple'])).toThrow(/fts3_tokenizer/);
   });

@@ -2,7 +2,7 @@
 // fires the one that takes a row out of the index, but not the one that puts it back.
 
 import type { SqlEngine } from '../../engine/src/sql/sql-engine.ts';
-import { quote } from '../../schema/src/quote.ts';
+import { quote } from '../../schema/src/sql-names.ts';
 
 const SUFFIX = '_search';
 const PASSES_TRIGGERS = /\b(?:REPLACE\s+INTO|(?:UPDATE\s+OR|ON\s+CONFLICT)\s+(?:REPLACE|IGNORE))\b/i;

@@ -149,3 +149,7 @@ export function failure(
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is CisternError {
+  return error instanceof CisternError && codes.includes(error.code);
+}

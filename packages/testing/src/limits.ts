@@ -8,6 +8,7 @@ export const GiB = 1024 * MiB;
 export const PAGE_BYTES = 64 * KiB;
 /** The unit in which stable accesses are limited, and in which the host keeps old contents. */
 export const BLOCK_BYTES = 4 * KiB;
+export const BLOCKS_PER_PAGE = PAGE_BYTES / BLOCK_BYTES;
 
 export interface ExecutionLimits {
   instructions: number;

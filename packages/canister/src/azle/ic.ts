@@ -23,3 +23,6 @@ export function ic(): Ic {
 export function callerIsController(): boolean {
   return ic().isController(ic().msgCaller());
 }
+
+/** Writes a line to the canister's log. */
+export const log = (line: string): void => ic().debugPrint(line);

@@ -13,7 +13,7 @@ import type { Service } from '../endpoints/service.ts';
 import { applyMigrations, applySeeds } from '../migrations/index.ts';
 import type { TransactionLimits } from '../settings.ts';
 import { Dispatcher } from './dispatcher.ts';
-import { callerIsController, ic } from './ic.ts';
+import { callerIsController, ic, log } from './ic.ts';
 import type { MethodTable } from './method-table.ts';
 import { prepareRequests } from './prepare.ts';
 import { ShortcutOffers } from './shortcut-offers.ts';
@@ -28,8 +28,6 @@ export interface CanisterSetup<Of extends Schema> {
 }
 
 const AZLE_METHOD = /^(_azle_|<ic-cdk internal>)/;
-
-const log = (message: string): void => ic().debugPrint(message);
 
 /** The database in its canister. It opens at init or post_upgrade: the build runs this code too, with no engine. */
 export class RunningCanister<Of extends Schema> {

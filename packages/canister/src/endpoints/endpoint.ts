@@ -1,6 +1,6 @@
 import type { Shortcut } from '../../../engine/src/values/shortcuts.ts';
 import { encode } from '../../../schema/src/candid/encode.ts';
-import type { Method } from '../../../schema/src/candid/types.ts';
+import { variant, type Method } from '../../../schema/src/candid/types.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Database } from '../database.ts';
 import type { Source } from '../execution/program-cache.ts';
@@ -51,20 +51,4 @@ export function plainEndpoint(
   };
 }
 
-/** `variant { Ok }`. */
-export const OK: Uint8Array = Uint8Array.of(
-  0x44,
-  0x49,
-  0x44,
-  0x4c,
-  1,
-  0x6b,
-  1,
-  0xbc,
-  0x8a,
-  0x01,
-  0x7f,
-  1,
-  0,
-  0,
-);
+export const OK: Uint8Array = encode([variant({ Ok: 'null' })], [{ Ok: null }]);

@@ -1,6 +1,6 @@
 import type { Slot } from '../../../schema/src/model/values.ts';
 import type { Operation } from '../../../schema/src/query/model.ts';
-import { quote } from '../../../schema/src/quote.ts';
+import { quote } from '../../../schema/src/sql-names.ts';
 import { OPERATION_METHODS } from '../../../schema/src/wire/operations.ts';
 import { METHODS } from '../../../schema/src/wire/service.ts';
 import type { Caller } from '../access/caller.ts';

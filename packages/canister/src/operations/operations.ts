@@ -2,15 +2,12 @@ import { Principal } from '@dfinity/principal';
 import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
 import type { Caller } from '../access/caller.ts';
-import { ic } from '../azle/ic.ts';
+import { ic, log } from '../azle/ic.ts';
 import type { Database } from '../database.ts';
+import { IDS_PER_BOOT } from '../settings.ts';
 import { Backups } from './backups.ts';
 import { switchOver, type Restored } from './switch-over.ts';
 import { Uploads } from './uploads.ts';
-
-const IDS_PER_BOOT = 2 ** 32;
-
-const log = (line: string): void => ic().debugPrint(line);
 
 /** A canister's backups and restores. None outlives an upgrade. */
 export class Operations {

@@ -3,7 +3,7 @@ import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.
 import { typeCode } from '../../../engine/src/values/type-code.ts';
 import { failure, messageOf } from '../../../schema/src/errors.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
-import { quote } from '../../../schema/src/quote.ts';
+import { quote } from '../../../schema/src/sql-names.ts';
 
 const STALE_SEARCH_INDEX = /^malformed inverted index for FTS\d table main\.([^]*)$/;
 

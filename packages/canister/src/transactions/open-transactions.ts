@@ -2,7 +2,7 @@ import type { StorageEngine, View } from '../../../engine/src/storage/storage-en
 import { failure } from '../../../schema/src/errors.ts';
 import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
-import type { TransactionLimits } from '../settings.ts';
+import { IDS_PER_BOOT, type TransactionLimits } from '../settings.ts';
 import type { KeyCounters } from './key-counters.ts';
 
 export interface Transaction {
@@ -15,9 +15,6 @@ export interface Transaction {
   readonly needs: Map<string, (access: Access) => boolean>;
   wrote: boolean;
 }
-
-/** An id is the boot count, then a counter, so none is used twice. */
-const IDS_PER_BOOT = 2 ** 32;
 
 /** The open transactions, oldest first, and the limits on them. */
 export class OpenTransactions {

@@ -4,6 +4,7 @@ import { InvalidArgumentError } from 'commander';
 import type { Command } from 'commander';
 import type { ServerFile } from '../dev/server-file.ts';
 import { findProject } from '../project.ts';
+import { printableLines } from '../remote/terminal.ts';
 
 interface DevOptions {
   port: number;
@@ -36,8 +37,9 @@ async function dev({ port, allow = [], origin = [], reset = false }: DevOptions)
     origins: origin,
     reset,
     reporter: {
-      info: (line) => console.log(printable(line)),
-      warn: (line) => console.error(printable(line)),
+      // A canister's log can quote its callers, whose text must not steer the terminal.
+      info: (line) => console.log(printableLines(line)),
+      warn: (line) => console.error(printableLines(line)),
     },
     signal: stop.signal,
     onReady: (server, developer) => {
@@ -45,11 +47,6 @@ async function dev({ port, allow = [], origin = [], reset = false }: DevOptions)
       console.log(banner(server, developer));
     },
   });
-}
-
-/** A canister's log can quote its callers, whose text must not steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
 }
 
 function banner({ url, canisters, identity }: ServerFile, developer: Principal): string {

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { metrics, migrationStatus, type Metrics } from '../../../client/src/admin/status.ts';
 import type { Caller } from '../../../client/src/calls/caller.ts';
-import { hasCode, openConnection } from '../remote/connection.ts';
+import { hasCode } from '../../../schema/src/errors.ts';
+import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { byteSize, jsonText, note, print, table } from '../remote/terminal.ts';
 

@@ -1,11 +1,12 @@
 import { ftruncateSync } from 'node:fs';
 import type { Caller } from '../../../client/src/calls/caller.ts';
 import { endpointOf } from '../../../client/src/calls/endpoints.ts';
-import { messageOf } from '../../../schema/src/errors.ts';
+import { writeAt } from '../../../engine/src/node/disk.ts';
+import { hasCode, messageOf } from '../../../schema/src/errors.ts';
 import { OPERATION_METHODS } from '../../../schema/src/wire/operations.ts';
-import { hasCode, insist } from '../remote/connection.ts';
+import { insist } from '../remote/connection.ts';
 import { byteSize, note, progressLine } from '../remote/terminal.ts';
-import { chunksOf, readAt, sha256Of, writeAt } from './files/chunks.ts';
+import { chunksOf, readAt, sha256Of } from './files/chunks.ts';
 import { Destination } from './files/destination.ts';
 import { LocalDatabase } from './files/local-database.ts';
 

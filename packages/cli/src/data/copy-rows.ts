@@ -1,6 +1,6 @@
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import { messageOf } from '../../../schema/src/errors.ts';
-import { quote } from '../../../schema/src/quote.ts';
+import { quote } from '../../../schema/src/sql-names.ts';
 import { readObjects } from '../migrate/catalog/catalog.ts';
 import { includesName } from '../migrate/sql/names.ts';
 

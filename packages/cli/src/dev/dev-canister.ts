@@ -1,3 +1,4 @@
+import { messageOf } from '../../../schema/src/errors.ts';
 import { internal } from '../../../testing/src/internal.ts';
 import type { LocalCanister } from '../../../testing/src/local-canister.ts';
 import { loadModule } from '../../../testing/src/module/canister-module.ts';
@@ -86,8 +87,4 @@ export class DevCanister {
     const caller = state.controllers[0]?.toUint8Array() ?? new Uint8Array();
     installCode(replica.subnet, state, { module: loadModule(wasm, false), mode: 'upgrade', caller, arg });
   }
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

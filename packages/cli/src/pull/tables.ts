@@ -1,7 +1,8 @@
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import type { ValueType } from '../../../schema/src/model/values.ts';
+import { foldName } from '../../../schema/src/sql-names.ts';
 import { readTables, type StoredColumn, type StoredTable } from '../migrate/catalog/catalog.ts';
-import { findNamed, foldName, includesName, sameName } from '../migrate/sql/names.ts';
+import { findNamed, includesName, sameName } from '../migrate/sql/names.ts';
 import { ColumnRows } from '../migrate/types/fits.ts';
 import { guessType } from '../migrate/types/guess-type.ts';
 import type { PulledField, PulledTable } from './model.ts';

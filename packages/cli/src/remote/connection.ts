@@ -1,6 +1,5 @@
 import { Caller, messageFor } from '../../../client/src/calls/caller.ts';
 import type { Endpoint } from '../../../client/src/calls/endpoints.ts';
-import { CisternError, type ErrorCode } from '../../../schema/src/errors.ts';
 import { resolveTarget, type TargetOptions } from './target.ts';
 
 export interface Connection {
@@ -28,8 +27,4 @@ export function insist<Result>(
   ...args: unknown[]
 ): Promise<Result> {
   return caller.repeat(endpoint, messageFor(endpoint, args));
-}
-
-export function hasCode(error: unknown, ...codes: ErrorCode[]): error is CisternError {
-  return error instanceof CisternError && codes.includes(error.code);
 }

@@ -1,9 +1,8 @@
 import { createInterface } from 'node:readline';
 import { describe } from '../../../client/src/admin/status.ts';
 import type { Caller } from '../../../client/src/calls/caller.ts';
-import { messageOf } from '../../../schema/src/errors.ts';
+import { hasCode, messageOf } from '../../../schema/src/errors.ts';
 import { cellText, jsonRow } from '../data/values/write-cell.ts';
-import { hasCode } from './connection.ts';
 import { counted, note, print, table } from './terminal.ts';
 import { SQL_EXECUTE, SQL_QUERY, type WireOutcome } from './wire-rows.ts';
 

@@ -1,7 +1,7 @@
-import { failure, type CisternError } from '../../../schema/src/errors.ts';
+import { failure, hasCode, type CisternError } from '../../../schema/src/errors.ts';
 import { LostCall, messageFor, type Caller } from '../calls/caller.ts';
 import type { Run } from '../data/run.ts';
-import { BEGIN, hasCode, ROLLBACK, sendCommit, settle } from './outcome.ts';
+import { BEGIN, ROLLBACK, sendCommit, settle } from './outcome.ts';
 
 /** `undecided`: a commit was sent, and nobody knows what became of it. */
 type State = 'open' | 'committed' | 'aborted' | 'undecided';

@@ -1,4 +1,4 @@
-import { CisternError, failure, messageOf } from '../../../schema/src/errors.ts';
+import { failure, hasCode, messageOf } from '../../../schema/src/errors.ts';
 import { METHODS } from '../../../schema/src/wire/service.ts';
 import { LostCall, messageFor, type Caller } from '../calls/caller.ts';
 import { endpointOf } from '../calls/endpoints.ts';
@@ -10,9 +10,6 @@ export const BEGIN = endpointOf<bigint>(METHODS.beginTransaction);
 export const COMMIT = endpointOf<null>(METHODS.commit);
 export const ROLLBACK = endpointOf<null>(METHODS.rollback);
 const STATUS = endpointOf<object>(METHODS.transactionStatus);
-
-export const hasCode = (error: unknown, ...codes: CisternError['code'][]): error is CisternError =>
-  error instanceof CisternError && codes.includes(error.code);
 
 /** Through consensus: a single node may lag, and so deny a commit that has happened. */
 export async function statusOf(caller: Caller, id: bigint): Promise<TransactionStatus> {

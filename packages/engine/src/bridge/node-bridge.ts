@@ -1,3 +1,4 @@
+import { messageOf } from '../../../schema/src/errors.ts';
 import { engineModule } from '../link/engine-module.ts';
 import { engineEndPage } from '../link/heap.ts';
 import { functionImports, PAGE_BYTES, parseModule } from '../wasm/index.ts';
@@ -65,7 +66,7 @@ export function nodeBridge(systemCalls: SystemCalls, options: NodeBridgeOptions 
       engine.bridge_call(inputAt, bytes.length);
     } catch (cause) {
       // The IC would undo the whole message. Here SQLite is left halfway through a call.
-      failure = new Error(`The engine trapped: ${cause instanceof Error ? cause.message : String(cause)}`, {
+      failure = new Error(`The engine trapped: ${messageOf(cause)}`, {
         cause,
       });
       throw failure;

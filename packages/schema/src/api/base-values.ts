@@ -1,4 +1,4 @@
-import type { BaseValues, ValueKind } from '../model/values.ts';
+import { UUID, type BaseValues, type ValueKind } from '../model/values.ts';
 
 interface KindCheck<T> {
   /** Completes "it must be ...". */
@@ -59,8 +59,6 @@ const isInstant = (value: unknown): boolean =>
 export const isPrincipal = (value: unknown): boolean =>
   (value as { _isPrincipal?: unknown } | null | undefined)?._isPrincipal === true &&
   typeof (value as { toUint8Array?: unknown }).toUint8Array === 'function';
-
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 export const KIND_CHECKS: { readonly [Kind in ValueKind]: KindCheck<BaseValues[Kind]> } = {
   int8: small(-0x80, 0x7f),

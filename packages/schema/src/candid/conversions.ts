@@ -1,4 +1,5 @@
 import { failure } from '../errors.ts';
+import { UUID } from '../model/values.ts';
 import { malformed } from './input.ts';
 import type { Node } from './node.ts';
 
@@ -12,7 +13,6 @@ type Day = Record<'year' | 'month' | 'day', number>;
 type Instant = Day & Record<'hour' | 'minute' | 'second' | 'microsecond' | 'timezone_offset_minutes', number>;
 
 const DAY = /^(\d{4,5})-(\d\d)-(\d\d)$/;
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 const digits = (value: number, width: number, radix = 10): string =>
   value.toString(radix).padStart(width, '0');

@@ -5,11 +5,11 @@ import type { ColumnDef, DefaultDef, RuleDef } from '../model/definitions.ts';
 import type { ValueKind } from '../model/values.ts';
 import { jsonSchemaRule, sanitizerRules, validatorRules } from '../rules/rule.ts';
 import { oneOf } from '../rules/validators.ts';
+import { foldName } from '../sql-names.ts';
 import { WIRE_KINDS } from '../wire/values.ts';
 import { buildType } from './build-type.ts';
 import { GENERATOR, type DefaultGenerator } from './column-options.ts';
 import type { Place } from './mistakes.ts';
-import { foldCase } from './names.ts';
 import type { ColumnNote, FieldNote } from './registry.ts';
 
 const COMMON_OPTIONS = [
@@ -108,7 +108,7 @@ export function buildColumn(place: Place, table: string, field: FieldNote, note:
   checkOptions(place, note);
   const { options, values } = note;
   const { storedName = field.name, computed, renamedFrom, schema } = options;
-  if (foldCase(storedName) === '_rowid_') place.fail('the stored name _rowid_ is reserved.');
+  if (foldName(storedName) === '_rowid_') place.fail('the stored name _rowid_ is reserved.');
   if (computed !== undefined && field.sanitizers.length + field.validators.length > 0) {
     place.fail('a computed column is never written, so it takes no sanitizer or validator.');
   }

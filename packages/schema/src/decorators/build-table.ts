@@ -9,10 +9,11 @@ import {
   type TableDef,
 } from '../model/definitions.ts';
 import { rowCheck } from '../rules/rule.ts';
+import { foldName } from '../sql-names.ts';
 import { buildColumn } from './build-column.ts';
 import type { AnyColumnOptions } from './column-options.ts';
 import type { Place } from './mistakes.ts';
-import { checkFieldName, checkTableName, Claims, foldCase, isIdentifier } from './names.ts';
+import { checkFieldName, checkTableName, Claims, isIdentifier } from './names.ts';
 import { inheritedNote, type FieldNote, type Names, type RelationNote, type TableNote } from './registry.ts';
 import type { TableOptions } from './table.ts';
 
@@ -157,7 +158,7 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
     for (const note of field.relations) relationNotes.set(field.name, note);
     for (const note of field.columns) {
       const column = buildColumn(here, name, field, note);
-      storedNames.claim(foldCase(column.storedName), here);
+      storedNames.claim(foldName(column.storedName), here);
       names.claim(column.name.toLowerCase(), here);
       columns.set(column.name, column);
       columnOptions.set(column, note.options);

@@ -1,18 +1,11 @@
 import type { SchemaDef, TableDef } from '../model/definitions.ts';
+import { foldName } from '../sql-names.ts';
 import { buildForeignKeys } from './build-foreign-keys.ts';
 import { buildRelations } from './build-relations.ts';
 import { buildTable, type Draft } from './build-table.ts';
 import type { TableClass } from './fields.ts';
 import { Place } from './mistakes.ts';
-import {
-  apiKey,
-  checkHashes,
-  Claims,
-  foldCase,
-  isIdentifier,
-  RESERVED_API_KEYS,
-  type ApiKey,
-} from './names.ts';
+import { apiKey, checkHashes, Claims, isIdentifier, RESERVED_API_KEYS, type ApiKey } from './names.ts';
 import { tableNote } from './registry.ts';
 
 export type TableClasses = Readonly<Record<string, TableClass>>;
@@ -64,7 +57,7 @@ export function defineSchema<const Classes extends TableClasses>(classes: Classe
     const draft = draftTable(key, tableClass);
     const { place, table } = draft;
     names.claim(table.name.toLowerCase(), place);
-    storedNames.claim(foldCase(table.storedName), place);
+    storedNames.claim(foldName(table.storedName), place);
     keys.claim(apiKey(key), place);
     classNames.claim(table.className, place);
     endpoints.claim(`insert_${table.name}`, place);

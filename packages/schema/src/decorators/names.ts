@@ -1,3 +1,4 @@
+import { fieldHash } from '../candid/node.ts';
 import { CURSOR_FIELD, WHERE_FIELD } from '../wire/tables.ts';
 import type { Place } from './mistakes.ts';
 
@@ -59,9 +60,6 @@ export const isIdentifier = (name: unknown): boolean =>
 export const isReservedField = (name: string): boolean =>
   RESERVED_FIELDS.includes(name) || name in Object.prototype || /^_(\d+|0x[\da-fA-F]+)_$/.test(name);
 
-/** SQLite ignores the case of ASCII letters in names, and of no others. */
-export const foldCase = (name: string): string => name.replace(/[A-Z]+/g, (upper) => upper.toLowerCase());
-
 export function checkFieldName(place: Place, name: string): void {
   const advice = 'Rename the field; `storedName` keeps any name in SQLite.';
   if (!isIdentifier(name)) place.fail(`a field's name takes only ASCII letters, digits and _. ${advice}`);
@@ -87,16 +85,10 @@ export class Claims {
   }
 }
 
-function candidHash(asciiName: string): number {
-  let hash = 0;
-  for (let i = 0; i < asciiName.length; i++) hash = (hash * 223 + asciiName.charCodeAt(i)) >>> 0;
-  return hash;
-}
-
 /** Candid sends a field as a hash of its name, so two fields with one hash cannot be told apart. */
 export function checkHashes(place: Place, fields: readonly string[]): void {
   const hashes = new Claims(
     (owner) => `its name has the same Candid hash as "${owner}". Rename one of them.`,
   );
-  for (const name of [WHERE_FIELD, CURSOR_FIELD, ...fields]) hashes.claim(candidHash(name), place.at(name));
+  for (const name of [WHERE_FIELD, CURSOR_FIELD, ...fields]) hashes.claim(fieldHash(name), place.at(name));
 }

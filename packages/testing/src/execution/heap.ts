@@ -1,9 +1,7 @@
-import { BLOCK_BYTES, PAGE_BYTES } from '../limits.ts';
+import { BLOCK_BYTES, BLOCKS_PER_PAGE, PAGE_BYTES } from '../limits.ts';
 import { HEAP_BASE, READ_MAP, RESERVED_PAGES, WRITE_MAP } from '../module/layout.ts';
 import { Trap, violation } from '../rejection.ts';
 import { OVERHANG_BYTES, UndoLog } from './undo-log.ts';
-
-const BLOCKS_PER_PAGE = PAGE_BYTES / BLOCK_BYTES;
 
 export function outOfBounds(): Trap {
   return new Trap('trapped', 'Canister trapped: heap out of bounds');

@@ -1,7 +1,6 @@
-import { BLOCK_BYTES, PAGE_BYTES } from '../limits.ts';
+import { BLOCK_BYTES, BLOCKS_PER_PAGE, PAGE_BYTES } from '../limits.ts';
 import { UndoLog } from './undo-log.ts';
 
-const BLOCKS_PER_PAGE = PAGE_BYTES / BLOCK_BYTES;
 const ZERO_PAGE = new Uint8Array(PAGE_BYTES);
 
 /** The blocks that one execution has accessed, as a bit mask for each page. */

@@ -1,6 +1,6 @@
 import { SqliteError, type SqlValue } from '../../../../engine/src/sql/sql-engine.ts';
 import { Format } from '../../../../engine/src/values/value-engine.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import type { PlanContext } from '../plan.ts';
 import { checkLimit } from '../planning.ts';
 import { translateSqliteError } from '../sqlite-errors.ts';

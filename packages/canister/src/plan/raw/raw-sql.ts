@@ -2,6 +2,7 @@ import { failure } from '../../../../schema/src/errors.ts';
 import type { SchemaDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { Sql } from '../../../../schema/src/query/model.ts';
+import { foldName, searchName } from '../../../../schema/src/sql-names.ts';
 import { searchedTablesAtRisk } from '../../search-indexes.ts';
 import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
@@ -20,12 +21,12 @@ const WRITERS_FUNCTIONS = ['optimize', 'changes', 'total_changes', 'last_insert_
 
 /** The class that a stored table, or a full-text index, belongs to. */
 function classOf(schema: SchemaDef, { name = '', shadowOf = name }: Use): TableDef | undefined {
-  const stored = shadowOf.toLowerCase();
+  const stored = foldName(shadowOf);
   const tables = [...schema.tables.values()];
   return (
-    tables.find((table) => table.storedName.toLowerCase() === stored) ??
+    tables.find((table) => foldName(table.storedName) === stored) ??
     tables.find(
-      (table) => table.searchColumns.length > 0 && `${table.storedName.toLowerCase()}_search` === stored,
+      (table) => table.searchColumns.length > 0 && foldName(searchName(table.storedName)) === stored,
     )
   );
 }

@@ -1,7 +1,7 @@
 import { failure } from '../../../../schema/src/errors.ts';
 import type { Slot, ValueType } from '../../../../schema/src/model/values.ts';
 import type { Filter, Join } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import { conditionsOf, type FilterScope } from '../filters/filter.ts';
 import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';

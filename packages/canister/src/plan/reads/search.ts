@@ -2,7 +2,7 @@ import type { Target } from '../../../../engine/src/values/value-engine.ts';
 import { failure } from '../../../../schema/src/errors.ts';
 import { LIMITS } from '../../../../schema/src/limits.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote, searchName } from '../../../../schema/src/sql-names.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
 import type { Field, Source } from '../sql/source.ts';
@@ -30,7 +30,7 @@ export function search(builder: Builder, source: Source, rows: Rows, slot: Slot,
   }
   const { values } = builder.planning;
   const words = builder.computed(() => ({ kind: 'text', value: plainWords(values.read(slot, WORDS)) }));
-  const index = quote(`${storedName}_search`);
+  const index = quote(searchName(storedName));
   const alias = quote(`${name}_${depth}_search`);
   // The index comes first, or it would be searched again for every row.
   rows.tables.reverse().unshift(`${index} AS ${alias}`);

@@ -3,7 +3,7 @@ import { failure } from '../../../../schema/src/errors.ts';
 import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { ValueType } from '../../../../schema/src/model/values.ts';
 import type { Select } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import { shown } from './text.ts';
 
 /** A typed SQL expression that a request can name. It also describes a cell of a result. */

@@ -9,7 +9,7 @@ export const tagOf = <Variant extends object>(
 ): Variant extends unknown ? keyof Variant : never => Object.keys(variant)[0] as never;
 
 /** A string literal, for text that comes from the schema. A request's values are always bound. */
-export const stringLiteral = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+const stringLiteral = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
 export const where = (conditions: readonly string[]): string =>
   conditions.length === 0 ? '' : ` WHERE ${conditions.join(' AND ')}`;

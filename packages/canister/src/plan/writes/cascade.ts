@@ -2,7 +2,7 @@ import { Format, type Output } from '../../../../engine/src/values/value-engine.
 import { messageOf } from '../../../../schema/src/errors.ts';
 import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { Select } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';

@@ -72,7 +72,7 @@ export function cleaned(
 }
 
 /** A sanitizer may round a decimal to fit, so it is read with any number of digits. */
-export const unrounded = (column: ColumnDef): Target =>
+const unrounded = (column: ColumnDef): Target =>
   column.kind === 'decimal'
     ? { kind: 'decimal', storage: 'blob', name: column.name, table: column.table }
     : column;

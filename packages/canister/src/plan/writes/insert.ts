@@ -1,7 +1,7 @@
 import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
 import type { BaseValue, Slot } from '../../../../schema/src/model/values.ts';
 import type { Insert } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import { writableColumns } from '../../../../schema/src/wire/tables.ts';
 import type { RunContext } from '../plan.ts';
 import type { Compiled, Planning } from '../planning.ts';

@@ -2,7 +2,7 @@ import { Format } from '../../../../engine/src/values/value-engine.ts';
 import { failure } from '../../../../schema/src/errors.ts';
 import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { Filter, Link } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import { writableColumns } from '../../../../schema/src/wire/tables.ts';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
 import type { Compiled, Planning } from '../planning.ts';

@@ -1,7 +1,7 @@
 import { failure } from '../../../../schema/src/errors.ts';
 import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { OnConflict } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { quote } from '../../../../schema/src/sql-names.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
 import { provided, type Refusal } from '../sql/text.ts';

@@ -3,7 +3,7 @@ import { CisternError, failure, messageOf } from '../../../../schema/src/errors.
 import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import type { BaseValue, Cell } from '../../../../schema/src/model/values.ts';
 import type { Select } from '../../../../schema/src/query/model.ts';
-import { quote } from '../../../../schema/src/quote.ts';
+import { foldName, quote } from '../../../../schema/src/sql-names.ts';
 import type { RunContext } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
@@ -40,9 +40,7 @@ export function verb({ context: { engine } }: Planning, word: 'INSERT' | 'UPDATE
     const sql = "SELECT lower(name) FROM sqlite_schema WHERE type = 'table' AND sql LIKE '%CONFLICT%'";
     conflictClauses.set(engine, (names = new Set(engine.sql.query(sql).flat())));
   }
-  return names.has(table.storedName.replace(/[A-Z]+/g, (upper) => upper.toLowerCase()))
-    ? `${word} OR ABORT`
-    : word;
+  return names.has(foldName(table.storedName)) ? `${word} OR ABORT` : word;
 }
 
 /** A statement that gives the written rows straight to the reply. */

@@ -1,10 +1,10 @@
 import { existsSync, fstatSync, fsyncSync, ftruncateSync, readFileSync, rmSync } from 'node:fs';
 import { writeWhole } from '../../../../engine/src/link/cache.ts';
+import { writeAt } from '../../../../engine/src/node/disk.ts';
 import { messageOf } from '../../../../schema/src/errors.ts';
 import type { Connection } from '../../remote/connection.ts';
 import type { TableShape } from '../../remote/tables.ts';
 import { counted, note, print, printableLines, progressLine } from '../../remote/terminal.ts';
-import { writeAt } from '../files/chunks.ts';
 import { Destination } from '../files/destination.ts';
 import type { Format } from '../formats.ts';
 import { TablePages } from './table-pages.ts';

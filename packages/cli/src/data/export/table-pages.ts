@@ -1,7 +1,8 @@
 import type { Caller } from '../../../../client/src/calls/caller.ts';
 import { endpointOf } from '../../../../client/src/calls/endpoints.ts';
+import { hasCode } from '../../../../schema/src/errors.ts';
 import { METHODS } from '../../../../schema/src/wire/service.ts';
-import { hasCode, insist } from '../../remote/connection.ts';
+import { insist } from '../../remote/connection.ts';
 import type { TableShape } from '../../remote/tables.ts';
 import { READ_BATCH, type WireCell } from '../../remote/wire-rows.ts';
 

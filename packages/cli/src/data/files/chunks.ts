@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { closeSync, openSync, readSync, statSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 
 /** Fewer bytes at the end of the file. */
 export function readAt(file: number, offset: number, length: number): Buffer {
@@ -8,11 +8,6 @@ export function readAt(file: number, offset: number, length: number): Buffer {
 }
 
 /** A write can be short, as when the disk fills; the next one then says why. */
-export function writeAt(file: number, offset: number, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length;)
-    done += writeSync(file, bytes, done, bytes.length - done, offset + done);
-}
-
 export function* chunksOf(path: string, length: number, start = 0): Generator<Buffer> {
   const file = openSync(path, 'r');
   try {

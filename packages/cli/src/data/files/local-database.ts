@@ -3,9 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { damageIn } from '../../../../canister/src/operations/scans.ts';
 import type { Engine } from '../../../../engine/src/engine.ts';
+import { writeAt } from '../../../../engine/src/node/disk.ts';
 import { openNodeEngine, type ByteStore } from '../../../../engine/src/node/index.ts';
 import { SqliteError } from '../../../../engine/src/sql/sql-engine.ts';
-import { chunksOf, writeAt } from './chunks.ts';
+import { chunksOf } from './chunks.ts';
 
 const CHUNK_BYTES = 2 ** 20;
 const HEAP_MIB = 512;

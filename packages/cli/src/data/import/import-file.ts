@@ -1,9 +1,9 @@
 import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { RETENTION_MS } from '../../../../canister/src/settings.ts';
 import { messageFor } from '../../../../client/src/calls/caller.ts';
-import { CisternError, messageOf } from '../../../../schema/src/errors.ts';
+import { CisternError, hasCode, messageOf } from '../../../../schema/src/errors.ts';
 import { LIMITS } from '../../../../schema/src/limits.ts';
-import { hasCode, type Connection } from '../../remote/connection.ts';
+import { type Connection } from '../../remote/connection.ts';
 import type { TableShape } from '../../remote/tables.ts';
 import { counted, note, progressLine } from '../../remote/terminal.ts';
 import { INSERT_BATCH, openCell, type WireCell } from '../../remote/wire-rows.ts';

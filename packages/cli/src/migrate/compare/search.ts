@@ -1,5 +1,6 @@
 import type { SqlEngine } from '../../../../engine/src/sql/sql-engine.ts';
 import type { TableDef } from '../../../../schema/src/model/definitions.ts';
+import { searchName } from '../../../../schema/src/sql-names.ts';
 import { readObjects, type SchemaObject } from '../catalog/catalog.ts';
 import { findNamed, mentions, sameName, sameNames } from '../sql/names.ts';
 import { keyword, splitAtCommas, tokenize } from '../sql/tokens.ts';
@@ -16,8 +17,6 @@ export interface SearchIndex {
 }
 
 const EVENTS = ['INSERT', 'UPDATE', 'DELETE'];
-
-export const searchName = (table: string): string => `${table}_search`;
 
 /** The table's full-text index: an FTS4 table of the right name, with that table as its content. */
 export function readSearchIndex(sql: SqlEngine, table: string): SearchIndex | undefined {

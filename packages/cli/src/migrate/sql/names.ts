@@ -1,4 +1,5 @@
 import type { SqlValue } from '../../../../engine/src/sql/sql-engine.ts';
+import { foldName, quote } from '../../../../schema/src/sql-names.ts';
 import { tokenize, unbracketed, type Token } from './tokens.ts';
 
 const KEYWORDS = new Set(
@@ -17,16 +18,11 @@ const KEYWORDS = new Set(
 /** A name as SQL, quoted only where it must be. */
 export function quoteName(name: string): string {
   const isPlain = /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.has(name.toLowerCase());
-  return isPlain ? name : `"${name.replaceAll('"', '""')}"`;
+  return isPlain ? name : quote(name);
 }
 
 export function nameList(names: readonly string[]): string {
   return names.map(quoteName).join(', ');
-}
-
-/** SQLite ignores the case of ASCII letters in names, and of no others. */
-export function foldName(name: string): string {
-  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
 export function sameName(a: string, b: string): boolean {

@@ -1,9 +1,10 @@
 import { failure } from '../../../../schema/src/errors.ts';
 import type { TableDef } from '../../../../schema/src/model/definitions.ts';
+import { searchName } from '../../../../schema/src/sql-names.ts';
 import { readObjects, readTable } from '../catalog/catalog.ts';
 import { GENERATED_PREFIX } from '../compare/indexes.ts';
 import { storedNames } from '../compare/keys.ts';
-import { readSearchIndex, searchName, type SearchIndex } from '../compare/search.ts';
+import { readSearchIndex, type SearchIndex } from '../compare/search.ts';
 import { findNamed, includesName, nameList, quoteName } from '../sql/names.ts';
 import type { Draft } from './draft.ts';
 

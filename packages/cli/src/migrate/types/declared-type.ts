@@ -63,7 +63,7 @@ export function declaredType(table: TableDef, column: ColumnDef, strict: boolean
 }
 
 /** A rowid holds only 64-bit signed integers. A counter never gets past them. */
-export function keyCanBeRowid({ primaryKey }: TableDef): boolean {
+function keyCanBeRowid({ primaryKey }: TableDef): boolean {
   const [key] = primaryKey;
   if (key === undefined || primaryKey.length > 1) return false;
   return key.default?.from === 'counter' || (key.kind.includes('int') && !mayBeBlob(key));

@@ -1,0 +1,10 @@
+/** An SQL identifier, whatever characters it has. */
+export function quote(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** SQLite ignores the case of ASCII letters in names, and of no others. */
+export const foldName = (name: string): string => name.replace(/[A-Z]+/g, (upper) => upper.toLowerCase());
+
+/** The stored name of a table's full-text index. */
+export const searchName = (table: string): string => `${table}_search`;
