@@ -40,6 +40,25 @@ describe('a first migration', () => {
     expect(db.rows('order')).toEqual([row]);
   });
 
+  it('rounds a computed decimal to its scale, also when the scale changes', () => {
+    const line = (scale) =>
+      table(`@Column.decimal({ scale: 3 }) price; @Column.uint8() quantity;
+        @Column.decimal({ scale: ${scale}, computed: 'price * quantity' }) total;`);
+    const db = deployed(line(2), 'INSERT INTO t (price, quantity) VALUES (0.1, 3), (19.99, 7), (0.111, 2)');
+    expect(db.rows('t').map(({ total }) => total)).toEqual(['0.3', '139.93', '0.22']);
+    expect(db.query('SELECT id FROM t WHERE total IN (0.3, 139.93)')).toEqual([[1], [2]]);
+    db.migrate(line(3), DESTRUCTIVE);
+    expect(db.rows('t').map(({ total }) => total)).toEqual(['0.3', '139.93', '0.222']);
+  });
+
+  it.each([
+    [`@Column.decimal({ computed: 'id * 0.1' }) n;`, /T.n: a computed decimal needs a scale/],
+    [`@Column.decimal({ precision: 20, scale: 2, computed: 'id' }) n;`, /cannot compute with n/],
+    [`@Column.decimal({ precision: 20 }) big; @Column.float({ computed: '2 * (big)' }) n;`, /with big/],
+  ])('refuses %s, which SQL would get wrong', (fields, message) => {
+    expect(() => deployed(table(fields))).toThrow(message);
+  });
+
   it('gives rows inserted by SQL the defaults of the fields', () => {
     const storages = ['text', 'iso', 'seconds', 'milliseconds', 'microseconds', 'julian'];
     const times = storages.map(

@@ -3,6 +3,7 @@ import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { includesName, literalSql, sameExpression } from '../sql/names.ts';
 import { suitability } from '../types/affinity.ts';
+import { computedSql } from '../types/computed.ts';
 import { describeType } from '../types/declared-type.ts';
 import { defaultSql, evaluate, isConstant } from '../types/defaults.ts';
 import { ColumnRows } from '../types/fits.ts';
@@ -90,11 +91,13 @@ function sameConstant({ sql }: Engine, a: string, b: string, { affinity }: Store
   return literalSql(evaluate(sql, a, affinity)) === literalSql(evaluate(sql, b, affinity));
 }
 
-function compareComputed({ computed }: ColumnDef, column: StoredColumn): string | undefined {
+function compareComputed(field: ColumnDef, column: StoredColumn): string | undefined {
+  const computed = computedSql(field);
   if (computed === undefined)
     return column.computed && 'is a generated column in the migrations, but not in the class';
   if (column.computed === undefined) return 'is computed in the class, but not in the migrations';
-  return sameExpression(computed, column.computed)
+  // A class that was pulled has the stored expression as it is.
+  return sameExpression(computed, column.computed) || sameExpression(field.computed ?? '', column.computed)
     ? undefined
     : `is computed as ${computed} in the class, and as ${column.computed} in the migrations`;
 }

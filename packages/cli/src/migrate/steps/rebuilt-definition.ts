@@ -62,7 +62,7 @@ export function rebuiltDefinition(
       ...((isRetyped || changes.default || changes.computed) && {
         default: clausesOf.default(engine, field),
       }),
-      ...(changes.computed && { computed: clausesOf.computed(field) }),
+      ...(changes.computed && { computed: clausesOf.computed(table, field) }),
     };
     const type = isRetyped
       ? [declaredType(table, field, stored.strict)]

@@ -2,6 +2,7 @@ import type { Engine } from '../../../../engine/src/engine.ts';
 import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
 import { ON_DELETE, storedNames } from '../compare/keys.ts';
 import { nameList, quoteName } from '../sql/names.ts';
+import { checkComputed, computedSql } from '../types/computed.ts';
 import { declaredType } from '../types/declared-type.ts';
 import { defaultSql } from '../types/defaults.ts';
 
@@ -19,8 +20,10 @@ export const clausesOf = {
   default: (engine: Engine, field: ColumnDef): string[] =>
     optional(defaultSql(engine, field)).map((value) => `DEFAULT ${value}`),
 
-  computed: (field: ColumnDef): string[] =>
-    optional(field.computed && `GENERATED ALWAYS AS (${field.computed})`),
+  computed: (table: TableDef, field: ColumnDef): string[] => {
+    checkComputed(table, field);
+    return optional(computedSql(field)).map((sql) => `GENERATED ALWAYS AS (${sql})`);
+  },
 
   foreignKey: (keys: readonly ForeignKeyDef[], field: ColumnDef): string[] =>
     keys.filter(({ columns }) => columns.length === 1 && columns[0] === field).map(references),
@@ -33,7 +36,7 @@ export function columnSql(engine: Engine, table: TableDef, field: ColumnDef, str
     ...clausesOf.nullability(field),
     ...clausesOf.primaryKey(table, field),
     ...clausesOf.default(engine, field),
-    ...clausesOf.computed(field),
+    ...clausesOf.computed(table, field),
     ...clausesOf.foreignKey(table.foreignKeys, field),
   ].join(' ');
 }
