@@ -231,10 +231,12 @@ test('describe, metrics and migrationStatus give plain values', async () => {
         kind: 'text',
         nullable: false,
         hasDefault: false,
+        computed: false,
         searchable: false,
       },
     ],
     primaryKey: ['name'],
+    foreignKeys: [],
     indexes: [],
     relations: [],
   });

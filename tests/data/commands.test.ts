@@ -47,6 +47,15 @@ test('sql prints a table or JSON, in which no value can steer the terminal', asy
   expect(failed.stderr).toMatch(/^error: [ -~]*\\u001b[ -~]*\n$/);
 });
 
+test('sql binds a number as a number, and keeps the spelling of every value', async () => {
+  const values = ['5', '-2.5', '9223372036854775807', '007', '1.50', '1e3', '0.00001', '9223372036854775808'];
+  const sql = `SELECT 10 < column1 AS above, CAST(column1 AS TEXT) AS text FROM (VALUES ${values.map(() => '(?)')})`;
+  const rows = JSON.parse(await output('sql', '--json', '--', sql, ...values));
+  expect(rows.map(({ text }) => text)).toEqual(values);
+  expect(rows.slice(0, 3).map(({ above }) => above)).toEqual([0, 0, 1]);
+  expect(await output('sql', '.tables')).toContain('files    id, person_id, bytes');
+});
+
 test('sql stops a script at its first error, and a shell goes on', async () => {
   const input = "SELECT 'a;\nb' AS one; -- ;\nSELECT nonsense;\n.tables\nDELETE FROM people";
   const script = await cistern(['sql'], { input });
@@ -133,6 +142,10 @@ test('import and export', async () => {
   expect(await output('export', 'files')).toBe('id,person_id,bytes\r\n1,,0xcafe\r\n');
   await output('export', 'files', 'files.jsonl');
   expect(readFileSync('files.jsonl', 'utf8')).toBe('{"id":1,"person_id":null,"bytes":"0xcafe"}\n');
+  expect((await cistern(['export', 'files', 'files.xlsx'])).stderr).toContain('An export is CSV');
+  expect((await cistern(['import', 'files', 'files.csv'])).stderr).toContain(
+    'line 2: files already has a row with this key. Pass --on-conflict',
+  );
   const anonymous = await cistern(['export', 'files', '--identity', 'anonymous']);
   expect(anonymous.stderr).toBe('error: There is no table files that you may use. There are: people.\n');
 });

@@ -100,6 +100,8 @@ describe('a round trip', () => {
       await db.sql
         .execute`UPDATE samples SET document = ${text}, instant = '2026-01-31 12:00:00.123456' WHERE id = ${id}`;
     }
+    // Many rows refer to a later one, or to themselves.
+    await db.sql.execute`UPDATE samples SET parent_id = iif(id < 100, id + 1, id / 2 + 50)`;
     original = stored();
   });
 
@@ -151,6 +153,20 @@ describe('import', () => {
     write(emails);
     expect(await importing('people', 'people.csv')).toEqual({ sent: 3, written: 3 });
     expect(await taken()).toEqual(emails);
+  });
+
+  test('sends parents first, across chunks and runs, and names the line of a cycle', async () => {
+    const family = (last) =>
+      writeFileSync('tree.csv', `id,parent_id\n901,903\n902,901\n903,904\n904,\n905,906\n906,${last}\n`);
+    family(905);
+    await expect(importing('samples', 'tree.csv', { skip: 2 })).rejects.toThrow('parents are sent first');
+    await expect(importing('samples', 'tree.csv', { chunkRows: 1 })).rejects.toThrow(
+      /^tree.csv, line 6: samples.parent_id refers to .*\nThe first 4 rows are imported/,
+    );
+    family(902);
+    expect(await importing('samples', 'tree.csv')).toEqual({ sent: 2, written: 2 });
+    const rows = await db.samples.select({ where: { id: { gt: 900 } }, orderBy: { id: 'asc' } });
+    expect(rows.map((row) => row.parent_id)).toEqual([903, 901, 904, null, 906, 902]);
   });
 
   test('writes a chunk once, though its answer is lost and the command is run again', async () => {

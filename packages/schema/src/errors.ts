@@ -153,3 +153,10 @@ export function messageOf(error: unknown): string {
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is CisternError {
   return error instanceof CisternError && codes.includes(error.code);
 }
+
+/** The message without the row's position, for a reader who sent one row, or who is told of a line instead. */
+export function messageWithoutRow(error: unknown): string {
+  const message = messageOf(error);
+  if (!(error instanceof CisternError) || error.row === undefined) return message;
+  return message.replace(new RegExp(`^Row ${error.row}: | in row ${error.row}\\b`), '');
+}

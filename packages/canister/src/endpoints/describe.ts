@@ -1,4 +1,4 @@
-import type { ColumnDef, SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { ColumnDef, SchemaDef } from '../../../schema/src/model/definitions.ts';
 import type { GrantedAccess } from '../access/grants.ts';
 
 const names = (columns: readonly ColumnDef[]): string[] => columns.map((column) => column.name);
@@ -6,8 +6,6 @@ const names = (columns: readonly ColumnDef[]): string[] => columns.map((column) 
 /** The `TableInfo` of each table that the caller has a right over. Nothing in it names any other table. */
 export function describeSchema(schema: SchemaDef, access: GrantedAccess): unknown[] {
   const known = new Set([...schema.tables.values()].filter((table) => access.hasRightsOver(table)));
-  const parentOf = (table: TableDef, column: ColumnDef): TableDef | undefined =>
-    table.foreignKeys.find((key) => key.columns.includes(column) && known.has(key.target))?.target;
 
   return [...known].map((table) => ({
     name: table.name,
@@ -22,9 +20,15 @@ export function describeSchema(schema: SchemaDef, access: GrantedAccess): unknow
       computed: column.computed !== undefined,
       searchable: table.searchColumns.includes(column),
       enum_values: column.values,
-      references: parentOf(table, column)?.name,
     })),
     primary_key: names(table.primaryKey),
+    foreign_keys: table.foreignKeys
+      .filter(({ target }) => known.has(target))
+      .map(({ columns, target, targetColumns }) => ({
+        columns: names(columns),
+        table: target.name,
+        referenced_columns: names(targetColumns),
+      })),
     indexes: table.indexes.map(({ columns, unique }) => ({ columns: names(columns), unique })),
     relations: [...table.relations.values()]
       .filter(({ target }) => known.has(target))

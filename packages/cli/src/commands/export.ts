@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { Option, type Command } from 'commander';
 import { exportToFile, exportToOutput } from '../data/export/export-table.ts';
 import { formatOf, FORMATS, type Format } from '../data/formats.ts';
@@ -30,10 +31,15 @@ export function register(program: Command): void {
 
 async function run(name: string, file: string | undefined, options: ExportOptions): Promise<void> {
   if (options.resume && file === undefined) throw new Error('--resume needs the file to go on with.');
+  const format = options.format ?? (file === undefined || extname(file) === '' ? 'csv' : formatOf(file));
+  if (format === undefined) {
+    throw new Error(
+      `An export is CSV, JSON or JSON Lines. End the file's name in .csv, .json or .jsonl, or pass --format.`,
+    );
+  }
   const opened = await openConnection(options);
   const connection = options.consensus ? { ...opened, caller: opened.caller.consensus() } : opened;
   const table = await remoteTable(connection.caller, name);
-  const format = options.format ?? formatOf(file ?? '') ?? 'csv';
   const { rows, snapshots } = await (file === undefined
     ? exportToOutput(connection, table, format)
     : exportToFile(connection, table, format, file, options));

@@ -13,7 +13,7 @@ export function register(program: Command): void {
     .command('sql')
     .description('run one SQL statement; with none, read statements from a shell or a pipe')
     .argument('[statement]', 'a SELECT, INSERT, UPDATE or DELETE')
-    .argument('[values...]', 'text to bind to each ? in it')
+    .argument('[values...]', 'a value for each ? in it: a number if it is spelled as one, or else text')
     .option('--json', 'print rows as JSON')
     .option('--consensus', 'read through consensus, and not from one node');
   withTargetOptions(command).action(sql);

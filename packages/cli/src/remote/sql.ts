@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { describe } from '../../../client/src/admin/status.ts';
 import type { Caller } from '../../../client/src/calls/caller.ts';
 import { hasCode, messageOf } from '../../../schema/src/errors.ts';
+import type { Literal } from '../../../schema/src/model/values.ts';
 import { cellText, jsonRow } from '../data/values/write-cell.ts';
 import { counted, note, print, table } from './terminal.ts';
 import { SQL_EXECUTE, SQL_QUERY, type WireOutcome } from './wire-rows.ts';
@@ -26,12 +27,27 @@ function splitStatements(text: string): { statements: string[]; rest: string } {
   return { statements: statements.filter((sql) => !isBlank(sql)), rest: text.slice(start) };
 }
 
+/** SQLite takes any number for less than any text, so `price * 2 < ?` would match every row if 5 were bound as text. */
+function parameter(value: string): Literal {
+  const isInteger = /^(?:0|-?[1-9]\d*)$/.test(value);
+  if (isInteger && BigInt.asIntN(64, BigInt(value)) === BigInt(value))
+    return { kind: 'int64', value: BigInt(value) };
+  const isFraction = /^-?(?:0|[1-9]\d*)\.\d+$/.test(value);
+  // A text column would store the number's own spelling, so "1.50" stays text.
+  return isFraction &&
+    value.length <= 16 &&
+    String(Number(value)) === value &&
+    Math.abs(Number(value)) >= 1e-4
+    ? { kind: 'float', value: Number(value) }
+    : { kind: 'text', value };
+}
+
 async function send(
   caller: Caller,
   sql: string,
   values: readonly string[],
 ): Promise<WireOutcome & { wrote: boolean }> {
-  const request = { sql, params: values.map((value) => ({ kind: 'text', value })) };
+  const request = { sql, params: values.map(parameter) };
   if (!/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql))) {
     try {
       return { ...(await caller.call(SQL_QUERY, request)), wrote: false };
@@ -49,6 +65,7 @@ export async function runStatement(
   values: readonly string[],
   json: boolean,
 ): Promise<void> {
+  if (sql.startsWith('.')) return runDotCommand(caller, sql.trim());
   const { columns, rows, count, wrote } = await send(caller, sql, values);
   const names = columns.map(({ name }) => name);
   if (json)

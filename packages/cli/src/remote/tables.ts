@@ -1,4 +1,4 @@
-import { describe } from '../../../client/src/admin/status.ts';
+import { describe, type TableInfo } from '../../../client/src/admin/status.ts';
 import type { Caller } from '../../../client/src/calls/caller.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
 import type { ValueKind } from '../../../schema/src/model/values.ts';
@@ -21,8 +21,10 @@ export interface TableShape {
   readonly columns: readonly ColumnShape[];
 }
 
-export async function remoteTable(caller: Caller, name: string): Promise<TableShape> {
-  return tableNamed((await describe(caller)) as TableShape[], name, 'that you may use');
+export type RemoteTable = TableShape & Pick<TableInfo, 'foreignKeys'>;
+
+export async function remoteTable(caller: Caller, name: string): Promise<RemoteTable> {
+  return tableNamed((await describe(caller)) as RemoteTable[], name, 'that you may use');
 }
 
 export function declaredTable(schema: SchemaDef, name: string): TableShape {
@@ -38,7 +40,7 @@ export function declaredTable(schema: SchemaDef, name: string): TableShape {
   return tableNamed(tables, name, 'in the schema');
 }
 
-function tableNamed(tables: readonly TableShape[], name: string, where: string): TableShape {
+function tableNamed<Table extends TableShape>(tables: readonly Table[], name: string, where: string): Table {
   const found =
     tables.find((table) => table.name === name) ??
     tables.find((table) =>

@@ -69,7 +69,7 @@ export function table(heading: readonly string[] | undefined, rows: readonly (re
   const widths = (lines[0] ?? []).map((_, column) =>
     // One long value must not push every row off the screen.
     Math.min(
-      60,
+      64,
       lines.reduce((most, row) => Math.max(most, widthOf(row[column] ?? '')), 0),
     ),
   );

@@ -17,8 +17,6 @@ export interface ColumnInfo {
   computed: boolean;
   searchable: boolean;
   enumValues?: string[];
-  /** The table that it refers to. */
-  references?: string;
 }
 
 export interface TableInfo {
@@ -26,6 +24,7 @@ export interface TableInfo {
   storedName: string;
   columns: ColumnInfo[];
   primaryKey: string[];
+  foreignKeys: { columns: string[]; table: string; referencedColumns: string[] }[];
   indexes: { columns: string[]; unique: boolean }[];
   relations: { name: string; table: string; many: boolean }[];
 }
@@ -59,7 +58,7 @@ export type MigrationStatus = Record<'migrations' | 'seeds', AppliedFile[]>;
 
 type WireFile = Omit<AppliedFile, 'appliedAt'> & { applied_at: bigint };
 
-const DESCRIBE = endpointOf<{ columns: object[] }[]>(METHODS.describe);
+const DESCRIBE = endpointOf<{ columns: object[]; foreign_keys: object[] }[]>(METHODS.describe);
 const EXPLAIN = endpointOf<object>(METHODS.explain);
 const METRICS = endpointOf<{ cycles: bigint; rows?: [string, bigint][] }>(METHODS.metrics);
 const MIGRATIONS = endpointOf<Record<keyof MigrationStatus, WireFile[]>>(OPERATION_METHODS.migrationStatus);
@@ -78,7 +77,14 @@ function natural(wire: object): object {
 
 export async function describe(caller: Caller): Promise<TableInfo[]> {
   const tables = await caller.call(DESCRIBE);
-  return tables.map((table) => natural({ ...table, columns: table.columns.map(natural) }) as TableInfo);
+  return tables.map(
+    (table) =>
+      natural({
+        ...table,
+        columns: table.columns.map(natural),
+        foreign_keys: table.foreign_keys.map(natural),
+      }) as TableInfo,
+  );
 }
 
 export async function explain(caller: Caller, operation: Operation<Literal>): Promise<Explanation> {

@@ -67,7 +67,6 @@ const ColumnInfo = named('ColumnInfo', () =>
     ...each(['name', 'stored_name', 'kind'], 'text'),
     ...each(['nullable', 'has_default', 'computed', 'searchable'], 'bool'),
     enum_values: opt(vec('text')),
-    references: opt('text'),
   }),
 );
 
@@ -76,6 +75,7 @@ const TableInfo = named('TableInfo', () =>
     ...each(['name', 'stored_name'], 'text'),
     columns: vec(ColumnInfo),
     primary_key: vec('text'),
+    foreign_keys: vec(record({ columns: vec('text'), table: 'text', referenced_columns: vec('text') })),
     indexes: vec(record({ columns: vec('text'), unique: 'bool' })),
     relations: vec(record({ name: 'text', table: 'text', many: 'bool' })),
   }),

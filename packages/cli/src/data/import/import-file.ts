@@ -1,15 +1,16 @@
 import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { RETENTION_MS } from '../../../../canister/src/settings.ts';
 import { messageFor } from '../../../../client/src/calls/caller.ts';
-import { CisternError, hasCode, messageOf } from '../../../../schema/src/errors.ts';
+import { CisternError, hasCode, messageWithoutRow } from '../../../../schema/src/errors.ts';
 import { LIMITS } from '../../../../schema/src/limits.ts';
 import { type Connection } from '../../remote/connection.ts';
-import type { TableShape } from '../../remote/tables.ts';
+import type { RemoteTable } from '../../remote/tables.ts';
 import { counted, note, progressLine } from '../../remote/terminal.ts';
 import { INSERT_BATCH, openCell, type WireCell } from '../../remote/wire-rows.ts';
 import { jsonRow } from '../values/write-cell.ts';
 import { Checkpoint, type ImportState } from './checkpoint.ts';
 import { fileRows, writableNames, type FileRow } from './file-rows.ts';
+import { ParentsFirst } from './parents-first.ts';
 import type { ReadOptions } from './source.ts';
 
 export interface ImportOptions extends ReadOptions {
@@ -35,21 +36,23 @@ const bytesOf = ({ cells }: FileRow): number => cells.reduce((sum, cell) => sum 
 /** Sends a file's rows in chunks, each all or nothing and at most once. A later run goes on where this one stops. */
 export class FileImport {
   readonly #connection: Connection;
-  readonly #table: TableShape;
+  readonly #table: RemoteTable;
   readonly #path: string;
   readonly #options: ImportOptions;
   readonly #names: string[];
+  readonly #source: ParentsFirst;
   readonly #checkpoint: Checkpoint;
   readonly #hash: Hash = createHash('sha256');
   #state: ImportState;
   #written = 0;
 
-  constructor(connection: Connection, table: TableShape, path: string, options: ImportOptions) {
+  constructor(connection: Connection, table: RemoteTable, path: string, options: ImportOptions) {
     this.#connection = connection;
     this.#table = table;
     this.#path = path;
     this.#options = options;
     this.#names = writableNames(table);
+    this.#source = new ParentsFirst(table, () => fileRows(path, table, options));
     this.#checkpoint = new Checkpoint(connection.name, table.name, path);
     const mostRows = Math.min(LIMITS.rowsPerCall, Math.floor(LIMITS.cellsPerCall / this.#names.length));
     const chunkRows = Math.min(options.chunkRows ?? DEFAULT_CHUNK_ROWS, mostRows);
@@ -65,7 +68,7 @@ export class FileImport {
     const progress = progressLine();
     let waiting: FileRow[] = [];
     let [position, bytes] = [0, 0];
-    for await (const row of fileRows(this.#path, this.#table, this.#options)) {
+    for await (const row of this.#source.rows()) {
       if (++position <= skipped) continue;
       while (
         waiting.length > 0 &&
@@ -88,11 +91,18 @@ export class FileImport {
     const { done, digest, sentAt } = this.#state;
     const progress = progressLine();
     let total = 0;
-    for await (const row of fileRows(this.#path, this.#table, this.#options)) {
+    for await (const row of this.#source.rows()) {
       if (++total <= done) this.#count(row);
       if (total % 1000 === 0) progress(`Checked ${counted(total, 'row')}`);
     }
-    const advice = 'Say with --skip how many rows to pass over; --skip 0 imports them all.';
+    const advice = this.#source.hasReordered
+      ? 'Use --skip 0 --on-conflict skip to import the rows that are missing.'
+      : 'Say with --skip how many rows to pass over; --skip 0 imports them all.';
+    if (this.#source.hasReordered && this.#options.skip) {
+      throw new Error(
+        `--skip cannot count the rows of ${this.#path}, since parents are sent first. ${advice}`,
+      );
+    }
     if (digest !== '' && done > 0 && digest !== this.#digest()) {
       throw new Error(
         `An earlier run imported the first ${counted(done, 'row')} of ${this.#path}, and those have changed since. ${advice}`,
@@ -144,12 +154,14 @@ export class FileImport {
     if (!isUnknown && done === 0) this.#checkpoint.clear();
     else if (!isUnknown) this.#save({ sentAt: undefined });
     const place = blamed ? `line ${blamed.line}` : `lines ${rows[0]?.line ?? 0} to ${rows.at(-1)?.line ?? 0}`;
-    const reason = messageOf(cause).replace(/ (?:in row \d+|\(row \d+\))/, '');
+    const reason = hasCode(cause, 'PRIMARY_KEY_CONFLICT')
+      ? `${this.#table.name} already has a row with this key. Pass --on-conflict skip or update.`
+      : messageWithoutRow(cause);
     const outcome = isUnknown ? `, and the next ${counted(rows.length, 'row')} may be` : '';
     const rest =
       done === 0 && !isUnknown
         ? 'Nothing was imported.'
-        : `The first ${counted(done, 'row')} are imported${outcome}. Run the same command again to go on.`;
+        : `The first ${counted(done, 'row')} ${done === 1 ? 'is' : 'are'} imported${outcome}. Run the same command again to go on.`;
     return new Error(`${this.#path}, ${place}: ${reason}\n${rest}`, { cause });
   }
 
