@@ -328,6 +328,14 @@ describe('search', () => {
     expect(await found(words)).toEqual(expected);
   });
 
+  it('narrows counts and aggregates', async () => {
+    expect(await db.articles.count({ search: 'rain' })).toBe(2);
+    expect(await db.articles.count({ search: 'rain', where: { id: { gt: 1 } } })).toBe(1);
+    expect(await db.articles.count({ search: 'rain OR sea' })).toBe(0);
+    const compute = { last: { max: 'id' } };
+    expect(await db.articles.aggregate({ search: 'cafe', compute })).toEqual({ last: 3 });
+  });
+
   it('follows updates and deletes', async () => {
     await db.articles.update({ where: { id: 4 }, set: { title: 'snow' } });
     await db.articles.delete({ where: { id: 3 } });

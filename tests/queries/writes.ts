@@ -69,6 +69,7 @@ describe('insert, update and upsert', () => {
     expect(await failureOf(WRITES[kind]({ pairs: 3 }))).toMatchObject({
       ...refusal,
       column: 'pairs',
+      rule: 'isEven',
       message: expect.stringContaining('must be even'),
     });
     expect(await failureOf(WRITES[kind]({ email: ' nobody ' }))).toMatchObject({

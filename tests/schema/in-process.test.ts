@@ -49,6 +49,20 @@ it('gives back a value of every kind as it was written', () => {
   };
   expect(db.samples.insert({ ...row, rounded: '1.005' })).toEqual(row);
   expect(db.samples.select({ where: { ...row, json: { eq: row.json } } })).toEqual([row]);
+  for (const json of [{ path: 'a[0]', eq: 1 }, { path: '$.a[0]', eq: 1 }, { hasKey: '$.a' }]) {
+    expect(db.samples.count({ where: { json } })).toBe(1);
+  }
+});
+
+it("tells a row's position only when several were given", () => {
+  const taken = { name: 'Di', email: 'ada@example.org' };
+  expect(failureOf(() => db.authors.insert(taken)).message).not.toMatch(/row \d/i);
+  expect(failureOf(() => db.authors.insertMany([{ name: 'Ed' }, taken])).message).toMatch(/^Row 1: /);
+});
+
+it('gives MISSING_VALUE for a null in a required column, as the canister does', () => {
+  const nameless = () => db.authors.update({ where: { id: 1 }, set: { name: null } });
+  expect(failureOf(nameless)).toMatchObject({ code: 'MISSING_VALUE', column: 'name' });
 });
 
 describe('reads', () => {

@@ -80,7 +80,8 @@ describe('values', () => {
       for (const value of good) expect(literalOf(column, value)).toEqual({ kind: column, value });
       for (const value of bad) {
         const error = failureOf(() => b.samples.insertMany([{}, { [column]: value }]));
-        expect(error).toMatchObject({ code: 'INVALID_VALUE', table: 'samples', column, row: 1 });
+        const code = value === null ? 'MISSING_VALUE' : 'INVALID_VALUE';
+        expect(error).toMatchObject({ code, table: 'samples', column, row: 1 });
         expect(error.message).toContain(`samples.${column} in row 1`);
       }
     },

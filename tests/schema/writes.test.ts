@@ -197,6 +197,14 @@ describe('front ends', () => {
     );
   });
 
+  it('refuse a batch that makes a write and leaves it out', () => {
+    const forgetful = (b) => {
+      b.books.delete({ where });
+      return [b.books.count()];
+    };
+    expect(failureOf(() => buildBatch(schema, forgetful)).message).toContain('was left out');
+  });
+
   it('refuse a batch of anything but requests', () => {
     expect(failureOf(() => buildBatch(schema, () => [Promise.resolve()])).message).toContain('own argument');
     expect(failureOf(() => buildBatch(schema, async () => [])).message).toContain('cannot be async');

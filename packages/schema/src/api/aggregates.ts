@@ -3,13 +3,13 @@ import type { AggregateFunction, AggregateQuery } from '../query/model.ts';
 import { optionalFilter } from './filter.ts';
 import { checkAlias, type Source } from './joins.ts';
 import { invalidQuery, objectOf, optionsOf } from './options.ts';
-import { addPage, type Open } from './query.ts';
+import { addPage, searchLiteral, type Open } from './query.ts';
 import type { Request } from './request.ts';
 import { readFirst, readRows } from './rows.ts';
 import { buildOrder, findField, findFields, refOf, type Field, type Scope } from './scope.ts';
 
 const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'];
-const WHOLE_OPTIONS = ['where', 'compute'];
+const WHOLE_OPTIONS = ['where', 'search', 'compute'];
 const GROUPED_OPTIONS = [...WHOLE_OPTIONS, 'groupBy', 'having', 'orderBy', 'limit', 'offset'];
 
 /** Counts, and sums of columns that hold numbers, come as 64 bits and are given as numbers. */
@@ -83,6 +83,7 @@ export function aggregate({ scope, joins }: Source, given: unknown): Request {
     order_by: buildOrder(result, options.orderBy),
   };
   addPage(query, scope, options);
+  if (options.search !== undefined) query.search = searchLiteral(options.search);
   const having = optionalFilter(result, options.having);
   if (having !== undefined) query.having = having;
   const cells = [...column.values()];
@@ -95,7 +96,7 @@ export function aggregate({ scope, joins }: Source, given: unknown): Request {
 }
 
 export function count(source: Source, given: unknown): Request<number> {
-  const { where } = optionsOf(source.scope.name, 'count', given, ['where']);
-  const request = aggregate(source, { where, compute: { count: { count: '*' } } });
+  const { where, search } = optionsOf(source.scope.name, 'count', given, ['where', 'search']);
+  const request = aggregate(source, { where, search, compute: { count: { count: '*' } } });
   return { ...request, read: (outcome) => (request.read(outcome) as { count: number }).count };
 }

@@ -75,7 +75,7 @@ export const KIND_CHECKS: { readonly [Kind in ValueKind]: KindCheck<BaseValues[K
     "a decimal in a string, such as '65.43'",
     (value) => typeof value === 'string' && /^-?\d+(?:\.\d+)?$/.test(value),
   ),
-  text: { expected: 'a string with no lone surrogate', accept: acceptText },
+  text: { expected: 'a string', accept: acceptText },
   boolean: where('true or false', (value) => typeof value === 'boolean'),
   blob: where('a Uint8Array', (value) => value instanceof Uint8Array),
   date: where("a date that exists, as 'YYYY-MM-DD'", isDate),

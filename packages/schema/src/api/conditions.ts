@@ -71,6 +71,16 @@ function asksForNull(field: Field, operator: string, value: unknown): boolean | 
   return operator === 'eq' || (operator === 'ne' ? false : refuse(field, `cannot take null for ${operator}`));
 }
 
+function operatorsOf({ kind, codec }: Field): string {
+  const own = kind === 'json' ? ['contains', 'hasKey', 'path'] : kind === 'text' ? [...MATCHES.keys()] : [];
+  const known = `It takes ${[...COMPARISONS.keys(), 'in', 'notIn', 'isNull', ...own].join(', ')}`;
+  return codec === undefined ? known : `${known}. To compare an object, use { eq: ... }`;
+}
+
+/** SQL spells `a.b` as `$.a.b`, which would otherwise look for a key named `$`, and find nothing. */
+const pathOf = (field: Field, given: unknown): string =>
+  (baseLiteral(field, 'text', given).value as string).replace(/^\$(?:\.|(?=\[))/, '');
+
 function condition(field: Field, operator: string, value: unknown): Filter<Literal> {
   const ref = refOf(field);
   const isNull = asksForNull(field, operator, value);
@@ -86,11 +96,10 @@ function condition(field: Field, operator: string, value: unknown): Filter<Liter
     return { Json: [ref, { Contains: fieldLiteral({ ...field, codec: jsonCodec }, value) }] };
   }
   if (field.kind === 'json' && operator === 'hasKey') {
-    return { Json: [ref, { HasKey: baseLiteral(field, 'text', value).value as string }] };
+    return { Json: [ref, { HasKey: pathOf(field, value) }] };
   }
   const match = MATCHES.get(operator);
-  if (match === undefined)
-    refuse(field, `has the unknown operator "${operator}". To compare an object, use { eq: ... }`);
+  if (match === undefined) refuse(field, `has the unknown operator "${operator}". ${operatorsOf(field)}`);
   if (field.kind !== 'text' && (field.kind !== 'blob' || operator === 'like')) {
     refuse(field, `cannot use ${operator} on a column of kind ${field.kind}`);
   }
@@ -118,7 +127,7 @@ function pathCondition(field: Field, path: string, operator: string, value: unkn
 
 function operatorConditions(field: Field, given: Given, into: Filter<Literal>[]): void {
   const hasPath = field.kind === 'json' && 'path' in given;
-  const path = hasPath ? (baseLiteral(field, 'text', given.path).value as string) : undefined;
+  const path = hasPath ? pathOf(field, given.path) : undefined;
   const before = into.length;
   for (const operator of Object.keys(given)) {
     const value = defined(field.table, field.name, given[operator]);

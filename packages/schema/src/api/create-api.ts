@@ -1,8 +1,9 @@
 import type { Schema, TableClasses } from '../decorators/define-schema.ts';
-import { failure } from '../errors.ts';
+import { CisternError, failure, messageWithoutRow } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Literal, Outcome } from '../model/values.ts';
 import type { Operation } from '../query/model.ts';
+import { insert, upsert } from './inserts.ts';
 import { invalidQuery } from './options.ts';
 import type { Request } from './request.ts';
 import { sqlExecute, sqlQuery } from './sql.ts';
@@ -24,12 +25,26 @@ function createApi({ api: tables }: Schema, dispatch: Dispatch): unknown {
   return api;
 }
 
+/** One row travels as a list of one, whose position says nothing. */
+function reworded(error: unknown, build: unknown): unknown {
+  if (error instanceof CisternError && (build === insert || build === upsert)) {
+    error.message = messageWithoutRow(error);
+  }
+  return error;
+}
+
 /** The tables and `sql` of a database that answers at once. `run` gives `request.read(outcome)`. */
 export function syncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => unknown,
 ): Api<Classes, 'sync'> {
-  const dispatch: Dispatch = (build, subject, first, second) => run(build(subject, first, second));
+  const dispatch: Dispatch = (build, subject, first, second) => {
+    try {
+      return run(build(subject, first, second));
+    } catch (error) {
+      throw reworded(error, build);
+    }
+  };
   return createApi(schema, dispatch) as Api<Classes, 'sync'>;
 }
 
@@ -38,19 +53,28 @@ export function asyncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => Promise<unknown>,
 ): Api<Classes, 'async'> {
-  const dispatch: Dispatch = async (build, subject, first, second) => run(build(subject, first, second));
+  const dispatch: Dispatch = async (build, subject, first, second) => {
+    try {
+      return await run(build(subject, first, second));
+    } catch (error) {
+      throw reworded(error, build);
+    }
+  };
   return createApi(schema, dispatch) as Api<Classes, 'async'>;
 }
 
 const requestApis = new WeakMap<Schema, unknown>();
+/** The writes that the function of the batch being built has made. */
+let writesMade: Request[] | undefined;
+
+function noted(request: Request): Request {
+  if (request.writes) writesMade?.push(request);
+  return request;
+}
 
 /** The same calls, giving their requests without running them. */
 export function requestApi<Classes extends TableClasses>(schema: Schema<Classes>): Api<Classes, 'request'> {
-  if (!requestApis.has(schema))
-    requestApis.set(
-      schema,
-      syncApi(schema, (request) => request),
-    );
+  if (!requestApis.has(schema)) requestApis.set(schema, syncApi(schema, noted));
   return requestApis.get(schema) as Api<Classes, 'request'>;
 }
 
@@ -72,7 +96,14 @@ export function buildBatch<Classes extends TableClasses, const Requests extends 
   schema: Schema<Classes>,
   build: BatchBuilder<Classes, Requests>,
 ): Batch<Requests> {
-  const requests = build(requestApi(schema));
+  const [outer, writes] = [writesMade, [] as Request[]];
+  let requests: Requests;
+  try {
+    writesMade = writes;
+    requests = build(requestApi(schema));
+  } finally {
+    writesMade = outer;
+  }
   const built: unknown = requests;
   if (!Array.isArray(built)) {
     invalidQuery(undefined, "A batch's function must return an array of calls, and cannot be async.");
@@ -84,6 +115,12 @@ export function buildBatch<Classes extends TableClasses, const Requests extends 
     );
   }
   for (const request of requests) checkRequest(request, 'A batch');
+  if (writes.some((write) => !requests.includes(write))) {
+    invalidQuery(
+      undefined,
+      'A batch runs only the calls that its function returns, and one of its writes was left out.',
+    );
+  }
   return {
     requests,
     read: (outcomes) =>

@@ -1,4 +1,4 @@
-import { failure, messageOf } from '../errors.ts';
+import { failure, messageOf, type ErrorCode } from '../errors.ts';
 import type { ColumnDef } from '../model/definitions.ts';
 import type { ScalarLiteral, ValueKind } from '../model/values.ts';
 import { isPrincipal, KIND_CHECKS } from './base-values.ts';
@@ -13,23 +13,35 @@ export interface Subject extends Pick<ColumnDef, 'name' | 'kind' | 'codec' | 'va
 export const NULL: ScalarLiteral = { kind: 'null', value: null };
 
 /** The message never holds the value, which may be a secret. */
-export function invalidValue(subject: Subject, problem: string, row?: number, cause?: unknown): never {
+function refuseValue(
+  code: ErrorCode,
+  subject: Subject,
+  problem: string,
+  row?: number,
+  cause?: unknown,
+): never {
   const { table, name } = subject.origin ?? subject;
   const where = `${table === undefined ? name : `${table}.${name}`}${row === undefined ? '' : ` in row ${row}`}`;
   const details = { table, column: table === undefined ? undefined : name, row };
-  throw failure(
-    'INVALID_VALUE',
-    `${where} ${problem}.`,
-    details,
-    cause === undefined ? undefined : { cause },
-  );
+  throw failure(code, `${where} ${problem}.`, details, cause === undefined ? undefined : { cause });
+}
+
+export function invalidValue(subject: Subject, problem: string, row?: number, cause?: unknown): never {
+  return refuseValue('INVALID_VALUE', subject, problem, row, cause);
 }
 
 /** A base value of `kind`, whatever the subject's own kind and codec. */
 export function baseLiteral(subject: Subject, kind: ValueKind, value: unknown, row?: number): ScalarLiteral {
   const check = KIND_CHECKS[kind];
   const accepted = check.accept(value);
-  if (accepted === undefined) invalidValue(subject, `must be ${check.expected}`, row);
+  if (accepted === undefined) {
+    const isBroken = kind === 'text' && typeof value === 'string';
+    invalidValue(
+      subject,
+      isBroken ? 'has a lone surrogate, which is not Unicode' : `must be ${check.expected}`,
+      row,
+    );
+  }
   return { kind, value: accepted } as ScalarLiteral;
 }
 
@@ -60,7 +72,8 @@ function checkDigits(column: ColumnDef, decimal: string, row?: number): void {
 
 /** A value to be written to a column. Its sanitizers and validators are the database's to run. */
 export function storedLiteral(column: ColumnDef, value: unknown, row?: number): ScalarLiteral {
-  if (value === null) return column.nullable ? NULL : invalidValue(column, 'cannot be null', row);
+  if (value === null)
+    return column.nullable ? NULL : refuseValue('MISSING_VALUE', column, 'cannot be null', row);
   const { kind } = column;
   // Most values end here. In a canister, each further call would cost as much as the check itself.
   const plain =

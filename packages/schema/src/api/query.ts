@@ -103,9 +103,12 @@ export function buildQuery(table: TableDef, options: Given, depth = 0): BuiltQue
     if (table.searchColumns.length === 0) {
       invalidQuery(table.name, `${table.name} cannot be searched. Give a text column { search: true }.`);
     }
-    query.search = baseLiteral({ name: 'search', kind: 'text' }, 'text', options.search);
+    query.search = searchLiteral(options.search);
   }
   if (options.slices !== undefined) query.slices = buildSlices(table, cells, options.slices);
   const built = { query, cells };
   return options.with === undefined ? built : withRelations(table, built, options.with, depth);
 }
+
+export const searchLiteral = (words: unknown): Literal =>
+  baseLiteral({ name: 'search', kind: 'text' }, 'text', words);

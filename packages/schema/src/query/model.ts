@@ -88,6 +88,8 @@ export interface AggregateQuery<V> extends Page<V> {
   readonly group_by: readonly string[];
   readonly aggregates: readonly (readonly [alias: string, aggregate: AggregateFunction])[];
   readonly having?: Filter<V>;
+  /** Words that the first table's rows must have. */
+  readonly search?: V;
 }
 
 export interface OnConflict {

@@ -89,6 +89,7 @@ const AggregateQuery = named('AggregateQuery', () =>
     group_by: names,
     aggregates: vec(tuple('text', AggregateFunction)),
     having: opt(Filter),
+    search: opt(scalar('text')),
     ...page,
   }),
 );

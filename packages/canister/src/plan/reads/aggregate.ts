@@ -72,7 +72,7 @@ export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>
     );
   };
 
-  const rows = tables.matching(query.filter);
+  const rows = tables.matching(query.filter, query.search);
   const groupBy = groups.length > 0 ? ` GROUP BY ${listOf(groups)}` : '';
   const having = conditionsOf(query.having, { ...tables.scope(), field, relation }).map(
     (sql) => ` HAVING ${sql}`,

@@ -7,6 +7,7 @@ import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
 import { isInteger, Source, type Field } from '../sql/source.ts';
 import { shown, tagOf, where } from '../sql/text.ts';
+import { hasWords } from './search.ts';
 
 interface Member {
   readonly source: Source;
@@ -65,8 +66,9 @@ export class JoinedTables {
   }
 
   /** The FROM and WHERE clauses. */
-  matching(filter: Filter<Slot> | undefined): string {
-    return `FROM ${this.from}${where(conditionsOf(filter, this.scope()))}`;
+  matching(filter: Filter<Slot> | undefined, search?: Slot): string {
+    const searched = search ? [hasWords(this.#builder, this.#first.source, search)] : [];
+    return `FROM ${this.from}${where([...searched, ...conditionsOf(filter, this.scope())])}`;
   }
 
   #resolve(name: string): readonly [Member, string] {

@@ -20,8 +20,8 @@ function plainWords(text: unknown): string {
     .replace(/AND|OR|NOT|NEAR/g, (word) => word.toLowerCase());
 }
 
-/** Narrows the rows to those that have all the words, and returns their rank: the higher, the better. */
-export function search(builder: Builder, source: Source, rows: Rows, slot: Slot, depth: number): Field {
+/** The table's full-text index, and the words to match it with. */
+function indexAndWords(builder: Builder, source: Source, slot: Slot): [index: string, words: string] {
   const { name, storedName, searchColumns } = source.table;
   if (searchColumns.length === 0) {
     throw failure('INVALID_QUERY', `${name} has no full-text index. Declare the columns to search.`, {
@@ -30,8 +30,19 @@ export function search(builder: Builder, source: Source, rows: Rows, slot: Slot,
   }
   const { values } = builder.planning;
   const words = builder.computed(() => ({ kind: 'text', value: plainWords(values.read(slot, WORDS)) }));
-  const index = quote(searchName(storedName));
-  const alias = quote(`${name}_${depth}_search`);
+  return [quote(searchName(storedName)), words];
+}
+
+/** The condition that a row has all the words, where no rank is needed. */
+export function hasWords(builder: Builder, source: Source, slot: Slot): string {
+  const [index, words] = indexAndWords(builder, source, slot);
+  return `${source.alias}._rowid_ IN (SELECT docid FROM ${index} WHERE ${index} MATCH ${words})`;
+}
+
+/** Narrows the rows to those that have all the words, and returns their rank: the higher, the better. */
+export function search(builder: Builder, source: Source, rows: Rows, slot: Slot, depth: number): Field {
+  const [index, words] = indexAndWords(builder, source, slot);
+  const alias = quote(`${source.table.name}_${depth}_search`);
   // The index comes first, or it would be searched again for every row.
   rows.tables.reverse().unshift(`${index} AS ${alias}`);
   rows.conditions.push(`${alias}.${index} MATCH ${words}`, `${source.alias}._rowid_ = ${alias}.docid`);

@@ -31,6 +31,8 @@ export type Aggregated<T, Compute, Group = never> = Flat<
 
 export interface AggregateOptions<T, Compute, Group> {
   readonly where?: Where<T>;
+  /** Words that a row must have. In a join, it is the first table's row. */
+  readonly search?: string;
   /** The aggregates by name, such as `{ posts: { count: '*' }, newest: { max: 'created_at' } }`. */
   readonly compute: Compute;
   readonly groupBy?: readonly Group[];

@@ -34,7 +34,7 @@ export interface SourceApi<Tables, T, R, M extends Mode> {
   readonly rightJoin: JoinMethod<Tables, R, M, null, never>;
   readonly fullJoin: JoinMethod<Tables, R, M, null, null>;
 
-  count(options?: { readonly where?: Where<T> }): Result<M, number>;
+  count(options?: { readonly where?: Where<T>; readonly search?: string }): Result<M, number>;
 
   aggregate<const Compute extends Aggregates<T>, Group extends ColumnName<T> = never>(
     options: AggregateOptions<T, Compute, Group>,
