@@ -204,6 +204,25 @@ describe('limits', () => {
     expect(await db.entries.count()).toBe(1);
   });
 
+  test('idle transactions give up their memory when it is short, and busy ones keep theirs', async () => {
+    const write = (tx) => tx.entries.insert({ account_id: 1, receipt: receipt(200) }, { returning: false });
+    const open = [];
+    const fill = async () => {
+      while (open.length < limits.openPerPrincipal) {
+        open.push(await db.begin());
+        await write(open.at(-1));
+      }
+    };
+    await expect(fill()).rejects.toThrow(/hold together/);
+    bank.host.advanceTime(limits.lifetimeSeconds * 100);
+    await open[0].entries.count();
+    const tx = await bank.as(bob).begin();
+    await write(tx);
+    await tx.commit();
+    const [busy, idle] = await Promise.all(open.map(({ id }) => db.transactionStatus(id)));
+    expect([busy, idle]).toEqual(['open', 'aborted']);
+  });
+
   test('a snapshot that grows too large is given up, and the writer goes on', async () => {
     for (let row = 0; row < 3; row++) {
       await db.entries.insert({ account_id: 1, receipt: receipt(1200) }, { returning: false });

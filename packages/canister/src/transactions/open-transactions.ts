@@ -14,7 +14,12 @@ export interface Transaction {
   /** The `Needs` of all that it ran, which the commit checks again. */
   readonly needs: Map<string, (access: Access) => boolean>;
   wrote: boolean;
+  lastUsed: number;
 }
+
+/** Memory is short from this share of the limit on, and a transaction idle after this share of its lifetime. */
+const SHORT_SHARE = 3 / 4;
+const IDLE_SHARE = 1 / 10;
 
 /** The open transactions, oldest first, and the limits on them. */
 export class OpenTransactions {
@@ -54,6 +59,7 @@ export class OpenTransactions {
       expires,
       needs: new Map(),
       wrote: false,
+      lastUsed: now,
     };
     this.#open.set(transaction.id, transaction);
     return transaction;
@@ -75,7 +81,18 @@ export class OpenTransactions {
   whyAborted(id: number): string {
     if (id < this.#firstId) return 'it was not committed before the canister was upgraded';
     const { lifetimeSeconds } = this.#limits;
-    return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or its snapshot took too much memory`;
+    return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or held memory that others needed`;
+  }
+
+  /** Before an operation. When memory is short, idle transactions give theirs up, as do strangers' to a grant's. */
+  use(active: Transaction, now: number): void {
+    active.lastUsed = now;
+    if (this.#open.size === 1 || !this.#isMemoryShort()) return;
+    const idleSince = now - this.#limits.lifetimeSeconds * 1000 * IDLE_SHARE;
+    const yielding = [...this.#open.values()]
+      .filter((other) => other.lastUsed <= idleSince || (active.hasGrant && !other.hasGrant))
+      .sort((a, b) => Number(a.hasGrant) - Number(b.hasGrant) || a.lastUsed - b.lastUsed);
+    for (const other of yielding) if (this.#isMemoryShort()) this.end(other);
   }
 
   end(transaction: Transaction): void {
@@ -89,6 +106,11 @@ export class OpenTransactions {
       if (transaction.expires > now) return;
       this.end(transaction);
     }
+  }
+
+  #isMemoryShort(): boolean {
+    const { viewBytes, heapLimitBytes } = this.#storage.usage();
+    return viewBytes > Math.min(this.#limits.bytesInAll, heapLimitBytes / 2) * SHORT_SHARE;
   }
 
   #checkRoom(owner: string, hasGrant: boolean): void {

@@ -55,6 +55,7 @@ export class Transactions {
     work: (context: RunContext) => Result,
   ): Result {
     const transaction = this.#find(id, caller);
+    this.#open.use(transaction, this.#database.now());
     const { storage } = this.#database.engine;
     const context = transactionRun(caller, this.keys, id, this.#keyFloors(transaction, program));
     if (!storage.enter(transaction.view, true)) throw this.#evicted(transaction);
