@@ -28,6 +28,15 @@ beforeEach(async () => {
 });
 
 describe('operations', () => {
+  test('an insert that failed does not conflict with later inserts of others', async () => {
+    const tx = await db.begin();
+    await tx.items.insert({ id: 1, value: 1 });
+    await fails(tx.entries.insertMany([{ account_id: 1 }, { account_id: 99 }]), 'BROKEN_REFERENCE');
+    await db.entries.insertMany([{ account_id: 2 }, { account_id: 2 }]);
+    await tx.commit();
+    expect(await db.items.count()).toBe(1);
+  });
+
   test('one that fails undoes itself alone', async () => {
     const tx = await db.begin();
     await tx.entries.insert({ account_id: 1, reference: 'a' });

@@ -1,5 +1,6 @@
 import { failure } from '../../../../schema/src/errors.ts';
 import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
 import type { RunContext } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
@@ -17,8 +18,12 @@ const GREATEST: Readonly<Partial<Record<ColumnDef['kind'], number>>> = {
 };
 
 export interface KeyCounter {
-  /** Runs an insert with the first key that it may generate. */
-  readonly counted: (context: RunContext, insert: (firstKey: bigint | undefined) => number) => number;
+  /** Runs an insert, of `rows` or else of one row, with the first key that it may generate. */
+  readonly counted: (
+    context: RunContext,
+    insert: (firstKey: bigint | undefined) => number,
+    rows?: Slot,
+  ) => number;
   /** Finds a row if SQLite has chosen a key that does not fit the column. */
   readonly overflow?: Prepared | undefined;
 }
@@ -34,9 +39,17 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
     greatest === undefined
       ? undefined
       : new Builder(planning).build(`SELECT 1 FROM ${source.from} WHERE ${key.sql} > ${greatest}`);
-  const counted: KeyCounter['counted'] = (context, insert) => {
+  const counted: KeyCounter['counted'] = (context, insert, rows) => {
     const firstKey = context.firstKey(table);
-    const count = insert(firstKey);
+    let count: number;
+    try {
+      count = insert(firstKey);
+    } catch (error) {
+      // A commit runs the failed insert again, and it would fail otherwise if another had taken its keys.
+      if (firstKey !== undefined)
+        context.keysTaken(table, firstKey + BigInt(rows ? planning.values.rowCount(rows) : 1));
+      throw error;
+    }
     if (firstKey !== undefined) context.keysTaken(table, planning.values.nextKey());
     else if (overflow?.findsRow(context)) {
       const message = `${table.name}.${key.name} has used the greatest ${key.type.kind}. Give it a wider type.`;

@@ -64,7 +64,7 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
         for (const column of scripted) cleanCells(values, column, insert.rows, given.indexOf(column));
       upsert?.claim?.(context, { rows });
       try {
-        return counted(context, (firstKey) => write.run(format, context, { rows, firstKey }));
+        return counted(context, (firstKey) => write.run(format, context, { rows, firstKey }), insert.rows);
       } catch (error) {
         if (!isBrokenReference(error)) throw error;
         const { row = 0 } = error;
