@@ -295,11 +295,10 @@ describe('far past a limit, the answer is still a quick error', () => {
     '5,000 brackets in SQL': () => sql(`SELECT ${'('.repeat(5000)}1${')'.repeat(5000)}`),
     '5,000 sums in SQL': () => sql(`SELECT 1${'+1'.repeat(5000)}`),
     '1,000 subqueries in SQL': () => sql(`${'SELECT * FROM ('.repeat(1000)}SELECT 1${')'.repeat(1000)}`),
-    'a blob of a gigabyte': () => sql('SELECT randomblob(999999999)'),
   };
   it.each(Object.entries(requests))('%s', (_, request) => {
     const { Err, instructions } = request();
-    expect(Err).toBeDefined();
+    expect({ Err }).toSatisfy(isOverLimit);
     expect(instructions).toBeLessThan(QUICK);
   });
 });

@@ -1,6 +1,7 @@
 // Spells of a full disk, a full heap, or rows too large for the transactions' memory.
 import { IDL } from '@dfinity/candid';
 import { METHODS } from '../../../packages/schema/src/wire/service.ts';
+import { limits } from '../../fixtures/simulation/schema.ts';
 import { insist } from '../world.ts';
 import { send } from './requests.ts';
 
@@ -30,6 +31,12 @@ export function startShortage(world, kind) {
     for (let bytes = 256_000; bytes >= smallest; bytes /= 4) {
       while (execute(world, 'INSERT INTO ballast (bytes) VALUES (zeroblob(?))', bytes));
     }
+  } else if (random.chance(0.5)) {
+    // The snapshots that are taken meanwhile cannot keep all that this overwrites.
+    execute(world, 'INSERT INTO ballast (bytes) VALUES (zeroblob(?))', limits.bytesInAll);
+    world.later(() =>
+      execute(world, "UPDATE ballast SET bytes = CAST(printf('%.*c', length(bytes), 'x') AS BLOB)"),
+    );
   }
 }
 

@@ -1,0 +1,38 @@
+/** Mistakes that the simulator must notice. Each replaces a text that its file has exactly once. */
+export const PLANTED_FAULTS = {
+  'a commit ignores what its reads now give': {
+    file: 'packages/engine/kernel/storage/replay.ts',
+    text: 'return lastDigest == digest;',
+    mistake: 'return true;',
+  },
+  'a write in a transaction does not read its rows first': {
+    file: 'packages/canister/src/plan/writes/selection.ts',
+    text: 'if (context.inTransaction) statement.run(',
+    mistake: 'if (false) statement.run(',
+  },
+  "an owner reaches others' rows": {
+    file: 'packages/canister/src/plan/rights.ts',
+    text: "if (scope === 'all') return [];",
+    mistake: "if (scope !== 'none') return [];",
+  },
+  'a commit does not check rights again': {
+    file: 'packages/canister/src/transactions/transactions.ts',
+    text: 'if (!meets(caller.access, transaction.needs))',
+    mistake: 'if (false)',
+  },
+  'the newest snapshot keeps no old pages': {
+    file: 'packages/engine/kernel/storage/snapshots.ts',
+    text: 'let image: Image | null = null;\n  for (let index = 0; index < viewCount(); index++)',
+    mistake: 'let image: Image | null = null;\n  for (let index = 0; index < viewCount() - 1; index++)',
+  },
+  'a failed batch is not rolled back': {
+    file: 'packages/canister/src/database.ts',
+    text: 'sql.rollback();',
+    mistake: 'sql.commit();',
+  },
+  'two transactions are given one key': {
+    file: 'packages/canister/src/transactions/run-contexts.ts',
+    text: 'keys.take(transaction, table, next)',
+    mistake: 'undefined',
+  },
+};

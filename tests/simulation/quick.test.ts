@@ -1,0 +1,48 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { PLANTED_FAULTS } from './planted/faults.ts';
+import { buildReleases } from './releases.ts';
+import { simulate } from './simulate.ts';
+
+/** A run that never meets one of these would pass for the wrong reason. */
+const MUST_HAPPEN = [
+  ...[
+    'insert',
+    'bulk insert',
+    'insert, skipping',
+    'upsert',
+    'update',
+    'increment',
+    'connect',
+    'disconnect',
+  ].map((kind) => `done: ${kind}`),
+  ...['Declared', 'Cascade', 'Restrict'].map((behavior) => `done: delete, ${behavior}`),
+  ...['search', 'raw update'].map((kind) => `done: ${kind}`),
+  ...['batch', 'batch query', 'own method'].map((way) => `answered: ${way}`),
+  ...['ACCESS_DENIED', 'BROKEN_REFERENCE', 'STILL_REFERENCED', 'UNIQUE_CONFLICT', 'PRECONDITION_FAILED'].map(
+    (code) => `refused: ${code}`,
+  ),
+  ...['TRAP', 'STORAGE_FULL', 'OUT_OF_MEMORY', 'late commit', 'late request', 'lost reply to a commit'].map(
+    (fault) => `fault: ${fault}`,
+  ),
+  ...['committed alone', 'committed after other writes', 'conflict', 'expired', 'rolled back'].map(
+    (end) => `transaction: ${end}`,
+  ),
+  'access changed',
+  'idempotency key met again',
+  'upgrade: done',
+  'upgrade: refused',
+  'backup: verified',
+  'restore: done',
+];
+
+it('the canister equals the model through 2,000 steps with faults', async () => {
+  const tally = simulate({ releases: await buildReleases(), seed: 1, steps: 2000 });
+  expect(MUST_HAPPEN.filter((what) => !tally[what])).toEqual([]);
+});
+
+it('each planted fault still has its place in the source', () => {
+  for (const { file, text } of Object.values(PLANTED_FAULTS)) {
+    expect(readFileSync(file, 'utf8').split(text).length - 1, `${file}: ${text}`).toBe(1);
+  }
+});
