@@ -42,6 +42,7 @@ function installed(wasm) {
   const refuses = async (next, message) => {
     const before = await contents();
     expect(() => canister.upgrade(next, { arg: upgradeArg() })).toThrow(message);
+    expect(canister.logs.at(-1).message).toMatch(message);
     expect(await contents()).toEqual(before);
     expect(await db.notes.update({ where: { id: 1 }, set: { body: 'still in service' } })).toBe(1);
   };

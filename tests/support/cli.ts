@@ -4,12 +4,11 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
 
+/** The arguments that let `node` run TypeScript. */
+export const TYPESCRIPT = ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href];
+
 /** The arguments for `node` that start the `cistern` command from its sources. */
-export const CISTERN = [
-  '--import',
-  pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href,
-  join(PACKAGE_ROOT, 'packages/cli/src/main.ts'),
-];
+export const CISTERN = [...TYPESCRIPT, join(PACKAGE_ROOT, 'packages/cli/src/main.ts')];
 
 /** Runs a program to its end. Its failure is a result, not an exception. */
 export function run(program, args, { input = '', env = {}, ...options } = {}) {
