@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
-import { InvalidModuleError, LocalHost, validateModule } from 'cistern-db/testing';
+import { LocalHost } from 'cistern-db/testing';
 import { describe, expect, it } from 'vitest';
 import { addFunction, emitModule, emptyModule, Op } from '../../packages/engine/src/wasm/index.ts';
+import { InvalidModuleError, validateModule } from '../../packages/testing/src/module/validate-module.ts';
 import { wat } from '../support/wat.ts';
 
 const repeat = (count, field) => Array.from({ length: count }, (_, index) => field(index)).join('\n');

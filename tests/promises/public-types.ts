@@ -39,7 +39,9 @@ export function publicTypes() {
     if (ts.isIdentifier(node)) include(checker.getSymbolAtLocation(node));
     ts.forEachChild(node, (child) => {
       const isHidden =
-        child === node.body || child === node.initializer || (ts.isClassElement(child) && !isPublic(child));
+        child === node.body ||
+        child === node.initializer ||
+        ((ts.isClassElement(child) || ts.isTypeElement(child)) && !isPublic(child));
       if (!isHidden) follow(child);
     });
   }
@@ -52,8 +54,13 @@ export function publicTypes() {
     const name = node.name?.getText() ?? 'constructor';
     if (ts.isFunctionLike(node)) return name + signatureOf(node);
     if (ts.isVariableDeclaration(node) || ts.isPropertyDeclaration(node)) return `${name}: ${typeOf(node)}`;
-    if (!ts.isClassDeclaration(node))
-      return printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
+    const print = (shown) => printer.printNode(ts.EmitHint.Unspecified, shown, node.getSourceFile());
+    if (ts.isInterfaceDeclaration(node)) {
+      const { modifiers, typeParameters, heritageClauses, members } = node;
+      const parts = [modifiers, node.name, typeParameters, heritageClauses, members.filter(isPublic)];
+      return print(ts.factory.createInterfaceDeclaration(...parts));
+    }
+    if (!ts.isClassDeclaration(node)) return print(node);
     const heritage = (node.heritageClauses ?? []).map((clause) => ` ${clause.getText()}`).join('');
     const members = node.members.filter(isPublic).map((member) => `    ${describe(member)}\n`);
     return `class ${name}${heritage} {\n${members.join('')}}`;

@@ -3,7 +3,6 @@ export type { CallCost, PageCounts } from './cost.ts';
 export type { CallOptions, CallResult, CodeOptions, LocalCanister, UpdateOptions } from './local-canister.ts';
 export { LocalHost } from './local-host.ts';
 export type { CreateOptions, LocalHostOptions } from './local-host.ts';
-export { InvalidModuleError, validateModule } from './module/validate-module.ts';
 export { testPrincipal } from './principals.ts';
 export type { PrincipalLike } from './principals.ts';
 export { CallRejected } from './rejection.ts';

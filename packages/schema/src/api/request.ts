@@ -17,10 +17,13 @@ export type CellType = ValueCell | RelationCell;
 
 /** A call that is checked and built, but not yet run. */
 export interface Request<Result = unknown> {
+  /** @internal */
   readonly step: Step<Literal>;
+  /** @internal */
   readonly writes: boolean;
-  /** What `read` takes each row to hold. Absent for raw SQL, whose rows may hold anything. */
+  /** @internal What `read` takes each row to hold. Absent for raw SQL, whose rows may hold anything. */
   readonly cells: readonly CellType[] | undefined;
+  /** @internal */
   read(outcome: Outcome): Result;
 }
 

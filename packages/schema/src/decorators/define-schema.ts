@@ -10,9 +10,11 @@ import { tableNote } from './registry.ts';
 
 export type TableClasses = Readonly<Record<string, TableClass>>;
 
-export interface Schema<Classes extends TableClasses = TableClasses> extends SchemaDef {
+export interface Schema<Classes extends TableClasses = TableClasses> {
   readonly classes: Classes;
-  /** The tables under their names in the typed API. */
+  /** @internal The tables under their names in endpoints. */
+  readonly tables: SchemaDef['tables'];
+  /** @internal The tables under their names in the typed API. */
   readonly api: ReadonlyMap<string, TableDef>;
 }
 

@@ -5,11 +5,13 @@ import { email, EMAIL_PATTERN } from './validators.ts';
 
 interface BuiltIn<Role, T> {
   readonly role: Role;
+  /** @internal */
   readonly rules: readonly RuleDef[];
-  /** The kinds of column that it is for. */
+  /** @internal The kinds of column that it is for. */
   readonly kinds: readonly ValueKind[];
+  /** @internal */
   readonly givesNull?: boolean;
-  /** What is wrong with the arguments that it was made with. */
+  /** @internal What is wrong with the arguments that it was made with. */
   readonly mistake?: string | undefined;
   /** Never set: it carries the type of the values that the rule takes. */
   readonly takes?: (value: T) => void;
