@@ -84,7 +84,8 @@ function insert(run, { table, rows: given, conflict, returning }) {
       const isMine =
         rights.reaches(table, 'update', old) && (!returning || rights.reaches(table, 'read', old));
       refuseIf([!isMine && 'PRIMARY_KEY_CONFLICT']);
-    } else if (generated) row.id ??= run.newKey(table, row);
+    } else if (generated && row.id === null)
+      Object.assign(row, { id: run.newKey(table, row), isGenerated: true });
     const named = old && (conflict.update.length > 0 ? conflict.update : Object.keys(values));
     const merged = old
       ? { ...old, ...Object.fromEntries(named.map((column) => [column, row[column]])) }

@@ -6,6 +6,7 @@ import { insist } from '../world.ts';
 import { send } from './requests.ts';
 
 const PAGE_BYTES = 65_536;
+const ADD_BALLAST = 'INSERT INTO ballast (bytes) VALUES (zeroblob(?))';
 
 function execute(world, sql, ...numbers) {
   const params = numbers.map((value) => ({ kind: 'uint32', value }));
@@ -29,11 +30,11 @@ export function startShortage(world, kind) {
     // With little or nothing left, small writes and the database's own records fail too.
     const smallest = random.pick([1000, 1000, 60_000]);
     for (let bytes = 256_000; bytes >= smallest; bytes /= 4) {
-      while (execute(world, 'INSERT INTO ballast (bytes) VALUES (zeroblob(?))', bytes));
+      while (execute(world, ADD_BALLAST, bytes));
     }
   } else if (random.chance(0.5)) {
     // The snapshots that are taken meanwhile cannot keep all that this overwrites.
-    execute(world, 'INSERT INTO ballast (bytes) VALUES (zeroblob(?))', limits.bytesInAll);
+    for (let row = 0; row < 20; row++) execute(world, ADD_BALLAST, limits.bytesInAll / 20);
     world.later(() =>
       execute(world, "UPDATE ballast SET bytes = CAST(printf('%.*c', length(bytes), 'x') AS BLOB)"),
     );

@@ -3,6 +3,7 @@ import { METHODS } from '../../../packages/schema/src/wire/service.ts';
 import { limits } from '../../fixtures/simulation/schema.ts';
 import { SIGNED_IN } from '../messages.ts';
 import { rerun, writes } from '../model/requests.ts';
+import { TABLES } from '../model/tables.ts';
 import { DAY, insist, same } from '../world.ts';
 
 const REMEMBERED = 16;
@@ -64,6 +65,7 @@ export function begin(world) {
     begun: world.now,
     data: world.data,
     snapshot: world.history.length,
+    highest: world.data.highest,
     /** Its update calls. What it reads by query calls is no part of them, which is snapshot isolation. */
     records: [],
     /** The owner's rights at each of them. */
@@ -122,6 +124,18 @@ export function commit(world, transaction) {
   if (reply) judge(world, transaction, reply);
 }
 
+/** No reply shows the keys that a failed insert drew, and another caller may since have chosen one of them itself. */
+function mayHaveLostKey(world, { records, highest }) {
+  const isChosen = (table) =>
+    world.data.rows(table).some((row) => !row.isGenerated && row.id > (highest[table] ?? 0));
+  return records
+    .flatMap(({ request, answer }) => (answer ? [] : request.operations))
+    .some(
+      ({ table, rows }) =>
+        TABLES[table].generated === 'counter' && rows && !('id' in rows[0]) && isChosen(table),
+    );
+}
+
 function judge(world, transaction, { code }) {
   const { records, owner, snapshot } = transaction;
   const rights = world.rightsOf(owner);
@@ -146,7 +160,7 @@ function judge(world, transaction, { code }) {
     same(code, 'CONFLICT', 'A commit failed.');
     const before = JSON.stringify(all(records, 'used'));
     insist(
-      before !== JSON.stringify(all(outcomes, 'used')),
+      before !== JSON.stringify(all(outcomes, 'used')) || mayHaveLostKey(world, transaction),
       'A conflict, though nothing that it used has changed.',
       ...records,
     );
