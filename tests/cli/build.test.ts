@@ -37,6 +37,24 @@ describe('a plain Azle canister', async () => {
     expect(Buffer.from(wasm).includes('SQLite format 3')).toBe(false);
   });
 
+  test('has the formats of zod that need URL or atob', () => {
+    const canister = new LocalHost().install(wasm);
+    const formatsOf = (text) =>
+      IDL.decode([IDL.Text], canister.query('formatsOf', IDL.encode([IDL.Text], [text])).reply)[0];
+    const expected = {
+      'https://münchen.de/a?b#c': 'url,httpUrl',
+      'mailto:a@example.com': 'url',
+      'https://example.com:99999': '',
+      '::ffff:1.2.3.4': 'ipv6',
+      '1::2::3': '',
+      'aGk=': 'base64',
+      'a=Gk': '',
+      [`${Buffer.from('{"alg":"none"}').toString('base64url')}.e30.`]: 'jwt',
+      'e30.e30.': '',
+    };
+    expect(Object.keys(expected).map(formatsOf)).toEqual(Object.values(expected));
+  });
+
   test('has a .did of its visible methods', () => {
     expect(did).toBe(
       'service: () -> {\n    decodeAs: (text) -> (text) composite_query;\n    greet: (text) -> (text) query;\n}\n',

@@ -6,6 +6,7 @@ import { PACKAGE_ROOT } from '../../../engine/src/package-files.ts';
 import { withoutEncodingTables } from './encoding-tables.ts';
 import { projectSources } from './project-sources.ts';
 import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';
+import { zodGlobals } from './zod-globals.ts';
 
 export interface Bundle {
   javascript: string;
@@ -35,6 +36,7 @@ export async function bundleCanister(
   const plugins = [
     replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
     withoutEncodingTables,
+    zodGlobals,
   ];
   const options: BuildOptions = {
     stdin: { contents, resolveDir: dirname(entry) },
