@@ -104,6 +104,13 @@ it('pulls from a generated migration the classes that would generate it', () => 
   expect(generateMigration(loadSource(pullSchema(files(sql)).source), []).sql).toBe(sql);
 });
 
+it('takes a generated decimal for the float that it is, unless it is rounded', () => {
+  const sql =
+    'CREATE TABLE t (id INTEGER PRIMARY KEY, a DECIMAL(9, 2) AS (id * 0.1), b DECIMAL(9, 2) AS (round(id * 0.1, 2)))';
+  const schema = loadSource(pullSchema(files(sql)).source);
+  expect(schema.tables.get('t').columns.map(({ kind }) => kind)).toEqual(['int64', 'float', 'decimal']);
+});
+
 it('chooses each type from the declared type, the name, the default and the rows', () => {
   const cases = [
     ['a NUMERIC', '9007199254740993', 'int64'],

@@ -34,11 +34,18 @@ export function guessType(sql: SqlEngine, table: StoredTable, column: StoredColu
   );
 }
 
-function declaredTypes({ type, affinity }: StoredColumn): ValueType[] {
+function declaredTypes({ type, affinity, computed }: StoredColumn): ValueType[] {
   if (/BOOL|^BIT$|^(BIT|TINYINT)\s*\(\s*1\s*\)/i.test(type)) return [{ kind: 'boolean' }];
   if (/JSON/i.test(type)) return [{ kind: 'json' }];
   if (/UUID|GUID|UNIQUEIDENTIFIER/i.test(type))
     return [{ kind: 'uuid', storage: 'text' }, { kind: 'uuid' }, TEXT];
+  // SQLite computes in floats, whatever the column declares.
+  if (
+    /^(DEC|(SMALL)?MONEY|CURRENCY|NUM.*,)/i.test(type) &&
+    computed !== undefined &&
+    !/^round\s*\(/i.test(computed)
+  )
+    return [FLOAT];
   if (/^(DEC|NUM|(SMALL)?MONEY|CURRENCY)/i.test(type)) return numericTypes(type);
   if (/BINARY|BYTEA|IMAGE|RAW/i.test(type) && affinity === 'NUMERIC') return [BLOB];
   if (/SERIAL|^YEAR|^LONG$|^SHORT$|^BYTE$/i.test(type)) return [INT64];
