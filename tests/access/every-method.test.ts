@@ -75,7 +75,7 @@ test('inspect_message turns away every call from a caller with no rights', () =>
   for (const method of exported) {
     for (const caller of ['anonymous', 'stranger']) {
       expect(answer(method, caller), `${method} for ${caller}`).toMatch(
-        /ACCESS_DENIED: (you have no right|this is for)/,
+        /ACCESS_DENIED: (The caller has no right|this is for)/,
       );
     }
   }

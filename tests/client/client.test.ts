@@ -25,6 +25,17 @@ beforeEach(async () => {
   calls = [];
 });
 
+test.each([
+  ['connect takes', () => connect(transport, schema)],
+  ['connect takes', () => connect(schema)],
+  ['takes a function', () => db.batch([])],
+  ['takes a function', () => db.transaction([])],
+  ['must be an array', () => db.acl.grant(bob, 'read')],
+])('an argument of the wrong kind is named, and nothing is sent: %s', async (message, call) => {
+  await expect((async () => call())()).rejects.toThrow(message);
+  expect(calls).toEqual([]);
+});
+
 test('a read is one query, unless consensus is asked for or it is in a transaction', async () => {
   await db.tags.count();
   await db.consensus.tags.count();

@@ -40,6 +40,13 @@ export function connect<Of extends Schema>(
   transport: Transport,
   options?: ConnectOptions,
 ): Client<Of> {
+  const { query, update } = Object(transport) as Partial<Transport>;
+  if (!(Object(schema) as Partial<Schema>).api || !query || !update) {
+    invalidQuery(
+      undefined,
+      'connect takes the result of defineSchema, then a transport such as agentTransport(agent, id).',
+    );
+  }
   const given = optionsOf(undefined, 'connect', options, ['reads', 'retries', 'resends']);
   const { reads = 'query', retries = DEFAULT_RETRIES, resends = DEFAULT_RESENDS } = given;
   if (reads !== 'query' && reads !== 'consensus')

@@ -51,7 +51,7 @@ export class Dispatcher {
     if (admitted || caller.access.grants.size > 0) ic().acceptMessage();
     else
       ic().trap(
-        `ACCESS_DENIED: you have no right to call ${method.name}. Ask a manager of this database for one.`,
+        `ACCESS_DENIED: The caller has no right to call ${method.name}. Ask a manager of this database for one.`,
       );
   }
 

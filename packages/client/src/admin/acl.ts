@@ -1,5 +1,5 @@
 import type { Principal } from '@dfinity/principal';
-import { countLiteral, invalidQuery, optionsOf } from '../../../schema/src/api/options.ts';
+import { countLiteral, invalidQuery, listOf, optionsOf } from '../../../schema/src/api/options.ts';
 import { RIGHTS, type Right } from '../../../schema/src/model/definitions.ts';
 import { METHODS } from '../../../schema/src/wire/service.ts';
 import type { Caller } from '../calls/caller.ts';
@@ -90,6 +90,9 @@ function fromWire(grant: WireGrant): Grant {
 
 const literal = (value: PrincipalLike): object => ({ kind: 'principal', value });
 
+const wireGrants = (grants: unknown): unknown[] =>
+  (listOf(undefined, 'The grants', grants) as Grant[]).map(toWire);
+
 export function aclApi(caller: Caller): AclApi {
   return {
     async add(principal) {
@@ -100,10 +103,10 @@ export function aclApi(caller: Caller): AclApi {
     },
     allowed: () => caller.call(ALLOWED),
     async grant(principal, grants) {
-      await caller.call(GRANT, literal(principal), grants.map(toWire));
+      await caller.call(GRANT, literal(principal), wireGrants(grants));
     },
     async revoke(principal, grants) {
-      await caller.call(REVOKE, literal(principal), grants.map(toWire));
+      await caller.call(REVOKE, literal(principal), wireGrants(grants));
     },
     list: async () =>
       (await caller.call(LIST)).map(([principal, grants]) => ({ principal, grants: grants.map(fromWire) })),

@@ -14,6 +14,7 @@ export class OpenTransaction {
   private readonly caller: Caller;
   private readonly runOutside: Run;
   private state: State = 'open';
+  private callsUnderWay = 0;
   private last: Promise<unknown> = Promise.resolve();
 
   private constructor(id: bigint, caller: Caller, run: Run) {
@@ -34,30 +35,22 @@ export class OpenTransaction {
     }
   }
 
-  readonly run: Run = (requests, options) =>
-    this.inTurn(async () => {
-      if (this.state !== 'open') throw this.ended();
-      if (options?.idempotencyKey !== undefined) {
-        throw failure(
-          'INVALID_QUERY',
-          'Inside a transaction no idempotency key is needed: the commit applies it once.',
-        );
-      }
-      try {
-        return await this.runOutside(requests, { transaction: this.id });
-      } catch (error) {
-        if (error instanceof LostCall) {
-          await this.abandon();
-          throw this.setBack('one of its calls had no answer', error);
-        }
-        // The transport can make no more calls.
-        if (hasCode(error, 'UNKNOWN_OUTCOME')) this.state = 'aborted';
-        throw error;
-      }
-    });
+  readonly run: Run = (requests, options) => {
+    this.callsUnderWay++;
+    return this.inTurn(() => this.call(requests, options).finally(() => this.callsUnderWay--));
+  };
 
   commit(): Promise<void> {
+    const isEarly = this.callsUnderWay > 0;
     return this.inTurn(async () => {
+      // A call that nobody awaits could fail unseen, or be followed by others, and half of the work would be committed.
+      if (isEarly && this.state === 'open') {
+        await this.abandon();
+        throw failure(
+          'INVALID_QUERY',
+          `Transaction ${this.id} was rolled back, as its commit came while a call was under way. Await each call on it.`,
+        );
+      }
       if (this.state === 'committed' || this.state === 'aborted') throw this.ended();
       const lost = this.state === 'open' ? await this.firstCommit() : this.ended();
       if (lost && !(await settle(this.caller, this.id, lost)))
@@ -77,6 +70,27 @@ export class OpenTransaction {
   close(): Promise<void> {
     return this.inTurn(() => this.abandon());
   }
+
+  private readonly call: Run = async (requests, options) => {
+    if (this.state !== 'open') throw this.ended();
+    if (options?.idempotencyKey !== undefined) {
+      throw failure(
+        'INVALID_QUERY',
+        'Inside a transaction no idempotency key is needed: the commit applies it once.',
+      );
+    }
+    try {
+      return await this.runOutside(requests, { transaction: this.id });
+    } catch (error) {
+      if (error instanceof LostCall) {
+        await this.abandon();
+        throw this.setBack('one of its calls had no answer', error);
+      }
+      // The transport can make no more calls.
+      if (hasCode(error, 'UNKNOWN_OUTCOME')) this.state = 'aborted';
+      throw error;
+    }
+  };
 
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.last.then(work);

@@ -1,5 +1,5 @@
 import type { Schema } from '../../../schema/src/api/index.ts';
-import { countOf, optionsOf } from '../../../schema/src/api/options.ts';
+import { checkFunction, countOf, optionsOf } from '../../../schema/src/api/options.ts';
 import type { Caller } from '../calls/caller.ts';
 import { dataApi } from '../data/data-api.ts';
 import type { Run } from '../data/run.ts';
@@ -15,6 +15,7 @@ export function transactionApi(schema: Schema, caller: Caller, run: Run, default
   const apiOf = (open: OpenTransaction): object => Object.assign(dataApi(schema, open.run), { id: open.id });
   return {
     async transaction(work: (tx: object) => unknown, given?: TransactionOptions): Promise<unknown> {
+      checkFunction('transaction', work);
       const { retries = defaultRetries } = optionsOf(undefined, 'transaction', given, ['retries']);
       for (let left = countOf(undefined, 'retries', retries); ; left--) {
         const open = await OpenTransaction.begin(caller, run);

@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.ts';
 import type { Literal, Outcome } from '../model/values.ts';
 import type { Operation } from '../query/model.ts';
 import { insert, upsert } from './inserts.ts';
-import { invalidQuery } from './options.ts';
+import { checkFunction, invalidQuery } from './options.ts';
 import type { Request } from './request.ts';
 import { sqlExecute, sqlQuery } from './sql.ts';
 import { TableCalls, type Dispatch } from './table-calls.ts';
@@ -96,6 +96,7 @@ export function buildBatch<Classes extends TableClasses, const Requests extends 
   schema: Schema<Classes>,
   build: BatchBuilder<Classes, Requests>,
 ): Batch<Requests> {
+  checkFunction('A batch', build);
   const [outer, writes] = [writesMade, [] as Request[]];
   let requests: Requests;
   try {
@@ -133,6 +134,7 @@ export function buildOperation<Classes extends TableClasses>(
   schema: Schema<Classes>,
   build: BatchBuilder<Classes, Request>,
 ): Operation<Literal> {
+  checkFunction('explain', build);
   const request = build(requestApi(schema));
   checkRequest(request, 'explain');
   return request.step.operation;

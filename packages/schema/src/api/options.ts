@@ -31,6 +31,11 @@ export function listOf(table: string | undefined, what: string, value: unknown):
   return Array.isArray(value) ? value : invalidQuery(table, `${what} must be an array.`);
 }
 
+export function checkFunction(of: string, value: unknown): void {
+  if (typeof value !== 'function')
+    invalidQuery(undefined, `${of} takes a function, which makes its calls on its argument.`);
+}
+
 export function optionsOf(
   table: string | undefined,
   of: string,

@@ -22,7 +22,10 @@ export class ParentsFirst {
 
   /** Keeps the file's keys in memory, and the rows that are waiting. */
   async *rows(): AsyncGenerator<FileRow> {
-    if (this.#keys.length === 0) return yield* this.#rows();
+    if (this.#keys.length === 0) {
+      yield* this.#rows();
+      return;
+    }
     const toCome = new Set<string>();
     for await (const row of this.#rows()) for (const key of this.#keysOf(row, 'to')) toCome.add(key);
 
