@@ -76,6 +76,7 @@ export function databaseCanister<Of extends Schema>(
     prepared: prepared.map(({ step }) => step),
   });
 
+  // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- Azle takes a canister only as a class.
   return class Cistern {
     declare static _azleCanisterClassMeta?: AzleClassMeta;
     static readonly databaseInfo: DatabaseInfo = {

@@ -8,7 +8,7 @@ import { quote } from '../../../schema/src/sql-names.ts';
 const STALE_SEARCH_INDEX = /^malformed inverted index for FTS\d table main\.([^]*)$/;
 
 /**
- * The first fault that SQLite's integrity check finds. A search index that is out of step, as a raw REPLACE leaves
+ * The first fault that SQLite's integrity check finds. A search index that is out of step, as a REPLACE can leave
  * it, holds nothing that its table does not: it is rebuilt, so that it never stands in the way of a backup.
  */
 export function damageIn(sql: SqlEngine): string | undefined {
