@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import tsconfig from './tsconfig.json' with { type: 'json' };
@@ -13,6 +14,8 @@ export default defineConfig({
   esbuild: { target: 'es2022' },
   test: {
     include: ['tests/**/*.test.ts'],
+    // The default leaves a core idle, which is half of a small machine.
+    maxWorkers: Math.min(availableParallelism(), 8),
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

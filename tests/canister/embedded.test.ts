@@ -58,7 +58,7 @@ describe('an application beside the database', () => {
       costs.push(instructions);
       return reply;
     };
-    const { notices } = connect(schema, { query });
+    const { notices } = connect(schema, { ...canister.transport(), query });
     await notices.select({ where: { text: { startsWith: 'a' } } });
     await notices.select({ where: { text: { endsWith: 'a' } } });
     expect(costs[0]).toBeLessThan(costs[1] / 2);

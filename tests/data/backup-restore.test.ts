@@ -176,7 +176,7 @@ describe('restore', () => {
         instructions = result.instructions;
         return result.reply;
       };
-      await connect(schema, { query }).people.get(1);
+      await connect(schema, { ...canister.transport(alice), query }).people.get(1);
       return instructions;
     };
     const before = await cost();
@@ -300,11 +300,16 @@ describe('restore', () => {
   });
 
   test('rebuilds a search index that is out of step, which stops no backup', async () => {
-    await db.sql.execute`REPLACE INTO people (id, full_name) VALUES (2, 'Replaced')`;
+    await db.sql.execute`DELETE FROM people_search WHERE docid = 2`;
+    await db.sql.execute`INSERT INTO people_search (docid, full_name) VALUES (2, 'Stray')`;
+    const found = async () => [
+      await db.people.exists({ search: 'ada' }),
+      await db.people.exists({ search: 'stray' }),
+    ];
+    expect(await found()).toEqual([false, true]);
     await backUp(connection().caller, 'stale.sqlite', false);
     await restoreFile(readFileSync('stale.sqlite'));
-    expect(await db.people.exists({ search: 'ada' })).toBe(false);
-    expect(await db.people.exists({ search: 'replaced' })).toBe(true);
+    expect(await found()).toEqual([true, false]);
   });
 
   test('gives an operator no right by a trigger on the access list', async () => {

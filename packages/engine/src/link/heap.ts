@@ -1,7 +1,7 @@
 import { PAGE_BYTES } from '../wasm/index.ts';
 import type { WasmModule } from '../wasm/index.ts';
 
-const DEFAULT_HEAP_MIB = 64;
+export const DEFAULT_HEAP_MIB = 64;
 const SMALLEST_HEAP_MIB = 1;
 /** Keeps every address of the engine below 2^31, and leaves JavaScript the rest of the canister's memory. */
 const LARGEST_HEAP_MIB = 1536;
