@@ -67,5 +67,5 @@ export function embeddedDatabase<Of extends Schema>(
     request.read(runner().run([request.step], caller())[0] as Outcome),
   );
   const db = Object.assign(api, calls);
-  return db as EmbeddedDatabase<Of>;
+  return db;
 }
