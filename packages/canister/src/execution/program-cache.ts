@@ -1,4 +1,5 @@
 import type { Engine } from '../../../engine/src/engine.ts';
+import type { StorageUsage } from '../../../engine/src/storage/storage-engine.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../schema/src/model/values.ts';
 import type { Step } from '../../../schema/src/query/model.ts';
@@ -24,6 +25,7 @@ const OVERHEAD = 512;
 /** In the engine it need not: a short statement can have a vast program. */
 const SHARE_OF_HEAP = 1 / 4;
 const weightOf = (shape: string): number => shape.length + OVERHEAD;
+const withoutViews = ({ heapBytes, viewBytes }: StorageUsage): number => heapBytes - viewBytes;
 
 /** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
 export class ProgramCache {
@@ -57,7 +59,7 @@ export class ProgramCache {
 
   #plan(source: Source, shape: string, access: Access): Program {
     this.#hasGrown = true;
-    this.#idleBytes ??= this.#engineBytes();
+    this.#idleBytes ??= withoutViews(this.#engine.storage.usage());
     const planned = this.pin(source, shape, access);
     this.#evictable.push({ source, shape, access });
     this.#weight += weightOf(shape);
@@ -92,14 +94,10 @@ export class ProgramCache {
   }
 
   #exceedsShare(): boolean {
-    const bytes = this.#engineBytes();
+    const usage = this.#engine.storage.usage();
+    const bytes = withoutViews(usage);
     // The first measure was taken with a request's values in the heap.
     this.#idleBytes = Math.min(this.#idleBytes ?? bytes, bytes);
-    return bytes - this.#idleBytes > this.#engine.storage.usage().heapLimitBytes * SHARE_OF_HEAP;
-  }
-
-  #engineBytes(): number {
-    const { heapBytes, viewBytes } = this.#engine.storage.usage();
-    return heapBytes - viewBytes;
+    return bytes - this.#idleBytes > usage.heapLimitBytes * SHARE_OF_HEAP;
   }
 }
