@@ -144,6 +144,23 @@ describe('migrations', () => {
     expect(engine.sql.query('PRAGMA foreign_keys')).toEqual([[1]]);
   });
 
+  it.each([
+    'ALTER TABLE parent ADD COLUMN twin REFERENCES parent DEFAULT 9',
+    'ALTER TABLE child ADD COLUMN second REFERENCES parent DEFAULT 9',
+    'DELETE FROM parent',
+    'CREATE VIEW v AS SELECT 1 AS n; CREATE TRIGGER t INSTEAD OF INSERT ON v BEGIN DELETE FROM parent; END; INSERT INTO v VALUES (1)',
+    'DROP TABLE parent; CREATE TABLE parent (id INTEGER PRIMARY KEY)',
+    'PRAGMA legacy_alter_table = ON; ALTER TABLE parent RENAME TO former; CREATE TABLE parent (id INTEGER PRIMARY KEY)',
+    "PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = replace(sql, 'S parent', 'S gone')",
+  ])('find the foreign key that is broken by %s', (script) => {
+    const next = [
+      first,
+      migrationFile('2_break.sql', script),
+      migrationFile('3_fine.sql', 'CREATE TABLE more (n)'),
+    ];
+    expect(() => applyMigrations(scratchDatabase([first]), next, quiet)).toThrow(/A foreign key is broken/);
+  });
+
   it('refuse to run inside a transaction, where foreign keys would cascade', () => {
     const engine = scratchDatabase([first]);
     engine.sql.begin();

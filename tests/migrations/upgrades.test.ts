@@ -102,6 +102,20 @@ describe('a canister', () => {
     await refuses(first, /10_tidy.sql has been applied, but is missing/);
   });
 
+  it('adds tables and columns at a cost that does not grow with the rows that have foreign keys', async () => {
+    const additions = `CREATE TABLE tags (note INTEGER REFERENCES notes ON DELETE CASCADE);
+      CREATE TRIGGER untag AFTER UPDATE ON notes BEGIN DELETE FROM tags WHERE note = old.id; END;
+      CREATE TABLE colours (name TEXT); ALTER TABLE colours ADD COLUMN hue INTEGER;`;
+    const next = await build({ ...FIRST, '10_add.sql': additions });
+    const costWith = async (rows) => {
+      const { canister, db } = installed(first);
+      await db.notes.insertMany(Array.from({ length: rows }, () => ({ body: '', author: 7 })));
+      return canister.upgrade(next, { arg: upgradeArg() }).instructions;
+    };
+    // Verifying a row takes over 500 instructions.
+    expect((await costWith(50_001)) - (await costWith(1))).toBeLessThan(50_000 * 50);
+  });
+
   it('goes on serving its old data after an edited migration, and one out of order', async () => {
     const { refuses } = installed(first);
     await refuses(

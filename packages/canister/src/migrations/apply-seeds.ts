@@ -1,8 +1,9 @@
 import type { Engine } from '../../../engine/src/engine.ts';
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import type { MigrationFile, SeedFile } from '../build-contract.ts';
+import { verifyForeignKeys } from './foreign-keys.ts';
 import { addToHistory, readHistory } from './history.ts';
-import { atomically, fileFailure, runScript, verifyForeignKeys, type Log } from './scripts.ts';
+import { atomically, fileFailure, runScript, type Log } from './scripts.ts';
 
 /**
  * Runs the seeds that have not run yet, all or none, and returns their names. One that has run may be edited or

@@ -1,4 +1,4 @@
-import { SqliteError, type SqlEngine, type SqlValue } from '../../../engine/src/sql/sql-engine.ts';
+import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import { failure, messageOf, type CisternError } from '../../../schema/src/errors.ts';
 import type { MigrationFile } from '../build-contract.ts';
 import { repairSearchIndexes } from '../search-indexes.ts';
@@ -35,25 +35,6 @@ export function fileFailure(role: 'Migration' | 'Seed', name: string, error: unk
     `${role} ${name} failed${line}: ${messageOf(error)}`,
     {},
     { cause: error },
-  );
-}
-
-/** Throws if a row refers to one that does not exist. `after` names the files to blame. */
-export function verifyForeignKeys(sql: SqlEngine, after: string): void {
-  let broken: SqlValue[] | undefined;
-  try {
-    [broken] = sql.query('SELECT "table", rowid, parent FROM pragma_foreign_key_check LIMIT 1');
-  } catch (error) {
-    const message = `The foreign keys cannot be verified after ${after}: ${messageOf(error)}`;
-    throw failure('MIGRATION_FAILED', message, {}, { cause: error });
-  }
-  if (broken === undefined) return;
-  const [table, rowid, parent] = broken as [string, number | bigint | null, string];
-  const row = rowid === null ? 'a row' : `the row with rowid ${rowid}`;
-  throw failure(
-    'MIGRATION_FAILED',
-    `A foreign key is broken after ${after}: ${row} of ${table} refers to a row of ${parent} that does not exist.`,
-    { table },
   );
 }
 

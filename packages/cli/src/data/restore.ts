@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { verifyForeignKeys } from '../../../canister/src/migrations/scripts.ts';
+import { verifyForeignKeys } from '../../../canister/src/migrations/foreign-keys.ts';
 import { headerProblem, HEADER_BYTES } from '../../../canister/src/operations/file-header.ts';
 import type { Restored } from '../../../canister/src/operations/switch-over.ts';
 import type { Caller } from '../../../client/src/calls/caller.ts';

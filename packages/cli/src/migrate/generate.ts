@@ -1,5 +1,5 @@
 import type { MigrationFile } from '../../../canister/src/build-contract.ts';
-import { verifyForeignKeys } from '../../../canister/src/migrations/scripts.ts';
+import { verifyForeignKeys } from '../../../canister/src/migrations/foreign-keys.ts';
 import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
