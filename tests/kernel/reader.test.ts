@@ -239,7 +239,8 @@ it('the call itself is read and answered through ic0', () => {
     })),
   );
   expect([call.caller(), call.decoder(['text']).decode()]).toEqual(['ab04', '["hello"]']);
-  call.reply.sendCount(2 ** 40);
+  call.reply.writeCount(2 ** 40);
+  call.reply.send();
   call.reply.send(argument);
   expect(replies).toEqual([
     message([variant({ Ok: 'nat64' })], [{ Ok: 2n ** 40n }]),

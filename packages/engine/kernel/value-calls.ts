@@ -73,7 +73,7 @@ enum Operation {
   ReplyBytes,
   Send,
   SendBytes,
-  SendCount,
+  WriteCount,
 }
 
 const digest = memory.data(DIGEST_BYTES, 8);
@@ -152,8 +152,8 @@ function succeeds(operation: i32): bool {
       return replyFits() && answer(reply.data, reply.length);
     case Operation.SendBytes:
       return fitsReply(inputLength()) && answer(inputPointer(), inputLength());
-    case Operation.SendCount:
-      return replyWithCount(<i64>getFloat(0)) && answer(reply.data, reply.length);
+    case Operation.WriteCount:
+      return replyWithCount(<i64>getFloat(0));
     case Operation.ColumnNames:
       return offer(columnNames);
     case Operation.TakeBlobs:

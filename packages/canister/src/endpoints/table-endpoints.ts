@@ -40,9 +40,12 @@ function dataEndpoint(
       const { values } = database.engine;
       const transaction = values.transactionId();
       const program = database.programs.get(source, shape, caller.access);
-      const count = database.execute(program, caller, transaction, (context) => program.run(format, context));
-      if (reply === 'count') values.reply.sendCount(count);
-      else values.reply.send(bytes);
+      database.execute(program, caller, transaction, (context) => {
+        const count = program.run(format, context);
+        // The reply takes memory, and nothing may fail once the write is kept.
+        if (reply === 'count') values.reply.writeCount(count);
+      });
+      values.reply.send(bytes);
     },
     repeatable: {
       source,

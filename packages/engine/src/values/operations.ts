@@ -29,4 +29,4 @@ export const SET_COUNT = 90;
 export const REPLY_BYTES = 91;
 export const SEND = 92;
 export const SEND_BYTES = 93;
-export const SEND_COUNT = 94;
+export const WRITE_COUNT = 94;

@@ -6,8 +6,8 @@ import {
   REPLY_BYTES,
   SEND,
   SEND_BYTES,
-  SEND_COUNT,
   SET_COUNT,
+  WRITE_COUNT,
 } from './operations.ts';
 import type { ValueEngine } from './value-engine.ts';
 
@@ -37,8 +37,8 @@ export function replyWriter(bridge: Bridge): ValueEngine['reply'] {
       if ((bytes ? bridge.callWithBytes(SEND_BYTES, bytes) : bridge.call(SEND)) === FAILED)
         throw takeError(bridge);
     },
-    sendCount(count) {
-      callWithCount(SEND_COUNT, count);
+    writeCount(count) {
+      callWithCount(WRITE_COUNT, count);
     },
   };
 }

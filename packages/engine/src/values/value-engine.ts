@@ -163,7 +163,7 @@ export interface ValueEngine {
     bytes(): Uint8Array;
     /** Answers the call with the reply, or with `bytes`. The reply and the slots are then gone. */
     send(bytes?: Uint8Array): void;
-    /** Answers the call with `variant { Ok : nat64 }`. */
-    sendCount(count: number): void;
+    /** Makes the reply `variant { Ok : nat64 }`. */
+    writeCount(count: number): void;
   };
 }
