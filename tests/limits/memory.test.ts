@@ -1,4 +1,5 @@
 // What a caller sends can use up a heap, but must leave it as it was. The engine's heap here is 8 MiB.
+import { IDL } from '@dfinity/candid';
 import { describe, expect, it } from 'vitest';
 import { METHODS } from '../../packages/schema/src/wire/service.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
@@ -77,6 +78,21 @@ describe('the database goes on serving', () => {
     for (let number = 0; number < 45; number++) expect(write(sprawling(number)).Err).toBeUndefined();
     expect(engineBytes()).toBeLessThan(4 * MIB);
     expectServing();
+  });
+
+  it("when earlier requests' plans hold the only room, and applies a write once", () => {
+    const crowd = () => {
+      times(8, (number) => write(sprawling(100 + number)));
+      canister.update('fill_heap', IDL.encode([IDL.Nat32], [20_000]));
+    };
+    const large = times(100, (number) => sql(`SELECT ${number} FROM teams`));
+    crowd();
+    expect(read(large).Err).toBeUndefined();
+    canister.update('free_heap');
+    crowd();
+    expect(write([file(1, 10), ...large]).Err).toBeUndefined();
+    canister.update('free_heap');
+    expect(write(removeFiles).Ok[0].count).toBe(1n);
   });
 
   it('beside a long transaction of such shapes, which then commits after another write', () => {

@@ -29,8 +29,7 @@ export class Dispatcher {
     try {
       const caller = this.#caller();
       if (!endpoint.guard.admits(caller, database)) throw this.#denial();
-      const shape = this.decoder.decode();
-      endpoint.handle(shape, caller, database);
+      const shape = this.#answer(caller);
       if (endpoint.repeatable && endpoint.method.mode === 'update')
         this.#shortcuts.learn(endpoint.repeatable.source, shape, caller.access);
       database.programs.trim(false);
@@ -53,6 +52,20 @@ export class Dispatcher {
       ic().trap(
         `ACCESS_DENIED: The caller has no right to call ${method.name}. Ask a manager of this database for one.`,
       );
+  }
+
+  /** Returns the request's shape. */
+  #answer(caller: Caller, isRetry = false): string {
+    const endpoint = this.#endpoint;
+    try {
+      const shape = this.decoder.decode();
+      endpoint.handle(shape, caller, this.#database);
+      return shape;
+    } catch (error) {
+      // Other updates, such as a commit, can end something even when they fail.
+      if (isRetry || (!endpoint.repeatable && endpoint.method.mode === 'update')) throw error;
+      return this.#database.programs.retryWithRoom(error, () => this.#answer(caller, true));
+    }
   }
 
   #caller(): Caller {

@@ -28,6 +28,9 @@ export class LocalRunner {
     let outcomes: Outcome[] | undefined;
     try {
       return (outcomes = this.#runLoaded(steps, shape, caller));
+    } catch (error) {
+      const again = (): Outcome[] => this.#runLoaded(steps, this.#load(steps), caller);
+      return (outcomes = this.database.programs.retryWithRoom(error, again));
     } finally {
       this.database.programs.trim(outcomes === undefined);
     }

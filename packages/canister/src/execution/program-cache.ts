@@ -1,5 +1,6 @@
 import type { Engine } from '../../../engine/src/engine.ts';
 import type { StorageUsage } from '../../../engine/src/storage/storage-engine.ts';
+import { hasCode } from '../../../schema/src/errors.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
 import type { Slot } from '../../../schema/src/model/values.ts';
 import type { Step } from '../../../schema/src/query/model.ts';
@@ -81,16 +82,33 @@ export class ProgramCache {
     // Plans prepare some statements only when they first need them, so memory can run short without a new one.
     if (!this.#hasGrown && !hasFailed) return;
     this.#hasGrown = false;
-    while (this.#weight > CAPACITY || this.#exceedsShare()) {
-      const oldest = this.#evictable.shift();
-      if (!oldest) return;
-      const { source, shape, access } = oldest;
-      const known = source.programs.get(shape);
-      known?.get(access)?.dispose();
-      known?.delete(access);
-      if (known?.size === 0) source.programs.delete(shape);
-      this.#weight -= weightOf(shape);
+    while (this.#evictable.length > 0 && (this.#weight > CAPACITY || this.#exceedsShare()))
+      this.#evictOldest();
+  }
+
+  /**
+   * Follows a failed request: throws its error, unless the request succeeds once earlier ones' plans are gone.
+   * They lie all over the heap, so even a few can leave no room for a large value.
+   */
+  retryWithRoom<Result>(error: unknown, request: () => Result): Result {
+    const ownPlans = this.#hasGrown ? 1 : 0;
+    if (!hasCode(error, 'OUT_OF_MEMORY') || this.#evictable.length <= ownPlans) throw error;
+    while (this.#evictable.length > 0) this.#evictOldest();
+    try {
+      return request();
+    } catch (second) {
+      // The first failure may have ended a transaction, and is still the cause.
+      throw hasCode(second, 'TRANSACTION_ABORTED') ? error : second;
     }
+  }
+
+  #evictOldest(): void {
+    const { source, shape, access } = this.#evictable.shift() as Entry;
+    const known = source.programs.get(shape);
+    known?.get(access)?.dispose();
+    known?.delete(access);
+    if (known?.size === 0) source.programs.delete(shape);
+    this.#weight -= weightOf(shape);
   }
 
   #exceedsShare(): boolean {
