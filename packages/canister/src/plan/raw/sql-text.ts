@@ -39,10 +39,11 @@ export function checkedStatement(sql: string, kind: 'read' | 'write', given: num
   if (sql.includes('\0')) throw invalid('SQL cannot hold a NUL character. Bind the value instead.');
   const code = codeOf(sql);
   if (!FIRST_WORDS[kind].test(code)) {
-    const allowed = kind === 'read' ? 'a SELECT' : 'a SELECT, INSERT, UPDATE or DELETE';
-    throw invalid(
-      `The statement must be ${allowed}. The structure of the database is changed by migrations.`,
-    );
+    const allowed =
+      kind === 'read'
+        ? 'A query must be a SELECT; an operator can also execute an INSERT, UPDATE or DELETE'
+        : 'The statement must be a SELECT, INSERT, UPDATE or DELETE';
+    throw invalid(`${allowed}. The structure of the database is changed by migrations.`);
   }
   // SQLite lets a named parameter end in brackets that hold anything, which could hide a quote from this reading.
   if (/[@:#]|[^\w$]\$/.test(code))
