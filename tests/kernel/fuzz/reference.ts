@@ -1,5 +1,6 @@
 // @dfinity/candid as the fuzzer's second opinion. Importing this changes that library for the whole process.
 import { IDL, lebDecode } from '@dfinity/candid';
+import { Principal } from '@dfinity/principal';
 
 const MOST_STEPS = 300_000;
 let steps = 0;
@@ -28,6 +29,13 @@ IDL.VecClass.prototype.decodeValue = function (pipe, type) {
   const items = [];
   for (let left = lebDecode(pipe); left > 0n; left--) items.push(this._type.decodeValue(pipe, wire._type));
   return items;
+};
+
+// It takes a principal of any length, where the IC and Rust's Candid take 29 bytes.
+const { fromUint8Array } = Principal;
+Principal.fromUint8Array = function (bytes) {
+  if (bytes.length > 29) throw new Error('The principal is too long');
+  return fromUint8Array.call(this, bytes);
 };
 
 const { decodeValue: decodeInt } = IDL.IntClass.prototype;
