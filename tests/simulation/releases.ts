@@ -2,6 +2,8 @@ import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
 import { schema } from '../fixtures/simulation/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
+export const HEAP_MIB = 8;
+
 const HALVE = { '002_halve.sql': 'UPDATE teams SET budget = budget / 2;' };
 
 /** It passes on the empty tables of a build. Given a tag, it changes rows and then breaks a foreign key. */
@@ -16,7 +18,7 @@ const LATER_MIGRATIONS = { first: {}, second: HALVE, broken: { ...HALVE, ...BREA
 
 export async function buildRelease(name) {
   const migrations = { '001_schema.sql': generateMigration(schema, []).sql, ...LATER_MIGRATIONS[name] };
-  return (await buildFixture('simulation', { migrations, heapMiB: 8 })).wasm;
+  return (await buildFixture('simulation', { migrations, heapMiB: HEAP_MIB })).wasm;
 }
 
 export async function buildReleases() {

@@ -1,16 +1,20 @@
 // Reads and writes: each is sent, and its reply is judged by the model.
+import { encode } from '../../../packages/schema/src/candid/encode.ts';
 import { checkRows, readDump } from '../checks.ts';
 import { Generator } from '../generate.ts';
 import { messageOf, SIGNED_IN } from '../messages.ts';
 import { canonical, perform, unknownKey, writes } from '../model/requests.ts';
 import { TABLES } from '../model/tables.ts';
 import { Random } from '../random.ts';
+import { HEAP_MIB } from '../releases.ts';
 import { DAY, insist, same } from '../world.ts';
 import { isRefusedAsEnded } from './transactions.ts';
 
 /** Most requests have one of this many forms, which give way to new ones in turn. */
 const USUAL_FORMS = 24;
 const CROWDED = 24;
+/** A write holds its values several times over, so beside open transactions one of this size may not fit the heap. */
+const LARGE_MESSAGE_BYTES = (HEAP_MIB * 2 ** 20) / 16;
 
 function draw(world, transaction) {
   const { random } = world;
@@ -87,12 +91,16 @@ function generatedKeys(world, { operations, transaction }, answers) {
   return { keys, newKey };
 }
 
+function bytesOf(request) {
+  const { method, args } = messageOf(request);
+  return Buffer.from(encode(method.args, args));
+}
+
 /** What an idempotency key makes of the request, if the key is known. */
 function earlierUse(world, request) {
   const kept = request.key && writes(request) && world.keys.get(`${request.caller} ${request.key}`);
   if (!kept || kept.time < world.now - DAY) return undefined;
-  const isSame = JSON.stringify(kept.operations) === JSON.stringify(request.operations);
-  return isSame ? { results: kept.results } : { codes: ['INVALID_QUERY'] };
+  return kept.message.equals(bytesOf(request)) ? { results: kept.results } : { codes: ['INVALID_QUERY'] };
 }
 
 export function send(world, drawn, options) {
@@ -108,7 +116,11 @@ export function send(world, drawn, options) {
   const isAllowed = operations.every((operation) => rights.allows(operation));
   const isRecorded = transaction?.owner === caller && method.mode === 'update' && reply.code !== 'TRAP';
   if (isRecorded) transaction.rights.push(rights);
+  if (isRecorded && ['OUT_OF_MEMORY', 'LIMIT_EXCEEDED'].includes(reply.code))
+    transaction.cutShort.push([...transaction.records, { request, rights, keys: new Map() }]);
   if (world.isFault(reply)) return;
+  if (reply.code === 'OUT_OF_MEMORY' && bytesOf(request).length > LARGE_MESSAGE_BYTES)
+    return world.count('fault: no room for a large request');
   if (transaction && isAllowed && isRefusedAsEnded(world, transaction, caller, reply, method.mode)) return;
   if (transaction?.isStrained && reply.code === 'LIMIT_EXCEEDED')
     return world.count('fault: transaction memory full');
@@ -136,8 +148,12 @@ export function send(world, drawn, options) {
   } else if (answer && writes(request)) {
     world.data = expected.data;
     world.history.push({ records: [record] });
-    const kept = { time: world.now, operations, results: answer };
-    if (request.key) world.keys.set(`${caller} ${request.key}`, kept);
+    if (request.key)
+      world.keys.set(`${caller} ${request.key}`, {
+        time: world.now,
+        message: bytesOf(request),
+        results: answer,
+      });
   }
 }
 

@@ -47,13 +47,17 @@ export function begin(world) {
   const reply = world.call(owner, METHODS.beginTransaction, []);
   world.note('begin', owner, reply);
   if (world.isFault(reply)) return;
-  const isFull =
-    open.length >= limits.openInAll ||
-    open.filter((other) => other.owner === owner).length >= limits.openPerPrincipal ||
-    (!hasGrant && open.filter((other) => !other.hasGrant).length >= limits.openInAll / 2);
-  const refusal = owner === 'anonymous' ? 'ACCESS_DENIED' : isFull ? 'LIMIT_EXCEEDED' : undefined;
-  same(reply.code, refusal, 'A transaction is begun, or refused.');
-  if (refusal) return;
+  const refusalBeside = (others) => {
+    const isFull =
+      others.length >= limits.openInAll ||
+      others.filter((other) => other.owner === owner).length >= limits.openPerPrincipal ||
+      (!hasGrant && others.filter((other) => !other.hasGrant).length >= limits.openInAll / 2);
+    return owner === 'anonymous' ? 'ACCESS_DENIED' : isFull ? 'LIMIT_EXCEEDED' : undefined;
+  };
+  // One that was aborted for its memory has left its place, though no reply has said so yet.
+  const due = [open, open.filter(({ isStrained }) => !isStrained)].map(refusalBeside);
+  insist(due.includes(reply.code), 'A transaction is begun, or refused.', due);
+  if (reply.code) return;
   insist(reply.ok > (world.lastId ?? 0n), 'A transaction id is used twice.');
   world.lastId = reply.ok;
   const ended = world.transactions.filter(({ state }) => state !== 'open').slice(-REMEMBERED);
@@ -63,11 +67,14 @@ export function begin(world) {
     hasGrant,
     state: 'open',
     begun: world.now,
+    start: world.data,
     data: world.data,
     snapshot: world.history.length,
     highest: world.data.highest,
     /** Its update calls. What it reads by query calls is no part of them, which is snapshot isolation. */
     records: [],
+    /** For each call that ran out of memory, the records up to it. What it had read by then still counts. */
+    cutShort: [],
     /** The owner's rights at each of them. */
     rights: [],
     handedOut: new Set(),
@@ -136,6 +143,11 @@ function mayHaveLostKey(world, { records, highest }) {
     );
 }
 
+function hasChangedUnderCutShort(world, { start, cutShort }) {
+  const usedByLast = (data, records) => JSON.stringify(rerun(data, records).outcomes.at(-1).used);
+  return cutShort.some((records) => usedByLast(start, records) !== usedByLast(world.data, records));
+}
+
 function judge(world, transaction, { code }) {
   const { records, owner, snapshot } = transaction;
   const rights = world.rightsOf(owner);
@@ -160,7 +172,9 @@ function judge(world, transaction, { code }) {
     same(code, 'CONFLICT', 'A commit failed.');
     const before = JSON.stringify(all(records, 'used'));
     insist(
-      before !== JSON.stringify(all(outcomes, 'used')) || mayHaveLostKey(world, transaction),
+      before !== JSON.stringify(all(outcomes, 'used')) ||
+        mayHaveLostKey(world, transaction) ||
+        hasChangedUnderCutShort(world, transaction),
       'A conflict, though nothing that it used has changed.',
       ...records,
     );
