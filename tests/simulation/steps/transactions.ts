@@ -70,7 +70,6 @@ export function begin(world) {
     start: world.data,
     data: world.data,
     snapshot: world.history.length,
-    highest: world.data.highest,
     /** Its update calls. What it reads by query calls is no part of them, which is snapshot isolation. */
     records: [],
     /** For each call that ran out of memory, the records up to it. What it had read by then still counts. */
@@ -132,7 +131,7 @@ export function commit(world, transaction) {
 }
 
 /** No reply shows the keys that a failed insert drew, and another caller may since have chosen one of them itself. */
-function mayHaveLostKey(world, { records, highest }) {
+function mayHaveLostKey(world, { records, start: { highest } }) {
   const isChosen = (table) =>
     world.data.rows(table).some((row) => !row.isGenerated && row.id > (highest[table] ?? 0));
   return records
