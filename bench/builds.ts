@@ -2,8 +2,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { buildCanister } from '../packages/cli/src/build/build-canister.ts';
-import { PACKAGE_ROOT } from '../packages/engine/src/package-files.ts';
+import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
+import { PACKAGE_ROOT } from '../packages/linker/src/package-files.ts';
 import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
 
 const inProject = (path: string): string => join(PACKAGE_ROOT, path);

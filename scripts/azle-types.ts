@@ -1,7 +1,7 @@
 // Writes the declarations that tsconfig.json names for `azle`.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { CACHE_FOLDER } from '../packages/engine/src/package-files.ts';
+import { CACHE_FOLDER } from '../packages/linker/src/package-files.ts';
 import { writeAzleTypes } from './packaging/copy-azle.ts';
 
 const target = join(CACHE_FOLDER, 'azle-types');

@@ -1,12 +1,12 @@
 // Real Candid messages to the database's endpoints.
 import type { LocalCanister } from 'cistern-db/testing';
-import { syncApi, type Request } from '../../packages/schema/src/api/index.ts';
-import { decode } from '../../packages/schema/src/candid/decode.ts';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
-import type { Method } from '../../packages/schema/src/candid/types.ts';
+import { syncApi, type Request } from '../../packages/query/src/index.ts';
+import { decode } from '../../packages/protocol/src/candid/decode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
+import type { Method } from '../../packages/protocol/src/candid/types.ts';
 import type { TableDef } from '../../packages/schema/src/model/definitions.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
-import { tableMethods, WHERE_FIELD, type TableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
+import { tableMethods, WHERE_FIELD, type TableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { JOBS, type Task } from '../canisters/jobs.ts';
 import { schema } from '../canisters/schema.ts';
 import { costOf, sum, type Cost } from '../cost.ts';

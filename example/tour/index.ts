@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { IDL } from '@dfinity/candid';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
-import { findProject } from '../../packages/cli/src/project.ts';
+import { findProject } from '../../packages/toolchain/src/project.ts';
 import { schema } from '../schema.ts';
 import { Narrator } from './narrator.ts';
 import { buildNextRelease } from './next-release.ts';

@@ -1,8 +1,8 @@
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
-import type { Project } from '../../packages/cli/src/project.ts';
+import { buildCanister } from '../../packages/toolchain/src/build-canister.ts';
+import type { Project } from '../../packages/toolchain/src/project.ts';
 
 /** The example's database, built with one more migration. */
 export async function buildNextRelease(project: Project): Promise<Uint8Array> {

@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKED_AZLE } from '../../packages/cli/src/build/azle-files.ts';
-import { engineModule, PACKED_ENGINE } from '../../packages/engine/src/link/engine-module.ts';
-import { dependencyFolder, PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { PACKED_AZLE } from '../../packages/linker/src/azle-files.ts';
+import { engineModule, PACKED_ENGINE } from '../../packages/linker/src/link/engine-module.ts';
+import { dependencyFolder, PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { copyAzle, writeAzleTypes } from './copy-azle.ts';
 
 const dist = join(PACKAGE_ROOT, 'dist');

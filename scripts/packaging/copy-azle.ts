@@ -1,8 +1,8 @@
 import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { azleFolder, TEMPLATE_PATH } from '../../packages/cli/src/build/azle-files.ts';
-import { CANDID_PARSER_FOLDER } from '../../packages/cli/src/migrate/rehearse/parse-did.ts';
+import { azleFolder, TEMPLATE_PATH } from '../../packages/linker/src/azle-files.ts';
+import { CANDID_PARSER_FOLDER } from '../../packages/migrate/src/rehearse/parse-did.ts';
 
 /** Azle's library for canisters, and the files that it takes types from. */
 const SOURCE_FOLDERS = ['src/stable/lib', 'src/exports/canisters'];

@@ -2,7 +2,7 @@ import { Principal } from 'cistern-db';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, expect, test } from 'vitest';
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { schema } from '../fixtures/bank/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';

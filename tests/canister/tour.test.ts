@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { buildExample } from '../support/build.ts';
 import { run, TYPESCRIPT } from '../support/cli.ts';
 

@@ -4,10 +4,10 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
-import { bundleCanister } from '../../packages/cli/src/build/bundle.ts';
+import { buildCanister } from '../../packages/toolchain/src/build-canister.ts';
+import { bundleCanister } from '../../packages/toolchain/src/bundle/bundle.ts';
 import { initProject } from '../../packages/cli/src/init/init-project.ts';
-import { findProject, loadSchema } from '../../packages/cli/src/project.ts';
+import { findProject, loadSchema } from '../../packages/toolchain/src/project.ts';
 import { buildFixture } from '../support/build.ts';
 import { cistern } from '../support/cli.ts';
 

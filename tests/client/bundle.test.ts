@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 test("a browser's bundle holds no Azle, SQLite, agent or Node module, and stays small", async () => {
   const { metafile, outputFiles } = await build({
@@ -28,6 +28,8 @@ test("a browser's bundle holds no Azle, SQLite, agent or Node module, and stays 
     '@dfinity/principal',
     '@noble/hashes',
     'packages/client',
+    'packages/protocol',
+    'packages/query',
     'packages/schema',
     'reflect-metadata',
   ]);

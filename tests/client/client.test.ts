@@ -6,7 +6,7 @@ import { Column, defineSchema, HasMany, Table } from 'cistern-db';
 import { agentTransport, connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
-import { startDevServer } from '../../packages/cli/src/dev/dev-server.ts';
+import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import { codeOf, observe } from '../fixtures/client/observe.ts';
 import { schema } from '../fixtures/client/schema.ts';
 import { buildFixture } from '../support/build.ts';

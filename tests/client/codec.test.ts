@@ -2,10 +2,10 @@ import { IDL } from '@dfinity/candid';
 import { Principal } from '@dfinity/principal';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decode } from '../../packages/schema/src/candid/decode.ts';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
-import { printService } from '../../packages/schema/src/candid/print.ts';
-import { fullHeader } from '../../packages/schema/src/candid/type-table.ts';
+import { decode } from '../../packages/protocol/src/candid/decode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
+import { printService } from '../../packages/protocol/src/candid/print.ts';
+import { fullHeader } from '../../packages/protocol/src/candid/type-table.ts';
 import {
   blob,
   named,
@@ -16,10 +16,10 @@ import {
   tuple,
   variant,
   vec,
-} from '../../packages/schema/src/candid/types.ts';
-import { Filter } from '../../packages/schema/src/wire/query.ts';
-import { METHODS, query, update } from '../../packages/schema/src/wire/service.ts';
-import { Cell, Input, nullable, scalar, Value } from '../../packages/schema/src/wire/values.ts';
+} from '../../packages/protocol/src/candid/types.ts';
+import { Filter } from '../../packages/protocol/src/methods/query.ts';
+import { METHODS, query, update } from '../../packages/protocol/src/methods/service.ts';
+import { Cell, Input, nullable, scalar, Value } from '../../packages/protocol/src/methods/values.ts';
 import { toIdl } from '../support/idl.ts';
 
 const SEEDED = { seed: 5, numRuns: 400 };

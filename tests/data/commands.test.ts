@@ -4,7 +4,7 @@ import { Principal } from '@dfinity/principal';
 import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { devFiles } from '../../packages/cli/src/dev/server-file.ts';
+import { devFiles } from '../../packages/dev/src/server-file.ts';
 import { loadIdentity } from '../../packages/cli/src/remote/identity.ts';
 import { resolveTarget } from '../../packages/cli/src/remote/target.ts';
 import { schema } from '../fixtures/data/schema.ts';

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { fileRows, writableNames } from '../../packages/cli/src/data/import/file-rows.ts';
-import { jsonObjects } from '../../packages/cli/src/data/import/json-objects.ts';
-import { jsonRow } from '../../packages/cli/src/data/values/write-cell.ts';
-import { declaredTable } from '../../packages/cli/src/remote/tables.ts';
+import { fileRows, writableNames } from '../../packages/transfer/src/import/file-rows.ts';
+import { jsonObjects } from '../../packages/transfer/src/import/json-objects.ts';
+import { jsonRow } from '../../packages/transfer/src/values/write-cell.ts';
+import { declaredTable } from '../../packages/transfer/src/remote/tables.ts';
 import { schema } from '../fixtures/data/schema.ts';
 import { cistern, enterProject } from './support.ts';
 

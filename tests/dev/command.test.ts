@@ -13,8 +13,8 @@ import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { schema } from '../../example/schema.ts';
 import { register } from '../../packages/cli/src/commands/dev.ts';
-import { readDevServer } from '../../packages/cli/src/dev/server-file.ts';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { readDevServer } from '../../packages/dev/src/server-file.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { CISTERN } from '../support/cli.ts';
 import { hasIcp, icpIn } from '../support/icp.ts';
 

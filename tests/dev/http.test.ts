@@ -6,9 +6,9 @@ import { Secp256k1KeyIdentity } from '@dfinity/identity-secp256k1';
 import { Principal } from '@dfinity/principal';
 import { LocalHost } from 'cistern-db/testing';
 import { afterAll, describe, expect, it } from 'vitest';
-import { startDevServer } from '../../packages/cli/src/dev/dev-server.ts';
-import { decodeCbor, encodeCbor } from '../../packages/cli/src/dev/http/cbor.ts';
-import { emitModule, parseModule } from '../../packages/engine/src/wasm/index.ts';
+import { startDevServer } from '../../packages/dev/src/dev-server.ts';
+import { decodeCbor, encodeCbor } from '../../packages/dev/src/http/cbor.ts';
+import { emitModule, parseModule } from '../../packages/linker/src/wasm/index.ts';
 import { numberIn, watCanister } from '../support/wat.ts';
 
 const code = watCanister(`

@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { LocalHost } from 'cistern-db/testing';
 import { afterAll, describe, expect, it } from 'vitest';
-import { Journal, readJournal } from '../../packages/cli/src/dev/state/journal.ts';
-import { lock } from '../../packages/cli/src/dev/state/lock.ts';
-import { SavedState } from '../../packages/cli/src/dev/state/saved-state.ts';
+import { Journal, readJournal } from '../../packages/dev/src/state/journal.ts';
+import { lock } from '../../packages/dev/src/state/lock.ts';
+import { SavedState } from '../../packages/dev/src/state/saved-state.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
 import { numbers, watCanister } from '../support/wat.ts';
 

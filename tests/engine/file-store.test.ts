@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
-import { FileStore } from '../../packages/engine/src/node/index.ts';
+import { FileStore } from '../../packages/node-engine/src/index.ts';
 import { PlainSqlite, plainRows } from '../support/stable-memory.ts';
 import { open, sameBytes, series } from './helpers.ts';
 

@@ -1,4 +1,4 @@
-import { MemoryStore, openNodeEngine, sqliteFileOf } from '../../packages/engine/src/node/index.ts';
+import { MemoryStore, openNodeEngine, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
 
 export const MIB = 2 ** 20;
 

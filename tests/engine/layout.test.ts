@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MemoryStore, openSqliteFile, sqliteFileOf } from '../../packages/engine/src/node/index.ts';
+import { MemoryStore, openSqliteFile, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
 import { databaseIn, layoutOf, PlainSqlite, plainRows, regionIn } from '../support/stable-memory.ts';
 import { errorOf, MIB, open, sameBytes, series } from './helpers.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MemoryStore } from '../../packages/engine/src/node/index.ts';
+import { MemoryStore } from '../../packages/node-engine/src/index.ts';
 import { databaseIn, layoutOf, plainRows } from '../support/stable-memory.ts';
 import { errorOf, MIB, open, sameBytes, series } from './helpers.ts';
 

@@ -2,8 +2,8 @@ import { createCipheriv } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createEngine } from '../../packages/engine/src/create-engine.ts';
-import { MemoryStore } from '../../packages/engine/src/node/index.ts';
-import { storeBridge } from '../../packages/engine/src/node/open-node-engine.ts';
+import { MemoryStore } from '../../packages/node-engine/src/index.ts';
+import { storeBridge } from '../../packages/node-engine/src/open-node-engine.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
 import { errorOf, open } from './helpers.ts';
 

@@ -1,7 +1,7 @@
 // Interleaved views against a model in which each is a copy of a Map and a list of what it did and saw.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MemoryStore } from '../../packages/engine/src/node/index.ts';
+import { MemoryStore } from '../../packages/node-engine/src/index.ts';
 import { databaseIn, PlainSqlite, plainRows } from '../support/stable-memory.ts';
 import { MIB, open } from './helpers.ts';
 

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { IDL } from '@dfinity/candid';
 import { LocalHost } from 'cistern-db/testing';
 import { expect, it } from 'vitest';
-import { cachedFile, digestOf } from '../../packages/engine/src/link/cache.ts';
-import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { cachedFile, digestOf } from '../../packages/linker/src/link/cache.ts';
+import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 const source = join(PACKAGE_ROOT, 'tests/fixtures/calibration');
 const azle = join(PACKAGE_ROOT, 'node_modules/azle');

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { LocalHost } from 'cistern-db/testing';
 import { describe, expect, it } from 'vitest';
-import { addFunction, emitModule, emptyModule, Op } from '../../packages/engine/src/wasm/index.ts';
+import { addFunction, emitModule, emptyModule, Op } from '../../packages/linker/src/wasm/index.ts';
 import { InvalidModuleError, validateModule } from '../../packages/testing/src/module/validate-module.ts';
 import { wat } from '../support/wat.ts';
 

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } fro
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { expect } from 'vitest';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { run } from '../support/cli.ts';
 
 /** A place outside this checkout, with a fresh clone of it and a shell that knows nothing of the test run. */

@@ -1,10 +1,10 @@
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { expect, it } from 'vitest';
 import { schema } from '../../example/schema.ts';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
-import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
+import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { buildExample } from '../support/build.ts';
 import { idlResult } from '../support/idl.ts';
 import {

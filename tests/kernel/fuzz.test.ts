@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { fuzz } from './fuzz/fuzzer.ts';
 import { sanitizedValues } from './fuzz/sanitizer.ts';
 import { column, literal } from './support.ts';

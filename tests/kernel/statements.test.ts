@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
-import { openSqliteFile } from '../../packages/engine/src/node/index.ts';
+import { openSqliteFile } from '../../packages/node-engine/src/index.ts';
 import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
 import { Format } from '../../packages/engine/src/values/value-engine.ts';
 import initSqlJs from 'sql.js';

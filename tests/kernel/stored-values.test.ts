@@ -2,7 +2,7 @@ import { Principal } from '@dfinity/principal';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
-import { Value } from '../../packages/schema/src/wire/values.ts';
+import { Value } from '../../packages/protocol/src/methods/values.ts';
 import { IDL } from '@dfinity/candid';
 import { toIdl } from '../support/idl.ts';
 import { check, column, decimalOf, errorOf, kernel, KIND_NAMES, literal, VALUES } from './support.ts';

@@ -1,8 +1,8 @@
 // Calls that no client has checked first.
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
-import { decode } from '../../packages/schema/src/candid/decode.ts';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { decode } from '../../packages/protocol/src/candid/decode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 
 export const owner = testPrincipal('owner');
 

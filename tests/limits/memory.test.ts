@@ -1,7 +1,7 @@
 // What a caller sends can use up a heap, but must leave it as it was. The engine's heap here is 8 MiB.
 import { IDL } from '@dfinity/candid';
 import { describe, expect, it } from 'vitest';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { buildRelease } from '../simulation/releases.ts';
 import { insert, install, select, text, times, uint32 } from './calls.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { transactionLimits } from '../../packages/canister/src/settings.ts';
-import { DEFAULT_HEAP_MIB } from '../../packages/engine/src/link/heap.ts';
+import { transactionLimits } from '../../packages/database/src/settings.ts';
+import { DEFAULT_HEAP_MIB } from '../../packages/linker/src/link/heap.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import * as ic from '../../packages/testing/src/limits.ts';
 

@@ -1,9 +1,9 @@
 import { testPrincipal } from 'cistern-db/testing';
 import { describe, expect, it } from 'vitest';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
-import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
+import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/limits/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { insert, install, query, select, text, times, uint32 } from './calls.ts';

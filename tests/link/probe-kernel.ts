@@ -1,8 +1,8 @@
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { buildEngine } from '../../packages/engine/src/link/engine-module.ts';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { buildEngine } from '../../packages/linker/src/link/engine-module.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 /** Builds an engine around the kernel that `write` puts in a folder. */
 export function engineFrom(write) {

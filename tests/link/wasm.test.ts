@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Glue } from '../../packages/engine/src/link/glue.ts';
-import { mergeModules } from '../../packages/engine/src/link/merge.ts';
-import { readPinned, SQLITE } from '../../packages/engine/src/link/pinned.ts';
+import { Glue } from '../../packages/linker/src/link/glue.ts';
+import { mergeModules } from '../../packages/linker/src/link/merge.ts';
+import { readPinned, SQLITE } from '../../packages/linker/src/link/pinned.ts';
 import {
   emitModule,
   Instructions,
@@ -13,7 +13,7 @@ import {
   renumberCalls,
   ValueType,
   Writer,
-} from '../../packages/engine/src/wasm/index.ts';
+} from '../../packages/linker/src/wasm/index.ts';
 
 const SQLITE_FILE = 'node_modules/sql.js/dist/sql-wasm-debug.wasm';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { assertMigrationsMatch, checkMigrations } from '../../packages/cli/src/migrate/check.ts';
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
+import { assertMigrationsMatch, checkMigrations } from '../../packages/migrate/src/check.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { classes, files } from './support.ts';
 
 const table = (fields) =>

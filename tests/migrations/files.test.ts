@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findMigrations, findSeeds, writeNextMigration } from '../../packages/cli/src/migrate/files.ts';
+import { findMigrations, findSeeds, writeNextMigration } from '../../packages/migrate/src/files.ts';
 import { folderWith } from './support.ts';
 
 const names = (files) => files.map(({ name }) => name);

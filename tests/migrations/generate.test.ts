@@ -2,9 +2,9 @@ import { Principal } from 'cistern-db';
 import initSqlJs from 'sql.js';
 import { describe, expect, it } from 'vitest';
 import { schema as exampleSchema } from '../../example/schema.ts';
-import { readTable } from '../../packages/cli/src/migrate/catalog/catalog.ts';
-import { findMigrations } from '../../packages/cli/src/migrate/files.ts';
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
+import { readTable } from '../../packages/migrate/src/catalog/catalog.ts';
+import { findMigrations } from '../../packages/migrate/src/files.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
 import { classes, Deployment, files } from './support.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { interfaceBreaks } from '../../packages/cli/src/migrate/rehearse/interface-breaks.ts';
+import { interfaceBreaks } from '../../packages/migrate/src/rehearse/interface-breaks.ts';
 
 const breaks = (before, after) =>
   interfaceBreaks(`service : { f : ${before} }`, `service : { f : ${after} }`);

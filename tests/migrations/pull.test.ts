@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { checkMigrations } from '../../packages/cli/src/migrate/check.ts';
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
-import { describeType } from '../../packages/cli/src/migrate/types/declared-type.ts';
-import { pullSchema } from '../../packages/cli/src/pull/pull.ts';
+import { checkMigrations } from '../../packages/migrate/src/check.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
+import { describeType } from '../../packages/migrate/src/types/declared-type.ts';
+import { pullSchema } from '../../packages/migrate/src/pull/pull.ts';
 import { AWKWARD_SCRIPT } from './awkward-script.ts';
 import { classes, Deployment, files, loadSource } from './support.ts';
 

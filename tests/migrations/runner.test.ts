@@ -3,10 +3,10 @@ import {
   applyMigrations,
   applySeeds,
   migrationStatus,
-} from '../../packages/canister/src/migrations/index.ts';
-import { scratchDatabase } from '../../packages/cli/src/migrate/catalog/scratch.ts';
-import { migrationFile } from '../../packages/cli/src/migrate/files.ts';
-import { sqliteFileOf } from '../../packages/engine/src/node/index.ts';
+} from '../../packages/database/src/migrations/index.ts';
+import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
+import { migrationFile } from '../../packages/migrate/src/files.ts';
+import { sqliteFileOf } from '../../packages/node-engine/src/index.ts';
 import { AWKWARD_SCRIPT } from './awkward-script.ts';
 import { files, quiet } from './support.ts';
 

@@ -10,7 +10,7 @@ import {
   type Many,
 } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
-import { Builder } from '../../packages/canister/src/plan/sql/builder.ts';
+import { Builder } from '../../packages/database/src/plan/sql/builder.ts';
 
 @Table('users', { access: { publicRead: true } })
 class User {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
-import { decode } from '../../packages/schema/src/candid/decode.ts';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
+import { decode } from '../../packages/protocol/src/candid/decode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { schema } from '../fixtures/queries/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { sharedData } from '../support/shared-data.ts';

@@ -1,7 +1,7 @@
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/chinook/schema.ts';
 import { buildChinook, chinookPath, plainChinook } from '../support/chinook.ts';
 import { idlArgs, idlResult } from '../support/idl.ts';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { failureOf, idsOf, installQueries, literal, NULL, select1Records, selecting } from './canister.ts';
 import { cents, compare, filter, GROUPS, ITEMS, matches, order, sorted, window, windowed } from './model.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/queries/schema.ts';
 import { idlArgs, idlResult } from '../support/idl.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';

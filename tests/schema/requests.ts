@@ -1,4 +1,4 @@
-import { requestApi } from '../../packages/schema/src/api/index.ts';
+import { requestApi } from '../../packages/query/src/index.ts';
 import { schema } from './library.ts';
 
 /** Calls that give their requests. */

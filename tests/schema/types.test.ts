@@ -43,7 +43,7 @@ it('infers exact types, and refuses each mistake', () => {
 const IMPORTS = `
   import { BelongsTo, Column, defineSchema, HasMany, maxLength, now, Sanitize, Table, trim, Validate } from 'cistern-db';
   import type { Generated, Many, One } from 'cistern-db';
-  import type { Api } from '../../packages/schema/src/api/index.ts';`;
+  import type { Api } from '../../packages/query/src/index.ts';`;
 
 it('says in a compile error what is wrong', () => {
   const { errors } = check({

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { asyncApi, buildBatch, buildOperation, syncApi } from '../../packages/schema/src/api/index.ts';
+import { asyncApi, buildBatch, buildOperation, syncApi } from '../../packages/query/src/index.ts';
 import { failureOf } from './failures.ts';
 import { schema } from './library.ts';
 import { b, bodyOf, NULL, text, uint32, uint64 } from './requests.ts';

@@ -1,5 +1,5 @@
 // Comparisons of the whole canister with the whole model.
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { DUMP_SQL } from '../fixtures/simulation/schema.ts';
 import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
 import { HEX, nameOf } from './messages.ts';

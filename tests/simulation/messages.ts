@@ -1,8 +1,8 @@
 // The model's requests as the canister's Candid arguments, and its replies as the model's results.
 import { Principal } from '@dfinity/principal';
 import { testPrincipal } from 'cistern-db/testing';
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
-import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
+import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/simulation/schema.ts';
 import { TABLE_NAMES, TABLES } from './model/tables.ts';
 

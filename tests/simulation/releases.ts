@@ -1,4 +1,4 @@
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { schema } from '../fixtures/simulation/schema.ts';
 import { buildFixture } from '../support/build.ts';
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CallRejected, initArg, LocalHost } from 'cistern-db/testing';
-import { decode } from '../../packages/schema/src/candid/decode.ts';
-import { encode } from '../../packages/schema/src/candid/encode.ts';
+import { decode } from '../../packages/protocol/src/candid/decode.ts';
+import { encode } from '../../packages/protocol/src/candid/encode.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { codeOf, PRINCIPALS } from './messages.ts';
 import { Data } from './model/data.ts';

@@ -6,7 +6,7 @@ import {
   parseModule,
   renumberCalls,
   Writer,
-} from '../../packages/engine/src/wasm/index.ts';
+} from '../../packages/linker/src/wasm/index.ts';
 
 const I32 = 0x7f;
 

@@ -3,12 +3,12 @@ import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
-import { buildCanister } from '../../packages/cli/src/build/build-canister.ts';
-import { schemaOfEntry } from '../../packages/cli/src/build/load-module.ts';
-import { generateMigration } from '../../packages/cli/src/migrate/generate.ts';
-import { claim, digestOf, writeWhole } from '../../packages/engine/src/link/cache.ts';
-import { engineModule } from '../../packages/engine/src/link/engine-module.ts';
-import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { buildCanister } from '../../packages/toolchain/src/build-canister.ts';
+import { schemaOfEntry } from '../../packages/toolchain/src/bundle/load-module.ts';
+import { generateMigration } from '../../packages/migrate/src/generate.ts';
+import { claim, digestOf, writeWhole } from '../../packages/linker/src/link/cache.ts';
+import { engineModule } from '../../packages/linker/src/link/engine-module.ts';
+import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 export const fixtureFolder = (name) => join(PACKAGE_ROOT, 'tests/fixtures', name);
 

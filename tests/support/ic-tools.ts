@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 function program(name, file) {
   const path = join(PACKAGE_ROOT, 'node_modules/@icp-sdk', `${name}-linux-x64/bin`, file);

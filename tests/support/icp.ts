@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../packages/engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { run } from './cli.ts';
 
 const ICP = join(PACKAGE_ROOT, 'node_modules/@icp-sdk/icp-cli-linux-x64/bin/icp');

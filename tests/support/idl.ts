@@ -1,5 +1,5 @@
 import { IDL } from '@dfinity/candid';
-import type { CandidType, Method } from '../../packages/schema/src/candid/types.ts';
+import type { CandidType, Method } from '../../packages/protocol/src/candid/types.ts';
 
 const PRIMITIVES = {
   null: IDL.Null,

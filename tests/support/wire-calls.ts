@@ -1,5 +1,5 @@
-import { METHODS } from '../../packages/schema/src/wire/service.ts';
-import { tableMethods } from '../../packages/schema/src/wire/tables.ts';
+import { METHODS } from '../../packages/protocol/src/methods/service.ts';
+import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { idlArgs, idlResult } from './idl.ts';
 
 /** A `Query` as @dfinity/candid takes it. Each part that is given is put in its opt. */

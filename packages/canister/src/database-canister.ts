@@ -1,14 +1,14 @@
-import { buildBatch, type BatchBuilder, type Request, type Schema } from '../../schema/src/api/index.ts';
-import { printService } from '../../schema/src/candid/print.ts';
+import { buildBatch, type BatchBuilder, type Request, type Schema } from '../../query/src/index.ts';
+import { printService } from '../../protocol/src/candid/print.ts';
 import { failure } from '../../schema/src/errors.ts';
 import type { TableDef } from '../../schema/src/model/definitions.ts';
-import { Args } from '../../schema/src/wire/service.ts';
+import { Args } from '../../protocol/src/methods/service.ts';
 import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
 import { RunningCanister } from './azle/running-canister.ts';
 import type { DatabaseInfo } from './build-contract.ts';
-import type { EmbeddedDatabase } from './embedded/embedded-database.ts';
-import { NO_SERVICE, serviceFor } from './endpoints/service.ts';
-import { transactionLimits, type TransactionLimits } from './settings.ts';
+import type { EmbeddedDatabase } from '../../database/src/embedded/embedded-database.ts';
+import { NO_SERVICE, serviceFor } from './candid/service.ts';
+import { transactionLimits, type TransactionLimits } from '../../database/src/settings.ts';
 
 export interface DatabaseCanisterOptions<Of extends Schema> {
   readonly schema: Of;

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../linker/src/package-files.ts';
 import { messageOf } from '../../schema/src/errors.ts';
 import * as acl from './commands/acl.ts';
 import * as backup from './commands/backup.ts';
@@ -14,8 +14,8 @@ import * as pull from './commands/pull.ts';
 import * as restore from './commands/restore.ts';
 import * as sql from './commands/sql.ts';
 import * as status from './commands/status.ts';
-import { readManifest } from './project.ts';
-import { printableLines } from './remote/terminal.ts';
+import { readManifest } from '../../toolchain/src/project.ts';
+import { printableLines } from './terminal.ts';
 
 /** In the order of `--help`. */
 const COMMANDS = [init, build, dev, migrate, pull, sql, acl, status, backup, restore, importing, exporting];

@@ -1,5 +1,5 @@
-import { buildOperation, type Request, type Schema } from '../../schema/src/api/index.ts';
-import { countOf, invalidQuery, optionsOf } from '../../schema/src/api/options.ts';
+import { buildOperation, type Request, type Schema } from '../../query/src/index.ts';
+import { countOf, invalidQuery, optionsOf } from '../../schema/src/options.ts';
 import { aclApi, myPermissions } from './admin/acl.ts';
 import { describe, explain, metrics, migrationStatus } from './admin/status.ts';
 import { Caller } from './calls/caller.ts';

@@ -8,9 +8,9 @@ import type {
   SqlApi,
   TableApi,
   TablesOf,
-} from '../../schema/src/api/index.ts';
-import type { OrderedOptions } from '../../schema/src/api/types/select.ts';
-import type { InsertManyOptions } from '../../schema/src/api/types/write.ts';
+} from '../../query/src/index.ts';
+import type { OrderedOptions } from '../../query/src/types/select.ts';
+import type { InsertManyOptions } from '../../query/src/types/write.ts';
 import type { NewRow } from '../../schema/src/decorators/fields.ts';
 import type { AclApi, Permissions } from './admin/acl.ts';
 import type { Explanation, Metrics, MigrationStatus, TableInfo } from './admin/status.ts';

@@ -1,7 +1,7 @@
 import { type ErrorCode, type ErrorDetails, failure } from '../../schema/src/errors.ts';
 import type { Bridge } from './bridge/bridge.ts';
 import { SqliteError } from './sql/sql-engine.ts';
-import { TAKE_ERROR } from './storage/operations.ts';
+import { TAKE_ERROR } from './storage/opcodes.ts';
 
 /** What an operation returns when it has filled the kernel's error register. */
 export const FAILED = -1;

@@ -2,11 +2,11 @@
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { cachedFile, digestOf } from '../../../packages/engine/src/link/cache.ts';
-import { compileKernel } from '../../../packages/engine/src/link/compile-kernel.ts';
-import { linkEngine } from '../../../packages/engine/src/link/link-engine.ts';
-import { readSqliteLayout } from '../../../packages/engine/src/link/sqlite-layout.ts';
-import { CACHE_FOLDER, dependencyFolder, PACKAGE_ROOT } from '../../../packages/engine/src/package-files.ts';
+import { cachedFile, digestOf } from '../../../packages/linker/src/link/cache.ts';
+import { compileKernel } from '../../../packages/linker/src/link/compile-kernel.ts';
+import { linkEngine } from '../../../packages/linker/src/link/link-engine.ts';
+import { readSqliteLayout } from '../../../packages/linker/src/link/sqlite-layout.ts';
+import { CACHE_FOLDER, dependencyFolder, PACKAGE_ROOT } from '../../../packages/linker/src/package-files.ts';
 import {
   accessesMemory,
   emitModule,
@@ -17,7 +17,7 @@ import {
   SIMD,
   typeOfFunction,
   ValueType,
-} from '../../../packages/engine/src/wasm/index.ts';
+} from '../../../packages/linker/src/wasm/index.ts';
 
 const HERE = join(PACKAGE_ROOT, 'tests/kernel/fuzz');
 const ENGINE = join(PACKAGE_ROOT, 'packages/engine');
@@ -48,7 +48,7 @@ export const kernelDataStart = () => readSqliteLayout(readSqlite()).staticEnd;
 
 export function sanitizedModule() {
   const key = digestOf(
-    ['kernel', 'src/link', 'src/wasm'].map((name) => join(ENGINE, name)),
+    [join(ENGINE, 'kernel'), join(PACKAGE_ROOT, 'packages/linker')],
     ...['heap.as', 'arena.as', 'sanitized-module.ts'].map((name) => readFileSync(join(HERE, name))),
   );
   return cachedFile(join(CACHE_FOLDER, `sanitized-${key}.wasm`), () => {

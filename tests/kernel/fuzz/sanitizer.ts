@@ -1,5 +1,5 @@
-import { nodeBridge } from '../../../packages/engine/src/bridge/node-bridge.ts';
-import { engineEndPage } from '../../../packages/engine/src/link/heap.ts';
+import { nodeBridge } from '../../../packages/node-engine/src/node-bridge.ts';
+import { engineEndPage } from '../../../packages/linker/src/link/heap.ts';
 import { createValueEngine } from '../../../packages/engine/src/values/create-value-engine.ts';
 import {
   findExport,
@@ -7,7 +7,7 @@ import {
   i32Value,
   PAGE_BYTES,
   parseModule,
-} from '../../../packages/engine/src/wasm/index.ts';
+} from '../../../packages/linker/src/wasm/index.ts';
 import { kernelDataStart, sanitizedModule } from './sanitized-module.ts';
 
 const HEAP_MIB = 64;

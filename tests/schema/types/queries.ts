@@ -6,7 +6,7 @@ import {
   type SelectOptions,
   type Where,
 } from 'cistern-db';
-import { buildBatch, type Api } from '../../../packages/schema/src/api/index.ts';
+import { buildBatch, type Api } from '../../../packages/query/src/index.ts';
 import { Author, Point, schema, type Book, type Profile } from '../library.ts';
 import { exactly } from './exact.ts';
 

@@ -6,17 +6,17 @@ export const PLANTED_FAULTS = {
     mistake: 'return true;',
   },
   'a write in a transaction does not read its rows first': {
-    file: 'packages/canister/src/plan/writes/selection.ts',
+    file: 'packages/database/src/plan/writes/selection.ts',
     text: 'if (context.inTransaction) statement.run(',
     mistake: 'if (false) statement.run(',
   },
   "an owner reaches others' rows": {
-    file: 'packages/canister/src/plan/rights.ts',
+    file: 'packages/database/src/plan/rights.ts',
     text: "if (scope === 'all') return [];",
     mistake: "if (scope !== 'none') return [];",
   },
   'a commit does not check rights again': {
-    file: 'packages/canister/src/transactions/transactions.ts',
+    file: 'packages/database/src/transactions/transactions.ts',
     text: 'if (!meets(caller.access, transaction.needs))',
     mistake: 'if (false)',
   },
@@ -26,12 +26,12 @@ export const PLANTED_FAULTS = {
     mistake: 'let image: Image | null = null;\n  for (let index = 0; index < viewCount() - 1; index++)',
   },
   'a failed batch is not rolled back': {
-    file: 'packages/canister/src/database.ts',
+    file: 'packages/database/src/database.ts',
     text: 'sql.rollback();',
     mistake: 'sql.commit();',
   },
   'two transactions are given one key': {
-    file: 'packages/canister/src/transactions/run-contexts.ts',
+    file: 'packages/database/src/transactions/run-contexts.ts',
     text: 'keys.take(transaction, table, next)',
     mistake: 'undefined',
   },

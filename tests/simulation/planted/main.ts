@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../../packages/engine/src/package-files.ts';
+import { PACKAGE_ROOT } from '../../../packages/linker/src/package-files.ts';
 import { PLANTED_FAULTS } from './faults.ts';
 
 const COPIED = ['packages', 'tests/simulation', 'tests/fixtures/simulation', 'tests/support'];

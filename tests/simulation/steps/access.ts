@@ -1,4 +1,4 @@
-import { METHODS } from '../../../packages/schema/src/wire/service.ts';
+import { METHODS } from '../../../packages/protocol/src/methods/service.ts';
 import { PRINCIPALS, SIGNED_IN } from '../messages.ts';
 import { FULL_RIGHTS } from '../model/rights.ts';
 import { TABLE_NAMES } from '../model/tables.ts';

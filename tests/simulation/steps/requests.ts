@@ -1,5 +1,5 @@
 // Reads and writes: each is sent, and its reply is judged by the model.
-import { encode } from '../../../packages/schema/src/candid/encode.ts';
+import { encode } from '../../../packages/protocol/src/candid/encode.ts';
 import { checkRows, readDump } from '../checks.ts';
 import { Generator } from '../generate.ts';
 import { messageOf, SIGNED_IN } from '../messages.ts';

@@ -1,5 +1,5 @@
 // docs/transactions.md, as the model reads it. A transaction is open, committed, aborted or forgotten.
-import { METHODS } from '../../../packages/schema/src/wire/service.ts';
+import { METHODS } from '../../../packages/protocol/src/methods/service.ts';
 import { limits } from '../../fixtures/simulation/schema.ts';
 import { SIGNED_IN } from '../messages.ts';
 import { rerun, writes } from '../model/requests.ts';

@@ -1,10 +1,10 @@
 import { Principal } from '@dfinity/principal';
-import { buildQuery } from '../../../schema/src/api/query.ts';
-import { buildReturning } from '../../../schema/src/api/returning.ts';
+import { buildQuery } from '../../../query/src/query.ts';
+import { buildReturning } from '../../../query/src/returning.ts';
 import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
 import type { BaseValues, Literal, ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Filter, Operation, Query, Step } from '../../../schema/src/query/model.ts';
-import { WHERE_FIELD, writableColumns } from '../../../schema/src/wire/tables.ts';
+import type { Filter, Operation, Query, Step } from '../../../query/src/model.ts';
+import { WHERE_FIELD, writableColumns } from '../../../protocol/src/methods/tables.ts';
 
 // A plan does not depend on values, so any of the right kind will do.
 const SAMPLES: Partial<BaseValues> = {

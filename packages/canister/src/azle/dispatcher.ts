@@ -1,12 +1,12 @@
 import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
 import type { Decoder } from '../../../engine/src/values/value-engine.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
-import type { Caller } from '../access/caller.ts';
-import type { Database } from '../database.ts';
-import type { Endpoint } from '../endpoints/endpoint.ts';
-import { errorReply } from '../endpoints/error-replies.ts';
-import { translateSqliteError } from '../plan/sqlite-errors.ts';
-import { ic } from './ic.ts';
+import type { Caller } from '../../../database/src/access/caller.ts';
+import type { Database } from '../../../database/src/database.ts';
+import type { Endpoint } from '../candid/endpoint.ts';
+import { errorReply } from '../candid/error-replies.ts';
+import { translateSqliteError } from '../../../database/src/plan/sqlite-errors.ts';
+import { ic } from '../ic.ts';
 import type { ShortcutOffers } from './shortcut-offers.ts';
 
 /** An endpoint of a running database. Every call takes this one path: authorize, decode, handle. */

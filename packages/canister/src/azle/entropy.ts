@@ -1,6 +1,6 @@
 import { call, setTimer } from 'azle';
 import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { ic } from './ic.ts';
+import { ic } from '../ic.ts';
 
 const MANAGEMENT_CANISTER = 'aaaaa-aa';
 const RETRY_SECONDS = 60;

@@ -1,11 +1,11 @@
 import type { Decoder } from '../../../engine/src/values/value-engine.ts';
 import { CisternError } from '../../../schema/src/errors.ts';
-import { CALLER_CLASS_SQL } from '../access/acl.ts';
-import type { GrantedAccess } from '../access/grants.ts';
-import { NO_TRANSACTION, type Database } from '../database.ts';
-import type { Endpoint, Repeatable } from '../endpoints/endpoint.ts';
-import type { Source } from '../execution/program-cache.ts';
-import type { Program } from '../execution/program.ts';
+import { CALLER_CLASS_SQL } from '../../../database/src/access/acl.ts';
+import type { GrantedAccess } from '../../../database/src/access/grants.ts';
+import { NO_TRANSACTION, type Database } from '../../../database/src/database.ts';
+import type { Endpoint, Repeatable } from '../candid/endpoint.ts';
+import type { Source } from '../../../database/src/execution/program-cache.ts';
+import type { Program } from '../../../database/src/execution/program.ts';
 
 interface Entrance {
   /** The index of its callback. */

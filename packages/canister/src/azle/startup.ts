@@ -1,17 +1,17 @@
 import { canisterBridge } from '../../../engine/src/bridge/canister-bridge.ts';
 import { createEngine } from '../../../engine/src/create-engine.ts';
-import { opt } from '../../../schema/src/candid/types.ts';
+import { opt } from '../../../protocol/src/candid/types.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import type { Slot } from '../../../schema/src/model/values.ts';
-import type { OneOf } from '../../../schema/src/query/model.ts';
-import { Args } from '../../../schema/src/wire/service.ts';
-import { ANONYMOUS } from '../access/caller.ts';
-import { FULL_RIGHTS } from '../access/grants.ts';
-import type { Successors } from '../access/successors.ts';
-import { Database, type DatabaseSetup } from '../database.ts';
-import { principalAt } from '../endpoints/acl-endpoints.ts';
+import type { OneOf } from '../../../query/src/model.ts';
+import { Args } from '../../../protocol/src/methods/service.ts';
+import { ANONYMOUS } from '../../../database/src/access/caller.ts';
+import { FULL_RIGHTS } from '../../../database/src/access/grants.ts';
+import type { Successors } from '../../../database/src/access/successors.ts';
+import { Database, type DatabaseSetup } from '../../../database/src/database.ts';
+import { principalAt } from '../candid/acl-endpoints.ts';
 import { seedRandomness } from './entropy.ts';
-import { ic } from './ic.ts';
+import { ic } from '../ic.ts';
 
 type Arguments = [OneOf<{ Init: { allowed_principals: Slot[] }; Upgrade: null }> | null];
 

@@ -10,7 +10,7 @@ import {
 import { RIGHTS } from '../../../schema/src/model/definitions.ts';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { jsonText, note, print, table } from '../remote/terminal.ts';
+import { jsonText, note, print, table } from '../terminal.ts';
 
 interface ListOptions extends TargetOptions {
   json?: boolean;

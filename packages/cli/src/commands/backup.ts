@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { backUp } from '../data/backup.ts';
+import { backUp } from '../../../transfer/src/backup.ts';
 import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { byteSize, note, print } from '../remote/terminal.ts';
+import { byteSize, note, print } from '../terminal.ts';
 
 export function register(program: Command): void {
   const command = program

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { createHash } from 'node:crypto';
 import { relative } from 'node:path';
-import { writeWhole } from '../../../engine/src/link/cache.ts';
-import { buildCanister } from '../build/build-canister.ts';
-import { canisterNamed, findProject } from '../project.ts';
+import { writeWhole } from '../../../linker/src/link/cache.ts';
+import { buildCanister } from '../../../toolchain/src/build-canister.ts';
+import { canisterNamed, findProject } from '../../../toolchain/src/project.ts';
 
 export function register(program: Command): void {
   program

@@ -1,11 +1,11 @@
 import { extname } from 'node:path';
 import { Option, type Command } from 'commander';
-import { exportToFile, exportToOutput } from '../data/export/export-table.ts';
-import { formatOf, FORMATS, type Format } from '../data/formats.ts';
+import { exportToFile, exportToOutput } from '../../../transfer/src/export/export-table.ts';
+import { formatOf, FORMATS, type Format } from '../../../transfer/src/formats.ts';
 import { openConnection } from '../remote/connection.ts';
-import { remoteTable } from '../remote/tables.ts';
+import { remoteTable } from '../../../transfer/src/remote/tables.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { counted, note } from '../remote/terminal.ts';
+import { counted, note } from '../terminal.ts';
 
 interface ExportOptions extends TargetOptions {
   format?: Format;

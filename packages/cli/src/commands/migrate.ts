@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
-import { buildCanister } from '../build/build-canister.ts';
-import { assertMigrationsMatch, bullets } from '../migrate/check.ts';
-import { findMigrations, findSeeds, writeNextMigration } from '../migrate/files.ts';
-import { generateMigration, type GenerateOptions } from '../migrate/generate.ts';
-import { rehearseUpgrade } from '../migrate/rehearse/rehearse.ts';
-import { describeRehearsal } from '../migrate/rehearse/report.ts';
-import { findProject, loadSchema } from '../project.ts';
+import { buildCanister } from '../../../toolchain/src/build-canister.ts';
+import { assertMigrationsMatch, bullets } from '../../../migrate/src/check.ts';
+import { findMigrations, findSeeds, writeNextMigration } from '../../../migrate/src/files.ts';
+import { generateMigration, type GenerateOptions } from '../../../migrate/src/generate.ts';
+import { rehearseUpgrade } from '../../../migrate/src/rehearse/rehearse.ts';
+import { describeRehearsal } from '../../../migrate/src/rehearse/report.ts';
+import { findProject, loadSchema } from '../../../toolchain/src/project.ts';
 
 interface CheckOptions {
   backup?: string;

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { writeWhole } from '../../../engine/src/link/cache.ts';
-import { bullets, checkMigrations } from '../migrate/check.ts';
-import { findMigrations, writeNextMigration } from '../migrate/files.ts';
-import { generateMigration } from '../migrate/generate.ts';
-import { findProject, loadSchema, type Project } from '../project.ts';
-import { pullSchema } from '../pull/pull.ts';
-import { stringSource } from '../pull/source.ts';
+import { writeWhole } from '../../../linker/src/link/cache.ts';
+import { bullets, checkMigrations } from '../../../migrate/src/check.ts';
+import { findMigrations, writeNextMigration } from '../../../migrate/src/files.ts';
+import { generateMigration } from '../../../migrate/src/generate.ts';
+import { findProject, loadSchema, type Project } from '../../../toolchain/src/project.ts';
+import { pullSchema } from '../../../migrate/src/pull/pull.ts';
+import { stringSource } from '../../../migrate/src/pull/typescript-text.ts';
 
 export function register(program: Command): void {
   program

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { restore, type RestoreOptions } from '../data/restore.ts';
+import { restore, type RestoreOptions } from '../../../transfer/src/restore.ts';
 import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { note } from '../remote/terminal.ts';
+import { note } from '../terminal.ts';
 
 export function register(program: Command): void {
   const command = program

@@ -4,7 +4,7 @@ import type { Caller } from '../../../client/src/calls/caller.ts';
 import { hasCode } from '../../../schema/src/errors.ts';
 import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { byteSize, jsonText, note, print, table } from '../remote/terminal.ts';
+import { byteSize, jsonText, note, print, table } from '../terminal.ts';
 
 interface StatusOptions extends TargetOptions {
   rows: boolean;

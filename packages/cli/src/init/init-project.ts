@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeWhole } from '../../../engine/src/link/cache.ts';
-import { generateMigration } from '../migrate/generate.ts';
-import { loadSchema, projectAt, readManifest } from '../project.ts';
+import { writeWhole } from '../../../linker/src/link/cache.ts';
+import { generateMigration } from '../../../migrate/src/generate.ts';
+import { loadSchema, projectAt, readManifest } from '../../../toolchain/src/project.ts';
 import { CONFIG_FILES, json } from './config-templates.ts';
 import { completeManifest } from './manifest.ts';
 import { ENTRY, SCHEMA, SEED, TEST } from './source-templates.ts';

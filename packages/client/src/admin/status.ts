@@ -1,8 +1,8 @@
-import { flagOf, optionsOf } from '../../../schema/src/api/options.ts';
+import { flagOf, optionsOf } from '../../../schema/src/options.ts';
 import type { Literal } from '../../../schema/src/model/values.ts';
-import type { Operation } from '../../../schema/src/query/model.ts';
-import { OPERATION_METHODS } from '../../../schema/src/wire/operations.ts';
-import { METHODS } from '../../../schema/src/wire/service.ts';
+import type { Operation } from '../../../query/src/model.ts';
+import { OPERATION_METHODS } from '../../../protocol/src/methods/backups.ts';
+import { METHODS } from '../../../protocol/src/methods/service.ts';
 import type { Caller } from '../calls/caller.ts';
 import { endpointOf } from '../calls/endpoints.ts';
 

@@ -1,5 +1,5 @@
-import { decode } from '../../../schema/src/candid/decode.ts';
-import { encode } from '../../../schema/src/candid/encode.ts';
+import { decode } from '../../../protocol/src/candid/decode.ts';
+import { encode } from '../../../protocol/src/candid/encode.ts';
 import { CallError, CisternError, failure, messageOf } from '../../../schema/src/errors.ts';
 import type { Transport } from '../transport.ts';
 import { fromReject, isReject } from './failures.ts';

@@ -5,8 +5,8 @@ import {
   variant,
   type CandidType,
   type Method,
-} from '../../../schema/src/candid/types.ts';
-import { ErrorType } from '../../../schema/src/wire/errors.ts';
+} from '../../../protocol/src/candid/types.ts';
+import { ErrorType } from '../../../protocol/src/methods/errors.ts';
 import { fromFailure, fromTaggedError, type Failure, type TaggedError } from './failures.ts';
 
 /** A method, and how its reply becomes a result or an error. */

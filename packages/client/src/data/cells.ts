@@ -1,8 +1,8 @@
-import { KIND_CHECKS } from '../../../schema/src/api/base-values.ts';
-import type { CellType, Request, ValueCell } from '../../../schema/src/api/request.ts';
+import { KIND_CHECKS } from '../../../schema/src/values/base-values.ts';
+import type { CellType, Request, ValueCell } from '../../../query/src/request.ts';
 import { failure } from '../../../schema/src/errors.ts';
 import type { Cell, Outcome, ValueKind } from '../../../schema/src/model/values.ts';
-import { WIRE_KINDS } from '../../../schema/src/wire/values.ts';
+import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
 import { KIND_OF_TAG, type TaggedCell, type TaggedOutcome } from './batch-endpoints.ts';
 
 type Expected = CellType & Partial<Pick<ValueCell, 'table'>> & { readonly values?: readonly string[] };

@@ -1,9 +1,9 @@
-import { countOf, invalidQuery, optionsOf } from '../../../schema/src/api/options.ts';
-import type { Request } from '../../../schema/src/api/request.ts';
+import { countOf, invalidQuery, optionsOf } from '../../../schema/src/options.ts';
+import type { Request } from '../../../query/src/request.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
 import { LIMITS } from '../../../schema/src/limits.ts';
 import type { Literal, ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Insert } from '../../../schema/src/query/model.ts';
+import type { Insert } from '../../../query/src/model.ts';
 import type { ChunkOptions } from '../types.ts';
 import type { Run } from './run.ts';
 

@@ -1,11 +1,5 @@
-import {
-  asyncApi,
-  buildBatch,
-  requestApi,
-  type Request,
-  type Schema,
-} from '../../../schema/src/api/index.ts';
-import { invalidQuery, optionsOf } from '../../../schema/src/api/options.ts';
+import { asyncApi, buildBatch, requestApi, type Request, type Schema } from '../../../query/src/index.ts';
+import { invalidQuery, optionsOf } from '../../../schema/src/options.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
 import type { BatchOptions } from '../types.ts';
 import { insertInChunks } from './chunks.ts';

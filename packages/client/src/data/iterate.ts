@@ -1,4 +1,4 @@
-import { countOf, invalidQuery, optionsOf } from '../../../schema/src/api/options.ts';
+import { countOf, invalidQuery, optionsOf } from '../../../schema/src/options.ts';
 import { CisternError } from '../../../schema/src/errors.ts';
 
 type ReadPage = (options: object) => Promise<{ rows: unknown[]; next: string | null }>;

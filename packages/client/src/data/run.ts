@@ -1,4 +1,4 @@
-import type { Request } from '../../../schema/src/api/request.ts';
+import type { Request } from '../../../query/src/request.ts';
 import { CisternError, failure } from '../../../schema/src/errors.ts';
 import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
 import { messageFor, type Caller } from '../calls/caller.ts';

@@ -1,5 +1,5 @@
-import type { Schema } from '../../../schema/src/api/index.ts';
-import { checkFunction, countOf, optionsOf } from '../../../schema/src/api/options.ts';
+import type { Schema } from '../../../query/src/index.ts';
+import { checkFunction, countOf, optionsOf } from '../../../schema/src/options.ts';
 import type { Caller } from '../calls/caller.ts';
 import { dataApi } from '../data/data-api.ts';
 import type { Run } from '../data/run.ts';

@@ -1,6 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
-import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../storage/operations.ts';
+import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../storage/opcodes.ts';
 import { createQuery } from './query.ts';
 import { type SqlEngine, SqliteError } from './sql-engine.ts';
 

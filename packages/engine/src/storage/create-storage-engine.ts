@@ -17,7 +17,7 @@ import {
   USAGE,
   VIEW_STATE,
   WRITE_STAGING,
-} from './operations.ts';
+} from './opcodes.ts';
 import { startSha256 } from './sha256.ts';
 import type { StorageEngine, View } from './storage-engine.ts';
 

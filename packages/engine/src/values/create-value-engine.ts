@@ -1,7 +1,7 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import { groupingInsert, isRepeatable } from './grouping-insert.ts';
-import { CONFIGURE } from './operations.ts';
+import { CONFIGURE } from './opcodes.ts';
 import { replyWriter } from './reply.ts';
 import { requestValues } from './request-values.ts';
 import { settingTokens } from './settings.ts';

@@ -1,8 +1,8 @@
-import { type Node, nodeOf, OPCODES } from '../../../schema/src/candid/node.ts';
-import { type CandidType, tuple } from '../../../schema/src/candid/types.ts';
+import { type Node, nodeOf, OPCODES } from '../../../protocol/src/candid/node.ts';
+import { type CandidType, tuple } from '../../../protocol/src/candid/types.ts';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
-import { DEFINE_TYPES } from './operations.ts';
+import { DEFINE_TYPES } from './opcodes.ts';
 import { callWithTokens, type Tokens } from './tokens.ts';
 import { KINDS } from './type-code.ts';
 

@@ -8,7 +8,7 @@ import {
   SEND_BYTES,
   SET_COUNT,
   WRITE_COUNT,
-} from './operations.ts';
+} from './opcodes.ts';
 import type { ValueEngine } from './value-engine.ts';
 
 export function replyWriter(bridge: Bridge): ValueEngine['reply'] {

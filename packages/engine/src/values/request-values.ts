@@ -15,7 +15,7 @@ import {
   ROW_COUNT,
   WRITE,
   WRITE_COLUMN,
-} from './operations.ts';
+} from './opcodes.ts';
 import { takeResults } from './results.ts';
 import { addLiteral, addLiterals, callWithTokens, type Tokens } from './tokens.ts';
 import { typeCode } from './type-code.ts';

@@ -1,9 +1,9 @@
-import { nodeOf } from '../../../schema/src/candid/node.ts';
-import { fullHeader } from '../../../schema/src/candid/type-table.ts';
-import { variant, vec } from '../../../schema/src/candid/types.ts';
+import { nodeOf } from '../../../protocol/src/candid/node.ts';
+import { fullHeader } from '../../../protocol/src/candid/type-table.ts';
+import { variant, vec } from '../../../protocol/src/candid/types.ts';
 import { LIMITS } from '../../../schema/src/limits.ts';
-import { Outcome } from '../../../schema/src/wire/query.ts';
-import { Cell, WIRE_KINDS } from '../../../schema/src/wire/values.ts';
+import { Outcome } from '../../../protocol/src/methods/query.ts';
+import { Cell, WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
 import { addBytes, type Tokens } from './tokens.ts';
 import { KINDS } from './type-code.ts';
 

@@ -1,6 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
-import { ADD_SHORTCUT, SET_CLASSIFIER } from './operations.ts';
+import { ADD_SHORTCUT, SET_CLASSIFIER } from './opcodes.ts';
 import { addBytes, callWithTokens, type Tokens } from './tokens.ts';
 import type { Decoder, Format, Statement } from './value-engine.ts';
 

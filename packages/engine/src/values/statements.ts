@@ -4,15 +4,7 @@ import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import { reviveRows } from './cells.ts';
 import { takeValueError } from './faults.ts';
-import {
-  COLUMN_NAMES,
-  DISPOSE,
-  NEXT_KEY,
-  PREPARE,
-  RUN,
-  RUN_WITH_ARGUMENTS,
-  TAKE_ROWS,
-} from './operations.ts';
+import { COLUMN_NAMES, DISPOSE, NEXT_KEY, PREPARE, RUN, RUN_WITH_ARGUMENTS, TAKE_ROWS } from './opcodes.ts';
 import { takeResults } from './results.ts';
 import { specTokens } from './statement-spec.ts';
 import { addLiterals, callWithTokens, type Tokens } from './tokens.ts';

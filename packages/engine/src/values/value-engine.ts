@@ -1,4 +1,4 @@
-import type { CandidType } from '../../../schema/src/candid/types.ts';
+import type { CandidType } from '../../../protocol/src/candid/types.ts';
 import type { NativeRule } from '../../../schema/src/model/definitions.ts';
 import type {
   BaseValue,

@@ -1,12 +1,12 @@
-import { jsonCodec } from '../api/json.ts';
-import { storedLiteral } from '../api/literals.ts';
+import { jsonCodec } from '../values/json.ts';
+import { storedLiteral } from '../values/literals.ts';
 import { messageOf } from '../errors.ts';
 import type { ColumnDef, DefaultDef, RuleDef } from '../model/definitions.ts';
 import type { ValueKind } from '../model/values.ts';
 import { jsonSchemaRule, sanitizerRules, validatorRules } from '../rules/rule.ts';
 import { oneOf } from '../rules/validators.ts';
-import { foldName } from '../sql-names.ts';
-import { WIRE_KINDS } from '../wire/values.ts';
+import { foldName } from '../sql/names.ts';
+import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
 import { buildType } from './build-type.ts';
 import { GENERATOR, type DefaultGenerator } from './column-options.ts';
 import type { Place } from './mistakes.ts';

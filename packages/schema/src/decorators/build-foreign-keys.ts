@@ -1,4 +1,4 @@
-import { isUniqueKey } from '../api/keys.ts';
+import { isUniqueKey } from '../model/keys.ts';
 import type { ColumnDef, OnDelete } from '../model/definitions.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';
 import type { Place } from './mistakes.ts';

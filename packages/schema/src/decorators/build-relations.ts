@@ -1,4 +1,4 @@
-import { isUniqueKey } from '../api/keys.ts';
+import { isUniqueKey } from '../model/keys.ts';
 import type { ForeignKeyDef, RelationDef, TableDef } from '../model/definitions.ts';
 import { findDraft, type Drafts } from './build-foreign-keys.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';

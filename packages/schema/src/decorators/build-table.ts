@@ -9,7 +9,7 @@ import {
   type TableDef,
 } from '../model/definitions.ts';
 import { rowCheck } from '../rules/rule.ts';
-import { foldName } from '../sql-names.ts';
+import { foldName } from '../sql/names.ts';
 import { buildColumn } from './build-column.ts';
 import type { AnyColumnOptions } from './column-options.ts';
 import type { Place } from './mistakes.ts';

@@ -1,5 +1,5 @@
 import type { SchemaDef, TableDef } from '../model/definitions.ts';
-import { foldName } from '../sql-names.ts';
+import { foldName } from '../sql/names.ts';
 import { buildForeignKeys } from './build-foreign-keys.ts';
 import { buildRelations } from './build-relations.ts';
 import { buildTable, type Draft } from './build-table.ts';

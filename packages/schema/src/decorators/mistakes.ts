@@ -1,5 +1,5 @@
 import { failure } from '../errors.ts';
-import { unknownKey } from '../api/options.ts';
+import { unknownKey } from '../options.ts';
 
 /** A class, or one of its fields, that a mistake can be laid to. */
 export class Place {

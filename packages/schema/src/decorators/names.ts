@@ -1,5 +1,5 @@
-import { fieldHash } from '../candid/node.ts';
-import { CURSOR_FIELD, WHERE_FIELD } from '../wire/tables.ts';
+import { fieldHash } from '../../../protocol/src/candid/node.ts';
+import { CURSOR_FIELD, WHERE_FIELD } from '../../../protocol/src/methods/tables.ts';
 import type { Place } from './mistakes.ts';
 
 type Vowel = 'a' | 'e' | 'i' | 'o' | 'u';

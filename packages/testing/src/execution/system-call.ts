@@ -1,5 +1,5 @@
-import { ValueType } from '../../../engine/src/wasm/index.ts';
-import type { FunctionType } from '../../../engine/src/wasm/index.ts';
+import { ValueType } from '../../../linker/src/wasm/index.ts';
+import type { FunctionType } from '../../../linker/src/wasm/index.ts';
 import { violation } from '../rejection.ts';
 import type { Execution } from './execution.ts';
 

@@ -1,5 +1,5 @@
-import * as wasm from '../../../engine/src/wasm/index.ts';
-import type { DefinedFunction, Instructions, Writer } from '../../../engine/src/wasm/index.ts';
+import * as wasm from '../../../linker/src/wasm/index.ts';
+import type { DefinedFunction, Instructions, Writer } from '../../../linker/src/wasm/index.ts';
 import * as layout from './layout.ts';
 import * as costs from './operator-costs.ts';
 import * as support from './runtime.ts';

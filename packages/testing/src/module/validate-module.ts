@@ -10,8 +10,8 @@ import {
   typeOfFunction,
   ValueType,
   WasmFormatError,
-} from '../../../engine/src/wasm/index.ts';
-import type { WasmModule } from '../../../engine/src/wasm/index.ts';
+} from '../../../linker/src/wasm/index.ts';
+import type { WasmModule } from '../../../linker/src/wasm/index.ts';
 import { SYSTEM_CALLS } from '../execution/system-api.ts';
 import { MiB, PAGE_BYTES } from '../limits.ts';
 import { operatorComplexity } from './operator-costs.ts';

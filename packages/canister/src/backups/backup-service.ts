@@ -1,0 +1,62 @@
+import { Principal } from '@dfinity/principal';
+import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
+import { CisternError, failure } from '../../../schema/src/errors.ts';
+import type { Caller } from '../../../database/src/access/caller.ts';
+import { ic, log } from '../ic.ts';
+import type { Database } from '../../../database/src/database.ts';
+import { IDS_PER_BOOT } from '../../../database/src/settings.ts';
+import { Backups } from './backups.ts';
+import { switchOver, type Restored } from '../../../database/src/restore/switch-over.ts';
+import { Uploads } from './uploads.ts';
+
+/** A canister's backups and restores. None outlives an upgrade. */
+export class Operations {
+  readonly backups: Backups;
+  readonly uploads: Uploads;
+  readonly #database: Database;
+  #lastId: number;
+  /** So that a caller whose answer was lost can ask again. */
+  #lastRestore: { readonly id: number; readonly restored: Restored } | undefined;
+
+  constructor(database: Database) {
+    const { storage } = database.engine;
+    this.#database = database;
+    this.backups = new Backups(storage);
+    this.uploads = new Uploads(storage);
+    this.#lastId = storage.bootCount() * IDS_PER_BOOT;
+  }
+
+  nextId(): number {
+    return ++this.#lastId;
+  }
+
+  restore(id: number, skipsScans: boolean, caller: Caller): Restored {
+    if (this.#lastRestore?.id === id) return this.#lastRestore.restored;
+    if (skipsScans && !caller.access.canManage) {
+      throw failure(
+        'ACCESS_DENIED',
+        'Skipping the scans needs the right to manage too, since a file that is not checked could change the access list.',
+      );
+    }
+    this.uploads.verify(id);
+    const restored = this.#switchOrTrap(caller, !skipsScans);
+    this.backups.endAll();
+    this.uploads.discard();
+    this.#lastRestore = { id, restored };
+    log(`Restored the database for ${Principal.fromUint8Array(ic().msgCaller()).toText()}`);
+    return restored;
+  }
+
+  /** Only a trap undoes everything: the switch also ends every open transaction and backup. */
+  #switchOrTrap(caller: Caller, scans: boolean): Restored {
+    try {
+      return switchOver(this.#database, caller.id, scans, log);
+    } catch (error) {
+      if (error instanceof CisternError) ic().trap(`Restore refused. ${error.code}: ${error.message}\n`);
+      if (error instanceof SqliteError) {
+        ic().trap(`Restore refused. INVALID_VALUE: The file cannot be used: ${error.message}.\n`);
+      }
+      throw error;
+    }
+  }
+}

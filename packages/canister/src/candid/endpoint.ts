@@ -1,0 +1,54 @@
+import type { Shortcut } from '../../../engine/src/values/shortcuts.ts';
+import { encode } from '../../../protocol/src/candid/encode.ts';
+import { variant, type Method } from '../../../protocol/src/candid/types.ts';
+import type { Caller } from '../../../database/src/access/caller.ts';
+import type { Database } from '../../../database/src/database.ts';
+import type { Source } from '../../../database/src/execution/program-cache.ts';
+import type { Program } from '../../../database/src/execution/program.ts';
+
+export interface Guard {
+  /** Checked before the arguments are read, and by inspect_message. */
+  readonly admits: (caller: Caller, database: Database) => boolean;
+  /** Completes "This method needs ...". */
+  readonly needs: string;
+  /** Anyone may query it, which is free; that alone does not let a paid call in. */
+  readonly isOpenToAll?: boolean;
+}
+
+/** Answers the call, or throws a `CisternError`. `shape` is the decoded arguments. */
+export type Handler = (shape: string, caller: Caller, database: Database) => void;
+
+/** For an endpoint whose guard looks only at the caller's rights, and whose handler only runs a program. */
+export interface Repeatable {
+  readonly source: Source;
+  /** What the handler does with this program outside transactions, if the kernel can do it alone. */
+  readonly answer: (
+    program: Program,
+    shape: string,
+  ) => Pick<Shortcut, 'runs' | 'outcomes' | 'reply'> | undefined;
+}
+
+export interface Endpoint {
+  readonly method: Method;
+  readonly guard: Guard;
+  readonly handle: Handler;
+  readonly repeatable?: Repeatable;
+}
+
+/** An endpoint off the hot path: `answer` gets the parsed shape, and returns the whole result to encode. */
+export function plainEndpoint(
+  method: Method,
+  guard: Guard,
+  answer: (args: never, caller: Caller, database: Database) => unknown,
+): Endpoint {
+  return {
+    method,
+    guard,
+    handle: (shape, caller, database) => {
+      const result = answer(JSON.parse(shape) as never, caller, database);
+      database.engine.values.reply.send(encode([method.result], [result]));
+    },
+  };
+}
+
+export const OK: Uint8Array = encode([variant({ Ok: 'null' })], [{ Ok: null }]);

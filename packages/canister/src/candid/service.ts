@@ -1,0 +1,28 @@
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import { OPERATION_ENDPOINTS } from './backup-endpoints.ts';
+import { ACL_ENDPOINTS } from './acl-endpoints.ts';
+import { BATCH_ENDPOINTS } from './batch-endpoints.ts';
+import type { Endpoint } from './endpoint.ts';
+import { STATUS_ENDPOINTS } from './status-endpoints.ts';
+import { tableEndpoints, type TableEndpoints } from './table-endpoints.ts';
+import { TRANSACTION_ENDPOINTS } from './transaction-endpoints.ts';
+
+export interface Service {
+  readonly endpoints: readonly Endpoint[];
+  readonly tables: ReadonlyMap<TableDef, TableEndpoints>;
+}
+
+export const NO_SERVICE: Service = { endpoints: [], tables: new Map() };
+
+export function serviceFor(exposed: readonly TableDef[]): Service {
+  const tables = new Map(exposed.map((table) => [table, tableEndpoints(table)]));
+  const endpoints = [
+    ...[...tables.values()].flatMap((table) => Object.values(table)),
+    ...BATCH_ENDPOINTS,
+    ...TRANSACTION_ENDPOINTS,
+    ...ACL_ENDPOINTS,
+    ...STATUS_ENDPOINTS,
+    ...OPERATION_ENDPOINTS,
+  ];
+  return { endpoints, tables };
+}

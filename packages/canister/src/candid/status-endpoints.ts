@@ -1,0 +1,60 @@
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type { Operation } from '../../../query/src/model.ts';
+import { quote } from '../../../schema/src/sql/names.ts';
+import { OPERATION_METHODS } from '../../../protocol/src/methods/backups.ts';
+import { METHODS } from '../../../protocol/src/methods/service.ts';
+import type { Caller } from '../../../database/src/access/caller.ts';
+import { callerIsController, ic } from '../ic.ts';
+import type { Database } from '../../../database/src/database.ts';
+import { migrationStatus } from '../../../database/src/migrations/index.ts';
+import { explainOperation } from '../../../database/src/plan/planner.ts';
+import { describeSchema } from './describe.ts';
+import { plainEndpoint, type Endpoint, type Guard } from './endpoint.ts';
+import { ANY_RIGHT } from './guards.ts';
+
+const OPERATOR_OR_CONTROLLER: Guard = {
+  admits: ({ access }) => access.canOperate || callerIsController(),
+  needs: 'the right to operate, or a controller',
+};
+
+function rowCounts({ engine, schema }: Database): [string, bigint][] {
+  return [...schema.tables.values()].map(({ name, storedName }) => {
+    const [row] = engine.sql.query(`SELECT count(*) FROM ${quote(storedName)}`);
+    return [name, BigInt(row?.[0] as number)];
+  });
+}
+
+function metrics([options]: [{ count_rows: boolean }], _caller: Caller, database: Database): unknown {
+  const open = database.transactions.sweep();
+  const usage = database.engine.storage.usage();
+  return {
+    Ok: {
+      database_bytes: BigInt(usage.databaseBytes),
+      stable_bytes: BigInt(usage.stableBytes),
+      heap_bytes: BigInt(usage.heapBytes),
+      heap_limit_bytes: BigInt(usage.heapLimitBytes),
+      transaction_bytes: BigInt(usage.viewBytes),
+      open_transactions: open,
+      cycles: ic().canisterCycleBalance(),
+      rows: options.count_rows ? rowCounts(database) : undefined,
+    },
+  };
+}
+
+/** The methods that tell about the database, and not its rows. */
+export const STATUS_ENDPOINTS: readonly Endpoint[] = [
+  plainEndpoint(METHODS.describe, ANY_RIGHT, (_args, { access }, { schema }) => ({
+    Ok: describeSchema(schema, access),
+  })),
+  plainEndpoint(
+    METHODS.explain,
+    ANY_RIGHT,
+    ([operation]: [Operation<Slot>], { access }, { engine, schema }) => ({
+      Ok: explainOperation(operation, { engine, schema, access }),
+    }),
+  ),
+  plainEndpoint(METHODS.metrics, OPERATOR_OR_CONTROLLER, metrics),
+  plainEndpoint(OPERATION_METHODS.migrationStatus, OPERATOR_OR_CONTROLLER, (_args, _caller, { engine }) => ({
+    Ok: migrationStatus(engine),
+  })),
+];

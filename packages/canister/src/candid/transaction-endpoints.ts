@@ -1,0 +1,25 @@
+import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { OK, plainEndpoint, type Endpoint } from './endpoint.ts';
+import { SIGNED_IN_WITH_RIGHT, TRANSACTION_HOLDER } from './guards.ts';
+
+function ending(action: 'commit' | 'rollback'): Endpoint {
+  return {
+    method: METHODS[action],
+    guard: TRANSACTION_HOLDER,
+    handle: (_shape, caller, { engine, transactions }) => {
+      transactions[action](engine.values.transactionId(), caller);
+      engine.values.reply.send(OK);
+    },
+  };
+}
+
+export const TRANSACTION_ENDPOINTS: readonly Endpoint[] = [
+  plainEndpoint(METHODS.beginTransaction, SIGNED_IN_WITH_RIGHT, (_args, caller, { transactions }) =>
+    BigInt(transactions.begin(caller)),
+  ),
+  ending('commit'),
+  ending('rollback'),
+  plainEndpoint(METHODS.transactionStatus, TRANSACTION_HOLDER, (_args, caller, { engine, transactions }) => ({
+    Ok: { [transactions.status(engine.values.transactionId(), caller)]: null },
+  })),
+];

@@ -1,1 +1,0 @@
-export { openDatabase, type InProcessDatabase, type OpenOptions } from './open-database.ts';

@@ -1,0 +1,71 @@
+import {
+  buildBatch,
+  buildOperation,
+  syncApi,
+  type Api,
+  type BatchBuilder,
+  type BatchResults,
+  type Request,
+  type Schema,
+  type TableClasses,
+} from '../../../query/src/index.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { Outcome } from '../../../schema/src/model/values.ts';
+import type { Caller } from '../access/caller.ts';
+import type { Explanation, LocalRunner } from './local-runner.ts';
+
+interface EmbeddedCalls<Classes extends TableClasses> {
+  /** Runs the calls that `build` returns, all or none, and gives their results. */
+  batch<const Requests extends readonly Request[]>(
+    build: BatchBuilder<Classes, Requests>,
+  ): BatchResults<Requests>;
+
+  /** Keeps what `work` writes if it returns, and undoes it if it throws. Transactions nest, and cannot await. */
+  transaction<Result>(work: (tx: Api<Classes, 'sync'> & EmbeddedCalls<Classes>) => Result): Result;
+
+  explain(build: BatchBuilder<Classes, Request>): Explanation;
+}
+
+/** The typed API in the database's own canister or process, where every call answers at once. */
+export type EmbeddedDatabase<Of extends Schema> = Api<Of['classes'], 'sync'> & EmbeddedCalls<Of['classes']>;
+
+const isPromise = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+
+const cannotAwait = (): Error =>
+  failure(
+    'INVALID_QUERY',
+    'This transaction is synchronous, and was rolled back: remove async and await from it.',
+  );
+
+/** `runner` and `caller` are asked at every call, so rights are never out of date. */
+export function embeddedDatabase<Of extends Schema>(
+  schema: Of,
+  runner: () => LocalRunner,
+  caller: () => Caller,
+): EmbeddedDatabase<Of> {
+  const calls: EmbeddedCalls<TableClasses> = {
+    batch(build) {
+      const batch = buildBatch(schema, build);
+      const steps = batch.requests.map((request) => request.step);
+      return batch.read(runner().run(steps, caller()));
+    },
+
+    transaction(work) {
+      // Refused before it starts, or the part after its first await would run outside the transaction.
+      if (work.constructor.name === 'AsyncFunction') throw cannotAwait();
+      return runner().database.write(() => {
+        const result = work(db);
+        if (isPromise(result)) throw cannotAwait();
+        return result;
+      });
+    },
+
+    explain: (build) => runner().explain(buildOperation(schema, build), caller()),
+  };
+  const api = syncApi(schema, (request) =>
+    request.read(runner().run([request.step], caller())[0] as Outcome),
+  );
+  const db = Object.assign(api, calls);
+  return db;
+}

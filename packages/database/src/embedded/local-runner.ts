@@ -1,0 +1,76 @@
+import { Format } from '../../../engine/src/values/value-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { Literal, Outcome, Slot } from '../../../schema/src/model/values.ts';
+import type { Operation, Step } from '../../../query/src/model.ts';
+import type { Caller } from '../access/caller.ts';
+import { NO_TRANSACTION, type Database } from '../database.ts';
+import { Source } from '../execution/program-cache.ts';
+import { explainOperation } from '../plan/planner.ts';
+import { separate } from './shape.ts';
+
+export interface Explanation {
+  readonly sql: string;
+  readonly steps: readonly string[];
+  readonly fullScan: boolean;
+}
+
+/** Runs requests that JavaScript in the database's own process has built. */
+export class LocalRunner {
+  readonly database: Database;
+  readonly #source = new Source((shape) => JSON.parse(shape) as Step<Slot>[]);
+
+  constructor(database: Database) {
+    this.database = database;
+  }
+
+  run(steps: readonly Step<Literal>[], caller: Caller): Outcome[] {
+    const shape = this.#load(steps);
+    let outcomes: Outcome[] | undefined;
+    try {
+      return (outcomes = this.#runLoaded(steps, shape, caller));
+    } catch (error) {
+      const again = (): Outcome[] => this.#runLoaded(steps, this.#load(steps), caller);
+      return (outcomes = this.database.programs.retryWithRoom(error, again));
+    } finally {
+      this.database.programs.trim(outcomes === undefined);
+    }
+  }
+
+  #runLoaded(steps: readonly Step<Literal>[], shape: string, caller: Caller): Outcome[] {
+    const { database } = this;
+    const { values } = database.engine;
+    const program = database.programs.get(this.#source, shape, caller.access);
+    const outcomes: Outcome[] = [];
+    database.execute(program, caller, NO_TRANSACTION, (context) =>
+      program.run(Format.Values, context, (count) => {
+        const { operation } = steps[outcomes.length] as Step<Literal>;
+        const columns =
+          'SqlQuery' in operation || 'SqlExecute' in operation ? values.columnNames() : undefined;
+        outcomes.push({ count, columns, rows: values.takeRows() });
+      }),
+    );
+    return outcomes;
+  }
+
+  explain(operation: Operation<Literal>, { access }: Caller): Explanation {
+    const { engine, schema } = this.database;
+    const [step] = JSON.parse(this.#load([{ operation }])) as [Step<Slot>];
+    const { sql, steps, full_scan } = explainOperation(step.operation, { engine, schema, access });
+    return { sql, steps, fullScan: full_scan };
+  }
+
+  prepare(step: Step<Literal>): void {
+    const { programs, embeddedAccess } = this.database;
+    programs.pin(this.#source, separate([step]).shape, embeddedAccess.full);
+  }
+
+  #load(steps: readonly Step<Literal>[]): string {
+    // The kernel holds one request's values at a time.
+    if (this.database.isExecuting) {
+      throw failure('INVALID_QUERY', 'A validator, sanitizer or check cannot use the database.');
+    }
+    const { shape, literals } = separate(steps);
+    this.database.engine.values.load(literals);
+    return shape;
+  }
+}

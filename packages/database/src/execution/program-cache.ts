@@ -1,0 +1,121 @@
+import type { Engine } from '../../../engine/src/engine.ts';
+import type { StorageUsage } from '../../../engine/src/storage/storage-engine.ts';
+import { hasCode } from '../../../schema/src/errors.ts';
+import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type { Step } from '../../../query/src/model.ts';
+import type { Access } from '../access/access.ts';
+import { Program } from './program.ts';
+
+/** One way in, such as an endpoint: it turns the shapes that arrive there into steps. */
+export class Source {
+  readonly programs = new Map<string, Map<Access, Program>>();
+
+  constructor(readonly steps: (shape: string) => readonly Step<Slot>[]) {}
+}
+
+interface Entry {
+  readonly source: Source;
+  readonly shape: string;
+  readonly access: Access;
+}
+
+// In JavaScript a plan's memory grows with its shape, so the cache is measured in bytes of shape.
+const CAPACITY = 256 * 1024;
+const OVERHEAD = 512;
+/** In the engine it need not: a short statement can have a vast program. */
+const SHARE_OF_HEAP = 1 / 4;
+const weightOf = (shape: string): number => shape.length + OVERHEAD;
+const withoutViews = ({ heapBytes, viewBytes }: StorageUsage): number => heapBytes - viewBytes;
+
+/** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
+export class ProgramCache {
+  readonly #engine: Engine;
+  readonly #schema: SchemaDef;
+  readonly #evictable: Entry[] = [];
+  #weight = 0;
+  #hasGrown = false;
+  /** What the engine holds without any evictable program. */
+  #idleBytes: number | undefined;
+
+  constructor(engine: Engine, schema: SchemaDef) {
+    this.#engine = engine;
+    this.#schema = schema;
+  }
+
+  get(source: Source, shape: string, access: Access): Program {
+    return this.find(source, shape, access) ?? this.#plan(source, shape, access);
+  }
+
+  find(source: Source, shape: string, access: Access): Program | undefined {
+    const known = source.programs.get(shape);
+    const program = known?.get(access);
+    if (program) return program;
+    // A read that was planned over all rows serves anyone else who may read all of those.
+    for (const [plannedFor, other] of known ?? []) {
+      if (!other.writes && plannedFor.isGrantedOnAll('read') && other.isAllowedFor(access)) return other;
+    }
+    return undefined;
+  }
+
+  #plan(source: Source, shape: string, access: Access): Program {
+    this.#hasGrown = true;
+    this.#idleBytes ??= withoutViews(this.#engine.storage.usage());
+    const planned = this.pin(source, shape, access);
+    this.#evictable.push({ source, shape, access });
+    this.#weight += weightOf(shape);
+    return planned;
+  }
+
+  /** Plans a shape, and keeps it for good. */
+  pin(source: Source, shape: string, access: Access): Program {
+    const known = source.programs.get(shape) ?? new Map<Access, Program>();
+    const program =
+      known.get(access) ??
+      new Program(source.steps(shape), { engine: this.#engine, schema: this.#schema, access });
+    source.programs.set(shape, known.set(access, program));
+    return program;
+  }
+
+  /** Comes after each request. Its own program goes too, if that alone is too large. */
+  trim(hasFailed: boolean): void {
+    // Plans prepare some statements only when they first need them, so memory can run short without a new one.
+    if (!this.#hasGrown && !hasFailed) return;
+    this.#hasGrown = false;
+    while (this.#evictable.length > 0 && (this.#weight > CAPACITY || this.#exceedsShare()))
+      this.#evictOldest();
+  }
+
+  /**
+   * Follows a failed request: throws its error, unless the request succeeds once earlier ones' plans are gone.
+   * They lie all over the heap, so even a few can leave no room for a large value.
+   */
+  retryWithRoom<Result>(error: unknown, request: () => Result): Result {
+    const ownPlans = this.#hasGrown ? 1 : 0;
+    if (!hasCode(error, 'OUT_OF_MEMORY') || this.#evictable.length <= ownPlans) throw error;
+    while (this.#evictable.length > 0) this.#evictOldest();
+    try {
+      return request();
+    } catch (second) {
+      // The first failure may have ended a transaction, and is still the cause.
+      throw hasCode(second, 'TRANSACTION_ABORTED') ? error : second;
+    }
+  }
+
+  #evictOldest(): void {
+    const { source, shape, access } = this.#evictable.shift() as Entry;
+    const known = source.programs.get(shape);
+    known?.get(access)?.dispose();
+    known?.delete(access);
+    if (known?.size === 0) source.programs.delete(shape);
+    this.#weight -= weightOf(shape);
+  }
+
+  #exceedsShare(): boolean {
+    const usage = this.#engine.storage.usage();
+    const bytes = withoutViews(usage);
+    // The first measure was taken with a request's values in the heap.
+    this.#idleBytes = Math.min(this.#idleBytes ?? bytes, bytes);
+    return bytes - this.#idleBytes > usage.heapLimitBytes * SHARE_OF_HEAP;
+  }
+}

@@ -1,0 +1,129 @@
+import type { ShortcutRun } from '../../../engine/src/values/shortcuts.ts';
+import { Format } from '../../../engine/src/values/value-engine.ts';
+import { CisternError, failure } from '../../../schema/src/errors.ts';
+import { LIMITS } from '../../../schema/src/limits.ts';
+import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type { Operation, Step } from '../../../query/src/model.ts';
+import { meets, type Access, type Needs } from '../access/access.ts';
+import type { Plan, PlanContext, RunContext } from '../plan/plan.ts';
+import { planOperation } from '../plan/planner.ts';
+import type { Prepared } from '../plan/sql/prepared.ts';
+
+const NO_ROW = { min: 0, max: 0 };
+
+/** The plans of one request's steps. */
+export class Program {
+  readonly writes: boolean;
+  /** The tables that it inserts into, whose keys come from a counter. */
+  readonly counted: TableDef[] = [];
+  readonly #steps: readonly Step<Slot>[];
+  readonly #plans: Plan[] = [];
+
+  constructor(steps: readonly Step<Slot>[], context: PlanContext) {
+    if (steps.length > LIMITS.batchLength) {
+      throw failure(
+        'LIMIT_EXCEEDED',
+        `A batch has at most ${LIMITS.batchLength} steps. Split it, or use a transaction.`,
+      );
+    }
+    this.#steps = steps;
+    try {
+      for (const { operation } of steps) {
+        this.#plans.push(planOperation(operation, context));
+        const table = insertedInto(operation, context.schema);
+        if (table?.primaryKey[0]?.default?.from === 'counter' && !this.counted.includes(table))
+          this.counted.push(table);
+      }
+    } catch (error) {
+      this.dispose();
+      throw this.#atStep(error, this.#plans.length);
+    }
+    this.writes = this.#plans.some((plan) => plan.writes);
+  }
+
+  get length(): number {
+    return this.#plans.length;
+  }
+
+  /** Returns the last step's count. */
+  run(format: Format, context: RunContext, afterStep?: (count: number) => void): number {
+    let count = 0;
+    let index = 0;
+    try {
+      for (; index < this.#plans.length; index++) {
+        count = (this.#plans[index] as Plan).run(format, context);
+        const { expect } = this.#steps[index] as Step<Slot>;
+        afterStep?.(count);
+        if (expect) checkCount(count, expect);
+      }
+    } catch (error) {
+      throw this.#atStep(error, index);
+    }
+    return count;
+  }
+
+  /** What `run` does outside transactions, for the kernel to repeat. Undefined if JavaScript has a part in it. */
+  plainRuns(format: Format): ShortcutRun[] | undefined {
+    const runs: ShortcutRun[] = [];
+    const probe = (prepared: Prepared): ShortcutRun => ({
+      statement: prepared.prepare(),
+      format: Format.None,
+      expect: NO_ROW,
+    });
+    for (const [index, { plain }] of this.#plans.entries()) {
+      if (!plain) return undefined;
+      const { main, rows, before = [], after = [] } = plain;
+      if (![main, ...before, ...after].every(({ isPlain }) => isPlain)) return undefined;
+      const expect = this.#steps[index]?.expect;
+      runs.push(
+        ...before.map(probe),
+        { statement: main.prepare(), format, rows, expect },
+        ...after.map(probe),
+      );
+    }
+    return runs;
+  }
+
+  isAllowedFor(access: Access): boolean {
+    return this.#plans.every((plan) => meets(access, plan.needs));
+  }
+
+  forEachNeed(visit: Parameters<Needs['forEach']>[0]): void {
+    for (const plan of this.#plans) plan.needs.forEach(visit);
+  }
+
+  dispose(): void {
+    for (const plan of this.#plans) plan.dispose();
+  }
+
+  #atStep(error: unknown, step: number): unknown {
+    return this.#steps.length > 1 ? atStep(error, step) : error;
+  }
+}
+
+function insertedInto(operation: Operation<Slot>, { tables }: SchemaDef): TableDef | undefined {
+  if ('Insert' in operation) return tables.get(operation.Insert.table);
+  if (!('Connect' in operation)) return undefined;
+  return tables.get(operation.Connect.table)?.relations.get(operation.Connect.relation)?.through?.table;
+}
+
+function atStep(error: unknown, step: number): unknown {
+  if (!(error instanceof CisternError)) return error;
+  const { code, message, table, column, rule, row, cause } = error;
+  return failure(
+    code,
+    `Step ${step} of the batch: ${message}`,
+    { table, column, rule, row, step },
+    { cause },
+  );
+}
+
+function checkCount(count: number, { min, max = Infinity }: NonNullable<Step<Slot>['expect']>): void {
+  if (count >= min && count <= max) return;
+  const expected = min === max ? `exactly ${min}` : max === Infinity ? `at least ${min}` : `${min} to ${max}`;
+  throw failure(
+    'PRECONDITION_FAILED',
+    `Expected ${expected} row(s), but there were ${count}. Nothing was changed.`,
+  );
+}

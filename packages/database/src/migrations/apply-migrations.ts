@@ -1,0 +1,68 @@
+import type { Engine } from '../../../engine/src/engine.ts';
+import type { SqlEngine, SqlValue } from '../../../engine/src/sql/sql-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { MigrationFile } from '../../../canister/src/build-contract.ts';
+import { countKeys, verifyForeignKeys } from './foreign-keys.ts';
+import { addToHistory, readHistory, type AppliedFile } from './history.ts';
+import { atomically, runScript, type Log } from './scripts.ts';
+
+/** Without these words a script can only add to the structure. */
+const CHANGES_STRUCTURE = /drop|rename|pragma/i;
+
+/** Applies the files that have not run yet, all or none, and returns their names. Call it outside `begin`. */
+export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[], log: Log): string[] {
+  const pending = pendingMigrations(readHistory(sql, '_migrations'), files);
+  const names = pending.map((file) => file.name);
+  if (pending.length === 0) return names;
+
+  // With foreign keys on, dropping a table to rebuild it would delete its cascading children.
+  sql.withoutForeignKeys(() => atomically(sql, () => runAndVerify(sql, pending)));
+  for (const name of names) log(`Applied migration ${name}`);
+  return names;
+}
+
+/**
+ * A whole check reads every row that has a foreign key, which a large database cannot do in one upgrade.
+ * Files that write no row and only add to the structure can break only the keys that they add.
+ */
+function runAndVerify(sql: SqlEngine, files: readonly MigrationFile[]): void {
+  const rowsWritten = (): SqlValue | undefined => sql.query('SELECT total_changes()')[0]?.[0];
+  const keysBefore = countKeys(sql);
+  let onlyAdds = true;
+  for (const file of files) {
+    const before = rowsWritten();
+    runScript(sql, 'Migration', file);
+    onlyAdds &&= rowsWritten() === before && !CHANGES_STRUCTURE.test(file.sql);
+    addToHistory(sql, '_migrations', file);
+  }
+  const names = files.map(({ name }) => name).join(', ');
+  if (onlyAdds) {
+    for (const [table, count] of countKeys(sql))
+      if (count !== keysBefore.get(table)) verifyForeignKeys(sql, names, table);
+  } else verifyForeignKeys(sql, names);
+}
+
+/** The files must begin with exactly those that were applied. */
+function pendingMigrations(
+  applied: readonly AppliedFile[],
+  files: readonly MigrationFile[],
+): MigrationFile[] {
+  const refuse = (message: string): Error => failure('MIGRATION_FAILED', message);
+  applied.forEach(({ name, checksum }, position) => {
+    const file = files[position];
+    if (file?.name !== name) {
+      throw file !== undefined && files.some((other) => other.name === name)
+        ? refuse(
+            `Migration ${file.name} is new, but sorts before ${name}, which has been applied. ` +
+              'Give it a number after the last applied one.',
+          )
+        : refuse(`Migration ${name} has been applied, but is missing from this build. Put the file back.`);
+    }
+    if (file.checksum !== checksum) {
+      throw refuse(
+        `Migration ${name} was edited after it was applied. Restore its text, and make the change in a new migration.`,
+      );
+    }
+  });
+  return files.slice(applied.length);
+}

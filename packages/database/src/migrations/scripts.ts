@@ -1,0 +1,49 @@
+import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { failure, messageOf, type CisternError } from '../../../schema/src/errors.ts';
+import type { MigrationFile } from '../../../canister/src/build-contract.ts';
+import { repairSearchIndexes } from '../search-indexes.ts';
+
+export type Log = (line: string) => void;
+
+/** Runs `work` in a transaction that a failure rolls back. */
+export function atomically(sql: SqlEngine, work: () => void): void {
+  sql.begin();
+  try {
+    work();
+    sql.commit();
+  } catch (error) {
+    sql.rollback();
+    throw error;
+  }
+}
+
+export function runScript(sql: SqlEngine, role: 'Migration' | 'Seed', file: MigrationFile): void {
+  try {
+    sql.script(file.sql);
+    repairSearchIndexes(sql, file.sql);
+  } catch (error) {
+    throw fileFailure(role, file.name, error);
+  }
+  sql.query('PRAGMA legacy_alter_table = OFF');
+  dropTemporaryObjects(sql);
+}
+
+export function fileFailure(role: 'Migration' | 'Seed', name: string, error: unknown): CisternError {
+  const line = error instanceof SqliteError && error.line !== undefined ? ` at line ${error.line}` : '';
+  return failure(
+    'MIGRATION_FAILED',
+    `${role} ${name} failed${line}: ${messageOf(error)}`,
+    {},
+    { cause: error },
+  );
+}
+
+/** They would last until the next upgrade, so a script would see them or not by how it was deployed. */
+function dropTemporaryObjects(sql: SqlEngine): void {
+  if (sql.query(`SELECT 1 FROM pragma_database_list WHERE name = 'temp'`).length === 0) return;
+  const drops = sql.query(
+    `SELECT format('DROP %s IF EXISTS temp."%w";', type, name) FROM sqlite_temp_schema
+     WHERE type <> 'index' AND name NOT GLOB 'sqlite_*' ORDER BY rootpage > 0`,
+  );
+  if (drops.length > 0) sql.script(drops.join(''));
+}

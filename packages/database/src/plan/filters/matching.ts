@@ -1,0 +1,71 @@
+import { NULL } from '../../../../schema/src/values/literals.ts';
+import { failure } from '../../../../schema/src/errors.ts';
+import { LIMITS } from '../../../../schema/src/limits.ts';
+import type { ScalarLiteral, Slot } from '../../../../schema/src/model/values.ts';
+import type { Builder } from '../sql/builder.ts';
+import type { Field } from '../sql/source.ts';
+import { badFilter } from './comparisons.ts';
+
+const GLOB_OF: Readonly<Record<string, string>> = { '%': '*', _: '?', '*': '[*]', '?': '[?]', '[': '[[]' };
+
+/** SQLite's LIKE ignores case, and its GLOB does not. */
+function likeToGlob(pattern: string): string {
+  if (pattern.length > LIMITS.patternLength) {
+    throw failure('LIMIT_EXCEEDED', `A Like pattern may have at most ${LIMITS.patternLength} characters.`);
+  }
+  // GLOB would take it for the end of the pattern.
+  if (pattern.includes('\0')) throw failure('INVALID_VALUE', 'A Like pattern cannot hold a NUL character.');
+  return pattern.replace(/\\([^])|[%_*?[]/g, (special, escaped?: string) => {
+    if (escaped === '%' || escaped === '_') return escaped;
+    return GLOB_OF[escaped ?? special] ?? escaped ?? special;
+  });
+}
+
+/** The least blob that sorts after all those with this prefix, if there is one. */
+function successor(prefix: Uint8Array): ScalarLiteral {
+  let length = prefix.length;
+  while (length > 0 && prefix[length - 1] === 0xff) length--;
+  if (length === 0) return NULL;
+  const value = prefix.slice(0, length);
+  value[length - 1] = (prefix[length - 1] ?? 0) + 1;
+  return { kind: 'blob', value };
+}
+
+/** The range lets an index find the rows. The exact test is for columns that have a collation of their own. */
+function startsWith(builder: Builder, field: Field, slot: Slot, prefix: string): string {
+  const { sql, source, type } = field;
+  const exact = `instr(${sql}, ${prefix}) = 1`;
+  // No UTF-8 holds the byte FF.
+  if (type.kind === 'text') return `(${sql} >= ${prefix} AND ${sql} < (${prefix} || x'ff') AND ${exact})`;
+  if (!source) return exact;
+  const { values } = builder.planning;
+  const end = builder.computed(() => successor(values.read(slot, type) as Uint8Array));
+  return `(${sql} BETWEEN ${prefix} AND ifnull(${end}, (SELECT max(${sql}) FROM ${source.from})) AND ${exact})`;
+}
+
+export function textMatch(
+  builder: Builder,
+  field: Field,
+  tag: 'Like' | 'Contains' | 'StartsWith' | 'EndsWith',
+  slot: Slot,
+): string {
+  const { sql, type } = field;
+  if (type.kind !== 'text' && (type.kind !== 'blob' || tag === 'Like')) {
+    throw badFilter('INVALID_QUERY', field, `is ${tag}, which does not apply to values of type ${type.kind}`);
+  }
+  if (slot[1] === 'null')
+    throw badFilter('INVALID_VALUE', field, `is ${tag}, which needs a value and not null`);
+  if (tag === 'Like') {
+    const { values } = builder.planning;
+    const glob = builder.computed(() => ({
+      kind: 'text',
+      value: likeToGlob(values.read(slot, type) as string),
+    }));
+    return `${sql} GLOB ${glob}`;
+  }
+  const part = builder.value(slot, type);
+  if (tag === 'StartsWith') return startsWith(builder, field, slot, part);
+  if (tag === 'Contains') return `instr(${sql}, ${part}) > 0`;
+  const tail = `substr(CAST(${sql} AS BLOB), -octet_length(${part}))`;
+  return `iif(octet_length(${part}) = 0, ${sql} IS NOT NULL, ${tail} = CAST(${part} AS BLOB))`;
+}

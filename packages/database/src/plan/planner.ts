@@ -1,0 +1,48 @@
+import type { Slot } from '../../../schema/src/model/values.ts';
+import type { Operation } from '../../../query/src/model.ts';
+import { explain, type Explanation } from './explain.ts';
+import type { Plan, PlanContext } from './plan.ts';
+import { Planning, type Compiled } from './planning.ts';
+import { compileSqlExecute, compileSqlQuery } from './raw/raw-sql.ts';
+import { compileAggregate } from './reads/aggregate.ts';
+import { compileJoin } from './reads/join.ts';
+import { compileSelect } from './reads/select.ts';
+import { compileDelete } from './writes/delete.ts';
+import { compileInsert } from './writes/insert.ts';
+import { compileConnect, compileDisconnect } from './writes/links.ts';
+import { compileUpdate } from './writes/update.ts';
+
+function compile(planning: Planning, operation: Operation<Slot>): Compiled {
+  if ('Select' in operation) return compileSelect(planning, operation.Select.table, operation.Select.query);
+  if ('Insert' in operation) return compileInsert(planning, operation.Insert);
+  if ('Update' in operation) return compileUpdate(planning, operation.Update);
+  if ('Delete' in operation) return compileDelete(planning, operation.Delete);
+  if ('Join' in operation) return compileJoin(planning, operation.Join);
+  if ('Aggregate' in operation) return compileAggregate(planning, operation.Aggregate);
+  if ('Connect' in operation) return compileConnect(planning, operation.Connect);
+  if ('Disconnect' in operation) return compileDisconnect(planning, operation.Disconnect);
+  if ('SqlQuery' in operation) return compileSqlQuery(planning, operation.SqlQuery);
+  return compileSqlExecute(planning, operation.SqlExecute);
+}
+
+const isRead = (operation: Operation<Slot>): boolean =>
+  'Select' in operation || 'Join' in operation || 'Aggregate' in operation || 'SqlQuery' in operation;
+
+/** Checks an operation against the schema and the caller's rights, and compiles it. Throws a `CisternError`. */
+export function planOperation(operation: Operation<Slot>, context: PlanContext): Plan {
+  const planning = new Planning(context);
+  const { main, run, plain } = compile(planning, operation);
+  main.prepare();
+  return {
+    writes: !isRead(operation),
+    run,
+    plain,
+    needs: planning.rights.needs,
+    dispose: () => planning.dispose(),
+  };
+}
+
+/** How SQLite would find an operation's rows. It takes the rights that the operation does, and runs nothing. */
+export function explainOperation(operation: Operation<Slot>, context: PlanContext): Explanation {
+  return explain(compile(new Planning(context), operation).main, context);
+}

@@ -1,0 +1,128 @@
+import { failure } from '../../../../schema/src/errors.ts';
+import type { SchemaDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Sql } from '../../../../query/src/model.ts';
+import { foldName, searchName } from '../../../../schema/src/sql/names.ts';
+import { searchedTablesAtRisk } from '../../search-indexes.ts';
+import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import type { Prepared } from '../sql/prepared.ts';
+import { footprintOf, type Footprint, type Use } from './footprint.ts';
+import { checkedStatement, codeOf } from './sql-text.ts';
+
+const denied = (message: string, table?: string): Error => failure('ACCESS_DENIED', message, { table });
+const INTERNAL = "Raw SQL cannot reach the database's internal tables, or pragmas.";
+
+/** These take or give pointers and private formats. */
+const isInternalFunction = (name: string): boolean =>
+  name.startsWith('cistern_') || name === 'fts3_tokenizer';
+/** These write, or tell of other callers' writes. */
+const WRITERS_FUNCTIONS = ['optimize', 'changes', 'total_changes', 'last_insert_rowid'];
+
+/** The class that a stored table, or a full-text index, belongs to. */
+function classOf(schema: SchemaDef, { name = '', shadowOf = name }: Use): TableDef | undefined {
+  const stored = foldName(shadowOf);
+  const tables = [...schema.tables.values()];
+  return (
+    tables.find((table) => foldName(table.storedName) === stored) ??
+    tables.find(
+      (table) => table.searchColumns.length > 0 && foldName(searchName(table.storedName)) === stored,
+    )
+  );
+}
+
+const isInternal = ({ name }: Use): boolean => name === undefined || /^(?:_|sqlite_)/i.test(name);
+const noSuchTable = ({ name = '' }: Use): Error =>
+  failure('UNKNOWN_TABLE', `There is no table ${name}.`, { table: name });
+
+function checkFunctions({ functions }: Footprint, closed: readonly string[]): void {
+  const name = [...functions].find((used) => isInternalFunction(used) || closed.includes(used));
+  if (name !== undefined) throw denied(`Raw SQL cannot call ${name}() here.`);
+}
+
+function checkSearchIndexes({ context }: Planning, sql: string, { uses }: Footprint): void {
+  // With its own OR ABORT, a statement overrides whatever its table declares.
+  const code = codeOf(sql);
+  if (/\b(?:INSERT|UPDATE)\s+OR\s+ABORT\b/i.test(code) || /^\s*DELETE\b/i.test(code)) return;
+  const atRisk = searchedTablesAtRisk(context.engine.sql, code);
+  const name = uses.find((use) => use.writes && atRisk.includes(use.name ?? ''))?.name;
+  if (name === undefined) return;
+  throw failure(
+    'INVALID_QUERY',
+    `REPLACE and UPDATE OR IGNORE would damage the full-text index of ${name}. Write OR ABORT, and use ON CONFLICT DO UPDATE to overwrite rows.`,
+    { table: name },
+  );
+}
+
+function bound(planning: Planning, sql: string, params: readonly Slot[]): Prepared {
+  const builder = new Builder(planning);
+  for (const slot of params) builder.value(slot);
+  return builder.build(sql);
+}
+
+/** Row rules cannot be laid over SQL, so it takes a grant on every table that it touches. */
+export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<Slot>): Compiled {
+  const { rights, context } = planning;
+  const tables = [...context.schema.tables.values()];
+  if (
+    !rights.holds(
+      'any grant to read',
+      (access) => access.isGrantedOnAll('read') || tables.some((table) => access.isGranted(table, 'read')),
+    )
+  ) {
+    throw denied('Raw SQL needs a grant to read. The rights that row rules give are not enough.');
+  }
+  const sql = checkedStatement(text, 'read', params.length);
+  const footprint = footprintOf(context, sql);
+  if (footprint.writes)
+    throw failure('INVALID_QUERY', 'This statement writes. An operator can send it to sql_execute.');
+  checkFunctions(footprint, WRITERS_FUNCTIONS);
+  for (const use of footprint.uses) {
+    if (isInternal(use)) throw denied(INTERNAL);
+    const table = classOf(context.schema, use);
+    if (table && !rights.sees(table)) throw noSuchTable(use);
+    const name = table?.name ?? use.name;
+    const mayRead = table
+      ? rights.isGranted(table, 'read')
+      : rights.holds('grant read', (access) => access.isGrantedOnAll('read'));
+    if (!mayRead) {
+      throw denied(`The statement reads ${name ?? ''}, on which the caller has no grant to read.`, name);
+    }
+  }
+  return onlyStatement(bound(planning, sql, params));
+}
+
+export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql<Slot>): Compiled {
+  const { rights, context } = planning;
+  if (!rights.holds('operate', (access) => access.canOperate))
+    throw denied('Writing by raw SQL needs the right to operate.');
+  const sql = checkedStatement(text, 'write', params.length);
+  const footprint = footprintOf(context, sql);
+  checkFunctions(footprint, []);
+  // SQLite opens some tables by itself: one for AUTOINCREMENT, and others to check foreign keys.
+  const lowered = sql.toLowerCase();
+  const isNamed = ({ name = '' }: Use): boolean =>
+    name
+      .toLowerCase()
+      .split(/['"`]/)
+      .every((part) => lowered.includes(part));
+  for (const use of footprint.uses) {
+    if (use.name === 'sqlite_sequence' ? isNamed(use) : isInternal(use)) throw denied(INTERNAL);
+    if (use.shadowOf !== undefined && use.writes) throw denied(INTERNAL);
+    const table = classOf(context.schema, use);
+    if (table && !rights.sees(table) && isNamed(use)) throw noSuchTable(use);
+  }
+  checkSearchIndexes(planning, sql, footprint);
+  const main = bound(planning, sql, params);
+  return {
+    main,
+    run: (format, run) => {
+      if (!run.inTransaction) return main.run(format, run);
+      // Which rows it changes is unknown, so a commit could not tell whether it overwrites another's change.
+      throw failure(
+        'INVALID_QUERY',
+        'Raw SQL cannot write inside a transaction. Use typed operations there, or a batch.',
+      );
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { typeCode } from '../../../../engine/src/values/type-code.ts';
+import { failure } from '../../../../schema/src/errors.ts';
+import type { Slot, ValueType } from '../../../../schema/src/model/values.ts';
+import type { AggregateFunction, AggregateQuery } from '../../../../query/src/model.ts';
+import { conditionsOf } from '../filters/filter.ts';
+import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import { isNumeric, listOf, type Field } from '../sql/source.ts';
+import { shown, tagOf } from '../sql/text.ts';
+import { JoinedTables } from './joined-tables.ts';
+import { breakTies, orderBy, orderTerms, windowOf } from './ordering.ts';
+
+function resultType(tag: 'Sum' | 'Avg', { kind, storage }: ValueType): ValueType {
+  if (kind === 'decimal') return { kind, storage };
+  if (kind === 'float' || tag === 'Avg') return { kind: 'float' };
+  return { kind: kind.startsWith('int') ? 'int64' : 'nat' };
+}
+
+function aggregateField(tables: JoinedTables, name: string, aggregate: AggregateFunction): Field {
+  const count = (counted: string): Field => ({
+    name,
+    sql: `count(${counted})`,
+    type: { kind: 'int64', name },
+    nullable: false,
+  });
+  if ('CountRows' in aggregate) return count('*');
+  const tag = tagOf(aggregate);
+  const { sql, type } = tables.field((aggregate as Readonly<Record<typeof tag, string>>)[tag]);
+  if (tag === 'Count') return count(sql);
+  if (tag === 'Min' || tag === 'Max')
+    return { name, sql: `${tag.toLowerCase()}(${sql})`, type, nullable: true };
+  if (!isNumeric(type)) {
+    const message = `${tag} needs numbers, and ${type.name} holds values of type ${type.kind}.`;
+    throw failure('INVALID_QUERY', message, { table: type.table, column: type.name });
+  }
+  const call = `cistern_${tag.toLowerCase()}(${typeCode(type)}, ${sql})`;
+  return { name, sql: call, type: { ...resultType(tag, type), name }, nullable: true };
+}
+
+export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>): Compiled {
+  checkLimit('resultColumns', query.group_by.length + query.aggregates.length);
+  const builder = new Builder(planning);
+  const tables = new JoinedTables(builder, query.table, query.joins);
+  const groups = query.group_by.map((name) => tables.field(name));
+  const outputs = [
+    ...groups,
+    ...query.aggregates.map(([name, aggregate]) => aggregateField(tables, name, aggregate)),
+  ];
+  const byName = new Map(outputs.map((field) => [field.name, field]));
+  if (outputs.length === 0 || byName.size < outputs.length) {
+    throw failure(
+      'INVALID_QUERY',
+      'An aggregate query needs groups or aggregates, each under a name of its own.',
+    );
+  }
+
+  const field = (name: string): Field => {
+    const known = byName.get(name);
+    if (known) return known;
+    const { sql } = tables.field(name);
+    const group = groups.find((grouped) => grouped.sql === sql);
+    if (group) return group;
+    throw failure(
+      'INVALID_QUERY',
+      `${shown(name)} is neither grouped by nor an aggregate, so a group has no one value of it.`,
+    );
+  };
+  const relation = (): never => {
+    throw failure(
+      'INVALID_QUERY',
+      'A group has no relations. Put the relation filter in `filter`, not in `having`.',
+    );
+  };
+
+  const rows = tables.matching(query.filter, query.search);
+  const groupBy = groups.length > 0 ? ` GROUP BY ${listOf(groups)}` : '';
+  const having = conditionsOf(query.having, { ...tables.scope(), field, relation }).map(
+    (sql) => ` HAVING ${sql}`,
+  );
+  const terms = orderTerms(query.order_by, field);
+  breakTies(terms, groups);
+  const { clause } = windowOf(builder, query);
+  builder.revisitsPages = query.joins.length > 0;
+  const sql = `SELECT ${listOf(outputs)} ${rows}${groupBy}${having.join('')}${orderBy(terms)}${clause}`;
+  return onlyStatement(builder.build(sql, outputs));
+}

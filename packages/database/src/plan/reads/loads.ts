@@ -1,0 +1,39 @@
+import { failure } from '../../../../schema/src/errors.ts';
+import type { RelationDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Query } from '../../../../query/src/model.ts';
+import { checkLimit, type Planning } from '../planning.ts';
+
+export type Load = readonly [relation: RelationDef, query: Query<Slot>];
+
+const WHOLE: Query<Slot> = { columns: { All: null }, eager_relations: [], order_by: [] };
+
+/** A name is a relation's, or as in ic-dbms that of a table, which stands for every foreign key to it. */
+function eagerRelations({ rights }: Planning, table: TableDef, name: string): RelationDef[] {
+  const parents = table.relations.has(name)
+    ? []
+    : [...table.relations.values()].filter(
+        ({ foreignKey, target }) => foreignKey && target.name === name && rights.sees(target),
+      );
+  return parents.length > 0 ? parents : [rights.relation(table, name)];
+}
+
+/** The relations that a query loads, each once, in the order of their cells. */
+export function loadsOf(planning: Planning, table: TableDef, query: Query<Slot>): Load[] {
+  if (query.eager_relations.length === 0 && !query.relations) return [];
+  const loads = new Map<RelationDef, Query<Slot>>();
+  for (const name of new Set(query.eager_relations)) {
+    for (const relation of eagerRelations(planning, table, name)) loads.set(relation, WHOLE);
+  }
+  for (const [name, nested] of query.relations ?? []) {
+    const relation = planning.rights.relation(table, name);
+    if ((loads.get(relation) ?? WHOLE) !== WHOLE) {
+      throw failure('INVALID_QUERY', `The relation ${name} is loaded twice. Ask for it once.`, {
+        table: table.name,
+      });
+    }
+    loads.set(relation, nested);
+  }
+  checkLimit('relations', (planning.relations += loads.size));
+  return [...loads];
+}

@@ -1,0 +1,68 @@
+import type { Target } from '../../../../engine/src/values/value-engine.ts';
+import { failure } from '../../../../schema/src/errors.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Ordering, Page } from '../../../../query/src/model.ts';
+import type { Builder } from '../sql/builder.ts';
+import type { Field } from '../sql/source.ts';
+
+export interface Term {
+  readonly field: Field;
+  readonly descending: boolean;
+}
+
+const orders = (terms: readonly Term[], { sql }: Field): boolean =>
+  terms.some(({ field }) => field.sql === sql);
+
+export function orderTerms(orderings: readonly Ordering[], field: (name: string) => Field): Term[] {
+  const terms: Term[] = [];
+  for (const [name, direction] of orderings) {
+    const next = field(name);
+    if (!orders(terms, next)) terms.push({ field: next, descending: 'Descending' in direction });
+  }
+  return terms;
+}
+
+/** Ties follow the direction of the last term, so that one index, read either way, gives the whole order. */
+export function breakTies(terms: Term[], fields: readonly Field[]): void {
+  const descending = terms[terms.length - 1]?.descending ?? false;
+  for (const field of fields) if (!orders(terms, field)) terms.push({ field, descending });
+}
+
+/** Rows that stand for several have no one value of a column that was not chosen. */
+export function checkDistinctOrder(terms: readonly Term[], chosen: readonly Field[]): void {
+  const stray = terms.find(({ field }) => !chosen.some(({ sql }) => sql === field.sql))?.field.name;
+  if (stray === undefined) return;
+  throw failure(
+    'INVALID_QUERY',
+    `A distinct query can be ordered only by columns that it returns. Choose ${stray} too.`,
+  );
+}
+
+export function orderBy(terms: readonly Term[]): string {
+  if (terms.length === 0) return '';
+  return ` ORDER BY ${terms.map(({ field, descending }) => (descending ? `${field.sql} DESC` : field.sql)).join(', ')}`;
+}
+
+/** Any uint64, as a number that SQLite takes. One that is stored as a blob is greater than every number. */
+export function amount(builder: Builder, slot: Slot, name: string): string {
+  const target: Target = { kind: 'uint64', name };
+  if (slot[1] === 'null') throw failure('INVALID_VALUE', `The ${name} must be a whole number, and not null.`);
+  return `min(${builder.value(slot, target)}, ${Number.MAX_SAFE_INTEGER})`;
+}
+
+export interface Window {
+  /** Empty when all rows are wanted. */
+  readonly clause: string;
+  /** How many rows must be read to fill it; -1 for all. */
+  readonly end: string;
+}
+
+const EVERYTHING: Window = { clause: '', end: '-1' };
+
+export function windowOf(builder: Builder, page: Page<Slot>): Window {
+  if (!page.limit && !page.offset) return EVERYTHING;
+  const limit = page.limit ? amount(builder, page.limit, 'limit') : '-1';
+  const offset = page.offset ? amount(builder, page.offset, 'offset') : '0';
+  // With an OFFSET, even of 0, SQLite does not merge a subquery into the query around it.
+  return { clause: ` LIMIT ${limit} OFFSET ${offset}`, end: page.limit ? `${limit} + ${offset}` : '-1' };
+}

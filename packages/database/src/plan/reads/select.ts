@@ -1,0 +1,123 @@
+import type { Output } from '../../../../engine/src/values/value-engine.ts';
+import { failure } from '../../../../schema/src/errors.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Query } from '../../../../query/src/model.ts';
+import { conditionsOf, tableScope } from '../filters/filter.ts';
+import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import { relatedRows, type Rows } from '../sql/related-rows.ts';
+import { identifiesRow, listOf, Source, type Field } from '../sql/source.ts';
+import { where } from '../sql/text.ts';
+import { CURSOR_OUTPUT, cursorOf, rangesAfter } from './cursor.ts';
+import { loadsOf, type Load } from './loads.ts';
+import { orderBy, windowOf, type Term } from './ordering.ts';
+import { rowOrder } from './row-order.ts';
+import { search } from './search.ts';
+import { slicedColumns } from './slices.ts';
+
+/** One level of a query: `SELECT ${distinct}${cells} ${rest}`. */
+interface Level {
+  readonly distinct: string;
+  readonly cells: string;
+  readonly rest: string;
+  readonly outputs: readonly Output[];
+}
+
+/** What each row of a level holds. */
+interface RowShape {
+  readonly query: Query<Slot>;
+  readonly loads: readonly Load[];
+  readonly terms: readonly Term[];
+  readonly depth: number;
+}
+
+/** A query with all its relations is one statement. */
+export function compileSelect(planning: Planning, name: string, query: Query<Slot>): Compiled {
+  const table = planning.rights.table(name);
+  const builder = new Builder(planning);
+  const source = Source.at(table, 0);
+  const rows = { tables: [source.from], conditions: [] };
+  const { distinct, cells, rest, outputs } = level(builder, source, rows, query, 0);
+  return onlyStatement(builder.build(`SELECT ${distinct}${cells || 'NULL'} ${rest}`, outputs, table));
+}
+
+function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>, depth: number): Level {
+  const { planning } = builder;
+  const { table } = source;
+  const scope = tableScope(builder, source, depth + 1);
+  rows.conditions.push(...planning.rights.readable(builder, source), ...conditionsOf(query.filter, scope));
+  const rank = query.search && search(builder, source, rows, query.search, depth);
+  const chosen = source.chosen(query.columns);
+  const loads = loadsOf(planning, table, query);
+  const isDistinct = query.distinct === true && !identifiesRow(table, chosen);
+  if (isDistinct && (loads.length > 0 || query.slices?.length || chosen.length === 0)) {
+    const message = 'A distinct query returns one or more whole columns, and no relations or slices.';
+    throw failure('INVALID_QUERY', message, { table: table.name });
+  }
+  const terms = rowOrder(source, query, {
+    distinct: isDistinct ? chosen : undefined,
+    rank,
+    ranges: scope.ranges,
+  });
+  const shape = { query, loads, terms, depth };
+
+  const distinct = isDistinct ? 'DISTINCT ' : '';
+  const window = windowOf(builder, query);
+  const from = `FROM ${rows.tables.join(' CROSS JOIN ')}`;
+  const within = (range?: string): string =>
+    from + where(rows.conditions.concat(range ?? [])) + orderBy(terms);
+  const ranges = query.after ? rangesAfter(builder, table, terms, query.after) : [];
+  // SQLite works out a row's cells before it sorts, so the page is cut first when they are costly.
+  const isCutFirst =
+    loads.length > 0 && window.clause !== '' && (query.order_by.length > 0 || rank !== undefined);
+  if (ranges.length <= 1 && !isCutFirst) {
+    const { cells, outputs } = cellsOf(builder, source, chosen, shape);
+    return { distinct, cells, outputs, rest: within(ranges[0]) + window.clause };
+  }
+
+  const links = loads.flatMap(([{ columns }]) => source.all(columns));
+  const needed = new Set([
+    ...chosen,
+    ...links,
+    ...terms.map(({ field }) => field).filter((field) => field !== rank),
+  ]);
+  const select = `SELECT ${distinct}${listOf([...needed])} `;
+  // The parts run one after another, and only until the window is full.
+  const part = (range: string): string => `SELECT * FROM (${select}${within(range)} LIMIT ${window.end})`;
+  const found = ranges.length > 1 ? ranges.map(part).join(' UNION ALL ') : select + within(ranges[0]);
+  const page = Source.at(table, `${depth}_page`);
+  const rest = `FROM (${found}${window.clause || ' LIMIT -1 OFFSET 0'}) AS ${page.alias}`;
+  return { distinct: '', rest, ...cellsOf(builder, page, page.chosen(query.columns), shape) };
+}
+
+function cellsOf(
+  builder: Builder,
+  source: Source,
+  chosen: readonly Field[],
+  { query, loads, terms, depth }: RowShape,
+): Pick<Level, 'cells' | 'outputs'> {
+  const columns = query.slices
+    ? slicedColumns(builder, source, chosen, query.slices)
+    : chosen === source.fields
+      ? source.list
+      : listOf(chosen);
+  if (loads.length === 0 && !query.with_cursor) return { cells: columns, outputs: chosen };
+
+  const cells = chosen.length > 0 ? [columns] : [];
+  const outputs: Output[] = chosen.slice();
+  for (const [relation, nested] of loads) {
+    checkLimit('relationDepth', depth + 1);
+    const target = Source.at(relation.target, depth + 1);
+    const related = relatedRows(builder, source, relation, target, depth + 1);
+    const inner = level(builder, target, related, nested, depth + 1);
+    const layout = builder.nest(inner.outputs);
+    const rows = `SELECT ${inner.distinct}cistern_row(${layout}${inner.cells && ', '}${inner.cells}) AS _row ${inner.rest}`;
+    cells.push(relation.many ? `(SELECT cistern_rows(_row) FROM (${rows}))` : `(${rows})`);
+    outputs.push({ name: relation.name, layout, many: relation.many });
+  }
+  if (query.with_cursor) {
+    cells.push(cursorOf(source, terms));
+    outputs.push(CURSOR_OUTPUT);
+  }
+  return { cells: cells.join(', '), outputs };
+}

@@ -1,0 +1,91 @@
+import type { Output, Param, Target } from '../../../../engine/src/values/value-engine.ts';
+import { NULL } from '../../../../schema/src/values/literals.ts';
+import type { TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { RunContext } from '../plan.ts';
+import type { Planning } from '../planning.ts';
+import { Prepared, theCaller, type Argument, type RunInput } from './prepared.ts';
+
+// Shared, so that a statement is sent each of them once however often it binds them.
+const theInputs: Argument[] = [];
+
+/** Gathers what one statement binds, while its text is being written. */
+export class Builder {
+  /** These two are as in `StatementSpec`. */
+  repeatable: string | undefined;
+  revisitsPages = false;
+  readonly #params: Param[];
+  readonly #args: Argument[];
+  readonly #nested: (readonly Output[])[] = [];
+
+  constructor(
+    readonly planning: Planning,
+    params: Param[] = [],
+    args: Argument[] = [],
+  ) {
+    this.#params = params;
+    this.#args = args;
+  }
+
+  /** A builder for another statement, which must use all the text that was written so far. */
+  fork(): Builder {
+    const fork = new Builder(this.planning, [...this.#params], [...this.#args]);
+    fork.revisitsPages = this.revisitsPages;
+    return fork;
+  }
+
+  bind(param: Param): string {
+    return `?${this.#params.push(param)}`;
+  }
+
+  value(slot: Slot, target?: Target): string {
+    return this.bind({ from: 'slot', slot: slot[0], target });
+  }
+
+  /** A value that JavaScript works out for each run. */
+  argument(compute: Argument, target?: Target): Param {
+    const known = this.#args.indexOf(compute);
+    return { from: 'argument', index: known >= 0 ? known : this.#args.push(compute) - 1, target };
+  }
+
+  computed(compute: Argument, target?: Target): string {
+    return this.bind(this.argument(compute, target));
+  }
+
+  /** One of the `inputs` of a run. */
+  input(index: number, target?: Target): string {
+    return this.computed((theInputs[index] ??= (_, inputs) => inputs?.[index] ?? NULL), target);
+  }
+
+  caller(target: Target): Param {
+    return this.argument(theCaller, target);
+  }
+
+  /** Numbers the layout of nested rows. */
+  nest(outputs: readonly Output[]): number {
+    return this.#nested.push(outputs);
+  }
+
+  /** `table` is the one that errors name, when SQLite names none. */
+  build(sql: string, outputs?: readonly Output[], table?: TableDef): Prepared {
+    const layouts = outputs && [outputs, ...this.#nested];
+    const statement = new Prepared(
+      this.planning.context,
+      { sql, params: this.#params, layouts, repeatable: this.repeatable, revisitsPages: this.revisitsPages },
+      this.#args,
+      table,
+    );
+    this.planning.statements.push(statement);
+    return statement;
+  }
+
+  /** Runs a statement that only a failure needs, and says whether it finds a row. */
+  runOnce(sql: string, context: RunContext, input?: RunInput): boolean {
+    const statement = new Prepared(this.planning.context, { sql, params: this.#params }, this.#args);
+    try {
+      return statement.findsRow(context, input);
+    } finally {
+      statement.dispose();
+    }
+  }
+}

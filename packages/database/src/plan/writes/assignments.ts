@@ -1,0 +1,66 @@
+import { failure } from '../../../../schema/src/errors.ts';
+import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
+import { quote } from '../../../../schema/src/sql/names.ts';
+import type { Builder } from '../sql/builder.ts';
+import { Source } from '../sql/source.ts';
+import { pairwiseEqual, provided } from '../sql/text.ts';
+import { chosenKey } from './counter.ts';
+import { stillReferenced } from './references.ts';
+
+/** The columns that a write names. None may be computed, or named twice. */
+export function writableNamed(source: Source, names: readonly string[]): ColumnDef[] {
+  const columns: ColumnDef[] = [];
+  for (const name of names) {
+    const column = source.field(name).column as ColumnDef;
+    if (column.computed !== undefined || columns.includes(column)) {
+      const problem =
+        column.computed === undefined ? 'is given twice' : 'is computed, so it cannot be written';
+      throw failure('INVALID_QUERY', `${column.table}.${name} ${problem}.`, {
+        table: column.table,
+        column: name,
+      });
+    }
+    columns.push(column);
+  }
+  return columns;
+}
+
+/** A new value for a column of the current row, which fails if the change would reach beyond the caller's rights. */
+function permitted({ planning }: Builder, source: Source, column: ColumnDef, value: string): string {
+  const { rights } = planning;
+  const { table } = source;
+  const present = source.field(column.name).sql;
+  let guarded =
+    column === table.rules.owner?.column
+      ? rights.ownerValue(table, 'update', value, () => present)
+      : chosenKey(planning, table, 'update', column, value);
+  for (const key of table.referencedBy) {
+    // An ON UPDATE action in the stored schema would change the referring rows.
+    if (!key.targetColumns.includes(column) || rights.scope(key.table, 'update') === 'all') continue;
+    const referrer = Source.at(key.table, 'referring');
+    const refers = pairwiseEqual(referrer.all(key.columns), source.all(key.targetColumns));
+    const refusal = stillReferenced(table, rights.disclosed(key.table) === 'all' ? key : undefined);
+    guarded = provided(
+      `${value} IS ${present} OR NOT EXISTS (SELECT 1 FROM ${referrer.from} WHERE ${refers})`,
+      guarded,
+      refusal,
+    );
+  }
+  return guarded;
+}
+
+/** The SET clause for these new values, and for the timestamps that every update moves. */
+export function setClause(builder: Builder, source: Source, values: ReadonlyMap<ColumnDef, string>): string {
+  const assignments: string[] = [];
+  const assign = (column: ColumnDef, value: string): number =>
+    assignments.push(`${quote(column.storedName)} = ${value}`);
+  for (const column of source.table.columns) {
+    const value = values.get(column);
+    if (value !== undefined) assign(column, permitted(builder, source, column, value));
+    else if (column.updatedAt) assign(column, builder.bind({ from: 'now', target: column }));
+  }
+  // With nothing to change, the rows are still counted and returned.
+  const any = source.table.columns.findLast((column) => column.computed === undefined);
+  if (assignments.length === 0 && any) assign(any, source.field(any.name).sql);
+  return `SET ${assignments.join(', ')}`;
+}

@@ -1,0 +1,169 @@
+import { Format, type Output } from '../../../../engine/src/values/value-engine.ts';
+import { messageOf } from '../../../../schema/src/errors.ts';
+import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Select } from '../../../../query/src/model.ts';
+import { quote } from '../../../../schema/src/sql/names.ts';
+import type { Compiled, Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import type { Prepared } from '../sql/prepared.ts';
+import { listOf, Source } from '../sql/source.ts';
+import { pairwiseEqual, where } from '../sql/text.ts';
+import { setClause } from './assignments.ts';
+import { guardOf, type Survives } from './delete-guards.ts';
+import { canBeNull, deletionOrder, type Reach } from './delete-reach.ts';
+import { isBrokenReference, refersTo } from './references.ts';
+import { hasToken, isListed, textInput, tokenOf } from './row-tokens.ts';
+import { claimOf, rowsOf, type Selection, type Step } from './selection.ts';
+import { verb, writeStatement } from './write-statement.ts';
+
+const DOOMED: readonly Output[] = [
+  { name: 'place', type: { kind: 'uint32' }, nullable: false },
+  { name: 'count', type: { kind: 'uint32' }, nullable: false },
+  { name: 'tokens', type: { kind: 'text' }, nullable: false },
+];
+
+/** Lists the keys of all the rows that will go, table by table. UNION meets each row once, so cycles end. */
+function findDoomed(selection: Selection, { tables, edges }: Reach, listsMatches: boolean): Prepared {
+  const builder = selection.builder.fork();
+  const steps = edges
+    .filter(({ action, scope }) => action === 'cascade' && scope !== 'none')
+    .map(({ key, scope }) => {
+      const parent = Source.at(key.target, 'referred');
+      const child = Source.at(key.table, 'referring');
+      const conditions = [
+        `_doomed.place = ${tables.indexOf(key.target)}`,
+        hasToken(parent, '_doomed.token'),
+        pairwiseEqual(parent.all(key.targetColumns), child.all(key.columns)),
+        ...builder.planning.rights.confine(builder, child, scope),
+      ];
+      const from = `FROM _doomed CROSS JOIN ${parent.from} CROSS JOIN ${child.from}`;
+      return ` UNION SELECT ${tables.indexOf(key.table)}, ${tokenOf(child.key)} ${from}${where(conditions)}`;
+    });
+  const doomed = `SELECT 0, ${tokenOf(selection.source.key)} ${rowsOf(selection)}${steps.join('')}`;
+  const lists = 'SELECT place, count(*), json_group_array(token) FROM _doomed GROUP BY place';
+  // The rows that the filter itself matched come after the last table's.
+  const matches = ` UNION ALL SELECT ${tables.length}, 0, json_group_array(${tokenOf(selection.source.key)}) ${rowsOf(selection)}`;
+  return builder.build(
+    `WITH RECURSIVE _doomed (place, token) AS (${doomed}) ${lists}${listsMatches ? matches : ''}`,
+    DOOMED,
+  );
+}
+
+const nullableOf = ({ columns }: ForeignKeyDef): ColumnDef[] => columns.filter((column) => column.nullable);
+
+function setNull(key: ForeignKeyDef, targets: Selection, survives: Survives): Step {
+  const builder = targets.builder.fork();
+  const { planning } = builder;
+  const source = Source.at(key.table, 'referring');
+  // A guard has already refused the delete if one of these rows is not the caller's to update.
+  const conditions = [refersTo(source, key, targets), ...survives(builder, source)];
+  const claim = claimOf({ builder, source, conditions });
+  const set = setClause(builder, source, new Map(nullableOf(key).map((column) => [column, 'NULL'])));
+  const sql = `${verb(planning, 'UPDATE', key.table)} ${source.from} ${set}${where(conditions)}`;
+  const write = writeStatement(builder, sql, key.table, {
+    isSecret: !planning.rights.mayDisclose(key.table, 'all'),
+  });
+  return (context, input) => {
+    claim(context, input);
+    write.run(Format.None, context, input);
+  };
+}
+
+function stepOf({ builder }: Selection, sql: string, table: TableDef): Step {
+  const statement = builder.fork().build(sql, undefined, table);
+  return (context, input) => void statement.run(Format.None, context, input);
+}
+
+/** Makes rows that are about to go let go of what they refer to. */
+function detach(key: ForeignKeyDef, rows: Selection): Step {
+  const set = nullableOf(key).map((column) => `${quote(column.storedName)} = NULL`);
+  const update = verb(rows.builder.planning, 'UPDATE', key.table);
+  return stepOf(
+    rows,
+    `${update} ${rows.source.from} SET ${set.join(', ')}${where(rows.conditions)}`,
+    key.table,
+  );
+}
+
+/** SQLite's own actions fail on rows that refer to each other: RESTRICT at once, and CASCADE 1,000 levels down. */
+const isTangle = (error: unknown): boolean =>
+  isBrokenReference(error) || messageOf(error).includes('triggers nested too deep');
+
+function removal(rows: Selection): Step {
+  const { table } = rows.source;
+  const remove = stepOf(rows, `DELETE ${rowsOf(rows)}`, table);
+  const untangle = table.foreignKeys
+    .filter((key) => key.target === table && canBeNull(key))
+    .map((key) => detach(key, rows));
+  return (context, input) => {
+    try {
+      remove(context, input);
+    } catch (error) {
+      if (untangle.length === 0 || !isTangle(error)) throw error;
+      for (const step of [...untangle, remove]) step(context, input);
+    }
+  };
+}
+
+/** A step that runs when some rows of `table` are to go. */
+type Task = readonly [table: TableDef, step: Step];
+
+/** A delete that changes more than its own rows. They are all found first, since each step changes what a filter sees. */
+export function compileCascade(
+  planning: Planning,
+  selection: Selection,
+  reach: Reach,
+  returning?: Select,
+): Compiled {
+  const { tables, edges } = reach;
+  const listedIn = (table: TableDef, list = tables.indexOf(table)): Selection => {
+    const builder = new Builder(planning);
+    const source = Source.at(table, 0);
+    return { builder, source, conditions: [isListed(source, builder.input(list))] };
+  };
+  const survives: Survives = (builder, source) => {
+    const list = tables.indexOf(source.table);
+    return list < 0 ? [] : [`NOT ${isListed(source, builder.input(list))}`];
+  };
+
+  const preparations = [
+    ...tables.map((table): Task => [table, claimOf(listedIn(table))]),
+    ...edges
+      .filter(({ scope }) => scope !== 'all')
+      .map((edge): Task => [edge.key.target, guardOf(edge, listedIn(edge.key.target), survives).check]),
+    ...edges
+      .filter(({ action, scope }) => action === 'setNull' && scope !== 'none')
+      .map(({ key }): Task => [key.target, setNull(key, listedIn(key.target), survives)]),
+  ];
+  const deletions = deletionOrder(reach).flatMap(({ table, cut }): Task[] => [
+    ...cut.filter(canBeNull).map((key): Task => [key.table, detach(key, listedIn(key.table))]),
+    [table, removal(listedIn(table))],
+  ]);
+
+  const chosen = returning ? selection.source.chosen(returning) : [];
+  const main = findDoomed(selection, reach, chosen.length > 0);
+  const matched = listedIn(selection.source.table, tables.length);
+  const reader = matched.builder.build(`SELECT ${listOf(chosen)} ${rowsOf(matched)}`, chosen);
+  return {
+    main,
+    run: (format, context) => {
+      const counts = tables.map(() => 0);
+      const input = { inputs: tables.map(() => textInput('[]')) };
+      for (const [place, count, tokens] of main.rows(context) as [number, number, string][]) {
+        counts[place] = count;
+        input.inputs[place] = textInput(tokens);
+      }
+      const perform = ([table, step]: Task): void => {
+        if (counts[tables.indexOf(table)] !== 0) step(context, input);
+      };
+      preparations.forEach(perform);
+      if (chosen.length > 0) reader.run(format, context, input);
+      deletions.forEach(perform);
+      return planning.finish(
+        format,
+        counts.reduce((sum, count) => sum + count),
+        chosen.length > 0,
+      );
+    },
+  };
+}

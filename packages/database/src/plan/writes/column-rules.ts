@@ -1,0 +1,96 @@
+import type { Target, ValueEngine } from '../../../../engine/src/values/value-engine.ts';
+import { jsonCodec } from '../../../../schema/src/values/json.ts';
+import { fieldLiteral, invalidValue, NULL } from '../../../../schema/src/values/literals.ts';
+import { failure, messageOf, type ErrorCode } from '../../../../schema/src/errors.ts';
+import type { ColumnDef, NativeRule, RuleDef } from '../../../../schema/src/model/definitions.ts';
+import type { BaseValue, ScalarLiteral, Slot } from '../../../../schema/src/model/values.ts';
+import { inRow } from '../sqlite-errors.ts';
+
+/** Whether a column's values must pass through JavaScript. The kernel checks the syntax of plain JSON itself. */
+export function needsJavaScript({ codec, sanitizers, validators }: ColumnDef): boolean {
+  const rules = [...sanitizers, ...validators];
+  return (codec !== undefined && codec !== jsonCodec) || rules.some((rule) => rule.native === undefined);
+}
+
+/** The rules for the kernel to apply: all of a column's, or none, since their order matters. */
+export function nativeRules(column: ColumnDef): NativeRule[] | undefined {
+  const rules = [...column.sanitizers, ...column.validators];
+  return rules.length === 0 || needsJavaScript(column)
+    ? undefined
+    : rules.flatMap((rule) => rule.native ?? []);
+}
+
+/** A value in its field's own form. */
+export function decoded(column: ColumnDef, base: BaseValue, row?: number): unknown {
+  if (base === null || !column.codec) return base;
+  try {
+    return column.codec.decode(base);
+  } catch (error) {
+    return invalidValue(column, `cannot be decoded: ${messageOf(error)}`, row);
+  }
+}
+
+function applied(
+  column: ColumnDef,
+  rules: readonly RuleDef[],
+  code: ErrorCode,
+  given: unknown,
+  row?: number,
+): unknown {
+  let value = given;
+  for (const rule of rules) {
+    if (value === null) break;
+    try {
+      value = rule.apply(value);
+    } catch (error) {
+      const { table, name } = column;
+      const message = `${inRow(row)}${table}.${name} breaks the rule ${rule.name}: ${messageOf(error)}`;
+      throw failure(code, message, { table, column: name, rule: rule.name, row });
+    }
+  }
+  return value;
+}
+
+/**
+ * Sanitizes a value, then validates it. Gives what to store in its place, or undefined to keep it: JavaScript would
+ * round the microseconds of a time, and the long numbers of JSON.
+ */
+export function cleaned(
+  column: ColumnDef,
+  base: BaseValue | undefined,
+  row?: number,
+): ScalarLiteral | undefined {
+  if (base === null || base === undefined) return undefined;
+  const given = decoded(column, base, row);
+  const sanitized = applied(column, column.sanitizers, 'SANITIZE_FAILED', given, row);
+  const value = applied(column, column.validators, 'VALIDATION_FAILED', sanitized, row);
+  const isCustom = column.codec !== undefined && column.codec !== jsonCodec;
+  // A sanitizer may have changed an object in place.
+  const mayDiffer = isCustom || (typeof given === 'object' && column.sanitizers.length > 0);
+  if (value === given && !mayDiffer) return undefined;
+  return value === null ? NULL : fieldLiteral(column, value, row);
+}
+
+/** A sanitizer may round a decimal to fit, so it is read with any number of digits. */
+const unrounded = (column: ColumnDef): Target =>
+  column.kind === 'decimal'
+    ? { kind: 'decimal', storage: 'blob', name: column.name, table: column.table }
+    : column;
+
+export function cleanSlot(values: ValueEngine, column: ColumnDef, slot: Slot): void {
+  const literal = cleaned(column, values.read(slot, unrounded(column)));
+  if (literal) values.write(slot, literal);
+}
+
+export function cleanCells(values: ValueEngine, column: ColumnDef, rows: Slot, cell: number): void {
+  const bases = values.readColumn(rows, cell, unrounded(column));
+  const literals = bases.map((base, row) => cleaned(column, base, row));
+  if (literals.every((literal) => literal === undefined)) return;
+  const kept = (base: BaseValue | undefined): ScalarLiteral | undefined =>
+    base === undefined ? base : base === null ? NULL : ({ kind: column.kind, value: base } as ScalarLiteral);
+  values.writeColumn(
+    rows,
+    cell,
+    literals.map((literal, row) => literal ?? kept(bases[row])),
+  );
+}

@@ -1,0 +1,68 @@
+import type { ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { DeleteBehavior } from '../../../../query/src/model.ts';
+import type { Scope } from '../../access/access.ts';
+import type { Rights } from '../rights.ts';
+
+/** What a delete does about the rows that refer, by one key, to a deleted row. */
+export interface Edge {
+  readonly key: ForeignKeyDef;
+  readonly action: 'refuse' | 'cascade' | 'setNull';
+  /** The referring rows that the caller may do it to. Any other makes the delete fail. */
+  readonly scope: Scope;
+}
+
+export interface Reach {
+  /** The tables that may lose rows, starting with the one that was named. */
+  readonly tables: readonly TableDef[];
+  readonly edges: readonly Edge[];
+}
+
+function actionFor({ onDelete }: ForeignKeyDef, behavior: DeleteBehavior): Edge['action'] {
+  if ('Restrict' in behavior || onDelete === 'restrict') return 'refuse';
+  if (onDelete === 'noAction') return 'Cascade' in behavior ? 'cascade' : 'refuse';
+  return onDelete;
+}
+
+export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior): Reach {
+  const tables = new Set([root]);
+  const edges: Edge[] = [];
+  for (const table of tables) {
+    for (const key of table.referencedBy) {
+      const action = actionFor(key, behavior);
+      const scope =
+        action === 'refuse' ? 'none' : rights.scope(key.table, action === 'cascade' ? 'delete' : 'update');
+      edges.push({ key, action, scope });
+      if (action === 'cascade' && scope !== 'none') tables.add(key.table);
+    }
+  }
+  return { tables: [...tables], edges };
+}
+
+export const canBeNull = ({ columns }: ForeignKeyDef): boolean => columns.some((column) => column.nullable);
+
+interface Turn {
+  readonly table: TableDef;
+  readonly cut: readonly ForeignKeyDef[];
+}
+
+/**
+ * The tables in an order that puts referring rows first, each with the keys that still point at it when its turn comes.
+ * Those are where a cycle is cut, so keys that can be made NULL are preferred.
+ */
+export function deletionOrder({ tables }: Reach): Turn[] {
+  const left = new Set(tables);
+  const order: Turn[] = [];
+  for (;;) {
+    const choices = [...left].map((table) => ({
+      table,
+      cut: table.referencedBy.filter((key) => key.table !== table && left.has(key.table)),
+    }));
+    const next =
+      choices.find(({ cut }) => cut.length === 0) ??
+      choices.find(({ cut }) => cut.every(canBeNull)) ??
+      choices[0];
+    if (!next) return order;
+    order.push(next);
+    left.delete(next.table);
+  }
+}

@@ -1,0 +1,70 @@
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Delete, DeleteBehavior, Select } from '../../../../query/src/model.ts';
+import type { Compiled, Planning } from '../planning.ts';
+import { compileCascade } from './cascade.ts';
+import { guardOf } from './delete-guards.ts';
+import { reachOf, type Reach } from './delete-reach.ts';
+import { isBrokenReference, stillReferenced, toError } from './references.ts';
+import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
+import { withReturning } from './write-statement.ts';
+
+/** A delete that any referring row refuses: one statement, after a look at each key. */
+function compilePlain(selection: Selection, { edges }: Reach, returning?: Select): Compiled {
+  const main = withReturning(
+    selection.builder.fork(),
+    `DELETE ${rowsOf(selection)}`,
+    selection.source.table,
+    returning,
+  );
+  const guards = edges.map((edge) => guardOf(edge, selection, () => []));
+  const claim = claimOf(selection);
+  return {
+    main,
+    plain: { main, before: guards.map(({ obstacle }) => obstacle) },
+    run: (format, context) => {
+      claim(context);
+      for (const { check } of guards) check(context);
+      return main.run(format, context);
+    },
+  };
+}
+
+export function deleteRows(
+  planning: Planning,
+  selection: Selection,
+  behavior: DeleteBehavior,
+  returning?: Select,
+): Compiled {
+  const { table } = selection.source;
+  const reach = reachOf(planning.rights, table, behavior);
+  const isPlain = reach.edges.every(({ key, scope }) => scope === 'none' && key.table !== table);
+  const { main, run, plain } = isPlain
+    ? compilePlain(selection, reach, returning)
+    : compileCascade(planning, selection, reach, returning);
+  return {
+    main,
+    plain,
+    run: (format, context) => {
+      try {
+        return run(format, context);
+      } catch (error) {
+        // From a table that has no class.
+        throw isBrokenReference(error) ? toError(stillReferenced(table)) : error;
+      }
+    },
+  };
+}
+
+export function compileDelete(
+  planning: Planning,
+  { table, filter, behavior, returning }: Delete<Slot>,
+): Compiled {
+  const selection = selectRows(
+    planning,
+    planning.rights.table(table),
+    'delete',
+    filter,
+    returning && 'returning rows',
+  );
+  return deleteRows(planning, selection, behavior, returning);
+}

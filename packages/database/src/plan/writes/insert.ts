@@ -1,0 +1,77 @@
+import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
+import type { BaseValue, Slot } from '../../../../schema/src/model/values.ts';
+import type { Insert } from '../../../../query/src/model.ts';
+import { quote } from '../../../../schema/src/sql/names.ts';
+import { writableColumns } from '../../../../protocol/src/methods/tables.ts';
+import type { RunContext } from '../plan.ts';
+import type { Compiled, Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import { Source } from '../sql/source.ts';
+import { writableNamed } from './assignments.ts';
+import { cleanCells, needsJavaScript } from './column-rules.ts';
+import { keyCounter } from './counter.ts';
+import { cellValue } from './new-row.ts';
+import { blameForeignKey, isBrokenReference } from './references.ts';
+import { compileUpsert } from './upsert.ts';
+import { verb, writeStatement } from './write-statement.ts';
+
+/** One statement, which the kernel runs once for each row. */
+export function compileInsert(planning: Planning, insert: Insert<Slot>): Compiled {
+  const { rights, values } = planning;
+  const table = rights.table(insert.table);
+  rights.require(table, 'insert');
+  if (insert.returning)
+    rights.require(
+      table,
+      'read',
+      ', which it needs to get rows back (to insert without that, turn `returning` off)',
+    );
+
+  const builder = new Builder(planning);
+  const source = Source.at(table, 0);
+  const given = writableNamed(source, insert.columns);
+  const columns = writableColumns(table);
+  const names = columns.map((column) => quote(column.storedName)).join(', ');
+  const cells = columns.map((column) => cellValue(builder, table, column, given.indexOf(column))).join(', ');
+  const upsert =
+    insert.on_conflict && compileUpsert(builder, source, given, insert.on_conflict, !!insert.returning);
+  const sql = `${verb(planning, 'INSERT', table)} INTO ${source.from} (${names}) VALUES (${cells})${upsert?.clause ?? ''}`;
+  // A row may refer only to an earlier one, so such keys are checked a row at a time.
+  if (table.foreignKeys.every(({ target }) => target !== table)) builder.repeatable = `(${cells})`;
+  const write = writeStatement(builder, sql, table, {
+    returning: insert.returning,
+    isSecret: upsert?.isSecret,
+  });
+
+  const rows = { slot: insert.rows[0], width: given.length };
+  const scripted = given.filter(needsJavaScript);
+  const { counted, overflow } = keyCounter(planning, table);
+  const isPlain = write.isPlain && scripted.length === 0;
+
+  const valueIn = (row: number, column: ColumnDef, context: RunContext): BaseValue | undefined => {
+    const cell = given.indexOf(column);
+    const value = cell < 0 ? undefined : values.readColumn(insert.rows, cell, column)[row];
+    if (value !== undefined) return value;
+    if (column === table.rules.owner?.column) return context.caller().value;
+    return column.default?.from === 'literal' ? column.default.literal.value : undefined;
+  };
+
+  return {
+    main: write.main,
+    plain: isPlain ? { main: write.main, rows, after: overflow && [overflow] } : undefined,
+    run: (format, context) => {
+      if (scripted.length > 0)
+        for (const column of scripted) cleanCells(values, column, insert.rows, given.indexOf(column));
+      upsert?.claim?.(context, { rows });
+      try {
+        return counted(context, (firstKey) => write.run(format, context, { rows, firstKey }), insert.rows);
+      } catch (error) {
+        if (!isBrokenReference(error)) throw error;
+        const { row = 0 } = error;
+        throw (
+          blameForeignKey(planning, table, (column) => valueIn(row, column, context), context, row) ?? error
+        );
+      }
+    },
+  };
+}

@@ -1,0 +1,135 @@
+import { Format } from '../../../../engine/src/values/value-engine.ts';
+import { failure } from '../../../../schema/src/errors.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Filter, Link } from '../../../../query/src/model.ts';
+import { quote } from '../../../../schema/src/sql/names.ts';
+import { writableColumns } from '../../../../protocol/src/methods/tables.ts';
+import { conditionsOf, tableScope } from '../filters/filter.ts';
+import type { Compiled, Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import { listOf, Source, type Field } from '../sql/source.ts';
+import { pairwiseEqual, where } from '../sql/text.ts';
+import { keyCounter } from './counter.ts';
+import { deleteRows } from './delete.ts';
+import { defaultValue, unforged } from './new-row.ts';
+import { textInput, tokenField, valuesIn } from './row-tokens.ts';
+import { verb, writeStatement, type WriteStatement } from './write-statement.ts';
+
+/** One end of the links: the rows that its filter matches, and the junction's columns that hold their keys. */
+interface End {
+  readonly source: Source;
+  readonly conditions: readonly string[];
+  readonly keys: readonly Field[];
+  readonly heldIn: readonly Field[];
+}
+
+function endsOf(builder: Builder, link: Link<Slot>): { junction: Source; ends: readonly End[] } {
+  const { rights } = builder.planning;
+  const table = rights.table(link.table);
+  const { name, target, columns, targetColumns, through } = rights.relation(table, link.relation);
+  if (!through) {
+    const message = `${table.name}.${name} is not a many-to-many relation. Update its foreign key instead.`;
+    throw failure('INVALID_QUERY', message, { table: table.name });
+  }
+  const junction = Source.at(through.table, 'link');
+  const end = (source: Source, filter: Filter<Slot>, keys: typeof columns, heldIn: typeof columns): End => ({
+    source,
+    conditions: [
+      ...rights.readable(builder, source),
+      ...conditionsOf(filter, tableScope(builder, source, 2)),
+    ],
+    keys: source.all(keys),
+    heldIn: junction.all(heldIn),
+  });
+  const near = end(Source.at(table, 0), link.source, columns, through.sourceColumns);
+  return {
+    junction,
+    ends: [near, end(Source.at(target, 1), link.target, targetColumns, through.targetColumns)],
+  };
+}
+
+/** Inserts a link for each row of `from`, with `values` in the `linking` columns and defaults in the others. */
+function insertLinks(
+  builder: Builder,
+  junction: Source,
+  linking: readonly Field[],
+  values: readonly string[],
+  from: string,
+): WriteStatement {
+  const { table } = junction;
+  const columns = writableColumns(table);
+  const cells = columns.map((column) => {
+    const value = values[linking.findIndex((field) => field.column === column)];
+    return value === undefined
+      ? defaultValue(builder, table, column)
+      : unforged(builder, table, column, value);
+  });
+  const into = `INTO ${quote(table.storedName)} (${columns.map((column) => quote(column.storedName)).join(', ')})`;
+  return writeStatement(
+    builder,
+    `${verb(builder.planning, 'INSERT', table)} ${into} SELECT ${cells.join(', ')} ${from}`,
+    table,
+    {},
+  );
+}
+
+/** Pairs that are linked already are passed over, and not counted. */
+export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
+  const builder = new Builder(planning);
+  const { junction, ends } = endsOf(builder, link);
+  const { table } = junction;
+  const scope = planning.rights.require(table, 'insert', ', where the links are kept');
+  const keys = ends.flatMap((end) => end.keys);
+  const linking = ends.flatMap((end) => end.heldIn);
+  const linked = [pairwiseEqual(linking, keys), ...planning.rights.confine(builder, junction, scope)];
+  const conditions = [
+    ...ends.flatMap((end) => end.conditions),
+    `NOT EXISTS (SELECT 1 FROM ${junction.from}${where(linked)})`,
+  ];
+  const pairs = `FROM ${ends.map((end) => end.source.from).join(', ')}${where(conditions)}`;
+
+  if (
+    !table.columns.some((column) => column.default?.from === 'counter' || column.default?.from === 'uuid')
+  ) {
+    const write = insertLinks(
+      builder,
+      junction,
+      linking,
+      keys.map((key) => key.sql),
+      pairs,
+    );
+    return { main: write.main, run: (format, context) => write.run(format, context) };
+  }
+
+  // A generated key is bound once for each run, so each link needs a run of its own.
+  const token = tokenField(keys);
+  const main = builder.build(`SELECT ${token.sql} ${pairs} ORDER BY ${listOf(keys)}`, [token]);
+  const one = new Builder(planning);
+  const write = insertLinks(one, junction, linking, valuesIn(keys, `${one.input(0)} ->> '$'`), '');
+  const { counted } = keyCounter(planning, table);
+  return {
+    main,
+    run: (format, context) => {
+      const found = main.rows(context) as [string][];
+      for (const [pair] of found) {
+        counted(context, (firstKey) =>
+          write.run(Format.None, context, { firstKey, inputs: [textInput(pair)] }),
+        );
+      }
+      return planning.finish(format, found.length, false);
+    },
+  };
+}
+
+export function compileDisconnect(planning: Planning, link: Link<Slot>): Compiled {
+  const { rights } = planning;
+  const builder = new Builder(planning);
+  const { junction, ends } = endsOf(builder, link);
+  const scope = rights.require(junction.table, 'delete', ', where the links are kept');
+  const conditions = ends.map(
+    (end) =>
+      `(${listOf(end.heldIn)}) IN (SELECT ${listOf(end.keys)} FROM ${end.source.from}${where(end.conditions)})`,
+  );
+  conditions.push(...rights.confine(builder, junction, scope));
+  return deleteRows(planning, { builder, source: junction, conditions }, { Declared: null });
+}

@@ -1,0 +1,73 @@
+import { Format } from '../../../../engine/src/values/value-engine.ts';
+import type { TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Slot } from '../../../../schema/src/model/values.ts';
+import type { Filter } from '../../../../query/src/model.ts';
+import type { Scope } from '../../access/access.ts';
+import { conditionsOf, tableScope } from '../filters/filter.ts';
+import type { RunContext } from '../plan.ts';
+import type { Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import type { RunInput } from '../sql/prepared.ts';
+import { Source } from '../sql/source.ts';
+import { where } from '../sql/text.ts';
+
+/** Rows that a write will change. Each statement about them forks the builder. */
+export interface Selection {
+  readonly builder: Builder;
+  readonly source: Source;
+  readonly conditions: readonly string[];
+}
+
+/** A part of a write that gives no result. */
+export type Step = (context: RunContext, input?: RunInput) => void;
+
+/** Such a filter shows only whether keys exist, which a clash on insert would show as well. */
+function namesKeysOnly(table: TableDef, filter: Filter<Slot>): boolean {
+  const pending = [filter];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const parts = next as Readonly<
+      Partial<Record<'And' | 'AllOf' | 'Or' | 'AnyOf', Filter<Slot>[]> & Record<'Eq' | 'In', [string, Slot]>>
+    >;
+    const operands = parts.And ?? parts.AllOf ?? parts.Or ?? parts.AnyOf;
+    const column = (parts.Eq ?? parts.In)?.[0];
+    if (operands) for (const operand of operands) pending.push(operand);
+    else if (!table.primaryKey.some(({ name }) => name === column)) return false;
+  }
+  return true;
+}
+
+/**
+ * The rows that a filter matches and the caller may change. A write that reads them, by its filter or as `reading`
+ * says, reaches only those that the caller may also read: else its count would answer any question about them.
+ */
+export function selectRows(
+  planning: Planning,
+  table: TableDef,
+  right: 'update' | 'delete',
+  filter: Filter<Slot> | undefined,
+  reading: string | undefined,
+): Selection & { readonly scope: Scope } {
+  const { rights } = planning;
+  let scope = rights.require(table, right);
+  const reason =
+    reading ??
+    (filter && !namesKeysOnly(table, filter) ? 'a filter on other columns than the key' : undefined);
+  if (reason) scope = rights.alsoReadable(table, scope, `, which ${reason} needs`);
+  const builder = new Builder(planning);
+  const source = Source.at(table, 0);
+  const filtered = tableScope(builder, source, 1);
+  const conditions = [...rights.confine(builder, source, scope), ...conditionsOf(filter, filtered)];
+  builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
+  return { builder, source, conditions, scope };
+}
+
+export const rowsOf = ({ source, conditions }: Selection): string =>
+  `FROM ${source.from}${where(conditions)}`;
+
+/** Reads the rows whole inside a transaction, so that its commit fails if another has changed one meanwhile. */
+export function claimOf(selection: Selection): Step {
+  const statement = selection.builder.fork().build(`SELECT ${selection.source.list} ${rowsOf(selection)}`);
+  return (context, input) => {
+    if (context.inTransaction) statement.run(Format.None, context, input);
+  };
+}

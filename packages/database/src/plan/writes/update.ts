@@ -1,0 +1,132 @@
+import { typeCode } from '../../../../engine/src/values/type-code.ts';
+import type { Target } from '../../../../engine/src/values/value-engine.ts';
+import { invalidValue } from '../../../../schema/src/values/literals.ts';
+import { CisternError, failure } from '../../../../schema/src/errors.ts';
+import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
+import type { BaseValue, Slot } from '../../../../schema/src/model/values.ts';
+import type { Update } from '../../../../query/src/model.ts';
+import type { RunContext } from '../plan.ts';
+import type { Compiled, Planning } from '../planning.ts';
+import type { Builder } from '../sql/builder.ts';
+import { isInteger, isNumeric, type Source } from '../sql/source.ts';
+import { where } from '../sql/text.ts';
+import { setClause, writableNamed } from './assignments.ts';
+import { cleanSlot, nativeRules, needsJavaScript } from './column-rules.ts';
+import { blameForeignKey, blameReferrer, isBrokenReference } from './references.ts';
+import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
+import { verb, writeStatement } from './write-statement.ts';
+
+type Change = Update<Slot>['changes'][number][1];
+
+function newValue(builder: Builder, source: Source, column: ColumnDef, change: Change): string {
+  const { table, name } = column;
+  if ('Set' in change) {
+    if (change.Set[1] === 'null' && !column.nullable) {
+      throw failure('MISSING_VALUE', `${table}.${name} cannot be null.`, { table, column: name });
+    }
+    return builder.bind({ from: 'slot', slot: change.Set[0], target: column, rules: nativeRules(column) });
+  }
+  if (!isNumeric(column) || column.codec) {
+    throw failure('INVALID_QUERY', `${table}.${name} is not a number, so it can only be set.`, {
+      table,
+      column: name,
+    });
+  }
+  const [operation, slot] = 'Add' in change ? ['add', change.Add] : ['subtract', change.Subtract];
+  if (slot[1] === 'null') invalidValue(column, 'cannot be changed by null');
+  // Only the result has to fit the column: an unsigned one may be changed by a negative amount.
+  const amount: Target = isInteger(column)
+    ? { kind: slot[1].startsWith('int') ? 'int64' : 'nat', name, table }
+    : column;
+  return `cistern_${operation}(${typeCode(column)}, ${source.field(name).sql}, ${builder.value(slot, amount)})`;
+}
+
+/** The kernel's arithmetic knows no names, so each sum is tried alone to find the column that it failed for. */
+function blameSum(
+  selection: Selection,
+  sums: ReadonlyMap<ColumnDef, Change>,
+  context: RunContext,
+): Error | undefined {
+  for (const [column, change] of sums) {
+    const builder = selection.builder.fork();
+    try {
+      builder.runOnce(
+        `SELECT count(${newValue(builder, selection.source, column, change)}) ${rowsOf(selection)}`,
+        context,
+      );
+    } catch (error) {
+      if (!(error instanceof CisternError)) throw error;
+      const { table, name } = column;
+      return failure(error.code, `${table}.${name}: ${error.message}`, { table, column: name });
+    }
+  }
+  return undefined;
+}
+
+export function compileUpdate(planning: Planning, update: Update<Slot>): Compiled {
+  const { rights, values } = planning;
+  const table = rights.table(update.table);
+  // An overflow, or a rule that the result breaks, tells the caller what was there.
+  const isRelative = update.changes.some(([, change]) => !('Set' in change));
+  const reading = update.returning ? 'returning rows' : isRelative ? 'adding or subtracting' : undefined;
+  const selection = selectRows(planning, table, 'update', update.filter, reading);
+  const { source } = selection;
+  const builder = selection.builder.fork();
+
+  const columns = writableNamed(
+    source,
+    update.changes.map(([name]) => name),
+  );
+  const newValues = new Map<ColumnDef, string>();
+  const slots = new Map<ColumnDef, Slot>();
+  const sums = new Map<ColumnDef, Change>();
+  update.changes.forEach(([, change], index) => {
+    const column = columns[index] as ColumnDef;
+    newValues.set(column, newValue(builder, source, column, change));
+    if ('Set' in change) slots.set(column, change.Set);
+    else sums.set(column, change);
+  });
+  const scripted = [...slots].filter(([column]) => needsJavaScript(column));
+
+  const set = setClause(builder, source, newValues);
+  const write = writeStatement(
+    builder,
+    `${verb(planning, 'UPDATE', table)} ${source.from} ${set}${where(selection.conditions)}`,
+    table,
+    {
+      returning: update.returning,
+      derived: [...sums.keys()].filter(needsJavaScript),
+      isSecret: !rights.mayDisclose(table, selection.scope),
+    },
+  );
+  const claim = claimOf(selection);
+
+  const blame = (error: unknown, context: RunContext): Error | undefined => {
+    const isUnnamed =
+      error instanceof CisternError && error.code === 'INVALID_VALUE' && error.column === undefined;
+    if (!isBrokenReference(error)) return isUnnamed ? blameSum(selection, sums, context) : undefined;
+    const given = (column: ColumnDef): BaseValue => {
+      const slot = slots.get(column);
+      return slot ? values.read(slot, column) : null;
+    };
+    const referring = table.referencedBy.filter((key) =>
+      key.targetColumns.some((column) => columns.includes(column)),
+    );
+    const broken = blameForeignKey(planning, table, given, context);
+    return broken ?? (referring.length > 0 ? blameReferrer(selection, referring, context) : undefined);
+  };
+
+  return {
+    main: write.main,
+    plain: write.isPlain && scripted.length === 0 ? { main: write.main } : undefined,
+    run: (format, context) => {
+      if (scripted.length > 0) for (const [column, slot] of scripted) cleanSlot(values, column, slot);
+      claim(context);
+      try {
+        return write.run(format, context);
+      } catch (error) {
+        throw blame(error, context) ?? error;
+      }
+    },
+  };
+}

@@ -1,0 +1,140 @@
+import { Format } from '../../../../engine/src/values/value-engine.ts';
+import { CisternError, failure, messageOf } from '../../../../schema/src/errors.ts';
+import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { BaseValue, Cell } from '../../../../schema/src/model/values.ts';
+import type { Select } from '../../../../query/src/model.ts';
+import { foldName, quote } from '../../../../schema/src/sql/names.ts';
+import type { RunContext } from '../plan.ts';
+import type { Planning } from '../planning.ts';
+import { Builder } from '../sql/builder.ts';
+import type { Prepared, RunInput } from '../sql/prepared.ts';
+import { listOf, Source } from '../sql/source.ts';
+import { inRow } from '../sqlite-errors.ts';
+import { cleaned, decoded } from './column-rules.ts';
+import { hasToken, textInput, tokenField } from './row-tokens.ts';
+
+export interface WriteOptions {
+  readonly returning?: Select | undefined;
+  /** Columns with rules whose new values SQLite works out, so that the rules can only be applied afterwards. */
+  readonly derived?: readonly ColumnDef[];
+  /** The rows hold values that the caller may not read, and a check's own message could quote them. */
+  readonly isSecret?: boolean;
+}
+
+export interface WriteStatement {
+  readonly main: Prepared;
+  /** Whether `run` does nothing but run `main`. */
+  readonly isPlain: boolean;
+  run(format: Format, context: RunContext, input?: RunInput): number;
+}
+
+const conflictClauses = new WeakMap<object, ReadonlySet<unknown>>();
+
+/**
+ * INSERT or UPDATE. A table's own ON CONFLICT clause would drop or replace rows behind the caller's back, so it is
+ * overridden. Only then, though: the override also reaches the statements of triggers, which may count on theirs.
+ */
+export function verb({ context: { engine } }: Planning, word: 'INSERT' | 'UPDATE', table: TableDef): string {
+  let names = conflictClauses.get(engine);
+  if (!names) {
+    const sql = "SELECT lower(name) FROM sqlite_schema WHERE type = 'table' AND sql LIKE '%CONFLICT%'";
+    conflictClauses.set(engine, (names = new Set(engine.sql.query(sql).flat())));
+  }
+  return names.has(foldName(table.storedName)) ? `${word} OR ABORT` : word;
+}
+
+/** A statement that gives the written rows straight to the reply. */
+export function withReturning(
+  builder: Builder,
+  sql: string,
+  table: TableDef,
+  returning: Select | undefined,
+): Prepared {
+  const fields = returning ? Source.unaliased(table).chosen(returning) : [];
+  if (fields.length === 0) return builder.build(sql, undefined, table);
+  return builder.build(`${sql} RETURNING ${listOf(fields)}`, fields, table);
+}
+
+function checkRow(table: TableDef, cells: readonly Cell[], row: number | undefined, isSecret: boolean): void {
+  let rule: string | undefined;
+  try {
+    const entries = table.columns.map((column, index) => [
+      column.name,
+      decoded(column, cells[index] as BaseValue, row),
+    ]);
+    const record = Object.fromEntries(entries) as Record<string, unknown>;
+    for (const check of table.checks) {
+      rule = check.name;
+      check.apply(record);
+    }
+  } catch (error) {
+    if (rule === undefined && error instanceof CisternError && !isSecret) throw error;
+    const message = `${inRow(row)}A row of ${table.name} fails the check ${rule ?? 'of its types'}`;
+    throw failure('VALIDATION_FAILED', isSecret ? `${message}.` : `${message}: ${messageOf(error)}`, {
+      table: table.name,
+      rule,
+      row,
+    });
+  }
+}
+
+/** An INSERT or an UPDATE, followed by the rules that must see each row as it was stored. */
+export function writeStatement(
+  builder: Builder,
+  sql: string,
+  table: TableDef,
+  options: WriteOptions,
+): WriteStatement {
+  const { returning, derived = [], isSecret = false } = options;
+  if (table.checks.length === 0 && derived.length === 0) {
+    const main = withReturning(builder, sql, table, returning);
+    return { main, isPlain: true, run: (format, context, input) => main.run(format, context, input) };
+  }
+
+  const { planning } = builder;
+  const source = Source.unaliased(table);
+  const stored = [...source.fields, tokenField(source.key)];
+  const returningStored = `RETURNING ${listOf(stored)}`;
+  const main = builder.build(`${sql} ${returningStored}`, stored, table);
+
+  const corrections = derived.map((column) => {
+    const fix = new Builder(planning);
+    const set = `SET ${quote(column.storedName)} = ${fix.input(0, column)}`;
+    const row = hasToken(source, `(${fix.input(1)} ->> '$')`);
+    const update = `${verb(planning, 'UPDATE', table)} ${source.alias} ${set} WHERE ${row} ${returningStored}`;
+    return { column, index: table.columns.indexOf(column), statement: fix.build(update, stored, table) };
+  });
+  const tokenIn = (cells: readonly Cell[]): string => cells[source.fields.length] as string;
+  const corrected = (written: Cell[], context: RunContext): Cell[] =>
+    corrections.reduce((cells, { column, index, statement }) => {
+      const literal = cleaned(column, cells[index] as BaseValue);
+      return (
+        (literal && statement.rows(context, { inputs: [literal, textInput(tokenIn(cells))] })[0]) ?? cells
+      );
+    }, written);
+
+  const chosen = returning ? source.chosen(returning) : [];
+  const reader = new Builder(planning);
+  const listed = `json_each(${reader.input(0)}) AS _listed CROSS JOIN ${source.from}`;
+  const reread = reader.build(
+    `SELECT ${listOf(chosen)} FROM ${listed} WHERE ${hasToken(source, '_listed.value')}`,
+    chosen,
+  );
+
+  return {
+    main,
+    isPlain: false,
+    run: (format, context, input) => {
+      const written = main.rows(context, input).map((cells) => corrected(cells, context));
+      // Once an upsert has passed over a row, the positions of the others are unknown.
+      const isNumbered =
+        input?.rows && planning.values.rowCount([input.rows.slot, 'rows']) === written.length;
+      if (table.checks.length > 0) {
+        written.forEach((cells, row) => checkRow(table, cells, isNumbered ? row : undefined, isSecret));
+      }
+      if (chosen.length > 0)
+        reread.run(format, context, { inputs: [textInput(`[${written.map(tokenIn).join()}]`)] });
+      return planning.finish(format, written.length, chosen.length > 0);
+    },
+  };
+}

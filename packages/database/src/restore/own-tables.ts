@@ -1,0 +1,64 @@
+import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { quote } from '../../../schema/src/sql/names.ts';
+import { INTERNAL_TABLES } from '../internal-tables.ts';
+import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
+import { readStructure, type StoredObject } from './structure.ts';
+
+const HISTORY_TABLES: readonly string[] = ['_migrations', '_seeds'] satisfies HistoryTable[];
+const INTERNAL = Object.keys(INTERNAL_TABLES);
+/** A key says that a write has been applied, which holds for the file's rows and not for the canister's. */
+const CARRIED_OVER = INTERNAL.filter((table) => table !== '_idempotency');
+const ROWS_PER_INSERT = 500;
+
+export const isOwnTable = (name: string): boolean => INTERNAL.includes(name) || HISTORY_TABLES.includes(name);
+
+/** A history table exists only once it has a row, and a restore makes it anew. */
+export const withoutHistory = (objects: readonly StoredObject[]): StoredObject[] =>
+  objects.filter(({ type, name }) => type !== 'table' || !HISTORY_TABLES.includes(name));
+
+/** Statements that make the canister's own tables hold, in another file, just what they hold now. */
+export function dumpOwnRows(sql: SqlEngine): string[] {
+  return CARRIED_OVER.flatMap((table) => {
+    const columns = sql.query('SELECT name FROM pragma_table_info(?)', [table]).flat() as string[];
+    const row = columns.map((column) => `quote(${quote(column)})`).join(" || ',' || ");
+    const inserts = sql.query(
+      `SELECT 'INSERT INTO ${table} VALUES ' || group_concat(tuple) FROM
+       (SELECT '(' || ${row} || ')' AS tuple, row_number() OVER () / ${ROWS_PER_INSERT} AS part FROM ${table})
+       GROUP BY part`,
+    );
+    return [
+      `DELETE FROM ${table}; DELETE FROM sqlite_sequence WHERE name = '${table}'`,
+      ...(inserts.flat() as string[]),
+    ];
+  });
+}
+
+/** Gives a file the internal tables of `structure`, where it has none or those of another release. */
+export function renewInternalTables(sql: SqlEngine, structure: readonly StoredObject[]): void {
+  const found = readStructure(sql);
+  for (const name of INTERNAL) {
+    const definition = (objects: readonly StoredObject[]): string =>
+      objects
+        .filter((object) => object.table === name && object.sql !== '')
+        .map((object) => `${object.sql};`)
+        .join('\n');
+    const wanted = definition(structure);
+    if (definition(found) !== wanted) sql.script(`DROP TABLE IF EXISTS ${name};\n${wanted}`);
+  }
+}
+
+export function rewriteHistory(sql: SqlEngine, { migrations, seeds }: MigrationStatus): void {
+  for (const [table, files] of [
+    ['_migrations', migrations],
+    ['_seeds', seeds],
+  ] as const) {
+    sql.script(`DROP TABLE IF EXISTS ${table}`);
+    for (const file of files) {
+      addToHistory(sql, table, file);
+      sql.query(
+        `UPDATE ${table} SET applied_at = datetime(? / 1000.0, 'unixepoch', 'subsec') WHERE position = last_insert_rowid()`,
+        [file.applied_at / 1_000_000n],
+      );
+    }
+  }
+}

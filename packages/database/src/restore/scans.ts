@@ -1,0 +1,52 @@
+// The checks that read a whole file.
+import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { typeCode } from '../../../engine/src/values/type-code.ts';
+import { failure, messageOf } from '../../../schema/src/errors.ts';
+import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import { quote } from '../../../schema/src/sql/names.ts';
+
+const STALE_SEARCH_INDEX = /^malformed inverted index for FTS\d table main\.([^]*)$/;
+
+/**
+ * The first fault that SQLite's integrity check finds. A search index that is out of step, as a REPLACE can leave
+ * it, holds nothing that its table does not: it is rebuilt, so that it never stands in the way of a backup.
+ */
+export function damageIn(sql: SqlEngine): string | undefined {
+  const rebuilt = new Set<string>();
+  try {
+    for (;;) {
+      const verdict = sql.query('PRAGMA integrity_check(1)')[0]?.[0] as string;
+      if (verdict === 'ok') return undefined;
+      const index = STALE_SEARCH_INDEX.exec(verdict)?.[1];
+      if (index === undefined || rebuilt.has(index)) return verdict.replace('*** in database main ***\n', '');
+      rebuilt.add(index);
+      sql.script(`INSERT INTO ${quote(index)} (${quote(index)}) VALUES ('rebuild')`);
+    }
+  } catch (error) {
+    if (error instanceof SqliteError) return error.message;
+    throw error;
+  }
+}
+
+/** Throws if a stored value could not be read back as its field's type. */
+export function verifyValues(sql: SqlEngine, schema: SchemaDef): void {
+  for (const table of schema.tables.values()) {
+    for (const column of table.columns) {
+      const [type, value] = [typeCode(column), quote(column.storedName)];
+      const misfit = (reason: string): Error =>
+        failure(
+          'INVALID_VALUE',
+          `${table.storedName}.${column.storedName} does not fit its field: ${reason}`,
+        );
+      let nulls: unknown;
+      try {
+        nulls = sql.query(
+          `SELECT count(*) - count(cistern_convert(${value}, ${type}, ${type})) FROM ${quote(table.storedName)}`,
+        )[0]?.[0];
+      } catch (error) {
+        throw misfit(messageOf(error).replace('A column that is converted', 'it'));
+      }
+      if (nulls !== 0 && !column.nullable) throw misfit('it holds NULL.');
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import type { Schema } from '../../../query/src/index.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import type { Database } from '../database.ts';
+import { migrations, seeds } from '../../../canister/src/embedded-files.ts';
+import { embeddedDatabase } from '../embedded/embedded-database.ts';
+import { LocalRunner } from '../embedded/local-runner.ts';
+import { verifyForeignKeys } from '../migrations/foreign-keys.ts';
+import { applyMigrations, applySeeds, migrationStatus } from '../migrations/index.ts';
+import type { Log } from '../migrations/scripts.ts';
+import { dumpOwnRows, renewInternalTables, rewriteHistory, withoutHistory } from './own-tables.ts';
+import { damageIn, verifyValues } from './scans.ts';
+import { readStructure, structureDifference } from './structure.ts';
+
+export interface Restored {
+  readonly migrations: string[];
+  readonly seeds: string[];
+}
+
+/**
+ * Makes the staged file the database. If this throws it has stopped halfway, and the caller must trap.
+ *
+ * The file is an operator's, who must not come to manage access by it. So its structure has to end up exactly as
+ * the canister's is, with no trigger or foreign key of its own, and the access list is written only after that.
+ * The integrity check rules out tables that share pages with the list.
+ */
+export function switchOver(database: Database, caller: string, scans: boolean, log: Log): Restored {
+  const { engine, schema } = database;
+  const { sql } = engine;
+  const structure = withoutHistory(readStructure(sql));
+  const ownRows = dumpOwnRows(sql);
+  const ownHistory = migrationStatus(engine);
+
+  engine.storage.staging.swap();
+  const damage = scans ? damageIn(sql) : undefined;
+  if (damage !== undefined) throw failure('INVALID_VALUE', `The file is damaged: ${damage}`);
+
+  // A file with no history is not a backup. It is taken to be up to date, and its values have passed no check.
+  const history = migrationStatus(engine);
+  const isBackup = history.migrations.length > 0;
+  sql.withoutForeignKeys(() => {
+    renewInternalTables(sql, structure);
+    rewriteHistory(sql, isBackup ? history : ownHistory);
+  });
+  const restored = {
+    migrations: applyMigrations(engine, migrations, log),
+    seeds: applySeeds(engine, seeds, withFullRights(database, caller), log),
+  };
+
+  const difference = structureDifference(structure, withoutHistory(readStructure(sql)));
+  if (difference !== undefined) throw failure('SCHEMA_MISMATCH', `The file ${difference}.`);
+  if (scans) verifyForeignKeys(sql, 'the restore');
+  if (scans && !isBackup) verifyValues(sql, schema);
+
+  // Its end prepares every statement again, which each query call would otherwise do for itself.
+  sql.withoutForeignKeys(() => {
+    for (const statement of ownRows) sql.script(statement);
+    database.transactions.forgetAll();
+  });
+  return restored;
+}
+
+function withFullRights(database: Database, id: string): unknown {
+  const runner = new LocalRunner(database);
+  return embeddedDatabase(
+    database.schema as Schema,
+    () => runner,
+    () => ({ id, access: database.embeddedAccess.full }),
+  );
+}

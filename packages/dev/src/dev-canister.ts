@@ -1,0 +1,90 @@
+import { messageOf } from '../../schema/src/errors.ts';
+import { internal } from '../../testing/src/internal.ts';
+import type { LocalCanister } from '../../testing/src/local-canister.ts';
+import { loadModule } from '../../testing/src/module/canister-module.ts';
+import { CallRejected } from '../../testing/src/rejection.ts';
+import { installCode } from '../../testing/src/replica/install.ts';
+import { buildCanister } from '../../toolchain/src/build-canister.ts';
+import type { ProjectCanister } from '../../toolchain/src/project.ts';
+import { SourceWatcher } from './source-watcher.ts';
+import type { SavedCanister } from './state/saved-state.ts';
+
+export interface Reporter {
+  info(line: string): void;
+  warn(line: string): void;
+}
+
+const RESET_ADVICE = 'To delete the data and start afresh: cistern dev --reset';
+
+/** One canister of the project, kept in step with its sources. */
+export class DevCanister {
+  private readonly sources: SourceWatcher;
+
+  constructor(
+    private readonly project: ProjectCanister,
+    readonly canister: LocalCanister,
+    /** The argument when the server starts, and the one when a file has changed. */
+    private readonly args: { start: Uint8Array; change: Uint8Array },
+    private readonly reporter: Reporter,
+  ) {
+    this.sources = new SourceWatcher(project);
+  }
+
+  /** Installs the canister, or upgrades what an earlier run left. If that fails, the earlier run's code serves. */
+  async start(saved: SavedCanister | undefined): Promise<void> {
+    if (!saved) {
+      this.canister.install(await this.build(), { arg: this.args.start });
+      return;
+    }
+    this.canister[internal].state.stable = saved.stable;
+    if (await this.upgrade(this.args.start)) return;
+    try {
+      this.runUpgrade(saved.wasm, this.args.start);
+    } catch (cause) {
+      throw new Error(`The saved ${this.project.name} does not start: ${messageOf(cause)}\n${RESET_ADVICE}`, {
+        cause,
+      });
+    }
+  }
+
+  /** Rebuilds and upgrades if a source has changed. */
+  async refresh(): Promise<void> {
+    if (!this.sources.changed) return;
+    this.reporter.info(`${this.project.name}: building`);
+    await this.upgrade(this.args.change);
+  }
+
+  private async build(): Promise<Uint8Array> {
+    this.sources.buildStarted();
+    const { gzipped, inputs } = await buildCanister(this.project);
+    this.sources.buildSucceeded(inputs);
+    return gzipped;
+  }
+
+  private async upgrade(arg: Uint8Array): Promise<boolean> {
+    const { name } = this.project;
+    let problem = 'the build failed';
+    try {
+      const wasm = await this.build();
+      const running = this.canister[internal].state.instance?.module.installed;
+      const unchanged = running !== undefined && Buffer.compare(running, wasm) === 0;
+      problem = 'the upgrade was refused';
+      if (!unchanged) this.runUpgrade(wasm, arg);
+      if (running) this.reporter.info(`${name}: ${unchanged ? 'up to date' : 'upgraded'}`);
+      return true;
+    } catch (error) {
+      this.reporter.warn(
+        `${name}: ${problem}, so the previous version goes on serving.\n${messageOf(error)}`,
+      );
+      if (error instanceof CallRejected) this.reporter.warn(RESET_ADVICE);
+      return false;
+    }
+  }
+
+  /** Unlike `LocalCanister.upgrade`, this also takes a canister that has stable memory and no code yet. */
+  private runUpgrade(wasm: Uint8Array, arg: Uint8Array): void {
+    const { replica, state } = this.canister[internal];
+    const caller = state.controllers[0]?.toUint8Array() ?? new Uint8Array();
+    installCode(replica.subnet, state, { module: loadModule(wasm, false), mode: 'upgrade', caller, arg });
+  }
+}

@@ -1,0 +1,157 @@
+import { equalBytes } from '@noble/curves/utils';
+import { reject } from '../../../testing/src/rejection.ts';
+import type { Reject } from '../../../testing/src/rejection.ts';
+import type { Request } from '../../../testing/src/replica/call-context.ts';
+import type { CanisterState } from '../../../testing/src/replica/canister-state.ts';
+import { query } from '../../../testing/src/replica/query.ts';
+import { noSuchCanister } from '../../../testing/src/replica/replica.ts';
+import type { Replica } from '../../../testing/src/replica/replica.ts';
+import { authenticate } from './authenticate.ts';
+import { statusLeaves } from './call-history.ts';
+import type { CallHistory, CallRecord } from './call-history.ts';
+import { encodeCbor } from './cbor.ts';
+import { readEnvelope } from './envelope.ts';
+import type { Envelope } from './envelope.ts';
+import type { Leaf } from './hash-tree.ts';
+import { HttpError } from './http-error.ts';
+import { wallClock } from './signer.ts';
+import type { Signer } from './signer.ts';
+
+/** What to send as CBOR, or undefined for "accepted; ask later". */
+export type Answer = Record<string, unknown> | undefined;
+
+/** The IC's three kinds of request, served by a local host. */
+export class Gateway {
+  constructor(
+    private readonly replica: Replica,
+    private readonly signer: Signer,
+    private readonly history: CallHistory,
+  ) {
+    replica.subnet.id = signer.subnetId;
+    replica.subnet.rootKey = signer.rootKey;
+    replica.subnet.certify = (id, data) =>
+      signer.certify([[['canister', id.toUint8Array(), 'certified_data'], data]]);
+  }
+
+  /** Brings the host's clock up to the real one, and fires the timers that are due. */
+  tick(): void {
+    const now = wallClock();
+    if (now > this.replica.subnet.time) this.replica.subnet.time = now;
+    this.replica.tick();
+    this.history.forgetExpired(now);
+  }
+
+  status(): Answer {
+    return { ic_api_version: '0.18.0', replica_health_status: 'healthy', root_key: this.signer.rootKey };
+  }
+
+  /** A synchronous call is answered with a certificate; the other kind leaves the client to poll. */
+  call(target: Uint8Array, body: Uint8Array, synchronous: boolean): Answer {
+    const envelope = readEnvelope(body, 'call');
+    const canister = this.admit(envelope, target);
+    const outcome =
+      'rejectCode' in canister
+        ? canister
+        : (this.history.find(envelope.requestId) ?? this.run(canister, envelope));
+    if ('rejectCode' in outcome)
+      return { ...(synchronous && { status: 'non_replicated_rejection' }), ...rejectFields(outcome) };
+    if (!synchronous || !outcome.response) return undefined;
+    return { status: 'replied', certificate: this.signer.certify(statusLeaves(outcome)) };
+  }
+
+  query(target: Uint8Array, body: Uint8Array): Answer {
+    const envelope = readEnvelope(body, 'query');
+    const canister = this.admit(envelope, target);
+    const response =
+      'rejectCode' in canister ? canister : query(this.replica, canister, requestOf(envelope)).response;
+    const answer =
+      'reply' in response
+        ? { status: 'replied', reply: { arg: response.reply } }
+        : { status: 'rejected', ...rejectFields(response) };
+    return this.signer.signQuery(answer, envelope.requestId);
+  }
+
+  /** `target` is undefined when the request is addressed to the subnet. */
+  readState(target: Uint8Array | undefined, body: Uint8Array): Answer {
+    const envelope = readEnvelope(body, 'read_state');
+    authenticate(envelope, target, wallClock());
+    const { paths, sender } = envelope.content;
+    return { certificate: this.signer.certify(paths.flatMap((path) => this.lookUp(path, sender, target))) };
+  }
+
+  private admit(envelope: Envelope<'call' | 'query'>, target: Uint8Array): CanisterState | Reject {
+    const id = envelope.content.canister_id;
+    authenticate(envelope, id, wallClock());
+    if (id.length === 0) {
+      return reject(
+        'noMethod',
+        'The development server has no management canister: it installs and upgrades canisters itself.',
+      );
+    }
+    if (!equalBytes(id, target))
+      throw new HttpError(400, 'The canister in the URL is not the one in the request.');
+    return this.replica.find(id) ?? noSuchCanister(id);
+  }
+
+  private run(canister: CanisterState, envelope: Envelope<'call'>): CallRecord | Reject {
+    const { requestId, content } = envelope;
+    const record: CallRecord = {
+      requestId,
+      sender: content.sender,
+      canister: content.canister_id,
+      expiry: content.ingress_expiry,
+    };
+    const refusals: Reject[] = [];
+    this.replica.submit(canister, requestOf(envelope), true, ({ response }, screened) => {
+      if (screened && 'rejectCode' in response) refusals.push(response);
+      else this.history.put(Object.assign(record, { response }));
+    });
+    if (!refusals[0]) this.history.put(record);
+    return refusals[0] ?? record;
+  }
+
+  private lookUp(path: Uint8Array[], sender: Uint8Array, target: Uint8Array | undefined): Leaf[] {
+    const [root, , field, name] = path.map((label) => Buffer.from(label).toString());
+    const id = path[1];
+    if (root === 'time' || root === 'api_boundary_nodes') return [];
+    if (root === 'subnet' || root === 'canister_ranges') return this.signer.subnetLeaves;
+    if (root === 'request_status' && id && target) {
+      const record = this.history.find(id);
+      if (!record) return [];
+      if (equalBytes(record.sender, sender) && equalBytes(record.canister, target))
+        return statusLeaves(record);
+      throw new HttpError(403, "A call's status can be read only by its sender, at its canister.");
+    }
+    if (root === 'canister' && id && target && equalBytes(id, target)) {
+      const value = canisterField(this.replica.find(id), sender, field, name);
+      return value ? [[path, value]] : [];
+    }
+    throw new HttpError(404, 'Invalid path requested.');
+  }
+}
+
+function canisterField(
+  canister: CanisterState | undefined,
+  sender: Uint8Array,
+  field?: string,
+  name?: string,
+): Uint8Array | undefined {
+  const module = canister?.instance?.module;
+  if (field === 'module_hash') return module?.hash;
+  if (field === 'controllers')
+    return canister && encodeCbor(canister.controllers.map((id) => id.toUint8Array()));
+  if (field !== 'metadata' || name === undefined) throw new HttpError(404, 'Invalid path requested.');
+  const section = module?.metadata.get(name);
+  if (section && !section.isPublic && !canister?.isController(sender)) {
+    throw new HttpError(403, `Only controllers can read the metadata "${name}".`);
+  }
+  return section?.bytes;
+}
+
+function requestOf({ content }: Envelope<'call' | 'query'>): Request {
+  return { caller: content.sender, method: content.method_name, arg: content.arg };
+}
+
+function rejectFields({ rejectCode, message, errorCode }: Reject): Record<string, unknown> {
+  return { reject_code: rejectCode, reject_message: message, error_code: errorCode };
+}

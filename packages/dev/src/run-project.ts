@@ -1,0 +1,116 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { IDL } from '@dfinity/candid';
+import { Principal } from '@dfinity/principal';
+import { writeWhole } from '../../linker/src/link/cache.ts';
+import { messageOf } from '../../schema/src/errors.ts';
+import { initArg, upgradeArg } from '../../testing/src/arguments.ts';
+import { internal } from '../../testing/src/internal.ts';
+import { LocalHost } from '../../testing/src/local-host.ts';
+import { localCanisterId } from '../../testing/src/principals.ts';
+import type { Project } from '../../toolchain/src/project.ts';
+import { DevCanister } from './dev-canister.ts';
+import type { Reporter } from './dev-canister.ts';
+import { startDevServer } from './dev-server.ts';
+import { devFiles } from './server-file.ts';
+import type { ServerFile } from './server-file.ts';
+import { developmentIdentity } from './state/identity.ts';
+import { lock } from './state/lock.ts';
+import { SavedState } from './state/saved-state.ts';
+
+export interface RunOptions {
+  port: number;
+  /** Get all rights in the database, besides the development identity and the project's other canisters. */
+  allow: Principal[];
+  origins: string[];
+  /** Forget the saved canisters first. */
+  reset: boolean;
+  reporter: Reporter;
+  /** Called once the server answers. */
+  onReady: (server: ServerFile, developer: Principal) => void;
+  /** Ends the run. */
+  signal: AbortSignal;
+}
+
+const POLL_MS = 300;
+
+/** Builds and serves a project's canisters, and upgrades them as their sources change, until told to stop. */
+export async function runProject(project: Project, options: RunOptions): Promise<void> {
+  const files = devFiles(project.root);
+  mkdirSync(files.folder, { recursive: true });
+  // The folder holds a key and data, whatever the project's own .gitignore says.
+  writeFileSync(join(files.folder, '.gitignore'), '*\n');
+  const unlock = lock(files.lock);
+  let state: SavedState | undefined;
+  try {
+    if (options.reset) rmSync(files.state, { force: true });
+    state = new SavedState(files.state);
+    await serve(project, state, options);
+  } finally {
+    state?.close();
+    rmSync(files.server, { force: true });
+    unlock();
+  }
+}
+
+async function serve(project: Project, state: SavedState, options: RunOptions): Promise<void> {
+  const { reporter, signal } = options;
+  const files = devFiles(project.root);
+  const developer = developmentIdentity(files.identity);
+  const { host, canisters } = await startCanisters(project, state, developer, options);
+  const live = new Map([...canisters].map(([name, { canister }]) => [name, canister[internal].state]));
+  const save = (): void => state.save(live);
+  save();
+
+  const { keySeed, history } = state;
+  const onError = (error: unknown): void => reporter.warn(messageOf(error));
+  await using server = await startDevServer(host, { ...options, keySeed, history, save, onError });
+  const serverFile: ServerFile = {
+    url: server.url,
+    rootKey: Buffer.from(server.rootKey).toString('hex'),
+    identity: files.identity,
+    canisters: Object.fromEntries([...live].map(([name, canister]) => [name, canister.name])),
+    pid: process.pid,
+  };
+  writeWhole(files.server, `${JSON.stringify(serverFile, null, 2)}\n`);
+  options.onReady(serverFile, developer);
+
+  while (await sleep(POLL_MS, true, { signal }).catch(() => false)) {
+    for (const canister of canisters.values()) await canister.refresh();
+  }
+  save();
+}
+
+async function startCanisters(
+  project: Project,
+  state: SavedState,
+  developer: Principal,
+  { allow, reporter }: RunOptions,
+): Promise<{ host: LocalHost; canisters: Map<string, DevCanister> }> {
+  const names = new Map<string, string>();
+  const onLog = (message: string, id: Principal): void =>
+    reporter.info(`[${names.get(id.toText()) ?? ''}] ${message.trimEnd()}`);
+  const host = new LocalHost({ pageCharges: true, seed: crypto.randomUUID(), time: new Date(), onLog });
+
+  // A canister keeps its id for good, also while the project leaves it out.
+  let nextIndex = state.canisters.size;
+  const planned = project.canisters.map((settings) => {
+    const saved = state.canisters.get(settings.name);
+    return { settings, saved, id: saved ? Principal.fromUint8Array(saved.id) : localCanisterId(nextIndex++) };
+  });
+  const [database, ...others] = planned.map(({ id }) => id);
+  const databaseArgs = { start: initArg([developer, ...others, ...allow]), change: upgradeArg() };
+  const databaseId = IDL.encode([IDL.Principal], [database]);
+
+  const canisters = new Map<string, DevCanister>();
+  for (const { settings, saved, id } of planned) {
+    const args = id === database ? databaseArgs : { start: databaseId, change: databaseId };
+    const canister = new DevCanister(settings, host.create({ id, sender: developer }), args, reporter);
+    names.set(id.toText(), settings.name);
+    reporter.info(`${settings.name}: building`);
+    await canister.start(saved);
+    canisters.set(settings.name, canister);
+  }
+  return { host, canisters };
+}

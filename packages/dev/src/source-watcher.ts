@@ -1,0 +1,79 @@
+import { readdirSync, statSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import type { BuildOptions } from '../../toolchain/src/build-canister.ts';
+
+/**
+ * Tells whether a canister's sources have changed since its last build began. It compares file times, which works
+ * with every editor and on shared folders, where change events get lost.
+ */
+export class SourceWatcher {
+  private inputs: string[];
+  private failed = false;
+  private stamps = new Map<string, number>();
+  private startedAt = 0;
+
+  constructor(private readonly options: BuildOptions) {
+    this.inputs = [options.entry];
+  }
+
+  buildStarted(): void {
+    this.startedAt = Date.now();
+    this.failed = true;
+    this.stamps = this.scan();
+  }
+
+  buildSucceeded(inputs: string[]): void {
+    this.inputs = inputs.filter((file) => !file.includes(`${sep}node_modules${sep}`));
+    this.failed = false;
+    const before = this.stamps;
+    this.stamps = new Map();
+    for (const [path, stamp] of this.scan()) {
+      // A file first met in this build may have been saved again after the build read it.
+      this.stamps.set(path, before.get(path) ?? (stamp >= this.startedAt ? 0 : stamp));
+    }
+  }
+
+  get changed(): boolean {
+    const now = this.scan();
+    return now.size !== this.stamps.size || [...now].some(([path, stamp]) => this.stamps.get(path) !== stamp);
+  }
+
+  private scan(): Map<string, number> {
+    const { migrations, seeds } = this.options;
+    const folders = [migrations ?? [], seeds ?? []].flat();
+    // A build that fails names no inputs, and the cure may be in a file that no build has read yet.
+    const neighbours = this.failed ? [...new Set(this.inputs.map(dirname))] : [];
+    const paths = [
+      ...this.inputs,
+      ...folders,
+      ...folders.flatMap((folder) => list(folder, false)),
+      ...neighbours.flatMap((folder) => list(folder, true)),
+    ];
+    return new Map(paths.map((path) => [path, stampOf(path)]));
+  }
+}
+
+const SOURCE_FILE = /\.([cm]?[jt]sx?|json|sql)$/;
+const NOT_SOURCES = /^(\.|node_modules$|target$)/;
+
+/** Files can go while they are being looked at. */
+function list(folder: string, recursive: boolean): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (NOT_SOURCES.test(entry.name)) return [];
+      if (entry.isDirectory()) return recursive ? list(path, true) : [];
+      return SOURCE_FILE.test(entry.name) ? [path] : [];
+    });
+  } catch {
+    return [];
+  }
+}
+
+function stampOf(path: string): number {
+  try {
+    return statSync(path).ctimeMs;
+  } catch {
+    return -1;
+  }
+}

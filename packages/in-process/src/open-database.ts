@@ -1,0 +1,85 @@
+import { Principal } from '@dfinity/principal';
+import type { MigrationFile } from '../../canister/src/build-contract.ts';
+import { Database } from '../../database/src/database.ts';
+import { embeddedDatabase, type EmbeddedDatabase } from '../../database/src/embedded/embedded-database.ts';
+import { LocalRunner } from '../../database/src/embedded/local-runner.ts';
+import { applyMigrations } from '../../database/src/migrations/index.ts';
+import { transactionLimits } from '../../database/src/settings.ts';
+import { FileStore, openNodeEngine } from '../../node-engine/src/index.ts';
+import type { Schema } from '../../query/src/index.ts';
+import { failure } from '../../schema/src/errors.ts';
+import { assertMigrationsMatch } from '../../migrate/src/check.ts';
+import { findMigrations, migrationFile } from '../../migrate/src/files.ts';
+import { generateMigration } from '../../migrate/src/generate.ts';
+
+export interface OpenOptions {
+  /** An ordinary SQLite file, made if it is missing. Without one the database is in memory. */
+  readonly file?: string;
+  /** The folder of migrations to apply. A database in memory can do without, and take its tables from the classes. */
+  readonly migrations?: string;
+  readonly heapMiB?: number;
+}
+
+export type InProcessDatabase<Of extends Schema> = EmbeddedDatabase<Of> &
+  Disposable & {
+    /** The same database with only that principal's rights, to test row rules. */
+    as(caller: Principal): EmbeddedDatabase<Of>;
+    close(): void;
+  };
+
+const idOf = (principal: Principal): string => principal.toHex().toLowerCase();
+
+function migrationsFor(schema: Schema, { file, migrations }: OpenOptions): MigrationFile[] {
+  if (migrations !== undefined) {
+    const files = findMigrations(migrations);
+    assertMigrationsMatch(schema, files);
+    return files;
+  }
+  if (file === undefined) return [migrationFile('001_tables.sql', generateMigration(schema, []).sql)];
+  throw failure(
+    'INVALID_SCHEMA',
+    'A database on a file outlives its classes, so it needs the migrations folder.',
+  );
+}
+
+/** The canister's database, on the same engine, in this process and with full rights. */
+export function openDatabase<Of extends Schema>(
+  schema: Of,
+  options: OpenOptions = {},
+): InProcessDatabase<Of> {
+  const migrations = migrationsFor(schema, options);
+  const store = options.file === undefined ? undefined : new FileStore(options.file);
+  let opened: LocalRunner | undefined;
+  const close = (): void => {
+    if (opened) store?.close();
+    opened = undefined;
+  };
+  const runner = (): LocalRunner => {
+    if (!opened) throw failure('INVALID_QUERY', 'This database is closed.');
+    return opened;
+  };
+
+  try {
+    const engine = openNodeEngine({ store, heapMiB: options.heapMiB });
+    applyMigrations(engine, migrations, () => undefined);
+    const time = (): bigint => BigInt(Date.now()) * 1_000_000n;
+    opened = new LocalRunner(
+      new Database({ engine, schema, exposed: [], limits: transactionLimits(), time }),
+    );
+  } catch (error) {
+    store?.close();
+    throw error;
+  }
+
+  const { acl, embeddedAccess } = opened.database;
+  const owner = { id: idOf(Principal.anonymous()), access: embeddedAccess.full };
+  return Object.assign(
+    embeddedDatabase(schema, runner, () => owner),
+    {
+      as: (caller: Principal) =>
+        embeddedDatabase(schema, runner, () => acl.caller(idOf(caller), embeddedAccess)),
+      close,
+      [Symbol.dispose]: close,
+    },
+  );
+}

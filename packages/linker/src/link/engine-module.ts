@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CACHE_FOLDER, dependencyFolder, IS_PACKED, PACKAGE_ROOT } from '../package-files.ts';
+import { emitModule, parseModule } from '../wasm/index.ts';
+import { cachedFile, digestOf } from './cache.ts';
+import { compileKernel } from './compile-kernel.ts';
+import { linkEngine } from './link-engine.ts';
+import { readPinned, SQLITE } from './pinned.ts';
+import { readSqliteLayout } from './sqlite-layout.ts';
+
+export const PACKED_ENGINE = join(PACKAGE_ROOT, 'dist/engine.wasm');
+
+const KERNEL_FOLDER = join(PACKAGE_ROOT, 'packages/engine/kernel');
+const LINKER_FOLDER = join(PACKAGE_ROOT, 'packages/linker');
+
+let engine: Uint8Array | undefined;
+
+/** The engine's Wasm: SQLite and the kernel, importing only from `ic0`. */
+export function engineModule(): Uint8Array {
+  return (engine ??= IS_PACKED ? readFileSync(PACKED_ENGINE) : buildEngine(KERNEL_FOLDER));
+}
+
+/** Builds an engine around the kernel in a folder, or finds it in the cache. */
+export function buildEngine(kernelFolder: string): Uint8Array {
+  const tools = ['src/link', 'src/wasm'].map((folder) => join(LINKER_FOLDER, folder));
+  const compiler = readFileSync(join(dependencyFolder('assemblyscript/bin/asc.js'), 'package.json'));
+  return cachedFile(join(CACHE_FOLDER, `engine-${digestOf([kernelFolder, ...tools], compiler)}.wasm`), () => {
+    const sqlite = parseModule(
+      readPinned(SQLITE, join(dependencyFolder('sql.js'), 'dist/sql-wasm-debug.wasm')),
+    );
+    const kernel = parseModule(compileKernel(kernelFolder, readSqliteLayout(sqlite)));
+    return emitModule(linkEngine(sqlite, kernel));
+  });
+}

@@ -1,0 +1,161 @@
+import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { ValueType } from '../../../schema/src/model/values.ts';
+import { includesName } from '../sql/names.ts';
+import { parseTable, type Clause, type ColumnSource } from '../sql/parse-table.ts';
+import { keyword, sourceOf, tokenize } from '../../../schema/src/sql/tokens.ts';
+import { affinityOf, type Affinity } from '../types/affinity.ts';
+import { recordedType } from '../types/declared-type.ts';
+
+export interface StoredColumn extends ColumnSource {
+  readonly affinity: Affinity;
+  readonly notNull: boolean;
+  readonly defaultSql: string | undefined;
+  /** The expression of a generated column. */
+  readonly computed: string | undefined;
+  /** The field's type when a generated migration wrote the column. A hand-written column has none. */
+  readonly recorded: ValueType | undefined;
+}
+
+export interface StoredIndex {
+  readonly name: string;
+  /** An expression is ''. */
+  readonly columns: readonly string[];
+  readonly unique: boolean;
+  readonly partial: boolean;
+  /** Absent for the index of a PRIMARY KEY or UNIQUE constraint. */
+  readonly sql: string | undefined;
+}
+
+export interface StoredForeignKey {
+  readonly columns: readonly string[];
+  readonly target: string;
+  readonly targetColumns: readonly string[];
+  /** As SQL spells it, such as `SET NULL`. */
+  readonly onDelete: string;
+}
+
+export interface StoredTable {
+  readonly name: string;
+  readonly columns: readonly StoredColumn[];
+  readonly constraints: readonly Clause[];
+  readonly primaryKey: readonly string[];
+  /** The key is an INTEGER PRIMARY KEY, which is the rowid. */
+  readonly keyIsRowid: boolean;
+  readonly autoIncrement: boolean;
+  /** A name of the rowid that no column hides. Absent in a table WITHOUT ROWID. */
+  readonly rowid: string | undefined;
+  readonly strict: boolean;
+  readonly indexes: readonly StoredIndex[];
+  readonly foreignKeys: readonly StoredForeignKey[];
+  /** Generated migrations wrote every column. */
+  readonly generated: boolean;
+}
+
+export interface SchemaObject {
+  readonly name: string;
+  readonly type: 'table' | 'virtual' | 'shadow' | 'view' | 'index' | 'trigger';
+  readonly table: string;
+  readonly sql: string;
+}
+
+export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
+
+/** All that has been created by a statement, oldest first. */
+export function readObjects(sql: SqlEngine): SchemaObject[] {
+  const rows = sql.query(
+    `SELECT o.name, coalesce(t.type, o.type), o.tbl_name, o.sql FROM sqlite_schema o
+     LEFT JOIN pragma_table_list t ON t.schema = 'main' AND t.name = o.name AND o.type = 'table'
+     WHERE o.sql IS NOT NULL AND o.name NOT GLOB 'sqlite_*' ORDER BY o.rowid`,
+  ) as [string, SchemaObject['type'], string, string][];
+  return rows.map(([name, type, table, text]) => ({ name, type, table, sql: text }));
+}
+
+/** The ordinary tables, less the internal ones. */
+export function readTables(sql: SqlEngine): StoredTable[] {
+  return readObjects(sql)
+    .filter(({ type, name }) => type === 'table' && !name.startsWith('_'))
+    .flatMap(({ name }) => readTable(sql, name) ?? []);
+}
+
+export function readTable(sql: SqlEngine, tableName: string): StoredTable | undefined {
+  const [row] = sql.query(
+    `SELECT o.name, o.sql, t.wr, t.strict FROM pragma_table_list(?) t JOIN sqlite_schema o USING (name, type)
+     WHERE t.schema = 'main' AND t.type = 'table'`,
+    [tableName],
+  ) as [string, string, number, number][];
+  if (row === undefined) return undefined;
+  const [name, text, withoutRowid, strict] = row;
+
+  const source = parseTable(text);
+  const facts = sql.query('SELECT "notnull", dflt_value FROM pragma_table_xinfo(?) ORDER BY cid', [name]);
+  const columns = source.columns.map((column, i): StoredColumn => {
+    const [notNull, defaultSql] = facts[i] as [number, string | null];
+    const expression = column.clauses
+      .find(({ kind }) => kind === 'computed')
+      ?.tokens.find(({ kind }) => kind === 'group');
+    return {
+      ...column,
+      affinity: affinityOf(column.type, strict === 1),
+      notNull: notNull === 1,
+      defaultSql: defaultSql === null || defaultSql.toUpperCase() === 'NULL' ? undefined : defaultSql,
+      computed: expression && sourceOf(text, expression.children),
+      recorded: recordedType(column.definition),
+    };
+  });
+
+  const primaryKey = readPrimaryKey(sql, name);
+  const keyIndexes = sql.query(`SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk'`, [name]);
+  const names = columns.map((column) => column.name);
+  const words = tokenize(text).flatMap((body) =>
+    body.children.flatMap((token) => [token, ...token.children]),
+  );
+  return {
+    name,
+    columns,
+    constraints: source.constraints,
+    primaryKey,
+    keyIsRowid: primaryKey.length === 1 && keyIndexes.length === 0,
+    autoIncrement: words.some((token) => keyword(token) === 'AUTOINCREMENT'),
+    rowid: withoutRowid === 1 ? undefined : ROWID_NAMES.find((alias) => !includesName(names, alias)),
+    strict: strict === 1,
+    indexes: readIndexes(sql, name),
+    foreignKeys: readForeignKeys(sql, name),
+    generated: columns.every((column) => column.recorded !== undefined),
+  };
+}
+
+function readPrimaryKey(sql: SqlEngine, table: string): string[] {
+  return sql.query('SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk', [table]).flat() as string[];
+}
+
+function readIndexes(sql: SqlEngine, table: string): StoredIndex[] {
+  const rows = sql.query(
+    `SELECT i.name, i."unique", i.partial, o.sql FROM pragma_index_list(?) i
+     LEFT JOIN sqlite_schema o ON o.type = 'index' AND o.name = i.name ORDER BY o.rowid`,
+    [table],
+  ) as [string, number, number, string | null][];
+  return rows.map(([name, unique, partial, text]) => ({
+    name,
+    columns: sql
+      .query(`SELECT ifnull(name, '') FROM pragma_index_info(?) ORDER BY seqno`, [name])
+      .flat() as string[],
+    unique: unique === 1,
+    partial: partial === 1,
+    sql: text ?? undefined,
+  }));
+}
+
+function readForeignKeys(sql: SqlEngine, table: string): StoredForeignKey[] {
+  const rows = sql.query(
+    `SELECT "table", on_delete, json_group_array("from" ORDER BY seq),
+       json_group_array("to" ORDER BY seq) FILTER (WHERE "to" IS NOT NULL)
+     FROM pragma_foreign_key_list(?) GROUP BY id ORDER BY id DESC`,
+    [table],
+  ) as [string, string, string, string][];
+  return rows.map(([target, onDelete, from, to]) => ({
+    columns: JSON.parse(from) as string[],
+    target,
+    targetColumns: to === '[]' ? readPrimaryKey(sql, target) : (JSON.parse(to) as string[]),
+    onDelete,
+  }));
+}

@@ -1,0 +1,64 @@
+import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import { searchName } from '../../../schema/src/sql/names.ts';
+import { readObjects, type SchemaObject } from '../catalog/catalog.ts';
+import { findNamed, mentions, sameName, sameNames } from '../sql/names.ts';
+import { keyword, splitAtCommas, tokenize } from '../../../schema/src/sql/tokens.ts';
+import { GENERATED_PREFIX } from './indexes.ts';
+import { storedNames } from './keys.ts';
+
+export interface SearchIndex {
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly triggers: readonly SchemaObject[];
+  /** Its triggers follow inserts, updates and deletes. */
+  readonly keptInStep: boolean;
+  readonly generated: boolean;
+}
+
+const EVENTS = ['INSERT', 'UPDATE', 'DELETE'];
+
+/** The table's full-text index: an FTS4 table of the right name, with that table as its content. */
+export function readSearchIndex(sql: SqlEngine, table: string): SearchIndex | undefined {
+  const objects = readObjects(sql);
+  const index = findNamed(
+    objects.filter(({ type }) => type === 'virtual'),
+    searchName(table),
+  );
+  const [module, list] = tokenize(index?.sql ?? '').slice(-2);
+  const content = splitAtCommas(list?.children ?? []).find(
+    ([name, equals]) => keyword(name) === 'CONTENT' && equals?.value === '=',
+  );
+  if (!index || keyword(module) !== 'FTS4' || !sameName(content?.[2]?.value ?? '', table)) return undefined;
+
+  const triggers = objects.filter(
+    (object) =>
+      object.type === 'trigger' &&
+      sameName(object.table, table) &&
+      mentions(tokenize(object.sql), index.name),
+  );
+  const events = triggers.map((trigger) =>
+    tokenize(trigger.sql)
+      .map(keyword)
+      .find((word) => EVENTS.includes(word)),
+  );
+  return {
+    name: index.name,
+    columns: sql.query('SELECT name FROM pragma_table_info(?)', [index.name]).flat() as string[],
+    triggers,
+    keptInStep: EVENTS.every((event) => events.includes(event)),
+    generated: triggers.some(({ name }) => name.startsWith(GENERATED_PREFIX)),
+  };
+}
+
+/** How the stored search index differs from the class's, in words that follow the table's name. */
+export function compareSearch(table: TableDef, index: SearchIndex | undefined): string | undefined {
+  const wanted = storedNames(table.searchColumns);
+  if (wanted.length === 0) return undefined;
+  const declared = `is searchable by (${wanted.join(', ')})`;
+  if (index === undefined)
+    return `${declared}, but has no FTS4 table ${searchName(table.storedName)} with it as content`;
+  if (!sameNames(wanted, index.columns))
+    return `${declared}, but ${index.name} has (${index.columns.join(', ')})`;
+  return index.keptInStep ? undefined : `lacks the triggers that keep ${index.name} in step`;
+}

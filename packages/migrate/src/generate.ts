@@ -1,0 +1,104 @@
+import type { MigrationFile } from '../../canister/src/build-contract.ts';
+import { verifyForeignKeys } from '../../database/src/migrations/foreign-keys.ts';
+import { SqliteError, type SqlEngine } from '../../engine/src/sql/sql-engine.ts';
+import { failure } from '../../schema/src/errors.ts';
+import type { SchemaDef } from '../../schema/src/model/definitions.ts';
+import { readObjects, readTable, readTables } from './catalog/catalog.ts';
+import { scratchDatabase } from './catalog/scratch.ts';
+import { bullets } from './check.ts';
+import { differences, failureOf, writeFailure } from './compare/differences.ts';
+import { compareSearch, readSearchIndex } from './compare/search.ts';
+import { quoteName } from './sql/names.ts';
+import { alterTable } from './steps/alter-table.ts';
+import { Draft } from './steps/draft.ts';
+import { dropTables } from './steps/drops.ts';
+import { createIndexes, dropStaleIndexes } from './steps/indexes.ts';
+import { applyRenames } from './steps/renames.ts';
+import { createSearchIndex, dropSearchIndex } from './steps/search.ts';
+import { newTableSql } from './steps/table-sql.ts';
+
+export interface GenerateOptions {
+  readonly allowDestructive?: boolean;
+  /** Generated tables to keep, though they no longer have a class. */
+  readonly keep?: readonly string[];
+}
+
+export interface GeneratedMigration {
+  /** Empty if the migrations already give what the classes need. */
+  readonly sql: string;
+  /** What to know before deploying it. */
+  readonly notes: readonly string[];
+}
+
+/** The migration that follows `migrations` and gives what the classes need. It has been run and checked. */
+export function generateMigration(
+  schema: SchemaDef,
+  migrations: readonly MigrationFile[],
+  options: GenerateOptions = {},
+): GeneratedMigration {
+  const engine = scratchDatabase(migrations);
+  const draft = new Draft(engine, schema);
+  const faultsBefore = faults(engine.sql);
+  const refuseLosses = (): void => {
+    if (draft.losses.length === 0 || options.allowDestructive === true) return;
+    const advice = 'If that is what you want, run it again with --allow-destructive.';
+    throw failure('SCHEMA_MISMATCH', `This change could lose data:\n${bullets(draft.losses)}\n${advice}`);
+  };
+
+  try {
+    engine.sql.withoutForeignKeys(() => writeSteps(draft, options.keep ?? []));
+  } catch (error) {
+    if (!(error instanceof SqliteError)) throw error;
+    refuseLosses();
+    throw cannotGenerate([`It fails on what the earlier migrations leave: ${error.message}`, ...draft.notes]);
+  }
+  refuseLosses();
+
+  const remaining = differences(engine, schema);
+  if (remaining.length > 0) throw cannotGenerate(remaining);
+  const newFaults = faults(engine.sql).filter((fault) => !faultsBefore.includes(fault));
+  if (newFaults.length > 0) throw cannotGenerate(newFaults);
+  verifyForeignKeys(engine.sql, 'the new migration');
+  return { sql: draft.sql, notes: [...new Set([...draft.losses, ...draft.notes])] };
+}
+
+function writeSteps(draft: Draft, keep: readonly string[]): void {
+  const { sql } = draft.engine;
+  const tables = [...draft.schema.tables.values()];
+  applyRenames(draft);
+  dropTables(draft, keep);
+
+  for (const table of tables) {
+    const before = readTable(sql, table.storedName);
+    if (before === undefined) {
+      draft.run([newTableSql(draft.engine, table)]);
+    } else {
+      const search = readSearchIndex(sql, before.name);
+      const isStale = table.searchColumns.length === 0 ? search?.generated : compareSearch(table, search);
+      if (search !== undefined && isStale) dropSearchIndex(draft, search);
+      dropStaleIndexes(draft, table, before);
+      alterTable(draft, table, before);
+    }
+    createIndexes(draft, table, before);
+    createSearchIndex(draft, table);
+  }
+}
+
+/** What is out of order among the things that no class describes. */
+function faults(sql: SqlEngine): string[] {
+  const reads = readObjects(sql)
+    .filter(({ type }) => type === 'view' || type === 'virtual')
+    .map(({ name }) => [name, failureOf(sql, `SELECT * FROM ${quoteName(name)} LIMIT 1`)] as const);
+  const writes = readTables(sql).map((table) => [table.name, writeFailure(sql, table)] as const);
+  return [...reads, ...writes].flatMap(([name, fault]) =>
+    fault ? `${name} would stop working: ${fault}` : [],
+  );
+}
+
+function cannotGenerate(reasons: readonly string[]): Error {
+  return failure(
+    'SCHEMA_MISMATCH',
+    `No migration can be generated for this change:\n${bullets(reasons)}\n` +
+      'Change the classes, or write that part of the migration yourself.',
+  );
+}

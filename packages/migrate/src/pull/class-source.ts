@@ -1,0 +1,150 @@
+import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { ValueKind } from '../../../schema/src/model/values.ts';
+import { readSearchIndex } from '../compare/search.ts';
+import { storageOf } from '../types/declared-type.ts';
+import { defaultOption, enumValues } from './defaults.ts';
+import { fieldsNamed } from './foreign-keys.ts';
+import { sameFields, type PulledField, type PulledForeignKey, type PulledTable } from './model.ts';
+import { relationsSource } from './relations.ts';
+import {
+  callSource,
+  entriesSource,
+  listSource,
+  memberSource,
+  namesSource,
+  objectSource,
+  stringSource,
+  type Options,
+} from './typescript-text.ts';
+
+const FIELD_TYPES: Partial<Record<ValueKind, string>> = {
+  int64: 'bigint',
+  uint64: 'bigint',
+  nat: 'bigint',
+  decimal: 'string',
+  text: 'string',
+  date: 'string',
+  uuid: 'string',
+  boolean: 'boolean',
+  blob: 'Uint8Array',
+  dateTime: 'Date',
+  json: 'string | number | boolean | object',
+  principal: 'Principal',
+};
+
+interface PulledIndex {
+  readonly fields: readonly PulledField[];
+  readonly unique: boolean;
+}
+
+export function classSource(sql: SqlEngine, table: PulledTable, tables: readonly PulledTable[]): string {
+  const indexes = indexesOf(table);
+  const searched = searchedFields(sql, table);
+  // A column's options have room for one foreign key.
+  const inlineKey = (field: PulledField): PulledForeignKey | undefined =>
+    table.foreignKeys.find((key) => sameFields(key.fields, [field]));
+
+  const columns = table.fields.map((field) => {
+    const own = indexes.filter((index) => sameFields(index.fields, [field]));
+    const key = inlineKey(field);
+    return fieldSource(sql, table, field, {
+      unique: own.some(({ unique }) => unique),
+      index: own.length > 0 && !own.some(({ unique }) => unique),
+      search: searched.includes(field),
+      ...(key && referenceOptions(key, 'referencedColumn', stringSource(key.targetFields[0]?.name ?? ''))),
+    });
+  });
+
+  const list = (items: string[]): string | undefined => (items.length === 0 ? undefined : listSource(items));
+  const options: Options = {
+    storedName: table.name !== table.stored.name && stringSource(table.stored.name),
+    primaryKey: table.key.length > 1 && namesSource(table.key),
+    indexes: list(
+      indexes
+        .filter(({ fields }) => fields.length > 1)
+        .map(({ fields, unique }) => objectSource({ columns: namesSource(fields), unique })),
+    ),
+    foreignKeys: list(
+      table.foreignKeys
+        .filter((key) => !key.fields.some((field) => inlineKey(field) === key))
+        .map((key) =>
+          objectSource({
+            columns: namesSource(key.fields),
+            ...referenceOptions(key, 'referencedColumns', namesSource(key.targetFields)),
+          }),
+        ),
+    ),
+  };
+  const oneLine = objectSource(options);
+  const spread = `{\n${entriesSource(options)
+    .map((entry) => `  ${entry},\n`)
+    .join('')}}`;
+  return [
+    `@${callSource('Table', stringSource(table.name), oneLine.length > 80 ? spread : oneLine)}`,
+    `export class ${table.className} {`,
+    ...columns,
+    ...relationsSource(table, tables),
+    '}',
+  ].join('\n');
+}
+
+function fieldSource(sql: SqlEngine, table: PulledTable, field: PulledField, more: Options): string {
+  const { column, type, nullable } = field;
+  const isKey = sameFields(table.key, [field]);
+  const isReference = table.foreignKeys.some((key) => key.fields.includes(field));
+  const counts = table.stored.autoIncrement || (table.stored.keyIsRowid && !column?.recorded && !isReference);
+  const autoIncrement = isKey && (column === undefined || counts);
+  const byDefault = column === undefined || autoIncrement ? {} : defaultOption(sql, column, type);
+  const values =
+    column !== undefined && type.kind === 'text' ? enumValues(column)?.map(stringSource) : undefined;
+  const storage = storageOf(type);
+
+  const options = objectSource({
+    primaryKey: isKey,
+    autoIncrement,
+    nullable,
+    storedName: field.name !== field.storedName && stringSource(field.storedName),
+    precision: type.precision,
+    scale: type.scale,
+    storage: storage !== storageOf({ kind: type.kind }) && stringSource(storage ?? ''),
+    computed: column?.computed && stringSource(column.computed),
+    ...byDefault,
+    ...more,
+  });
+  const decorator = values
+    ? callSource('Column.oneOf', listSource(values), options)
+    : callSource(`Column.${type.kind}`, options);
+
+  let fieldType = `${values?.join(' | ') ?? FIELD_TYPES[type.kind] ?? 'number'}${nullable ? ' | null' : ''}`;
+  if (column?.computed !== undefined) fieldType = `Computed<${fieldType}>`;
+  else if (autoIncrement || Object.keys(byDefault).length > 0) fieldType = `Generated<${fieldType}>`;
+  return memberSource(decorator, field.name, fieldType);
+}
+
+function referenceOptions(key: PulledForeignKey, option: string, targetSource: string): Options {
+  return {
+    references: `() => ${key.target.className}`,
+    [option]: !sameFields(key.targetFields, key.target.key) && targetSource,
+    onDelete: key.onDelete !== 'noAction' && stringSource(key.onDelete),
+  };
+}
+
+/** A partial index, or one on an expression, stays in the migrations alone. */
+function indexesOf(table: PulledTable): PulledIndex[] {
+  const indexes: PulledIndex[] = [];
+  for (const { columns, unique, partial } of table.stored.indexes) {
+    const fields = fieldsNamed(table, columns);
+    if (partial || new Set(fields).size < columns.length || (unique && sameFields(fields, table.key)))
+      continue;
+    if (!indexes.some((other) => other.unique === unique && sameFields(other.fields, fields))) {
+      indexes.push({ fields, unique });
+    }
+  }
+  return indexes;
+}
+
+function searchedFields(sql: SqlEngine, table: PulledTable): PulledField[] {
+  const index = readSearchIndex(sql, table.stored.name);
+  const fields = index?.keptInStep ? fieldsNamed(table, index.columns) : [];
+  return fields.every(({ type }) => type.kind === 'text') ? fields : [];
+}

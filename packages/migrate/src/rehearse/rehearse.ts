@@ -1,0 +1,132 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { migrationStatus } from '../../../database/src/migrations/index.ts';
+import type { Engine } from '../../../engine/src/engine.ts';
+import { openNodeEngine } from '../../../node-engine/src/index.ts';
+import { failure, messageOf } from '../../../schema/src/errors.ts';
+import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import {
+  CallRejected,
+  initArg,
+  LocalHost,
+  upgradeArg,
+  type LocalCanister,
+} from '../../../public/src/testing.ts';
+import { internal } from '../../../testing/src/internal.ts';
+import { LIMITS, MiB, PAGE_BYTES } from '../../../testing/src/limits.ts';
+import { readTables } from '../catalog/catalog.ts';
+import { differences } from '../compare/differences.ts';
+import { quoteName } from '../sql/names.ts';
+import { interfaceBreaks } from './interface-breaks.ts';
+
+export interface RehearsalSetup {
+  /** The new release, and its classes. */
+  readonly wasm: Uint8Array;
+  readonly schema: SchemaDef;
+  readonly previousWasm?: Uint8Array | undefined;
+  /** The path of an SQLite file. Without one, the data is what the previous release installs. */
+  readonly backup?: string | undefined;
+}
+
+export interface Rehearsal {
+  /** The migrations and seeds that the upgrade ran. */
+  readonly applied: readonly string[];
+  /** All that counts against the limit: compiling, executing and page charges. */
+  readonly instructions: number;
+  readonly instructionLimit: number;
+  readonly rows: readonly { table: string; before: number | undefined; after: number | undefined }[];
+  /** Between the classes and the upgraded database, with its real rows. */
+  readonly differences: readonly string[];
+  /** Absent without a previous release. */
+  readonly interfaceBreaks: readonly string[] | undefined;
+}
+
+/** Upgrades a canister in the local host. Throws if the upgrade is refused. */
+export function rehearseUpgrade({ wasm, schema, previousWasm, backup }: RehearsalSetup): Rehearsal {
+  const host = new LocalHost({ pageCharges: true, time: new Date() });
+  const canister = explained(`The ${previousWasm ? 'previous' : 'new'} release cannot be installed`, () =>
+    host.install(previousWasm ?? wasm, { arg: initArg() }),
+  );
+  const previousDid = previousWasm && didOf(canister);
+  const stored = engineOf(canister);
+  const before = explained(`${backup ?? 'The installed database'} cannot be used as a backup`, () => {
+    if (backup !== undefined) loadBackup(stored, backup);
+    return { rows: countRows(stored), files: appliedFiles(stored) };
+  });
+
+  const cost = explained('The upgrade would be refused', () => canister.upgrade(wasm, { arg: upgradeArg() }));
+  const upgraded = engineOf(canister);
+  const rows = countRows(upgraded);
+  return {
+    applied: appliedFiles(upgraded).filter((name) => !before.files.includes(name)),
+    instructions: cost.instructions + cost.compileInstructions,
+    instructionLimit: LIMITS.install.instructions,
+    rows: [...new Set([...before.rows.keys(), ...rows.keys()])].map((table) => ({
+      table,
+      before: before.rows.get(table),
+      after: rows.get(table),
+    })),
+    differences: differences(upgraded, schema),
+    interfaceBreaks: previousDid === undefined ? undefined : interfaceBreaks(previousDid, didOf(canister)),
+  };
+}
+
+function explained<Result>(problem: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (cause) {
+    // A trap's message ends with a stack trace.
+    const reason =
+      cause instanceof CallRejected ? cause.message.replace(/\n\s+at [^]*/, '') : messageOf(cause);
+    throw failure('MIGRATION_FAILED', `${problem}: ${reason}`, {}, { cause });
+  }
+}
+
+function didOf(canister: LocalCanister): string {
+  const did = canister.metadata('candid:service');
+  if (did === undefined)
+    throw new Error('The Wasm has no Candid interface in it, so `cistern build` did not make it.');
+  return new TextDecoder().decode(did);
+}
+
+/** Opens the canister's stable memory from outside. Its own heap is then out of date, until an upgrade drops it. */
+function engineOf(canister: LocalCanister): Engine {
+  const { stable } = canister[internal].state;
+  return openNodeEngine({
+    store: {
+      size: () => stable.byteLength,
+      grow(bytes) {
+        stable.pages += bytes / PAGE_BYTES;
+        return true;
+      },
+      read: (offset, target) => void stable.read(offset, target),
+      write: (offset, bytes) => stable.write(offset, bytes),
+    },
+  });
+}
+
+function loadBackup(engine: Engine, path: string): void {
+  const { staging } = engine.storage;
+  const chunk = new Uint8Array(MiB);
+  const file = openSync(path, 'r');
+  try {
+    for (let length = readSync(file, chunk); length > 0; length = readSync(file, chunk)) {
+      staging.write(staging.size(), chunk.subarray(0, length));
+    }
+  } finally {
+    closeSync(file);
+  }
+  if (staging.size() === 0) throw new Error('it is empty');
+  staging.swap();
+  staging.clear();
+}
+
+function countRows({ sql }: Engine): Map<string, number> {
+  const count = (table: string): number =>
+    Number(sql.query(`SELECT count(*) FROM ${quoteName(table)}`)[0]?.[0]);
+  return new Map(readTables(sql).map(({ name }) => [name, count(name)]));
+}
+
+function appliedFiles(engine: Engine): string[] {
+  const { migrations, seeds } = migrationStatus(engine);
+  return [...migrations.map(({ name }) => name), ...seeds.map(({ name }) => `seed ${name}`)];
+}

@@ -1,0 +1,49 @@
+import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import { ROWID_NAMES, type StoredTable } from '../catalog/catalog.ts';
+import { compareColumn, listChanges } from '../compare/columns.ts';
+import { extraColumns, missingColumns } from '../compare/differences.ts';
+import { comparePrimaryKey, matchesForeignKey, undeclaredForeignKeys } from '../compare/keys.ts';
+import { findNamed, includesName, quoteName } from '../sql/names.ts';
+import { defaultSql, isConstant } from '../types/defaults.ts';
+import type { Draft } from './draft.ts';
+import { rebuildTable } from './rebuild.ts';
+import { columnSql } from './table-sql.ts';
+
+/** Brings a table's columns and keys in line: in place if ADD COLUMN is enough, else by a rebuild. */
+export function alterTable(draft: Draft, table: TableDef, stored: StoredTable): void {
+  const { engine } = draft;
+  const added = missingColumns(table, stored);
+  const hasChanged = (field: ColumnDef): boolean => {
+    const column = findNamed(stored.columns, field.storedName);
+    return column !== undefined && listChanges(compareColumn(engine, field, stored, column)).length > 0;
+  };
+  const newKeys = table.foreignKeys.filter(
+    (key) => !stored.foreignKeys.some((other) => matchesForeignKey(key, other, stored)),
+  );
+
+  const needsRebuild =
+    comparePrimaryKey(table, stored) !== undefined ||
+    extraColumns(table, stored).length > 0 ||
+    undeclaredForeignKeys(draft.schema, table, stored).length > 0 ||
+    newKeys.some(({ columns }) => columns.length > 1 || columns.some((field) => !added.includes(field))) ||
+    added.some((field) => !canAddInPlace(draft, field)) ||
+    table.columns.some(hasChanged);
+
+  if (needsRebuild) {
+    rebuildTable(draft, table, stored, newKeys);
+    return;
+  }
+  const name = quoteName(stored.name);
+  draft.run(
+    added.map((field) => `ALTER TABLE ${name} ADD COLUMN ${columnSql(engine, table, field, stored.strict)}`),
+  );
+}
+
+function canAddInPlace({ engine }: Draft, field: ColumnDef): boolean {
+  // A computed column goes through a rebuild, which does not mind the order of the columns that it uses.
+  if (field.computed !== undefined) return false;
+  // SQLite refuses to hide a name of the rowid in place.
+  if (includesName(ROWID_NAMES, field.storedName)) return false;
+  const value = defaultSql(engine, field);
+  return value === undefined ? field.nullable : isConstant(value);
+}

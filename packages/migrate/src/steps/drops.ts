@@ -1,0 +1,69 @@
+import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import { failure } from '../../../schema/src/errors.ts';
+import { readObjects, readTables, type StoredTable } from '../catalog/catalog.ts';
+import { classOf } from '../compare/keys.ts';
+import { readSearchIndex } from '../compare/search.ts';
+import { includesName, quoteName, sameName } from '../sql/names.ts';
+import type { Draft } from './draft.ts';
+import { dropSearchIndex } from './search.ts';
+
+const PROBE = '_cistern_probe';
+
+/** A generated table goes with its class. A hand-written one never had to have a class, so it stays. */
+export function dropTables(draft: Draft, keep: readonly string[]): void {
+  const { sql } = draft.engine;
+  const classless = readTables(sql).filter(
+    ({ name }) => !classOf(draft.schema, name) && !includesName(keep, name),
+  );
+  const kept = classless.filter(({ generated }) => !generated).map(({ name }) => name);
+  if (kept.length > 0) draft.notes.push(`Hand-written tables with no class are kept: ${kept.join(', ')}.`);
+
+  for (const { name } of classless.filter(({ generated }) => generated)) {
+    draft.losses.push(
+      `The table ${name} has no class, and would be dropped. If it was renamed, declare renamedFrom; ` +
+        `to keep it, pass --keep ${name}.`,
+    );
+    const index = readSearchIndex(sql, name);
+    if (index !== undefined) dropSearchIndex(draft, index);
+    const users = usersOf(sql, `ALTER TABLE ${quoteName(name)} RENAME TO ${PROBE}`);
+    refuseIfUsed(
+      `the table ${name}`,
+      users.filter(({ table }) => !sameName(table, PROBE)),
+    );
+    draft.run([`DROP TABLE ${quoteName(name)}`]);
+  }
+}
+
+/** Throws if a view or a trigger needs the column. */
+export function refuseIfColumnUsed(sql: SqlEngine, table: StoredTable, column: string): void {
+  const rename = `ALTER TABLE ${quoteName(table.name)} RENAME COLUMN ${quoteName(column)} TO ${PROBE}`;
+  refuseIfUsed(`the column ${table.name}.${column}`, usersOf(sql, rename));
+}
+
+interface User {
+  readonly type: string;
+  readonly name: string;
+  readonly table: string;
+}
+
+/** The views and triggers that SQLite rewrites for a rename are exactly those that use the name. */
+function usersOf(sql: SqlEngine, rename: string): User[] {
+  sql.begin();
+  try {
+    sql.script(rename);
+    return readObjects(sql).filter(
+      (object) => /view|trigger/.test(object.type) && object.sql.includes(PROBE),
+    );
+  } finally {
+    sql.rollback();
+  }
+}
+
+function refuseIfUsed(subject: string, users: readonly User[]): void {
+  if (users.length === 0) return;
+  throw failure(
+    'SCHEMA_MISMATCH',
+    `Dropping ${subject} would break ${users.map(({ type, name }) => `the ${type} ${name}`).join(' and ')}. ` +
+      'Drop or rewrite that first, in a migration of your own.',
+  );
+}

@@ -1,0 +1,33 @@
+import { failure } from '../../../schema/src/errors.ts';
+import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import { mentions } from '../sql/names.ts';
+import { tokenize } from '../../../schema/src/sql/tokens.ts';
+
+const isBlobDecimal = ({ kind, storage }: ColumnDef): boolean => kind === 'decimal' && storage === 'blob';
+
+/** SQLite computes in floats, where 0.1 * 3 is 0.30000000000000004. So a decimal is rounded to its scale. */
+export function computedSql({ computed, kind, scale }: ColumnDef): string | undefined {
+  const isRounded = computed !== undefined && kind === 'decimal' && scale !== undefined;
+  return isRounded ? `round(${computed}, ${scale})` : computed;
+}
+
+/** Refuses a computed column whose values would come out wrong. */
+export function checkComputed(table: TableDef, field: ColumnDef): void {
+  if (field.computed === undefined) return;
+  const refuse = (problem: string): never => {
+    const details = { table: table.name, column: field.name };
+    throw failure('INVALID_SCHEMA', `${table.className}.${field.name}: ${problem}`, details);
+  };
+  const tokens = tokenize(field.computed);
+  const opaque = table.columns.find(
+    (column) => isBlobDecimal(column) && (column === field || mentions(tokens, column.storedName)),
+  );
+  if (opaque) {
+    refuse(
+      `SQL cannot compute with ${opaque.name}, a decimal stored as a blob. Give it a precision of 15 or less.`,
+    );
+  }
+  if (field.kind === 'decimal' && field.scale === undefined) {
+    refuse('a computed decimal needs a scale, to which it is rounded.');
+  }
+}

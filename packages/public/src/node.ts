@@ -1,0 +1,5 @@
+export {
+  openDatabase,
+  type InProcessDatabase,
+  type OpenOptions,
+} from '../../in-process/src/open-database.ts';

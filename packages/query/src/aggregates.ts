@@ -1,0 +1,109 @@
+import type { BaseValue, Literal, ValueKind } from '../../schema/src/model/values.ts';
+import type { AggregateFunction, AggregateQuery } from './model.ts';
+import { optionalFilter } from '../../schema/src/filters/filter.ts';
+import { checkAlias, type Source } from './joins.ts';
+import { invalidQuery, objectOf, optionsOf } from '../../schema/src/options.ts';
+import { addPage, searchLiteral, type Open } from './query.ts';
+import type { Request } from './request.ts';
+import { readFirst, readRows } from './rows.ts';
+import {
+  buildOrder,
+  findField,
+  findFields,
+  refOf,
+  type Field,
+  type Scope,
+} from '../../schema/src/filters/scope.ts';
+
+const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'];
+const WHOLE_OPTIONS = ['where', 'search', 'compute'];
+const GROUPED_OPTIONS = [...WHOLE_OPTIONS, 'groupBy', 'having', 'orderBy', 'limit', 'offset'];
+
+/** Counts, and sums of columns that hold numbers, come as 64 bits and are given as numbers. */
+const AS_NUMBER: Field['codec'] = {
+  encode: (value) => value as BaseValue,
+  decode: (value) => {
+    if (Number.isSafeInteger(Number(value))) return Number(value);
+    throw new Error(
+      'it is past 2^53, so a number cannot hold it exactly. Use raw SQL, which gives a bigint.',
+    );
+  },
+};
+
+function sumKind(kind: ValueKind): ValueKind {
+  if (kind.startsWith('int')) return 'int64';
+  return kind.startsWith('uint') ? 'nat' : kind;
+}
+
+function buildAggregate(scope: Scope, name: string, given: unknown): [AggregateFunction, Field] {
+  const [entry, extra] = Object.entries(optionsOf(scope.name, `The aggregate ${name}`, given, FUNCTIONS));
+  if (entry === undefined || extra !== undefined) {
+    invalidQuery(scope.name, `The aggregate ${name} needs exactly one of ${FUNCTIONS.join(', ')}.`);
+  }
+  const [verb, column] = entry;
+  if (verb === 'count') {
+    const counted = column === '*' ? { CountRows: null } : { Count: refOf(findField(scope, column)) };
+    return [counted, { name, kind: 'int64', nullable: false, codec: AS_NUMBER }];
+  }
+  const field = findField(scope, column);
+  const { kind, codec, values } = field;
+  const ref = refOf(field);
+  if (verb === 'min' || verb === 'max') {
+    return [verb === 'min' ? { Min: ref } : { Max: ref }, { name, kind, nullable: true, codec, values }];
+  }
+  if (codec !== undefined || !/^(u?int\d+|nat|float|decimal)$/.test(kind)) {
+    invalidQuery(scope.name, `${verb} needs a column of numbers, and ${field.name} is not one.`, field.name);
+  }
+  if (verb === 'avg')
+    return [{ Avg: ref }, { name, kind: kind === 'decimal' ? kind : 'float', nullable: true }];
+  const isNumber = /int(8|16|32)$/.test(kind);
+  return [
+    { Sum: ref },
+    { name, kind: sumKind(kind), nullable: true, codec: isNumber ? AS_NUMBER : undefined },
+  ];
+}
+
+/** With `groupBy` it gives a row for each group, and without, the one row. */
+export function aggregate({ scope, joins }: Source, given: unknown): Request {
+  const { name: table } = scope;
+  const isGrouped = objectOf(table, 'The options of aggregate', given).groupBy !== undefined;
+  const options = isGrouped
+    ? optionsOf(table, 'aggregate', given, GROUPED_OPTIONS)
+    : optionsOf(table, 'aggregate without groupBy', given, WHOLE_OPTIONS);
+  const groups = isGrouped ? findFields(scope, 'groupBy', options.groupBy) : [];
+  const column = new Map(groups.map((field) => [field.name, field]));
+  const aggregates = Object.entries(objectOf(table, 'compute', options.compute)).map(([alias, wanted]) => {
+    if (column.has(alias)) invalidQuery(table, `The aggregate ${alias} has the name of a column in groupBy.`);
+    const [aggregated, field] = buildAggregate(scope, checkAlias(table, alias), wanted);
+    column.set(alias, field);
+    return [alias, aggregated] as const;
+  });
+  if (aggregates.length === 0)
+    invalidQuery(table, "compute needs an aggregate, such as { total: { count: '*' } }.");
+
+  const result = { name: table, column };
+  const query: Open<AggregateQuery<Literal>> = {
+    table,
+    joins,
+    group_by: groups.map(refOf),
+    aggregates,
+    order_by: buildOrder(result, options.orderBy),
+  };
+  addPage(query, scope, options);
+  if (options.search !== undefined) query.search = searchLiteral(options.search);
+  const having = optionalFilter(result, options.having);
+  if (having !== undefined) query.having = having;
+  const cells = [...column.values()];
+  return {
+    step: { operation: { Aggregate: query } },
+    writes: false,
+    cells,
+    read: ({ rows }) => (isGrouped ? readRows : readFirst)(cells, rows),
+  };
+}
+
+export function count(source: Source, given: unknown): Request<number> {
+  const { where, search } = optionsOf(source.scope.name, 'count', given, ['where', 'search']);
+  const request = aggregate(source, { where, search, compute: { count: { count: '*' } } });
+  return { ...request, read: (outcome) => (request.read(outcome) as { count: number }).count };
+}

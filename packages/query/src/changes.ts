@@ -1,0 +1,126 @@
+import type { TableDef } from '../../schema/src/model/definitions.ts';
+import type { Literal } from '../../schema/src/model/values.ts';
+import type { Delete, DeleteBehavior, Filter, Update } from './model.ts';
+import { isEmptyInEffect } from './empty-filter.ts';
+import { optionalFilter } from '../../schema/src/filters/filter.ts';
+import { findWritable } from './inserts.ts';
+import { fieldLiteral, storedLiteral } from '../../schema/src/values/literals.ts';
+import { flagOf, invalidQuery, objectOf, optionsOf, type Given } from '../../schema/src/options.ts';
+import type { Open, Selection } from './query.ts';
+import type { Request } from './request.ts';
+import { buildReturning, writing } from './returning.ts';
+import { findRelation } from '../../schema/src/filters/scope.ts';
+
+type Change = Update<Literal>['changes'][number];
+
+const MATCHING = ['where', 'all', 'returning', 'expect'];
+const UPDATE_OPTIONS = ['set', 'increment', 'decrement', ...MATCHING];
+const DELETE_OPTIONS = ['behavior', ...MATCHING];
+
+const BEHAVIORS = new Map<unknown, DeleteBehavior>([
+  ['declared', { Declared: null }],
+  ['restrict', { Restrict: null }],
+  ['cascade', { Cascade: null }],
+]);
+
+/** Adds to an update or a delete which rows it reaches, and what it returns of them. */
+function addMatching(
+  operation: Open<Update<Literal> | Delete<Literal>>,
+  table: TableDef,
+  verb: string,
+  options: Given,
+): Selection | undefined {
+  const filter = optionalFilter(table, options.where);
+  if (!flagOf(table.name, 'all', options.all) && isEmptyInEffect(table, filter)) {
+    invalidQuery(
+      table.name,
+      `This would ${verb} every row of ${table.name}. Give a where that picks rows, or { all: true }.`,
+    );
+  }
+  const returning = buildReturning(table, options.returning);
+  if (filter !== undefined) operation.filter = filter;
+  if (returning !== undefined) operation.returning = returning.select;
+  return returning;
+}
+
+function addChanges(table: TableDef, options: Given, option: string, changes: Change[]): void {
+  if (options[option] === undefined) return;
+  const values = objectOf(table.name, option, options[option]);
+  for (const name in values) {
+    const column = findWritable(table, name);
+    const value = values[name];
+    if (option === 'set') {
+      if (value !== undefined) changes.push([name, { Set: storedLiteral(column, value) }]);
+      continue;
+    }
+    if (!/^(u?int\d+|nat|float|decimal)$/.test(column.kind)) {
+      invalidQuery(table.name, `${option} needs a column of numbers, and ${name} is ${column.kind}.`, name);
+    }
+    if (changes.some(([changed]) => changed === name)) {
+      invalidQuery(table.name, `An update can change ${name} in only one way.`, name);
+    }
+    const amount = fieldLiteral(column, value);
+    changes.push([name, option === 'increment' ? { Add: amount } : { Subtract: amount }]);
+  }
+}
+
+export function update(table: TableDef, given: unknown): Request {
+  const options = optionsOf(table.name, 'update', given, UPDATE_OPTIONS);
+  const changes: Change[] = [];
+  addChanges(table, options, 'set', changes);
+  addChanges(table, options, 'increment', changes);
+  addChanges(table, options, 'decrement', changes);
+  if (changes.length === 0)
+    invalidQuery(table.name, 'An update needs a value in set, increment or decrement.');
+  const operation = { table: table.name, changes };
+  const returning = addMatching(operation, table, 'update', options);
+  return writing(table, { Update: operation }, returning, options.expect);
+}
+
+export function remove(table: TableDef, given: unknown): Request {
+  const options = optionsOf(table.name, 'delete', given, DELETE_OPTIONS);
+  const behavior =
+    BEHAVIORS.get(options.behavior ?? 'declared') ??
+    invalidQuery(table.name, "behavior must be 'declared', 'restrict' or 'cascade'.");
+  const operation = { table: table.name, behavior };
+  const returning = addMatching(operation, table, 'delete', options);
+  return writing(table, { Delete: operation }, returning, options.expect);
+}
+
+function linkFilter(table: TableDef, verb: string, option: string, given: unknown): Filter<Literal> {
+  if (given === 'all') return { AllOf: [] };
+  const filter = optionalFilter(table, given);
+  if (filter !== undefined && !isEmptyInEffect(table, filter)) return filter;
+  return invalidQuery(
+    table.name,
+    `This would ${verb} every row of ${table.name}. Give ${option} a filter that picks rows, or 'all'.`,
+  );
+}
+
+export function link(
+  table: TableDef,
+  verb: 'connect' | 'disconnect',
+  name: unknown,
+  given: unknown,
+): Request {
+  const options = optionsOf(table.name, verb, given, ['where', 'related', 'expect']);
+  const relation = findRelation(table, name);
+  if (relation.through === undefined) {
+    invalidQuery(
+      table.name,
+      `${verb} needs a many-to-many relation. For ${relation.name}, update the foreign key.`,
+    );
+  }
+  const operation = {
+    table: table.name,
+    relation: relation.name,
+    source: linkFilter(table, verb, 'where', options.where),
+    target: linkFilter(relation.target, verb, 'related', options.related),
+  };
+  return writing(
+    table,
+    verb === 'connect' ? { Connect: operation } : { Disconnect: operation },
+    undefined,
+    options.expect,
+  );
+}

@@ -1,0 +1,141 @@
+import type { Schema, TableClasses } from '../../schema/src/decorators/define-schema.ts';
+import { CisternError, failure, messageWithoutRow } from '../../schema/src/errors.ts';
+import { LIMITS } from '../../schema/src/limits.ts';
+import type { Literal, Outcome } from '../../schema/src/model/values.ts';
+import type { Operation } from './model.ts';
+import { insert, upsert } from './inserts.ts';
+import { checkFunction, invalidQuery } from '../../schema/src/options.ts';
+import type { Request } from './request.ts';
+import { sqlExecute, sqlQuery } from './sql.ts';
+import { TableCalls, type Dispatch } from './table-calls.ts';
+import type { Api, BatchBuilder, BatchResults } from './types/api.ts';
+
+function createApi({ api: tables }: Schema, dispatch: Dispatch): unknown {
+  const api: Record<string, unknown> = {
+    sql: {
+      query: (statement: unknown, ...values: unknown[]) =>
+        dispatch((given) => sqlQuery(given, values), statement),
+      execute: (statement: unknown, ...values: unknown[]) =>
+        dispatch((given) => sqlExecute(given, values), statement),
+    },
+  };
+  tables.forEach((table, key) => {
+    api[key] = new TableCalls({ tables, table, key, dispatch });
+  });
+  return api;
+}
+
+/** One row travels as a list of one, whose position says nothing. */
+function reworded(error: unknown, build: unknown): unknown {
+  if (error instanceof CisternError && (build === insert || build === upsert)) {
+    error.message = messageWithoutRow(error);
+  }
+  return error;
+}
+
+/** The tables and `sql` of a database that answers at once. `run` gives `request.read(outcome)`. */
+export function syncApi<Classes extends TableClasses>(
+  schema: Schema<Classes>,
+  run: (request: Request) => unknown,
+): Api<Classes, 'sync'> {
+  const dispatch: Dispatch = (build, subject, first, second) => {
+    try {
+      return run(build(subject, first, second));
+    } catch (error) {
+      throw reworded(error, build);
+    }
+  };
+  return createApi(schema, dispatch) as Api<Classes, 'sync'>;
+}
+
+/** The same for a database that answers later. A mistake in a call rejects its promise. */
+export function asyncApi<Classes extends TableClasses>(
+  schema: Schema<Classes>,
+  run: (request: Request) => Promise<unknown>,
+): Api<Classes, 'async'> {
+  const dispatch: Dispatch = async (build, subject, first, second) => {
+    try {
+      return await run(build(subject, first, second));
+    } catch (error) {
+      throw reworded(error, build);
+    }
+  };
+  return createApi(schema, dispatch) as Api<Classes, 'async'>;
+}
+
+const requestApis = new WeakMap<Schema, unknown>();
+/** The writes that the function of the batch being built has made. */
+let writesMade: Request[] | undefined;
+
+function noted(request: Request): Request {
+  if (request.writes) writesMade?.push(request);
+  return request;
+}
+
+/** The same calls, giving their requests without running them. */
+export function requestApi<Classes extends TableClasses>(schema: Schema<Classes>): Api<Classes, 'request'> {
+  if (!requestApis.has(schema)) requestApis.set(schema, syncApi(schema, noted));
+  return requestApis.get(schema) as Api<Classes, 'request'>;
+}
+
+function checkRequest(request: unknown, of: string): void {
+  if (typeof (request as Partial<Request> | null | undefined)?.step !== 'object') {
+    invalidQuery(
+      undefined,
+      `${of} takes only calls on its function's own argument, such as b.users.select().`,
+    );
+  }
+}
+
+export interface Batch<Requests extends readonly Request[]> {
+  readonly requests: Requests;
+  read(outcomes: readonly Outcome[]): BatchResults<Requests>;
+}
+
+export function buildBatch<Classes extends TableClasses, const Requests extends readonly Request[]>(
+  schema: Schema<Classes>,
+  build: BatchBuilder<Classes, Requests>,
+): Batch<Requests> {
+  checkFunction('A batch', build);
+  const [outer, writes] = [writesMade, [] as Request[]];
+  let requests: Requests;
+  try {
+    writesMade = writes;
+    requests = build(requestApi(schema));
+  } finally {
+    writesMade = outer;
+  }
+  const built: unknown = requests;
+  if (!Array.isArray(built)) {
+    invalidQuery(undefined, "A batch's function must return an array of calls, and cannot be async.");
+  }
+  if (requests.length > LIMITS.batchLength) {
+    throw failure(
+      'LIMIT_EXCEEDED',
+      `A batch has at most ${LIMITS.batchLength} steps. For many rows, use insertMany.`,
+    );
+  }
+  for (const request of requests) checkRequest(request, 'A batch');
+  if (writes.some((write) => !requests.includes(write))) {
+    invalidQuery(
+      undefined,
+      'A batch runs only the calls that its function returns, and one of its writes was left out.',
+    );
+  }
+  return {
+    requests,
+    read: (outcomes) =>
+      requests.map((request, index) => request.read(outcomes[index] as Outcome)) as BatchResults<Requests>,
+  };
+}
+
+/** The operation of one call, for `explain`. */
+export function buildOperation<Classes extends TableClasses>(
+  schema: Schema<Classes>,
+  build: BatchBuilder<Classes, Request>,
+): Operation<Literal> {
+  checkFunction('explain', build);
+  const request = build(requestApi(schema));
+  checkRequest(request, 'explain');
+  return request.step.operation;
+}

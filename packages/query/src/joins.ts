@@ -1,0 +1,122 @@
+import { isIdentifier, isReservedField } from '../../schema/src/decorators/names.ts';
+import { failure } from '../../schema/src/errors.ts';
+import type { TableDef } from '../../schema/src/model/definitions.ts';
+import type { Literal } from '../../schema/src/model/values.ts';
+import type { Join, JoinQuery } from './model.ts';
+import { flagOf, invalidQuery, isPlainObject, objectOf, optionsOf } from '../../schema/src/options.ts';
+import { addPage, type Open } from './query.ts';
+import { stepOf, type Request } from './request.ts';
+import { readRows, type AnyRow } from './rows.ts';
+import {
+  buildOrder,
+  findField,
+  findFields,
+  refOf,
+  type Field,
+  type Scope,
+} from '../../schema/src/filters/scope.ts';
+
+export type JoinType = 'Inner' | 'Left' | 'Right' | 'Full';
+
+/** A call of `innerJoin` or its like, as it was made. It is checked when the query is. */
+export interface JoinCall {
+  readonly type: JoinType;
+  readonly key: unknown;
+  readonly options: unknown;
+}
+
+/** One table, or several that are joined. */
+export interface Source {
+  readonly scope: Scope;
+  readonly joins: readonly Join[];
+}
+
+export function checkAlias(table: string, alias: unknown): string {
+  if (isIdentifier(alias) && !isReservedField(alias as string)) return alias as string;
+  return invalidQuery(
+    table,
+    `"${String(alias)}" cannot be an alias: it is reserved, or has more than letters, digits and _.`,
+  );
+}
+
+function fieldsOf(table: TableDef, alias: string, aliasInRequests: string): Map<string, Field> {
+  return new Map(
+    table.columns.map((column) => {
+      const name = `${alias}.${column.name}`;
+      return [name, { ...column, origin: column, name, ref: `${aliasInRequests}.${column.name}` }];
+    }),
+  );
+}
+
+function makeNullable(fields: Map<string, Field>): void {
+  fields.forEach((field, name) => fields.set(name, { ...field, nullable: true }));
+}
+
+export function joinSource(
+  tables: ReadonlyMap<string, TableDef>,
+  root: TableDef,
+  rootKey: string,
+  calls: readonly JoinCall[],
+): Source {
+  const { name } = root;
+  const column = fieldsOf(root, rootKey, name);
+  const aliases = [rootKey, name];
+  const joins = calls.map(({ type, key, options }): Join => {
+    const table = tables.get(key as string);
+    if (table === undefined) {
+      throw failure(
+        'UNKNOWN_TABLE',
+        `There is no table "${String(key)}" to join. There are ${[...tables.keys()].join(', ')}.`,
+      );
+    }
+    const { on, as } = optionsOf(name, 'A join', options, ['on', 'as']);
+    const alias = as === undefined ? (key as string) : checkAlias(name, as);
+    if (aliases.includes(alias))
+      invalidQuery(name, `The name ${alias} is in this query twice. Give the join another with { as }.`);
+    aliases.push(alias);
+
+    const added = fieldsOf(table, alias, alias);
+    const pairs = Object.entries(objectOf(name, 'on', on)).map(([left, right]) => {
+      if (added.has(left))
+        invalidQuery(
+          name,
+          `In on, the earlier table's column comes first: { '${String(right)}': '${left}' }.`,
+        );
+      return [
+        refOf(findField({ name, column }, left)),
+        refOf(findField({ name: table.name, column: added }, right)),
+      ] as const;
+    });
+    if (pairs.length === 0) invalidQuery(name, `The join of ${alias} needs a pair of columns in on.`);
+    if (type === 'Right' || type === 'Full') makeNullable(column);
+    if (type === 'Left' || type === 'Full') makeNullable(added);
+    added.forEach((field) => column.set(field.name, field));
+    return { join_type: { [type]: null } as Join['join_type'], table: table.name, alias, on: pairs };
+  });
+  return { scope: { name, column }, joins };
+}
+
+function chooseFields(scope: Scope, given: unknown): Field[] {
+  if (given === undefined) return [...scope.column.values()];
+  if (!isPlainObject(given)) return findFields(scope, 'columns', given);
+  const entries = Object.entries(given);
+  if (entries.length === 0) invalidQuery(scope.name, 'columns must name at least one column.');
+  return entries.map(([alias, name]) => ({ ...findField(scope, name), name: checkAlias(scope.name, alias) }));
+}
+
+const SELECT_OPTIONS = ['where', 'columns', 'orderBy', 'limit', 'offset', 'distinct', 'expect'];
+
+export function selectJoined({ scope, joins }: Source, given: unknown): Request<AnyRow[]> {
+  const options = optionsOf(scope.name, 'select', given, SELECT_OPTIONS);
+  const cells = chooseFields(scope, options.columns);
+  const query: Open<JoinQuery<Literal>> = {
+    table: scope.name,
+    joins,
+    columns: cells.map(refOf),
+    order_by: buildOrder(scope, options.orderBy),
+  };
+  addPage(query, scope, options);
+  if (flagOf(scope.name, 'distinct', options.distinct)) query.distinct = true;
+  const step = stepOf(scope.name, { Join: query }, options.expect);
+  return { step, writes: false, cells, read: ({ rows }) => readRows(cells, rows) };
+}

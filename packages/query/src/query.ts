@@ -1,0 +1,128 @@
+import { failure } from '../../schema/src/errors.ts';
+import { LIMITS } from '../../schema/src/limits.ts';
+import type { TableDef } from '../../schema/src/model/definitions.ts';
+import type { Literal } from '../../schema/src/model/values.ts';
+import type { Page, Query, Select } from './model.ts';
+import { optionalFilter } from '../../schema/src/filters/filter.ts';
+import { baseLiteral } from '../../schema/src/values/literals.ts';
+import {
+  countLiteral,
+  flagOf,
+  invalidQuery,
+  objectOf,
+  optionsOf,
+  type Given,
+} from '../../schema/src/options.ts';
+import type { CellType } from './request.ts';
+import {
+  buildOrder,
+  EMPTY,
+  findField,
+  findFields,
+  findRelation,
+  type Scope,
+} from '../../schema/src/filters/scope.ts';
+
+export type Open<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export interface Selection {
+  readonly select: Select;
+  readonly cells: readonly CellType[];
+}
+
+export const ROW_OPTIONS = ['columns', 'with', 'slices'];
+const TO_ONE_OPTIONS = [...ROW_OPTIONS, 'where'];
+export const ROWS_OPTIONS = [...TO_ONE_OPTIONS, 'orderBy', 'limit', 'offset', 'distinct', 'search'];
+
+const everyColumn = new WeakMap<TableDef, Selection>();
+
+/** Columns are always named, so that a client keeps working when the canister's table gains one. */
+export function selectColumns(table: TableDef, option: string, given: unknown): Selection {
+  const known = given === undefined ? everyColumn.get(table) : undefined;
+  if (known !== undefined) return known;
+  const cells = given === undefined ? table.columns : findFields(table, option, given);
+  const selection = { select: { Columns: cells.map(({ name }) => name) }, cells };
+  if (given === undefined) everyColumn.set(table, selection);
+  return selection;
+}
+
+/** Fills in the parts that every kind of query has. Absent ones are left out, which keeps a shape short. */
+export function addPage(query: Open<Page<Literal>>, scope: Scope, options: Given): void {
+  const filter = optionalFilter(scope, options.where);
+  if (filter !== undefined) query.filter = filter;
+  if (options.limit !== undefined) query.limit = countLiteral(scope.name, 'limit', options.limit);
+  if (options.offset !== undefined) query.offset = countLiteral(scope.name, 'offset', options.offset);
+}
+
+function buildSlices(table: TableDef, cells: readonly CellType[], given: unknown): Query<Literal>['slices'] {
+  return Object.entries(objectOf(table.name, 'slices', given)).map(([name, slice]) => {
+    const column = findField(table, name);
+    if (column.kind !== 'blob' || column.codec !== undefined || !cells.includes(column)) {
+      invalidQuery(
+        table.name,
+        `Only a blob column that is selected can be sliced, and ${name} is not one.`,
+        name,
+      );
+    }
+    const { start = 0, length } = optionsOf(table.name, 'A slice', slice, ['start', 'length']);
+    return {
+      column: name,
+      start: countLiteral(table.name, "A slice's start", start),
+      length: countLiteral(table.name, "A slice's length", length),
+    };
+  });
+}
+
+export interface BuiltQuery {
+  readonly query: Open<Query<Literal>>;
+  readonly cells: readonly CellType[];
+}
+
+function withRelations(
+  table: TableDef,
+  { query, cells }: BuiltQuery,
+  given: unknown,
+  depth: number,
+): BuiltQuery {
+  const relations: [string, Query<Literal>][] = [];
+  const allCells = [...cells];
+  for (const [name, load] of Object.entries(objectOf(table.name, 'with', given))) {
+    const { target, many } = findRelation(table, name);
+    if (load === undefined || load === false) continue;
+    if (depth === LIMITS.relationDepth) {
+      const message = `Relations nest at most ${LIMITS.relationDepth} deep. Load the rest with another query.`;
+      throw failure('LIMIT_EXCEEDED', message, { table: table.name });
+    }
+    const known = many ? ROWS_OPTIONS : TO_ONE_OPTIONS;
+    const options = optionsOf(table.name, `The relation ${name}`, load === true ? undefined : load, known);
+    const nested = buildQuery(target, options, depth + 1);
+    relations.push([name, nested.query]);
+    allCells.push({ name, many, cells: nested.cells });
+  }
+  if (relations.length > 0) query.relations = relations;
+  return { query, cells: allCells };
+}
+
+export function buildQuery(table: TableDef, options: Given, depth = 0): BuiltQuery {
+  const { select, cells } = selectColumns(table, 'columns', options.columns);
+  const query: Open<Query<Literal>> = {
+    columns: select,
+    eager_relations: EMPTY,
+    order_by: options.orderBy === undefined ? EMPTY : buildOrder(table, options.orderBy),
+  };
+  addPage(query, table, options);
+  if (options.distinct !== undefined && flagOf(table.name, 'distinct', options.distinct))
+    query.distinct = true;
+  if (options.search !== undefined) {
+    if (table.searchColumns.length === 0) {
+      invalidQuery(table.name, `${table.name} cannot be searched. Give a text column { search: true }.`);
+    }
+    query.search = searchLiteral(options.search);
+  }
+  if (options.slices !== undefined) query.slices = buildSlices(table, cells, options.slices);
+  const built = { query, cells };
+  return options.with === undefined ? built : withRelations(table, built, options.with, depth);
+}
+
+export const searchLiteral = (words: unknown): Literal =>
+  baseLiteral({ name: 'search', kind: 'text' }, 'text', words);

@@ -1,0 +1,96 @@
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils';
+import type { ColumnDef, TableDef } from '../../schema/src/model/definitions.ts';
+import type { Literal, Outcome, ScalarLiteral } from '../../schema/src/model/values.ts';
+import type { Filter } from './model.ts';
+import { CURSOR_FIELD } from '../../protocol/src/methods/tables.ts';
+import { filterLiteral } from '../../schema/src/filters/conditions.ts';
+import { allOf } from '../../schema/src/filters/filter.ts';
+import { isUniqueKey } from '../../schema/src/model/keys.ts';
+import { invalidValue } from '../../schema/src/values/literals.ts';
+import { countOf, invalidQuery, isPlainObject, optionsOf } from '../../schema/src/options.ts';
+import { buildQuery, ROW_OPTIONS, ROWS_OPTIONS, type BuiltQuery } from './query.ts';
+import { stepOf, type CellType, type Request } from './request.ts';
+import { readFirst, readRows, type AnyRow } from './rows.ts';
+import { findField } from '../../schema/src/filters/scope.ts';
+
+const SELECT_OPTIONS = [...ROWS_OPTIONS, 'expect'];
+const FIRST_OPTIONS = ROWS_OPTIONS.filter((option) => option !== 'limit');
+const PAGE_OPTIONS = [...ROW_OPTIONS, 'where', 'orderBy', 'search', 'limit', 'after'];
+const ONE: ScalarLiteral = { kind: 'uint64', value: 1n };
+const CURSOR_CELL: CellType = { name: CURSOR_FIELD, kind: 'blob', nullable: false };
+const DEFAULT_PAGE_SIZE = 100;
+
+function reading<Result>(
+  { name }: TableDef,
+  { query, cells }: BuiltQuery,
+  read: (outcome: Outcome) => Result,
+  expect?: unknown,
+): Request<Result> {
+  const operation = { Select: { table: name, query } };
+  const step = expect === undefined ? { operation } : stepOf(name, operation, expect);
+  return { step, writes: false, cells, read };
+}
+
+export function select(table: TableDef, given: unknown): Request<AnyRow[]> {
+  const options = optionsOf(table.name, 'select', given, SELECT_OPTIONS);
+  const built = buildQuery(table, options);
+  return reading(table, built, ({ rows }) => readRows(built.cells, rows), options.expect);
+}
+
+export function first(table: TableDef, given: unknown): Request<AnyRow | null> {
+  const built = buildQuery(table, optionsOf(table.name, 'first', given, FIRST_OPTIONS));
+  built.query.limit = ONE;
+  return reading(table, built, ({ rows }) => readFirst(built.cells, rows));
+}
+
+function equals(column: ColumnDef, value: unknown): Filter<Literal> {
+  if (value === null) invalidValue(column, 'cannot be null in a key');
+  return { Eq: [column.name, filterLiteral(column, value)] };
+}
+
+function keyFilter(table: TableDef, key: unknown): Filter<Literal> {
+  const { primaryKey } = table;
+  if (isPlainObject(key)) {
+    const columns = Object.keys(key).map((name) => findField(table, name));
+    if (isUniqueKey(table, columns)) return allOf(columns.map((column) => equals(column, key[column.name])));
+  } else if (primaryKey.length === 1) return equals(primaryKey[0] as ColumnDef, key);
+  const names = primaryKey.map(({ name }) => name).join(', ');
+  return invalidQuery(
+    table.name,
+    `get needs the primary key, { ${names} }, or a unique set of columns. For others, use first.`,
+  );
+}
+
+export function get(table: TableDef, key: unknown, given: unknown): Request<AnyRow | null> {
+  const built = buildQuery(table, optionsOf(table.name, 'get', given, ROW_OPTIONS));
+  built.query.filter = keyFilter(table, key);
+  return reading(table, built, ({ rows }) => readFirst(built.cells, rows));
+}
+
+export function exists(table: TableDef, given: unknown): Request<boolean> {
+  const options = optionsOf(table.name, 'exists', given, ['where', 'search']);
+  const built = buildQuery(table, { ...options, columns: [table.primaryKey[0]?.name], limit: 1 });
+  return reading(table, built, ({ rows }) => rows.length > 0);
+}
+
+function cursorLiteral(table: TableDef, cursor: unknown): ScalarLiteral {
+  if (typeof cursor !== 'string' || !/^(?:[\da-f]{2})+$/.test(cursor)) {
+    invalidQuery(table.name, 'after must be the `next` of an earlier page.');
+  }
+  return { kind: 'blob', value: hexToBytes(cursor) };
+}
+
+export function page(table: TableDef, given: unknown): Request<{ rows: AnyRow[]; next: string | null }> {
+  const options = optionsOf(table.name, 'page', given, PAGE_OPTIONS);
+  const size = countOf(table.name, 'limit', options.limit ?? DEFAULT_PAGE_SIZE);
+  if (size === 0) invalidQuery(table.name, 'The limit of a page must be at least 1.');
+  // One row more tells whether another page follows.
+  const { query, cells } = buildQuery(table, { ...options, limit: size + 1 });
+  query.with_cursor = true;
+  if (options.after !== undefined && options.after !== null)
+    query.after = cursorLiteral(table, options.after);
+  return reading(table, { query, cells: [...cells, CURSOR_CELL] }, ({ rows }) => ({
+    rows: readRows(cells, rows.slice(0, size)),
+    next: rows.length > size ? bytesToHex(rows[size - 1]?.[cells.length] as Uint8Array) : null,
+  }));
+}

@@ -1,0 +1,27 @@
+import type { TableDef } from '../../schema/src/model/definitions.ts';
+import type { Literal } from '../../schema/src/model/values.ts';
+import type { Operation } from './model.ts';
+import { selectColumns, type Selection } from './query.ts';
+import { stepOf, type Request } from './request.ts';
+import { readRows, type AnyRow } from './rows.ts';
+import { EMPTY } from '../../schema/src/filters/scope.ts';
+
+export function buildReturning(table: TableDef, given: unknown): Selection | undefined {
+  if (given === undefined || given === false) return undefined;
+  return selectColumns(table, 'returning', given === true ? undefined : given);
+}
+
+/** A write that gives the rows asked for, or else how many it changed. */
+export function writing(
+  table: TableDef,
+  operation: Operation<Literal>,
+  returning: Selection | undefined,
+  expect: unknown,
+): Request<AnyRow[] | number> {
+  return {
+    step: stepOf(table.name, operation, expect),
+    writes: true,
+    cells: returning?.cells ?? EMPTY,
+    read: ({ count, rows }) => (returning === undefined ? count : readRows(returning.cells, rows)),
+  };
+}

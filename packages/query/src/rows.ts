@@ -1,0 +1,60 @@
+import { failure, messageOf } from '../../schema/src/errors.ts';
+import type { BaseValue, Cell } from '../../schema/src/model/values.ts';
+import type { CellType, ValueCell } from './request.ts';
+
+export type AnyRow = Record<string, unknown>;
+
+function decode({ table, name, codec }: ValueCell, value: BaseValue): unknown {
+  try {
+    return codec?.decode(value);
+  } catch (cause) {
+    const message = `A stored value of ${name} cannot be read: ${messageOf(cause)}`;
+    throw failure('INVALID_VALUE', message, { table, column: name }, { cause });
+  }
+}
+
+function convert(type: CellType, cell: Cell): unknown {
+  if (!('cells' in type)) return decode(type, cell as BaseValue);
+  return type.many ? readRows(type.cells, cell as Cell[][]) : readFirst(type.cells, [cell as Cell[]]);
+}
+
+interface Layout {
+  readonly names: readonly string[];
+  /** The cells that are not yet in their field's form. */
+  readonly converted: readonly CellType[];
+}
+
+const layouts = new WeakMap<readonly CellType[], Layout>();
+
+function layoutOf(types: readonly CellType[]): Layout {
+  const layout = {
+    names: types.map(({ name }) => name),
+    converted: types.filter((type) => 'cells' in type || type.codec !== undefined),
+  };
+  layouts.set(types, layout);
+  return layout;
+}
+
+// These loops run for every cell of every row, in canisters too, where an iterator or a call is costly.
+export function readRows(types: readonly CellType[], rows: readonly (readonly Cell[])[]): AnyRow[] {
+  const { names, converted } = layouts.get(types) ?? layoutOf(types);
+  const width = names.length;
+  const conversions = converted.length;
+  const result: AnyRow[] = [];
+  for (let at = 0, { length } = rows; at < length; at++) {
+    const cells = rows[at] as readonly Cell[];
+    const row: AnyRow = {};
+    for (let index = 0; index < width; index++) row[names[index] as string] = cells[index];
+    for (let index = 0; index < conversions; index++) {
+      const type = converted[index] as CellType;
+      const cell = row[type.name] as Cell;
+      if (cell !== null) row[type.name] = convert(type, cell);
+    }
+    result[at] = row;
+  }
+  return result;
+}
+
+export function readFirst(types: readonly CellType[], rows: readonly (readonly Cell[])[]): AnyRow | null {
+  return readRows(types, rows)[0] ?? null;
+}

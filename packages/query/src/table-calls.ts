@@ -1,0 +1,108 @@
+import type { TableDef } from '../../schema/src/model/definitions.ts';
+import { aggregate, count } from './aggregates.ts';
+import { link, remove, update } from './changes.ts';
+import { insert, insertMany, upsert, upsertMany } from './inserts.ts';
+import { joinSource, selectJoined, type JoinCall, type JoinType, type Source } from './joins.ts';
+import { exists, first, get, page, select } from './reads.ts';
+import type { Request } from './request.ts';
+import { EMPTY } from '../../schema/src/filters/scope.ts';
+
+/** Builds a request and runs it. It does the building so that an async front end can reject, not throw. */
+export type Dispatch = <Subject>(
+  build: (subject: Subject, first: unknown, second: unknown) => Request,
+  subject: Subject,
+  first?: unknown,
+  second?: unknown,
+) => unknown;
+
+export interface Origin {
+  readonly tables: ReadonlyMap<string, TableDef>;
+  readonly table: TableDef;
+  readonly key: string;
+  readonly dispatch: Dispatch;
+}
+
+// These are the untyped bodies of `JoinApi` and `TableApi`. They are classes because a transaction makes
+// a new set of tables, and methods on a prototype cost nothing to make.
+
+class SourceCalls {
+  constructor(
+    protected readonly origin: Origin,
+    private readonly joins: readonly JoinCall[] = EMPTY,
+  ) {}
+
+  private source(): Source {
+    const { tables, table, key } = this.origin;
+    return this.joins.length === 0
+      ? { scope: table, joins: EMPTY }
+      : joinSource(tables, table, key, this.joins);
+  }
+
+  private join(type: JoinType, key: unknown, options: unknown): SourceCalls {
+    return new SourceCalls(this.origin, [...this.joins, { type, key, options }]);
+  }
+
+  innerJoin(key: unknown, options: unknown): SourceCalls {
+    return this.join('Inner', key, options);
+  }
+  leftJoin(key: unknown, options: unknown): SourceCalls {
+    return this.join('Left', key, options);
+  }
+  rightJoin(key: unknown, options: unknown): SourceCalls {
+    return this.join('Right', key, options);
+  }
+  fullJoin(key: unknown, options: unknown): SourceCalls {
+    return this.join('Full', key, options);
+  }
+  select(options?: unknown): unknown {
+    return this.origin.dispatch((calls) => selectJoined(calls.source(), options), this);
+  }
+  count(options?: unknown): unknown {
+    return this.origin.dispatch((calls) => count(calls.source(), options), this);
+  }
+  aggregate(options: unknown): unknown {
+    return this.origin.dispatch((calls) => aggregate(calls.source(), options), this);
+  }
+}
+
+export class TableCalls extends SourceCalls {
+  override select(options?: unknown): unknown {
+    return this.origin.dispatch(select, this.origin.table, options);
+  }
+  first(options?: unknown): unknown {
+    return this.origin.dispatch(first, this.origin.table, options);
+  }
+  get(key: unknown, options?: unknown): unknown {
+    return this.origin.dispatch(get, this.origin.table, key, options);
+  }
+  exists(options?: unknown): unknown {
+    return this.origin.dispatch(exists, this.origin.table, options);
+  }
+  page(options?: unknown): unknown {
+    return this.origin.dispatch(page, this.origin.table, options);
+  }
+  insert(row: unknown, options?: unknown): unknown {
+    return this.origin.dispatch(insert, this.origin.table, row, options);
+  }
+  insertMany(rows: unknown, options?: unknown): unknown {
+    return this.origin.dispatch(insertMany, this.origin.table, rows, options);
+  }
+  upsert(row: unknown, options?: unknown): unknown {
+    return this.origin.dispatch(upsert, this.origin.table, row, options);
+  }
+  upsertMany(rows: unknown, options?: unknown): unknown {
+    return this.origin.dispatch(upsertMany, this.origin.table, rows, options);
+  }
+  update(options: unknown): unknown {
+    return this.origin.dispatch(update, this.origin.table, options);
+  }
+  delete(options: unknown): unknown {
+    return this.origin.dispatch(remove, this.origin.table, options);
+  }
+  connect(relation: unknown, options: unknown): unknown {
+    return this.origin.dispatch((table) => link(table, 'connect', relation, options), this.origin.table);
+  }
+  disconnect(relation: unknown, options: unknown): unknown {
+    return this.origin.dispatch((table) => link(table, 'disconnect', relation, options), this.origin.table);
+  }
+}

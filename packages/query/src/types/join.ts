@@ -1,0 +1,65 @@
+import type { Inferring } from '../../../schema/src/decorators/column.ts';
+import type { ColumnName, Flat, ValueOf } from '../../../schema/src/decorators/fields.ts';
+import type { AggregateOptions, AggregateResult, Aggregates } from './aggregate.ts';
+import type { Mode, Result } from './mode.ts';
+import type { Expect, Picked } from './select.ts';
+import type { OrderBy, Where } from '../../../schema/src/filters/where.ts';
+
+/** A table's columns as `alias.column`. */
+export type Qualified<T, Alias extends string> = {
+  [Name in ColumnName<T> as `${Alias}.${Name}`]: ValueOf<T[Name]>;
+};
+
+type OrNull<R, Null> = { [Name in keyof R]: R[Name] | Null };
+
+export interface JoinOptions<Earlier, T, Alias extends string> {
+  /** Columns that must be equal, the earlier table's first: `{ 'users.id': 'posts.author_id' }`. */
+  readonly on: NoInfer<{ readonly [Name in keyof Earlier]?: `${Alias}.${ColumnName<T>}` }>;
+  /** The table's name in this query, when it is in it more than once. */
+  readonly as?: Alias;
+}
+
+type JoinMethod<Tables, R, M extends Mode, EarlierNull, AddedNull> = <
+  Key extends keyof Tables & string,
+  Alias extends string = Key,
+>(
+  table: Key,
+  options: JoinOptions<R, Tables[Key], Alias>,
+) => JoinApi<Tables, Flat<OrNull<R, EarlierNull> & OrNull<Qualified<Tables[Key], Alias>, AddedNull>>, M>;
+
+/** What one table and several joined ones have in common. `R` is a row of them with qualified names. */
+export interface SourceApi<Tables, T, R, M extends Mode> {
+  readonly innerJoin: JoinMethod<Tables, R, M, never, never>;
+  readonly leftJoin: JoinMethod<Tables, R, M, never, null>;
+  readonly rightJoin: JoinMethod<Tables, R, M, null, never>;
+  readonly fullJoin: JoinMethod<Tables, R, M, null, null>;
+
+  count(options?: { readonly where?: Where<T>; readonly search?: string }): Result<M, number>;
+
+  aggregate<const Compute extends Aggregates<T>, Group extends ColumnName<T> = never>(
+    options: AggregateOptions<T, Compute, Group>,
+  ): Result<M, NoInfer<AggregateResult<T, Compute, Group>>>;
+}
+
+export interface JoinSelectOptions<R> {
+  readonly where?: Where<R>;
+  /** A list of columns, or an object that gives each a name: `{ author: 'users.name' }`. */
+  readonly columns?: readonly (keyof R)[] | Readonly<Record<string, keyof R>>;
+  readonly orderBy?: OrderBy<R>;
+  readonly limit?: number;
+  readonly offset?: number;
+  readonly distinct?: boolean;
+  readonly expect?: Expect;
+}
+
+type JoinedRow<R, Options> = Options extends { columns: infer Columns }
+  ? Columns extends readonly (infer Name)[]
+    ? Picked<R, Name>
+    : { -readonly [Alias in keyof Columns]: R[Columns[Alias] & keyof R] }
+  : R;
+
+export interface JoinApi<Tables, R, M extends Mode> extends SourceApi<Tables, R, R, M> {
+  select<const Options = unknown>(
+    options?: Inferring<Options, JoinSelectOptions<R>>,
+  ): Result<M, JoinedRow<R, Options>[]>;
+}

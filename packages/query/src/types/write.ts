@@ -1,0 +1,82 @@
+import type {
+  ColumnName,
+  Row,
+  RowChanges,
+  ValueOf,
+  WritableName,
+} from '../../../schema/src/decorators/fields.ts';
+import type { Expect, NamesHolding, Picked } from './select.ts';
+import type { Where } from '../../../schema/src/filters/where.ts';
+
+export interface InsertOptions<T> {
+  /** The columns to give back: all of them if `true`. Any but `false` needs the right to read. */
+  readonly returning?: boolean | readonly ColumnName<T>[];
+}
+
+export interface WriteOptions<T> extends InsertOptions<T> {
+  readonly expect?: Expect;
+}
+
+export interface InsertManyOptions<T> extends WriteOptions<T> {
+  /** Passes over a row whose primary key is taken, or whose values in these unique columns are. */
+  readonly skipExisting?: boolean | readonly ColumnName<T>[];
+}
+
+export interface UpsertOptions<T> extends InsertOptions<T> {
+  /** The unique columns that find the existing row, when they are not the primary key. */
+  readonly target?: readonly ColumnName<T>[];
+  /** The columns to overwrite there: all that the new row gives, unless they are named. */
+  readonly update?: readonly WritableName<T>[];
+}
+
+export interface UpsertManyOptions<T> extends UpsertOptions<T>, WriteOptions<T> {}
+
+/** Every row must be asked for by name. */
+type Matching<T> =
+  { readonly where: Where<T>; readonly all?: boolean } | { readonly where?: Where<T>; readonly all: true };
+
+type Amounts<T> = {
+  readonly [Name in NamesHolding<T, WritableName<T>, number | bigint | string>]?: NonNullable<
+    ValueOf<T[Name]>
+  >;
+};
+
+export interface Changes<T> extends WriteOptions<T> {
+  /** A column whose value is `undefined` is left as it is. */
+  readonly set?: RowChanges<T>;
+  readonly increment?: Amounts<T>;
+  readonly decrement?: Amounts<T>;
+}
+
+export type UpdateOptions<T> = Changes<T> & Matching<T>;
+
+export interface Deletion<T> extends WriteOptions<T> {
+  /** What becomes of rows that reference a deleted one. By default, what each foreign key declares. */
+  readonly behavior?: 'declared' | 'restrict' | 'cascade';
+}
+
+export type DeleteOptions<T> = Deletion<T> & Matching<T>;
+
+export interface LinkOptions<T, Related> {
+  readonly where: Where<T> | 'all';
+  readonly related: Where<Related> | 'all';
+  readonly expect?: Expect;
+}
+
+type ReturningOf<Options, Default> = 'returning' extends keyof Options
+  ? Exclude<Options['returning'], undefined> | (undefined extends Options['returning'] ? Default : never)
+  : Default;
+
+type OneRow<T, Returning> = Returning extends readonly (infer Name)[]
+  ? Picked<T, Name>
+  : Returning extends true
+    ? Row<T>
+    : undefined;
+
+type RowsOrCount<T, Returning> = Returning extends false ? number : OneRow<T, Returning>[];
+
+/** The row that was written, unless `returning` is false. */
+export type Inserted<T, Options> = OneRow<T, ReturningOf<Options, true>>;
+
+/** The count of rows that were written, unless `returning` asks for the rows. */
+export type Written<T, Options> = RowsOrCount<T, ReturningOf<Options, false>>;

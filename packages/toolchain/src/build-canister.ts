@@ -1,0 +1,74 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import { engineModule } from '../../linker/src/link/engine-module.ts';
+import { linkCanister } from '../../linker/src/link/link-canister.ts';
+import { emitModule, nameSection } from '../../linker/src/wasm/index.ts';
+import { validateModule } from '../../testing/src/module/validate-module.ts';
+import { assertMigrationsMatch } from '../../migrate/src/check.ts';
+import { findMigrations, findSeeds } from '../../migrate/src/files.ts';
+import { azleTemplate } from '../../linker/src/azle-files.ts';
+import { bundleCanister } from './bundle/bundle.ts';
+import { describeBundle } from './bundle/describe-bundle.ts';
+import { didFile } from './bundle/did-file.ts';
+import { embeddedFiles } from './bundle/embedded-files.ts';
+import { exportMethods, injectJavaScript } from './bundle/inject.ts';
+import { schemaOfEntry } from './bundle/load-module.ts';
+import { refuseToReplaceDatabase } from './bundle/upgrade-guard.ts';
+
+export interface BuildOptions {
+  /** The file whose default export is the canister's class, or an array of classes. */
+  entry: string;
+  /** The folder of migrations. A missing one is empty. */
+  migrations?: string;
+  /** The folder of seeds. A missing one is empty. */
+  seeds?: string;
+  /** The size of SQLite's heap, 64 by default. */
+  heapMiB?: number;
+  /** Keeps names for stack traces and profiles. The bytes then depend on where the project lies. */
+  debug?: boolean;
+}
+
+export interface BuiltCanister {
+  wasm: Uint8Array;
+  gzipped: Uint8Array;
+  did: string;
+  /** The source files that went into it. */
+  inputs: string[];
+}
+
+/** Builds a canister: a database, an application with a database in it, or a plain Azle canister. */
+export async function buildCanister(options: BuildOptions, engine = engineModule): Promise<BuiltCanister> {
+  const entry = resolve(options.entry);
+  if (!existsSync(entry)) throw new Error(`The entry file ${options.entry} does not exist.`);
+  const migrations = options.migrations === undefined ? [] : findMigrations(options.migrations);
+  const seeds = options.seeds === undefined ? [] : findSeeds(options.seeds);
+  const bundle = await bundleCanister(entry, {
+    embeddedFiles: embeddedFiles(migrations, seeds),
+    minify: !options.debug,
+  });
+  const description = await describeBundle(bundle.javascript);
+  const schema = description.database && (await schemaOfEntry(entry));
+  if (schema) assertMigrationsMatch(schema, migrations);
+  const did = didFile(description);
+
+  const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();
+  if (!bundle.usesEngine) refuseToReplaceDatabase(module);
+  injectJavaScript(module, bundle.javascript);
+  exportMethods(module, description.methods);
+  module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
+  if (options.debug) module.customs.push(nameSection(module));
+  const wasm = emitModule(module);
+  validateModule(wasm);
+  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs };
+}
+
+const GZIP_SYSTEM_BYTE = 9;
+const UNKNOWN_SYSTEM = 255;
+
+async function compress(wasm: Uint8Array): Promise<Uint8Array> {
+  const gzipped = await promisify(gzip)(wasm);
+  gzipped[GZIP_SYSTEM_BYTE] = UNKNOWN_SYSTEM;
+  return gzipped;
+}

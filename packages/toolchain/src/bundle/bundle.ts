@@ -1,0 +1,106 @@
+import { build } from 'esbuild';
+import type { BuildFailure, BuildOptions, Message, Metafile, Plugin } from 'esbuild';
+import { isBuiltin } from 'node:module';
+import { dirname, relative, resolve } from 'node:path';
+import { PACKAGE_ROOT } from '../../../linker/src/package-files.ts';
+import { withoutEncodingTables } from './encoding-tables.ts';
+import { projectSources } from './project-sources.ts';
+import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';
+import { zodGlobals } from './zod-globals.ts';
+
+export interface Bundle {
+  javascript: string;
+  /** Whether the code calls the engine. */
+  usesEngine: boolean;
+  /** The files that went into it. */
+  inputs: string[];
+}
+
+export interface BundleOptions {
+  /** The source of the module that lists the migrations and the seeds. */
+  embeddedFiles: string;
+  minify: boolean;
+}
+
+/** Bundles a canister's entry file. Minified, the result holds no trace of where its sources lay. */
+export async function bundleCanister(
+  entry: string,
+  { embeddedFiles, minify }: BundleOptions,
+): Promise<Bundle> {
+  const contents = `
+    import 'azle/_internal/globals';
+    import { getDefaultVisitorData, IDL, idlToString } from 'azle';
+    import * as entry from ${JSON.stringify(entry)};
+    import { startCanister } from ${JSON.stringify(ownModule('toolchain/src/bundle/prelude'))};
+    startCanister(entry.default, { getDefaultVisitorData, IDL: { Func: IDL.Func, Service: IDL.Service }, idlToString });`;
+  const plugins = [
+    replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
+    withoutEncodingTables,
+    zodGlobals,
+  ];
+  const options: BuildOptions = {
+    stdin: { contents, resolveDir: dirname(entry) },
+    format: 'esm',
+    target: 'es2024',
+    minify,
+    plugins,
+  };
+  const { javascript, metafile } = await runEsbuild({
+    ...options,
+    plugins: [...plugins, projectSources],
+  }).catch(async (error: unknown) => {
+    // That plugin moves lines. Without it, an error has its true place.
+    await runEsbuild(options);
+    throw error;
+  });
+  const included = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.entries(inputs));
+  const bridge = ownModule('engine/src/bridge/canister-bridge');
+  return {
+    javascript,
+    usesEngine: included.some(
+      ([path, { bytesInOutput }]) => bytesInOutput > 0 && resolve(PACKAGE_ROOT, path) === bridge,
+    ),
+    inputs: Object.keys(metafile.inputs)
+      .filter((path) => path !== '<stdin>')
+      .map((path) => resolve(PACKAGE_ROOT, path)),
+  };
+}
+
+export async function runEsbuild(options: BuildOptions): Promise<{ javascript: string; metafile: Metafile }> {
+  try {
+    const { outputFiles, metafile } = await build({
+      ...options,
+      absWorkingDir: PACKAGE_ROOT,
+      bundle: true,
+      write: false,
+      metafile: true,
+      logLevel: 'silent',
+      legalComments: 'none',
+      nodePaths: FALLBACK_FOLDERS,
+      plugins: [...(options.plugins ?? []), resolvePackages],
+    });
+    return { javascript: outputFiles[0]?.text ?? '', metafile };
+  } catch (cause) {
+    const { errors } = cause as Partial<BuildFailure>;
+    throw errors ? new Error(errors.map(explain).join('\n'), { cause }) : cause;
+  }
+}
+
+function explain({ text, location }: Message): string {
+  const missing = /^Could not resolve "(.*)"$/.exec(text)?.[1];
+  const problem =
+    missing && isBuiltin(missing) ? `${missing} is a module of Node, which a canister does not have.` : text;
+  if (!location || location.file.endsWith('<stdin>')) return problem;
+  return `${relative('.', resolve(PACKAGE_ROOT, location.file))}:${location.line}:${location.column + 1}: ${problem}`;
+}
+
+function replaceModule(file: string, contents: string): Plugin {
+  return {
+    name: 'embedded files',
+    setup(build) {
+      build.onLoad({ filter: /embedded-files\.[jt]s$/ }, ({ path }) =>
+        path === file ? { contents, resolveDir: dirname(file) } : undefined,
+      );
+    },
+  };
+}

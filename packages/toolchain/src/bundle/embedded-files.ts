@@ -1,0 +1,15 @@
+import type { MigrationFile } from '../../../canister/src/build-contract.ts';
+import type { SeedSource } from '../../../migrate/src/files.ts';
+
+/** The source of the module that takes the place of the canister package's empty list of files. */
+export function embeddedFiles(migrations: readonly MigrationFile[], seeds: readonly SeedSource[]): string {
+  const imports: string[] = [];
+  const entries = seeds.map((seed, index) => {
+    if (!('path' in seed)) return JSON.stringify(seed);
+    imports.push(`import seed${index} from ${JSON.stringify(seed.path)};`);
+    return `{ name: ${JSON.stringify(seed.name)}, checksum: ${JSON.stringify(seed.checksum)}, run: seed${index} }`;
+  });
+  return `${imports.join('\n')}
+    export const migrations = ${JSON.stringify(migrations)};
+    export const seeds = [${entries.join(', ')}];`;
+}

@@ -1,0 +1,30 @@
+import { transform } from 'esbuild';
+import type { Plugin } from 'esbuild';
+import { readFile } from 'node:fs/promises';
+import { join, sep } from 'node:path';
+import { IS_PACKED, PACKAGE_ROOT } from '../../../linker/src/package-files.ts';
+
+const OWN_SOURCES = join(PACKAGE_ROOT, IS_PACKED ? 'dist' : 'packages') + sep;
+
+/** `import { z }` brings all of zod, with every language. `import * as z` means the same, and brings what is used. */
+const WHOLE_ZOD = /^import (?:\{ ?z ?\}|z) (from ['"]zod['"];?)$/m;
+
+/**
+ * Prepares the project's own files for minifying. Their functions keep their names, which errors give as the names
+ * of rules. Keeping those of the libraries too would add about 30,000 instructions to every call.
+ */
+export const projectSources: Plugin = {
+  name: 'project sources',
+  setup(build) {
+    build.onLoad({ filter: /\.m?[jt]s$/ }, async ({ path }) => {
+      if (path.startsWith(OWN_SOURCES) || path.split(sep).includes('node_modules')) return undefined;
+      const source = (await readFile(path, 'utf8')).replace(WHOLE_ZOD, 'import * as z $1');
+      const { code } = await transform(source, {
+        loader: path.endsWith('ts') ? 'ts' : 'js',
+        target: build.initialOptions.target,
+        keepNames: true,
+      });
+      return { contents: code, loader: 'js' };
+    });
+  },
+};

@@ -1,0 +1,34 @@
+import { assume, AZLE } from '../../../linker/src/link/pinned.ts';
+import { addFunction, functionImports, Op, ValueType, VOID, Writer } from '../../../linker/src/wasm/index.ts';
+import type { WasmModule } from '../../../linker/src/wasm/index.ts';
+
+/** How a database's stable memory starts. */
+const MAGIC = 'CISTERN\0';
+const REFUSAL =
+  'Upgrade refused. This canister holds a Cistern database, and the new code has none. A reinstall erases the database.';
+/** The far end of Azle's stack, which nothing uses yet. */
+const SCRATCH = 1024;
+
+/** Keeps code with no database from replacing one: Azle would write its own header over the database's. */
+export function refuseToReplaceDatabase(template: WasmModule): void {
+  const system = (name: string): number => {
+    const index = functionImports(template).findIndex((item) => item.name === name);
+    assume(AZLE, index >= 0, `ic0.${name} is imported`);
+    return index;
+  };
+  const entry = template.exports.find(({ name }) => name === 'post_upgrade');
+  assume(AZLE, entry, 'the template exports post_upgrade');
+  const magic = Buffer.from(MAGIC);
+  const message = template.data.push({ bytes: Buffer.from(REFUSAL) }) - 1;
+  template.countsData = true;
+
+  const code = new Writer().op(Op.call, system('stable64_size')).i64(0).op(Op.i64GtU).op(Op.if, VOID);
+  code.i64(SCRATCH).i64(0).i64(magic.length).op(Op.call, system('stable64_read'));
+  for (const at of [0, 4]) code.i32(SCRATCH).op(Op.i32Load, 2, at).i32(magic.readInt32LE(at)).op(Op.i32Eq);
+  code.op(Op.i32And).op(Op.if, VOID);
+  code.i32(SCRATCH).i32(0).i32(REFUSAL.length).op(Op.memoryInit, message, 0);
+  code.i32(SCRATCH).i32(REFUSAL.length).op(Op.call, system('trap'));
+  code.op(Op.end).op(Op.end);
+  code.op(Op.localGet, 0).op(Op.call, entry.index).op(Op.end);
+  entry.index = addFunction(template, { params: [ValueType.i32], results: [] }, code.finish());
+}

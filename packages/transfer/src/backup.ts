@@ -1,0 +1,106 @@
+import { ftruncateSync } from 'node:fs';
+import type { Caller } from '../../client/src/calls/caller.ts';
+import { endpointOf } from '../../client/src/calls/endpoints.ts';
+import { writeAt } from '../../node-engine/src/disk.ts';
+import { hasCode, messageOf } from '../../schema/src/errors.ts';
+import { OPERATION_METHODS } from '../../protocol/src/methods/backups.ts';
+import { insist } from '../../cli/src/remote/connection.ts';
+import { byteSize, note, progressLine } from '../../cli/src/terminal.ts';
+import { chunksOf, readAt, sha256Of } from './files/chunks.ts';
+import { Destination } from './files/destination.ts';
+import { LocalDatabase } from './files/local-database.ts';
+
+interface Snapshot {
+  readonly id: bigint;
+  readonly size: bigint;
+  readonly chunk_size: number;
+}
+
+const BEGIN = endpointOf<Snapshot>(OPERATION_METHODS.backupBegin);
+const DIGESTS = endpointOf<Uint8Array[]>(OPERATION_METHODS.backupDigests);
+const READ = endpointOf<Uint8Array>(OPERATION_METHODS.backupRead);
+const END = endpointOf<null>(OPERATION_METHODS.backupEnd);
+
+/** Hashing holds up the canister's writes, so one call does little of it. */
+const CHUNKS_PER_ROUND = 8;
+const MOST_SNAPSHOTS = 5;
+
+/** Downloads the database to `path`, which exists only once it is whole and has been verified. */
+export async function backUp(
+  caller: Caller,
+  path: string,
+  force: boolean,
+): Promise<{ size: number; sha256: string }> {
+  using destination = await Destination.open(path, force);
+  const size = await downloadSomeSnapshot(caller, destination.file);
+  using copy = new LocalDatabase();
+  const damage = copy.load(destination.partial);
+  if (damage !== undefined) {
+    throw new Error(
+      `The download equals the canister's file, but fails SQLite's integrity check: ${damage}\nIt is kept as ${destination.partial}.`,
+    );
+  }
+  const sha256 = sha256Of(chunksOf(destination.partial, 2 ** 20)).toString('hex');
+  destination.finish();
+  return { size, sha256 };
+}
+
+/** A snapshot can be lost to heavy writes or an upgrade. The next needs only the chunks that differ. */
+async function downloadSomeSnapshot(caller: Caller, file: number): Promise<number> {
+  for (let attempt = 1; ; attempt++) {
+    const snapshot = await insist(caller, BEGIN);
+    try {
+      await download(caller, snapshot, file);
+      return Number(snapshot.size);
+    } catch (cause) {
+      if (!hasCode(cause, 'TRANSACTION_ABORTED')) {
+        throw new Error(`${messageOf(cause)}\nRun the same command again to go on.`, { cause });
+      }
+      if (attempt === MOST_SNAPSHOTS) {
+        throw new Error(
+          `The database changes faster than it can be downloaded: ${MOST_SNAPSHOTS} snapshots were lost. ` +
+            "Run the same command at a quieter time, or raise the canister's transactions.bytesInAll.",
+          { cause },
+        );
+      }
+      note('The snapshot was lost. Taking another, and fetching what has changed.');
+    } finally {
+      // If this fails, the snapshot expires.
+      await caller.call(END, { id: snapshot.id }).catch(() => null);
+    }
+  }
+}
+
+async function download(caller: Caller, { id, size, chunk_size }: Snapshot, file: number): Promise<void> {
+  const total = Number(size);
+  const progress = progressLine();
+  for (let first = 0; first * chunk_size < total; first += CHUNKS_PER_ROUND) {
+    const digests = await insist(caller, DIGESTS, { id, first, count: CHUNKS_PER_ROUND });
+    const results = await Promise.allSettled(
+      digests.map(async (digest, index) => {
+        const offset = (first + index) * chunk_size;
+        if (sha256Of([readAt(file, offset, Math.min(chunk_size, total - offset))]).equals(digest)) return;
+        writeAt(file, offset, await fetchChunk(caller, id, first + index, digest));
+      }),
+    );
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
+    progress(
+      `Downloaded ${byteSize(Math.min(total, (first + CHUNKS_PER_ROUND) * chunk_size))} of ${byteSize(total)}`,
+    );
+  }
+  ftruncateSync(file, total);
+}
+
+/** The one node that answers a query may lag or lie, so its word counts only where it has the digest. */
+async function fetchChunk(
+  caller: Caller,
+  id: bigint,
+  chunk: number,
+  digest: Uint8Array,
+): Promise<Uint8Array> {
+  const quick = await caller.call(READ, { id, chunk }).catch(() => undefined);
+  if (quick && sha256Of([quick]).equals(digest)) return quick;
+  const agreed = await caller.consensus().call(READ, { id, chunk });
+  if (sha256Of([agreed]).equals(digest)) return agreed;
+  throw new Error(`Chunk ${chunk} does not have the digest that the canister gave for it.`);
+}

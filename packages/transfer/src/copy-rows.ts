@@ -1,0 +1,92 @@
+import type { SqlEngine } from '../../engine/src/sql/sql-engine.ts';
+import { messageOf } from '../../schema/src/errors.ts';
+import { quote } from '../../schema/src/sql/names.ts';
+import { readObjects } from '../../migrate/src/catalog/catalog.ts';
+import { includesName } from '../../migrate/src/sql/names.ts';
+
+const ROWS_PER_INSERT = 50;
+
+const makesTable = (statement: string): boolean => /^CREATE (?:VIRTUAL )?TABLE/i.test(statement);
+const isIndexOfContent = (statement: string): boolean =>
+  /\bUSING\s+fts\d\s*\([^]*\bcontent\s*=/i.test(statement);
+
+/** The tables that hold rows of their own. */
+function tablesOf(sql: SqlEngine): string[] {
+  return readObjects(sql)
+    .filter(
+      (object) => object.type === 'table' || (object.type === 'virtual' && !isIndexOfContent(object.sql)),
+    )
+    .map(({ name }) => name);
+}
+
+const columnsOf = (sql: SqlEngine, table: string, hidden: string): string[] =>
+  sql.query(`SELECT name FROM pragma_table_xinfo(?) WHERE hidden IN (${hidden})`, [table]).flat() as string[];
+
+/** Builds `structure` in an empty database, and fills it with the rows of `source`. No value is left behind. */
+export function copyRows(source: SqlEngine, target: SqlEngine, structure: readonly string[]): void {
+  for (const statement of structure.filter(makesTable)) target.script(statement);
+  const [given, wanted] = [tablesOf(source), tablesOf(target)];
+  const missing = wanted.find((table) => !includesName(given, table));
+  if (missing !== undefined) throw new Error(`it has no table ${missing}`);
+  // Other tools keep their books in tables with such names too.
+  const extra = given.find((table) => !table.startsWith('_') && !includesName(wanted, table));
+  if (extra !== undefined) throw new Error(`it has a table ${extra}, and the canister has none`);
+
+  target.withoutForeignKeys(() => {
+    for (const table of wanted) copyTable(source, target, table);
+  });
+  copyCounters(source, target);
+  for (const { type, name, sql } of readObjects(target)) {
+    if (type !== 'virtual' || !isIndexOfContent(sql)) continue;
+    target.script(`INSERT INTO ${quote(name)} (${quote(name)}) VALUES ('rebuild')`);
+  }
+  // Triggers come last, since the rows have been through them already.
+  for (const statement of structure) if (!makesTable(statement)) target.script(statement);
+}
+
+function copyTable(source: SqlEngine, target: SqlEngine, table: string): void {
+  const given = columnsOf(source, table, '0');
+  const computed = columnsOf(target, table, '2, 3');
+  const writable = columnsOf(target, table, '0');
+  const extra = given.find((column) => !includesName([...writable, ...computed], column));
+  if (extra !== undefined) throw new Error(`it has a column ${table}.${extra}, and the canister has none`);
+
+  const columns = given.filter((column) => includesName(writable, column)).map((column) => quote(column));
+  // SQL literals keep each value's storage class. quote() alone would cut a text short at a NUL.
+  const literals = columns.map(
+    (column) =>
+      `iif(typeof(${column}) = 'text' AND instr(${column}, char(0)), 'CAST(x''' || hex(${column}) || ''' AS TEXT)', quote(${column}))`,
+  );
+  source.script(
+    `CREATE TEMP TABLE _copy AS SELECT concat_ws(',', ${literals.join(', ')}) AS tuple FROM ${quote(table)}`,
+  );
+  for (let after = 0; ; after += ROWS_PER_INSERT) {
+    const tuples = source
+      .query('SELECT tuple FROM temp._copy WHERE rowid > ? LIMIT ?', [after, ROWS_PER_INSERT])
+      .flat();
+    if (tuples.length === 0) break;
+    try {
+      target.script(
+        `INSERT OR ABORT INTO ${quote(table)} (${columns.join(', ')}) VALUES (${tuples.join('), (')})`,
+      );
+    } catch (cause) {
+      throw new Error(`a row of ${table} does not fit: ${messageOf(cause)}`, { cause });
+    }
+  }
+  source.script('DROP TABLE temp._copy');
+}
+
+/** So that the keys of deleted rows are not given out again. */
+function copyCounters(source: SqlEngine, target: SqlEngine): void {
+  if ([source, target].some((sql) => columnsOf(sql, 'sqlite_sequence', '0').length === 0)) return;
+  for (const [name = null, last = null] of source.query(
+    "SELECT name, seq FROM sqlite_sequence WHERE typeof(seq) = 'integer'",
+  )) {
+    target.query(
+      `INSERT INTO sqlite_sequence SELECT name, 0 FROM sqlite_schema WHERE type = 'table' AND name = ? COLLATE NOCASE
+       AND sql LIKE '%AUTOINCREMENT%' AND name NOT IN (SELECT name FROM sqlite_sequence)`,
+      [name],
+    );
+    target.query('UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ? COLLATE NOCASE', [last, name]);
+  }
+}

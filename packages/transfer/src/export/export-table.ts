@@ -1,0 +1,111 @@
+import { existsSync, fstatSync, fsyncSync, ftruncateSync, readFileSync, rmSync } from 'node:fs';
+import { writeWhole } from '../../../linker/src/link/cache.ts';
+import { writeAt } from '../../../node-engine/src/disk.ts';
+import { messageOf } from '../../../schema/src/errors.ts';
+import type { Connection } from '../../../cli/src/remote/connection.ts';
+import type { TableShape } from '../remote/tables.ts';
+import { counted, note, print, printableLines, progressLine } from '../../../cli/src/terminal.ts';
+import { Destination } from '../files/destination.ts';
+import type { Format } from '../formats.ts';
+import { TablePages } from './table-pages.ts';
+import { writerFor, type Writer } from './writers.ts';
+
+export interface Exported {
+  readonly rows: number;
+  /** More than one means that the rows are not from one moment. */
+  readonly snapshots: number;
+}
+
+/** How far an export to a file has come. */
+interface Position {
+  /** What is being exported: another export does not go on from here. */
+  readonly subject: string;
+  readonly rows: number;
+  readonly bytes: number;
+  readonly cursor?: string;
+}
+
+const writerOf = (table: TableShape, format: Format): Writer =>
+  writerFor(
+    format,
+    table.columns.map(({ name }) => name),
+  );
+
+export async function exportToOutput(
+  { caller }: Connection,
+  table: TableShape,
+  format: Format,
+): Promise<Exported> {
+  const writer = writerOf(table, format);
+  const write = (text: string): Promise<void> => print(process.stdout.isTTY ? printableLines(text) : text);
+  const pages = new TablePages(caller, table);
+  const progress = progressLine();
+  let rows = 0;
+  for await (const page of pages.after(undefined)) {
+    await write((rows === 0 ? writer.start : '') + writer.rows(page.rows, rows === 0));
+    rows += page.rows.length;
+    if (!process.stdout.isTTY) progress(`Exported ${counted(rows, 'row')}`);
+  }
+  await write((rows === 0 ? writer.start : '') + writer.end);
+  return { rows, snapshots: pages.snapshots };
+}
+
+/** With `resume`, it goes on after the rows of an interrupted run. */
+export async function exportToFile(
+  { caller, name }: Connection,
+  table: TableShape,
+  format: Format,
+  path: string,
+  { force = false, resume = false }: { force?: boolean; resume?: boolean },
+): Promise<Exported> {
+  using destination = await Destination.open(path, force);
+  const { file } = destination;
+  const writer = writerOf(table, format);
+  const positionFile = `${destination.partial}.json`;
+  const subject = JSON.stringify([name, table.name, table.columns.map((column) => column.name), format]);
+  const earlier =
+    resume && existsSync(positionFile)
+      ? (JSON.parse(readFileSync(positionFile, 'utf8')) as Position)
+      : undefined;
+  const resumes = earlier?.subject === subject && earlier.bytes <= fstatSync(file).size;
+  let position: Position = resumes ? earlier : { subject, rows: 0, bytes: 0 };
+  const append = (text: string): number => {
+    // Without a byte order mark, Excel reads UTF-8 as another encoding.
+    const start = position.bytes > 0 ? '' : (format === 'csv' ? '\uFEFF' : '') + writer.start;
+    const bytes = Buffer.from(start + text);
+    writeAt(file, position.bytes, bytes);
+    fsyncSync(file);
+    return position.bytes + bytes.length;
+  };
+  if (resumes) note(`Going on after the first ${counted(position.rows, 'row')}.`);
+  else rmSync(positionFile, { force: true });
+  ftruncateSync(file, position.bytes);
+
+  const pages = new TablePages(caller, table);
+  const progress = progressLine();
+  try {
+    for await (const { rows, cursor } of pages.after(
+      resumes ? Buffer.from(position.cursor ?? '', 'hex') : undefined,
+    )) {
+      const bytes = append(writer.rows(rows, position.rows === 0));
+      position = {
+        subject,
+        rows: position.rows + rows.length,
+        bytes,
+        cursor: Buffer.from(cursor).toString('hex'),
+      };
+      writeWhole(positionFile, JSON.stringify(position));
+      progress(`Exported ${counted(position.rows, 'row')}`);
+    }
+  } catch (cause) {
+    if (position.rows === 0) throw cause;
+    throw new Error(
+      `${messageOf(cause)}\nTo go on after the first ${counted(position.rows, 'row')}, pass --resume.`,
+      { cause },
+    );
+  }
+  append(writer.end);
+  destination.finish();
+  rmSync(positionFile, { force: true });
+  return { rows: position.rows, snapshots: pages.snapshots + (resumes ? 1 : 0) };
+}

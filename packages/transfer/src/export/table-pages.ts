@@ -1,0 +1,87 @@
+import type { Caller } from '../../../client/src/calls/caller.ts';
+import { endpointOf } from '../../../client/src/calls/endpoints.ts';
+import { hasCode } from '../../../schema/src/errors.ts';
+import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { insist } from '../../../cli/src/remote/connection.ts';
+import type { TableShape } from '../remote/tables.ts';
+import { READ_BATCH, type WireCell } from '../remote/wire-rows.ts';
+
+export interface Page {
+  readonly rows: readonly WireCell[][];
+  /** After its last row. */
+  readonly cursor: Uint8Array;
+}
+
+const BEGIN = endpointOf<bigint>(METHODS.beginTransaction);
+const ROLLBACK = endpointOf<null>(METHODS.rollback);
+const PAGE_ROWS = 10_000;
+
+/** Reads a table in the order of its key, from one snapshot for as long as the canister keeps it. */
+export class TablePages {
+  /** How many states of the table the rows come from. */
+  snapshots = 0;
+  readonly #caller: Caller;
+  readonly #table: TableShape;
+  #transaction: bigint | undefined;
+  #limit = PAGE_ROWS;
+
+  constructor(caller: Caller, table: TableShape) {
+    this.#caller = caller;
+    this.#table = table;
+  }
+
+  async *after(start: Uint8Array | undefined): AsyncGenerator<Page> {
+    try {
+      // A table that fits one reply needs no transaction, which an anonymous reader could not begin.
+      let rows = await this.#read(start);
+      if (rows.length === this.#limit && (await this.#begin())) rows = await this.#read(start);
+      else this.snapshots++;
+      while (rows.length > 0) {
+        const cursor = rows.at(-1)?.at(-1)?.Blob as Uint8Array;
+        yield { rows: rows.map((row) => row.slice(0, -1)), cursor };
+        if (rows.length < this.#limit) return;
+        if (this.#transaction === undefined) this.snapshots++;
+        rows = await this.#read(cursor);
+      }
+    } finally {
+      // If this fails, the transaction expires.
+      if (this.#transaction !== undefined)
+        await this.#caller.call(ROLLBACK, this.#transaction).catch(() => null);
+    }
+  }
+
+  async #begin(): Promise<boolean> {
+    try {
+      this.#transaction = await insist(this.#caller, BEGIN);
+      this.snapshots++;
+      return true;
+    } catch (error) {
+      if (this.#transaction === undefined && hasCode(error, 'ACCESS_DENIED')) return false;
+      throw error;
+    }
+  }
+
+  async #read(cursor: Uint8Array | undefined, caller = this.#caller): Promise<readonly WireCell[][]> {
+    const query = {
+      columns: { Columns: this.#table.columns.map(({ name }) => name) },
+      eager_relations: [],
+      order_by: [],
+      limit: { kind: 'uint64', value: BigInt(this.#limit) },
+      with_cursor: true,
+      after: cursor && { kind: 'blob', value: cursor },
+    };
+    const steps = [{ operation: { Select: { table: this.#table.name, query } } }];
+    try {
+      return (await caller.call(READ_BATCH, { steps }, this.#transaction))[0].rows;
+    } catch (error) {
+      // The node that was asked may not have heard of the transaction yet.
+      if (hasCode(error, 'TRANSACTION_NOT_FOUND') && !caller.byConsensus)
+        return this.#read(cursor, caller.consensus());
+      if (hasCode(error, 'REPLY_TOO_LARGE', 'INSTRUCTION_LIMIT') && this.#limit > 1)
+        this.#limit = Math.ceil(this.#limit / 4);
+      else if (hasCode(error, 'TRANSACTION_ABORTED')) await this.#begin();
+      else throw error;
+      return this.#read(cursor);
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import type { TableShape } from '../remote/tables.ts';
+import { LineError } from './parsed-row.ts';
+
+const loose = (name: string): string =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+
+/** Finds a table's columns by the names that a file gives them, such as "Created At" for created_at. */
+export class ColumnNames {
+  readonly #table: TableShape;
+  readonly #exact = new Map<string, number>();
+  /** Undefined where two columns differ only in case or punctuation. */
+  readonly #loose = new Map<string, number | undefined>();
+
+  constructor(table: TableShape) {
+    this.#table = table;
+    for (const spelling of ['storedName', 'name'] as const) {
+      table.columns.forEach((column, index) => {
+        const key = loose(column[spelling]);
+        this.#exact.set(column[spelling], index);
+        this.#loose.set(
+          key,
+          key === '' || (this.#loose.has(key) && this.#loose.get(key) !== index) ? undefined : index,
+        );
+      });
+    }
+  }
+
+  find(name: string): number | undefined {
+    return this.#exact.get(name) ?? this.#loose.get(loose(name));
+  }
+
+  /** The column of each name. Throws for one that is given twice, or unknown where that is not allowed. */
+  resolve(
+    names: readonly string[],
+    line: number,
+    allowsUnknown: (name: string) => boolean,
+  ): (number | undefined)[] {
+    const places = names.map((name) => this.find(name));
+    places.forEach((place, index) => {
+      const name = names[index] ?? '';
+      if (place === undefined && !allowsUnknown(name)) {
+        throw new LineError(
+          line,
+          `"${name}" is no column. ${this.describe()} To leave it out, pass --skip-unknown.`,
+        );
+      }
+      if (place !== undefined && places.indexOf(place) < index) {
+        throw new LineError(line, `the column ${this.#table.columns[place]?.name ?? name} is given twice.`);
+      }
+    });
+    return places;
+  }
+
+  describe(): string {
+    return `The columns of ${this.#table.name} are: ${this.#table.columns.map(({ name }) => name).join(', ')}.`;
+  }
+}

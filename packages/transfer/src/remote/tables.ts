@@ -1,0 +1,53 @@
+import { describe, type TableInfo } from '../../../client/src/admin/status.ts';
+import type { Caller } from '../../../client/src/calls/caller.ts';
+import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import type { ValueKind } from '../../../schema/src/model/values.ts';
+import { isOptionalOnInsert } from '../../../protocol/src/methods/tables.ts';
+
+export interface ColumnShape {
+  readonly name: string;
+  readonly storedName: string;
+  readonly kind: ValueKind;
+  readonly nullable: boolean;
+  readonly hasDefault: boolean;
+  readonly computed: boolean;
+  readonly enumValues?: readonly string[] | undefined;
+}
+
+/** What the data commands need to know of a table. The canister can tell it, and so can the classes. */
+export interface TableShape {
+  readonly name: string;
+  readonly storedName: string;
+  readonly columns: readonly ColumnShape[];
+}
+
+export type RemoteTable = TableShape & Pick<TableInfo, 'foreignKeys'>;
+
+export async function remoteTable(caller: Caller, name: string): Promise<RemoteTable> {
+  return tableNamed((await describe(caller)) as RemoteTable[], name, 'that you may use');
+}
+
+export function declaredTable(schema: SchemaDef, name: string): TableShape {
+  const tables = [...schema.tables.values()].map((table) => ({
+    ...table,
+    columns: table.columns.map((column) => ({
+      ...column,
+      hasDefault: column.default !== undefined || (!column.nullable && isOptionalOnInsert(table, column)),
+      computed: column.computed !== undefined,
+      enumValues: column.values,
+    })),
+  }));
+  return tableNamed(tables, name, 'in the schema');
+}
+
+function tableNamed<Table extends TableShape>(tables: readonly Table[], name: string, where: string): Table {
+  const found =
+    tables.find((table) => table.name === name) ??
+    tables.find((table) =>
+      [table.name, table.storedName].some((each) => each.toLowerCase() === name.toLowerCase()),
+    );
+  if (found) return found;
+  throw new Error(
+    `There is no table ${name} ${where}. There are: ${tables.map((table) => table.name).join(', ')}.`,
+  );
+}

@@ -1,0 +1,46 @@
+// Rows as they travel. The typed client's values would lose a date-time's microseconds, and need the classes.
+import { endpointOf } from '../../../client/src/calls/endpoints.ts';
+import { opt, record, variant, vec } from '../../../protocol/src/candid/types.ts';
+import type { ValueKind } from '../../../schema/src/model/values.ts';
+import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+
+/** A variant: a kind's tag and its wire value, `Null`, or in a row to insert `Default`. */
+export type WireCell = Readonly<Record<string, unknown>>;
+
+export interface WireOutcome {
+  readonly count: bigint;
+  readonly columns: readonly { readonly name: string }[];
+  readonly rows: readonly WireCell[][];
+}
+
+export const NULL: WireCell = { Null: null };
+export const DEFAULT: WireCell = { Default: null };
+
+const KINDS = new Map(Object.entries(WIRE_KINDS).map(([kind, [tag]]) => [tag, kind as ValueKind]));
+
+export const wireCell = (kind: ValueKind, value: unknown): WireCell => ({ [WIRE_KINDS[kind][0]]: value });
+
+/** No kind is NULL, or a default. */
+export function openCell(cell: WireCell): [kind: ValueKind | undefined, value: unknown] {
+  const [tag = ''] = Object.keys(cell);
+  return [KINDS.get(tag), cell[tag]];
+}
+
+const Cell = variant({ ...Object.fromEntries(Object.values(WIRE_KINDS)), Null: 'null', Default: 'null' });
+const Outcome = record({ count: 'nat64', columns: vec(record({ name: 'text' })), rows: vec(vec(Cell)) });
+
+const Insert = record({
+  table: 'text',
+  columns: vec('text'),
+  rows: vec(vec(Cell)),
+  on_conflict: opt(record({ target: vec('text'), action: variant({ Ignore: 'null', Update: vec('text') }) })),
+});
+
+export const SQL_QUERY = endpointOf<WireOutcome>(METHODS.sqlQuery, Outcome);
+export const SQL_EXECUTE = endpointOf<WireOutcome>(METHODS.sqlExecute, Outcome);
+export const READ_BATCH = endpointOf<[WireOutcome]>(METHODS.batchQuery, vec(Outcome));
+export const INSERT_BATCH = {
+  ...endpointOf<[WireOutcome]>(METHODS.batch, vec(Outcome)),
+  args: [record({ steps: vec(record({ operation: variant({ Insert }) })), idempotency_key: opt('text') })],
+};

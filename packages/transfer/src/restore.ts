@@ -1,0 +1,126 @@
+import { statSync } from 'node:fs';
+import { verifyForeignKeys } from '../../database/src/migrations/foreign-keys.ts';
+import { headerProblem, HEADER_BYTES } from '../../database/src/restore/file-header.ts';
+import type { Restored } from '../../database/src/restore/switch-over.ts';
+import type { Caller } from '../../client/src/calls/caller.ts';
+import { endpointOf } from '../../client/src/calls/endpoints.ts';
+import type { SqlEngine } from '../../engine/src/sql/sql-engine.ts';
+import { failure, hasCode, messageOf, type ErrorCode } from '../../schema/src/errors.ts';
+import { OPERATION_METHODS } from '../../protocol/src/methods/backups.ts';
+import { insist, type Connection } from '../../cli/src/remote/connection.ts';
+import { byteSize, confirm, note, progressLine } from '../../cli/src/terminal.ts';
+import { copyRows } from './copy-rows.ts';
+import { chunksOf, sha256Of, sizeOfFile } from './files/chunks.ts';
+import { LocalDatabase } from './files/local-database.ts';
+
+export interface RestoreOptions {
+  readonly yes?: boolean;
+  readonly copyRows?: boolean;
+}
+
+interface Upload {
+  readonly id: bigint;
+  readonly received: bigint;
+}
+
+const SCHEMA_SQL = endpointOf<string[]>(OPERATION_METHODS.schemaSql);
+const BEGIN = endpointOf<Upload>(OPERATION_METHODS.restoreBegin);
+const WRITE = endpointOf<Upload>(OPERATION_METHODS.restoreWrite);
+const COMMIT = endpointOf<Restored>(OPERATION_METHODS.restoreCommit);
+const ABORT = endpointOf<null>(OPERATION_METHODS.restoreAbort);
+
+/** With its envelope, this stays under the IC's 2 MiB for a message. */
+const CHUNK_BYTES = 30 * 65536;
+const REFUSAL = /Restore refused\. ([A-Z_]+): (.*?)(?:\\n|\n|$)/;
+const TOO_MUCH_MEMORY = /limit for the number of accessed pages/i;
+
+/** Checks a file here, where that is free, uploads it, and has the canister switch over to it. */
+export async function restore(
+  { caller, name }: Connection,
+  path: string,
+  options: RestoreOptions,
+): Promise<Restored> {
+  checkFile(path);
+  // It comes first because it also finds out whether the caller is an operator.
+  const structure = await caller.call(SCHEMA_SQL);
+  using source = new LocalDatabase();
+  const damage = source.load(path);
+  if (damage !== undefined) throw new Error(`${path} is damaged, and was not uploaded: ${damage}`);
+
+  using copy = options.copyRows || !hasHistory(source.engine.sql) ? new LocalDatabase() : undefined;
+  try {
+    if (copy) copyRows(source.engine.sql, copy.engine.sql, structure);
+  } catch (cause) {
+    throw new Error(`${path} cannot be restored: ${messageOf(cause)}.`, { cause });
+  }
+  verifyForeignKeys((copy ?? source).engine.sql, `reading ${path}`);
+
+  if (!options.yes) await confirm(`This replaces ALL the data of ${name} with that of ${path}.`, '--yes');
+  return await commit(caller, await upload(caller, copy?.save() ?? path));
+}
+
+function checkFile(path: string): void {
+  const size = sizeOfFile(path);
+  const [header = new Uint8Array()] = chunksOf(path, HEADER_BYTES);
+  const problem = headerProblem(header, size);
+  if (problem !== undefined) throw new Error(`${path} ${problem}.`);
+  for (const beside of [`${path}-wal`, `${path}-journal`]) {
+    if (!statSync(beside, { throwIfNoEntry: false })?.size) continue;
+    throw new Error(
+      `Part of ${path} is in ${beside}. Make a whole copy first, with SQLite's VACUUM INTO 'copy.sqlite'.`,
+    );
+  }
+}
+
+/** Other tools have a `_migrations` too, with other columns. */
+function hasHistory(sql: SqlEngine): boolean {
+  return (
+    sql.query("SELECT 1 FROM pragma_table_info('_migrations') WHERE name IN ('position', 'checksum')")
+      .length === 2
+  );
+}
+
+async function upload(caller: Caller, path: string): Promise<bigint> {
+  const size = sizeOfFile(path);
+  const sha256 = { kind: 'blob', value: sha256Of(chunksOf(path, CHUNK_BYTES)) };
+  const { id, received } = await insist(caller, BEGIN, { size: BigInt(size), sha256 });
+  let offset = Number(received);
+  if (offset > 0) note(`The canister has the first ${byteSize(offset)} already.`);
+  const progress = progressLine();
+  try {
+    for (const chunk of chunksOf(path, CHUNK_BYTES, offset)) {
+      await insist(caller, WRITE, { id, offset: BigInt(offset), bytes: { kind: 'blob', value: chunk } });
+      offset += chunk.length;
+      progress(`Uploaded ${byteSize(offset)} of ${byteSize(size)}`);
+    }
+  } catch (cause) {
+    throw new Error(`${messageOf(cause)}\nThe data has not changed. Run the same command again to go on.`, {
+      cause,
+    });
+  }
+  return id;
+}
+
+async function commit(caller: Caller, id: bigint, skipsScans = false): Promise<Restored> {
+  try {
+    return await insist(caller, COMMIT, { id, skip_scans: skipsScans });
+  } catch (cause) {
+    const [, code, reason] = REFUSAL.exec(messageOf(cause)) ?? [];
+    if (reason !== undefined) {
+      await caller.call(ABORT, { id }).catch(() => null);
+      const advice = code === 'SCHEMA_MISMATCH' ? ' To take only its rows, pass --copy-rows.' : '';
+      throw failure(
+        code as ErrorCode,
+        `The canister refused the file, and its data has not changed. ${reason}${advice}`,
+        {},
+        { cause },
+      );
+    }
+    if (skipsScans || !(hasCode(cause, 'INSTRUCTION_LIMIT') || TOO_MUCH_MEMORY.test(messageOf(cause))))
+      throw cause;
+    note(
+      'The file is too large for the canister to scan in one call. Relying on the checks that were made here.',
+    );
+    return commit(caller, id, true);
+  }
+}
