@@ -1,12 +1,43 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import layers from './scripts/eslint-layers.js';
 
-const forbid = (files, group, message) => ({
-  files,
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
-});
-const ours = (...packages) => packages.map((name) => `**/${name}/src/**`);
+// Who may import whom. `node:` stands for Node's own modules, which neither a browser nor a canister has.
+const ALLOWED_IMPORTS = {
+  // Shared by all
+  schema: [],
+  query: ['schema'],
+  protocol: ['schema'],
+  // In the canister
+  engine: ['schema', 'protocol'],
+  database: ['schema', 'query', 'engine'],
+  canister: ['azle', 'schema', 'query', 'protocol', 'engine', 'database'],
+  // Callers
+  client: ['schema', 'query', 'protocol'],
+  // Tools
+  linker: ['node:', 'engine'],
+  'node-engine': ['node:', 'schema', 'engine', 'linker'],
+  testing: ['node:', 'client', 'linker'],
+  migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
+  'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
+  public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process'],
+  toolchain: ['node:', 'schema', 'database', 'canister', 'linker', 'testing', 'migrate', 'public'],
+  transfer: [
+    'node:',
+    'schema',
+    'protocol',
+    'engine',
+    'database',
+    'client',
+    'linker',
+    'node-engine',
+    'migrate',
+    'toolchain',
+  ],
+  dev: ['node:', 'schema', 'linker', 'testing', 'toolchain'],
+  cli: ['node:', 'schema', 'client', 'linker', 'migrate', 'toolchain', 'transfer', 'dev'],
+};
 
 export default defineConfig(
   { ignores: ['dist', 'build', '**/.cistern'] },
@@ -44,19 +75,9 @@ export default defineConfig(
     files: ['**/*.js'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
   },
-  forbid(
-    ['packages/schema/**'],
-    ['node:*', 'azle', ...ours('engine', 'canister', 'client', 'testing', 'cli')],
-    'The schema package does no I/O and needs no other package.',
-  ),
-  forbid(
-    ['packages/client/**'],
-    ['node:*', 'azle', ...ours('engine', 'canister', 'testing', 'cli')],
-    'The client needs only the schema package.',
-  ),
-  forbid(
-    ['packages/canister/**'],
-    ['node:*', ...ours('client', 'testing', 'cli')],
-    'This code runs in a canister.',
-  ),
+  {
+    files: ['packages/*/src/**'],
+    plugins: { layers },
+    rules: { 'layers/allowed-imports': ['error', ALLOWED_IMPORTS], 'layers/no-loops': 'error' },
+  },
 );

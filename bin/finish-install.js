@@ -15,9 +15,9 @@ if (!existsSync(join(root, 'dist/engine.wasm'))) {
     for (const path of ['packages', 'scripts', 'tsconfig.json']) {
       cpSync(join(root, path), join(scratch, path), { recursive: true });
     }
-    const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    const { devDependencies, imports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     const dependencies = Object.fromEntries(TOOLS.map((name) => [name, devDependencies[name]]));
-    writeFileSync(join(scratch, 'package.json'), JSON.stringify({ type: 'module', dependencies }));
+    writeFileSync(join(scratch, 'package.json'), JSON.stringify({ type: 'module', imports, dependencies }));
     const options = { cwd: scratch, stdio: ['ignore', 'ignore', 'inherit'] };
     // Azle's install script needs dfx, and writes outside the project.
     execSync('npm install --ignore-scripts --prefix . --global=false --no-audit --no-fund', options);

@@ -1,7 +1,8 @@
 // The floor: a job's SQL on the linked engine, prepared and with its values in place. Result rows are dropped.
 import { canisterBridge } from '../../packages/engine/src/bridge/canister-bridge.ts';
 import { createEngine } from '../../packages/engine/src/create-engine.ts';
-import { Format, type Param, type ValueEngine } from '../../packages/engine/src/values/value-engine.ts';
+import { Format, type Param } from '../../packages/engine/src/values/statement.ts';
+import type { ValueEngine } from '../../packages/engine/src/values/value-engine.ts';
 import type { TableDef } from '../../packages/schema/src/model/definitions.ts';
 import type { ScalarLiteral } from '../../packages/schema/src/model/values.ts';
 import { JOBS, NEW_ROWS, type FilledTable, type Job, type Span, type Task } from './jobs.ts';

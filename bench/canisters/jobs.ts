@@ -1,5 +1,5 @@
 // The work of single calls, each as the typed API and as plain SQL. The canisters and the driver share it.
-import type { Api } from '../../packages/query/src/index.ts';
+import type { Api } from '../../packages/query/src/types/api.ts';
 import type { schema } from './schema.ts';
 
 export type Tables = Api<typeof schema.classes, 'sync'>;

@@ -1,12 +1,14 @@
 // Real Candid messages to the database's endpoints.
 import type { LocalCanister } from 'cistern-db/testing';
-import { syncApi, type Request } from '../../packages/query/src/index.ts';
 import { decode } from '../../packages/protocol/src/candid/decode.ts';
 import { encode } from '../../packages/protocol/src/candid/encode.ts';
 import type { Method } from '../../packages/protocol/src/candid/types.ts';
-import type { TableDef } from '../../packages/schema/src/model/definitions.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
-import { tableMethods, WHERE_FIELD, type TableMethods } from '../../packages/protocol/src/methods/tables.ts';
+import { tableMethods, type TableMethods } from '../../packages/protocol/src/methods/tables.ts';
+import { syncApi } from '../../packages/query/src/create-api.ts';
+import type { Request } from '../../packages/query/src/request.ts';
+import type { TableDef } from '../../packages/schema/src/model/definitions.ts';
+import { WHERE_FIELD } from '../../packages/schema/src/model/field-names.ts';
 import { JOBS, type Task } from '../canisters/jobs.ts';
 import { schema } from '../canisters/schema.ts';
 import { costOf, sum, type Cost } from '../cost.ts';

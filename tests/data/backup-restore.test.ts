@@ -3,13 +3,13 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'cistern-db/client';
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { backUp } from '../../packages/transfer/src/backup.ts';
-import { restore } from '../../packages/transfer/src/restore.ts';
+import { endpointOf } from '../../packages/client/src/calls/endpoints.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
-import { endpointOf } from '../../packages/client/src/calls/endpoints.ts';
-import { sqliteFileOf } from '../../packages/node-engine/src/index.ts';
+import { sqliteFileOf } from '../../packages/node-engine/src/sqlite-file.ts';
 import { OPERATION_METHODS } from '../../packages/protocol/src/methods/backups.ts';
+import { backUp } from '../../packages/transfer/src/backup.ts';
+import { restore } from '../../packages/transfer/src/restore.ts';
 import { schema } from '../fixtures/data/schema.ts';
 import { databaseIn, layoutOf, plainRows, PlainSqlite } from '../support/stable-memory.ts';
 import { alice, captured, cutAfter, enterProject, migrationTexts, startData } from './support.ts';
@@ -63,7 +63,7 @@ describe('backup', () => {
       if (method === 'backup_digests' || method === 'backup_read')
         await db.people.insert({ full_name: `Late ${writes++}` });
     };
-    const result = await backUp(connection({ before: write }).caller, 'during.sqlite', false);
+    const result = await backUp(connection({ before: write }), 'during.sqlite', false);
     expect(writes).toBe(4);
     expect(result).toEqual({ size: before.length, sha256: sha256(before).toString('hex') });
     expect(readFileSync('during.sqlite').equals(before)).toBe(true);
@@ -78,21 +78,21 @@ describe('backup', () => {
       if (method === 'backup_digests' && rounds < most) await fill(`b${++rounds}`, 2);
     };
     const { stderr } = await captured(() =>
-      backUp(connection({ before: heavy(1) }).caller, 'evicted.sqlite', false),
+      backUp(connection({ before: heavy(1) }), 'evicted.sqlite', false),
     );
     expect(stderr).toContain('The snapshot was lost');
     expect(fills('evicted.sqlite')).toEqual(['B1', 'AA']);
-    const never = quietly(() => backUp(connection({ before: heavy(9) }).caller, 'never.sqlite', false));
+    const never = quietly(() => backUp(connection({ before: heavy(9) }), 'never.sqlite', false));
     await expect(never).rejects.toThrow('changes faster than it can be downloaded');
     expect(existsSync('never.sqlite')).toBe(false);
   });
 
   test('goes on after an interruption with only the chunks that it lacks', async () => {
-    const cut = backUp(connection({ before: cutAfter('backup_read', 2) }).caller, 'resumed.sqlite', false);
+    const cut = backUp(connection({ before: cutAfter('backup_read', 2) }), 'resumed.sqlite', false);
     await expect(cut).rejects.toThrow('Run the same command again');
     expect(existsSync('resumed.sqlite')).toBe(false);
     const calls = [];
-    await backUp(connection({ before: (method) => void calls.push(method) }).caller, 'resumed.sqlite', false);
+    await backUp(connection({ before: (method) => void calls.push(method) }), 'resumed.sqlite', false);
     expect(calls.filter((method) => method === 'backup_read')).toHaveLength(1);
     expect(readFileSync('resumed.sqlite').equals(databaseIn(canister))).toBe(true);
     expect(existsSync('resumed.sqlite.partial')).toBe(false);
@@ -101,7 +101,7 @@ describe('backup', () => {
   test('does not believe a node that changes a chunk', async () => {
     const lie = (method, reply, kind) =>
       method === 'backup_read' && kind === 'query' ? reply.with(9000, reply[9000] ^ 1) : reply;
-    await backUp(connection({ after: lie }).caller, 'lied.sqlite', false);
+    await backUp(connection({ after: lie }), 'lied.sqlite', false);
     expect(readFileSync('lied.sqlite').equals(databaseIn(canister))).toBe(true);
   });
 
@@ -307,7 +307,7 @@ describe('restore', () => {
       await db.people.exists({ search: 'stray' }),
     ];
     expect(await found()).toEqual([false, true]);
-    await backUp(connection().caller, 'stale.sqlite', false);
+    await backUp(connection(), 'stale.sqlite', false);
     await restoreFile(readFileSync('stale.sqlite'));
     expect(await found()).toEqual([true, false]);
   });

@@ -9,6 +9,7 @@ import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import { devFiles } from '../../packages/dev/src/server-file.ts';
 import { developmentIdentity } from '../../packages/dev/src/state/identity.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
+import { TERMINAL } from '../../packages/cli/src/terminal.ts';
 import { runCistern } from '../../packages/cli/src/program.ts';
 import { Caller } from '../../packages/client/src/calls/caller.ts';
 import { schema } from '../fixtures/data/schema.ts';
@@ -54,6 +55,7 @@ export async function startData() {
     };
     return {
       name: 'db',
+      dialog: TERMINAL,
       caller: new Caller({ query: through('query'), update: through('update') }, 3, false),
     };
   };

@@ -1,7 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { LocalHost } from 'cistern-db/testing';
 import { describe, expect, it } from 'vitest';
-import { addFunction, emitModule, emptyModule, Op } from '../../packages/linker/src/wasm/index.ts';
+import { emitModule } from '../../packages/linker/src/wasm/emit.ts';
+import { addFunction, emptyModule } from '../../packages/linker/src/wasm/module.ts';
+import { Op } from '../../packages/linker/src/wasm/opcodes.ts';
 import { InvalidModuleError, validateModule } from '../../packages/testing/src/module/validate-module.ts';
 import { wat } from '../support/wat.ts';
 

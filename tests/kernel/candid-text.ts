@@ -1,6 +1,6 @@
 // Reads the assertions of Candid's own test files: types as CandidType, and values as shapes have them.
-import { fieldHash } from '../../packages/protocol/src/candid/node.ts';
 import { named } from '../../packages/protocol/src/candid/types.ts';
+import { fieldHash } from '../../packages/schema/src/model/field-names.ts';
 
 const TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\.)*"|==|!:|[\w.+-]+|\S/g;
 const ESCAPES = { t: 9, n: 10, r: 13 };

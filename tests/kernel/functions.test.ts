@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
 import {
   anyLiteral,
   check,

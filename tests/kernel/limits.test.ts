@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
-import { fieldHash } from '../../packages/protocol/src/candid/node.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
 import { named, operand, opt, record, vec } from '../../packages/protocol/src/candid/types.ts';
-import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { Input, scalar, ValueList } from '../../packages/protocol/src/methods/values.ts';
+import { LIMITS } from '../../packages/schema/src/limits.ts';
+import { fieldHash } from '../../packages/schema/src/model/field-names.ts';
 import {
   leb,
   nestedOpts,

@@ -1,6 +1,6 @@
 // Random types, and random values of a type as @dfinity/candid holds them.
 import fc from 'fast-check';
-import { fieldHash } from '../../packages/protocol/src/candid/node.ts';
+import { fieldHash } from '../../packages/schema/src/model/field-names.ts';
 import { anyText, literal, toWire, VALUES } from './support.ts';
 
 const PRIMITIVES = {

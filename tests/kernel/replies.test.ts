@@ -1,13 +1,13 @@
 import { IDL } from '@dfinity/candid';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
 import { fullHeader } from '../../packages/protocol/src/candid/type-table.ts';
 import { named, opt, record, variant, vec } from '../../packages/protocol/src/candid/types.ts';
-import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { detailedResult, result } from '../../packages/protocol/src/methods/errors.ts';
 import { Outcome } from '../../packages/protocol/src/methods/query.ts';
 import { nullable, scalar } from '../../packages/protocol/src/methods/values.ts';
+import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { toIdl } from '../support/idl.ts';
 import {
   anyLiteral,

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
 import { anyText, check, column, errorOf, kernel, literal, NULL } from './support.ts';
 
 const { values, run, rows } = kernel();

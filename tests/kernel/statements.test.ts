@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, it } from 'vitest';
-import { openSqliteFile } from '../../packages/node-engine/src/index.ts';
 import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
+import { openSqliteFile } from '../../packages/node-engine/src/sqlite-file.ts';
 import initSqlJs from 'sql.js';
 import { column, errorOf, kernel, literal, NOW, NULL } from './support.ts';
 

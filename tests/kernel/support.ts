@@ -1,7 +1,7 @@
 import { Principal } from '@dfinity/principal';
 import fc from 'fast-check';
-import { openNodeEngine } from '../../packages/node-engine/src/index.ts';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
+import { openNodeEngine } from '../../packages/node-engine/src/open-node-engine.ts';
 
 export const NOW = Date.UTC(2026, 0, 31, 12, 0, 0, 500);
 

@@ -4,16 +4,13 @@ import { describe, expect, test } from 'vitest';
 import { Glue } from '../../packages/linker/src/link/glue.ts';
 import { mergeModules } from '../../packages/linker/src/link/merge.ts';
 import { readPinned, SQLITE } from '../../packages/linker/src/link/pinned.ts';
-import {
-  emitModule,
-  Instructions,
-  Op,
-  parseModule,
-  Reader,
-  renumberCalls,
-  ValueType,
-  Writer,
-} from '../../packages/linker/src/wasm/index.ts';
+import { emitModule } from '../../packages/linker/src/wasm/emit.ts';
+import { Instructions } from '../../packages/linker/src/wasm/instructions.ts';
+import { Op, ValueType } from '../../packages/linker/src/wasm/opcodes.ts';
+import { parseModule } from '../../packages/linker/src/wasm/parse.ts';
+import { Reader } from '../../packages/linker/src/wasm/reader.ts';
+import { renumberCalls } from '../../packages/linker/src/wasm/renumber.ts';
+import { Writer } from '../../packages/linker/src/wasm/writer.ts';
 
 const SQLITE_FILE = 'node_modules/sql.js/dist/sql-wasm-debug.wasm';
 

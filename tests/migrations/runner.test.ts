@@ -1,12 +1,10 @@
 import { describe, expect, it, vi } from 'vitest';
-import {
-  applyMigrations,
-  applySeeds,
-  migrationStatus,
-} from '../../packages/database/src/migrations/index.ts';
+import { applyMigrations } from '../../packages/database/src/migrations/apply-migrations.ts';
+import { applySeeds } from '../../packages/database/src/migrations/apply-seeds.ts';
+import { migrationStatus } from '../../packages/database/src/migrations/history.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
-import { sqliteFileOf } from '../../packages/node-engine/src/index.ts';
+import { sqliteFileOf } from '../../packages/node-engine/src/sqlite-file.ts';
 import { AWKWARD_SCRIPT } from './awkward-script.ts';
 import { files, quiet } from './support.ts';
 

@@ -5,13 +5,13 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { expect, onTestFinished } from 'vitest';
-import { applyMigrations } from '../../packages/database/src/migrations/index.ts';
+import { applyMigrations } from '../../packages/database/src/migrations/apply-migrations.ts';
+import { Format } from '../../packages/engine/src/values/statement.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { differences } from '../../packages/migrate/src/compare/differences.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { quoteName } from '../../packages/migrate/src/sql/names.ts';
-import { Format } from '../../packages/engine/src/values/value-engine.ts';
 
 export const quiet = () => undefined;
 

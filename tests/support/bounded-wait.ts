@@ -1,12 +1,9 @@
-import {
-  addFunction,
-  emitModule,
-  functionImports,
-  Op,
-  parseModule,
-  renumberCalls,
-  Writer,
-} from '../../packages/linker/src/wasm/index.ts';
+import { emitModule } from '../../packages/linker/src/wasm/emit.ts';
+import { addFunction, functionImports } from '../../packages/linker/src/wasm/module.ts';
+import { Op } from '../../packages/linker/src/wasm/opcodes.ts';
+import { parseModule } from '../../packages/linker/src/wasm/parse.ts';
+import { renumberCalls } from '../../packages/linker/src/wasm/renumber.ts';
+import { Writer } from '../../packages/linker/src/wasm/writer.ts';
 
 const I32 = 0x7f;
 

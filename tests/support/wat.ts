@@ -1,5 +1,5 @@
 import binaryen from 'assemblyscript/binaryen';
-import { ValueType } from '../../packages/linker/src/wasm/index.ts';
+import { ValueType } from '../../packages/linker/src/wasm/opcodes.ts';
 import { SYSTEM_CALLS } from '../../packages/testing/src/execution/system-api.ts';
 
 /** Assembles a module's fields, written as WebAssembly text. Each `$ic0.<name>` that it uses is imported. */

@@ -1,14 +1,11 @@
-import { buildBatch, type BatchBuilder, type Request, type Schema } from '../../query/src/index.ts';
-import { printService } from '../../protocol/src/candid/print.ts';
-import { failure } from '../../schema/src/errors.ts';
-import type { TableDef } from '../../schema/src/model/definitions.ts';
-import { Args } from '../../protocol/src/methods/service.ts';
+import { transactionLimits, type EmbeddedDatabase, type TransactionLimits } from '#database';
+import { Args, printService } from '#protocol';
+import { buildBatch, type BatchBuilder, type Request } from '#query';
+import { failure, type Schema, type TableDef } from '#schema';
 import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
 import { RunningCanister } from './azle/running-canister.ts';
-import type { DatabaseInfo } from './build-contract.ts';
-import type { EmbeddedDatabase } from '../../database/src/embedded/embedded-database.ts';
 import { NO_SERVICE, serviceFor } from './candid/service.ts';
-import { transactionLimits, type TransactionLimits } from '../../database/src/settings.ts';
+import type { DatabaseInfo } from './database-info.ts';
 
 export interface DatabaseCanisterOptions<Of extends Schema> {
   readonly schema: Of;

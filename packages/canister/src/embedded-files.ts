@@ -1,4 +1,4 @@
-import type { MigrationFile, SeedFile } from './build-contract.ts';
+import type { MigrationFile, SeedFile } from '#database';
 
 // The build replaces this module with the project's files, in order.
 export const migrations: readonly MigrationFile[] = [];

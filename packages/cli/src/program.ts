@@ -1,7 +1,9 @@
 import { Command, CommanderError } from 'commander';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../linker/src/package-files.ts';
-import { messageOf } from '../../schema/src/errors.ts';
+import { PACKAGE_ROOT } from '#linker';
+import { messageOf } from '#schema';
+import { readManifest } from '#toolchain';
+import { printableLines } from '#transfer';
 import * as acl from './commands/acl.ts';
 import * as backup from './commands/backup.ts';
 import * as build from './commands/build.ts';
@@ -14,8 +16,6 @@ import * as pull from './commands/pull.ts';
 import * as restore from './commands/restore.ts';
 import * as sql from './commands/sql.ts';
 import * as status from './commands/status.ts';
-import { readManifest } from '../../toolchain/src/project.ts';
-import { printableLines } from './terminal.ts';
 
 /** In the order of `--help`. */
 const COMMANDS = [init, build, dev, migrate, pull, sql, acl, status, backup, restore, importing, exporting];

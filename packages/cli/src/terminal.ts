@@ -1,26 +1,8 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline/promises';
+import { printable, printableLines, type Dialog } from '#transfer';
 
-/** Control characters, and those that reorder or break a line. */
-const STEERING = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
-const NAMED = new Map([
-  ['\n', '\\n'],
-  ['\r', '\\r'],
-  ['\t', '\\t'],
-]);
 const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hangul}\u3000-\u30ff\uff01-\uff60]/gu;
-const UNITS = ['B', 'KiB', 'MiB', 'GiB'];
-
-/** Text on one line that cannot steer a terminal. The escapes are JSON's, so JSON stays the same JSON. */
-export function printable(text: string): string {
-  return text.replace(
-    STEERING,
-    (character) => NAMED.get(character) ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
-export const printableLines = (text: string): string => text.split(/\r?\n/).map(printable).join('\n');
-
 /** Writes a result, and waits for a slow reader. */
 export async function print(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
@@ -52,14 +34,6 @@ export async function confirm(warning: string, flag: string): Promise<void> {
   terminal.close();
   if (!/^y(?:es)?$/i.test(answer.trim())) throw new Error('Cancelled. Nothing was changed.');
 }
-
-export function byteSize(bytes: number): string {
-  const power = Math.min(UNITS.length - 1, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
-  return `${(bytes / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${UNITS[power] ?? ''}`;
-}
-
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 const widthOf = (text: string): number => text.replace(/\p{M}/gu, '').replace(WIDE, '  ').length;
 
@@ -98,3 +72,5 @@ export function jsonText(value: unknown): string {
   );
   return `${printableLines(text)}\n`;
 }
+
+export const TERMINAL: Dialog = { note, progress: progressLine, confirm };

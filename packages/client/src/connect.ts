@@ -1,5 +1,5 @@
-import { buildOperation, type Request, type Schema } from '../../query/src/index.ts';
-import { countOf, invalidQuery, optionsOf } from '../../schema/src/options.ts';
+import { buildOperation, type Request } from '#query';
+import { countOf, invalidQuery, optionsOf, type Schema } from '#schema';
 import { aclApi, myPermissions } from './admin/acl.ts';
 import { describe, explain, metrics, migrationStatus } from './admin/status.ts';
 import { Caller } from './calls/caller.ts';

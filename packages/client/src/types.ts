@@ -1,17 +1,14 @@
 import type {
   BatchBuilder,
   BatchResults,
-  Inferring,
+  InsertManyOptions,
+  OrderedOptions,
   Request,
-  Schema,
   Selected,
   SqlApi,
   TableApi,
-  TablesOf,
-} from '../../query/src/index.ts';
-import type { OrderedOptions } from '../../query/src/types/select.ts';
-import type { InsertManyOptions } from '../../query/src/types/write.ts';
-import type { NewRow } from '../../schema/src/decorators/fields.ts';
+} from '#query';
+import type { Inferring, NewRow, Schema, TablesOf } from '#schema';
 import type { AclApi, Permissions } from './admin/acl.ts';
 import type { Explanation, Metrics, MigrationStatus, TableInfo } from './admin/status.ts';
 import type { TransactionStatus } from './transactions/outcome.ts';

@@ -1,13 +1,12 @@
-import type { Engine } from '../../engine/src/engine.ts';
-import { SqliteError } from '../../engine/src/sql/sql-engine.ts';
-import type { SchemaDef, TableDef } from '../../schema/src/model/definitions.ts';
+import { SqliteError, type Engine } from '#engine';
+import type { SchemaDef, TableDef } from '#schema';
 import { AccessClasses } from './access/access-classes.ts';
 import { Acl, type Author } from './access/acl.ts';
 import type { Caller } from './access/caller.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import type { Program } from './execution/program.ts';
 import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
-import type { RunContext } from './plan/plan.ts';
+import type { RunContext } from './plan/contexts.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
 import { directRun } from './transactions/run-contexts.ts';

@@ -1,8 +1,8 @@
 // Triggers keep a full-text index in step with its table. REPLACE deletes rows without firing any, and UPDATE OR IGNORE
 // fires the one that takes a row out of the index, but not the one that puts it back.
 
-import type { SqlEngine } from '../../engine/src/sql/sql-engine.ts';
-import { quote } from '../../schema/src/sql/names.ts';
+import type { SqlEngine } from '#engine';
+import { quote } from '#schema/sql';
 
 const SUFFIX = '_search';
 const PASSES_TRIGGERS = /\b(?:REPLACE\s+INTO|(?:UPDATE\s+OR|ON\s+CONFLICT)\s+(?:REPLACE|IGNORE))\b/i;

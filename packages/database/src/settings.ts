@@ -1,4 +1,4 @@
-import { failure } from '../../schema/src/errors.ts';
+import { failure } from '#schema';
 
 export interface TransactionLimits {
   /** How long a transaction may stay open. Default 300. */

@@ -1,11 +1,6 @@
-import { messageOf } from '../../schema/src/errors.ts';
-import { internal } from '../../testing/src/internal.ts';
-import type { LocalCanister } from '../../testing/src/local-canister.ts';
-import { loadModule } from '../../testing/src/module/canister-module.ts';
-import { CallRejected } from '../../testing/src/rejection.ts';
-import { installCode } from '../../testing/src/replica/install.ts';
-import { buildCanister } from '../../toolchain/src/build-canister.ts';
-import type { ProjectCanister } from '../../toolchain/src/project.ts';
+import { messageOf } from '#schema';
+import { CallRejected, installCode, internal, loadModule, type LocalCanister } from '#testing';
+import { buildCanister, type ProjectCanister } from '#toolchain';
 import { SourceWatcher } from './source-watcher.ts';
 import type { SavedCanister } from './state/saved-state.ts';
 

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import type { BuildOptions } from '../../toolchain/src/build-canister.ts';
+import type { BuildOptions } from '#toolchain';
 
 /**
  * Tells whether a canister's sources have changed since its last build began. It compares file times, which works

@@ -1,4 +1,4 @@
-import { type ErrorCode, type ErrorDetails, failure } from '../../schema/src/errors.ts';
+import { failure, type ErrorCode, type ErrorDetails } from '#schema';
 import type { Bridge } from './bridge/bridge.ts';
 import { SqliteError } from './sql/sql-engine.ts';
 import { TAKE_ERROR } from './storage/opcodes.ts';

@@ -1,16 +1,16 @@
 import { Principal } from '@dfinity/principal';
-import type { MigrationFile } from '../../canister/src/build-contract.ts';
-import { Database } from '../../database/src/database.ts';
-import { embeddedDatabase, type EmbeddedDatabase } from '../../database/src/embedded/embedded-database.ts';
-import { LocalRunner } from '../../database/src/embedded/local-runner.ts';
-import { applyMigrations } from '../../database/src/migrations/index.ts';
-import { transactionLimits } from '../../database/src/settings.ts';
-import { FileStore, openNodeEngine } from '../../node-engine/src/index.ts';
-import type { Schema } from '../../query/src/index.ts';
-import { failure } from '../../schema/src/errors.ts';
-import { assertMigrationsMatch } from '../../migrate/src/check.ts';
-import { findMigrations, migrationFile } from '../../migrate/src/files.ts';
-import { generateMigration } from '../../migrate/src/generate.ts';
+import {
+  applyMigrations,
+  Database,
+  embeddedDatabase,
+  LocalRunner,
+  transactionLimits,
+  type EmbeddedDatabase,
+  type MigrationFile,
+} from '#database';
+import { assertMigrationsMatch, findMigrations, generateMigration, migrationFile } from '#migrate';
+import { FileStore, openNodeEngine } from '#node-engine';
+import { failure, type Schema } from '#schema';
 
 export interface OpenOptions {
   /** An ordinary SQLite file, made if it is missing. Without one the database is in memory. */

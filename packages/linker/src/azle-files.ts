@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { assume, AZLE, readPinned } from './link/pinned.ts';
 import { dependencyFolder, IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
-import { attachNames, functionImports, parseModule } from './wasm/index.ts';
-import type { WasmModule } from './wasm/index.ts';
+import { functionImports, type WasmModule } from './wasm/module.ts';
+import { attachNames } from './wasm/names.ts';
+import { parseModule } from './wasm/parse.ts';
 
 export const PACKED_AZLE = join(PACKAGE_ROOT, 'dist/azle');
 export const TEMPLATE_PATH = 'dist/canister_templates/stable.wasm';

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 const here = dirname(fileURLToPath(import.meta.url));
 
 /** The folder of the cistern-db package: a checkout, or an installed copy. */
-export const PACKAGE_ROOT = folderWithManifest(here);
+export const PACKAGE_ROOT = join(here, '../../..');
 
 /** Whether this code runs from `dist`, which holds ready-made what a checkout builds from its development tools. */
 export const IS_PACKED = here.startsWith(join(PACKAGE_ROOT, 'dist'));

@@ -1,6 +1,5 @@
-import type { MigrationFile } from '../../canister/src/build-contract.ts';
-import { failure } from '../../schema/src/errors.ts';
-import type { SchemaDef } from '../../schema/src/model/definitions.ts';
+import type { MigrationFile } from '#database';
+import { failure, type SchemaDef } from '#schema';
 import { scratchDatabase } from './catalog/scratch.ts';
 import { differences } from './compare/differences.ts';
 

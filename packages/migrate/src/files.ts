@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
-import type { MigrationFile } from '../../canister/src/build-contract.ts';
-import { failure } from '../../schema/src/errors.ts';
+import type { MigrationFile } from '#database';
+import { failure } from '#schema';
 
 /** A seed on disk: an SQL file, or the absolute path of a module. */
 export type SeedSource =

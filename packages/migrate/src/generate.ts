@@ -1,8 +1,6 @@
-import type { MigrationFile } from '../../canister/src/build-contract.ts';
-import { verifyForeignKeys } from '../../database/src/migrations/foreign-keys.ts';
-import { SqliteError, type SqlEngine } from '../../engine/src/sql/sql-engine.ts';
-import { failure } from '../../schema/src/errors.ts';
-import type { SchemaDef } from '../../schema/src/model/definitions.ts';
+import { verifyForeignKeys, type MigrationFile } from '#database';
+import { SqliteError, type SqlEngine } from '#engine';
+import { failure, type SchemaDef } from '#schema';
 import { readObjects, readTable, readTables } from './catalog/catalog.ts';
 import { scratchDatabase } from './catalog/scratch.ts';
 import { bullets } from './check.ts';

@@ -1,14 +1,14 @@
 import { closeSync, constants, fstatSync, ftruncateSync, openSync, realpathSync, statSync } from 'node:fs';
-import { type ByteStore, forEachPart } from './byte-store.ts';
+import { forEachPart, type ByteStore } from './byte-store.ts';
 import { readAt, writeAt } from './disk.ts';
 import { lockFile } from './file-lock.ts';
 import { changeSafely, recover } from './rollback-journal.ts';
 import {
-  type DatabaseRegion,
   EXTENT_BYTES,
   findDatabase,
   HEADER_EXTENTS,
   headerFor,
+  type DatabaseRegion,
 } from './stable-format.ts';
 
 const BLOCK_BYTES = 4096;

@@ -1,4 +1,4 @@
-import { type ByteStore, forEachPart } from './byte-store.ts';
+import { forEachPart, type ByteStore } from './byte-store.ts';
 
 const PAGE_BYTES = 65536;
 const IC_LIMIT_BYTES = 500 * 2 ** 30;

@@ -1,10 +1,7 @@
-import { messageOf } from '../../schema/src/errors.ts';
-import { engineModule } from '../../linker/src/link/engine-module.ts';
-import { engineEndPage } from '../../linker/src/link/heap.ts';
-import { functionImports, PAGE_BYTES, parseModule } from '../../linker/src/wasm/index.ts';
-import type { WasmModule } from '../../linker/src/wasm/index.ts';
-import type { Bridge } from '../../engine/src/bridge/bridge.ts';
-import { MAILBOX_BYTES, mailboxIn } from '../../engine/src/bridge/mailbox.ts';
+import { MAILBOX_BYTES, mailboxIn, type Bridge } from '#engine';
+import { engineEndPage, engineModule } from '#linker';
+import { functionImports, PAGE_BYTES, parseModule, type WasmModule } from '#linker/wasm';
+import { messageOf } from '#schema';
 
 /** Makes the `ic0` functions that the kernel calls. `heap()` is the engine's memory; do not keep what it returns. */
 export type SystemCalls = (heap: () => Uint8Array) => object;

@@ -1,11 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { messageOf } from '../../schema/src/errors.ts';
-import type { Bridge } from '../../engine/src/bridge/bridge.ts';
-import { nodeBridge } from './node-bridge.ts';
-import { createEngine } from '../../engine/src/create-engine.ts';
-import type { Engine } from '../../engine/src/engine.ts';
+import { createEngine, type Bridge, type Engine } from '#engine';
+import { messageOf } from '#schema';
 import type { ByteStore } from './byte-store.ts';
 import { MemoryStore } from './memory-store.ts';
+import { nodeBridge } from './node-bridge.ts';
 
 const WASM_PAGE_BYTES = 65536;
 

@@ -1,5 +1,5 @@
-import type { Engine } from '../../engine/src/engine.ts';
-import { type NodeEngineOptions, openNodeEngine } from './open-node-engine.ts';
+import type { Engine } from '#engine';
+import { openNodeEngine, type NodeEngineOptions } from './open-node-engine.ts';
 
 const CHUNK_BYTES = 1 << 20;
 

@@ -1,7 +1,3 @@
-export {
-  databaseCanister,
-  type DatabaseCanister,
-  type DatabaseCanisterOptions,
-} from '../../canister/src/database-canister.ts';
-export type { EmbeddedDatabase } from '../../database/src/embedded/embedded-database.ts';
-export type { TransactionLimits } from '../../database/src/settings.ts';
+// What `cistern-db/canister` exports.
+export { databaseCanister, type DatabaseCanister, type DatabaseCanisterOptions } from '#canister';
+export { type EmbeddedDatabase, type TransactionLimits } from '#database';

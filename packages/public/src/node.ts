@@ -1,5 +1,2 @@
-export {
-  openDatabase,
-  type InProcessDatabase,
-  type OpenOptions,
-} from '../../in-process/src/open-database.ts';
+// What `cistern-db/node` exports.
+export { openDatabase, type InProcessDatabase, type OpenOptions } from '#in-process';

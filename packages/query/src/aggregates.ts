@@ -1,19 +1,11 @@
-import type { BaseValue, Literal, ValueKind } from '../../schema/src/model/values.ts';
-import type { AggregateFunction, AggregateQuery } from './model.ts';
-import { optionalFilter } from '../../schema/src/filters/filter.ts';
+import { invalidQuery, objectOf, optionsOf, type BaseValue, type Literal, type ValueKind } from '#schema';
+import { findField, findFields, optionalFilter, refOf, type Field, type Scope } from '#schema/filters';
 import { checkAlias, type Source } from './joins.ts';
-import { invalidQuery, objectOf, optionsOf } from '../../schema/src/options.ts';
+import type { AggregateFunction, AggregateQuery } from './model.ts';
+import { buildOrder } from './order.ts';
 import { addPage, searchLiteral, type Open } from './query.ts';
 import type { Request } from './request.ts';
 import { readFirst, readRows } from './rows.ts';
-import {
-  buildOrder,
-  findField,
-  findFields,
-  refOf,
-  type Field,
-  type Scope,
-} from '../../schema/src/filters/scope.ts';
 
 const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'];
 const WHOLE_OPTIONS = ['where', 'search', 'compute'];

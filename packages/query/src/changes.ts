@@ -1,15 +1,21 @@
-import type { TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal } from '../../schema/src/model/values.ts';
-import type { Delete, DeleteBehavior, Filter, Update } from './model.ts';
+import {
+  fieldLiteral,
+  flagOf,
+  invalidQuery,
+  objectOf,
+  optionsOf,
+  storedLiteral,
+  type Given,
+  type Literal,
+  type TableDef,
+} from '#schema';
+import { findRelation, optionalFilter, type Filter } from '#schema/filters';
 import { isEmptyInEffect } from './empty-filter.ts';
-import { optionalFilter } from '../../schema/src/filters/filter.ts';
 import { findWritable } from './inserts.ts';
-import { fieldLiteral, storedLiteral } from '../../schema/src/values/literals.ts';
-import { flagOf, invalidQuery, objectOf, optionsOf, type Given } from '../../schema/src/options.ts';
+import type { Delete, DeleteBehavior, Update } from './model.ts';
 import type { Open, Selection } from './query.ts';
 import type { Request } from './request.ts';
 import { buildReturning, writing } from './returning.ts';
-import { findRelation } from '../../schema/src/filters/scope.ts';
 
 type Change = Update<Literal>['changes'][number];
 

@@ -1,10 +1,17 @@
-import type { Schema, TableClasses } from '../../schema/src/decorators/define-schema.ts';
-import { CisternError, failure, messageWithoutRow } from '../../schema/src/errors.ts';
-import { LIMITS } from '../../schema/src/limits.ts';
-import type { Literal, Outcome } from '../../schema/src/model/values.ts';
-import type { Operation } from './model.ts';
+import {
+  checkFunction,
+  CisternError,
+  failure,
+  invalidQuery,
+  LIMITS,
+  messageWithoutRow,
+  type Literal,
+  type Outcome,
+  type Schema,
+  type TableClasses,
+} from '#schema';
 import { insert, upsert } from './inserts.ts';
-import { checkFunction, invalidQuery } from '../../schema/src/options.ts';
+import type { Operation } from './model.ts';
 import type { Request } from './request.ts';
 import { sqlExecute, sqlQuery } from './sql.ts';
 import { TableCalls, type Dispatch } from './table-calls.ts';

@@ -1,7 +1,5 @@
-import type { TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal } from '../../schema/src/model/values.ts';
-import type { Filter, JsonFilter, RelationFilter } from './model.ts';
-import { findRelation } from '../../schema/src/filters/scope.ts';
+import type { Literal, TableDef } from '#schema';
+import { findRelation, type Filter, type JsonFilter, type RelationFilter } from '#schema/filters';
 
 /** What a filter says of every row alike, or undefined when that depends on the row. */
 type Verdict = boolean | undefined;

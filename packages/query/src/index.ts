@@ -1,8 +1,28 @@
-// What the front ends need. Users get only the types that the package's own index exports.
-export { asyncApi, buildBatch, buildOperation, requestApi, syncApi, type Batch } from './create-api.ts';
-export type { CellType, RelationCell, Request, ValueCell } from './request.ts';
+// The query model, and the typed API that builds it.
+export { asyncApi, buildBatch, buildOperation, requestApi, syncApi } from './create-api.ts';
+export type {
+  AggregateFunction,
+  AggregateQuery,
+  Delete,
+  DeleteBehavior,
+  Insert,
+  InsertOptions,
+  Join,
+  JoinQuery,
+  Link,
+  OnConflict,
+  Operation,
+  Ordering,
+  Page,
+  Query,
+  Select,
+  Sql,
+  Step,
+  Update,
+} from './model.ts';
+export { buildQuery } from './query.ts';
+export type { CellType, Request, ValueCell } from './request.ts';
+export { buildReturning } from './returning.ts';
 export type { Api, BatchBuilder, BatchResults, SqlApi, TableApi } from './types/api.ts';
-export type { Mode, Result } from './types/mode.ts';
-export type { Page, PageOptions, Selected } from './types/select.ts';
-export type { Inferring } from '../../schema/src/decorators/column.ts';
-export type { Schema, TableClasses, TablesOf } from '../../schema/src/decorators/define-schema.ts';
+export type { OrderedOptions, Selected, SelectOptions } from './types/select.ts';
+export type { InsertManyOptions } from './types/write.ts';

@@ -1,16 +1,24 @@
-import { failure } from '../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal, ScalarLiteral } from '../../schema/src/model/values.ts';
+import {
+  failure,
+  invalidQuery,
+  isOptionalOnInsert,
+  isUniqueKey,
+  listOf,
+  optionsOf,
+  storedLiteral,
+  writableColumns,
+  type ColumnDef,
+  type Given,
+  type Literal,
+  type ScalarLiteral,
+  type TableDef,
+} from '#schema';
+import { EMPTY, findField, findFields } from '#schema/filters';
 import type { Insert, OnConflict } from './model.ts';
-import { isOptionalOnInsert, writableColumns } from '../../protocol/src/methods/tables.ts';
-import { isUniqueKey } from '../../schema/src/model/keys.ts';
-import { storedLiteral } from '../../schema/src/values/literals.ts';
-import { invalidQuery, listOf, optionsOf, type Given } from '../../schema/src/options.ts';
 import type { Open } from './query.ts';
 import type { Request } from './request.ts';
 import { buildReturning, writing } from './returning.ts';
 import type { AnyRow } from './rows.ts';
-import { EMPTY, findField, findFields } from '../../schema/src/filters/scope.ts';
 
 type Cells = (ScalarLiteral | undefined)[];
 

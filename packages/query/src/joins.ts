@@ -1,20 +1,21 @@
-import { isIdentifier, isReservedField } from '../../schema/src/decorators/names.ts';
-import { failure } from '../../schema/src/errors.ts';
-import type { TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal } from '../../schema/src/model/values.ts';
+import {
+  failure,
+  flagOf,
+  invalidQuery,
+  isIdentifier,
+  isPlainObject,
+  isReservedField,
+  objectOf,
+  optionsOf,
+  type Literal,
+  type TableDef,
+} from '#schema';
+import { findField, findFields, refOf, type Field, type Scope } from '#schema/filters';
 import type { Join, JoinQuery } from './model.ts';
-import { flagOf, invalidQuery, isPlainObject, objectOf, optionsOf } from '../../schema/src/options.ts';
+import { buildOrder } from './order.ts';
 import { addPage, type Open } from './query.ts';
 import { stepOf, type Request } from './request.ts';
 import { readRows, type AnyRow } from './rows.ts';
-import {
-  buildOrder,
-  findField,
-  findFields,
-  refOf,
-  type Field,
-  type Scope,
-} from '../../schema/src/filters/scope.ts';
 
 export type JoinType = 'Inner' | 'Left' | 'Right' | 'Full';
 

@@ -1,37 +1,10 @@
+import type { OneOf, Tag } from '#schema';
+import type { Filter } from '#schema/filters';
+
 /**
  * The one query model, spelled as its Candid types are. `V` stands for a value: a `Literal` where a request
  * is built, and a `Slot` where it is planned, so that one plan serves every request of the same shape.
  */
-
-/** A Candid variant: an object with exactly one of the keys. */
-export type OneOf<Cases> = { [Tag in keyof Cases]: { readonly [Key in Tag]: Cases[Tag] } }[keyof Cases];
-export type Tag<Name extends string> = OneOf<Record<Name, null>>;
-
-export type Comparison = 'Eq' | 'Ne' | 'Gt' | 'Ge' | 'Lt' | 'Le';
-type TextMatch = 'Like' | 'Contains' | 'StartsWith' | 'EndsWith';
-
-export type JsonComparison<V> = OneOf<Record<Comparison | 'In', V> & { IsNull: null; NotNull: null }>;
-export type JsonFilter<V> = OneOf<{
-  Contains: V;
-  HasKey: string;
-  Extract: readonly [string, JsonComparison<V>];
-}>;
-
-export interface RelationFilter<V> {
-  readonly relation: string;
-  readonly quantifier: Tag<'AtLeastOne' | 'Every' | 'NotAny'>;
-  readonly filter?: Filter<V>;
-}
-
-export type Filter<V> =
-  | OneOf<Record<Comparison | TextMatch | 'In' | 'NotIn', readonly [column: string, value: V]>>
-  | OneOf<{ IsNull: string; NotNull: string; Json: readonly [string, JsonFilter<V>] }>
-  | { readonly And: readonly [Filter<V>, Filter<V>] }
-  | { readonly Or: readonly [Filter<V>, Filter<V>] }
-  | { readonly Not: Filter<V> }
-  | { readonly AllOf: readonly Filter<V>[] }
-  | { readonly AnyOf: readonly Filter<V>[] }
-  | { readonly Related: RelationFilter<V> };
 
 export type Select = OneOf<{ All: null; Columns: readonly string[] }>;
 export type Ordering = readonly [column: string, direction: Tag<'Ascending' | 'Descending'>];

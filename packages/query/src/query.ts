@@ -1,27 +1,20 @@
-import { failure } from '../../schema/src/errors.ts';
-import { LIMITS } from '../../schema/src/limits.ts';
-import type { TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal } from '../../schema/src/model/values.ts';
-import type { Page, Query, Select } from './model.ts';
-import { optionalFilter } from '../../schema/src/filters/filter.ts';
-import { baseLiteral } from '../../schema/src/values/literals.ts';
 import {
+  baseLiteral,
   countLiteral,
+  failure,
   flagOf,
   invalidQuery,
+  LIMITS,
   objectOf,
   optionsOf,
   type Given,
-} from '../../schema/src/options.ts';
+  type Literal,
+  type TableDef,
+} from '#schema';
+import { EMPTY, findField, findFields, findRelation, optionalFilter, type Scope } from '#schema/filters';
+import type { Page, Query, Select } from './model.ts';
+import { buildOrder } from './order.ts';
 import type { CellType } from './request.ts';
-import {
-  buildOrder,
-  EMPTY,
-  findField,
-  findFields,
-  findRelation,
-  type Scope,
-} from '../../schema/src/filters/scope.ts';
 
 export type Open<T> = { -readonly [Key in keyof T]: T[Key] };
 

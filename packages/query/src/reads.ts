@@ -1,17 +1,22 @@
 import { bytesToHex, hexToBytes } from '@noble/hashes/utils';
-import type { ColumnDef, TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal, Outcome, ScalarLiteral } from '../../schema/src/model/values.ts';
-import type { Filter } from './model.ts';
-import { CURSOR_FIELD } from '../../protocol/src/methods/tables.ts';
-import { filterLiteral } from '../../schema/src/filters/conditions.ts';
-import { allOf } from '../../schema/src/filters/filter.ts';
-import { isUniqueKey } from '../../schema/src/model/keys.ts';
-import { invalidValue } from '../../schema/src/values/literals.ts';
-import { countOf, invalidQuery, isPlainObject, optionsOf } from '../../schema/src/options.ts';
+import {
+  countOf,
+  CURSOR_FIELD,
+  invalidQuery,
+  invalidValue,
+  isPlainObject,
+  isUniqueKey,
+  optionsOf,
+  type ColumnDef,
+  type Literal,
+  type Outcome,
+  type ScalarLiteral,
+  type TableDef,
+} from '#schema';
+import { allOf, filterLiteral, findField, type Filter } from '#schema/filters';
 import { buildQuery, ROW_OPTIONS, ROWS_OPTIONS, type BuiltQuery } from './query.ts';
 import { stepOf, type CellType, type Request } from './request.ts';
 import { readFirst, readRows, type AnyRow } from './rows.ts';
-import { findField } from '../../schema/src/filters/scope.ts';
 
 const SELECT_OPTIONS = [...ROWS_OPTIONS, 'expect'];
 const FIRST_OPTIONS = ROWS_OPTIONS.filter((option) => option !== 'limit');

@@ -1,7 +1,5 @@
-import type { ColumnDef } from '../../schema/src/model/definitions.ts';
-import type { Literal, Outcome } from '../../schema/src/model/values.ts';
+import { countOf, invalidQuery, optionsOf, type ColumnDef, type Literal, type Outcome } from '#schema';
 import type { Operation, Step } from './model.ts';
-import { countOf, invalidQuery, optionsOf } from '../../schema/src/options.ts';
 
 /** A cell that holds a value. A `ColumnDef` is one. */
 export type ValueCell = Pick<ColumnDef, 'name' | 'kind' | 'nullable' | 'codec'> & { readonly table?: string };

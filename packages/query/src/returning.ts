@@ -1,10 +1,9 @@
-import type { TableDef } from '../../schema/src/model/definitions.ts';
-import type { Literal } from '../../schema/src/model/values.ts';
+import type { Literal, TableDef } from '#schema';
+import { EMPTY } from '#schema/filters';
 import type { Operation } from './model.ts';
 import { selectColumns, type Selection } from './query.ts';
 import { stepOf, type Request } from './request.ts';
 import { readRows, type AnyRow } from './rows.ts';
-import { EMPTY } from '../../schema/src/filters/scope.ts';
 
 export function buildReturning(table: TableDef, given: unknown): Selection | undefined {
   if (given === undefined || given === false) return undefined;

@@ -1,5 +1,4 @@
-import { failure, messageOf } from '../../schema/src/errors.ts';
-import type { BaseValue, Cell } from '../../schema/src/model/values.ts';
+import { failure, messageOf, type BaseValue, type Cell } from '#schema';
 import type { CellType, ValueCell } from './request.ts';
 
 export type AnyRow = Record<string, unknown>;

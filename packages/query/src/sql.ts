@@ -1,7 +1,13 @@
-import type { Literal, Outcome } from '../../schema/src/model/values.ts';
+import {
+  invalidQuery,
+  isPlainObject,
+  listOf,
+  optionsOf,
+  untypedLiteral,
+  type Literal,
+  type Outcome,
+} from '#schema';
 import type { Sql } from './model.ts';
-import { untypedLiteral } from '../../schema/src/values/literals.ts';
-import { invalidQuery, isPlainObject, listOf, optionsOf } from '../../schema/src/options.ts';
 import type { Request } from './request.ts';
 import type { AnyRow } from './rows.ts';
 

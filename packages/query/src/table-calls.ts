@@ -1,11 +1,11 @@
-import type { TableDef } from '../../schema/src/model/definitions.ts';
+import type { TableDef } from '#schema';
+import { EMPTY } from '#schema/filters';
 import { aggregate, count } from './aggregates.ts';
 import { link, remove, update } from './changes.ts';
 import { insert, insertMany, upsert, upsertMany } from './inserts.ts';
 import { joinSource, selectJoined, type JoinCall, type JoinType, type Source } from './joins.ts';
 import { exists, first, get, page, select } from './reads.ts';
 import type { Request } from './request.ts';
-import { EMPTY } from '../../schema/src/filters/scope.ts';
 
 /** Builds a request and runs it. It does the building so that an async front end can reject, not throw. */
 export type Dispatch = <Subject>(

@@ -1,6 +1,5 @@
 import { IDL } from '@dfinity/candid';
-import { toPrincipal } from './principals.ts';
-import type { PrincipalLike } from './principals.ts';
+import { toPrincipal, type PrincipalLike } from './principals.ts';
 
 /** The Candid message that holds no values. */
 export const NO_ARGUMENTS: Uint8Array = IDL.encode([], []);

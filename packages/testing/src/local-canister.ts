@@ -1,20 +1,16 @@
 import type { Principal } from '@dfinity/principal';
-import type { Transport } from '../../client/src/transport.ts';
+import type { Transport } from '#client';
 import { NO_ARGUMENTS } from './arguments.ts';
-import { noCost } from './cost.ts';
-import type { CallCost } from './cost.ts';
+import { noCost, type CallCost } from './cost.ts';
 import { internal } from './internal.ts';
 import { loadModule } from './module/canister-module.ts';
-import { toPrincipal } from './principals.ts';
-import type { PrincipalLike } from './principals.ts';
+import { toPrincipal, type PrincipalLike } from './principals.ts';
 import { CallRejected, reject } from './rejection.ts';
-import type { Request } from './replica/call-context.ts';
+import type { Outcome, Request } from './replica/call-context.ts';
 import type { LogRecord } from './replica/canister-log.ts';
 import type { CanisterState } from './replica/canister-state.ts';
-import { installCode } from './replica/install.ts';
-import type { InstallCost, Installation } from './replica/install.ts';
+import { installCode, type Installation, type InstallCost } from './replica/install.ts';
 import { query } from './replica/query.ts';
-import type { Outcome } from './replica/query.ts';
 import type { Replica } from './replica/replica.ts';
 
 export interface CallOptions {

@@ -1,9 +1,7 @@
 import type { Principal } from '@dfinity/principal';
 import { internal } from './internal.ts';
-import { LocalCanister } from './local-canister.ts';
-import type { CodeOptions } from './local-canister.ts';
-import { DEFAULT_CONTROLLER, localCanisterId, toPrincipal } from './principals.ts';
-import type { PrincipalLike } from './principals.ts';
+import { LocalCanister, type CodeOptions } from './local-canister.ts';
+import { DEFAULT_CONTROLLER, localCanisterId, toPrincipal, type PrincipalLike } from './principals.ts';
 import { CanisterState } from './replica/canister-state.ts';
 import { Management } from './replica/management.ts';
 import { Replica } from './replica/replica.ts';

@@ -1,5 +1,5 @@
 // Where a canister's instructions go, for this project's own tuning.
-import { functionImports, functionNames } from '../../linker/src/wasm/index.ts';
+import { functionImports, functionNames } from '#linker/wasm';
 import { internal } from './internal.ts';
 import type { LocalCanister } from './local-canister.ts';
 import { PROFILE, PROFILE_ENTRY_BYTES } from './module/layout.ts';

@@ -3,7 +3,7 @@ import * as principal from '@dfinity/principal';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import * as z from 'zod';
-import * as schemaPackage from '../../public/src/index.ts';
+import * as schemaPackage from '#public';
 import type { BuildOptions } from './build-canister.ts';
 import { loadModule } from './bundle/load-module.ts';
 

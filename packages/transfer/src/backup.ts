@@ -1,14 +1,13 @@
 import { ftruncateSync } from 'node:fs';
-import type { Caller } from '../../client/src/calls/caller.ts';
-import { endpointOf } from '../../client/src/calls/endpoints.ts';
-import { writeAt } from '../../node-engine/src/disk.ts';
-import { hasCode, messageOf } from '../../schema/src/errors.ts';
-import { OPERATION_METHODS } from '../../protocol/src/methods/backups.ts';
-import { insist } from '../../cli/src/remote/connection.ts';
-import { byteSize, note, progressLine } from '../../cli/src/terminal.ts';
+import { endpointOf, type Caller } from '#client';
+import { writeAt } from '#node-engine';
+import { OPERATION_METHODS } from '#protocol';
+import { hasCode, messageOf } from '#schema';
 import { chunksOf, readAt, sha256Of } from './files/chunks.ts';
 import { Destination } from './files/destination.ts';
 import { LocalDatabase } from './files/local-database.ts';
+import { insist, type Connection } from './remote/connection.ts';
+import { byteSize } from './wording.ts';
 
 interface Snapshot {
   readonly id: bigint;
@@ -27,12 +26,12 @@ const MOST_SNAPSHOTS = 5;
 
 /** Downloads the database to `path`, which exists only once it is whole and has been verified. */
 export async function backUp(
-  caller: Caller,
+  connection: Connection,
   path: string,
   force: boolean,
 ): Promise<{ size: number; sha256: string }> {
-  using destination = await Destination.open(path, force);
-  const size = await downloadSomeSnapshot(caller, destination.file);
+  using destination = await Destination.open(path, force, connection.dialog);
+  const size = await downloadSomeSnapshot(connection, destination.file);
   using copy = new LocalDatabase();
   const damage = copy.load(destination.partial);
   if (damage !== undefined) {
@@ -46,11 +45,12 @@ export async function backUp(
 }
 
 /** A snapshot can be lost to heavy writes or an upgrade. The next needs only the chunks that differ. */
-async function downloadSomeSnapshot(caller: Caller, file: number): Promise<number> {
+async function downloadSomeSnapshot(connection: Connection, file: number): Promise<number> {
+  const { caller, dialog } = connection;
   for (let attempt = 1; ; attempt++) {
     const snapshot = await insist(caller, BEGIN);
     try {
-      await download(caller, snapshot, file);
+      await download(connection, snapshot, file);
       return Number(snapshot.size);
     } catch (cause) {
       if (!hasCode(cause, 'TRANSACTION_ABORTED')) {
@@ -63,7 +63,7 @@ async function downloadSomeSnapshot(caller: Caller, file: number): Promise<numbe
           { cause },
         );
       }
-      note('The snapshot was lost. Taking another, and fetching what has changed.');
+      dialog.note('The snapshot was lost. Taking another, and fetching what has changed.');
     } finally {
       // If this fails, the snapshot expires.
       await caller.call(END, { id: snapshot.id }).catch(() => null);
@@ -71,9 +71,13 @@ async function downloadSomeSnapshot(caller: Caller, file: number): Promise<numbe
   }
 }
 
-async function download(caller: Caller, { id, size, chunk_size }: Snapshot, file: number): Promise<void> {
+async function download(
+  { caller, dialog }: Connection,
+  { id, size, chunk_size }: Snapshot,
+  file: number,
+): Promise<void> {
   const total = Number(size);
-  const progress = progressLine();
+  const progress = dialog.progress();
   for (let first = 0; first * chunk_size < total; first += CHUNKS_PER_ROUND) {
     const digests = await insist(caller, DIGESTS, { id, first, count: CHUNKS_PER_ROUND });
     const results = await Promise.allSettled(

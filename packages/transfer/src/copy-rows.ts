@@ -1,8 +1,7 @@
-import type { SqlEngine } from '../../engine/src/sql/sql-engine.ts';
-import { messageOf } from '../../schema/src/errors.ts';
-import { quote } from '../../schema/src/sql/names.ts';
-import { readObjects } from '../../migrate/src/catalog/catalog.ts';
-import { includesName } from '../../migrate/src/sql/names.ts';
+import type { SqlEngine } from '#engine';
+import { includesName, readObjects } from '#migrate';
+import { messageOf } from '#schema';
+import { quote } from '#schema/sql';
 
 const ROWS_PER_INSERT = 50;
 

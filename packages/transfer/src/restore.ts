@@ -1,17 +1,14 @@
 import { statSync } from 'node:fs';
-import { verifyForeignKeys } from '../../database/src/migrations/foreign-keys.ts';
-import { headerProblem, HEADER_BYTES } from '../../database/src/restore/file-header.ts';
-import type { Restored } from '../../database/src/restore/switch-over.ts';
-import type { Caller } from '../../client/src/calls/caller.ts';
-import { endpointOf } from '../../client/src/calls/endpoints.ts';
-import type { SqlEngine } from '../../engine/src/sql/sql-engine.ts';
-import { failure, hasCode, messageOf, type ErrorCode } from '../../schema/src/errors.ts';
-import { OPERATION_METHODS } from '../../protocol/src/methods/backups.ts';
-import { insist, type Connection } from '../../cli/src/remote/connection.ts';
-import { byteSize, confirm, note, progressLine } from '../../cli/src/terminal.ts';
+import { endpointOf } from '#client';
+import { HEADER_BYTES, headerProblem, verifyForeignKeys, type Restored } from '#database';
+import type { SqlEngine } from '#engine';
+import { OPERATION_METHODS } from '#protocol';
+import { failure, hasCode, messageOf, type ErrorCode } from '#schema';
 import { copyRows } from './copy-rows.ts';
 import { chunksOf, sha256Of, sizeOfFile } from './files/chunks.ts';
 import { LocalDatabase } from './files/local-database.ts';
+import { insist, type Connection } from './remote/connection.ts';
+import { byteSize } from './wording.ts';
 
 export interface RestoreOptions {
   readonly yes?: boolean;
@@ -36,10 +33,11 @@ const TOO_MUCH_MEMORY = /limit for the number of accessed pages/i;
 
 /** Checks a file here, where that is free, uploads it, and has the canister switch over to it. */
 export async function restore(
-  { caller, name }: Connection,
+  connection: Connection,
   path: string,
   options: RestoreOptions,
 ): Promise<Restored> {
+  const { caller, name, dialog } = connection;
   checkFile(path);
   // It comes first because it also finds out whether the caller is an operator.
   const structure = await caller.call(SCHEMA_SQL);
@@ -55,8 +53,9 @@ export async function restore(
   }
   verifyForeignKeys((copy ?? source).engine.sql, `reading ${path}`);
 
-  if (!options.yes) await confirm(`This replaces ALL the data of ${name} with that of ${path}.`, '--yes');
-  return await commit(caller, await upload(caller, copy?.save() ?? path));
+  if (!options.yes)
+    await dialog.confirm(`This replaces ALL the data of ${name} with that of ${path}.`, '--yes');
+  return await commit(connection, await upload(connection, copy?.save() ?? path));
 }
 
 function checkFile(path: string): void {
@@ -80,13 +79,13 @@ function hasHistory(sql: SqlEngine): boolean {
   );
 }
 
-async function upload(caller: Caller, path: string): Promise<bigint> {
+async function upload({ caller, dialog }: Connection, path: string): Promise<bigint> {
   const size = sizeOfFile(path);
   const sha256 = { kind: 'blob', value: sha256Of(chunksOf(path, CHUNK_BYTES)) };
   const { id, received } = await insist(caller, BEGIN, { size: BigInt(size), sha256 });
   let offset = Number(received);
-  if (offset > 0) note(`The canister has the first ${byteSize(offset)} already.`);
-  const progress = progressLine();
+  if (offset > 0) dialog.note(`The canister has the first ${byteSize(offset)} already.`);
+  const progress = dialog.progress();
   try {
     for (const chunk of chunksOf(path, CHUNK_BYTES, offset)) {
       await insist(caller, WRITE, { id, offset: BigInt(offset), bytes: { kind: 'blob', value: chunk } });
@@ -101,7 +100,8 @@ async function upload(caller: Caller, path: string): Promise<bigint> {
   return id;
 }
 
-async function commit(caller: Caller, id: bigint, skipsScans = false): Promise<Restored> {
+async function commit(connection: Connection, id: bigint, skipsScans = false): Promise<Restored> {
+  const { caller, dialog } = connection;
   try {
     return await insist(caller, COMMIT, { id, skip_scans: skipsScans });
   } catch (cause) {
@@ -118,9 +118,9 @@ async function commit(caller: Caller, id: bigint, skipsScans = false): Promise<R
     }
     if (skipsScans || !(hasCode(cause, 'INSTRUCTION_LIMIT') || TOO_MUCH_MEMORY.test(messageOf(cause))))
       throw cause;
-    note(
+    dialog.note(
       'The file is too large for the canister to scan in one call. Relying on the checks that were made here.',
     );
-    return commit(caller, id, true);
+    return commit(connection, id, true);
   }
 }

@@ -7,17 +7,11 @@ import { compileKernel } from '../../../packages/linker/src/link/compile-kernel.
 import { linkEngine } from '../../../packages/linker/src/link/link-engine.ts';
 import { readSqliteLayout } from '../../../packages/linker/src/link/sqlite-layout.ts';
 import { CACHE_FOLDER, dependencyFolder, PACKAGE_ROOT } from '../../../packages/linker/src/package-files.ts';
-import {
-  accessesMemory,
-  emitModule,
-  functionImports,
-  Op,
-  parseModule,
-  rewriteCode,
-  SIMD,
-  typeOfFunction,
-  ValueType,
-} from '../../../packages/linker/src/wasm/index.ts';
+import { emitModule } from '../../../packages/linker/src/wasm/emit.ts';
+import { rewriteCode } from '../../../packages/linker/src/wasm/instructions.ts';
+import { functionImports, typeOfFunction } from '../../../packages/linker/src/wasm/module.ts';
+import { accessesMemory, Op, SIMD, ValueType } from '../../../packages/linker/src/wasm/opcodes.ts';
+import { parseModule } from '../../../packages/linker/src/wasm/parse.ts';
 
 const HERE = join(PACKAGE_ROOT, 'tests/kernel/fuzz');
 const ENGINE = join(PACKAGE_ROOT, 'packages/engine');

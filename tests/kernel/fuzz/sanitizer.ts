@@ -1,13 +1,9 @@
-import { nodeBridge } from '../../../packages/node-engine/src/node-bridge.ts';
-import { engineEndPage } from '../../../packages/linker/src/link/heap.ts';
 import { createValueEngine } from '../../../packages/engine/src/values/create-value-engine.ts';
-import {
-  findExport,
-  functionImports,
-  i32Value,
-  PAGE_BYTES,
-  parseModule,
-} from '../../../packages/linker/src/wasm/index.ts';
+import { engineEndPage } from '../../../packages/linker/src/link/heap.ts';
+import { i32Value } from '../../../packages/linker/src/wasm/instructions.ts';
+import { findExport, functionImports, PAGE_BYTES } from '../../../packages/linker/src/wasm/module.ts';
+import { parseModule } from '../../../packages/linker/src/wasm/parse.ts';
+import { nodeBridge } from '../../../packages/node-engine/src/node-bridge.ts';
 import { kernelDataStart, sanitizedModule } from './sanitized-module.ts';
 
 const HEAP_MIB = 64;

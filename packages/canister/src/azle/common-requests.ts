@@ -1,10 +1,15 @@
 import { Principal } from '@dfinity/principal';
-import { buildQuery } from '../../../query/src/query.ts';
-import { buildReturning } from '../../../query/src/returning.ts';
-import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
-import type { BaseValues, Literal, ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Filter, Operation, Query, Step } from '../../../query/src/model.ts';
-import { WHERE_FIELD, writableColumns } from '../../../protocol/src/methods/tables.ts';
+import { buildQuery, buildReturning, type Operation, type Query, type Step } from '#query';
+import {
+  WHERE_FIELD,
+  writableColumns,
+  type BaseValues,
+  type ColumnDef,
+  type Literal,
+  type ScalarLiteral,
+  type TableDef,
+} from '#schema';
+import type { Filter } from '#schema/filters';
 
 // A plan does not depend on values, so any of the right kind will do.
 const SAMPLES: Partial<BaseValues> = {

@@ -1,11 +1,8 @@
-import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
-import type { Decoder } from '../../../engine/src/values/value-engine.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
-import type { Database } from '../../../database/src/database.ts';
+import { translateSqliteError, type Caller, type Database } from '#database';
+import { SqliteError, type Decoder } from '#engine';
+import { CisternError, failure } from '#schema';
 import type { Endpoint } from '../candid/endpoint.ts';
 import { errorReply } from '../candid/error-replies.ts';
-import { translateSqliteError } from '../../../database/src/plan/sqlite-errors.ts';
 import { ic } from '../ic.ts';
 import type { ShortcutOffers } from './shortcut-offers.ts';
 

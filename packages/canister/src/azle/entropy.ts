@@ -1,5 +1,5 @@
 import { call, setTimer } from 'azle';
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { SqlEngine } from '#engine';
 import { ic } from '../ic.ts';
 
 const MANAGEMENT_CANISTER = 'aaaaa-aa';

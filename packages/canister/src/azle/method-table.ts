@@ -1,4 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
+import { failure } from '#schema';
 
 interface MethodEntry {
   name: string;

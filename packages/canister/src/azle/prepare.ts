@@ -1,18 +1,20 @@
-import { encode } from '../../../protocol/src/candid/encode.ts';
-import type { Method } from '../../../protocol/src/candid/types.ts';
-import { CisternError } from '../../../schema/src/errors.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Literal } from '../../../schema/src/model/values.ts';
-import type { Step } from '../../../query/src/model.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import type { Access } from '../../../database/src/access/access.ts';
-import type { LocalRunner } from '../../../database/src/embedded/local-runner.ts';
+import type { Access, LocalRunner, Source } from '#database';
+import { encode, METHODS, type Method } from '#protocol';
+import type { Step } from '#query';
+import { CisternError, type Literal, type TableDef } from '#schema';
 import { BATCH_SOURCE } from '../candid/batch-endpoints.ts';
 import type { Service } from '../candid/service.ts';
 import type { TableEndpoints } from '../candid/table-endpoints.ts';
-import type { Source } from '../../../database/src/execution/program-cache.ts';
-import { commonForms, commonWrites, lookups, queryOf, sampleRow, stepOf } from './common-requests.ts';
-import type { Form, Write } from './common-requests.ts';
+import {
+  commonForms,
+  commonWrites,
+  lookups,
+  queryOf,
+  sampleRow,
+  stepOf,
+  type Form,
+  type Write,
+} from './common-requests.ts';
 import type { Dispatcher } from './dispatcher.ts';
 
 /** Of lookups, and of writes. Each costs an upgrade several million instructions, whether it is used or not. */

@@ -1,19 +1,20 @@
-import type { Schema } from '../../../query/src/index.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Literal } from '../../../schema/src/model/values.ts';
-import type { Step } from '../../../query/src/model.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
-import { findSuccessors } from '../../../database/src/access/successors.ts';
-import { migrations, seeds } from '../embedded-files.ts';
-import { embeddedDatabase, type EmbeddedDatabase } from '../../../database/src/embedded/embedded-database.ts';
-import { LocalRunner } from '../../../database/src/embedded/local-runner.ts';
+import {
+  applyMigrations,
+  applySeeds,
+  embeddedDatabase,
+  findSuccessors,
+  LocalRunner,
+  type Caller,
+  type EmbeddedDatabase,
+  type TransactionLimits,
+} from '#database';
+import type { Step } from '#query';
+import { CisternError, failure, type Literal, type Schema, type TableDef } from '#schema';
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
-import { applyMigrations, applySeeds } from '../../../database/src/migrations/index.ts';
-import type { TransactionLimits } from '../../../database/src/settings.ts';
-import { Dispatcher } from './dispatcher.ts';
+import { migrations, seeds } from '../embedded-files.ts';
 import { callerIsController, ic, log } from '../ic.ts';
+import { Dispatcher } from './dispatcher.ts';
 import type { MethodTable } from './method-table.ts';
 import { prepareRequests } from './prepare.ts';
 import { ShortcutOffers } from './shortcut-offers.ts';

@@ -1,11 +1,14 @@
-import type { Decoder } from '../../../engine/src/values/value-engine.ts';
-import { CisternError } from '../../../schema/src/errors.ts';
-import { CALLER_CLASS_SQL } from '../../../database/src/access/acl.ts';
-import type { GrantedAccess } from '../../../database/src/access/grants.ts';
-import { NO_TRANSACTION, type Database } from '../../../database/src/database.ts';
+import {
+  CALLER_CLASS_SQL,
+  NO_TRANSACTION,
+  type Database,
+  type GrantedAccess,
+  type Program,
+  type Source,
+} from '#database';
+import type { Decoder } from '#engine';
+import { CisternError } from '#schema';
 import type { Endpoint, Repeatable } from '../candid/endpoint.ts';
-import type { Source } from '../../../database/src/execution/program-cache.ts';
-import type { Program } from '../../../database/src/execution/program.ts';
 
 interface Entrance {
   /** The index of its callback. */

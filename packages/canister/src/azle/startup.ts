@@ -1,17 +1,10 @@
-import { canisterBridge } from '../../../engine/src/bridge/canister-bridge.ts';
-import { createEngine } from '../../../engine/src/create-engine.ts';
-import { opt } from '../../../protocol/src/candid/types.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { OneOf } from '../../../query/src/model.ts';
-import { Args } from '../../../protocol/src/methods/service.ts';
-import { ANONYMOUS } from '../../../database/src/access/caller.ts';
-import { FULL_RIGHTS } from '../../../database/src/access/grants.ts';
-import type { Successors } from '../../../database/src/access/successors.ts';
-import { Database, type DatabaseSetup } from '../../../database/src/database.ts';
+import { ANONYMOUS, Database, FULL_RIGHTS, type DatabaseSetup, type Successors } from '#database';
+import { canisterBridge, createEngine } from '#engine';
+import { Args, opt } from '#protocol';
+import { failure, type OneOf, type Slot } from '#schema';
 import { principalAt } from '../candid/acl-endpoints.ts';
-import { seedRandomness } from './entropy.ts';
 import { ic } from '../ic.ts';
+import { seedRandomness } from './entropy.ts';
 
 type Arguments = [OneOf<{ Init: { allowed_principals: Slot[] }; Upgrade: null }> | null];
 

@@ -1,12 +1,10 @@
 import { Principal } from '@dfinity/principal';
-import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
+import { IDS_PER_BOOT, switchOver, type Caller, type Database, type Restored } from '#database';
+import { SqliteError } from '#engine';
+import { CisternError, failure } from '#schema';
+import { migrations, seeds } from '../embedded-files.ts';
 import { ic, log } from '../ic.ts';
-import type { Database } from '../../../database/src/database.ts';
-import { IDS_PER_BOOT } from '../../../database/src/settings.ts';
 import { Backups } from './backups.ts';
-import { switchOver, type Restored } from '../../../database/src/restore/switch-over.ts';
 import { Uploads } from './uploads.ts';
 
 /** A canister's backups and restores. None outlives an upgrade. */
@@ -50,7 +48,7 @@ export class Operations {
   /** Only a trap undoes everything: the switch also ends every open transaction and backup. */
   #switchOrTrap(caller: Caller, scans: boolean): Restored {
     try {
-      return switchOver(this.#database, caller.id, scans, log);
+      return switchOver(this.#database, { caller: caller.id, scans, migrations, seeds, log });
     } catch (error) {
       if (error instanceof CisternError) ic().trap(`Restore refused. ${error.code}: ${error.message}\n`);
       if (error instanceof SqliteError) {

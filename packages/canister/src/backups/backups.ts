@@ -1,5 +1,5 @@
-import type { StorageEngine, View } from '../../../engine/src/storage/storage-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
+import type { StorageEngine, View } from '#engine';
+import { failure } from '#schema';
 import { Lease } from './lease.ts';
 
 const CHUNK_BYTES = 2 ** 20;

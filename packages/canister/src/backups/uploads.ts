@@ -1,10 +1,6 @@
-import type { Sha256, StorageEngine } from '../../../engine/src/storage/storage-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import {
-  headerProblem,
-  HEADER_BYTES,
-  SMALLEST_PAGE_BYTES,
-} from '../../../database/src/restore/file-header.ts';
+import { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES } from '#database';
+import type { Sha256, StorageEngine } from '#engine';
+import { failure } from '#schema';
 import { Lease } from './lease.ts';
 
 const DIGEST_BYTES = 32;

@@ -1,21 +1,17 @@
 import { Principal } from '@dfinity/principal';
-import { failure } from '../../../schema/src/errors.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
-import { RIGHTS, type SchemaDef, type TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { OneOf } from '../../../query/src/model.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import type { Scope } from '../../../database/src/access/access.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
 import {
   FULL_RIGHTS,
   MANAGE,
   OPERATE,
   splitGrant,
   tableGrant,
+  type Caller,
+  type Database,
   type Grant,
-} from '../../../database/src/access/grants.ts';
-import type { Database } from '../../../database/src/database.ts';
+  type Scope,
+} from '#database';
+import { METHODS } from '#protocol';
+import { failure, LIMITS, RIGHTS, type OneOf, type SchemaDef, type Slot, type TableDef } from '#schema';
 import { plainEndpoint, type Endpoint } from './endpoint.ts';
 import { ANYONE, MANAGER } from './guards.ts';
 

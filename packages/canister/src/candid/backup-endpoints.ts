@@ -1,13 +1,9 @@
-import type { Method } from '../../../protocol/src/candid/types.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import { OPERATION_METHODS as METHODS } from '../../../protocol/src/methods/backups.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
-import type { Database } from '../../../database/src/database.ts';
+import { createStatements, isOwnTable, type Caller, type Database } from '#database';
+import { OPERATION_METHODS as METHODS, type Method } from '#protocol';
+import type { Slot } from '#schema';
+import { Operations } from '../backups/backup-service.ts';
 import { plainEndpoint, type Endpoint } from './endpoint.ts';
 import { OPERATOR } from './guards.ts';
-import { Operations } from '../backups/backup-service.ts';
-import { isOwnTable } from '../../../database/src/restore/own-tables.ts';
-import { createStatements } from '../../../database/src/restore/structure.ts';
 
 /** A nat64 in a shape, which is text from 2^53 up. */
 type Wide = number | string;

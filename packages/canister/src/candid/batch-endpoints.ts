@@ -1,12 +1,8 @@
-import { Format } from '../../../engine/src/values/value-engine.ts';
-import type { Method } from '../../../protocol/src/candid/types.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { Sql, Step } from '../../../query/src/model.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import { NO_TRANSACTION } from '../../../database/src/database.ts';
-import { earlierReply, keepReply } from '../../../database/src/execution/idempotency.ts';
-import { Source } from '../../../database/src/execution/program-cache.ts';
+import { earlierReply, keepReply, NO_TRANSACTION, Source } from '#database';
+import { Format } from '#engine';
+import { METHODS, type Method } from '#protocol';
+import type { Sql, Step } from '#query';
+import { failure, type Slot } from '#schema';
 import type { Endpoint, Guard, Handler, Repeatable } from './endpoint.ts';
 import { ANY_GRANT, ANY_RIGHT, OPERATOR } from './guards.ts';
 

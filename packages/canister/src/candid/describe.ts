@@ -1,5 +1,5 @@
-import type { ColumnDef, SchemaDef } from '../../../schema/src/model/definitions.ts';
-import type { GrantedAccess } from '../../../database/src/access/grants.ts';
+import type { GrantedAccess } from '#database';
+import type { ColumnDef, SchemaDef } from '#schema';
 
 const names = (columns: readonly ColumnDef[]): string[] => columns.map((column) => column.name);
 

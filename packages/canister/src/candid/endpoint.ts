@@ -1,10 +1,6 @@
-import type { Shortcut } from '../../../engine/src/values/shortcuts.ts';
-import { encode } from '../../../protocol/src/candid/encode.ts';
-import { variant, type Method } from '../../../protocol/src/candid/types.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
-import type { Database } from '../../../database/src/database.ts';
-import type { Source } from '../../../database/src/execution/program-cache.ts';
-import type { Program } from '../../../database/src/execution/program.ts';
+import type { Caller, Database, Program, Source } from '#database';
+import type { Shortcut } from '#engine';
+import { encode, variant, type Method } from '#protocol';
 
 export interface Guard {
   /** Checked before the arguments are read, and by inspect_message. */

@@ -1,8 +1,5 @@
-import { encode } from '../../../protocol/src/candid/encode.ts';
-import { variant, type CandidType, type Method } from '../../../protocol/src/candid/types.ts';
-import { failure, type CisternError, type ErrorCode } from '../../../schema/src/errors.ts';
-import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
-import { ErrorType, Failure } from '../../../protocol/src/methods/errors.ts';
+import { encode, ErrorType, Failure, variant, type CandidType, type Method } from '#protocol';
+import { failure, type CisternError, type ErrorCode, type ScalarLiteral } from '#schema';
 
 type Described = Pick<CisternError, 'message' | 'table' | 'column' | 'cause'>;
 type ToWire = (error: Described) => unknown;

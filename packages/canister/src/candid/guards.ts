@@ -1,5 +1,5 @@
-import type { Right, TableDef } from '../../../schema/src/model/definitions.ts';
-import { ANONYMOUS } from '../../../database/src/access/caller.ts';
+import { ANONYMOUS } from '#database';
+import type { Right, TableDef } from '#schema';
 import type { Guard } from './endpoint.ts';
 
 export const ANYONE: Guard = { admits: () => true, needs: 'nothing', isOpenToAll: true };

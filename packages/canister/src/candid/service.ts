@@ -1,6 +1,6 @@
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import { OPERATION_ENDPOINTS } from './backup-endpoints.ts';
+import type { TableDef } from '#schema';
 import { ACL_ENDPOINTS } from './acl-endpoints.ts';
+import { OPERATION_ENDPOINTS } from './backup-endpoints.ts';
 import { BATCH_ENDPOINTS } from './batch-endpoints.ts';
 import type { Endpoint } from './endpoint.ts';
 import { STATUS_ENDPOINTS } from './status-endpoints.ts';

@@ -1,13 +1,9 @@
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { Operation } from '../../../query/src/model.ts';
-import { quote } from '../../../schema/src/sql/names.ts';
-import { OPERATION_METHODS } from '../../../protocol/src/methods/backups.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import type { Caller } from '../../../database/src/access/caller.ts';
+import { explainOperation, migrationStatus, type Caller, type Database } from '#database';
+import { METHODS, OPERATION_METHODS } from '#protocol';
+import type { Operation } from '#query';
+import type { Slot } from '#schema';
+import { quote } from '#schema/sql';
 import { callerIsController, ic } from '../ic.ts';
-import type { Database } from '../../../database/src/database.ts';
-import { migrationStatus } from '../../../database/src/migrations/index.ts';
-import { explainOperation } from '../../../database/src/plan/planner.ts';
 import { describeSchema } from './describe.ts';
 import { plainEndpoint, type Endpoint, type Guard } from './endpoint.ts';
 import { ANY_RIGHT } from './guards.ts';

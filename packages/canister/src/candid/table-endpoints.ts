@@ -1,12 +1,11 @@
-import { Format } from '../../../engine/src/values/value-engine.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { DeleteBehavior, Filter, InsertOptions, Operation, Query } from '../../../query/src/model.ts';
-import { tableMethods, WHERE_FIELD, writableColumns } from '../../../protocol/src/methods/tables.ts';
-import { Source } from '../../../database/src/execution/program-cache.ts';
+import { Source } from '#database';
+import { Format } from '#engine';
+import { tableMethods, type Method } from '#protocol';
+import type { DeleteBehavior, InsertOptions, Operation, Query } from '#query';
+import { WHERE_FIELD, writableColumns, type Slot, type TableDef } from '#schema';
+import type { Filter } from '#schema/filters';
 import { OK, type Endpoint, type Guard } from './endpoint.ts';
 import { tableRight } from './guards.ts';
-import type { Method } from '../../../protocol/src/candid/types.ts';
 
 export type DataEndpoint = Required<Endpoint>;
 

@@ -1,4 +1,4 @@
-import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { METHODS } from '#protocol';
 import { OK, plainEndpoint, type Endpoint } from './endpoint.ts';
 import { SIGNED_IN_WITH_RIGHT, TRANSACTION_HOLDER } from './guards.ts';
 

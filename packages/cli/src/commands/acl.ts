@@ -1,13 +1,7 @@
 import { Principal } from '@dfinity/principal';
 import { InvalidArgumentError, type Command } from 'commander';
-import {
-  aclApi,
-  myPermissions,
-  type AclApi,
-  type AclChange,
-  type Grant,
-} from '../../../client/src/admin/acl.ts';
-import { RIGHTS } from '../../../schema/src/model/definitions.ts';
+import { aclApi, myPermissions, type AclApi, type AclChange, type Grant } from '#client';
+import { RIGHTS } from '#schema';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { jsonText, note, print, table } from '../terminal.ts';

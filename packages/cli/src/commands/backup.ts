@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { backUp } from '../../../transfer/src/backup.ts';
+import { backUp, byteSize } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { byteSize, note, print } from '../terminal.ts';
+import { note, print } from '../terminal.ts';
 
 export function register(program: Command): void {
   const command = program
@@ -14,8 +14,8 @@ export function register(program: Command): void {
 }
 
 async function backup(file: string, options: TargetOptions & { force?: boolean }): Promise<void> {
-  const { caller, name } = await openConnection(options);
-  const { size, sha256 } = await backUp(caller, file, options.force ?? false);
-  note(`Backed up ${name}: ${byteSize(size)}, verified.`);
+  const connection = await openConnection(options);
+  const { size, sha256 } = await backUp(connection, file, options.force ?? false);
+  note(`Backed up ${connection.name}: ${byteSize(size)}, verified.`);
   await print(`${sha256}  ${file}\n`);
 }

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import { createHash } from 'node:crypto';
 import { relative } from 'node:path';
-import { writeWhole } from '../../../linker/src/link/cache.ts';
-import { buildCanister } from '../../../toolchain/src/build-canister.ts';
-import { canisterNamed, findProject } from '../../../toolchain/src/project.ts';
+import { writeWhole } from '#linker';
+import { buildCanister, canisterNamed, findProject } from '#toolchain';
 
 export function register(program: Command): void {
   program

@@ -2,9 +2,9 @@ import { relative } from 'node:path';
 import { Principal } from '@dfinity/principal';
 import { InvalidArgumentError } from 'commander';
 import type { Command } from 'commander';
-import type { ServerFile } from '../../../dev/src/server-file.ts';
-import { findProject } from '../../../toolchain/src/project.ts';
-import { printableLines } from '../terminal.ts';
+import type { ServerFile } from '#dev/server-file';
+import { findProject } from '#toolchain';
+import { printableLines } from '#transfer';
 
 interface DevOptions {
   port: number;
@@ -29,7 +29,7 @@ export function register(program: Command): void {
 async function dev({ port, allow = [], origin = [], reset = false }: DevOptions): Promise<void> {
   const project = findProject();
   // The cryptography takes a while to load, which other commands need not wait for.
-  const { runProject } = await import('../../../dev/src/run-project.ts');
+  const { runProject } = await import('#dev');
   const stop = new AbortController();
   await runProject(project, {
     port,

@@ -1,11 +1,22 @@
 import { extname } from 'node:path';
 import { Option, type Command } from 'commander';
-import { exportToFile, exportToOutput } from '../../../transfer/src/export/export-table.ts';
-import { formatOf, FORMATS, type Format } from '../../../transfer/src/formats.ts';
+
+import {
+  counted,
+  exportToFile,
+  exportToOutput,
+  formatOf,
+  FORMATS,
+  printableLines,
+  remoteTable,
+  type Connection,
+  type Exported,
+  type Format,
+  type TableShape,
+} from '#transfer';
 import { openConnection } from '../remote/connection.ts';
-import { remoteTable } from '../../../transfer/src/remote/tables.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { counted, note } from '../terminal.ts';
+import { note, print } from '../terminal.ts';
 
 interface ExportOptions extends TargetOptions {
   format?: Format;
@@ -41,7 +52,7 @@ async function run(name: string, file: string | undefined, options: ExportOption
   const connection = options.consensus ? { ...opened, caller: opened.caller.consensus() } : opened;
   const table = await remoteTable(connection.caller, name);
   const { rows, snapshots } = await (file === undefined
-    ? exportToOutput(connection, table, format)
+    ? exportToTerminal(connection, table, format)
     : exportToFile(connection, table, format, file, options));
   note(`Exported ${counted(rows, 'row')} of ${table.name}${snapshots > 1 ? '' : ', from one snapshot'}.`);
   if (snapshots > 1) {
@@ -49,4 +60,11 @@ async function run(name: string, file: string | undefined, options: ExportOption
       `warning: this is not one consistent snapshot. The rows were read at ${snapshots} moments, and writes between those may show in part.`,
     );
   }
+}
+
+function exportToTerminal(connection: Connection, table: TableShape, format: Format): Promise<Exported> {
+  if (!process.stdout.isTTY) return exportToOutput(connection, table, format, print);
+  // The rows show the progress themselves.
+  const dialog = { ...connection.dialog, progress: () => () => undefined };
+  return exportToOutput({ ...connection, dialog }, table, format, (text) => print(printableLines(text)));
 }

@@ -1,13 +1,19 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { FORMATS } from '../../../transfer/src/formats.ts';
-import { fileRows, writableNames } from '../../../transfer/src/import/file-rows.ts';
-import { FileImport, type ImportOptions } from '../../../transfer/src/import/import-file.ts';
-import { jsonRow } from '../../../transfer/src/values/write-cell.ts';
-import { findProject, loadSchema } from '../../../toolchain/src/project.ts';
+import { findProject, loadSchema } from '#toolchain';
+import {
+  counted,
+  declaredTable,
+  FileImport,
+  fileRows,
+  FORMATS,
+  jsonRow,
+  remoteTable,
+  writableNames,
+  type ImportOptions,
+} from '#transfer';
 import { openConnection } from '../remote/connection.ts';
-import { declaredTable, remoteTable } from '../../../transfer/src/remote/tables.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { counted, note, print } from '../terminal.ts';
+import { note, print } from '../terminal.ts';
 
 type Options = TargetOptions & ImportOptions & { dryRun?: boolean };
 

@@ -1,13 +1,17 @@
 import type { Command } from 'commander';
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
-import { buildCanister } from '../../../toolchain/src/build-canister.ts';
-import { assertMigrationsMatch, bullets } from '../../../migrate/src/check.ts';
-import { findMigrations, findSeeds, writeNextMigration } from '../../../migrate/src/files.ts';
-import { generateMigration, type GenerateOptions } from '../../../migrate/src/generate.ts';
-import { rehearseUpgrade } from '../../../migrate/src/rehearse/rehearse.ts';
-import { describeRehearsal } from '../../../migrate/src/rehearse/report.ts';
-import { findProject, loadSchema } from '../../../toolchain/src/project.ts';
+import {
+  assertMigrationsMatch,
+  bullets,
+  findMigrations,
+  findSeeds,
+  generateMigration,
+  writeNextMigration,
+  type GenerateOptions,
+} from '#migrate';
+import { describeRehearsal, rehearseUpgrade } from '#migrate/rehearse';
+import { buildCanister, findProject, loadSchema } from '#toolchain';
 
 interface CheckOptions {
   backup?: string;

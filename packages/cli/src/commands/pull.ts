@@ -1,13 +1,17 @@
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { writeWhole } from '../../../linker/src/link/cache.ts';
-import { bullets, checkMigrations } from '../../../migrate/src/check.ts';
-import { findMigrations, writeNextMigration } from '../../../migrate/src/files.ts';
-import { generateMigration } from '../../../migrate/src/generate.ts';
-import { findProject, loadSchema, type Project } from '../../../toolchain/src/project.ts';
-import { pullSchema } from '../../../migrate/src/pull/pull.ts';
-import { stringSource } from '../../../migrate/src/pull/typescript-text.ts';
+import { writeWhole } from '#linker';
+import {
+  bullets,
+  checkMigrations,
+  findMigrations,
+  generateMigration,
+  pullSchema,
+  stringSource,
+  writeNextMigration,
+} from '#migrate';
+import { findProject, loadSchema, type Project } from '#toolchain';
 
 export function register(program: Command): void {
   program

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { restore, type RestoreOptions } from '../../../transfer/src/restore.ts';
+import { restore, type RestoreOptions } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { note } from '../terminal.ts';

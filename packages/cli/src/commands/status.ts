@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { metrics, migrationStatus, type Metrics } from '../../../client/src/admin/status.ts';
-import type { Caller } from '../../../client/src/calls/caller.ts';
-import { hasCode } from '../../../schema/src/errors.ts';
+import { metrics, migrationStatus, type Caller, type Metrics } from '#client';
+import { hasCode } from '#schema';
+import { byteSize } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
-import { byteSize, jsonText, note, print, table } from '../terminal.ts';
+import { jsonText, note, print, table } from '../terminal.ts';
 
 interface StatusOptions extends TargetOptions {
   rows: boolean;

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeWhole } from '../../../linker/src/link/cache.ts';
-import { generateMigration } from '../../../migrate/src/generate.ts';
-import { loadSchema, projectAt, readManifest } from '../../../toolchain/src/project.ts';
+import { writeWhole } from '#linker';
+import { generateMigration } from '#migrate';
+import { loadSchema, projectAt, readManifest } from '#toolchain';
 import { CONFIG_FILES, json } from './config-templates.ts';
 import { completeManifest } from './manifest.ts';
 import { ENTRY, SCHEMA, SEED, TEST } from './source-templates.ts';

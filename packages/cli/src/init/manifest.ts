@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../../linker/src/package-files.ts';
-import { readManifest } from '../../../toolchain/src/project.ts';
+import { PACKAGE_ROOT } from '#linker';
+import { readManifest } from '#toolchain';
 
 type Entries = Record<string, string | undefined>;
 

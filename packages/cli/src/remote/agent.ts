@@ -1,9 +1,7 @@
 import { Certificate, HttpAgent, pollForResponse } from '@dfinity/agent';
 import { Principal } from '@dfinity/principal';
-import { isReject } from '../../../client/src/calls/failures.ts';
-import type { Transport } from '../../../client/src/transport.ts';
-import { agentTransport } from '../../../client/src/transports/agent.ts';
-import { messageOf } from '../../../schema/src/errors.ts';
+import { agentTransport, isReject, type Transport } from '#client';
+import { messageOf } from '#schema';
 import { loadIdentity } from './identity.ts';
 import type { Target } from './target.ts';
 

@@ -1,12 +1,7 @@
-import { Caller, messageFor } from '../../../client/src/calls/caller.ts';
-import type { Endpoint } from '../../../client/src/calls/endpoints.ts';
+import { Caller } from '#client';
+import type { Connection } from '#transfer';
+import { TERMINAL } from '../terminal.ts';
 import { resolveTarget, type TargetOptions } from './target.ts';
-
-export interface Connection {
-  readonly caller: Caller;
-  /** Names the canister and its network. */
-  readonly name: string;
-}
 
 const RESENDS = 3;
 
@@ -17,14 +12,6 @@ export async function openConnection(options: TargetOptions): Promise<Connection
   return {
     caller: new Caller(await transportTo(target), RESENDS, false),
     name: `${target.canister} on ${target.url}`,
+    dialog: TERMINAL,
   };
-}
-
-/** Makes a call that does no harm when it arrives twice, and again if its answer is lost. */
-export function insist<Result>(
-  caller: Caller,
-  endpoint: Endpoint<Result>,
-  ...args: unknown[]
-): Promise<Result> {
-  return caller.repeat(endpoint, messageFor(endpoint, args));
 }

@@ -1,11 +1,8 @@
 import { createInterface } from 'node:readline';
-import { describe } from '../../../client/src/admin/status.ts';
-import type { Caller } from '../../../client/src/calls/caller.ts';
-import { hasCode, messageOf } from '../../../schema/src/errors.ts';
-import type { Literal } from '../../../schema/src/model/values.ts';
-import { cellText, jsonRow } from '../../../transfer/src/values/write-cell.ts';
-import { counted, note, print, table } from '../terminal.ts';
-import { SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '../../../transfer/src/remote/wire-rows.ts';
+import { describe, type Caller } from '#client';
+import { hasCode, messageOf, type Literal } from '#schema';
+import { cellText, counted, jsonRow, SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '#transfer';
+import { note, print, table } from '../terminal.ts';
 
 /** Strings, quoted names, comments and semicolons. One that is not closed runs to the end. */
 const TOKENS = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)|;/g;

@@ -1,7 +1,7 @@
 import { Principal } from '@dfinity/principal';
 import type { Command } from 'commander';
-import { readDevServer } from '../../../dev/src/server-file.ts';
-import { findProject } from '../../../toolchain/src/project.ts';
+import { readDevServer } from '#dev/server-file';
+import { findProject } from '#toolchain';
 
 export interface TargetOptions {
   url?: string;

@@ -1,7 +1,6 @@
 import type { Principal } from '@dfinity/principal';
-import { countLiteral, invalidQuery, listOf, optionsOf } from '../../../schema/src/options.ts';
-import { RIGHTS, type Right } from '../../../schema/src/model/definitions.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { METHODS } from '#protocol';
+import { countLiteral, invalidQuery, listOf, optionsOf, RIGHTS, type Right } from '#schema';
 import type { Caller } from '../calls/caller.ts';
 import { endpointOf } from '../calls/endpoints.ts';
 import type { PrincipalLike } from '../transports/shared.ts';

@@ -1,8 +1,6 @@
-import { flagOf, optionsOf } from '../../../schema/src/options.ts';
-import type { Literal } from '../../../schema/src/model/values.ts';
-import type { Operation } from '../../../query/src/model.ts';
-import { OPERATION_METHODS } from '../../../protocol/src/methods/backups.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { METHODS, OPERATION_METHODS } from '#protocol';
+import type { Operation } from '#query';
+import { flagOf, optionsOf, type Literal } from '#schema';
 import type { Caller } from '../calls/caller.ts';
 import { endpointOf } from '../calls/endpoints.ts';
 

@@ -1,9 +1,8 @@
-import { decode } from '../../../protocol/src/candid/decode.ts';
-import { encode } from '../../../protocol/src/candid/encode.ts';
-import { CallError, CisternError, failure, messageOf } from '../../../schema/src/errors.ts';
+import { decode, encode } from '#protocol';
+import { CallError, CisternError, failure, messageOf } from '#schema';
 import type { Transport } from '../transport.ts';
-import { fromReject, isReject } from './failures.ts';
 import type { Endpoint } from './endpoints.ts';
+import { fromReject, isReject } from './failures.ts';
 
 /** A call that had no answer. It may have run, may never run, or may still be on its way. */
 export class LostCall extends CallError {

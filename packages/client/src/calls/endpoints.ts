@@ -1,12 +1,4 @@
-import {
-  each,
-  opt,
-  record,
-  variant,
-  type CandidType,
-  type Method,
-} from '../../../protocol/src/candid/types.ts';
-import { ErrorType } from '../../../protocol/src/methods/errors.ts';
+import { each, ErrorType, opt, record, variant, type CandidType, type Method } from '#protocol';
 import { fromFailure, fromTaggedError, type Failure, type TaggedError } from './failures.ts';
 
 /** A method, and how its reply becomes a result or an error. */

@@ -1,10 +1,4 @@
-import {
-  ERROR_CODES,
-  failure,
-  type CisternError,
-  type ErrorCode,
-  type ErrorDetails,
-} from '../../../schema/src/errors.ts';
+import { ERROR_CODES, failure, type CisternError, type ErrorCode, type ErrorDetails } from '#schema';
 import type { Reject } from '../transport.ts';
 
 /** The `Err` of most methods. */

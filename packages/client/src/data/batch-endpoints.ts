@@ -1,7 +1,5 @@
-import { named, record, variant, vec, type CandidType } from '../../../protocol/src/candid/types.ts';
-import type { BaseValue, ValueKind } from '../../../schema/src/model/values.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import { scalar, WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+import { METHODS, named, record, scalar, variant, vec, WIRE_KINDS, type CandidType } from '#protocol';
+import type { BaseValue, ValueKind } from '#schema';
 import { endpointOf } from '../calls/endpoints.ts';
 
 /** A cell under its kind's tag, by which the client knows that it has the type that the schema promises. */

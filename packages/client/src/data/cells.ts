@@ -1,8 +1,6 @@
-import { KIND_CHECKS } from '../../../schema/src/values/base-values.ts';
-import type { CellType, Request, ValueCell } from '../../../query/src/request.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import type { Cell, Outcome, ValueKind } from '../../../schema/src/model/values.ts';
-import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+import { WIRE_KINDS } from '#protocol';
+import type { CellType, Request, ValueCell } from '#query';
+import { failure, KIND_CHECKS, type Cell, type Outcome, type ValueKind } from '#schema';
 import { KIND_OF_TAG, type TaggedCell, type TaggedOutcome } from './batch-endpoints.ts';
 
 type Expected = CellType & Partial<Pick<ValueCell, 'table'>> & { readonly values?: readonly string[] };

@@ -1,9 +1,14 @@
-import { countOf, invalidQuery, optionsOf } from '../../../schema/src/options.ts';
-import type { Request } from '../../../query/src/request.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
-import type { Literal, ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Insert } from '../../../query/src/model.ts';
+import type { Insert, Request } from '#query';
+import {
+  CisternError,
+  countOf,
+  failure,
+  invalidQuery,
+  LIMITS,
+  optionsOf,
+  type Literal,
+  type ScalarLiteral,
+} from '#schema';
 import type { ChunkOptions } from '../types.ts';
 import type { Run } from './run.ts';
 

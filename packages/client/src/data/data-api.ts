@@ -1,6 +1,5 @@
-import { asyncApi, buildBatch, requestApi, type Request, type Schema } from '../../../query/src/index.ts';
-import { invalidQuery, optionsOf } from '../../../schema/src/options.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
+import { asyncApi, buildBatch, requestApi, type Request } from '#query';
+import { CisternError, failure, invalidQuery, optionsOf, type Schema } from '#schema';
 import type { BatchOptions } from '../types.ts';
 import { insertInChunks } from './chunks.ts';
 import { iterate } from './iterate.ts';

@@ -1,5 +1,4 @@
-import { countOf, invalidQuery, optionsOf } from '../../../schema/src/options.ts';
-import { CisternError } from '../../../schema/src/errors.ts';
+import { CisternError, countOf, invalidQuery, optionsOf } from '#schema';
 
 type ReadPage = (options: object) => Promise<{ rows: unknown[]; next: string | null }>;
 

@@ -1,6 +1,5 @@
-import type { Request } from '../../../query/src/request.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import type { Request } from '#query';
+import { CisternError, failure, type SchemaDef } from '#schema';
 import { messageFor, type Caller } from '../calls/caller.ts';
 import { BATCH, BATCH_QUERY, type TaggedOutcome } from './batch-endpoints.ts';
 import { checkOutcome } from './cells.ts';

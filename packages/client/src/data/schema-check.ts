@@ -1,5 +1,11 @@
-import { CisternError, failure, type ErrorCode } from '../../../schema/src/errors.ts';
-import type { ColumnDef, SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import {
+  CisternError,
+  failure,
+  type ColumnDef,
+  type ErrorCode,
+  type SchemaDef,
+  type TableDef,
+} from '#schema';
 import { describe, type ColumnInfo, type TableInfo } from '../admin/status.ts';
 import type { Caller } from '../calls/caller.ts';
 import { isInteger, MISMATCH_ADVICE } from './cells.ts';

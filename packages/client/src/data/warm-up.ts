@@ -1,10 +1,6 @@
 import { Principal } from '@dfinity/principal';
-import { expectHeader } from '../../../protocol/src/candid/decode.ts';
-import { encode } from '../../../protocol/src/candid/encode.ts';
-import { fullHeader } from '../../../protocol/src/candid/type-table.ts';
-import { variant, vec } from '../../../protocol/src/candid/types.ts';
-import type { BaseValues } from '../../../schema/src/model/values.ts';
-import { Outcome } from '../../../protocol/src/methods/query.ts';
+import { encode, expectHeader, fullHeader, Outcome, variant, vec } from '#protocol';
+import type { BaseValues } from '#schema';
 import { BATCH } from './batch-endpoints.ts';
 
 const COMMON_KEYS: Partial<BaseValues> = {

@@ -1,4 +1,4 @@
-import { failure, hasCode, type CisternError } from '../../../schema/src/errors.ts';
+import { failure, hasCode, type CisternError } from '#schema';
 import { LostCall, messageFor, type Caller } from '../calls/caller.ts';
 import type { Run } from '../data/run.ts';
 import { BEGIN, ROLLBACK, sendCommit, settle } from './outcome.ts';

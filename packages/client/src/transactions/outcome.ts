@@ -1,5 +1,5 @@
-import { failure, hasCode, messageOf } from '../../../schema/src/errors.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
+import { METHODS } from '#protocol';
+import { failure, hasCode, messageOf } from '#schema';
 import { LostCall, messageFor, type Caller } from '../calls/caller.ts';
 import { endpointOf } from '../calls/endpoints.ts';
 

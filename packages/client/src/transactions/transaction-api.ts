@@ -1,5 +1,4 @@
-import type { Schema } from '../../../query/src/index.ts';
-import { checkFunction, countOf, optionsOf } from '../../../schema/src/options.ts';
+import { checkFunction, countOf, optionsOf, type Schema } from '#schema';
 import type { Caller } from '../calls/caller.ts';
 import { dataApi } from '../data/data-api.ts';
 import type { Run } from '../data/run.ts';

@@ -1,5 +1,5 @@
 import { Principal } from '@dfinity/principal';
-import { failure, messageOf } from '../../../schema/src/errors.ts';
+import { failure, messageOf } from '#schema';
 import type { Transport } from '../transport.ts';
 import { rejection, type PrincipalLike } from './shared.ts';
 

@@ -1,4 +1,4 @@
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { TableDef } from '#schema';
 import { FULL_RIGHTS, GrantedAccess, grantsKey, type Grant } from './grants.ts';
 
 /** One `Access` for each set of grants, over the tables that one front end shows. */

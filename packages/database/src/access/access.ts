@@ -1,4 +1,4 @@
-import type { Right, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Right, TableDef } from '#schema';
 
 /** The rows of a table that a right reaches. `own` rows hold the caller in the table's owner column. */
 export type Scope = 'all' | 'own' | 'none';

@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
+import type { SqlEngine } from '#engine';
+import { failure } from '#schema';
 import type { AccessClasses } from './access-classes.ts';
 import { ANONYMOUS, type Caller } from './caller.ts';
 import { ANONYMOUS_KEY, grantsKey, MANAGE, splitGrant, tableGrant, type Grant } from './grants.ts';

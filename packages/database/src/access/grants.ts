@@ -1,4 +1,4 @@
-import { RIGHTS, type Right, type TableDef } from '../../../schema/src/model/definitions.ts';
+import { RIGHTS, type Right, type TableDef } from '#schema';
 import type { Access, Scope } from './access.ts';
 
 /** `manage`, `operate`, a right over all tables such as `read`, or over one such as `read:users`, by stored name. */

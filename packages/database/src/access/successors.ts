@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { SqlEngine } from '#engine';
+import type { SchemaDef, TableDef } from '#schema';
 
 /** The class that now has the rows of the table that was stored under a name, if any has. */
 export type Successors = (storedName: string) => TableDef | undefined;

@@ -6,11 +6,8 @@ import {
   type BatchBuilder,
   type BatchResults,
   type Request,
-  type Schema,
-  type TableClasses,
-} from '../../../query/src/index.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import type { Outcome } from '../../../schema/src/model/values.ts';
+} from '#query';
+import { failure, type Outcome, type Schema, type TableClasses } from '#schema';
 import type { Caller } from '../access/caller.ts';
 import type { Explanation, LocalRunner } from './local-runner.ts';
 

@@ -1,7 +1,6 @@
-import { Format } from '../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import type { Literal, Outcome, Slot } from '../../../schema/src/model/values.ts';
-import type { Operation, Step } from '../../../query/src/model.ts';
+import { Format } from '#engine';
+import type { Operation, Step } from '#query';
+import { failure, type Literal, type Outcome, type Slot } from '#schema';
 import type { Caller } from '../access/caller.ts';
 import { NO_TRANSACTION, type Database } from '../database.ts';
 import { Source } from '../execution/program-cache.ts';

@@ -1,5 +1,5 @@
-import type { Literal, Slot } from '../../../schema/src/model/values.ts';
-import type { Step } from '../../../query/src/model.ts';
+import type { Step } from '#query';
+import type { Literal, Slot } from '#schema';
 
 /** Parts steps into their shape and their values, as the kernel does with a Candid message. */
 export function separate(steps: readonly Step<Literal>[]): { shape: string; literals: Literal[] } {

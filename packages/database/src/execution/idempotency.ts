@@ -1,6 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
+import type { SqlEngine } from '#engine';
+import { failure, LIMITS } from '#schema';
 import { RETENTION_MS } from '../settings.ts';
 
 export interface KeyedRequest {

@@ -1,9 +1,6 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { StorageUsage } from '../../../engine/src/storage/storage-engine.ts';
-import { hasCode } from '../../../schema/src/errors.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { Step } from '../../../query/src/model.ts';
+import type { Engine, StorageUsage } from '#engine';
+import type { Step } from '#query';
+import { hasCode, type SchemaDef, type Slot } from '#schema';
 import type { Access } from '../access/access.ts';
 import { Program } from './program.ts';
 

@@ -1,12 +1,9 @@
-import type { ShortcutRun } from '../../../engine/src/values/shortcuts.ts';
-import { Format } from '../../../engine/src/values/value-engine.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
-import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { Operation, Step } from '../../../query/src/model.ts';
+import { Format, type ShortcutRun } from '#engine';
+import type { Operation, Step } from '#query';
+import { CisternError, failure, LIMITS, type SchemaDef, type Slot, type TableDef } from '#schema';
 import { meets, type Access, type Needs } from '../access/access.ts';
-import type { Plan, PlanContext, RunContext } from '../plan/plan.ts';
+import type { PlanContext, RunContext } from '../plan/contexts.ts';
+import type { Plan } from '../plan/plan.ts';
 import { planOperation } from '../plan/planner.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
 

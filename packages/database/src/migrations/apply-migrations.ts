@@ -1,7 +1,6 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { SqlEngine, SqlValue } from '../../../engine/src/sql/sql-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import type { MigrationFile } from '../../../canister/src/build-contract.ts';
+import type { Engine, SqlEngine, SqlValue } from '#engine';
+import { failure } from '#schema';
+import type { MigrationFile } from './files.ts';
 import { countKeys, verifyForeignKeys } from './foreign-keys.ts';
 import { addToHistory, readHistory, type AppliedFile } from './history.ts';
 import { atomically, runScript, type Log } from './scripts.ts';

@@ -1,6 +1,5 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { MigrationFile, SeedFile } from '../../../canister/src/build-contract.ts';
+import type { Engine, SqlEngine } from '#engine';
+import type { MigrationFile, SeedFile } from './files.ts';
 import { verifyForeignKeys } from './foreign-keys.ts';
 import { addToHistory, readHistory } from './history.ts';
 import { atomically, fileFailure, runScript, type Log } from './scripts.ts';

@@ -1,5 +1,5 @@
-import type { SqlEngine, SqlValue } from '../../../engine/src/sql/sql-engine.ts';
-import { failure, messageOf } from '../../../schema/src/errors.ts';
+import type { SqlEngine, SqlValue } from '#engine';
+import { failure, messageOf } from '#schema';
 
 /** Throws if a row refers to one that does not exist. `after` names the files to blame. */
 export function verifyForeignKeys(sql: SqlEngine, after: string, onlyTable?: string): void {

@@ -1,5 +1,4 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { Engine, SqlEngine } from '#engine';
 
 export type HistoryTable = '_migrations' | '_seeds';
 

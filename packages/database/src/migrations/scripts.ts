@@ -1,7 +1,7 @@
-import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { failure, messageOf, type CisternError } from '../../../schema/src/errors.ts';
-import type { MigrationFile } from '../../../canister/src/build-contract.ts';
+import { SqliteError, type SqlEngine } from '#engine';
+import { failure, messageOf, type CisternError } from '#schema';
 import { repairSearchIndexes } from '../search-indexes.ts';
+import type { MigrationFile } from './files.ts';
 
 export type Log = (line: string) => void;
 

@@ -1,6 +1,6 @@
-import type { Param } from '../../../engine/src/values/value-engine.ts';
-import { NULL } from '../../../schema/src/values/literals.ts';
-import type { PlanContext, RunContext } from './plan.ts';
+import type { Param } from '#engine';
+import { NULL } from '#schema';
+import type { PlanContext, RunContext } from './contexts.ts';
 import { Prepared } from './sql/prepared.ts';
 
 export interface Explanation {

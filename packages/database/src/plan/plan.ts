@@ -1,26 +1,7 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { Format } from '../../../engine/src/values/value-engine.ts';
-import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
-import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
-import type { Access, Needs } from '../access/access.ts';
+import type { Format } from '#engine';
+import type { Needs } from '../access/access.ts';
+import type { RunContext } from './contexts.ts';
 import type { Prepared } from './sql/prepared.ts';
-
-export interface PlanContext {
-  readonly engine: Engine;
-  readonly schema: SchemaDef;
-  readonly access: Access;
-}
-
-export interface RunContext {
-  /** The caller's principal, for owner columns. */
-  caller(): ScalarLiteral;
-  /** Inside a transaction, a write must first read every row that it will change, so that a commit can check them. */
-  readonly inTransaction: boolean;
-  /** The first key that is free in every open transaction, or undefined when SQLite may choose. */
-  firstKey(table: TableDef): bigint | undefined;
-  /** After an insert that was given a first key: the keys below `next` are taken. */
-  keysTaken(table: TableDef, next: bigint): void;
-}
 
 /** All that a plan does when no transaction is open and nothing fails. JavaScript has no part in it. */
 export interface PlainRun {

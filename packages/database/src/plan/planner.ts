@@ -1,7 +1,8 @@
-import type { Slot } from '../../../schema/src/model/values.ts';
-import type { Operation } from '../../../query/src/model.ts';
+import type { Operation } from '#query';
+import type { Slot } from '#schema';
+import type { PlanContext } from './contexts.ts';
 import { explain, type Explanation } from './explain.ts';
-import type { Plan, PlanContext } from './plan.ts';
+import type { Plan } from './plan.ts';
 import { Planning, type Compiled } from './planning.ts';
 import { compileSqlExecute, compileSqlQuery } from './raw/raw-sql.ts';
 import { compileAggregate } from './reads/aggregate.ts';

@@ -1,7 +1,7 @@
-import { Format, type ValueEngine } from '../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
-import type { PlainRun, Plan, PlanContext } from './plan.ts';
+import { Format, type ValueEngine } from '#engine';
+import { failure, LIMITS } from '#schema';
+import type { PlanContext } from './contexts.ts';
+import type { PlainRun, Plan } from './plan.ts';
 import { Rights } from './rights.ts';
 import type { Prepared } from './sql/prepared.ts';
 

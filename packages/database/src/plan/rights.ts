@@ -1,9 +1,12 @@
-import { failure } from '../../../schema/src/errors.ts';
-import type { RelationDef, Right, SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Target } from '#engine';
+import { failure, type RelationDef, type Right, type SchemaDef, type TableDef } from '#schema';
 import type { Access, Needs, Scope } from '../access/access.ts';
-import type { Builder } from './sql/builder.ts';
 import type { Source } from './sql/source.ts';
 import { opaque, provided, shown } from './sql/text.ts';
+
+interface CallerBinder {
+  bindCaller(target: Target): string;
+}
 
 const BREADTH: Readonly<Record<Scope, number>> = { none: 0, own: 1, all: 2 };
 
@@ -89,15 +92,15 @@ export class Rights {
   }
 
   /** The conditions that keep a statement to the rows that the caller may read. */
-  readable(builder: Builder, source: Source): string[] {
+  readable(builder: CallerBinder, source: Source): string[] {
     return this.confine(builder, source, this.require(source.table, 'read'));
   }
 
-  confine(builder: Builder, source: Source, scope: Scope): string[] {
+  confine(builder: CallerBinder, source: Source, scope: Scope): string[] {
     if (scope === 'all') return [];
     const owner = source.table.rules.owner?.column;
     if (scope === 'none' || !owner) return ['0'];
-    return [`${source.field(owner.name).sql} IS ${opaque(builder.bind(builder.caller(owner)))}`];
+    return [`${source.field(owner.name).sql} IS ${opaque(builder.bindCaller(owner))}`];
   }
 
   /** A value for the owner column. Only a grant lets it be another than `expected`: the caller, or the present owner. */

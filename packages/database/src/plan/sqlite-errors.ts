@@ -1,6 +1,5 @@
-import type { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
-import { failure, type CisternError, type ErrorCode } from '../../../schema/src/errors.ts';
-import type { SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { SqliteError } from '#engine';
+import { failure, type CisternError, type ErrorCode, type SchemaDef, type TableDef } from '#schema';
 
 const CONSTRAINT = 19;
 const PRIMARY_KEY = 1555;

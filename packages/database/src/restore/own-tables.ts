@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { quote } from '../../../schema/src/sql/names.ts';
+import type { SqlEngine } from '#engine';
+import { quote } from '#schema/sql';
 import { INTERNAL_TABLES } from '../internal-tables.ts';
 import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
 import { readStructure, type StoredObject } from './structure.ts';

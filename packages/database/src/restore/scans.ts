@@ -1,9 +1,7 @@
 // The checks that read a whole file.
-import { SqliteError, type SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { typeCode } from '../../../engine/src/values/type-code.ts';
-import { failure, messageOf } from '../../../schema/src/errors.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
-import { quote } from '../../../schema/src/sql/names.ts';
+import { SqliteError, typeCode, type SqlEngine } from '#engine';
+import { failure, messageOf, type SchemaDef } from '#schema';
+import { quote } from '#schema/sql';
 
 const STALE_SEARCH_INDEX = /^malformed inverted index for FTS\d table main\.([^]*)$/;
 

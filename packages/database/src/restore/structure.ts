@@ -1,4 +1,4 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { SqlEngine } from '#engine';
 
 /** A row of `sqlite_schema`. The index behind a key or a UNIQUE constraint has no SQL. */
 export interface StoredObject {

@@ -1,11 +1,12 @@
-import type { Schema } from '../../../query/src/index.ts';
-import { failure } from '../../../schema/src/errors.ts';
+import { failure, type Schema } from '#schema';
 import type { Database } from '../database.ts';
-import { migrations, seeds } from '../../../canister/src/embedded-files.ts';
 import { embeddedDatabase } from '../embedded/embedded-database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
+import { applyMigrations } from '../migrations/apply-migrations.ts';
+import { applySeeds } from '../migrations/apply-seeds.ts';
+import type { MigrationFile, SeedFile } from '../migrations/files.ts';
 import { verifyForeignKeys } from '../migrations/foreign-keys.ts';
-import { applyMigrations, applySeeds, migrationStatus } from '../migrations/index.ts';
+import { migrationStatus } from '../migrations/history.ts';
 import type { Log } from '../migrations/scripts.ts';
 import { dumpOwnRows, renewInternalTables, rewriteHistory, withoutHistory } from './own-tables.ts';
 import { damageIn, verifyValues } from './scans.ts';
@@ -16,6 +17,14 @@ export interface Restored {
   readonly seeds: string[];
 }
 
+export interface SwitchOptions {
+  readonly caller: string;
+  readonly scans: boolean;
+  readonly migrations: readonly MigrationFile[];
+  readonly seeds: readonly SeedFile[];
+  readonly log: Log;
+}
+
 /**
  * Makes the staged file the database. If this throws it has stopped halfway, and the caller must trap.
  *
@@ -23,7 +32,10 @@ export interface Restored {
  * the canister's is, with no trigger or foreign key of its own, and the access list is written only after that.
  * The integrity check rules out tables that share pages with the list.
  */
-export function switchOver(database: Database, caller: string, scans: boolean, log: Log): Restored {
+export function switchOver(
+  database: Database,
+  { caller, scans, migrations, seeds, log }: SwitchOptions,
+): Restored {
   const { engine, schema } = database;
   const { sql } = engine;
   const structure = withoutHistory(readStructure(sql));

@@ -1,4 +1,4 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
+import type { SqlEngine } from '#engine';
 import { RETENTION_MS } from '../settings.ts';
 
 export type Ending = 'Committed' | 'Aborted' | 'Unknown';

@@ -1,6 +1,6 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import { quote } from '../../../schema/src/sql/names.ts';
+import type { SqlEngine } from '#engine';
+import type { TableDef } from '#schema';
+import { quote } from '#schema/sql';
 
 /**
  * Generated keys that open transactions have handed out. SQLite's own counter cannot see into their overlays,

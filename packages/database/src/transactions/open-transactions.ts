@@ -1,5 +1,5 @@
-import type { StorageEngine, View } from '../../../engine/src/storage/storage-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
+import type { StorageEngine, View } from '#engine';
+import { failure } from '#schema';
 import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import { IDS_PER_BOOT, type TransactionLimits } from '../settings.ts';

@@ -1,8 +1,7 @@
 import { Principal } from '@dfinity/principal';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import type { ScalarLiteral } from '../../../schema/src/model/values.ts';
+import type { ScalarLiteral, TableDef } from '#schema';
 import type { Caller } from '../access/caller.ts';
-import type { RunContext } from '../plan/plan.ts';
+import type { RunContext } from '../plan/contexts.ts';
 import type { KeyCounters } from './key-counters.ts';
 
 const literalOf = (caller: Caller): ScalarLiteral => ({

@@ -1,10 +1,9 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import { CisternError, failure } from '../../../schema/src/errors.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Engine } from '#engine';
+import { CisternError, failure, type TableDef } from '#schema';
 import { meets } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Program } from '../execution/program.ts';
-import type { RunContext } from '../plan/plan.ts';
+import type { RunContext } from '../plan/contexts.ts';
 import type { TransactionLimits } from '../settings.ts';
 import { CommitLog, type Ending } from './commit-log.ts';
 import { KeyCounters } from './key-counters.ts';

@@ -1,5 +1,5 @@
 import { lebEncode } from '@dfinity/candid';
-import type { Response } from '../../../testing/src/rejection.ts';
+import type { Response } from '#testing';
 import type { Leaf } from './hash-tree.ts';
 
 /** An update call that was let in. It is remembered until it expires, so that it never runs twice. */

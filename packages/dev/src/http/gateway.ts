@@ -1,21 +1,20 @@
 import { equalBytes } from '@noble/curves/utils';
-import { reject } from '../../../testing/src/rejection.ts';
-import type { Reject } from '../../../testing/src/rejection.ts';
-import type { Request } from '../../../testing/src/replica/call-context.ts';
-import type { CanisterState } from '../../../testing/src/replica/canister-state.ts';
-import { query } from '../../../testing/src/replica/query.ts';
-import { noSuchCanister } from '../../../testing/src/replica/replica.ts';
-import type { Replica } from '../../../testing/src/replica/replica.ts';
+import {
+  noSuchCanister,
+  query,
+  reject,
+  type CanisterState,
+  type Reject,
+  type Replica,
+  type Request,
+} from '#testing';
 import { authenticate } from './authenticate.ts';
-import { statusLeaves } from './call-history.ts';
-import type { CallHistory, CallRecord } from './call-history.ts';
+import { statusLeaves, type CallHistory, type CallRecord } from './call-history.ts';
 import { encodeCbor } from './cbor.ts';
-import { readEnvelope } from './envelope.ts';
-import type { Envelope } from './envelope.ts';
+import { readEnvelope, type Envelope } from './envelope.ts';
 import type { Leaf } from './hash-tree.ts';
 import { HttpError } from './http-error.ts';
-import { wallClock } from './signer.ts';
-import type { Signer } from './signer.ts';
+import { wallClock, type Signer } from './signer.ts';
 
 /** What to send as CBOR, or undefined for "accepted; ask later". */
 export type Answer = Record<string, unknown> | undefined;

@@ -6,8 +6,7 @@ import { ed25519 } from '@noble/curves/ed25519';
 import { sha256 } from '@noble/hashes/sha2';
 import { concatBytes } from '@noble/hashes/utils';
 import { encodeCbor } from './cbor.ts';
-import { rootHash, separator, treeOf } from './hash-tree.ts';
-import type { Leaf } from './hash-tree.ts';
+import { rootHash, separator, treeOf, type Leaf } from './hash-tree.ts';
 
 const bls = bls12_381.shortSignatures;
 const ALL_CANISTERS = [[new Uint8Array(), new Uint8Array(29).fill(0xff)]];

@@ -1,10 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { decode, encode } from 'cborg';
-import { StableMemory } from '../../../testing/src/execution/stable-memory.ts';
-import { BLOCK_BYTES, MiB, PAGE_BYTES } from '../../../testing/src/limits.ts';
-import type { CanisterState } from '../../../testing/src/replica/canister-state.ts';
-import { CallHistory } from '../http/call-history.ts';
-import type { CallRecord } from '../http/call-history.ts';
+import { BLOCK_BYTES, MiB, PAGE_BYTES, StableMemory, type CanisterState } from '#testing';
+import { CallHistory, type CallRecord } from '../http/call-history.ts';
 import { Journal, readJournal } from './journal.ts';
 
 /** What outlives the process: as across an upgrade, a canister's stable memory, and not its heap. */

@@ -2,7 +2,7 @@ import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
 import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../storage/opcodes.ts';
 import { createQuery } from './query.ts';
-import { type SqlEngine, SqliteError } from './sql-engine.ts';
+import { SqliteError, type SqlEngine } from './sql-engine.ts';
 
 const SQLITE_ERROR = 1;
 

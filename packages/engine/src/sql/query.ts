@@ -1,4 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
+import { failure } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import {

@@ -1,6 +1,6 @@
 import { Principal } from '@dfinity/principal';
-import type { BaseValue, Cell, Literal } from '../../../schema/src/model/values.ts';
-import type { Output } from './value-engine.ts';
+import type { BaseValue, Cell, Literal } from '#schema';
+import type { Output } from './statement.ts';
 
 // Finishes what kernel/javascript/results.ts writes. JSON.parse alone gives most kinds their final form.
 

@@ -1,5 +1,4 @@
-import { type Node, nodeOf, OPCODES } from '../../../protocol/src/candid/node.ts';
-import { type CandidType, tuple } from '../../../protocol/src/candid/types.ts';
+import { nodeOf, OPCODES, tuple, type CandidType, type Node } from '#protocol';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import { DEFINE_TYPES } from './opcodes.ts';

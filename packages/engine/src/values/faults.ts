@@ -1,9 +1,8 @@
-import { ERROR_CODES, failure } from '../../../schema/src/errors.ts';
-import type { NativeRule } from '../../../schema/src/model/definitions.ts';
+import { ERROR_CODES, failure, type NativeRule } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
-import { errorFrom, type KernelFailure, takeFailure } from '../kernel-error.ts';
+import { errorFrom, takeFailure, type KernelFailure } from '../kernel-error.ts';
 import type { Loose } from './statement-spec.ts';
-import type { Output, Param, StatementSpec, Target } from './value-engine.ts';
+import type { Output, Param, StatementSpec, Target } from './statement.ts';
 
 // The kernel says what is wrong with a value and which it was. The names are added here. No value is ever quoted.
 

@@ -1,11 +1,6 @@
-import { CisternError } from '../../../schema/src/errors.ts';
-import {
-  Format,
-  type RunOptions,
-  type Statement,
-  type StatementSpec,
-  type ValueEngine,
-} from './value-engine.ts';
+import { CisternError } from '#schema';
+import { Format, type RunOptions, type Statement, type StatementSpec } from './statement.ts';
+import type { ValueEngine } from './value-engine.ts';
 
 // SQLite opens and closes its cursors, and updates its key counter, once for each execution. That is a third of
 // the cost of a row, so a long insert goes in groups.

@@ -1,4 +1,4 @@
-import type { BaseValue } from '../../../schema/src/model/values.ts';
+import type { BaseValue } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import { reviveValue } from './cells.ts';
@@ -17,9 +17,10 @@ import {
   WRITE_COLUMN,
 } from './opcodes.ts';
 import { takeResults } from './results.ts';
+import type { Target } from './statement.ts';
 import { addLiteral, addLiterals, callWithTokens, type Tokens } from './tokens.ts';
 import { typeCode } from './type-code.ts';
-import type { Target, ValueEngine } from './value-engine.ts';
+import type { ValueEngine } from './value-engine.ts';
 
 type RequestValues = Omit<
   ValueEngine,

@@ -1,9 +1,5 @@
-import { nodeOf } from '../../../protocol/src/candid/node.ts';
-import { fullHeader } from '../../../protocol/src/candid/type-table.ts';
-import { variant, vec } from '../../../protocol/src/candid/types.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
-import { Outcome } from '../../../protocol/src/methods/query.ts';
-import { Cell, WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+import { Cell, fullHeader, nodeOf, Outcome, variant, vec, WIRE_KINDS } from '#protocol';
+import { LIMITS } from '#schema';
 import { addBytes, type Tokens } from './tokens.ts';
 import { KINDS } from './type-code.ts';
 

@@ -1,8 +1,9 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import type { Decoder } from './decoder.ts';
 import { ADD_SHORTCUT, SET_CLASSIFIER } from './opcodes.ts';
+import type { Format, Statement } from './statement.ts';
 import { addBytes, callWithTokens, type Tokens } from './tokens.ts';
-import type { Decoder, Format, Statement } from './value-engine.ts';
 
 /** Its one argument is the caller's principal. */
 export interface ShortcutRun {

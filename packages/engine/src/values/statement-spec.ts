@@ -1,7 +1,7 @@
-import type { NativeRule } from '../../../schema/src/model/definitions.ts';
+import type { NativeRule } from '#schema';
+import type { Output, Param, StatementSpec } from './statement.ts';
 import { addLiteral, type Tokens } from './tokens.ts';
 import { typeCode } from './type-code.ts';
-import type { Output, Param, StatementSpec } from './value-engine.ts';
 
 // The kernel's side is in kernel/statements/params.ts and layouts.ts. A query call may prepare from cold,
 // so this is written for few steps: one push for each thing, and no iterators.

@@ -1,5 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
-import type { Cell } from '../../../schema/src/model/values.ts';
+import { failure, type Cell } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import { reviveRows } from './cells.ts';
@@ -7,14 +6,9 @@ import { takeValueError } from './faults.ts';
 import { COLUMN_NAMES, DISPOSE, NEXT_KEY, PREPARE, RUN, RUN_WITH_ARGUMENTS, TAKE_ROWS } from './opcodes.ts';
 import { takeResults } from './results.ts';
 import { specTokens } from './statement-spec.ts';
+import { Format, type RunOptions, type Statement, type StatementSpec } from './statement.ts';
 import { addLiterals, callWithTokens, type Tokens } from './tokens.ts';
-import {
-  Format,
-  type RunOptions,
-  type Statement,
-  type StatementSpec,
-  type ValueEngine,
-} from './value-engine.ts';
+import type { ValueEngine } from './value-engine.ts';
 
 interface Statements extends Pick<ValueEngine, 'nextKey' | 'takeRows' | 'columnNames'> {
   /** The SQL has `copies` of the parameters, and each execution takes so many rows. Those left over are not run. */

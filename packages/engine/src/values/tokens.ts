@@ -1,5 +1,5 @@
 import type { Principal } from '@dfinity/principal';
-import type { Literal } from '../../../schema/src/model/values.ts';
+import type { Literal } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED } from '../kernel-error.ts';
 import { ATTACH } from './opcodes.ts';

@@ -1,4 +1,4 @@
-import type { Literal, Storage, ValueType } from '../../../schema/src/model/values.ts';
+import type { Literal, Storage, ValueType } from '#schema';
 
 // Migration files hold type codes, so these numbers never change. kernel/values/kinds.ts has them too.
 

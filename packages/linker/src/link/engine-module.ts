@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CACHE_FOLDER, dependencyFolder, IS_PACKED, PACKAGE_ROOT } from '../package-files.ts';
-import { emitModule, parseModule } from '../wasm/index.ts';
+import { emitModule } from '../wasm/emit.ts';
+import { parseModule } from '../wasm/parse.ts';
 import { cachedFile, digestOf } from './cache.ts';
 import { compileKernel } from './compile-kernel.ts';
 import { linkEngine } from './link-engine.ts';

@@ -1,5 +1,6 @@
-import { addFunction, emptyModule, internType, Op, Writer } from '../wasm/index.ts';
-import type { FunctionType, WasmModule } from '../wasm/index.ts';
+import { addFunction, emptyModule, internType, type FunctionType, type WasmModule } from '../wasm/module.ts';
+import { Op } from '../wasm/opcodes.ts';
+import { Writer } from '../wasm/writer.ts';
 
 /** Builds a small module of hand-written functions that stand between other modules. */
 export class Glue {

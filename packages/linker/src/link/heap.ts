@@ -1,5 +1,4 @@
-import { PAGE_BYTES } from '../wasm/index.ts';
-import type { WasmModule } from '../wasm/index.ts';
+import { PAGE_BYTES, type WasmModule } from '../wasm/module.ts';
 
 export const DEFAULT_HEAP_MIB = 64;
 const SMALLEST_HEAP_MIB = 1;

@@ -1,14 +1,9 @@
-import {
-  addFunction,
-  attachNames,
-  i32Value,
-  Op,
-  PAGE_BYTES,
-  parseModule,
-  ValueType,
-  Writer,
-} from '../wasm/index.ts';
-import type { WasmModule } from '../wasm/index.ts';
+import { i32Value } from '../wasm/instructions.ts';
+import { addFunction, PAGE_BYTES, type WasmModule } from '../wasm/module.ts';
+import { attachNames } from '../wasm/names.ts';
+import { Op, ValueType } from '../wasm/opcodes.ts';
+import { parseModule } from '../wasm/parse.ts';
+import { Writer } from '../wasm/writer.ts';
 import { Glue } from './glue.ts';
 import { engineEndPage } from './heap.ts';
 import { mergeModules } from './merge.ts';

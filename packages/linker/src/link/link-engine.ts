@@ -1,20 +1,15 @@
+import { i32Expression, i32Value, Instructions, rewriteCode } from '../wasm/instructions.ts';
 import {
   addFunction,
   addGlobal,
-  attachNames,
-  nameSection,
   findExport,
   functionImports,
-  i32Expression,
-  i32Value,
-  Instructions,
-  Op,
   PAGE_BYTES,
-  rewriteCode,
-  ValueType,
-  Writer,
-} from '../wasm/index.ts';
-import type { WasmModule } from '../wasm/index.ts';
+  type WasmModule,
+} from '../wasm/module.ts';
+import { attachNames, nameSection } from '../wasm/names.ts';
+import { Op, ValueType } from '../wasm/opcodes.ts';
+import { Writer } from '../wasm/writer.ts';
 import { nameMemcmp, useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
 import { moveStackAndHeap, readSqliteLayout } from './sqlite-layout.ts';

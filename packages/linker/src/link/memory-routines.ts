@@ -1,5 +1,6 @@
-import { functionImports, Op, rewriteCode } from '../wasm/index.ts';
-import type { WasmModule } from '../wasm/index.ts';
+import { rewriteCode } from '../wasm/instructions.ts';
+import { functionImports, type WasmModule } from '../wasm/module.ts';
+import { Op } from '../wasm/opcodes.ts';
 import type { Merged } from './merge.ts';
 import { assume, SQLITE } from './pinned.ts';
 

@@ -1,16 +1,16 @@
+import { rewriteCode } from '../wasm/instructions.ts';
 import {
   emptyModule,
   findExport,
   functionImports,
   internType,
-  namesFunction,
-  Op,
-  renumberReferences,
-  rewriteCode,
   sameType,
   typeOfFunction,
-} from '../wasm/index.ts';
-import type { FunctionImport, WasmModule } from '../wasm/index.ts';
+  type FunctionImport,
+  type WasmModule,
+} from '../wasm/module.ts';
+import { Op } from '../wasm/opcodes.ts';
+import { namesFunction, renumberReferences } from '../wasm/renumber.ts';
 
 export interface Merged {
   module: WasmModule;

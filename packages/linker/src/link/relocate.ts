@@ -1,5 +1,6 @@
-import { accessesMemory, i32Expression, i32Value, Op, rewriteCode, ValueType } from '../wasm/index.ts';
-import type { DefinedFunction, WasmModule } from '../wasm/index.ts';
+import { i32Expression, i32Value, rewriteCode } from '../wasm/instructions.ts';
+import type { DefinedFunction, WasmModule } from '../wasm/module.ts';
+import { accessesMemory, Op, ValueType } from '../wasm/opcodes.ts';
 
 /** Where a module's address 0 and table slot 0 lie in the memory and the table that it joins. */
 export interface Bases {

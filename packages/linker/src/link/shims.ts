@@ -1,6 +1,7 @@
-import { INTRODUCTION } from '../../../engine/src/bridge/mailbox.ts';
-import { Op, ValueType, VOID } from '../wasm/index.ts';
-import type { WasmModule, Writer } from '../wasm/index.ts';
+import { INTRODUCTION } from '#engine';
+import type { WasmModule } from '../wasm/module.ts';
+import { Op, ValueType, VOID } from '../wasm/opcodes.ts';
+import type { Writer } from '../wasm/writer.ts';
 import type { Glue } from './glue.ts';
 import { intercept, passParameters } from './system-calls.ts';
 

@@ -1,5 +1,6 @@
-import { findExport, functionImports, i32Expression, i32Value, Instructions, Op } from '../wasm/index.ts';
-import type { WasmModule } from '../wasm/index.ts';
+import { i32Expression, i32Value, Instructions } from '../wasm/instructions.ts';
+import { findExport, functionImports, type WasmModule } from '../wasm/module.ts';
+import { Op } from '../wasm/opcodes.ts';
 import { assume, SQLITE } from './pinned.ts';
 
 /** How Emscripten laid SQLite out: static data, then a stack that grows down, then the heap. */

@@ -1,5 +1,7 @@
-import { functionImports, Instructions, Op, VOID, Writer } from '../wasm/index.ts';
-import type { WasmModule } from '../wasm/index.ts';
+import { Instructions } from '../wasm/instructions.ts';
+import { functionImports, type WasmModule } from '../wasm/module.ts';
+import { Op, VOID } from '../wasm/opcodes.ts';
+import { Writer } from '../wasm/writer.ts';
 import { assume, SQLITE } from './pinned.ts';
 
 /** What Emscripten puts before every write to the stack pointer: a comparison with both ends of the stack. */

@@ -1,5 +1,6 @@
-import { functionImports, Op, typeOfFunction, ValueType } from '../wasm/index.ts';
-import type { FunctionType, WasmModule, Writer } from '../wasm/index.ts';
+import { functionImports, typeOfFunction, type FunctionType, type WasmModule } from '../wasm/module.ts';
+import { Op, ValueType } from '../wasm/opcodes.ts';
+import type { Writer } from '../wasm/writer.ts';
 import type { Glue } from './glue.ts';
 import { assume, AZLE } from './pinned.ts';
 

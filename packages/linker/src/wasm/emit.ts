@@ -1,5 +1,13 @@
-import { EXTERNAL_KINDS, HEADER, Section } from './module.ts';
-import type { DefinedFunction, ElementSegment, Import, Limits, WasmModule } from './module.ts';
+import {
+  EXTERNAL_KINDS,
+  HEADER,
+  Section,
+  type DefinedFunction,
+  type ElementSegment,
+  type Import,
+  type Limits,
+  type WasmModule,
+} from './module.ts';
 import { Op, ValueType } from './opcodes.ts';
 import { Writer } from './writer.ts';
 

@@ -1,5 +1,4 @@
-import { functionImports } from './module.ts';
-import type { CustomSection, WasmModule } from './module.ts';
+import { functionImports, type CustomSection, type WasmModule } from './module.ts';
 import { Reader } from './reader.ts';
 import { Writer } from './writer.ts';
 

@@ -1,16 +1,19 @@
 import { Instructions } from './instructions.ts';
-import { emptyModule, EXTERNAL_KINDS, HEADER, Section } from './module.ts';
-import type {
-  DataSegment,
-  DefinedFunction,
-  ElementSegment,
-  ExternalKind,
-  FunctionType,
-  GlobalType,
-  Import,
-  Limits,
-  Table,
-  WasmModule,
+import {
+  emptyModule,
+  EXTERNAL_KINDS,
+  HEADER,
+  Section,
+  type DataSegment,
+  type DefinedFunction,
+  type ElementSegment,
+  type ExternalKind,
+  type FunctionType,
+  type GlobalType,
+  type Import,
+  type Limits,
+  type Table,
+  type WasmModule,
 } from './module.ts';
 import { Op } from './opcodes.ts';
 import { Reader, WasmFormatError } from './reader.ts';

@@ -1,8 +1,8 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { ValueType } from '../../../schema/src/model/values.ts';
+import type { SqlEngine } from '#engine';
+import type { ValueType } from '#schema';
+import { keyword, sourceOf, tokenize } from '#schema/sql';
 import { includesName } from '../sql/names.ts';
 import { parseTable, type Clause, type ColumnSource } from '../sql/parse-table.ts';
-import { keyword, sourceOf, tokenize } from '../../../schema/src/sql/tokens.ts';
 import { affinityOf, type Affinity } from '../types/affinity.ts';
 import { recordedType } from '../types/declared-type.ts';
 

@@ -1,8 +1,6 @@
-import type { MigrationFile } from '../../../canister/src/build-contract.ts';
-import { CREATE_INTERNAL_TABLES } from '../../../database/src/internal-tables.ts';
-import { applyMigrations } from '../../../database/src/migrations/index.ts';
-import type { Engine } from '../../../engine/src/engine.ts';
-import { openNodeEngine } from '../../../node-engine/src/index.ts';
+import { applyMigrations, CREATE_INTERNAL_TABLES, type MigrationFile } from '#database';
+import type { Engine } from '#engine';
+import { openNodeEngine } from '#node-engine';
 
 /** Ample for a project that has raised its canister's heap. Memory that is not used costs nothing. */
 const HEAP_MIB = 512;

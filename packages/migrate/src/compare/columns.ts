@@ -1,5 +1,5 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { ColumnDef } from '../../../schema/src/model/definitions.ts';
+import type { Engine } from '#engine';
+import type { ColumnDef } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { includesName, literalSql, sameExpression } from '../sql/names.ts';
 import { suitability } from '../types/affinity.ts';

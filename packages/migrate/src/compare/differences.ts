@@ -1,7 +1,5 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { messageOf } from '../../../schema/src/errors.ts';
-import type { ColumnDef, SchemaDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Engine, SqlEngine } from '#engine';
+import { messageOf, type ColumnDef, type SchemaDef, type TableDef } from '#schema';
 import { readTable, type StoredColumn, type StoredTable } from '../catalog/catalog.ts';
 import { findNamed, quoteName } from '../sql/names.ts';
 import { compareColumn, listChanges } from './columns.ts';

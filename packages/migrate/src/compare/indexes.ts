@@ -1,4 +1,4 @@
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { TableDef } from '#schema';
 import type { StoredIndex, StoredTable } from '../catalog/catalog.ts';
 import { sameName, sameNames } from '../sql/names.ts';
 import { storedNames } from './keys.ts';

@@ -1,10 +1,4 @@
-import type {
-  ColumnDef,
-  ForeignKeyDef,
-  OnDelete,
-  SchemaDef,
-  TableDef,
-} from '../../../schema/src/model/definitions.ts';
+import type { ColumnDef, ForeignKeyDef, OnDelete, SchemaDef, TableDef } from '#schema';
 import { ROWID_NAMES, type StoredForeignKey, type StoredTable } from '../catalog/catalog.ts';
 import { findNamed, includesName, sameName, sameNames } from '../sql/names.ts';
 import { describeType, mayBeBlob } from '../types/declared-type.ts';

@@ -1,9 +1,8 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import { searchName } from '../../../schema/src/sql/names.ts';
+import type { SqlEngine } from '#engine';
+import type { TableDef } from '#schema';
+import { keyword, searchName, splitAtCommas, tokenize } from '#schema/sql';
 import { readObjects, type SchemaObject } from '../catalog/catalog.ts';
 import { findNamed, mentions, sameName, sameNames } from '../sql/names.ts';
-import { keyword, splitAtCommas, tokenize } from '../../../schema/src/sql/tokens.ts';
 import { GENERATED_PREFIX } from './indexes.ts';
 import { storedNames } from './keys.ts';
 

@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { ValueKind } from '../../../schema/src/model/values.ts';
+import type { SqlEngine } from '#engine';
+import type { ValueKind } from '#schema';
 import { readSearchIndex } from '../compare/search.ts';
 import { storageOf } from '../types/declared-type.ts';
 import { defaultOption, enumValues } from './defaults.ts';

@@ -1,8 +1,8 @@
-import type { SqlEngine, SqlValue } from '../../../engine/src/sql/sql-engine.ts';
-import type { ValueType } from '../../../schema/src/model/values.ts';
+import type { SqlEngine, SqlValue } from '#engine';
+import type { ValueType } from '#schema';
+import { keyword, sourceOf, splitAtCommas, tokenize, unbracketed } from '#schema/sql';
 import type { StoredColumn } from '../catalog/catalog.ts';
 import { sameExpression } from '../sql/names.ts';
-import { keyword, sourceOf, splitAtCommas, tokenize, unbracketed } from '../../../schema/src/sql/tokens.ts';
 import { RANGES } from '../types/declared-type.ts';
 import { defaultExpression, defaultValue, isConstant, nowSql, uuidSql } from '../types/defaults.ts';
 import { fits } from '../types/fits.ts';

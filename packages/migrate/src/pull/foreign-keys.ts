@@ -1,6 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { OnDelete } from '../../../schema/src/model/definitions.ts';
-import type { ValueType } from '../../../schema/src/model/values.ts';
+import type { SqlEngine } from '#engine';
+import type { OnDelete, ValueType } from '#schema';
 import type { StoredForeignKey } from '../catalog/catalog.ts';
 import { describeForeignKey } from '../compare/keys.ts';
 import { sameName } from '../sql/names.ts';

@@ -1,5 +1,4 @@
-import type { OnDelete } from '../../../schema/src/model/definitions.ts';
-import type { ValueType } from '../../../schema/src/model/values.ts';
+import type { OnDelete, ValueType } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import type { Names } from './names.ts';
 

@@ -1,4 +1,4 @@
-import { apiKey, isReservedField, RESERVED_API_KEYS } from '../../../schema/src/decorators/names.ts';
+import { apiKey, isReservedField, RESERVED_API_KEYS } from '#schema';
 
 /** What the schema file imports, and the globals that it or its compiled decorators use. */
 const USED_IN_FILE = (

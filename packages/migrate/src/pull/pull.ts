@@ -1,8 +1,6 @@
-import type { MigrationFile } from '../../../canister/src/build-contract.ts';
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { typeCode } from '../../../engine/src/values/type-code.ts';
-import { apiKey } from '../../../schema/src/decorators/names.ts';
-import { failure } from '../../../schema/src/errors.ts';
+import type { MigrationFile } from '#database';
+import { typeCode, type SqlEngine } from '#engine';
+import { apiKey, failure } from '#schema';
 import { readObjects } from '../catalog/catalog.ts';
 import { scratchDatabase } from '../catalog/scratch.ts';
 import { readSearchIndex } from '../compare/search.ts';

@@ -1,6 +1,6 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { ValueType } from '../../../schema/src/model/values.ts';
-import { foldName } from '../../../schema/src/sql/names.ts';
+import type { SqlEngine } from '#engine';
+import type { ValueType } from '#schema';
+import { foldName } from '#schema/sql';
 import { readTables, type StoredColumn, type StoredTable } from '../catalog/catalog.ts';
 import { findNamed, includesName, sameName } from '../sql/names.ts';
 import { ColumnRows } from '../types/fits.ts';

@@ -2,7 +2,7 @@ import { IDL } from '@dfinity/candid';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
-import { azleFolder } from '../../../linker/src/azle-files.ts';
+import { azleFolder } from '#linker';
 
 /** The reference implementation's parser, which Azle carries as Wasm. It gives TypeScript bindings. */
 export const CANDID_PARSER_FOLDER = 'src/stable/build/commands/generate/rust/candid_to_ts_js/pkg';

@@ -1,18 +1,19 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { migrationStatus } from '../../../database/src/migrations/index.ts';
-import type { Engine } from '../../../engine/src/engine.ts';
-import { openNodeEngine } from '../../../node-engine/src/index.ts';
-import { failure, messageOf } from '../../../schema/src/errors.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import { migrationStatus } from '#database';
+import type { Engine } from '#engine';
+import { openNodeEngine } from '#node-engine';
+import { failure, messageOf, type SchemaDef } from '#schema';
 import {
   CallRejected,
   initArg,
+  internal,
+  LIMITS,
   LocalHost,
+  MiB,
+  PAGE_BYTES,
   upgradeArg,
   type LocalCanister,
-} from '../../../public/src/testing.ts';
-import { internal } from '../../../testing/src/internal.ts';
-import { LIMITS, MiB, PAGE_BYTES } from '../../../testing/src/limits.ts';
+} from '#testing';
 import { readTables } from '../catalog/catalog.ts';
 import { differences } from '../compare/differences.ts';
 import { quoteName } from '../sql/names.ts';

@@ -1,6 +1,5 @@
-import type { SqlValue } from '../../../engine/src/sql/sql-engine.ts';
-import { foldName, quote } from '../../../schema/src/sql/names.ts';
-import { tokenize, unbracketed, type Token } from '../../../schema/src/sql/tokens.ts';
+import type { SqlValue } from '#engine';
+import { foldName, quote, tokenize, unbracketed, type Token } from '#schema/sql';
 
 const KEYWORDS = new Set(
   `abort action add after all alter always analyze and as asc attach autoincrement before begin between by cascade

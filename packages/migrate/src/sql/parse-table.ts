@@ -1,4 +1,4 @@
-import { keyword, sourceOf, splitAtCommas, tokenize, type Token } from '../../../schema/src/sql/tokens.ts';
+import { keyword, sourceOf, splitAtCommas, tokenize, type Token } from '#schema/sql';
 
 const CLAUSE_KINDS = {
   PRIMARY: 'primaryKey',

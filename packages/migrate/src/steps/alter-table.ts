@@ -1,4 +1,4 @@
-import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { ColumnDef, TableDef } from '#schema';
 import { ROWID_NAMES, type StoredTable } from '../catalog/catalog.ts';
 import { compareColumn, listChanges } from '../compare/columns.ts';
 import { extraColumns, missingColumns } from '../compare/differences.ts';

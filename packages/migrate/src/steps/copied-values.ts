@@ -1,5 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import { failure, type ColumnDef, type TableDef } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { compareColumn } from '../compare/columns.ts';
 import { bareRowid } from '../compare/keys.ts';

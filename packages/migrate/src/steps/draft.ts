@@ -1,5 +1,5 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import type { Engine } from '#engine';
+import type { SchemaDef } from '#schema';
 import { readObjects } from '../catalog/catalog.ts';
 import { findNamed, quoteName } from '../sql/names.ts';
 

@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import { failure } from '../../../schema/src/errors.ts';
+import type { SqlEngine } from '#engine';
+import { failure } from '#schema';
 import { readObjects, readTables, type StoredTable } from '../catalog/catalog.ts';
 import { classOf } from '../compare/keys.ts';
 import { readSearchIndex } from '../compare/search.ts';

@@ -1,4 +1,4 @@
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
+import type { TableDef } from '#schema';
 import { readTable, type StoredTable } from '../catalog/catalog.ts';
 import {
   declaredIndexes,

@@ -1,10 +1,10 @@
-import type { ForeignKeyDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { ForeignKeyDef, TableDef } from '#schema';
+import { tokenize } from '#schema/sql';
 import { readObjects, readTable, type SchemaObject, type StoredTable } from '../catalog/catalog.ts';
 import { extraColumns } from '../compare/differences.ts';
 import { asStored, describeForeignKey, storedNames } from '../compare/keys.ts';
 import { readSearchIndex } from '../compare/search.ts';
 import { literalSql, mentions, nameList, quoteName, sameName, sameNames } from '../sql/names.ts';
-import { tokenize } from '../../../schema/src/sql/tokens.ts';
 import { copiedValues } from './copied-values.ts';
 import type { Draft } from './draft.ts';
 import { refuseIfColumnUsed } from './drops.ts';

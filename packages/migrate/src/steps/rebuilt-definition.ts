@@ -1,4 +1,4 @@
-import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { ColumnDef, ForeignKeyDef, TableDef } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { compareColumn } from '../compare/columns.ts';
 import { extraColumns, missingColumns } from '../compare/differences.ts';

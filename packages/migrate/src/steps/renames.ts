@@ -1,4 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
+import { failure } from '#schema';
 import { readTable, readTables } from '../catalog/catalog.ts';
 import { readSearchIndex } from '../compare/search.ts';
 import { includesName, quoteName, sameName } from '../sql/names.ts';

@@ -1,6 +1,5 @@
-import { failure } from '../../../schema/src/errors.ts';
-import type { TableDef } from '../../../schema/src/model/definitions.ts';
-import { searchName } from '../../../schema/src/sql/names.ts';
+import { failure, type TableDef } from '#schema';
+import { searchName } from '#schema/sql';
 import { readObjects, readTable } from '../catalog/catalog.ts';
 import { GENERATED_PREFIX } from '../compare/indexes.ts';
 import { storedNames } from '../compare/keys.ts';

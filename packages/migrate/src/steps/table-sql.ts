@@ -1,5 +1,5 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import type { Engine } from '#engine';
+import type { ColumnDef, ForeignKeyDef, TableDef } from '#schema';
 import { ON_DELETE, storedNames } from '../compare/keys.ts';
 import { nameList, quoteName } from '../sql/names.ts';
 import { checkComputed, computedSql } from '../types/computed.ts';

@@ -1,4 +1,4 @@
-import type { ValueType } from '../../../schema/src/model/values.ts';
+import type { ValueType } from '#schema';
 import { storageOf } from './declared-type.ts';
 
 /** What SQLite converts a column's values to, when it can. `NONE` is a column with no declared type. */

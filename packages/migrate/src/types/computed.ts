@@ -1,7 +1,6 @@
-import { failure } from '../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
+import { failure, type ColumnDef, type TableDef } from '#schema';
+import { tokenize } from '#schema/sql';
 import { mentions } from '../sql/names.ts';
-import { tokenize } from '../../../schema/src/sql/tokens.ts';
 
 const isBlobDecimal = ({ kind, storage }: ColumnDef): boolean => kind === 'decimal' && storage === 'blob';
 

@@ -1,5 +1,5 @@
-import { typeCode } from '../../../engine/src/values/type-code.ts';
-import type { ValueKind, ValueType } from '../../../schema/src/model/values.ts';
+import { typeCode } from '#engine';
+import type { ValueKind, ValueType } from '#schema';
 import { describeType, mayBeBlob, RANGES, storageOf } from './declared-type.ts';
 import { fits } from './fits.ts';
 

@@ -1,6 +1,5 @@
-import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
-import type { Storage, ValueKind, ValueType } from '../../../schema/src/model/values.ts';
-import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+import { WIRE_KINDS } from '#protocol';
+import type { ColumnDef, Storage, TableDef, ValueKind, ValueType } from '#schema';
 
 const signed = (bits: bigint): [bigint, bigint] => [-(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n];
 const unsigned = (bits: bigint): [bigint, bigint] => [0n, 2n ** bits - 1n];

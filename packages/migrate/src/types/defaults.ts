@@ -1,11 +1,8 @@
-import type { Engine } from '../../../engine/src/engine.ts';
-import { SqliteError, type SqlEngine, type SqlValue } from '../../../engine/src/sql/sql-engine.ts';
-import { Format } from '../../../engine/src/values/value-engine.ts';
-import type { ColumnDef } from '../../../schema/src/model/definitions.ts';
-import type { ScalarLiteral, ValueType } from '../../../schema/src/model/values.ts';
+import { Format, SqliteError, type Engine, type SqlEngine, type SqlValue } from '#engine';
+import type { ColumnDef, ScalarLiteral, ValueType } from '#schema';
+import { keyword, tokenize, unbracketed } from '#schema/sql';
 import type { StoredColumn } from '../catalog/catalog.ts';
 import { literalSql } from '../sql/names.ts';
-import { keyword, tokenize, unbracketed } from '../../../schema/src/sql/tokens.ts';
 import type { Affinity } from './affinity.ts';
 import { storageOf } from './declared-type.ts';
 

@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { ValueType } from '../../../schema/src/model/values.ts';
+import type { SqlEngine } from '#engine';
+import type { ValueType } from '#schema';
 import { quoteName } from '../sql/names.ts';
 import { mayBeBlob, RANGES, storageOf } from './declared-type.ts';
 

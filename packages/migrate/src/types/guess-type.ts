@@ -1,5 +1,5 @@
-import type { SqlEngine } from '../../../engine/src/sql/sql-engine.ts';
-import type { Storage, ValueType } from '../../../schema/src/model/values.ts';
+import type { SqlEngine } from '#engine';
+import type { Storage, ValueType } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { sameName } from '../sql/names.ts';
 import { suitability } from './affinity.ts';

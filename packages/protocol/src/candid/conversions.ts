@@ -1,5 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
-import { UUID } from '../../../schema/src/model/values.ts';
+import { failure, UUID } from '#schema';
 import { malformed } from './input.ts';
 import type { Node } from './node.ts';
 

@@ -1,4 +1,4 @@
-import type { Literal } from '../../../schema/src/model/values.ts';
+import type { Literal } from '#schema';
 import { conversionOf } from './conversions.ts';
 import { itemOf, nodeOf, type Field, type Node } from './node.ts';
 import { Output } from './output.ts';

@@ -1,4 +1,4 @@
-import { failure, type CisternError } from '../../../schema/src/errors.ts';
+import { failure, type CisternError } from '#schema';
 
 const NOT_ASCII = /[\x80-\xff]/;
 const MAX_ARGUMENTS = 8192;

@@ -1,3 +1,4 @@
+import { fieldHash } from '#schema';
 import type { CandidType, Fields, OperandRole, Primitive } from './types.ts';
 
 export const OPCODES = {
@@ -51,15 +52,6 @@ export interface Field {
   readonly node: Node;
   /** The number of the last message that used it. */
   usedBy: number;
-}
-
-declare const unescape: (text: string) => string;
-
-export function fieldHash(name: string): number {
-  const utf8 = unescape(encodeURIComponent(name));
-  let hash = 0;
-  for (let at = 0; at < utf8.length; at++) hash = (hash * 223 + utf8.charCodeAt(at)) >>> 0;
-  return hash;
 }
 
 /** With a `limit` of 63 the bytes also read as signed, as a reference to a type must. */

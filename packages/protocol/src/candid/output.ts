@@ -1,4 +1,4 @@
-import { failure } from '../../../schema/src/errors.ts';
+import { failure } from '#schema';
 
 // In a canister TextEncoder costs as much as copying this many characters one by one.
 const SHORT_TEXT = 200;

@@ -1,5 +1,5 @@
 import { Principal } from '@dfinity/principal';
-import { failure } from '../../../schema/src/errors.ts';
+import { failure } from '#schema';
 import { malformed, type Input } from './input.ts';
 import type { Output } from './output.ts';
 import type { Primitive } from './types.ts';

@@ -1,4 +1,4 @@
-import type { ValueKind } from '../../../schema/src/model/values.ts';
+import type { ValueKind } from '#schema';
 
 export type Primitive =
   | 'null'

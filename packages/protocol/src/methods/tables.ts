@@ -1,23 +1,18 @@
+import {
+  CURSOR_FIELD,
+  isOptionalOnInsert,
+  WHERE_FIELD,
+  writableColumns,
+  type ColumnDef,
+  type TableDef,
+} from '#schema';
 import { blob, named, operand, opt, record, vec, type CandidType, type Method } from '../candid/types.ts';
-import type { ColumnDef, TableDef } from '../../../schema/src/model/definitions.ts';
 import { CountResult, result, UnitResult } from './errors.ts';
 import { DeleteBehavior, Filter, InsertOptions, Query } from './query.ts';
 import { inTransaction, query, update } from './service.ts';
 import { nullable, scalar } from './values.ts';
 
-export const CURSOR_FIELD = '_cursor';
-export const WHERE_FIELD = 'where_clause';
-
 export type TableMethods = Readonly<Record<'insert' | 'insertMany' | 'select' | 'update' | 'delete', Method>>;
-
-/** The columns of a table's insert and update requests, in the order of their cells. */
-export function writableColumns(table: TableDef): ColumnDef[] {
-  return table.columns.filter((column) => column.computed === undefined);
-}
-
-export function isOptionalOnInsert(table: TableDef, column: ColumnDef): boolean {
-  return column.nullable || column.default !== undefined || column === table.rules.owner?.column;
-}
 
 const columnType = (column: ColumnDef): CandidType => (column.nullable ? nullable : scalar)(column.kind);
 

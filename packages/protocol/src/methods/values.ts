@@ -1,5 +1,5 @@
+import type { ValueKind } from '#schema';
 import { blob, named, operand, record, variant, vec, type CandidType } from '../candid/types.ts';
-import type { ValueKind } from '../../../schema/src/model/values.ts';
 
 const DateType = named('Date', () => record({ year: 'nat16', month: 'nat8', day: 'nat8' }));
 

@@ -1,6 +1,6 @@
-import type { ColumnName, Flat, ValueOf } from '../../../schema/src/decorators/fields.ts';
+import type { ColumnName, Flat, ValueOf } from '#schema';
+import type { OrderBy, Where } from '#schema/filters';
 import type { NamesHolding, Picked } from './select.ts';
-import type { OrderBy, Where } from '../../../schema/src/filters/where.ts';
 
 /** A string may be a decimal. */
 type NumberName<T> = NamesHolding<T, ColumnName<T>, number | bigint | string>;

@@ -1,11 +1,9 @@
-import type { Inferring } from '../../../schema/src/decorators/column.ts';
-import type { TableClasses, TablesOf } from '../../../schema/src/decorators/define-schema.ts';
-import type { ManyName, NewRow, ValueOf } from '../../../schema/src/decorators/fields.ts';
+import type { Inferring, ManyName, NewRow, TableClasses, TablesOf, ValueOf } from '#schema';
+import type { Scalar, Where } from '#schema/filters';
 import type { Request } from '../request.ts';
 import type { Qualified, SourceApi } from './join.ts';
 import type { Mode, Result } from './mode.ts';
 import type { FirstOptions, Key, Page, PageOptions, RowOptions, Selected, SelectOptions } from './select.ts';
-import type { Scalar, Where } from '../../../schema/src/filters/where.ts';
 import type {
   DeleteOptions,
   Inserted,

@@ -1,9 +1,8 @@
-import type { Inferring } from '../../../schema/src/decorators/column.ts';
-import type { ColumnName, Flat, ValueOf } from '../../../schema/src/decorators/fields.ts';
+import type { ColumnName, Flat, Inferring, ValueOf } from '#schema';
+import type { OrderBy, Where } from '#schema/filters';
 import type { AggregateOptions, AggregateResult, Aggregates } from './aggregate.ts';
 import type { Mode, Result } from './mode.ts';
 import type { Expect, Picked } from './select.ts';
-import type { OrderBy, Where } from '../../../schema/src/filters/where.ts';
 
 /** A table's columns as `alias.column`. */
 export type Qualified<T, Alias extends string> = {

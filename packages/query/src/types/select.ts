@@ -1,12 +1,5 @@
-import type {
-  ColumnName,
-  Flat,
-  RelationName,
-  RoleOf,
-  Row,
-  ValueOf,
-} from '../../../schema/src/decorators/fields.ts';
-import type { OrderBy, Where } from '../../../schema/src/filters/where.ts';
+import type { ColumnName, Flat, RelationName, RoleOf, Row, ValueOf } from '#schema';
+import type { OrderBy, Where } from '#schema/filters';
 
 /** The count of rows that a call must reach. Otherwise it fails, and so does its batch. */
 export type Expect = number | { readonly min?: number; readonly max?: number };

@@ -1,12 +1,6 @@
-import type {
-  ColumnName,
-  Row,
-  RowChanges,
-  ValueOf,
-  WritableName,
-} from '../../../schema/src/decorators/fields.ts';
+import type { ColumnName, Row, RowChanges, ValueOf, WritableName } from '#schema';
+import type { Where } from '#schema/filters';
 import type { Expect, NamesHolding, Picked } from './select.ts';
-import type { Where } from '../../../schema/src/filters/where.ts';
 
 export interface InsertOptions<T> {
   /** The columns to give back: all of them if `true`. Any but `false` needs the right to read. */

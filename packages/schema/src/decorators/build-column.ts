@@ -1,12 +1,12 @@
-import { jsonCodec } from '../values/json.ts';
-import { storedLiteral } from '../values/literals.ts';
 import { messageOf } from '../errors.ts';
 import type { ColumnDef, DefaultDef, RuleDef } from '../model/definitions.ts';
 import type { ValueKind } from '../model/values.ts';
 import { jsonSchemaRule, sanitizerRules, validatorRules } from '../rules/rule.ts';
 import { oneOf } from '../rules/validators.ts';
 import { foldName } from '../sql/names.ts';
-import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+import { KIND_CHECKS } from '../values/base-values.ts';
+import { jsonCodec } from '../values/json.ts';
+import { storedLiteral } from '../values/literals.ts';
 import { buildType } from './build-type.ts';
 import { GENERATOR, type DefaultGenerator } from './column-options.ts';
 import type { Place } from './mistakes.ts';
@@ -49,7 +49,7 @@ const SOURCES = [
 
 function checkOptions(place: Place, { kind, options, custom }: ColumnNote): void {
   if (custom !== undefined) {
-    place.checkChoice("a custom type's kind", kind, Object.keys(WIRE_KINDS));
+    place.checkChoice("a custom type's kind", kind, Object.keys(KIND_CHECKS));
     if (typeof custom.encode !== 'function' || typeof custom.decode !== 'function') {
       place.fail('a custom type needs an encode and a decode function.');
     }

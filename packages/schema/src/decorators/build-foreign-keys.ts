@@ -1,9 +1,9 @@
-import { isUniqueKey } from '../model/keys.ts';
 import type { ColumnDef, OnDelete } from '../model/definitions.ts';
+import { isUniqueKey } from '../model/keys.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';
 import type { Place } from './mistakes.ts';
 import { tableNote } from './registry.ts';
-import type { ForeignKeyOptions } from './table.ts';
+import type { ForeignKeyOptions } from './table-options.ts';
 
 /** The schema's tables, by class. */
 export type Drafts = ReadonlyMap<unknown, Draft>;

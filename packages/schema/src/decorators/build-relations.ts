@@ -1,5 +1,5 @@
-import { isUniqueKey } from '../model/keys.ts';
 import type { ForeignKeyDef, RelationDef, TableDef } from '../model/definitions.ts';
+import { isUniqueKey } from '../model/keys.ts';
 import { findDraft, type Drafts } from './build-foreign-keys.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';
 import type { Place } from './mistakes.ts';

@@ -15,7 +15,7 @@ import type { AnyColumnOptions } from './column-options.ts';
 import type { Place } from './mistakes.ts';
 import { checkFieldName, checkTableName, Claims, isIdentifier } from './names.ts';
 import { inheritedNote, type FieldNote, type Names, type RelationNote, type TableNote } from './registry.ts';
-import type { TableOptions } from './table.ts';
+import type { TableOptions } from './table-options.ts';
 
 /** A table whose links to other tables are still to be filled in. */
 export interface Draft {

@@ -1,5 +1,4 @@
-import { fieldHash } from '../../../protocol/src/candid/node.ts';
-import { CURSOR_FIELD, WHERE_FIELD } from '../../../protocol/src/methods/tables.ts';
+import { CURSOR_FIELD, fieldHash, WHERE_FIELD } from '../model/field-names.ts';
 import type { Place } from './mistakes.ts';
 
 type Vowel = 'a' | 'e' | 'i' | 'o' | 'u';

@@ -3,7 +3,7 @@ import { failure } from '../errors.ts';
 import type { ValueKind } from '../model/values.ts';
 import type { AnyColumnOptions, CustomType } from './column-options.ts';
 import type { TableClass } from './fields.ts';
-import type { TableOptions } from './table.ts';
+import type { TableOptions } from './table-options.ts';
 
 // Decorators only take notes. `defineSchema` judges them, when it knows every class and every name.
 

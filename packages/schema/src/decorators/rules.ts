@@ -1,4 +1,5 @@
-import type { Sanitizer, Validator, Verdict, ZodSchema } from '../rules/rule.ts';
+import type { Sanitizer, Validator } from '../rules/built-in.ts';
+import type { Verdict, ZodSchema } from '../rules/rule.ts';
 import { fieldNote } from './registry.ts';
 
 type RuleDecorator<T> = (

@@ -1,10 +1,10 @@
 import { failure } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Literal, ScalarLiteral } from '../model/values.ts';
-import type { Comparison, Filter, JsonComparison } from '../../../query/src/model.ts';
+import { invalidQuery, isPlainObject, type Given } from '../options.ts';
 import { jsonCodec } from '../values/json.ts';
 import { baseLiteral, fieldLiteral, invalidValue, NULL, untypedLiteral } from '../values/literals.ts';
-import { invalidQuery, isPlainObject, type Given } from '../options.ts';
+import type { Comparison, Filter, JsonComparison } from './model.ts';
 import { refOf, type Field } from './scope.ts';
 
 const COMPARISONS = new Map<string, Comparison>([

@@ -2,9 +2,9 @@ import { failure } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { RelationDef } from '../model/definitions.ts';
 import type { Literal } from '../model/values.ts';
-import type { Filter, RelationFilter } from '../../../query/src/model.ts';
-import { addConditions, defined } from './conditions.ts';
 import { invalidQuery, listOf, objectOf, optionsOf } from '../options.ts';
+import { addConditions, defined } from './conditions.ts';
+import type { Filter, RelationFilter } from './model.ts';
 import { findField, type Scope } from './scope.ts';
 
 const QUANTIFIERS = {

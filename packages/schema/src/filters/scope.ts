@@ -1,8 +1,7 @@
 import { failure } from '../errors.ts';
 import type { RelationDef } from '../model/definitions.ts';
-import type { Ordering } from '../../../query/src/model.ts';
+import { invalidQuery, listOf } from '../options.ts';
 import type { Subject } from '../values/literals.ts';
-import { invalidQuery, listOf, objectOf } from '../options.ts';
 
 /** A column, a joined table's column or an aggregate. `ref` is its name in requests, where that is not `name`. */
 export interface Field extends Subject {
@@ -49,22 +48,3 @@ export function findRelation(scope: Scope, name: unknown): RelationDef {
 }
 
 export const EMPTY: readonly never[] = [];
-const ASCENDING = { Ascending: null };
-const DESCENDING = { Descending: null };
-
-export function buildOrder(scope: Scope, given: unknown): readonly Ordering[] {
-  if (given === undefined) return EMPTY;
-  const order: Ordering[] = [];
-  for (const item of Array.isArray(given) ? (given as unknown[]) : [given]) {
-    const directions = objectOf(scope.name, "orderBy, such as { name: 'asc' },", item);
-    for (const name of Object.keys(directions)) {
-      const direction = directions[name];
-      const ref = refOf(findField(scope, name));
-      if (direction !== 'asc' && direction !== 'desc') {
-        invalidQuery(scope.name, `The order of ${name} must be 'asc' or 'desc'.`, name);
-      }
-      order.push([ref, direction === 'asc' ? ASCENDING : DESCENDING]);
-    }
-  }
-  return order;
-}

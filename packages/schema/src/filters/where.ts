@@ -1,5 +1,5 @@
-import type { BaseValues } from '../model/values.ts';
 import type { ColumnName, RelationName, RoleOf, ValueOf } from '../decorators/fields.ts';
+import type { BaseValues } from '../model/values.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { storedLiteral } from '../values/literals.ts';
 import type { Schema } from '../decorators/define-schema.ts';
 import type { NewRow, RowChanges, TableClass } from '../decorators/fields.ts';
 import { tableNote } from '../decorators/registry.ts';
 import { failure, messageOf } from '../errors.ts';
+import { isOptionalOnInsert, writableColumns } from '../model/columns.ts';
 import type { ColumnDef } from '../model/definitions.ts';
-import { isOptionalOnInsert, writableColumns } from '../../../protocol/src/methods/tables.ts';
+import { storedLiteral } from '../values/literals.ts';
 
 // The only module here that imports zod. It has no side effects, so a bundle that does not use it has no zod.
 

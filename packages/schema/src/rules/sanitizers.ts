@@ -1,6 +1,6 @@
 import type { NativeRule } from '../model/definitions.ts';
 import type { ValueKind } from '../model/values.ts';
-import type { Sanitizer } from './rule.ts';
+import type { Sanitizer } from './built-in.ts';
 
 function ofText(
   name: string,

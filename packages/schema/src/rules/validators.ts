@@ -1,6 +1,6 @@
 import type { NativeRule, RuleDef } from '../model/definitions.ts';
+import type { Validator } from './built-in.ts';
 import { COUNTRY_CODES, LANGUAGE_CODES } from './iso-codes.ts';
-import type { Validator } from './rule.ts';
 
 /** zod's default pattern. */
 export const EMAIL_PATTERN =

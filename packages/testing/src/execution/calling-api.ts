@@ -1,23 +1,9 @@
 import { CYCLES, MAX_OUTSTANDING_CALLS, MAX_REQUEST_BYTES, MAX_TIMEOUT_SECONDS } from '../limits.ts';
 import { RejectCode, violation } from '../rejection.ts';
 import type { Execution } from './execution.ts';
-import type { Closure } from './instance.ts';
 import { concat, SENT_BYTE_COST } from './message-api.ts';
-import { join128, systemCall } from './system-call.ts';
-import type { SystemCalls } from './system-call.ts';
-
-/** A call that a canister makes. */
-export interface OutgoingCall {
-  callee: Uint8Array;
-  method: string;
-  arg: Uint8Array;
-  cycles: bigint;
-  /** Set for a bounded wait. */
-  timeoutSeconds?: number;
-  onReply: Closure;
-  onReject: Closure;
-  onCleanup?: Closure;
-}
+import type { OutgoingCall } from './outgoing-call.ts';
+import { join128, systemCall, type SystemCalls } from './system-call.ts';
 
 const CALLING = 'U CQ Ry Rt CRy CRt T';
 

@@ -1,8 +1,8 @@
 import { LOG_CAPACITY_BYTES } from '../limits.ts';
 import { Trap, violation } from '../rejection.ts';
+import { AFTER_START, ANYWHERE } from './contexts.ts';
 import type { Execution } from './execution.ts';
-import { AFTER_START, ANYWHERE, readableBytes, systemCall } from './system-call.ts';
-import type { SystemCalls } from './system-call.ts';
+import { readableBytes, systemCall, type SystemCalls } from './system-call.ts';
 
 const STATUS_CODES = { running: 1, stopping: 2, stopped: 3 };
 const MAX_PRINTED_BYTES = 32 * 1024;

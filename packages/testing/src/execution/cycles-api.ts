@@ -1,9 +1,9 @@
 import { CYCLES, LIMITS } from '../limits.ts';
 import { Trap } from '../rejection.ts';
 import { requestFee } from './calling-api.ts';
+import { AFTER_START, ANYWHERE } from './contexts.ts';
 import type { Execution } from './execution.ts';
-import { AFTER_START, ANYWHERE, join128, systemCall, write128 } from './system-call.ts';
-import type { SystemCall, SystemCalls } from './system-call.ts';
+import { join128, systemCall, write128, type SystemCall, type SystemCalls } from './system-call.ts';
 
 const RECEIVING = 'U RQ Ry Rt';
 /** The IC sets aside enough for the largest response and the longest callback. */

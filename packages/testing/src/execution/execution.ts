@@ -1,17 +1,13 @@
-import { addCost } from '../cost.ts';
-import type { CallCost, PageCounts } from '../cost.ts';
-import { CYCLES, DEFAULT_HEAP_LIMIT_BYTES, INSTRUCTIONS } from '../limits.ts';
-import type { ExecutionLimits } from '../limits.ts';
-import { reject, Trap } from '../rejection.ts';
-import type { Reject, Response } from '../rejection.ts';
+import { addCost, type CallCost, type PageCounts } from '../cost.ts';
+import { CYCLES, DEFAULT_HEAP_LIMIT_BYTES, INSTRUCTIONS, type ExecutionLimits } from '../limits.ts';
+import { reject, Trap, type Reject, type Response } from '../rejection.ts';
 import type { CallContext } from '../replica/call-context.ts';
 import type { CanisterState } from '../replica/canister-state.ts';
 import type { Subnet } from '../replica/subnet.ts';
-import type { OutgoingCall } from './calling-api.ts';
-import { outOfBounds } from './heap.ts';
-import type { Heap } from './heap.ts';
-import type { Closure, Instance } from './instance.ts';
-import type { Context } from './system-call.ts';
+import type { Context } from './contexts.ts';
+import { outOfBounds, type Heap } from './heap.ts';
+import type { Instance } from './instance.ts';
+import type { Closure, OutgoingCall } from './outgoing-call.ts';
 
 export interface Task {
   context: Context;

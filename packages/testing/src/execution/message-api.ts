@@ -1,8 +1,7 @@
-import { reject, violation } from '../rejection.ts';
-import type { Reject, Response } from '../rejection.ts';
+import { reject, violation, type Reject, type Response } from '../rejection.ts';
+import { AFTER_START } from './contexts.ts';
 import type { Execution } from './execution.ts';
-import { AFTER_START, readableBytes, systemCall } from './system-call.ts';
-import type { SystemCalls } from './system-call.ts';
+import { readableBytes, systemCall, type SystemCalls } from './system-call.ts';
 
 const ANSWERING = 'U RQ NRQ CQ Ry Rt CRy CRt';
 /** The instructions for each byte that leaves the canister. */

@@ -1,8 +1,8 @@
 import { BLOCK_BYTES, KiB } from '../limits.ts';
 import { Trap } from '../rejection.ts';
+import { ANYWHERE } from './contexts.ts';
 import type { Execution } from './execution.ts';
-import { ANYWHERE, systemCall } from './system-call.ts';
-import type { SystemCalls } from './system-call.ts';
+import { systemCall, type SystemCalls } from './system-call.ts';
 
 type Size = number | bigint;
 const MAX_32_BIT_PAGES = 65536;

@@ -1,17 +1,8 @@
 import { createHash } from 'node:crypto';
 import { instrument } from './instrument.ts';
 import { MAX_HEAP_PAGES } from './layout.ts';
+import type { CanisterModule } from './module-types.ts';
 import { InvalidModuleError, readValidModule } from './validate-module.ts';
-import type { ValidModule } from './validate-module.ts';
-
-/** A module that is ready to be instantiated. */
-export interface CanisterModule extends ValidModule {
-  /** The bytes as they were installed, and their SHA-256, which the IC calls the module hash. */
-  installed: Uint8Array;
-  hash: Uint8Array;
-  compiled: WebAssembly.Module;
-  maxHeapPages: number;
-}
 
 const CACHE_SIZE = 8;
 /** Instances of one compiled module share its optimised code, so a second install starts warm. */

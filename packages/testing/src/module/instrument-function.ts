@@ -1,9 +1,9 @@
-import * as wasm from '../../../linker/src/wasm/index.ts';
-import type { DefinedFunction, Instructions, Writer } from '../../../linker/src/wasm/index.ts';
+import * as wasm from '#linker/wasm';
+import type { DefinedFunction, Instructions, Writer } from '#linker/wasm';
+import type { Runtime } from './runtime.ts';
 import * as layout from './layout.ts';
 import * as costs from './operator-costs.ts';
 import * as support from './runtime.ts';
-import type { Runtime } from './runtime.ts';
 
 // Test runners turn each use of an import into a getter call, and this code runs for millions of operators.
 const { accessesMemory, namesFunction, Op, SIMD } = wasm;

@@ -6,8 +6,8 @@ import {
   internType,
   parseModule,
   renumberReferences,
-} from '../../../linker/src/wasm/index.ts';
-import type { WasmModule } from '../../../linker/src/wasm/index.ts';
+  type WasmModule,
+} from '#linker/wasm';
 import { FunctionInstrumenter } from './instrument-function.ts';
 import { Exported, HEAP_BASE, HOOK_MODULE, PROFILE, PROFILE_ENTRY_BYTES, RESERVED_PAGES } from './layout.ts';
 import { addRuntime, HOOKS } from './runtime.ts';

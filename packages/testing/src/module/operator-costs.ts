@@ -1,4 +1,4 @@
-import { MISC, Op } from '../../../linker/src/wasm/index.ts';
+import { MISC, Op } from '#linker/wasm';
 
 const range = (first: number, last: number): number[] =>
   Array.from({ length: last - first + 1 }, (_, index) => first + index);

@@ -6,8 +6,8 @@ import {
   ValueType,
   VOID,
   Writer,
-} from '../../../linker/src/wasm/index.ts';
-import type { WasmModule } from '../../../linker/src/wasm/index.ts';
+  type WasmModule,
+} from '#linker/wasm';
 import { HEAP_BASE, READ_MAP, WRITE_MAP } from './layout.ts';
 
 const { i32, i64 } = ValueType;

@@ -10,27 +10,16 @@ import {
   typeOfFunction,
   ValueType,
   WasmFormatError,
-} from '../../../linker/src/wasm/index.ts';
-import type { WasmModule } from '../../../linker/src/wasm/index.ts';
+  type WasmModule,
+} from '#linker/wasm';
 import { SYSTEM_CALLS } from '../execution/system-api.ts';
 import { MiB, PAGE_BYTES } from '../limits.ts';
+import type { MethodKind, ValidModule } from './module-types.ts';
 import { operatorComplexity } from './operator-costs.ts';
 
 /** The IC would refuse to install the module. The message names the rule. */
 export class InvalidModuleError extends Error {
   override readonly name = 'InvalidModuleError';
-}
-
-export type MethodKind = 'update' | 'query' | 'composite_query';
-
-export interface ValidModule {
-  /** The module, unzipped. */
-  wasm: Uint8Array;
-  parsed: WasmModule;
-  methods: Map<string, MethodKind>;
-  /** The `icp:` sections by name, such as `candid:service`. */
-  metadata: Map<string, { isPublic: boolean; bytes: Uint8Array }>;
-  operatorCount: number;
 }
 
 const MAX_MODULE_BYTES = 100 * MiB;

@@ -1,5 +1,4 @@
-import { noCost } from '../cost.ts';
-import type { CallCost } from '../cost.ts';
+import { noCost, type CallCost } from '../cost.ts';
 import type { Reject, Response } from '../rejection.ts';
 
 export interface Request {
@@ -41,4 +40,9 @@ export function answer(call: CallContext, response: Response): void {
   if (call.answered) return;
   call.answered = true;
   call.onAnswer?.(response, call.cycles);
+}
+
+export interface Outcome {
+  response: Response;
+  cost: CallCost;
 }

@@ -1,10 +1,9 @@
 import type { Principal } from '@dfinity/principal';
-import type { OutgoingCall } from '../execution/calling-api.ts';
 import type { Instance } from '../execution/instance.ts';
+import type { OutgoingCall } from '../execution/outgoing-call.ts';
 import { StableMemory } from '../execution/stable-memory.ts';
 import { CYCLES, LIMITS, MAX_STABLE_PAGES } from '../limits.ts';
-import { reject } from '../rejection.ts';
-import type { Reject } from '../rejection.ts';
+import { reject, type Reject } from '../rejection.ts';
 import { CanisterLog } from './canister-log.ts';
 
 /** Faults to inject into one canister. */

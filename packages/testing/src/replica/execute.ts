@@ -1,11 +1,9 @@
-import { Execution } from '../execution/execution.ts';
-import type { Task } from '../execution/execution.ts';
-import type { OutgoingCall } from '../execution/calling-api.ts';
+import { Principal } from '@dfinity/principal';
+import { Execution, type Task } from '../execution/execution.ts';
+import type { OutgoingCall } from '../execution/outgoing-call.ts';
 import { LIMITS, MAX_INGRESS_BYTES } from '../limits.ts';
-import { reject } from '../rejection.ts';
-import type { Reject } from '../rejection.ts';
-import { answer, openCall } from './call-context.ts';
-import type { CallContext, Request } from './call-context.ts';
+import { reject, type Reject } from '../rejection.ts';
+import { answer, openCall, type CallContext, type Request } from './call-context.ts';
 import type { CanisterState } from './canister-state.ts';
 import type { Subnet } from './subnet.ts';
 
@@ -90,4 +88,8 @@ export function screenIngress(subnet: Subnet, canister: CanisterState, request: 
   const { failure, accepted } = execute(subnet, canister, task);
   if (failure || accepted) return failure;
   return reject('rejected', `Error from Canister ${canister.name}: Canister rejected the message`);
+}
+
+export function noSuchCanister(id: Uint8Array): Reject {
+  return reject('noCanister', `Canister ${Principal.fromUint8Array(id).toText()} not found`);
 }

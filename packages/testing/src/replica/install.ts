@@ -1,13 +1,13 @@
-import { Execution } from '../execution/execution.ts';
-import { Instance } from '../execution/instance.ts';
-import { StableMemory } from '../execution/stable-memory.ts';
-import type { Context } from '../execution/system-call.ts';
-import { CYCLES, INSTRUCTIONS, LIMITS } from '../limits.ts';
-import type { CanisterModule } from '../module/canister-module.ts';
-import { Exported } from '../module/layout.ts';
 import type { CallCost } from '../cost.ts';
-import { CallRejected } from '../rejection.ts';
-import type { Reject } from '../rejection.ts';
+import type { Context } from '../execution/contexts.ts';
+import { Execution } from '../execution/execution.ts';
+import type { Instance } from '../execution/instance.ts';
+import { StableMemory } from '../execution/stable-memory.ts';
+import { WasmInstance } from '../execution/wasm-instance.ts';
+import { CYCLES, INSTRUCTIONS, LIMITS } from '../limits.ts';
+import { Exported } from '../module/layout.ts';
+import type { CanisterModule } from '../module/module-types.ts';
+import { CallRejected, type Reject } from '../rejection.ts';
 import { openCall } from './call-context.ts';
 import type { CanisterState } from './canister-state.ts';
 import type { Subnet } from './subnet.ts';
@@ -42,7 +42,7 @@ export function installCode(
     return new Execution(subnet, canister, instance, { context, entry, call, limits }).run().failure;
   };
   const replace = (): Reject | undefined => {
-    const instance = new Instance(module);
+    const instance = new WasmInstance(module);
     canister.instance = instance;
     canister.timer = 0n;
     if (mode === 'install') {

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { IDL } from '@dfinity/candid';
-import { reject } from '../rejection.ts';
-import type { Response } from '../rejection.ts';
+import { reject, type Response } from '../rejection.ts';
 
 /** The management canister, as canisters see it. It offers `raw_rand` alone. */
 export class Management {

@@ -1,19 +1,9 @@
-import type { CallCost } from '../cost.ts';
-import { INSTRUCTIONS, LIMITS, MAX_QUERY_DEPTH } from '../limits.ts';
-import type { ExecutionLimits } from '../limits.ts';
-import { reject } from '../rejection.ts';
-import type { Response } from '../rejection.ts';
-import { answer, openCall } from './call-context.ts';
-import type { CallContext, Request } from './call-context.ts';
+import { INSTRUCTIONS, LIMITS, MAX_QUERY_DEPTH, type ExecutionLimits } from '../limits.ts';
+import { reject, type Response } from '../rejection.ts';
+import { answer, openCall, type CallContext, type Outcome, type Request } from './call-context.ts';
 import type { CanisterState } from './canister-state.ts';
-import { checkIngressSize, close, execute, noSuchMethod, resume } from './execute.ts';
-import { noSuchCanister } from './replica.ts';
+import { checkIngressSize, close, execute, noSuchCanister, noSuchMethod, resume } from './execute.ts';
 import type { Replica } from './replica.ts';
-
-export interface Outcome {
-  response: Response;
-  cost: CallCost;
-}
 
 /** Answers a query call at once, with the calls that a composite query makes. Nothing is kept. */
 export function query(replica: Replica, canister: CanisterState, request: Request): Outcome {

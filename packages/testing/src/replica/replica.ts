@@ -1,16 +1,13 @@
 import { Principal } from '@dfinity/principal';
 import { noCost } from '../cost.ts';
-import type { OutgoingCall } from '../execution/calling-api.ts';
+import type { OutgoingCall } from '../execution/outgoing-call.ts';
 import { CYCLES, LIMITS } from '../limits.ts';
-import { reject } from '../rejection.ts';
-import type { Reject, Response } from '../rejection.ts';
-import { answer, openCall } from './call-context.ts';
-import type { CallContext, Request } from './call-context.ts';
+import { reject, type Response } from '../rejection.ts';
+import { answer, openCall, type CallContext, type Outcome, type Request } from './call-context.ts';
 import type { CanisterState } from './canister-state.ts';
-import { close, execute, noSuchMethod, resume, screenIngress } from './execute.ts';
+import { close, execute, noSuchCanister, noSuchMethod, resume, screenIngress } from './execute.ts';
 import type { Management } from './management.ts';
 import { Network } from './network.ts';
-import type { Outcome } from './query.ts';
 import type { Subnet } from './subnet.ts';
 
 const SECOND = 1_000_000_000n;
@@ -19,10 +16,6 @@ const COMPOSITE_AS_UPDATE = reject(
   'Composite query cannot be called in replicated mode',
 );
 const NOBODY: Request = { caller: new Uint8Array(), method: '', arg: new Uint8Array() };
-
-export function noSuchCanister(id: Uint8Array): Reject {
-  return reject('noCanister', `Canister ${Principal.fromUint8Array(id).toText()} not found`);
-}
 
 /** Schedules replicated execution: update calls, calls between canisters, deadlines and timers. */
 export class Replica {

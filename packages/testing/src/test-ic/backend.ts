@@ -1,5 +1,5 @@
 import type { Principal } from '@dfinity/principal';
-import type { Transport } from '../../../client/src/transport.ts';
+import type { Transport } from '#client';
 
 export interface Code {
   wasm: Uint8Array;

@@ -1,9 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import type { Principal } from '@dfinity/principal';
-import type { Transport } from '../../../client/src/transport.ts';
+import type { Transport } from '#client';
 import { initArg, NO_ARGUMENTS, upgradeArg } from '../arguments.ts';
-import { DEFAULT_CONTROLLER, toPrincipal } from '../principals.ts';
-import type { PrincipalLike } from '../principals.ts';
+import { DEFAULT_CONTROLLER, toPrincipal, type PrincipalLike } from '../principals.ts';
 import type { Backend } from './backend.ts';
 import { localBackend } from './local-backend.ts';
 import { pocketIcBackend } from './pocket-ic-backend.ts';

@@ -2,7 +2,7 @@ import { build } from 'esbuild';
 import type { BuildFailure, BuildOptions, Message, Metafile, Plugin } from 'esbuild';
 import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
-import { PACKAGE_ROOT } from '../../../linker/src/package-files.ts';
+import { PACKAGE_ROOT } from '#linker';
 import { withoutEncodingTables } from './encoding-tables.ts';
 import { projectSources } from './project-sources.ts';
 import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';

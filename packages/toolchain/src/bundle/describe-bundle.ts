@@ -1,5 +1,5 @@
-import { emitModule, functionImports, typeOfFunction, ValueType } from '../../../linker/src/wasm/index.ts';
-import { azleTemplate } from '../../../linker/src/azle-files.ts';
+import { azleTemplate } from '#linker';
+import { emitModule, functionImports, typeOfFunction, ValueType } from '#linker/wasm';
 import type { Description } from './description.ts';
 import { injectJavaScript } from './inject.ts';
 

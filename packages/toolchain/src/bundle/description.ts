@@ -1,4 +1,4 @@
-import type { DatabaseInfo } from '../../../canister/src/build-contract.ts';
+import type { DatabaseInfo } from '#canister';
 
 /** `index` names the callback that Azle's Rust code runs. */
 export interface Method {

@@ -1,5 +1,5 @@
-import type { MigrationFile } from '../../../canister/src/build-contract.ts';
-import type { SeedSource } from '../../../migrate/src/files.ts';
+import type { MigrationFile } from '#database';
+import type { SeedSource } from '#migrate';
 
 /** The source of the module that takes the place of the canister package's empty list of files. */
 export function embeddedFiles(migrations: readonly MigrationFile[], seeds: readonly SeedSource[]): string {

@@ -1,8 +1,6 @@
-import { assume, AZLE } from '../../../linker/src/link/pinned.ts';
-import { addFunction, findExport, functionImports, Op, Writer } from '../../../linker/src/wasm/index.ts';
-import type { WasmModule } from '../../../linker/src/wasm/index.ts';
-import { HOOKS } from './description.ts';
-import type { MethodTable } from './description.ts';
+import { assume, AZLE } from '#linker';
+import { addFunction, findExport, functionImports, Op, Writer, type WasmModule } from '#linker/wasm';
+import { HOOKS, type MethodTable } from './description.ts';
 
 const SETTINGS = { envVars: [['AZLE_VERSION', AZLE.release.replace('azle ', '')]], mainJsPath: 'main.js' };
 const NO_CALLBACK = -1;

@@ -1,5 +1,5 @@
 import { compileFunction } from 'node:vm';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
+import type { SchemaDef } from '#schema';
 import { runEsbuild } from './bundle.ts';
 import { canisterClasses } from './prelude.ts';
 

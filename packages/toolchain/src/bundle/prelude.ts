@@ -1,6 +1,6 @@
 // The first code to run in a canister, at every install and upgrade. It is bundled, so it imports no Node module.
 import type { IDL } from '@dfinity/candid';
-import type { DatabaseInfo } from '../../../canister/src/build-contract.ts';
+import type { DatabaseInfo } from '#canister';
 import type { Description, MethodTable } from './description.ts';
 
 /** What Azle's decorators fill in, and its Rust code reads. */

@@ -2,7 +2,7 @@ import { transform } from 'esbuild';
 import type { Plugin } from 'esbuild';
 import { readFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
-import { IS_PACKED, PACKAGE_ROOT } from '../../../linker/src/package-files.ts';
+import { IS_PACKED, PACKAGE_ROOT } from '#linker';
 
 const OWN_SOURCES = join(PACKAGE_ROOT, IS_PACKED ? 'dist' : 'packages') + sep;
 

@@ -1,7 +1,6 @@
 import type { Plugin } from 'esbuild';
 import { join } from 'node:path';
-import { IS_PACKED, PACKAGE_ROOT } from '../../../linker/src/package-files.ts';
-import { azleFolder } from '../../../linker/src/azle-files.ts';
+import { azleFolder, IS_PACKED, PACKAGE_ROOT } from '#linker';
 
 const ENTRY_POINTS: Record<string, string | undefined> = {
   'cistern-db': 'public/src/index',

@@ -1,6 +1,5 @@
-import { assume, AZLE } from '../../../linker/src/link/pinned.ts';
-import { addFunction, functionImports, Op, ValueType, VOID, Writer } from '../../../linker/src/wasm/index.ts';
-import type { WasmModule } from '../../../linker/src/wasm/index.ts';
+import { assume, AZLE } from '#linker';
+import { addFunction, functionImports, Op, ValueType, VOID, Writer, type WasmModule } from '#linker/wasm';
 
 /** How a database's stable memory starts. */
 const MAGIC = 'CISTERN\0';

@@ -1,12 +1,12 @@
 import { existsSync, fstatSync, fsyncSync, ftruncateSync, readFileSync, rmSync } from 'node:fs';
-import { writeWhole } from '../../../linker/src/link/cache.ts';
-import { writeAt } from '../../../node-engine/src/disk.ts';
-import { messageOf } from '../../../schema/src/errors.ts';
-import type { Connection } from '../../../cli/src/remote/connection.ts';
-import type { TableShape } from '../remote/tables.ts';
-import { counted, note, print, printableLines, progressLine } from '../../../cli/src/terminal.ts';
+import { writeWhole } from '#linker';
+import { writeAt } from '#node-engine';
+import { messageOf } from '#schema';
 import { Destination } from '../files/destination.ts';
 import type { Format } from '../formats.ts';
+import type { Connection } from '../remote/connection.ts';
+import type { TableShape } from '../remote/tables.ts';
+import { counted } from '../wording.ts';
 import { TablePages } from './table-pages.ts';
 import { writerFor, type Writer } from './writers.ts';
 
@@ -32,19 +32,19 @@ const writerOf = (table: TableShape, format: Format): Writer =>
   );
 
 export async function exportToOutput(
-  { caller }: Connection,
+  { caller, dialog }: Connection,
   table: TableShape,
   format: Format,
+  write: (text: string) => Promise<void>,
 ): Promise<Exported> {
   const writer = writerOf(table, format);
-  const write = (text: string): Promise<void> => print(process.stdout.isTTY ? printableLines(text) : text);
   const pages = new TablePages(caller, table);
-  const progress = progressLine();
+  const progress = dialog.progress();
   let rows = 0;
   for await (const page of pages.after(undefined)) {
     await write((rows === 0 ? writer.start : '') + writer.rows(page.rows, rows === 0));
     rows += page.rows.length;
-    if (!process.stdout.isTTY) progress(`Exported ${counted(rows, 'row')}`);
+    progress(`Exported ${counted(rows, 'row')}`);
   }
   await write((rows === 0 ? writer.start : '') + writer.end);
   return { rows, snapshots: pages.snapshots };
@@ -52,13 +52,13 @@ export async function exportToOutput(
 
 /** With `resume`, it goes on after the rows of an interrupted run. */
 export async function exportToFile(
-  { caller, name }: Connection,
+  { caller, name, dialog }: Connection,
   table: TableShape,
   format: Format,
   path: string,
   { force = false, resume = false }: { force?: boolean; resume?: boolean },
 ): Promise<Exported> {
-  using destination = await Destination.open(path, force);
+  using destination = await Destination.open(path, force, dialog);
   const { file } = destination;
   const writer = writerOf(table, format);
   const positionFile = `${destination.partial}.json`;
@@ -77,12 +77,12 @@ export async function exportToFile(
     fsyncSync(file);
     return position.bytes + bytes.length;
   };
-  if (resumes) note(`Going on after the first ${counted(position.rows, 'row')}.`);
+  if (resumes) dialog.note(`Going on after the first ${counted(position.rows, 'row')}.`);
   else rmSync(positionFile, { force: true });
   ftruncateSync(file, position.bytes);
 
   const pages = new TablePages(caller, table);
-  const progress = progressLine();
+  const progress = dialog.progress();
   try {
     for await (const { rows, cursor } of pages.after(
       resumes ? Buffer.from(position.cursor ?? '', 'hex') : undefined,

@@ -1,8 +1,7 @@
-import type { Caller } from '../../../client/src/calls/caller.ts';
-import { endpointOf } from '../../../client/src/calls/endpoints.ts';
-import { hasCode } from '../../../schema/src/errors.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import { insist } from '../../../cli/src/remote/connection.ts';
+import { endpointOf, type Caller } from '#client';
+import { METHODS } from '#protocol';
+import { hasCode } from '#schema';
+import { insist } from '../remote/connection.ts';
 import type { TableShape } from '../remote/tables.ts';
 import { READ_BATCH, type WireCell } from '../remote/wire-rows.ts';
 

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
-import type { WireCell } from '../remote/wire-rows.ts';
 import type { Format } from '../formats.ts';
+import type { WireCell } from '../remote/wire-rows.ts';
 import { guardFormulas } from '../values/formulas.ts';
 import { cellText, jsonRow } from '../values/write-cell.ts';
 

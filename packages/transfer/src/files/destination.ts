@@ -1,6 +1,6 @@
 import { closeSync, constants, existsSync, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { confirm } from '../../../cli/src/terminal.ts';
+import type { Dialog } from '../remote/connection.ts';
 
 /** A file that is written under another name, where a later run can go on with it, until it is whole. */
 export class Destination implements Disposable {
@@ -17,12 +17,12 @@ export class Destination implements Disposable {
     this.file = openSync(this.partial, constants.O_RDWR | constants.O_CREAT | constants.O_NOFOLLOW, 0o600);
   }
 
-  static async open(path: string, force: boolean): Promise<Destination> {
+  static async open(path: string, force: boolean, dialog: Dialog): Promise<Destination> {
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing && !existing.isFile())
       throw new Error(`${path} is not an ordinary file. Name a file to write.`);
     if (!existsSync(dirname(path))) throw new Error(`There is no folder ${dirname(path)}.`);
-    if (existing && !force) await confirm(`${path} exists, and would be replaced.`, '--force');
+    if (existing && !force) await dialog.confirm(`${path} exists, and would be replaced.`, '--force');
     return new Destination(path, force || existing !== undefined);
   }
 

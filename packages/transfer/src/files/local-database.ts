@@ -1,11 +1,9 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { damageIn } from '../../../database/src/restore/scans.ts';
-import type { Engine } from '../../../engine/src/engine.ts';
-import { writeAt } from '../../../node-engine/src/disk.ts';
-import { openNodeEngine, type ByteStore } from '../../../node-engine/src/index.ts';
-import { SqliteError } from '../../../engine/src/sql/sql-engine.ts';
+import { damageIn } from '#database';
+import { SqliteError, type Engine } from '#engine';
+import { openNodeEngine, writeAt, type ByteStore } from '#node-engine';
 import { chunksOf } from './chunks.ts';
 
 const CHUNK_BYTES = 2 ** 20;

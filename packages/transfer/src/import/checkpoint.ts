@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { writeWhole } from '../../../linker/src/link/cache.ts';
-import { findProject } from '../../../toolchain/src/project.ts';
+import { writeWhole } from '#linker';
+import { findProject } from '#toolchain';
 import { sha256Of } from '../files/chunks.ts';
 
 /** How far an import has come. It is saved before each chunk is sent. */

@@ -1,8 +1,8 @@
-import { messageOf } from '../../../schema/src/errors.ts';
-import type { ColumnShape, TableShape } from '../remote/tables.ts';
-import { DEFAULT, NULL, type WireCell } from '../remote/wire-rows.ts';
+import { messageOf } from '#schema';
 import { sizeOfFile } from '../files/chunks.ts';
 import { formatOf, type Format } from '../formats.ts';
+import type { ColumnShape, TableShape } from '../remote/tables.ts';
+import { DEFAULT, NULL, type WireCell } from '../remote/wire-rows.ts';
 import { readNumber } from '../values/numbers.ts';
 import { readCell } from '../values/read-cell.ts';
 import { csvRows } from './csv-rows.ts';

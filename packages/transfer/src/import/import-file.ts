@@ -1,13 +1,12 @@
 import { createHash, randomUUID, type Hash } from 'node:crypto';
-import { RETENTION_MS } from '../../../database/src/settings.ts';
-import { messageFor } from '../../../client/src/calls/caller.ts';
-import { CisternError, hasCode, messageWithoutRow } from '../../../schema/src/errors.ts';
-import { LIMITS } from '../../../schema/src/limits.ts';
-import { type Connection } from '../../../cli/src/remote/connection.ts';
+import { messageFor } from '#client';
+import { RETENTION_MS } from '#database';
+import { CisternError, hasCode, LIMITS, messageWithoutRow } from '#schema';
+import type { Connection } from '../remote/connection.ts';
 import type { RemoteTable } from '../remote/tables.ts';
-import { counted, note, progressLine } from '../../../cli/src/terminal.ts';
 import { INSERT_BATCH, openCell, type WireCell } from '../remote/wire-rows.ts';
 import { jsonRow } from '../values/write-cell.ts';
+import { counted } from '../wording.ts';
 import { Checkpoint, type ImportState } from './checkpoint.ts';
 import { fileRows, writableNames, type FileRow } from './file-rows.ts';
 import { ParentsFirst } from './parents-first.ts';
@@ -64,8 +63,8 @@ export class FileImport {
   async run(): Promise<{ sent: number; written: number }> {
     const skipped = this.#state.done;
     const total = await this.#check();
-    if (skipped > 0) note(`Going on after the first ${counted(skipped, 'row')}.`);
-    const progress = progressLine();
+    if (skipped > 0) this.#connection.dialog.note(`Going on after the first ${counted(skipped, 'row')}.`);
+    const progress = this.#connection.dialog.progress();
     let waiting: FileRow[] = [];
     let [position, bytes] = [0, 0];
     for await (const row of this.#source.rows()) {
@@ -89,7 +88,7 @@ export class FileImport {
   /** Reads the whole file, so that one with a bad line writes nothing, and returns its number of rows. */
   async #check(): Promise<number> {
     const { done, digest, sentAt } = this.#state;
-    const progress = progressLine();
+    const progress = this.#connection.dialog.progress();
     let total = 0;
     for await (const row of this.#source.rows()) {
       if (++total <= done) this.#count(row);

@@ -1,8 +1,5 @@
-import { describe, type TableInfo } from '../../../client/src/admin/status.ts';
-import type { Caller } from '../../../client/src/calls/caller.ts';
-import type { SchemaDef } from '../../../schema/src/model/definitions.ts';
-import type { ValueKind } from '../../../schema/src/model/values.ts';
-import { isOptionalOnInsert } from '../../../protocol/src/methods/tables.ts';
+import { describe, type Caller, type TableInfo } from '#client';
+import { isOptionalOnInsert, type SchemaDef, type ValueKind } from '#schema';
 
 export interface ColumnShape {
   readonly name: string;

@@ -1,9 +1,7 @@
 // Rows as they travel. The typed client's values would lose a date-time's microseconds, and need the classes.
-import { endpointOf } from '../../../client/src/calls/endpoints.ts';
-import { opt, record, variant, vec } from '../../../protocol/src/candid/types.ts';
-import type { ValueKind } from '../../../schema/src/model/values.ts';
-import { METHODS } from '../../../protocol/src/methods/service.ts';
-import { WIRE_KINDS } from '../../../protocol/src/methods/values.ts';
+import { endpointOf } from '#client';
+import { METHODS, opt, record, variant, vec, WIRE_KINDS } from '#protocol';
+import type { ValueKind } from '#schema';
 
 /** A variant: a kind's tag and its wire value, `Null`, or in a row to insert `Default`. */
 export type WireCell = Readonly<Record<string, unknown>>;

@@ -1,6 +1,5 @@
 import { Principal } from '@dfinity/principal';
-import { KIND_CHECKS } from '../../../schema/src/values/base-values.ts';
-import type { ValueKind } from '../../../schema/src/model/values.ts';
+import { KIND_CHECKS, type ValueKind } from '#schema';
 import type { ColumnShape } from '../remote/tables.ts';
 import { wireCell, type WireCell } from '../remote/wire-rows.ts';
 import { readDate, readDateTime, type DateOrder } from './dates.ts';

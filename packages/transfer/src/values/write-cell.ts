@@ -1,6 +1,6 @@
 import type { Principal } from '@dfinity/principal';
-import { printable } from '../../../cli/src/terminal.ts';
 import { openCell, type WireCell } from '../remote/wire-rows.ts';
+import { printable } from '../wording.ts';
 import { dateText, dateTimeText, type WireDate, type WireDateTime } from './dates.ts';
 
 const hex = (bytes: unknown): string => Buffer.from(bytes as Uint8Array).toString('hex');

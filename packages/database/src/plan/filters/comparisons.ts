@@ -1,6 +1,5 @@
-import { failure, type CisternError } from '../../../../schema/src/errors.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Comparison } from '../../../../query/src/model.ts';
+import { failure, type CisternError, type Slot } from '#schema';
+import type { Comparison } from '#schema/filters';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
 import { opaque } from '../sql/text.ts';

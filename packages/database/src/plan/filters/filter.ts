@@ -1,7 +1,5 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { RelationDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Filter, JsonFilter, RelationFilter } from '../../../../query/src/model.ts';
+import { failure, type RelationDef, type Slot } from '#schema';
+import type { Filter, JsonFilter, RelationFilter } from '#schema/filters';
 import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
 import { isRelatedTo, relatedRows } from '../sql/related-rows.ts';

@@ -1,5 +1,5 @@
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Comparison, JsonComparison, JsonFilter } from '../../../../query/src/model.ts';
+import type { Slot } from '#schema';
+import type { Comparison, JsonComparison, JsonFilter } from '#schema/filters';
 import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';

@@ -1,7 +1,4 @@
-import { NULL } from '../../../../schema/src/values/literals.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import { LIMITS } from '../../../../schema/src/limits.ts';
-import type { ScalarLiteral, Slot } from '../../../../schema/src/model/values.ts';
+import { failure, LIMITS, NULL, type ScalarLiteral, type Slot } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
 import { badFilter } from './comparisons.ts';

@@ -1,7 +1,6 @@
-import { SqliteError, type SqlValue } from '../../../../engine/src/sql/sql-engine.ts';
-import { Format } from '../../../../engine/src/values/value-engine.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
-import type { PlanContext } from '../plan.ts';
+import { Format, SqliteError, type SqlValue } from '#engine';
+import { quote } from '#schema/sql';
+import type { PlanContext } from '../contexts.ts';
 import { checkLimit } from '../planning.ts';
 import { translateSqliteError } from '../sqlite-errors.ts';
 

@@ -1,8 +1,6 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { SchemaDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Sql } from '../../../../query/src/model.ts';
-import { foldName, searchName } from '../../../../schema/src/sql/names.ts';
+import type { Sql } from '#query';
+import { failure, type SchemaDef, type Slot, type TableDef } from '#schema';
+import { foldName, searchName } from '#schema/sql';
 import { searchedTablesAtRisk } from '../../search-indexes.ts';
 import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';

@@ -1,5 +1,4 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import { LIMITS } from '../../../../schema/src/limits.ts';
+import { failure, LIMITS } from '#schema';
 import { checkLimit } from '../planning.ts';
 
 // Strings, quoted names and comments, as SQLite's tokenizer sees them. One that is not closed runs to the end.

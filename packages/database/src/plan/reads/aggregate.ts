@@ -1,7 +1,6 @@
-import { typeCode } from '../../../../engine/src/values/type-code.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import type { Slot, ValueType } from '../../../../schema/src/model/values.ts';
-import type { AggregateFunction, AggregateQuery } from '../../../../query/src/model.ts';
+import { typeCode } from '#engine';
+import type { AggregateFunction, AggregateQuery } from '#query';
+import { failure, type Slot, type ValueType } from '#schema';
 import { conditionsOf } from '../filters/filter.ts';
 import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';

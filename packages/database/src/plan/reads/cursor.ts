@@ -1,8 +1,5 @@
-import type { Output, Target } from '../../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import type { TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import { CURSOR_FIELD } from '../../../../protocol/src/methods/tables.ts';
+import type { Output, Target } from '#engine';
+import { CURSOR_FIELD, failure, type Slot, type TableDef } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
 import type { Term } from './ordering.ts';

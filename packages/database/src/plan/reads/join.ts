@@ -1,5 +1,5 @@
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { JoinQuery } from '../../../../query/src/model.ts';
+import type { JoinQuery } from '#query';
+import type { Slot } from '#schema';
 import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { listOf } from '../sql/source.ts';

@@ -1,7 +1,7 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { Slot, ValueType } from '../../../../schema/src/model/values.ts';
-import type { Filter, Join } from '../../../../query/src/model.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
+import type { Join } from '#query';
+import { failure, type Slot, type ValueType } from '#schema';
+import type { Filter } from '#schema/filters';
+import { quote } from '#schema/sql';
 import { conditionsOf, type FilterScope } from '../filters/filter.ts';
 import { checkLimit } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';

@@ -1,7 +1,5 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { RelationDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Query } from '../../../../query/src/model.ts';
+import type { Query } from '#query';
+import { failure, type RelationDef, type Slot, type TableDef } from '#schema';
 import { checkLimit, type Planning } from '../planning.ts';
 
 export type Load = readonly [relation: RelationDef, query: Query<Slot>];

@@ -1,7 +1,6 @@
-import type { Target } from '../../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Ordering, Page } from '../../../../query/src/model.ts';
+import type { Target } from '#engine';
+import type { Ordering, Page } from '#query';
+import { failure, type Slot } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
 

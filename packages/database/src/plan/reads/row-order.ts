@@ -1,7 +1,5 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Query } from '../../../../query/src/model.ts';
+import type { Query } from '#query';
+import { failure, type ColumnDef, type Slot, type TableDef } from '#schema';
 import { identifiesRow, type Field, type Source } from '../sql/source.ts';
 import { breakTies, checkDistinctOrder, orderTerms, type Term } from './ordering.ts';
 

@@ -1,8 +1,6 @@
-import type { Target } from '../../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import { LIMITS } from '../../../../schema/src/limits.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import { quote, searchName } from '../../../../schema/src/sql/names.ts';
+import type { Target } from '#engine';
+import { failure, LIMITS, type Slot } from '#schema';
+import { quote, searchName } from '#schema/sql';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
 import type { Field, Source } from '../sql/source.ts';

@@ -1,7 +1,6 @@
-import type { Output } from '../../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Query } from '../../../../query/src/model.ts';
+import type { Output } from '#engine';
+import type { Query } from '#query';
+import { failure, type Slot } from '#schema';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
 import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';

@@ -1,6 +1,5 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Query } from '../../../../query/src/model.ts';
+import type { Query } from '#query';
+import { failure, type Slot } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import type { Field, Source } from '../sql/source.ts';
 import { amount } from './ordering.ts';

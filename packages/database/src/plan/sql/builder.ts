@@ -1,8 +1,6 @@
-import type { Output, Param, Target } from '../../../../engine/src/values/value-engine.ts';
-import { NULL } from '../../../../schema/src/values/literals.ts';
-import type { TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { RunContext } from '../plan.ts';
+import type { Output, Param, Target } from '#engine';
+import { NULL, type Slot, type TableDef } from '#schema';
+import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
 import { Prepared, theCaller, type Argument, type RunInput } from './prepared.ts';
 
@@ -59,6 +57,10 @@ export class Builder {
 
   caller(target: Target): Param {
     return this.argument(theCaller, target);
+  }
+
+  bindCaller(target: Target): string {
+    return this.bind(this.caller(target));
   }
 
   /** Numbers the layout of nested rows. */

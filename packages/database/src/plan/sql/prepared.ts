@@ -1,13 +1,6 @@
-import { SqliteError } from '../../../../engine/src/sql/sql-engine.ts';
-import {
-  Format,
-  type RunOptions,
-  type Statement,
-  type StatementSpec,
-} from '../../../../engine/src/values/value-engine.ts';
-import type { TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Cell, ScalarLiteral } from '../../../../schema/src/model/values.ts';
-import type { PlanContext, RunContext } from '../plan.ts';
+import { Format, SqliteError, type RunOptions, type Statement, type StatementSpec } from '#engine';
+import type { Cell, ScalarLiteral, TableDef } from '#schema';
+import type { PlanContext, RunContext } from '../contexts.ts';
 import { translateSqliteError } from '../sqlite-errors.ts';
 
 export type Argument = (context: RunContext, inputs?: readonly ScalarLiteral[]) => ScalarLiteral;

@@ -1,4 +1,4 @@
-import type { RelationDef } from '../../../../schema/src/model/definitions.ts';
+import type { RelationDef } from '#schema';
 import type { Builder } from './builder.ts';
 import { listOf, Source } from './source.ts';
 import { pairwiseEqual, where } from './text.ts';

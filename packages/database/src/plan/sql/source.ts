@@ -1,9 +1,7 @@
-import type { Target } from '../../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { ValueType } from '../../../../schema/src/model/values.ts';
-import type { Select } from '../../../../query/src/model.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
+import type { Target } from '#engine';
+import type { Select } from '#query';
+import { failure, type ColumnDef, type TableDef, type ValueType } from '#schema';
+import { quote } from '#schema/sql';
 import { shown } from './text.ts';
 
 /** A typed SQL expression that a request can name. It also describes a cell of a result. */

@@ -1,4 +1,4 @@
-import type { ErrorCode, ErrorDetails } from '../../../../schema/src/errors.ts';
+import type { ErrorCode, ErrorDetails } from '#schema';
 
 /** A name from a request, as an error message shows it. */
 export const shown = (name: string): string => JSON.stringify(name.slice(0, 200));

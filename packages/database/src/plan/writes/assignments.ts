@@ -1,6 +1,5 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
+import { failure, type ColumnDef } from '#schema';
+import { quote } from '#schema/sql';
 import type { Builder } from '../sql/builder.ts';
 import { Source } from '../sql/source.ts';
 import { pairwiseEqual, provided } from '../sql/text.ts';

@@ -1,8 +1,7 @@
-import { Format, type Output } from '../../../../engine/src/values/value-engine.ts';
-import { messageOf } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Select } from '../../../../query/src/model.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
+import { Format, type Output } from '#engine';
+import type { Select } from '#query';
+import { messageOf, type ColumnDef, type ForeignKeyDef, type TableDef } from '#schema';
+import { quote } from '#schema/sql';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';

@@ -1,9 +1,19 @@
-import type { Target, ValueEngine } from '../../../../engine/src/values/value-engine.ts';
-import { jsonCodec } from '../../../../schema/src/values/json.ts';
-import { fieldLiteral, invalidValue, NULL } from '../../../../schema/src/values/literals.ts';
-import { failure, messageOf, type ErrorCode } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, NativeRule, RuleDef } from '../../../../schema/src/model/definitions.ts';
-import type { BaseValue, ScalarLiteral, Slot } from '../../../../schema/src/model/values.ts';
+import type { Target, ValueEngine } from '#engine';
+import {
+  failure,
+  fieldLiteral,
+  invalidValue,
+  jsonCodec,
+  messageOf,
+  NULL,
+  type BaseValue,
+  type ColumnDef,
+  type ErrorCode,
+  type NativeRule,
+  type RuleDef,
+  type ScalarLiteral,
+  type Slot,
+} from '#schema';
 import { inRow } from '../sqlite-errors.ts';
 
 /** Whether a column's values must pass through JavaScript. The kernel checks the syntax of plain JSON itself. */

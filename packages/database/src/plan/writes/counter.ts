@@ -1,7 +1,5 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { RunContext } from '../plan.ts';
+import { failure, type ColumnDef, type Slot, type TableDef } from '#schema';
+import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';

@@ -1,4 +1,4 @@
-import { failure } from '../../../../schema/src/errors.ts';
+import { failure } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
 import { Source } from '../sql/source.ts';

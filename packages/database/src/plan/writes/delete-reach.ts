@@ -1,5 +1,5 @@
-import type { ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { DeleteBehavior } from '../../../../query/src/model.ts';
+import type { DeleteBehavior } from '#query';
+import type { ForeignKeyDef, TableDef } from '#schema';
 import type { Scope } from '../../access/access.ts';
 import type { Rights } from '../rights.ts';
 

@@ -1,5 +1,5 @@
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Delete, DeleteBehavior, Select } from '../../../../query/src/model.ts';
+import type { Delete, DeleteBehavior, Select } from '#query';
+import type { Slot } from '#schema';
 import type { Compiled, Planning } from '../planning.ts';
 import { compileCascade } from './cascade.ts';
 import { guardOf } from './delete-guards.ts';

@@ -1,9 +1,7 @@
-import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
-import type { BaseValue, Slot } from '../../../../schema/src/model/values.ts';
-import type { Insert } from '../../../../query/src/model.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
-import { writableColumns } from '../../../../protocol/src/methods/tables.ts';
-import type { RunContext } from '../plan.ts';
+import type { Insert } from '#query';
+import { writableColumns, type BaseValue, type ColumnDef, type Slot } from '#schema';
+import { quote } from '#schema/sql';
+import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { Source } from '../sql/source.ts';

@@ -1,9 +1,8 @@
-import { Format } from '../../../../engine/src/values/value-engine.ts';
-import { failure } from '../../../../schema/src/errors.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Filter, Link } from '../../../../query/src/model.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
-import { writableColumns } from '../../../../protocol/src/methods/tables.ts';
+import { Format } from '#engine';
+import type { Link } from '#query';
+import { failure, writableColumns, type Slot } from '#schema';
+import type { Filter } from '#schema/filters';
+import { quote } from '#schema/sql';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';

@@ -1,5 +1,5 @@
-import type { Param } from '../../../../engine/src/values/value-engine.ts';
-import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
+import type { Param } from '#engine';
+import type { ColumnDef, TableDef } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import { refuse } from '../sql/text.ts';
 import { nativeRules } from './column-rules.ts';

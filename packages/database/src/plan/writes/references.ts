@@ -1,7 +1,13 @@
-import { CisternError, failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, ForeignKeyDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { BaseValue, ScalarLiteral } from '../../../../schema/src/model/values.ts';
-import type { RunContext } from '../plan.ts';
+import {
+  CisternError,
+  failure,
+  type BaseValue,
+  type ColumnDef,
+  type ForeignKeyDef,
+  type ScalarLiteral,
+  type TableDef,
+} from '#schema';
+import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { RunInput } from '../sql/prepared.ts';

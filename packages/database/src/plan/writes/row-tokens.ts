@@ -1,4 +1,4 @@
-import type { ScalarLiteral } from '../../../../schema/src/model/values.ts';
+import type { ScalarLiteral } from '#schema';
 import { isInteger, listOf, type Field, type Source } from '../sql/source.ts';
 
 // A token stands for a row's key in a JSON list, by which a set of rows passes from one statement to the next.

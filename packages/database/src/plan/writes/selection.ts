@@ -1,10 +1,9 @@
-import { Format } from '../../../../engine/src/values/value-engine.ts';
-import type { TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { Slot } from '../../../../schema/src/model/values.ts';
-import type { Filter } from '../../../../query/src/model.ts';
+import { Format } from '#engine';
+import type { Slot, TableDef } from '#schema';
+import type { Filter } from '#schema/filters';
 import type { Scope } from '../../access/access.ts';
+import type { RunContext } from '../contexts.ts';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
-import type { RunContext } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { RunInput } from '../sql/prepared.ts';

@@ -1,11 +1,7 @@
-import { typeCode } from '../../../../engine/src/values/type-code.ts';
-import type { Target } from '../../../../engine/src/values/value-engine.ts';
-import { invalidValue } from '../../../../schema/src/values/literals.ts';
-import { CisternError, failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef } from '../../../../schema/src/model/definitions.ts';
-import type { BaseValue, Slot } from '../../../../schema/src/model/values.ts';
-import type { Update } from '../../../../query/src/model.ts';
-import type { RunContext } from '../plan.ts';
+import { typeCode, type Target } from '#engine';
+import type { Update } from '#query';
+import { CisternError, failure, invalidValue, type BaseValue, type ColumnDef, type Slot } from '#schema';
+import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
 import { isInteger, isNumeric, type Source } from '../sql/source.ts';

@@ -1,7 +1,6 @@
-import { failure } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { OnConflict } from '../../../../query/src/model.ts';
-import { quote } from '../../../../schema/src/sql/names.ts';
+import type { OnConflict } from '#query';
+import { failure, type ColumnDef, type TableDef } from '#schema';
+import { quote } from '#schema/sql';
 import { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
 import { provided, type Refusal } from '../sql/text.ts';

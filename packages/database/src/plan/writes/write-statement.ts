@@ -1,10 +1,16 @@
-import { Format } from '../../../../engine/src/values/value-engine.ts';
-import { CisternError, failure, messageOf } from '../../../../schema/src/errors.ts';
-import type { ColumnDef, TableDef } from '../../../../schema/src/model/definitions.ts';
-import type { BaseValue, Cell } from '../../../../schema/src/model/values.ts';
-import type { Select } from '../../../../query/src/model.ts';
-import { foldName, quote } from '../../../../schema/src/sql/names.ts';
-import type { RunContext } from '../plan.ts';
+import type { Format } from '#engine';
+import type { Select } from '#query';
+import {
+  CisternError,
+  failure,
+  messageOf,
+  type BaseValue,
+  type Cell,
+  type ColumnDef,
+  type TableDef,
+} from '#schema';
+import { foldName, quote } from '#schema/sql';
+import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared, RunInput } from '../sql/prepared.ts';

@@ -1,0 +1,7 @@
+// Azle's entry points, and the front ends that callers reach.
+export {
+  databaseCanister,
+  type DatabaseCanister,
+  type DatabaseCanisterOptions,
+} from './database-canister.ts';
+export type { DatabaseInfo } from './database-info.ts';

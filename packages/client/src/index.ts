@@ -1,0 +1,27 @@
+// The typed client and its transports.
+export {
+  aclApi,
+  myPermissions,
+  type AclApi,
+  type AclChange,
+  type Grant,
+  type Permissions,
+} from './admin/acl.ts';
+export {
+  describe,
+  metrics,
+  migrationStatus,
+  type Explanation,
+  type Metrics,
+  type MigrationStatus,
+  type TableInfo,
+} from './admin/status.ts';
+export { Caller, messageFor } from './calls/caller.ts';
+export { endpointOf, type Endpoint } from './calls/endpoints.ts';
+export { isReject } from './calls/failures.ts';
+export { connect } from './connect.ts';
+export type { TransactionStatus } from './transactions/outcome.ts';
+export type { Reject, Transport } from './transport.ts';
+export { agentTransport } from './transports/agent.ts';
+export { canisterTransport } from './transports/canister.ts';
+export type { Client, ConnectOptions, Transaction, TransactionHandle } from './types.ts';

@@ -1,0 +1,34 @@
+// Access, the planner, the executor, transactions and the lifecycle. It knows nothing of Azle.
+export type { Access, Scope } from './access/access.ts';
+export { CALLER_CLASS_SQL } from './access/acl.ts';
+export { ANONYMOUS, type Caller } from './access/caller.ts';
+export {
+  FULL_RIGHTS,
+  GrantedAccess,
+  MANAGE,
+  OPERATE,
+  splitGrant,
+  tableGrant,
+  type Grant,
+} from './access/grants.ts';
+export { findSuccessors, type Successors } from './access/successors.ts';
+export { Database, NO_TRANSACTION, type DatabaseSetup } from './database.ts';
+export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
+export { LocalRunner } from './embedded/local-runner.ts';
+export { earlierReply, keepReply } from './execution/idempotency.ts';
+export { Source } from './execution/program-cache.ts';
+export { Program } from './execution/program.ts';
+export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+export { applyMigrations } from './migrations/apply-migrations.ts';
+export { applySeeds } from './migrations/apply-seeds.ts';
+export type { MigrationFile, SeedFile } from './migrations/files.ts';
+export { verifyForeignKeys } from './migrations/foreign-keys.ts';
+export { migrationStatus } from './migrations/history.ts';
+export { explainOperation } from './plan/planner.ts';
+export { translateSqliteError } from './plan/sqlite-errors.ts';
+export { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES } from './restore/file-header.ts';
+export { isOwnTable } from './restore/own-tables.ts';
+export { damageIn } from './restore/scans.ts';
+export { createStatements } from './restore/structure.ts';
+export { switchOver, type Restored } from './restore/switch-over.ts';
+export { IDS_PER_BOOT, RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';

@@ -1,0 +1,10 @@
+export interface MigrationFile {
+  /** The file's name, such as `001_users.sql`. */
+  readonly name: string;
+  readonly checksum: string;
+  readonly sql: string;
+}
+
+/** An SQL file, or a module whose default export is called with the embedded database. */
+export type SeedFile =
+  MigrationFile | { readonly name: string; readonly checksum: string; readonly run: (db: never) => unknown };

@@ -1,0 +1,2 @@
+// The development server.
+export { runProject } from './run-project.ts';

@@ -1,0 +1,21 @@
+// The kernel's interface: how TypeScript drives SQLite, in a canister and in Node alike.
+export type { Bridge } from './bridge/bridge.ts';
+export { canisterBridge } from './bridge/canister-bridge.ts';
+export { INTRODUCTION, MAILBOX_BYTES, mailboxIn } from './bridge/mailbox.ts';
+export { createEngine } from './create-engine.ts';
+export type { Engine } from './engine.ts';
+export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
+export type { Sha256, StorageEngine, StorageUsage, View } from './storage/storage-engine.ts';
+export type { Decoder } from './values/decoder.ts';
+export type { Shortcut, ShortcutRun } from './values/shortcuts.ts';
+export {
+  Format,
+  type Output,
+  type Param,
+  type RunOptions,
+  type Statement,
+  type StatementSpec,
+  type Target,
+} from './values/statement.ts';
+export { typeCode } from './values/type-code.ts';
+export type { ValueEngine } from './values/value-engine.ts';

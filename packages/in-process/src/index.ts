@@ -1,0 +1,2 @@
+// The database as a library of a Node program.
+export { openDatabase, type InProcessDatabase, type OpenOptions } from './open-database.ts';

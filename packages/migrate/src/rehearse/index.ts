@@ -1,0 +1,3 @@
+// Tries an upgrade in the local host.
+export { rehearseUpgrade } from './rehearse.ts';
+export { describeRehearsal } from './report.ts';

@@ -1,0 +1,23 @@
+// The Candid codec, and the declarations of the database's methods.
+export { decode, expectHeader } from './candid/decode.ts';
+export { encode } from './candid/encode.ts';
+export { nodeOf, OPCODES, type Node } from './candid/node.ts';
+export { printService } from './candid/print.ts';
+export { fullHeader } from './candid/type-table.ts';
+export {
+  each,
+  named,
+  opt,
+  record,
+  tuple,
+  variant,
+  vec,
+  type CandidType,
+  type Method,
+} from './candid/types.ts';
+export { OPERATION_METHODS } from './methods/backups.ts';
+export { ErrorType, Failure } from './methods/errors.ts';
+export { Outcome } from './methods/query.ts';
+export { Args, METHODS } from './methods/service.ts';
+export { tableMethods } from './methods/tables.ts';
+export { Cell, scalar, WIRE_KINDS } from './methods/values.ts';

@@ -1,0 +1,27 @@
+import type { OnDelete, Right } from '../model/definitions.ts';
+import type { TableClass } from './fields.ts';
+
+export interface ForeignKeyOptions<Name extends string = string> {
+  readonly columns: readonly Name[];
+  readonly references: () => TableClass;
+  /** The unique columns that are referenced, when they are not the primary key. */
+  readonly referencedColumns?: readonly string[];
+  readonly onDelete?: OnDelete;
+}
+
+export interface TableOptions<Name extends string = string> {
+  /** The name in SQLite, when it is not the name in endpoints. */
+  readonly storedName?: string;
+  /** The former stored name, so that a generated migration renames the table and keeps its rows. */
+  readonly renamedFrom?: string;
+  readonly primaryKey?: readonly Name[];
+  readonly indexes?: readonly { readonly columns: readonly Name[]; readonly unique?: boolean }[];
+  readonly foreignKeys?: readonly ForeignKeyOptions<Name>[];
+  /** What callers may do without a grant. For rights over a caller's own rows, see a column's `owner`. */
+  readonly access?: {
+    /** Anyone may read every row, the anonymous principal too. */
+    readonly publicRead?: boolean;
+    /** Rights over every row, for any caller that is not anonymous. */
+    readonly signedIn?: readonly Right[];
+  };
+}

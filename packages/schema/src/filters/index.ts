@@ -1,0 +1,6 @@
+// Filters, which queries and policies share.
+export { filterLiteral } from './conditions.ts';
+export { allOf, optionalFilter } from './filter.ts';
+export type { Comparison, Filter, JsonComparison, JsonFilter, RelationFilter } from './model.ts';
+export { EMPTY, findField, findFields, findRelation, refOf, type Field, type Scope } from './scope.ts';
+export type { OrderBy, Scalar, Where } from './where.ts';

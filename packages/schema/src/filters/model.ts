@@ -1,0 +1,30 @@
+// A filter, spelled as its Candid type is. `V` stands for a value, as in the query model.
+import type { OneOf, Tag } from '../model/variants.ts';
+
+export type Comparison = 'Eq' | 'Ne' | 'Gt' | 'Ge' | 'Lt' | 'Le';
+
+type TextMatch = 'Like' | 'Contains' | 'StartsWith' | 'EndsWith';
+
+export type JsonComparison<V> = OneOf<Record<Comparison | 'In', V> & { IsNull: null; NotNull: null }>;
+
+export type JsonFilter<V> = OneOf<{
+  Contains: V;
+  HasKey: string;
+  Extract: readonly [string, JsonComparison<V>];
+}>;
+
+export interface RelationFilter<V> {
+  readonly relation: string;
+  readonly quantifier: Tag<'AtLeastOne' | 'Every' | 'NotAny'>;
+  readonly filter?: Filter<V>;
+}
+
+export type Filter<V> =
+  | OneOf<Record<Comparison | TextMatch | 'In' | 'NotIn', readonly [column: string, value: V]>>
+  | OneOf<{ IsNull: string; NotNull: string; Json: readonly [string, JsonFilter<V>] }>
+  | { readonly And: readonly [Filter<V>, Filter<V>] }
+  | { readonly Or: readonly [Filter<V>, Filter<V>] }
+  | { readonly Not: Filter<V> }
+  | { readonly AllOf: readonly Filter<V>[] }
+  | { readonly AnyOf: readonly Filter<V>[] }
+  | { readonly Related: RelationFilter<V> };

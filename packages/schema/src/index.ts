@@ -1,0 +1,121 @@
+// Tables as classes, and all that is known of them: columns, values, rules and errors.
+export { now, uuid, type CustomType } from './decorators/column-options.ts';
+export { Column, type Inferring } from './decorators/column.ts';
+export { defineSchema, type Schema, type TableClasses, type TablesOf } from './decorators/define-schema.ts';
+export type {
+  ColumnName,
+  Computed,
+  Flat,
+  Generated,
+  Many,
+  ManyName,
+  NewRow,
+  One,
+  RelationName,
+  RoleOf,
+  Row,
+  RowChanges,
+  ValueOf,
+  WritableName,
+} from './decorators/fields.ts';
+export { apiKey, isIdentifier, isReservedField, RESERVED_API_KEYS } from './decorators/names.ts';
+export { BelongsTo, HasMany, HasOne, ManyToMany } from './decorators/relations.ts';
+export { Sanitize, Validate } from './decorators/rules.ts';
+export { Check, Table } from './decorators/table.ts';
+export {
+  AccessDeniedError,
+  CallError,
+  CisternError,
+  ConstraintError,
+  ERROR_CODES,
+  failure,
+  hasCode,
+  LimitError,
+  messageOf,
+  messageWithoutRow,
+  QueryError,
+  SchemaError,
+  TransactionError,
+  ValidationError,
+  type ErrorCode,
+  type ErrorDetails,
+} from './errors.ts';
+export { LIMITS } from './limits.ts';
+export { isOptionalOnInsert, writableColumns } from './model/columns.ts';
+export {
+  RIGHTS,
+  type ColumnDef,
+  type ForeignKeyDef,
+  type NativeRule,
+  type OnDelete,
+  type RelationDef,
+  type Right,
+  type RuleDef,
+  type SchemaDef,
+  type TableDef,
+} from './model/definitions.ts';
+export { CURSOR_FIELD, fieldHash, WHERE_FIELD } from './model/field-names.ts';
+export { isUniqueKey } from './model/keys.ts';
+export {
+  UUID,
+  type BaseValue,
+  type BaseValues,
+  type Cell,
+  type Literal,
+  type Outcome,
+  type ScalarLiteral,
+  type Slot,
+  type Storage,
+  type ValueKind,
+  type ValueType,
+} from './model/values.ts';
+export type { OneOf, Tag } from './model/variants.ts';
+export {
+  checkFunction,
+  countLiteral,
+  countOf,
+  flagOf,
+  invalidQuery,
+  isPlainObject,
+  listOf,
+  objectOf,
+  optionsOf,
+  type Given,
+} from './options.ts';
+export { formSchemas } from './rules/forms.ts';
+export {
+  clamp,
+  collapseWhitespace,
+  lowerCase,
+  nullIfEmpty,
+  roundToScale,
+  slug,
+  trim,
+  upperCase,
+  urlEncode,
+} from './rules/sanitizers.ts';
+export {
+  camelCase,
+  countryCode,
+  email,
+  kebabCase,
+  languageCode,
+  lengthBetween,
+  maxLength,
+  mimeType,
+  minLength,
+  phoneNumber,
+  rgbColor,
+  snakeCase,
+  url,
+} from './rules/validators.ts';
+export { KIND_CHECKS } from './values/base-values.ts';
+export { jsonCodec } from './values/json.ts';
+export {
+  baseLiteral,
+  fieldLiteral,
+  invalidValue,
+  NULL,
+  storedLiteral,
+  untypedLiteral,
+} from './values/literals.ts';

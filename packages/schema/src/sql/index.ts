@@ -1,0 +1,3 @@
+// The text of SQL: its names and its tokens.
+export { foldName, quote, searchName } from './names.ts';
+export { keyword, sourceOf, splitAtCommas, tokenize, unbracketed, type Token } from './tokens.ts';

@@ -1,0 +1,18 @@
+/** A place in the canister's table, with the argument that the function there expects. */
+export interface Closure {
+  index: number;
+  environment: number;
+}
+
+/** A call that a canister makes. */
+export interface OutgoingCall {
+  callee: Uint8Array;
+  method: string;
+  arg: Uint8Array;
+  cycles: bigint;
+  /** Set for a bounded wait. */
+  timeoutSeconds?: number;
+  onReply: Closure;
+  onReject: Closure;
+  onCleanup?: Closure;
+}

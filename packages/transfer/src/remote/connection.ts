@@ -1,0 +1,28 @@
+import { messageFor, type Caller, type Endpoint } from '#client';
+
+/** How a transfer speaks to whoever started it. */
+export interface Dialog {
+  /** Tells something that is no part of the result. */
+  note(text: string): void;
+  /** Starts a piece of long work, and gives the way to say how far it has come. */
+  progress(): (text: string) => void;
+  /** Throws unless the user agrees. `flag` is the way to agree beforehand. */
+  confirm(warning: string, flag: string): Promise<void>;
+}
+
+/** A database to move data to or from. */
+export interface Connection {
+  readonly caller: Caller;
+  /** Names the canister and its network. */
+  readonly name: string;
+  readonly dialog: Dialog;
+}
+
+/** Makes a call that does no harm when it arrives twice, and again if its answer is lost. */
+export function insist<Result>(
+  caller: Caller,
+  endpoint: Endpoint<Result>,
+  ...args: unknown[]
+): Promise<Result> {
+  return caller.repeat(endpoint, messageFor(endpoint, args));
+}
