@@ -3,11 +3,11 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'cistern-db/client';
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { endpointOf } from '../../packages/client/src/calls/endpoints.ts';
+import { remoteMethod } from '../../packages/client/src/calls/remote-method.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
 import { sqliteFileOf } from '../../packages/node-engine/src/sqlite-file.ts';
-import { OPERATION_METHODS } from '../../packages/protocol/src/methods/backups.ts';
+import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.ts';
 import { backUp } from '../../packages/transfer/src/backup.ts';
 import { restore } from '../../packages/transfer/src/restore.ts';
 import { schema } from '../fixtures/data/schema.ts';
@@ -22,7 +22,7 @@ const quietly = async (work) => (await captured(work)).result;
 let wasm, host, canister, db, as, connection, small;
 
 const call = (method, request, sender = alice) =>
-  connection({ sender }).caller.call(endpointOf(OPERATION_METHODS[method]), request);
+  connection({ sender }).messenger.call(remoteMethod(OPERATOR_METHODS[method]), request);
 const fill = (byte, count = 6) =>
   db.sql.execute`WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < ${count})
     REPLACE INTO files (id, bytes) SELECT id, unhex(replace(hex(zeroblob(400000)), '00', ${byte})) FROM n`;

@@ -16,7 +16,7 @@ beforeAll(async () => {
   ({ host, canister, db, connection } = await startData());
 });
 
-const shapeOf = (name) => remoteTable(connection().caller, name);
+const shapeOf = (name) => remoteTable(connection().messenger, name);
 const importing = async (table, path, { through = connection(), ...options } = {}) =>
   (await captured(async () => new FileImport(through, await shapeOf(table), path, options).run())).result;
 const exporting = async (table, path, { through = connection(), resume = false } = {}) =>

@@ -11,7 +11,7 @@ import { developmentIdentity } from '../../packages/dev/src/state/identity.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { TERMINAL } from '../../packages/cli/src/terminal.ts';
 import { runCistern } from '../../packages/cli/src/program.ts';
-import { Caller } from '../../packages/client/src/calls/caller.ts';
+import { Messenger } from '../../packages/client/src/calls/messenger.ts';
 import { schema } from '../fixtures/data/schema.ts';
 import { buildFixture, fixtureFolder } from '../support/build.ts';
 
@@ -56,7 +56,7 @@ export async function startData() {
     return {
       name: 'db',
       dialog: TERMINAL,
-      caller: new Caller({ query: through('query'), update: through('update') }, 3, false),
+      messenger: new Messenger({ query: through('query'), update: through('update') }, 3, false),
     };
   };
   return { wasm, host, canister, as, db: as(alice), connection };

@@ -47,7 +47,7 @@ function otherFile() {
 
 test('the file has each commit at once, and nothing else', () => {
   const path = newPath();
-  const { sql, storage, store, inView, commitView, file } = openFile(path);
+  const { sql, storage, store, inBranch, commitBranch, file } = openFile(path);
   const onDisk = () => plainRows(read(path), 'SELECT count(*) FROM t')[0][0];
   const insert = () => sql.query(`INSERT INTO t ${series(1000, 'randomblob(1500)')}`);
   sql.script('CREATE TABLE t (a)');
@@ -58,10 +58,10 @@ test('the file has each commit at once, and nothing else', () => {
   sql.query('DELETE FROM t WHERE rowid > 10');
   expect(onDisk()).toBe(1000);
   sql.rollback();
-  const view = storage.openView();
-  inView(view, insert);
+  const branch = storage.openBranch();
+  inBranch(branch, insert);
   expect(onDisk()).toBe(1000);
-  commitView(view);
+  commitBranch(branch);
   expect(onDisk()).toBe(2000);
   sql.query('DELETE FROM t WHERE rowid > 10');
   sql.query('VACUUM');

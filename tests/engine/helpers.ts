@@ -19,8 +19,8 @@ export function open({ store = new MemoryStore(), ...options } = {}) {
     }
   };
   /** One operation of a transaction. */
-  const inView = (view, work, record = true) => {
-    if (!storage.enter(view, record)) throw new Error('The view was evicted.');
+  const inBranch = (branch, work, record = true) => {
+    if (!storage.enter(branch, record)) throw new Error('The branch was evicted.');
     try {
       return atomically(work);
     } finally {
@@ -28,19 +28,19 @@ export function open({ store = new MemoryStore(), ...options } = {}) {
     }
   };
   /** False for a conflict. */
-  const commitView = (view) => {
+  const commitBranch = (branch) => {
     try {
-      if (storage.viewState(view) === 'current') {
-        storage.publish(view);
+      if (storage.branchState(branch) === 'current') {
+        storage.publish(branch);
         return true;
       }
       sql.begin();
-      const equal = storage.replay(view);
+      const equal = storage.replay(branch);
       if (equal) sql.commit();
       return equal;
     } finally {
       sql.rollback();
-      storage.closeView(view);
+      storage.closeBranch(branch);
     }
   };
   const value = (text, params) => sql.query(text, params)[0][0];
@@ -50,8 +50,8 @@ export function open({ store = new MemoryStore(), ...options } = {}) {
     storage,
     store,
     atomically,
-    inView,
-    commitView,
+    inBranch,
+    commitBranch,
     value,
     file: () => sqliteFileOf(engine),
   };

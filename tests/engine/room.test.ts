@@ -34,24 +34,24 @@ test('a million rows are deleted, brought back and indexed in a heap far smaller
 
 test('when stable memory cannot grow, a write is STORAGE_FULL and the database goes on', () => {
   const store = new MemoryStore(7 * MIB);
-  const { sql, storage, value, atomically, inView, commitView } = open({ store });
+  const { sql, storage, value, atomically, inBranch, commitBranch } = open({ store });
   sql.script('CREATE TABLE t (a INTEGER PRIMARY KEY, b)');
   const insert = (count) => sql.query(`INSERT INTO t (b) ${series(count, 'zeroblob(50000)')}`);
   insert(50);
   const before = databaseIn(store);
 
-  const view = storage.openView();
-  inView(view, () => insert(20));
-  const stale = storage.openView();
-  inView(stale, () => insert(20));
+  const branch = storage.openBranch();
+  inBranch(branch, () => insert(20));
+  const stale = storage.openBranch();
+  inBranch(stale, () => insert(20));
   const attempts = [
-    () => commitView(view),
+    () => commitBranch(branch),
     () => insert(13),
     () => atomically(() => atomically(() => insert(100))),
     () => sql.script('CREATE TABLE copy AS SELECT * FROM t'),
     () => sql.query('UPDATE t SET b = randomblob(50000)'),
     () => storage.staging.write(0, Uint8Array.of(1)),
-    () => commitView(stale),
+    () => commitBranch(stale),
   ];
   for (const attempt of attempts) {
     expect(errorOf(attempt).code).toBe('STORAGE_FULL');
@@ -87,26 +87,26 @@ test('a request that is larger than the heap is OUT_OF_MEMORY, and leaks nothing
 });
 
 test('wherever the heap runs out, work is done whole or fails with OUT_OF_MEMORY', () => {
-  const { engine, sql, storage, store, value, atomically, inView, commitView } = open({ heapMiB: 2 });
+  const { engine, sql, storage, store, value, atomically, inBranch, commitBranch } = open({ heapMiB: 2 });
   sql.script('CREATE TABLE t (a INTEGER PRIMARY KEY, b UNIQUE); CREATE VIRTUAL TABLE words USING fts4(text)');
   const write = () => {
     sql.query(`INSERT INTO t (b) ${series(10, 'randomblob(1500)')}`);
     atomically(() => sql.query('INSERT INTO words VALUES (?)', ['some words']));
   };
-  const throughView = (stale) => () => {
-    const view = storage.openView();
+  const throughBranch = (stale) => () => {
+    const branch = storage.openBranch();
     try {
-      inView(view, write);
+      inBranch(branch, write);
       if (stale) sql.query(`PRAGMA user_version = ${committed}`);
-      if (!commitView(view)) throw new Error('The view was evicted.');
+      if (!commitBranch(branch)) throw new Error('The branch was evicted.');
     } finally {
-      storage.closeView(view);
+      storage.closeBranch(branch);
     }
   };
   const script = () =>
     sql.script(`CREATE TABLE u AS ${series(10, 'randomblob(1500)')}; INSERT INTO t (b) SELECT * FROM u;
       INSERT INTO words VALUES ('more'); DROP TABLE u`);
-  const works = [() => atomically(write), throughView(false), throughView(true), script];
+  const works = [() => atomically(write), throughBranch(false), throughBranch(true), script];
 
   let committed = 0;
   let failed = 0;
@@ -119,7 +119,7 @@ test('wherever the heap runs out, work is done whole or fails with OUT_OF_MEMORY
         work();
         committed++;
       } catch (error) {
-        if (error.message !== 'The view was evicted.') expect(error.code).toBe('OUT_OF_MEMORY');
+        if (error.message !== 'The branch was evicted.') expect(error.code).toBe('OUT_OF_MEMORY');
         failed++;
       }
       for (const statement of ballast) statement.dispose();
@@ -132,7 +132,7 @@ test('wherever the heap runs out, work is done whole or fails with OUT_OF_MEMORY
   }
   expect(Math.min(committed, failed)).toBeGreaterThan(20);
   expect(plainRows(databaseIn(store), 'SELECT count(*) FROM t')).toEqual([[10 * committed]]);
-  expect(storage.usage().viewBytes).toBe(0);
+  expect(storage.usage().branchBytes).toBe(0);
 });
 
 /** Prepared statements that take up the whole heap, a few KiB each. */

@@ -70,10 +70,10 @@ describe('in a canister', () => {
     faultsOf(canister).maxStablePages = Infinity;
   });
 
-  test("a view's 1,000th operation costs what its 10th does", () => {
-    const [view] = write(['storage.openView']).results;
+  test("a branch's 1,000th operation costs what its 10th does", () => {
+    const [branch] = write(['storage.openBranch']).results;
     const operation = (n) => [
-      ['storage.enter', view, true],
+      ['storage.enter', branch, true],
       ['sql.begin'],
       insert(`name ${n}`),
       ['sql.commit'],
@@ -87,7 +87,7 @@ describe('in a canister', () => {
       ]).flat();
     const costs = Array.from({ length: 100 }, (_, tens) => write(...tenFrom(10 * tens)).instructions);
     expect(costs[99] / costs[1]).toBeLessThan(1.3);
-    write(['storage.publish', view], ['storage.closeView', view]);
+    write(['storage.publish', branch], ['storage.closeBranch', branch]);
     expect(plainRows(databaseIn(canister), "SELECT count(*) FROM t WHERE name LIKE 'name %'")).toEqual([
       [1000],
     ]);

@@ -219,8 +219,8 @@ describe('a statement', () => {
 
   it('is replayed with the values that it had', () => {
     const { storage } = engine;
-    const view = storage.openView();
-    storage.enter(view, true);
+    const branch = storage.openBranch();
+    storage.enter(branch, true);
     const params = [cell(0, 'text', { rules: [{ rule: 'trim' }] }), { from: 'uuid', target: column('uuid') }];
     const written = eachRow({ sql: 'INSERT INTO t (name) VALUES (?1 || hex(?2)) RETURNING name', params }, [
       [text(' a')],
@@ -230,9 +230,9 @@ describe('a statement', () => {
     storage.leave();
     values.load([]);
     sql.begin();
-    expect(storage.replay(view)).toBe(true);
+    expect(storage.replay(branch)).toBe(true);
     sql.commit();
-    storage.closeView(view);
+    storage.closeBranch(branch);
     expect(sql.query('SELECT name FROM t ORDER BY id')).toEqual(written);
   });
 

@@ -160,12 +160,12 @@ test("a cascade that would reach another's row fails", () => {
       FROM notes AS notes_0
       WHERE (notes_0.id) IN (SELECT _listed.value
       FROM json_each(?1) AS _listed);
-    WITH RECURSIVE _doomed (place, token) AS (SELECT 0, +notes_0.id
+    WITH RECURSIVE _doomed (place, packed) AS (SELECT 0, +notes_0.id
       FROM notes AS notes_0
       WHERE notes_0.owner IS +?1 AND notes_0.id = +?2
       UNION SELECT 1, hex(cistern_pack(0, taggings_referring.note_id, taggings_referring.tag))
       FROM _doomed CROSS JOIN notes AS notes_referred CROSS JOIN taggings AS taggings_referring
-      WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.token) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner IS +?3) SELECT place, count(*), json_group_array(token)
+      WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner IS +?3) SELECT place, count(*), json_group_array(packed)
       FROM _doomed GROUP BY place;
     SELECT 
       FROM notes AS notes_0

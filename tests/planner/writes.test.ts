@@ -107,15 +107,15 @@ test('a cascade lists every doomed row first, and deletes children before parent
       FROM users AS users_0
       WHERE (users_0.id) IN (SELECT _listed.value
       FROM json_each(?1) AS _listed);
-    WITH RECURSIVE _doomed (place, token) AS (SELECT 0, +users_0.id
+    WITH RECURSIVE _doomed (place, packed) AS (SELECT 0, +users_0.id
       FROM users AS users_0
       WHERE users_0.id = +?1
       UNION SELECT 1, +notes_referring.id
       FROM _doomed CROSS JOIN users AS users_referred CROSS JOIN notes AS notes_referring
-      WHERE _doomed.place = 0 AND (users_referred.id) = (_doomed.token) AND users_referred.id = notes_referring.user_id
+      WHERE _doomed.place = 0 AND (users_referred.id) = (_doomed.packed) AND users_referred.id = notes_referring.user_id
       UNION SELECT 2, hex(cistern_pack(0, taggings_referring.note_id, taggings_referring.tag))
       FROM _doomed CROSS JOIN notes AS notes_referred CROSS JOIN taggings AS taggings_referring
-      WHERE _doomed.place = 1 AND (notes_referred.id) = (_doomed.token) AND notes_referred.id = taggings_referring.note_id) SELECT place, count(*), json_group_array(token)
+      WHERE _doomed.place = 1 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id) SELECT place, count(*), json_group_array(packed)
       FROM _doomed GROUP BY place;
     SELECT 
       FROM users AS users_0

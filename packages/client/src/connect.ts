@@ -2,7 +2,7 @@ import { buildOperation, type Request } from '#query';
 import { countOf, invalidQuery, optionsOf, type Schema } from '#schema';
 import { aclApi, myPermissions } from './admin/acl.ts';
 import { describe, explain, metrics, migrationStatus } from './admin/status.ts';
-import { Caller } from './calls/caller.ts';
+import { Messenger } from './calls/messenger.ts';
 import { dataApi } from './data/data-api.ts';
 import { runner } from './data/run.ts';
 import { checkSchema } from './data/schema-check.ts';
@@ -17,20 +17,20 @@ const DEFAULT_RESENDS = 3;
 // Here and not in `connect`, which a canister may call in every message.
 warmUp();
 
-function clientOf(schema: Schema, caller: Caller, retries: number): object {
-  const run = runner(schema, caller);
-  const client = Object.assign(dataApi(schema, run), transactionApi(schema, caller, run, retries), {
-    acl: aclApi(caller),
-    myPermissions: () => myPermissions(caller),
-    describe: () => describe(caller),
-    checkSchema: () => checkSchema(schema, caller),
-    explain: async (build: () => Request) => explain(caller, buildOperation(schema, build)),
-    metrics: (options: unknown) => metrics(caller, options),
-    migrationStatus: () => migrationStatus(caller),
+function clientOf(schema: Schema, messenger: Messenger, retries: number): object {
+  const run = runner(schema, messenger);
+  const client = Object.assign(dataApi(schema, run), transactionApi(schema, messenger, run, retries), {
+    acl: aclApi(messenger),
+    myPermissions: () => myPermissions(messenger),
+    describe: () => describe(messenger),
+    checkSchema: () => checkSchema(schema, messenger),
+    explain: async (build: () => Request) => explain(messenger, buildOperation(schema, build)),
+    metrics: (options: unknown) => metrics(messenger, options),
+    migrationStatus: () => migrationStatus(messenger),
   });
-  let consensus = caller.byConsensus ? client : undefined;
+  let consensus = messenger.byConsensus ? client : undefined;
   return Object.defineProperty(client, 'consensus', {
-    get: () => (consensus ??= clientOf(schema, caller.consensus(), retries) as typeof client),
+    get: () => (consensus ??= clientOf(schema, messenger.consensus(), retries) as typeof client),
   });
 }
 
@@ -51,6 +51,6 @@ export function connect<Of extends Schema>(
   const { reads = 'query', retries = DEFAULT_RETRIES, resends = DEFAULT_RESENDS } = given;
   if (reads !== 'query' && reads !== 'consensus')
     invalidQuery(undefined, "reads must be 'query' or 'consensus'.");
-  const caller = new Caller(transport, countOf(undefined, 'resends', resends), reads === 'consensus');
-  return clientOf(schema, caller, countOf(undefined, 'retries', retries)) as Client<Of>;
+  const messenger = new Messenger(transport, countOf(undefined, 'resends', resends), reads === 'consensus');
+  return clientOf(schema, messenger, countOf(undefined, 'retries', retries)) as Client<Of>;
 }

@@ -16,9 +16,9 @@ export {
   type MigrationStatus,
   type TableInfo,
 } from './admin/status.ts';
-export { Caller, messageFor } from './calls/caller.ts';
-export { endpointOf, type Endpoint } from './calls/endpoints.ts';
 export { isReject } from './calls/failures.ts';
+export { messageFor, Messenger } from './calls/messenger.ts';
+export { remoteMethod, type RemoteMethod } from './calls/remote-method.ts';
 export { connect } from './connect.ts';
 export type { TransactionStatus } from './transactions/outcome.ts';
 export type { Reject, Transport } from './transport.ts';

@@ -84,7 +84,7 @@ export class Database {
     return this.atomically(work);
   }
 
-  /** A savepoint, on the database or on the view that is entered. */
+  /** A savepoint, on the database or on the branch that is entered. */
   atomically<Result>(work: () => Result): Result {
     const { sql } = this.engine;
     sql.begin();

@@ -1,5 +1,5 @@
 // Access, the planner, the executor, transactions and the lifecycle. It knows nothing of Azle.
-export type { Access, Scope } from './access/access.ts';
+export type { Access, RowReach } from './access/access.ts';
 export { CALLER_CLASS_SQL } from './access/acl.ts';
 export { ANONYMOUS, type Caller } from './access/caller.ts';
 export {
@@ -16,7 +16,7 @@ export { Database, NO_TRANSACTION, type DatabaseSetup } from './database.ts';
 export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
 export { LocalRunner } from './embedded/local-runner.ts';
 export { earlierReply, keepReply } from './execution/idempotency.ts';
-export { Source } from './execution/program-cache.ts';
+export { Route } from './execution/program-cache.ts';
 export { Program } from './execution/program.ts';
 export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
 export { applyMigrations } from './migrations/apply-migrations.ts';

@@ -11,10 +11,10 @@ import {
   setOutput,
 } from './mailbox';
 import { sqlite3_memory_used, SQLITE_BLOB, SQLITE_FLOAT, SQLITE_INTEGER } from './sqlite';
-import { setBudget, viewBytes } from './storage/budget';
-import { attach, bootCount, database, staging } from './storage/layout';
+import { setBudget, branchBytes } from './storage/budget';
+import { attach, bootCount, database, staging } from './storage/stable-map';
 import { open, setForeignKeys, swapWithStaging } from './storage/opening';
-import { readView } from './storage/overlay';
+import { readBranch } from './storage/overlay';
 import { binaryCells, output, query } from './storage/query';
 import { pushBytes, pushNumber } from './storage/query-arguments';
 import { Region } from './storage/region';
@@ -23,18 +23,18 @@ import { hashBlocks } from './storage/sha256';
 import { stablePages, WASM_PAGE_BITS } from './storage/stable';
 import { prepareStatement, Statement } from './storage/statement';
 import { begin, commit, rollback, settle } from './storage/transactions';
-import { View } from './storage/view';
+import { Branch } from './storage/branch';
 import {
-  closeView,
+  closeBranch,
   enter,
   failEvicted,
   leave,
-  liveView,
-  openView,
+  liveBranch,
+  openBranch,
   publish,
   replay,
-  viewState,
-} from './storage/view-calls';
+  branchState,
+} from './storage/branch-calls';
 import { clearError, fail, FAILED, failOutOfMemory, Failure, handOverError } from './support/errors';
 import { free, heapLimitBytes, kernelHeapBytes } from './support/heap';
 import { mixEntropy } from './support/random';
@@ -58,12 +58,12 @@ enum Operation {
   SetForeignKeys,
   Usage,
   BootCount,
-  SetViewBudget,
-  OpenView,
-  CloseView,
+  SetBranchBudget,
+  OpenBranch,
+  CloseBranch,
   Enter,
   Leave,
-  ViewState,
+  BranchState,
   Publish,
   Replay,
   FileSize,
@@ -74,7 +74,7 @@ enum Operation {
   HashBlocks,
 }
 
-/** In place of a view's id. */
+/** In place of a branch's id. */
 const DATABASE = 0;
 const STAGING = -1;
 
@@ -141,21 +141,21 @@ function fileCall(operation: Operation): i32 {
       return reportUsage();
     case Operation.BootCount:
       return <i32>bootCount();
-    case Operation.SetViewBudget:
+    case Operation.SetBranchBudget:
       setBudget(<u64>getFloat(0), <u64>getFloat(1));
       return 0;
-    case Operation.OpenView:
-      return openView();
-    case Operation.CloseView:
-      closeView(id);
+    case Operation.OpenBranch:
+      return openBranch();
+    case Operation.CloseBranch:
+      closeBranch(id);
       return 0;
     case Operation.Enter:
       return enter(id, getInt(1) != 0);
     case Operation.Leave:
       leave();
       return 0;
-    case Operation.ViewState:
-      return viewState(id);
+    case Operation.BranchState:
+      return branchState(id);
     case Operation.Publish:
       return status(publish(id));
     case Operation.Replay:
@@ -196,22 +196,22 @@ function reportUsage(): i32 {
   setFloat(1, <f64>(stablePages() << WASM_PAGE_BITS));
   setFloat(2, <f64>(sqlite3_memory_used() + kernelHeapBytes()));
   setFloat(3, <f64>heapLimitBytes());
-  setInt(0, <i32>viewBytes);
+  setInt(0, <i32>branchBytes);
   return 0;
 }
 
 /** Gives the file's size, and those of the bytes asked for that lie within it. */
 function readFile(id: i32, offset: u64, length: u64): bool {
-  const view: View | null = id > DATABASE ? liveView(id) : null;
-  if (id > DATABASE && !view) return failEvicted();
+  const branch: Branch | null = id > DATABASE ? liveBranch(id) : null;
+  if (id > DATABASE && !branch) return failEvicted();
   const region: Region = id == STAGING ? staging : database;
-  const size = view ? view.size : region.size;
+  const size = branch ? branch.size : region.size;
   setFloat(0, <f64>size);
   const count = offset < size ? <i32>min<u64>(min(length, size - offset), i32.MAX_VALUE) : 0;
   if (count == 0) return true;
   const target = output.extend(count);
   if (target == 0) return failOutOfMemory();
-  if (view) readView(view, offset, target, count);
+  if (branch) readBranch(branch, offset, target, count);
   else region.read(offset, target, count);
   setOutput(target, count);
   return true;

@@ -6,7 +6,7 @@ import { configure } from './javascript/configure';
 import { loadLiterals, nextArguments } from './javascript/literals';
 import { readResults, rowResults } from './javascript/results';
 import { readColumn, readSlot, writeColumn, writeSlot } from './javascript/slot-calls';
-import { attachInput, closeTokens, openTokens } from './javascript/tokens';
+import { attachInput, closePayload, openPayload } from './javascript/payload';
 import {
   getBigint,
   getFloat,
@@ -41,7 +41,7 @@ import { Kind, PRINCIPAL_BYTES } from './values/kinds';
 import { rowsAt } from './values/request';
 import { DIGEST_BYTES, digestRequest } from './values/request-digest';
 
-/** As in src/values/operations.ts. Those before `Attach` take tokens. */
+/** As in src/values/opcodes.ts. Those before `Attach` take a payload. */
 enum Operation {
   Configure = 64,
   DefineTypes,
@@ -81,10 +81,10 @@ const hex = memory.data(2 * PRINCIPAL_BYTES);
 
 export function valueCall(operation: i32): i32 {
   clearError();
-  const takesTokens = operation < Operation.Attach;
-  if (takesTokens) openTokens();
+  const takesPayload = operation < Operation.Attach;
+  if (takesPayload) openPayload();
   const result = perform(operation);
-  if (takesTokens) closeTokens();
+  if (takesPayload) closePayload();
   clearCallArena();
   return result;
 }

@@ -5,7 +5,7 @@ export { INTRODUCTION, MAILBOX_BYTES, mailboxIn } from './bridge/mailbox.ts';
 export { createEngine } from './create-engine.ts';
 export type { Engine } from './engine.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
-export type { Sha256, StorageEngine, StorageUsage, View } from './storage/storage-engine.ts';
+export type { Branch, Sha256, StorageEngine, StorageUsage } from './storage/storage-engine.ts';
 export type { Decoder } from './values/decoder.ts';
 export type { Shortcut, ShortcutRun } from './values/shortcuts.ts';
 export {

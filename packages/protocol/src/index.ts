@@ -15,8 +15,8 @@ export {
   type CandidType,
   type Method,
 } from './candid/types.ts';
-export { OPERATION_METHODS } from './methods/backups.ts';
 export { ErrorType, Failure } from './methods/errors.ts';
+export { OPERATOR_METHODS } from './methods/operator.ts';
 export { Outcome } from './methods/query.ts';
 export { Args, METHODS } from './methods/service.ts';
 export { tableMethods } from './methods/tables.ts';

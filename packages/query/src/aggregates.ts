@@ -1,6 +1,6 @@
 import { invalidQuery, objectOf, optionsOf, type BaseValue, type Literal, type ValueKind } from '#schema';
 import { findField, findFields, optionalFilter, refOf, type Field, type Scope } from '#schema/filters';
-import { checkAlias, type Source } from './joins.ts';
+import { checkAlias, type JoinedScope } from './joins.ts';
 import type { AggregateFunction, AggregateQuery } from './model.ts';
 import { buildOrder } from './order.ts';
 import { addPage, searchLiteral, type Open } from './query.ts';
@@ -56,7 +56,7 @@ function buildAggregate(scope: Scope, name: string, given: unknown): [AggregateF
 }
 
 /** With `groupBy` it gives a row for each group, and without, the one row. */
-export function aggregate({ scope, joins }: Source, given: unknown): Request {
+export function aggregate({ scope, joins }: JoinedScope, given: unknown): Request {
   const { name: table } = scope;
   const isGrouped = objectOf(table, 'The options of aggregate', given).groupBy !== undefined;
   const options = isGrouped
@@ -94,8 +94,8 @@ export function aggregate({ scope, joins }: Source, given: unknown): Request {
   };
 }
 
-export function count(source: Source, given: unknown): Request<number> {
-  const { where, search } = optionsOf(source.scope.name, 'count', given, ['where', 'search']);
-  const request = aggregate(source, { where, search, compute: { count: { count: '*' } } });
+export function count(joined: JoinedScope, given: unknown): Request<number> {
+  const { where, search } = optionsOf(joined.scope.name, 'count', given, ['where', 'search']);
+  const request = aggregate(joined, { where, search, compute: { count: { count: '*' } } });
   return { ...request, read: (outcome) => (request.read(outcome) as { count: number }).count };
 }

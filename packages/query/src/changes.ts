@@ -13,7 +13,7 @@ import { findRelation, optionalFilter, type Filter } from '#schema/filters';
 import { isEmptyInEffect } from './empty-filter.ts';
 import { findWritable } from './inserts.ts';
 import type { Delete, DeleteBehavior, Update } from './model.ts';
-import type { Open, Selection } from './query.ts';
+import type { ChosenColumns, Open } from './query.ts';
 import type { Request } from './request.ts';
 import { buildReturning, writing } from './returning.ts';
 
@@ -35,7 +35,7 @@ function addMatching(
   table: TableDef,
   verb: string,
   options: Given,
-): Selection | undefined {
+): ChosenColumns | undefined {
   const filter = optionalFilter(table, options.where);
   if (!flagOf(table.name, 'all', options.all) && isEmptyInEffect(table, filter)) {
     invalidQuery(

@@ -13,7 +13,7 @@ export type {
   OnConflict,
   Operation,
   Ordering,
-  Page,
+  Paging,
   Query,
   Select,
   Sql,

@@ -23,31 +23,31 @@ import type { AnyRow } from './rows.ts';
 type Cells = (ScalarLiteral | undefined)[];
 
 /** Every insert names all writable columns, so that one plan serves rows that leave out different ones. */
-interface Layout {
+interface InsertColumns {
   readonly names: readonly string[];
   readonly places: ReadonlyMap<string, { column: ColumnDef; index: number; required: boolean }>;
   readonly requiredCount: number;
   readonly blank: Cells;
 }
 
-const layouts = new WeakMap<TableDef, Layout>();
+const knownColumns = new WeakMap<TableDef, InsertColumns>();
 
-function layoutOf(table: TableDef): Layout {
-  const known = layouts.get(table);
+function insertColumnsOf(table: TableDef): InsertColumns {
+  const known = knownColumns.get(table);
   if (known !== undefined) return known;
   const places = writableColumns(table).map((column, index) => ({
     column,
     index,
     required: !isOptionalOnInsert(table, column),
   }));
-  const layout = {
+  const insertable = {
     names: places.map(({ column }) => column.name),
     places: new Map(places.map((place) => [place.column.name, place])),
     requiredCount: places.filter(({ required }) => required).length,
     blank: places.map(() => undefined),
   };
-  layouts.set(table, layout);
-  return layout;
+  knownColumns.set(table, insertable);
+  return insertable;
 }
 
 export function findWritable(table: TableDef, name: unknown, row?: number): ColumnDef {
@@ -59,13 +59,13 @@ export function findWritable(table: TableDef, name: unknown, row?: number): Colu
 
 const inRow = (row: number | undefined): string => (row === undefined ? '' : ` in row ${row}`);
 
-function buildCells(table: TableDef, layout: Layout, given: unknown, row?: number): Cells {
+function buildCells(table: TableDef, insertable: InsertColumns, given: unknown, row?: number): Cells {
   if (typeof given !== 'object' || given === null || Array.isArray(given)) {
     const message = `A row of ${table.name} must be an object${inRow(row)}. For several rows, use insertMany.`;
     throw failure('INVALID_VALUE', message, { table: table.name, row });
   }
-  const { places } = layout;
-  const cells = layout.blank.slice();
+  const { places } = insertable;
+  const cells = insertable.blank.slice();
   let required = 0;
   for (const name in given) {
     const value = (given as Given)[name];
@@ -77,8 +77,8 @@ function buildCells(table: TableDef, layout: Layout, given: unknown, row?: numbe
       if (place.required) required++;
     }
   }
-  if (required === layout.requiredCount) return cells;
-  const column = layout.names.find((name, index) => places.get(name)?.required && !cells[index]);
+  if (required === insertable.requiredCount) return cells;
+  const column = insertable.names.find((name, index) => places.get(name)?.required && !cells[index]);
   const message = `${table.name}.${String(column)} needs a value${inRow(row)}: it has no default and cannot be null.`;
   throw failure('MISSING_VALUE', message, { table: table.name, column, row });
 }
@@ -109,7 +109,7 @@ function inserting(
   const returning = buildReturning(table, options.returning);
   const insert: Open<Insert<Literal>> = {
     table: table.name,
-    columns: layoutOf(table).names,
+    columns: insertColumnsOf(table).names,
     rows: { kind: 'rows', value: rows },
   };
   if (onConflict !== undefined) insert.on_conflict = onConflict;
@@ -123,7 +123,12 @@ function insertOne(
   { returning = true }: Given,
   onConflict?: OnConflict,
 ): Request {
-  const request = inserting(table, [buildCells(table, layoutOf(table), row)], { returning }, onConflict);
+  const request = inserting(
+    table,
+    [buildCells(table, insertColumnsOf(table), row)],
+    { returning },
+    onConflict,
+  );
   return {
     ...request,
     read: (outcome) => (returning === false ? undefined : (request.read(outcome) as AnyRow[])[0]),
@@ -131,9 +136,9 @@ function insertOne(
 }
 
 function buildRows(table: TableDef, given: unknown): Cells[] {
-  const layout = layoutOf(table);
+  const insertable = insertColumnsOf(table);
   return Array.from(listOf(table.name, 'The rows', given), (row, index) =>
-    buildCells(table, layout, row, index),
+    buildCells(table, insertable, row, index),
   );
 }
 

@@ -27,7 +27,7 @@ export interface JoinCall {
 }
 
 /** One table, or several that are joined. */
-export interface Source {
+export interface JoinedScope {
   readonly scope: Scope;
   readonly joins: readonly Join[];
 }
@@ -53,12 +53,12 @@ function makeNullable(fields: Map<string, Field>): void {
   fields.forEach((field, name) => fields.set(name, { ...field, nullable: true }));
 }
 
-export function joinSource(
+export function joinedScope(
   tables: ReadonlyMap<string, TableDef>,
   root: TableDef,
   rootKey: string,
   calls: readonly JoinCall[],
-): Source {
+): JoinedScope {
   const { name } = root;
   const column = fieldsOf(root, rootKey, name);
   const aliases = [rootKey, name];
@@ -107,7 +107,7 @@ function chooseFields(scope: Scope, given: unknown): Field[] {
 
 const SELECT_OPTIONS = ['where', 'columns', 'orderBy', 'limit', 'offset', 'distinct', 'expect'];
 
-export function selectJoined({ scope, joins }: Source, given: unknown): Request<AnyRow[]> {
+export function selectJoined({ scope, joins }: JoinedScope, given: unknown): Request<AnyRow[]> {
   const options = optionsOf(scope.name, 'select', given, SELECT_OPTIONS);
   const cells = chooseFields(scope, options.columns);
   const query: Open<JoinQuery<Literal>> = {

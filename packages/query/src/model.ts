@@ -9,14 +9,14 @@ import type { Filter } from '#schema/filters';
 export type Select = OneOf<{ All: null; Columns: readonly string[] }>;
 export type Ordering = readonly [column: string, direction: Tag<'Ascending' | 'Descending'>];
 
-export interface Page<V> {
+export interface Paging<V> {
   readonly filter?: Filter<V>;
   readonly order_by: readonly Ordering[];
   readonly limit?: V;
   readonly offset?: V;
 }
 
-export interface Query<V> extends Page<V> {
+export interface Query<V> extends Paging<V> {
   readonly columns: Select;
   readonly eager_relations: readonly string[];
   readonly relations?: readonly (readonly [relation: string, query: Query<V>])[];
@@ -39,7 +39,7 @@ export interface Join {
 }
 
 /** With joins, a column is `alias.column`; a bare name is the first table's. */
-export interface JoinQuery<V> extends Page<V> {
+export interface JoinQuery<V> extends Paging<V> {
   readonly table: string;
   readonly joins: readonly Join[];
   readonly columns: readonly string[];
@@ -55,7 +55,7 @@ export type AggregateFunction = OneOf<
  * A count is an int64. A sum is an int64 for signed integers, a nat for unsigned ones, and otherwise of the
  * column's kind. An average is a decimal for decimals, and otherwise a float.
  */
-export interface AggregateQuery<V> extends Page<V> {
+export interface AggregateQuery<V> extends Paging<V> {
   readonly table: string;
   readonly joins: readonly Join[];
   readonly group_by: readonly string[];

@@ -12,13 +12,13 @@ import {
   type TableDef,
 } from '#schema';
 import { EMPTY, findField, findFields, findRelation, optionalFilter, type Scope } from '#schema/filters';
-import type { Page, Query, Select } from './model.ts';
+import type { Paging, Query, Select } from './model.ts';
 import { buildOrder } from './order.ts';
 import type { CellType } from './request.ts';
 
 export type Open<T> = { -readonly [Key in keyof T]: T[Key] };
 
-export interface Selection {
+export interface ChosenColumns {
   readonly select: Select;
   readonly cells: readonly CellType[];
 }
@@ -27,10 +27,10 @@ export const ROW_OPTIONS = ['columns', 'with', 'slices'];
 const TO_ONE_OPTIONS = [...ROW_OPTIONS, 'where'];
 export const ROWS_OPTIONS = [...TO_ONE_OPTIONS, 'orderBy', 'limit', 'offset', 'distinct', 'search'];
 
-const everyColumn = new WeakMap<TableDef, Selection>();
+const everyColumn = new WeakMap<TableDef, ChosenColumns>();
 
 /** Columns are always named, so that a client keeps working when the canister's table gains one. */
-export function selectColumns(table: TableDef, option: string, given: unknown): Selection {
+export function selectColumns(table: TableDef, option: string, given: unknown): ChosenColumns {
   const known = given === undefined ? everyColumn.get(table) : undefined;
   if (known !== undefined) return known;
   const cells = given === undefined ? table.columns : findFields(table, option, given);
@@ -40,7 +40,7 @@ export function selectColumns(table: TableDef, option: string, given: unknown): 
 }
 
 /** Fills in the parts that every kind of query has. Absent ones are left out, which keeps a shape short. */
-export function addPage(query: Open<Page<Literal>>, scope: Scope, options: Given): void {
+export function addPage(query: Open<Paging<Literal>>, scope: Scope, options: Given): void {
   const filter = optionalFilter(scope, options.where);
   if (filter !== undefined) query.filter = filter;
   if (options.limit !== undefined) query.limit = countLiteral(scope.name, 'limit', options.limit);

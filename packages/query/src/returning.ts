@@ -1,11 +1,11 @@
 import type { Literal, TableDef } from '#schema';
 import { EMPTY } from '#schema/filters';
 import type { Operation } from './model.ts';
-import { selectColumns, type Selection } from './query.ts';
+import { selectColumns, type ChosenColumns } from './query.ts';
 import { stepOf, type Request } from './request.ts';
 import { readRows, type AnyRow } from './rows.ts';
 
-export function buildReturning(table: TableDef, given: unknown): Selection | undefined {
+export function buildReturning(table: TableDef, given: unknown): ChosenColumns | undefined {
   if (given === undefined || given === false) return undefined;
   return selectColumns(table, 'returning', given === true ? undefined : given);
 }
@@ -14,7 +14,7 @@ export function buildReturning(table: TableDef, given: unknown): Selection | und
 export function writing(
   table: TableDef,
   operation: Operation<Literal>,
-  returning: Selection | undefined,
+  returning: ChosenColumns | undefined,
   expect: unknown,
 ): Request<AnyRow[] | number> {
   return {

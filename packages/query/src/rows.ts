@@ -17,26 +17,26 @@ function convert(type: CellType, cell: Cell): unknown {
   return type.many ? readRows(type.cells, cell as Cell[][]) : readFirst(type.cells, [cell as Cell[]]);
 }
 
-interface Layout {
+interface RowReading {
   readonly names: readonly string[];
   /** The cells that are not yet in their field's form. */
   readonly converted: readonly CellType[];
 }
 
-const layouts = new WeakMap<readonly CellType[], Layout>();
+const knownReadings = new WeakMap<readonly CellType[], RowReading>();
 
-function layoutOf(types: readonly CellType[]): Layout {
-  const layout = {
+function readingOf(types: readonly CellType[]): RowReading {
+  const reading = {
     names: types.map(({ name }) => name),
     converted: types.filter((type) => 'cells' in type || type.codec !== undefined),
   };
-  layouts.set(types, layout);
-  return layout;
+  knownReadings.set(types, reading);
+  return reading;
 }
 
 // These loops run for every cell of every row, in canisters too, where an iterator or a call is costly.
 export function readRows(types: readonly CellType[], rows: readonly (readonly Cell[])[]): AnyRow[] {
-  const { names, converted } = layouts.get(types) ?? layoutOf(types);
+  const { names, converted } = knownReadings.get(types) ?? readingOf(types);
   const width = names.length;
   const conversions = converted.length;
   const result: AnyRow[] = [];

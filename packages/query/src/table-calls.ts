@@ -3,7 +3,7 @@ import { EMPTY } from '#schema/filters';
 import { aggregate, count } from './aggregates.ts';
 import { link, remove, update } from './changes.ts';
 import { insert, insertMany, upsert, upsertMany } from './inserts.ts';
-import { joinSource, selectJoined, type JoinCall, type JoinType, type Source } from './joins.ts';
+import { joinedScope, selectJoined, type JoinCall, type JoinedScope, type JoinType } from './joins.ts';
 import { exists, first, get, page, select } from './reads.ts';
 import type { Request } from './request.ts';
 
@@ -25,47 +25,47 @@ export interface Origin {
 // These are the untyped bodies of `JoinApi` and `TableApi`. They are classes because a transaction makes
 // a new set of tables, and methods on a prototype cost nothing to make.
 
-class SourceCalls {
+class JoinCalls {
   constructor(
     protected readonly origin: Origin,
     private readonly joins: readonly JoinCall[] = EMPTY,
   ) {}
 
-  private source(): Source {
+  private joined(): JoinedScope {
     const { tables, table, key } = this.origin;
     return this.joins.length === 0
       ? { scope: table, joins: EMPTY }
-      : joinSource(tables, table, key, this.joins);
+      : joinedScope(tables, table, key, this.joins);
   }
 
-  private join(type: JoinType, key: unknown, options: unknown): SourceCalls {
-    return new SourceCalls(this.origin, [...this.joins, { type, key, options }]);
+  private join(type: JoinType, key: unknown, options: unknown): JoinCalls {
+    return new JoinCalls(this.origin, [...this.joins, { type, key, options }]);
   }
 
-  innerJoin(key: unknown, options: unknown): SourceCalls {
+  innerJoin(key: unknown, options: unknown): JoinCalls {
     return this.join('Inner', key, options);
   }
-  leftJoin(key: unknown, options: unknown): SourceCalls {
+  leftJoin(key: unknown, options: unknown): JoinCalls {
     return this.join('Left', key, options);
   }
-  rightJoin(key: unknown, options: unknown): SourceCalls {
+  rightJoin(key: unknown, options: unknown): JoinCalls {
     return this.join('Right', key, options);
   }
-  fullJoin(key: unknown, options: unknown): SourceCalls {
+  fullJoin(key: unknown, options: unknown): JoinCalls {
     return this.join('Full', key, options);
   }
   select(options?: unknown): unknown {
-    return this.origin.dispatch((calls) => selectJoined(calls.source(), options), this);
+    return this.origin.dispatch((calls) => selectJoined(calls.joined(), options), this);
   }
   count(options?: unknown): unknown {
-    return this.origin.dispatch((calls) => count(calls.source(), options), this);
+    return this.origin.dispatch((calls) => count(calls.joined(), options), this);
   }
   aggregate(options: unknown): unknown {
-    return this.origin.dispatch((calls) => aggregate(calls.source(), options), this);
+    return this.origin.dispatch((calls) => aggregate(calls.joined(), options), this);
   }
 }
 
-export class TableCalls extends SourceCalls {
+export class TableCalls extends JoinCalls {
   override select(options?: unknown): unknown {
     return this.origin.dispatch(select, this.origin.table, options);
   }

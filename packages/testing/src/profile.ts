@@ -2,7 +2,7 @@
 import { functionImports, functionNames } from '#linker/wasm';
 import { internal } from './internal.ts';
 import type { LocalCanister } from './local-canister.ts';
-import { PROFILE, PROFILE_ENTRY_BYTES } from './module/layout.ts';
+import { PROFILE, PROFILE_ENTRY_BYTES } from './module/host-memory-map.ts';
 
 export interface ProfileEntry {
   /** From the name section or an export; otherwise `#` and the function's index. System calls start with `ic0.`. */

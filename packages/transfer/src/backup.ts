@@ -1,7 +1,7 @@
 import { ftruncateSync } from 'node:fs';
-import { endpointOf, type Caller } from '#client';
+import { remoteMethod, type Messenger } from '#client';
 import { writeAt } from '#node-engine';
-import { OPERATION_METHODS } from '#protocol';
+import { OPERATOR_METHODS } from '#protocol';
 import { hasCode, messageOf } from '#schema';
 import { chunksOf, readAt, sha256Of } from './files/chunks.ts';
 import { Destination } from './files/destination.ts';
@@ -15,10 +15,10 @@ interface Snapshot {
   readonly chunk_size: number;
 }
 
-const BEGIN = endpointOf<Snapshot>(OPERATION_METHODS.backupBegin);
-const DIGESTS = endpointOf<Uint8Array[]>(OPERATION_METHODS.backupDigests);
-const READ = endpointOf<Uint8Array>(OPERATION_METHODS.backupRead);
-const END = endpointOf<null>(OPERATION_METHODS.backupEnd);
+const BEGIN = remoteMethod<Snapshot>(OPERATOR_METHODS.backupBegin);
+const DIGESTS = remoteMethod<Uint8Array[]>(OPERATOR_METHODS.backupDigests);
+const READ = remoteMethod<Uint8Array>(OPERATOR_METHODS.backupRead);
+const END = remoteMethod<null>(OPERATOR_METHODS.backupEnd);
 
 /** Hashing holds up the canister's writes, so one call does little of it. */
 const CHUNKS_PER_ROUND = 8;
@@ -46,9 +46,9 @@ export async function backUp(
 
 /** A snapshot can be lost to heavy writes or an upgrade. The next needs only the chunks that differ. */
 async function downloadSomeSnapshot(connection: Connection, file: number): Promise<number> {
-  const { caller, dialog } = connection;
+  const { messenger, dialog } = connection;
   for (let attempt = 1; ; attempt++) {
-    const snapshot = await insist(caller, BEGIN);
+    const snapshot = await insist(messenger, BEGIN);
     try {
       await download(connection, snapshot, file);
       return Number(snapshot.size);
@@ -66,25 +66,25 @@ async function downloadSomeSnapshot(connection: Connection, file: number): Promi
       dialog.note('The snapshot was lost. Taking another, and fetching what has changed.');
     } finally {
       // If this fails, the snapshot expires.
-      await caller.call(END, { id: snapshot.id }).catch(() => null);
+      await messenger.call(END, { id: snapshot.id }).catch(() => null);
     }
   }
 }
 
 async function download(
-  { caller, dialog }: Connection,
+  { messenger, dialog }: Connection,
   { id, size, chunk_size }: Snapshot,
   file: number,
 ): Promise<void> {
   const total = Number(size);
   const progress = dialog.progress();
   for (let first = 0; first * chunk_size < total; first += CHUNKS_PER_ROUND) {
-    const digests = await insist(caller, DIGESTS, { id, first, count: CHUNKS_PER_ROUND });
+    const digests = await insist(messenger, DIGESTS, { id, first, count: CHUNKS_PER_ROUND });
     const results = await Promise.allSettled(
       digests.map(async (digest, index) => {
         const offset = (first + index) * chunk_size;
         if (sha256Of([readAt(file, offset, Math.min(chunk_size, total - offset))]).equals(digest)) return;
-        writeAt(file, offset, await fetchChunk(caller, id, first + index, digest));
+        writeAt(file, offset, await fetchChunk(messenger, id, first + index, digest));
       }),
     );
     for (const result of results) if (result.status === 'rejected') throw result.reason;
@@ -97,14 +97,14 @@ async function download(
 
 /** The one node that answers a query may lag or lie, so its word counts only where it has the digest. */
 async function fetchChunk(
-  caller: Caller,
+  messenger: Messenger,
   id: bigint,
   chunk: number,
   digest: Uint8Array,
 ): Promise<Uint8Array> {
-  const quick = await caller.call(READ, { id, chunk }).catch(() => undefined);
+  const quick = await messenger.call(READ, { id, chunk }).catch(() => undefined);
   if (quick && sha256Of([quick]).equals(digest)) return quick;
-  const agreed = await caller.consensus().call(READ, { id, chunk });
+  const agreed = await messenger.consensus().call(READ, { id, chunk });
   if (sha256Of([agreed]).equals(digest)) return agreed;
   throw new Error(`Chunk ${chunk} does not have the digest that the canister gave for it.`);
 }

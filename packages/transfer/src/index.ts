@@ -1,7 +1,7 @@
 // Import, export, backup and restore.
 export { backUp } from './backup.ts';
 export { exportToFile, exportToOutput, type Exported } from './export/export-table.ts';
-export { formatOf, FORMATS, type Format } from './formats.ts';
+export { formatOf, FORMATS, type FileFormat } from './formats.ts';
 export { fileRows, writableNames } from './import/file-rows.ts';
 export { FileImport, type ImportOptions } from './import/import-file.ts';
 export type { Connection, Dialog } from './remote/connection.ts';

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
-import { endpointOf } from '#client';
+import { remoteMethod } from '#client';
 import { HEADER_BYTES, headerProblem, verifyForeignKeys, type Restored } from '#database';
 import type { SqlEngine } from '#engine';
-import { OPERATION_METHODS } from '#protocol';
+import { OPERATOR_METHODS } from '#protocol';
 import { failure, hasCode, messageOf, type ErrorCode } from '#schema';
 import { copyRows } from './copy-rows.ts';
 import { chunksOf, sha256Of, sizeOfFile } from './files/chunks.ts';
@@ -20,11 +20,11 @@ interface Upload {
   readonly received: bigint;
 }
 
-const SCHEMA_SQL = endpointOf<string[]>(OPERATION_METHODS.schemaSql);
-const BEGIN = endpointOf<Upload>(OPERATION_METHODS.restoreBegin);
-const WRITE = endpointOf<Upload>(OPERATION_METHODS.restoreWrite);
-const COMMIT = endpointOf<Restored>(OPERATION_METHODS.restoreCommit);
-const ABORT = endpointOf<null>(OPERATION_METHODS.restoreAbort);
+const SCHEMA_SQL = remoteMethod<string[]>(OPERATOR_METHODS.schemaSql);
+const BEGIN = remoteMethod<Upload>(OPERATOR_METHODS.restoreBegin);
+const WRITE = remoteMethod<Upload>(OPERATOR_METHODS.restoreWrite);
+const COMMIT = remoteMethod<Restored>(OPERATOR_METHODS.restoreCommit);
+const ABORT = remoteMethod<null>(OPERATOR_METHODS.restoreAbort);
 
 /** With its envelope, this stays under the IC's 2 MiB for a message. */
 const CHUNK_BYTES = 30 * 65536;
@@ -37,10 +37,10 @@ export async function restore(
   path: string,
   options: RestoreOptions,
 ): Promise<Restored> {
-  const { caller, name, dialog } = connection;
+  const { messenger, name, dialog } = connection;
   checkFile(path);
   // It comes first because it also finds out whether the caller is an operator.
-  const structure = await caller.call(SCHEMA_SQL);
+  const structure = await messenger.call(SCHEMA_SQL);
   using source = new LocalDatabase();
   const damage = source.load(path);
   if (damage !== undefined) throw new Error(`${path} is damaged, and was not uploaded: ${damage}`);
@@ -79,16 +79,16 @@ function hasHistory(sql: SqlEngine): boolean {
   );
 }
 
-async function upload({ caller, dialog }: Connection, path: string): Promise<bigint> {
+async function upload({ messenger, dialog }: Connection, path: string): Promise<bigint> {
   const size = sizeOfFile(path);
   const sha256 = { kind: 'blob', value: sha256Of(chunksOf(path, CHUNK_BYTES)) };
-  const { id, received } = await insist(caller, BEGIN, { size: BigInt(size), sha256 });
+  const { id, received } = await insist(messenger, BEGIN, { size: BigInt(size), sha256 });
   let offset = Number(received);
   if (offset > 0) dialog.note(`The canister has the first ${byteSize(offset)} already.`);
   const progress = dialog.progress();
   try {
     for (const chunk of chunksOf(path, CHUNK_BYTES, offset)) {
-      await insist(caller, WRITE, { id, offset: BigInt(offset), bytes: { kind: 'blob', value: chunk } });
+      await insist(messenger, WRITE, { id, offset: BigInt(offset), bytes: { kind: 'blob', value: chunk } });
       offset += chunk.length;
       progress(`Uploaded ${byteSize(offset)} of ${byteSize(size)}`);
     }
@@ -101,13 +101,13 @@ async function upload({ caller, dialog }: Connection, path: string): Promise<big
 }
 
 async function commit(connection: Connection, id: bigint, skipsScans = false): Promise<Restored> {
-  const { caller, dialog } = connection;
+  const { messenger, dialog } = connection;
   try {
-    return await insist(caller, COMMIT, { id, skip_scans: skipsScans });
+    return await insist(messenger, COMMIT, { id, skip_scans: skipsScans });
   } catch (cause) {
     const [, code, reason] = REFUSAL.exec(messageOf(cause)) ?? [];
     if (reason !== undefined) {
-      await caller.call(ABORT, { id }).catch(() => null);
+      await messenger.call(ABORT, { id }).catch(() => null);
       const advice = code === 'SCHEMA_MISMATCH' ? ' To take only its rows, pass --copy-rows.' : '';
       throw failure(
         code as ErrorCode,

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { cachedFile, digestOf } from '../../../packages/linker/src/link/cache.ts';
 import { compileKernel } from '../../../packages/linker/src/link/compile-kernel.ts';
 import { linkEngine } from '../../../packages/linker/src/link/link-engine.ts';
-import { readSqliteLayout } from '../../../packages/linker/src/link/sqlite-layout.ts';
+import { readSqliteMemoryMap } from '../../../packages/linker/src/link/sqlite-memory-map.ts';
 import { CACHE_FOLDER, dependencyFolder, PACKAGE_ROOT } from '../../../packages/linker/src/package-files.ts';
 import { emitModule } from '../../../packages/linker/src/wasm/emit.ts';
 import { rewriteCode } from '../../../packages/linker/src/wasm/instructions.ts';
@@ -38,7 +38,7 @@ const VECTOR_ACCESSES = { 0: [16], 11: [16, 'v128'] };
 const readSqlite = () =>
   parseModule(readFileSync(join(dependencyFolder('sql.js'), 'dist/sql-wasm-debug.wasm')));
 
-export const kernelDataStart = () => readSqliteLayout(readSqlite()).staticEnd;
+export const kernelDataStart = () => readSqliteMemoryMap(readSqlite()).staticEnd;
 
 export function sanitizedModule() {
   const key = digestOf(
@@ -54,7 +54,7 @@ export function sanitizedModule() {
       cpSync(join(HERE, 'heap.as'), join(folder, 'support/heap.ts'));
       cpSync(join(HERE, 'arena.as'), join(folder, 'values/arena.ts'));
       const sqlite = readSqlite();
-      const kernel = parseModule(compileKernel(folder, readSqliteLayout(sqlite)));
+      const kernel = parseModule(compileKernel(folder, readSqliteMemoryMap(sqlite)));
       checkAccesses(kernel);
       return emitModule(linkEngine(sqlite, kernel));
     } finally {

@@ -21,9 +21,9 @@ export const PLANTED_FAULTS = {
     mistake: 'if (false)',
   },
   'the newest snapshot keeps no old pages': {
-    file: 'packages/engine/kernel/storage/snapshots.ts',
-    text: 'let image: Image | null = null;\n  for (let index = 0; index < viewCount(); index++)',
-    mistake: 'let image: Image | null = null;\n  for (let index = 0; index < viewCount() - 1; index++)',
+    file: 'packages/engine/kernel/storage/open-branches.ts',
+    text: 'let image: Image | null = null;\n  for (let index = 0; index < branchCount(); index++)',
+    mistake: 'let image: Image | null = null;\n  for (let index = 0; index < branchCount() - 1; index++)',
   },
   'a failed batch is not rolled back': {
     file: 'packages/database/src/database.ts',

@@ -1,7 +1,7 @@
 // Upgrades, backups and restores.
 import { createHash } from 'node:crypto';
 import { upgradeArg } from 'cistern-db/testing';
-import { OPERATION_METHODS as METHODS } from '../../../packages/protocol/src/methods/backups.ts';
+import { OPERATOR_METHODS as METHODS } from '../../../packages/protocol/src/methods/operator.ts';
 import { checkFile, checkStableMemory } from '../checks.ts';
 import { migrate } from '../model/requests.ts';
 import { insist, same } from '../world.ts';

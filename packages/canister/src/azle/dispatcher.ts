@@ -28,7 +28,7 @@ export class Dispatcher {
       if (!endpoint.guard.admits(caller, database)) throw this.#denial();
       const shape = this.#answer(caller);
       if (endpoint.repeatable && endpoint.method.mode === 'update')
-        this.#shortcuts.learn(endpoint.repeatable.source, shape, caller.access);
+        this.#shortcuts.learn(endpoint.repeatable.route, shape, caller.access);
       database.programs.trim(false);
     } catch (error) {
       this.#fail(error instanceof SqliteError ? translateSqliteError(error, database.schema) : error);

@@ -1,8 +1,8 @@
-import type { Access, LocalRunner, Source } from '#database';
+import type { Access, LocalRunner, Route } from '#database';
 import { encode, METHODS, type Method } from '#protocol';
 import type { Step } from '#query';
 import { CisternError, type Literal, type TableDef } from '#schema';
-import { BATCH_SOURCE } from '../candid/batch-endpoints.ts';
+import { BATCH_ROUTE } from '../candid/batch-endpoints.ts';
 import type { Service } from '../candid/service.ts';
 import type { TableEndpoints } from '../candid/table-endpoints.ts';
 import {
@@ -29,13 +29,13 @@ export function prepareRequests(
 ): void {
   const { programs, remoteAccess, schema } = runner.database;
 
-  function pin(method: Method, source: Source, args: unknown[], access: Access = remoteAccess.full): void {
+  function pin(method: Method, route: Route, args: unknown[], access: Access = remoteAccess.full): void {
     const shape = dispatchers.get(method.name)?.decoder.decode(encode(method.args, args));
-    if (shape !== undefined) programs.pin(source, shape, access);
+    if (shape !== undefined) programs.pin(route, shape, access);
   }
 
   function pinStep(step: Step<Literal>, access?: Access): void {
-    pin(METHODS.batchQuery, BATCH_SOURCE, [{ steps: [step] }, undefined], access);
+    pin(METHODS.batchQuery, BATCH_ROUTE, [{ steps: [step] }, undefined], access);
   }
 
   function pinSelect(table: TableDef, form: Form): void {
@@ -46,7 +46,7 @@ export function prepareRequests(
     // Whoever may read all rows shares the plans of full rights. Owners need their own.
     const owners = remoteAccess.signedIn.scope(table, 'read') === 'own' ? [remoteAccess.signedIn] : [];
     for (const access of [remoteAccess.full, ...owners]) {
-      pin(select.method, select.repeatable.source, [queryOf(form), undefined], access);
+      pin(select.method, select.repeatable.route, [queryOf(form), undefined], access);
       pinStep(step, access);
     }
   }
@@ -55,12 +55,12 @@ export function prepareRequests(
     pinStep({ operation });
     if (!call) return;
     const [name, ...args] = call;
-    pin(endpoints[name].method, endpoints[name].repeatable.source, [...args, undefined]);
+    pin(endpoints[name].method, endpoints[name].repeatable.route, [...args, undefined]);
   }
 
   for (const [table, { insert, insertMany }] of service.tables) {
-    pin(insert.method, insert.repeatable.source, [sampleRow(table), undefined]);
-    pin(insertMany.method, insertMany.repeatable.source, [sampleRow(table), undefined, undefined]);
+    pin(insert.method, insert.repeatable.route, [sampleRow(table), undefined]);
+    pin(insertMany.method, insertMany.repeatable.route, [sampleRow(table), undefined, undefined]);
   }
   for (const table of schema.tables.values()) for (const form of commonForms(table)) pinSelect(table, form);
   for (const step of own) {

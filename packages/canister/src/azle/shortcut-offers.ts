@@ -4,7 +4,7 @@ import {
   type Database,
   type GrantedAccess,
   type Program,
-  type Source,
+  type Route,
 } from '#database';
 import type { Decoder } from '#engine';
 import { CisternError } from '#schema';
@@ -27,7 +27,7 @@ const MOST_CLASSES = 16;
  */
 export class ShortcutOffers {
   readonly #database: Database;
-  readonly #entrances = new Map<Source, Entrance[]>();
+  readonly #entrances = new Map<Route, Entrance[]>();
   readonly #offered = new WeakMap<Program, Set<GrantedAccess>>();
   readonly #classes = new Set<GrantedAccess>();
 
@@ -39,8 +39,8 @@ export class ShortcutOffers {
   addEntrance(method: number, endpoint: Endpoint, decoder: Decoder): void {
     const { repeatable } = endpoint;
     if (!repeatable) return;
-    const others = this.#entrances.get(repeatable.source) ?? [];
-    this.#entrances.set(repeatable.source, [...others, { method, decoder, endpoint, repeatable }]);
+    const others = this.#entrances.get(repeatable.route) ?? [];
+    this.#entrances.set(repeatable.route, [...others, { method, decoder, endpoint, repeatable }]);
   }
 
   /** Offers all that has been planned. Query calls keep nothing, so their callers are served ahead. */
@@ -53,27 +53,27 @@ export class ShortcutOffers {
   }
 
   /** Follows an update call that has run a program. */
-  learn(source: Source, shape: string, access: GrantedAccess): void {
-    if (this.#database.engine.values.transactionId() === NO_TRANSACTION) this.#offer(source, shape, access);
+  learn(route: Route, shape: string, access: GrantedAccess): void {
+    if (this.#database.engine.values.transactionId() === NO_TRANSACTION) this.#offer(route, shape, access);
   }
 
   #addClass(access: GrantedAccess): void {
     if (!access.hasRights || this.#classes.has(access) || this.#classes.size === MOST_CLASSES) return;
     this.#classes.add(access);
-    for (const source of this.#entrances.keys()) {
-      for (const shape of source.programs.keys()) this.#offer(source, shape, access);
+    for (const route of this.#entrances.keys()) {
+      for (const shape of route.programs.keys()) this.#offer(route, shape, access);
     }
   }
 
   /** Does nothing unless the shape has a program that these callers may run. */
-  #offer(source: Source, shape: string, access: GrantedAccess): void {
-    const program = this.#database.programs.find(source, shape, access);
+  #offer(route: Route, shape: string, access: GrantedAccess): void {
+    const program = this.#database.programs.find(route, shape, access);
     if (!program) return;
     const offered = this.#offered.get(program) ?? new Set();
     if (offered.has(access)) return;
     this.#offered.set(program, offered.add(access));
     try {
-      for (const entrance of this.#entrances.get(source) ?? []) this.#add(entrance, program, shape, access);
+      for (const entrance of this.#entrances.get(route) ?? []) this.#add(entrance, program, shape, access);
     } catch (error) {
       // The heap is full, and the call works without a shortcut.
       if (!(error instanceof CisternError)) throw error;

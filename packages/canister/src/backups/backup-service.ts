@@ -8,7 +8,7 @@ import { Backups } from './backups.ts';
 import { Uploads } from './uploads.ts';
 
 /** A canister's backups and restores. None outlives an upgrade. */
-export class Operations {
+export class BackupService {
   readonly backups: Backups;
   readonly uploads: Uploads;
   readonly #database: Database;

@@ -1,4 +1,4 @@
-import type { StorageEngine, View } from '#engine';
+import type { Branch, StorageEngine } from '#engine';
 import { failure } from '#schema';
 import { Lease } from './lease.ts';
 
@@ -8,12 +8,12 @@ const MOST_DIGESTS = 128;
 const IDLE_SECONDS = 10 * 60;
 
 interface OpenBackup {
-  readonly view: View;
+  readonly branch: Branch;
   readonly chunks: number;
   readonly lease: Lease;
 }
 
-/** Snapshots of the file that are being downloaded. Each is a view, so writes go on beside it. */
+/** Snapshots of the file that are being downloaded. Each is a branch, so writes go on beside it. */
 export class Backups {
   readonly #storage: StorageEngine;
   /** The one used longest ago comes first. */
@@ -26,10 +26,10 @@ export class Backups {
   begin(id: number): { id: bigint; size: bigint; chunk_size: number } {
     const [oldest] = this.#open.keys();
     if (oldest !== undefined && this.#open.size >= MOST_OPEN) this.end(oldest);
-    const view = this.#storage.openView();
-    const size = this.#storage.fileSize(view);
+    const branch = this.#storage.openBranch();
+    const size = this.#storage.fileSize(branch);
     const lease = new Lease(IDLE_SECONDS, () => this.end(id));
-    this.#open.set(id, { view, chunks: Math.ceil(size / CHUNK_BYTES), lease });
+    this.#open.set(id, { branch, chunks: Math.ceil(size / CHUNK_BYTES), lease });
     return { id: BigInt(id), size: BigInt(size), chunk_size: CHUNK_BYTES };
   }
 
@@ -49,9 +49,9 @@ export class Backups {
   }
 
   read(id: number, chunk: number): Uint8Array {
-    const { view, chunks } = this.#find(id);
+    const { branch, chunks } = this.#find(id);
     if (chunk >= chunks) throw failure('INVALID_VALUE', `The chunks of this backup are 0 to ${chunks - 1}.`);
-    return this.#storage.readFile(chunk * CHUNK_BYTES, CHUNK_BYTES, view);
+    return this.#storage.readFile(chunk * CHUNK_BYTES, CHUNK_BYTES, branch);
   }
 
   end(id: number): void {
@@ -59,7 +59,7 @@ export class Backups {
     if (!backup) return;
     this.#open.delete(id);
     backup.lease.cancel();
-    this.#storage.closeView(backup.view);
+    this.#storage.closeBranch(backup.branch);
   }
 
   endAll(): void {
@@ -68,7 +68,7 @@ export class Backups {
 
   #find(id: number): OpenBackup {
     const backup = this.#open.get(id);
-    if (backup && this.#storage.viewState(backup.view) !== 'evicted') return backup;
+    if (backup && this.#storage.branchState(backup.branch) !== 'evicted') return backup;
     const why = backup
       ? 'more was written meanwhile than the memory for snapshots holds'
       : `it was ended, lay idle for ${IDLE_SECONDS} seconds, or gave way to newer ones, an upgrade or a restore`;

@@ -8,7 +8,7 @@ import {
   type Caller,
   type Database,
   type Grant,
-  type Scope,
+  type RowReach,
 } from '#database';
 import { METHODS } from '#protocol';
 import { failure, LIMITS, RIGHTS, type OneOf, type SchemaDef, type Slot, type TableDef } from '#schema';
@@ -103,7 +103,7 @@ function log(
 }
 
 function myPermissions(_args: [], { access }: Caller, { schema }: Database): unknown {
-  const rights = (table: TableDef, scope: Scope): WireRight[] =>
+  const rights = (table: TableDef, scope: RowReach): WireRight[] =>
     RIGHTS.filter((right) => access.scope(table, right) === scope).map(wireRight);
   const tables = [...schema.tables.values()].filter((table) => access.hasRightsOver(table));
   return {

@@ -1,4 +1,4 @@
-import { earlierReply, keepReply, NO_TRANSACTION, Source } from '#database';
+import { earlierReply, keepReply, NO_TRANSACTION, Route } from '#database';
 import { Format } from '#engine';
 import { METHODS, type Method } from '#protocol';
 import type { Sql, Step } from '#query';
@@ -14,13 +14,13 @@ interface Batch {
 const batchOf = (shape: string): Batch => (JSON.parse(shape) as [Batch])[0];
 
 /** Both batch methods share their programs, so a read that an update has planned is ready for queries. */
-export const BATCH_SOURCE = new Source((shape) => batchOf(shape).steps);
+export const BATCH_ROUTE = new Route((shape) => batchOf(shape).steps);
 
 // Quotes inside a shape's strings are escaped, so this can only be the field.
 const hasKey = (shape: string): boolean => shape.includes('"idempotency_key":');
 
 const repeatable: Repeatable = {
-  source: BATCH_SOURCE,
+  route: BATCH_ROUTE,
   answer: (program, shape) => {
     const runs = hasKey(shape) ? undefined : program.plainRuns(Format.Outcome);
     return runs && { runs, outcomes: program.length };
@@ -30,7 +30,7 @@ const repeatable: Repeatable = {
 const runBatch: Handler = (shape, caller, database) => {
   const { values, sql } = database.engine;
   const transaction = values.transactionId();
-  const program = database.programs.get(BATCH_SOURCE, shape, caller.access);
+  const program = database.programs.get(BATCH_ROUTE, shape, caller.access);
   const key = hasKey(shape) ? batchOf(shape).idempotency_key : undefined;
   if (key && transaction !== NO_TRANSACTION) {
     throw failure(
@@ -61,7 +61,7 @@ const runBatch: Handler = (shape, caller, database) => {
 const queryBatch: Handler = (shape, caller, database) => {
   const { values } = database.engine;
   const transaction = values.transactionId();
-  const program = database.programs.get(BATCH_SOURCE, shape, caller.access);
+  const program = database.programs.get(BATCH_ROUTE, shape, caller.access);
   if (program.writes)
     throw failure('INVALID_QUERY', 'A query call keeps no changes. Send writes to `batch`.');
   database.execute(program, caller, transaction, (context) => {
@@ -72,14 +72,14 @@ const queryBatch: Handler = (shape, caller, database) => {
 };
 
 function sqlEndpoint(method: Method, guard: Guard, step: (sql: Sql<Slot>) => Step<Slot>): Endpoint {
-  const source = new Source((shape) => [step((JSON.parse(shape) as [Sql<Slot>])[0])]);
+  const route = new Route((shape) => [step((JSON.parse(shape) as [Sql<Slot>])[0])]);
   return {
     method,
     guard,
     handle: (shape, caller, database) => {
       const { values } = database.engine;
       const transaction = values.transactionId();
-      const program = database.programs.get(source, shape, caller.access);
+      const program = database.programs.get(route, shape, caller.access);
       database.execute(program, caller, transaction, (context) => {
         values.reply.beginOutcomes();
         program.run(Format.Outcome, context);

@@ -1,4 +1,4 @@
-import type { Caller, Database, Program, Source } from '#database';
+import type { Caller, Database, Program, Route } from '#database';
 import type { Shortcut } from '#engine';
 import { encode, variant, type Method } from '#protocol';
 
@@ -16,7 +16,7 @@ export type Handler = (shape: string, caller: Caller, database: Database) => voi
 
 /** For an endpoint whose guard looks only at the caller's rights, and whose handler only runs a program. */
 export interface Repeatable {
-  readonly source: Source;
+  readonly route: Route;
   /** What the handler does with this program outside transactions, if the kernel can do it alone. */
   readonly answer: (
     program: Program,

@@ -1,6 +1,6 @@
 import type { TableDef } from '#schema';
 import { ACL_ENDPOINTS } from './acl-endpoints.ts';
-import { OPERATION_ENDPOINTS } from './backup-endpoints.ts';
+import { BACKUP_ENDPOINTS } from './backup-endpoints.ts';
 import { BATCH_ENDPOINTS } from './batch-endpoints.ts';
 import type { Endpoint } from './endpoint.ts';
 import { STATUS_ENDPOINTS } from './status-endpoints.ts';
@@ -22,7 +22,7 @@ export function serviceFor(exposed: readonly TableDef[]): Service {
     ...TRANSACTION_ENDPOINTS,
     ...ACL_ENDPOINTS,
     ...STATUS_ENDPOINTS,
-    ...OPERATION_ENDPOINTS,
+    ...BACKUP_ENDPOINTS,
   ];
   return { endpoints, tables };
 }

@@ -1,5 +1,5 @@
 import { explainOperation, migrationStatus, type Caller, type Database } from '#database';
-import { METHODS, OPERATION_METHODS } from '#protocol';
+import { METHODS, OPERATOR_METHODS } from '#protocol';
 import type { Operation } from '#query';
 import type { Slot } from '#schema';
 import { quote } from '#schema/sql';
@@ -29,7 +29,7 @@ function metrics([options]: [{ count_rows: boolean }], _caller: Caller, database
       stable_bytes: BigInt(usage.stableBytes),
       heap_bytes: BigInt(usage.heapBytes),
       heap_limit_bytes: BigInt(usage.heapLimitBytes),
-      transaction_bytes: BigInt(usage.viewBytes),
+      transaction_bytes: BigInt(usage.branchBytes),
       open_transactions: open,
       cycles: ic().canisterCycleBalance(),
       rows: options.count_rows ? rowCounts(database) : undefined,
@@ -50,7 +50,7 @@ export const STATUS_ENDPOINTS: readonly Endpoint[] = [
     }),
   ),
   plainEndpoint(METHODS.metrics, OPERATOR_OR_CONTROLLER, metrics),
-  plainEndpoint(OPERATION_METHODS.migrationStatus, OPERATOR_OR_CONTROLLER, (_args, _caller, { engine }) => ({
+  plainEndpoint(OPERATOR_METHODS.migrationStatus, OPERATOR_OR_CONTROLLER, (_args, _caller, { engine }) => ({
     Ok: migrationStatus(engine),
   })),
 ];

@@ -1,4 +1,4 @@
-import { Source } from '#database';
+import { Route } from '#database';
 import { Format } from '#engine';
 import { tableMethods, type Method } from '#protocol';
 import type { DeleteBehavior, InsertOptions, Operation, Query } from '#query';
@@ -24,7 +24,7 @@ function dataEndpoint(
   reply: Reply,
   operation: (args: never) => Operation<Slot>,
 ): DataEndpoint {
-  const source = new Source((shape) => [{ operation: operation(JSON.parse(shape) as never) }]);
+  const route = new Route((shape) => [{ operation: operation(JSON.parse(shape) as never) }]);
   const bytes = reply === 'ok' ? OK : undefined;
   return {
     method,
@@ -32,7 +32,7 @@ function dataEndpoint(
     handle: (shape, caller, database) => {
       const { values } = database.engine;
       const transaction = values.transactionId();
-      const program = database.programs.get(source, shape, caller.access);
+      const program = database.programs.get(route, shape, caller.access);
       database.execute(program, caller, transaction, (context) => {
         const count = program.run(format, context);
         // The reply takes memory, and nothing may fail once the write is kept.
@@ -41,7 +41,7 @@ function dataEndpoint(
       values.reply.send(bytes);
     },
     repeatable: {
-      source,
+      route,
       answer: (program) => {
         const runs = program.plainRuns(format);
         return runs && { runs, reply: reply === 'count' ? 'count' : bytes };

@@ -52,8 +52,8 @@ async function apply(
   options: TargetOptions,
   change: (api: AclApi) => Promise<void>,
 ): Promise<void> {
-  const { caller } = await openConnection(options);
-  const api = aclApi(caller.consensus());
+  const { messenger } = await openConnection(options);
+  const api = aclApi(messenger.consensus());
   await change(api);
   // Revoking read:users leaves a grant of read, so show what holds now. A manager that has resigned cannot look.
   const entries = await api.list().catch(() => undefined);
@@ -62,13 +62,13 @@ async function apply(
 }
 
 async function list(options: ListOptions): Promise<void> {
-  const entries = await aclApi((await openConnection(options)).caller).list();
+  const entries = await aclApi((await openConnection(options)).messenger).list();
   const rows = entries.map(({ principal, grants }) => [principal.toText(), grantsText(grants)]);
   await print(options.json ? jsonText(entries) : table(['principal', 'grants'], rows));
 }
 
 async function log(options: ListOptions): Promise<void> {
-  const api = aclApi((await openConnection(options)).caller);
+  const api = aclApi((await openConnection(options)).messenger);
   const changes: AclChange[] = [];
   for (let page = await api.log(); page.length > 0; page = await api.log({ after: page.at(-1)?.id }))
     changes.push(...page);
@@ -84,7 +84,7 @@ async function log(options: ListOptions): Promise<void> {
 async function whoami(options: ListOptions): Promise<void> {
   const { loadIdentity } = await import('../remote/identity.ts');
   const principal = (await loadIdentity(resolveTarget(options).identity)).getPrincipal().toText();
-  const { grants, tables } = await myPermissions((await openConnection(options)).caller);
+  const { grants, tables } = await myPermissions((await openConnection(options)).messenger);
   if (options.json) return print(jsonText({ principal, grants, tables }));
   await print(
     table(undefined, [

@@ -11,7 +11,7 @@ import {
   remoteTable,
   type Connection,
   type Exported,
-  type Format,
+  type FileFormat,
   type TableShape,
 } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
@@ -19,7 +19,7 @@ import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { note, print } from '../terminal.ts';
 
 interface ExportOptions extends TargetOptions {
-  format?: Format;
+  format?: FileFormat;
   force?: boolean;
   resume?: boolean;
   consensus?: boolean;
@@ -49,8 +49,8 @@ async function run(name: string, file: string | undefined, options: ExportOption
     );
   }
   const opened = await openConnection(options);
-  const connection = options.consensus ? { ...opened, caller: opened.caller.consensus() } : opened;
-  const table = await remoteTable(connection.caller, name);
+  const connection = options.consensus ? { ...opened, messenger: opened.messenger.consensus() } : opened;
+  const table = await remoteTable(connection.messenger, name);
   const { rows, snapshots } = await (file === undefined
     ? exportToTerminal(connection, table, format)
     : exportToFile(connection, table, format, file, options));
@@ -62,7 +62,7 @@ async function run(name: string, file: string | undefined, options: ExportOption
   }
 }
 
-function exportToTerminal(connection: Connection, table: TableShape, format: Format): Promise<Exported> {
+function exportToTerminal(connection: Connection, table: TableShape, format: FileFormat): Promise<Exported> {
   if (!process.stdout.isTTY) return exportToOutput(connection, table, format, print);
   // The rows show the progress themselves.
   const dialog = { ...connection.dialog, progress: () => () => undefined };

@@ -47,7 +47,7 @@ export function register(program: Command): void {
 
 async function run(name: string, file: string, options: Options): Promise<void> {
   const connection = await openConnection(options);
-  const table = await remoteTable(connection.caller, name);
+  const table = await remoteTable(connection.messenger, name);
   const { sent, written } = await new FileImport(connection, table, file, options).run();
   const others =
     sent > written ? `, and passed over ${counted(sent - written, 'row')} whose key was taken` : '';
@@ -58,7 +58,7 @@ async function dryRun(name: string, file: string, options: Options): Promise<voi
   const table =
     options.url === undefined
       ? declaredTable(await loadSchema(findProject()), name)
-      : await remoteTable((await openConnection(options)).caller, name);
+      : await remoteTable((await openConnection(options)).messenger, name);
   const names = writableNames(table);
   let count = 0;
   for await (const { cells } of fileRows(file, table, options)) {

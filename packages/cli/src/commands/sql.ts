@@ -22,6 +22,8 @@ export function register(program: Command): void {
 async function sql(statement: string | undefined, values: string[], options: SqlOptions): Promise<void> {
   const { json = false, consensus } = options;
   const connection = await openConnection(options);
-  const caller = consensus ? connection.caller.consensus() : connection.caller;
-  await (statement === undefined ? runShell(caller, json) : runStatement(caller, statement, values, json));
+  const messenger = consensus ? connection.messenger.consensus() : connection.messenger;
+  await (statement === undefined
+    ? runShell(messenger, json)
+    : runStatement(messenger, statement, values, json));
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { metrics, migrationStatus, type Caller, type Metrics } from '#client';
+import { metrics, migrationStatus, type Messenger, type Metrics } from '#client';
 import { hasCode } from '#schema';
 import { byteSize } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
@@ -20,21 +20,21 @@ export function register(program: Command): void {
   withTargetOptions(command).action(status);
 }
 
-async function measure(caller: Caller, countRows: boolean): Promise<Metrics> {
+async function measure(messenger: Messenger, countRows: boolean): Promise<Metrics> {
   try {
-    return await metrics(caller, { countRows });
+    return await metrics(messenger, { countRows });
   } catch (error) {
     if (!countRows || !hasCode(error, 'INSTRUCTION_LIMIT', 'CALL_REJECTED')) throw error;
-    const uncounted = await metrics(caller, {});
+    const uncounted = await metrics(messenger, {});
     note('The tables are too large to count in one call.');
     return uncounted;
   }
 }
 
 async function status(options: StatusOptions): Promise<void> {
-  const { caller, name } = await openConnection(options);
-  const now = await measure(caller, options.rows);
-  const files = await migrationStatus(caller);
+  const { messenger, name } = await openConnection(options);
+  const now = await measure(messenger, options.rows);
+  const files = await migrationStatus(messenger);
   if (options.json) return print(jsonText({ ...now, ...files }));
 
   const summary = table(undefined, [

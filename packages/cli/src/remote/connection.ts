@@ -1,4 +1,4 @@
-import { Caller } from '#client';
+import { Messenger } from '#client';
 import type { Connection } from '#transfer';
 import { TERMINAL } from '../terminal.ts';
 import { resolveTarget, type TargetOptions } from './target.ts';
@@ -10,7 +10,7 @@ export async function openConnection(options: TargetOptions): Promise<Connection
   // The cryptography takes a while to load, which other commands need not wait for.
   const { transportTo } = await import('./agent.ts');
   return {
-    caller: new Caller(await transportTo(target), RESENDS, false),
+    messenger: new Messenger(await transportTo(target), RESENDS, false),
     name: `${target.canister} on ${target.url}`,
     dialog: TERMINAL,
   };

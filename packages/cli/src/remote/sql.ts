@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { describe, type Caller } from '#client';
+import { describe, type Messenger } from '#client';
 import { hasCode, messageOf, type Literal } from '#schema';
 import { cellText, counted, jsonRow, SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '#transfer';
 import { note, print, table } from '../terminal.ts';
@@ -40,30 +40,30 @@ function parameter(value: string): Literal {
 }
 
 async function send(
-  caller: Caller,
+  messenger: Messenger,
   sql: string,
   values: readonly string[],
 ): Promise<WireOutcome & { wrote: boolean }> {
   const request = { sql, params: values.map(parameter) };
   if (!/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql))) {
     try {
-      return { ...(await caller.call(SQL_QUERY, request)), wrote: false };
+      return { ...(await messenger.call(SQL_QUERY, request)), wrote: false };
     } catch (error) {
       // A WITH can lead to a write, and the canister then names the method to use.
       if (!hasCode(error, 'INVALID_QUERY') || !error.message.includes(SQL_EXECUTE.name)) throw error;
     }
   }
-  return { ...(await caller.call(SQL_EXECUTE, request)), wrote: true };
+  return { ...(await messenger.call(SQL_EXECUTE, request)), wrote: true };
 }
 
 export async function runStatement(
-  caller: Caller,
+  messenger: Messenger,
   sql: string,
   values: readonly string[],
   json: boolean,
 ): Promise<void> {
-  if (sql.startsWith('.')) return runDotCommand(caller, sql.trim());
-  const { columns, rows, count, wrote } = await send(caller, sql, values);
+  if (sql.startsWith('.')) return runDotCommand(messenger, sql.trim());
+  const { columns, rows, count, wrote } = await send(messenger, sql, values);
   const names = columns.map(({ name }) => name);
   if (json)
     await print(`[${rows.map((row) => `\n${jsonRow(distinct(names), row, 'numbers')}`).join(',')}\n]\n`);
@@ -83,7 +83,7 @@ function distinct(names: readonly string[]): string[] {
 }
 
 /** Runs the statements of standard input. A script stops at its first error; a person can go on. */
-export async function runShell(caller: Caller, json: boolean): Promise<void> {
+export async function runShell(messenger: Messenger, json: boolean): Promise<void> {
   const interactive = process.stdin.isTTY;
   const lines = createInterface({
     input: process.stdin,
@@ -113,30 +113,30 @@ export async function runShell(caller: Caller, json: boolean): Promise<void> {
       number++;
       if (isBlank(pending) && !pending.includes('/*') && line.startsWith('.')) {
         if (/^\.(?:exit|quit)\b/.test(line)) return;
-        await attempt(runDotCommand(caller, line.trim()), number);
+        await attempt(runDotCommand(messenger, line.trim()), number);
       } else {
         const { statements, rest } = line.includes(';')
           ? splitStatements(`${pending}${line}\n`)
           : { statements: [], rest: `${pending}${line}\n` };
-        for (const sql of statements) await attempt(runStatement(caller, sql, [], json), number);
+        for (const sql of statements) await attempt(runStatement(messenger, sql, [], json), number);
         pending = isBlank(rest) && !rest.includes('/*') ? '' : rest;
       }
       prompt();
     }
     // Someone who leaves in the middle of a DELETE does not mean to run it.
-    if (!interactive && !isBlank(pending)) await attempt(runStatement(caller, pending, [], json), number);
+    if (!interactive && !isBlank(pending)) await attempt(runStatement(messenger, pending, [], json), number);
   } finally {
     lines.close();
   }
 }
 
-async function runDotCommand(caller: Caller, command: string): Promise<void> {
+async function runDotCommand(messenger: Messenger, command: string): Promise<void> {
   if (command === '.help') {
     note(HELP);
     return;
   }
   if (command !== '.tables') throw new Error(`There is no ${command}. ${HELP}`);
-  const rows = (await describe(caller)).map(({ storedName, columns }) => [
+  const rows = (await describe(messenger)).map(({ storedName, columns }) => [
     storedName,
     columns.map((column) => column.storedName).join(', '),
   ]);

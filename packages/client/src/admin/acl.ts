@@ -1,8 +1,8 @@
 import type { Principal } from '@dfinity/principal';
 import { METHODS } from '#protocol';
 import { countLiteral, invalidQuery, listOf, optionsOf, RIGHTS, type Right } from '#schema';
-import type { Caller } from '../calls/caller.ts';
-import { endpointOf } from '../calls/endpoints.ts';
+import type { Messenger } from '../calls/messenger.ts';
+import { remoteMethod } from '../calls/remote-method.ts';
 import type { PrincipalLike } from '../transports/shared.ts';
 import { dateOf } from './status.ts';
 
@@ -54,14 +54,14 @@ interface WirePermissions {
   tables: { table: string; all_rows: object[]; own_rows: object[] }[];
 }
 
-const ADD = endpointOf<null>(METHODS.aclAddPrincipal);
-const REMOVE = endpointOf<null>(METHODS.aclRemovePrincipal);
-const ALLOWED = endpointOf<Principal[]>(METHODS.aclAllowedPrincipals);
-const GRANT = endpointOf<null>(METHODS.aclGrant);
-const REVOKE = endpointOf<null>(METHODS.aclRevoke);
-const LIST = endpointOf<[Principal, WireGrant[]][]>(METHODS.aclList);
-const LOG = endpointOf<WireChange[]>(METHODS.aclLog);
-const PERMISSIONS = endpointOf<WirePermissions>(METHODS.myPermissions);
+const ADD = remoteMethod<null>(METHODS.aclAddPrincipal);
+const REMOVE = remoteMethod<null>(METHODS.aclRemovePrincipal);
+const ALLOWED = remoteMethod<Principal[]>(METHODS.aclAllowedPrincipals);
+const GRANT = remoteMethod<null>(METHODS.aclGrant);
+const REVOKE = remoteMethod<null>(METHODS.aclRevoke);
+const LIST = remoteMethod<[Principal, WireGrant[]][]>(METHODS.aclList);
+const LOG = remoteMethod<WireChange[]>(METHODS.aclLog);
+const PERMISSIONS = remoteMethod<WirePermissions>(METHODS.myPermissions);
 
 const tagged = (word: string): object => ({ [word.charAt(0).toUpperCase() + word.slice(1)]: null });
 const wordOf = (tag: object): string => Object.keys(tag).join().toLowerCase();
@@ -92,26 +92,29 @@ const literal = (value: PrincipalLike): object => ({ kind: 'principal', value })
 const wireGrants = (grants: unknown): unknown[] =>
   (listOf(undefined, 'The grants', grants) as Grant[]).map(toWire);
 
-export function aclApi(caller: Caller): AclApi {
+export function aclApi(messenger: Messenger): AclApi {
   return {
     async add(principal) {
-      await caller.call(ADD, literal(principal));
+      await messenger.call(ADD, literal(principal));
     },
     async remove(principal) {
-      await caller.call(REMOVE, literal(principal));
+      await messenger.call(REMOVE, literal(principal));
     },
-    allowed: () => caller.call(ALLOWED),
+    allowed: () => messenger.call(ALLOWED),
     async grant(principal, grants) {
-      await caller.call(GRANT, literal(principal), wireGrants(grants));
+      await messenger.call(GRANT, literal(principal), wireGrants(grants));
     },
     async revoke(principal, grants) {
-      await caller.call(REVOKE, literal(principal), wireGrants(grants));
+      await messenger.call(REVOKE, literal(principal), wireGrants(grants));
     },
     list: async () =>
-      (await caller.call(LIST)).map(([principal, grants]) => ({ principal, grants: grants.map(fromWire) })),
+      (await messenger.call(LIST)).map(([principal, grants]) => ({
+        principal,
+        grants: grants.map(fromWire),
+      })),
     async log(given) {
       const { after = 0, limit } = optionsOf(undefined, 'log', given, ['after', 'limit']);
-      const changes = await caller.call(LOG, { after: countLiteral('acl', 'after', after), limit });
+      const changes = await messenger.call(LOG, { after: countLiteral('acl', 'after', after), limit });
       return changes.map(({ id, time, changed_by, subject, granted, grant }) => ({
         id: Number(id),
         time: dateOf(time),
@@ -124,8 +127,8 @@ export function aclApi(caller: Caller): AclApi {
   };
 }
 
-export async function myPermissions(caller: Caller): Promise<Permissions> {
-  const { grants, tables } = await caller.call(PERMISSIONS);
+export async function myPermissions(messenger: Messenger): Promise<Permissions> {
+  const { grants, tables } = await messenger.call(PERMISSIONS);
   return {
     grants: grants.map(fromWire),
     tables: tables.map(({ table, all_rows, own_rows }) => ({

@@ -1,8 +1,8 @@
-import { METHODS, OPERATION_METHODS } from '#protocol';
+import { METHODS, OPERATOR_METHODS } from '#protocol';
 import type { Operation } from '#query';
 import { flagOf, optionsOf, type Literal } from '#schema';
-import type { Caller } from '../calls/caller.ts';
-import { endpointOf } from '../calls/endpoints.ts';
+import type { Messenger } from '../calls/messenger.ts';
+import { remoteMethod } from '../calls/remote-method.ts';
 
 export interface ColumnInfo {
   name: string;
@@ -56,10 +56,10 @@ export type MigrationStatus = Record<'migrations' | 'seeds', AppliedFile[]>;
 
 type WireFile = Omit<AppliedFile, 'appliedAt'> & { applied_at: bigint };
 
-const DESCRIBE = endpointOf<{ columns: object[]; foreign_keys: object[] }[]>(METHODS.describe);
-const EXPLAIN = endpointOf<object>(METHODS.explain);
-const METRICS = endpointOf<{ cycles: bigint; rows?: [string, bigint][] }>(METHODS.metrics);
-const MIGRATIONS = endpointOf<Record<keyof MigrationStatus, WireFile[]>>(OPERATION_METHODS.migrationStatus);
+const DESCRIBE = remoteMethod<{ columns: object[]; foreign_keys: object[] }[]>(METHODS.describe);
+const EXPLAIN = remoteMethod<object>(METHODS.explain);
+const METRICS = remoteMethod<{ cycles: bigint; rows?: [string, bigint][] }>(METHODS.metrics);
+const MIGRATIONS = remoteMethod<Record<keyof MigrationStatus, WireFile[]>>(OPERATOR_METHODS.migrationStatus);
 
 export const dateOf = (nanoseconds: bigint): Date => new Date(Number(nanoseconds / 1_000_000n));
 
@@ -73,8 +73,8 @@ function natural(wire: object): object {
   );
 }
 
-export async function describe(caller: Caller): Promise<TableInfo[]> {
-  const tables = await caller.call(DESCRIBE);
+export async function describe(messenger: Messenger): Promise<TableInfo[]> {
+  const tables = await messenger.call(DESCRIBE);
   return tables.map(
     (table) =>
       natural({
@@ -85,21 +85,21 @@ export async function describe(caller: Caller): Promise<TableInfo[]> {
   );
 }
 
-export async function explain(caller: Caller, operation: Operation<Literal>): Promise<Explanation> {
-  return natural(await caller.call(EXPLAIN, operation)) as Explanation;
+export async function explain(messenger: Messenger, operation: Operation<Literal>): Promise<Explanation> {
+  return natural(await messenger.call(EXPLAIN, operation)) as Explanation;
 }
 
-export async function metrics(caller: Caller, given: unknown): Promise<Metrics> {
+export async function metrics(messenger: Messenger, given: unknown): Promise<Metrics> {
   const { countRows } = optionsOf(undefined, 'metrics', given, ['countRows']);
-  const { rows, cycles, ...sizes } = await caller.call(METRICS, {
+  const { rows, cycles, ...sizes } = await messenger.call(METRICS, {
     count_rows: flagOf('metrics', 'countRows', countRows),
   });
   const counts = rows && { rows: Object.fromEntries(rows.map(([table, count]) => [table, Number(count)])) };
   return { ...(natural(sizes) as Metrics), cycles, ...counts };
 }
 
-export async function migrationStatus(caller: Caller): Promise<MigrationStatus> {
-  const { migrations, seeds } = await caller.call(MIGRATIONS);
+export async function migrationStatus(messenger: Messenger): Promise<MigrationStatus> {
+  const { migrations, seeds } = await messenger.call(MIGRATIONS);
   const applied = ({ name, checksum, applied_at }: WireFile): AppliedFile => ({
     name,
     checksum,

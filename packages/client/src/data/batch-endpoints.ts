@@ -1,6 +1,6 @@
 import { METHODS, named, record, scalar, variant, vec, WIRE_KINDS, type CandidType } from '#protocol';
 import type { BaseValue, ValueKind } from '#schema';
-import { endpointOf } from '../calls/endpoints.ts';
+import { remoteMethod } from '../calls/remote-method.ts';
 
 /** A cell under its kind's tag, by which the client knows that it has the type that the schema promises. */
 export type TaggedCell = Readonly<Record<string, BaseValue | TaggedCell[] | TaggedCell[][] | undefined>>;
@@ -28,5 +28,5 @@ const Outcomes = vec(
   record({ count: 'nat64', columns: vec(record({ name: 'text' })), rows: vec(vec(Tagged)) }),
 );
 
-export const BATCH = endpointOf<TaggedOutcome[]>(METHODS.batch, Outcomes);
+export const BATCH = remoteMethod<TaggedOutcome[]>(METHODS.batch, Outcomes);
 export const BATCH_QUERY = { ...BATCH, name: METHODS.batchQuery.name, mode: METHODS.batchQuery.mode };

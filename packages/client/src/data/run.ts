@@ -1,6 +1,6 @@
 import type { Request } from '#query';
 import { CisternError, failure, type SchemaDef } from '#schema';
-import { messageFor, type Caller } from '../calls/caller.ts';
+import { messageFor, type Messenger } from '../calls/messenger.ts';
 import { BATCH, BATCH_QUERY, type TaggedOutcome } from './batch-endpoints.ts';
 import { checkOutcome } from './cells.ts';
 import { diagnose } from './schema-check.ts';
@@ -13,7 +13,7 @@ export interface RunOptions {
 /** Runs requests in one call, all or nothing, and gives their results. */
 export type Run = (requests: readonly Request[], options?: RunOptions) => Promise<unknown[]>;
 
-export function runner(schema: SchemaDef, caller: Caller): Run {
+export function runner(schema: SchemaDef, messenger: Messenger): Run {
   function send(
     requests: readonly Request[],
     writes: boolean,
@@ -23,10 +23,11 @@ export function runner(schema: SchemaDef, caller: Caller): Run {
     const steps = requests.map(({ step }) => step);
     // A read inside a transaction must be recorded, to be checked at the commit, and only an update can do that.
     if (!writes && transaction === undefined)
-      return caller.repeat(BATCH_QUERY, messageFor(BATCH, [{ steps }]));
-    if (idempotencyKey === undefined) return caller.send(BATCH, messageFor(BATCH, [{ steps }, transaction]));
+      return messenger.repeat(BATCH_QUERY, messageFor(BATCH, [{ steps }]));
+    if (idempotencyKey === undefined)
+      return messenger.send(BATCH, messageFor(BATCH, [{ steps }, transaction]));
     const idempotency_key = { kind: 'text', value: idempotencyKey };
-    return caller.repeatWrite(BATCH, messageFor(BATCH, [{ steps, idempotency_key }, transaction]));
+    return messenger.repeatWrite(BATCH, messageFor(BATCH, [{ steps, idempotency_key }, transaction]));
   }
 
   return async (requests, options = {}) => {
@@ -35,7 +36,7 @@ export function runner(schema: SchemaDef, caller: Caller): Run {
     try {
       outcomes = await send(requests, writes, options);
     } catch (error) {
-      throw await diagnose(error, schema, caller);
+      throw await diagnose(error, schema, messenger);
     }
     try {
       return requests.map((request, step) =>

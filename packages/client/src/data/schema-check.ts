@@ -7,7 +7,7 @@ import {
   type TableDef,
 } from '#schema';
 import { describe, type ColumnInfo, type TableInfo } from '../admin/status.ts';
-import type { Caller } from '../calls/caller.ts';
+import type { Messenger } from '../calls/messenger.ts';
 import { isInteger, MISMATCH_ADVICE } from './cells.ts';
 
 interface Difference {
@@ -67,14 +67,14 @@ function compareTable(ours: TableDef, theirs: TableInfo | undefined, visible: Se
   return differences;
 }
 
-async function differencesOf(schema: SchemaDef, caller: Caller): Promise<Difference[]> {
-  const theirs = new Map((await describe(caller)).map((table) => [table.name, table]));
+async function differencesOf(schema: SchemaDef, messenger: Messenger): Promise<Difference[]> {
+  const theirs = new Map((await describe(messenger)).map((table) => [table.name, table]));
   const visible = new Set(theirs.keys());
   return [...schema.tables.values()].flatMap((table) => compareTable(table, theirs.get(table.name), visible));
 }
 
-export async function checkSchema(schema: SchemaDef, caller: Caller): Promise<string[]> {
-  return (await differencesOf(schema, caller))
+export async function checkSchema(schema: SchemaDef, messenger: Messenger): Promise<string[]> {
+  return (await differencesOf(schema, messenger))
     .filter(({ isCompatible }) => !isCompatible)
     .map(({ text }) => text);
 }
@@ -89,11 +89,11 @@ const SUSPECT: readonly ErrorCode[] = [
 ];
 
 /** The error itself, or the difference between the two schemas that lies behind it. */
-export async function diagnose(error: unknown, schema: SchemaDef, caller: Caller): Promise<unknown> {
+export async function diagnose(error: unknown, schema: SchemaDef, messenger: Messenger): Promise<unknown> {
   if (!(error instanceof CisternError) || !SUSPECT.includes(error.code) || error.table === undefined)
     return error;
   const words = new Set(error.column === undefined ? error.message.split(/\W+/) : [error.column]);
-  const causes = (await differencesOf(schema, caller).catch(() => [])).filter(
+  const causes = (await differencesOf(schema, messenger).catch(() => [])).filter(
     ({ table, name }) => table === error.table && (name === undefined || words.has(name)),
   );
   if (causes.length === 0) return error;

@@ -1,23 +1,29 @@
 import { checkFunction, countOf, optionsOf, type Schema } from '#schema';
-import type { Caller } from '../calls/caller.ts';
+import type { Messenger } from '../calls/messenger.ts';
 import { dataApi } from '../data/data-api.ts';
 import type { Run } from '../data/run.ts';
 import type { TransactionOptions } from '../types.ts';
-import { OpenTransaction } from './open-transaction.ts';
 import { statusOf } from './outcome.ts';
+import { RemoteTransaction } from './remote-transaction.ts';
 
 // Safari and a canister's QuickJS lack it. Compiled `await using` looks for this very symbol in its place.
 (Symbol as { asyncDispose?: symbol }).asyncDispose ??= Symbol.for('Symbol.asyncDispose');
 
 /** The untyped bodies of `transaction`, `begin` and `transactionStatus`. */
-export function transactionApi(schema: Schema, caller: Caller, run: Run, defaultRetries: number): object {
-  const apiOf = (open: OpenTransaction): object => Object.assign(dataApi(schema, open.run), { id: open.id });
+export function transactionApi(
+  schema: Schema,
+  messenger: Messenger,
+  run: Run,
+  defaultRetries: number,
+): object {
+  const apiOf = (open: RemoteTransaction): object =>
+    Object.assign(dataApi(schema, open.run), { id: open.id });
   return {
     async transaction(work: (tx: object) => unknown, given?: TransactionOptions): Promise<unknown> {
       checkFunction('transaction', work);
       const { retries = defaultRetries } = optionsOf(undefined, 'transaction', given, ['retries']);
       for (let left = countOf(undefined, 'retries', retries); ; left--) {
-        const open = await OpenTransaction.begin(caller, run);
+        const open = await RemoteTransaction.begin(messenger, run);
         try {
           const result = await work(apiOf(open));
           await open.commit();
@@ -31,7 +37,7 @@ export function transactionApi(schema: Schema, caller: Caller, run: Run, default
     },
 
     async begin(): Promise<object> {
-      const open = await OpenTransaction.begin(caller, run);
+      const open = await RemoteTransaction.begin(messenger, run);
       return Object.assign(apiOf(open), {
         commit: () => open.commit(),
         rollback: () => open.rollback(),
@@ -39,6 +45,6 @@ export function transactionApi(schema: Schema, caller: Caller, run: Run, default
       });
     },
 
-    transactionStatus: (id: bigint) => statusOf(caller, id),
+    transactionStatus: (id: bigint) => statusOf(messenger, id),
   };
 }

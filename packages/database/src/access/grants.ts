@@ -1,5 +1,5 @@
 import { RIGHTS, type Right, type TableDef } from '#schema';
-import type { Access, Scope } from './access.ts';
+import type { Access, RowReach } from './access.ts';
 
 /** `manage`, `operate`, a right over all tables such as `read`, or over one such as `read:users`, by stored name. */
 export type Grant = string;
@@ -46,7 +46,7 @@ export class GrantedAccess implements Access {
     this.hasRights = grants.length > 0 || [...visible].some((table) => this.hasRightsOver(table));
   }
 
-  scope(table: TableDef, right: Right): Scope {
+  scope(table: TableDef, right: Right): RowReach {
     if (this.isGranted(table, right)) return 'all';
     if (!this.sees(table)) return 'none';
     const { publicRead, signedIn, owner } = table.rules;

@@ -3,7 +3,7 @@ import type { Operation, Step } from '#query';
 import { failure, type Literal, type Outcome, type Slot } from '#schema';
 import type { Caller } from '../access/caller.ts';
 import { NO_TRANSACTION, type Database } from '../database.ts';
-import { Source } from '../execution/program-cache.ts';
+import { Route } from '../execution/program-cache.ts';
 import { explainOperation } from '../plan/planner.ts';
 import { separate } from './shape.ts';
 
@@ -16,7 +16,7 @@ export interface Explanation {
 /** Runs requests that JavaScript in the database's own process has built. */
 export class LocalRunner {
   readonly database: Database;
-  readonly #source = new Source((shape) => JSON.parse(shape) as Step<Slot>[]);
+  readonly #route = new Route((shape) => JSON.parse(shape) as Step<Slot>[]);
 
   constructor(database: Database) {
     this.database = database;
@@ -38,7 +38,7 @@ export class LocalRunner {
   #runLoaded(steps: readonly Step<Literal>[], shape: string, caller: Caller): Outcome[] {
     const { database } = this;
     const { values } = database.engine;
-    const program = database.programs.get(this.#source, shape, caller.access);
+    const program = database.programs.get(this.#route, shape, caller.access);
     const outcomes: Outcome[] = [];
     database.execute(program, caller, NO_TRANSACTION, (context) =>
       program.run(Format.Values, context, (count) => {
@@ -60,7 +60,7 @@ export class LocalRunner {
 
   prepare(step: Step<Literal>): void {
     const { programs, embeddedAccess } = this.database;
-    programs.pin(this.#source, separate([step]).shape, embeddedAccess.full);
+    programs.pin(this.#route, separate([step]).shape, embeddedAccess.full);
   }
 
   #load(steps: readonly Step<Literal>[]): string {

@@ -5,14 +5,14 @@ import type { Access } from '../access/access.ts';
 import { Program } from './program.ts';
 
 /** One way in, such as an endpoint: it turns the shapes that arrive there into steps. */
-export class Source {
+export class Route {
   readonly programs = new Map<string, Map<Access, Program>>();
 
   constructor(readonly steps: (shape: string) => readonly Step<Slot>[]) {}
 }
 
 interface Entry {
-  readonly source: Source;
+  readonly route: Route;
   readonly shape: string;
   readonly access: Access;
 }
@@ -23,7 +23,7 @@ const OVERHEAD = 512;
 /** In the engine it need not: a short statement can have a vast program. */
 const SHARE_OF_HEAP = 1 / 4;
 const weightOf = (shape: string): number => shape.length + OVERHEAD;
-const withoutViews = ({ heapBytes, viewBytes }: StorageUsage): number => heapBytes - viewBytes;
+const withoutBranches = ({ heapBytes, branchBytes }: StorageUsage): number => heapBytes - branchBytes;
 
 /** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
 export class ProgramCache {
@@ -40,12 +40,12 @@ export class ProgramCache {
     this.#schema = schema;
   }
 
-  get(source: Source, shape: string, access: Access): Program {
-    return this.find(source, shape, access) ?? this.#plan(source, shape, access);
+  get(route: Route, shape: string, access: Access): Program {
+    return this.find(route, shape, access) ?? this.#plan(route, shape, access);
   }
 
-  find(source: Source, shape: string, access: Access): Program | undefined {
-    const known = source.programs.get(shape);
+  find(route: Route, shape: string, access: Access): Program | undefined {
+    const known = route.programs.get(shape);
     const program = known?.get(access);
     if (program) return program;
     // A read that was planned over all rows serves anyone else who may read all of those.
@@ -55,22 +55,22 @@ export class ProgramCache {
     return undefined;
   }
 
-  #plan(source: Source, shape: string, access: Access): Program {
+  #plan(route: Route, shape: string, access: Access): Program {
     this.#hasGrown = true;
-    this.#idleBytes ??= withoutViews(this.#engine.storage.usage());
-    const planned = this.pin(source, shape, access);
-    this.#evictable.push({ source, shape, access });
+    this.#idleBytes ??= withoutBranches(this.#engine.storage.usage());
+    const planned = this.pin(route, shape, access);
+    this.#evictable.push({ route, shape, access });
     this.#weight += weightOf(shape);
     return planned;
   }
 
   /** Plans a shape, and keeps it for good. */
-  pin(source: Source, shape: string, access: Access): Program {
-    const known = source.programs.get(shape) ?? new Map<Access, Program>();
+  pin(route: Route, shape: string, access: Access): Program {
+    const known = route.programs.get(shape) ?? new Map<Access, Program>();
     const program =
       known.get(access) ??
-      new Program(source.steps(shape), { engine: this.#engine, schema: this.#schema, access });
-    source.programs.set(shape, known.set(access, program));
+      new Program(route.steps(shape), { engine: this.#engine, schema: this.#schema, access });
+    route.programs.set(shape, known.set(access, program));
     return program;
   }
 
@@ -100,17 +100,17 @@ export class ProgramCache {
   }
 
   #evictOldest(): void {
-    const { source, shape, access } = this.#evictable.shift() as Entry;
-    const known = source.programs.get(shape);
+    const { route, shape, access } = this.#evictable.shift() as Entry;
+    const known = route.programs.get(shape);
     known?.get(access)?.dispose();
     known?.delete(access);
-    if (known?.size === 0) source.programs.delete(shape);
+    if (known?.size === 0) route.programs.delete(shape);
     this.#weight -= weightOf(shape);
   }
 
   #exceedsShare(): boolean {
     const usage = this.#engine.storage.usage();
-    const bytes = withoutViews(usage);
+    const bytes = withoutBranches(usage);
     // The first measure was taken with a request's values in the heap.
     this.#idleBytes = Math.min(this.#idleBytes ?? bytes, bytes);
     return bytes - this.#idleBytes > usage.heapLimitBytes * SHARE_OF_HEAP;

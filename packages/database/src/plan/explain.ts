@@ -3,7 +3,7 @@ import { NULL } from '#schema';
 import type { PlanContext, RunContext } from './contexts.ts';
 import { Prepared } from './sql/prepared.ts';
 
-export interface Explanation {
+export interface QueryPlan {
   readonly sql: string;
   /** SQLite's plan, a step to a line, indented by depth. */
   readonly steps: string[];
@@ -35,7 +35,7 @@ function hasFullScan(details: readonly string[]): boolean {
   });
 }
 
-export function explain({ spec: { sql, params }, args }: Prepared, context: PlanContext): Explanation {
+export function explain({ spec: { sql, params }, args }: Prepared, context: PlanContext): QueryPlan {
   const statement = new Prepared(
     context,
     { sql: `EXPLAIN QUERY PLAN ${sql}`, params: params.map(withoutRows) },

@@ -1,7 +1,7 @@
 import type { Operation } from '#query';
 import type { Slot } from '#schema';
 import type { PlanContext } from './contexts.ts';
-import { explain, type Explanation } from './explain.ts';
+import { explain, type QueryPlan } from './explain.ts';
 import type { Plan } from './plan.ts';
 import { Planning, type Compiled } from './planning.ts';
 import { compileSqlExecute, compileSqlQuery } from './raw/raw-sql.ts';
@@ -44,6 +44,6 @@ export function planOperation(operation: Operation<Slot>, context: PlanContext):
 }
 
 /** How SQLite would find an operation's rows. It takes the rights that the operation does, and runs nothing. */
-export function explainOperation(operation: Operation<Slot>, context: PlanContext): Explanation {
+export function explainOperation(operation: Operation<Slot>, context: PlanContext): QueryPlan {
   return explain(compile(new Planning(context), operation).main, context);
 }

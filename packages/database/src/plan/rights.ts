@@ -1,6 +1,6 @@
 import type { Target } from '#engine';
 import { failure, type RelationDef, type Right, type SchemaDef, type TableDef } from '#schema';
-import type { Access, Needs, Scope } from '../access/access.ts';
+import type { Access, Needs, RowReach } from '../access/access.ts';
 import type { Source } from './sql/source.ts';
 import { opaque, provided, shown } from './sql/text.ts';
 
@@ -8,9 +8,9 @@ interface CallerBinder {
   bindCaller(target: Target): string;
 }
 
-const BREADTH: Readonly<Record<Scope, number>> = { none: 0, own: 1, all: 2 };
+const BREADTH: Readonly<Record<RowReach, number>> = { none: 0, own: 1, all: 2 };
 
-const scopeOf = (access: Access, table: TableDef, right: Right): Scope =>
+const scopeOf = (access: Access, table: TableDef, right: Right): RowReach =>
   access.sees(table) ? access.scope(table, right) : 'none';
 
 /**
@@ -61,7 +61,7 @@ export class Rights {
   }
 
   /** The rows that a right reaches, which the plan then relies on. */
-  scope(table: TableDef, right: Right): Scope {
+  scope(table: TableDef, right: Right): RowReach {
     const scope = scopeOf(this.#access, table, right);
     this.holds(
       `${scope} ${right} ${table.name}`,
@@ -70,7 +70,7 @@ export class Rights {
     return scope;
   }
 
-  require(table: TableDef, right: Right, reason = ''): Scope {
+  require(table: TableDef, right: Right, reason = ''): RowReach {
     const scope = this.scope(table, right);
     if (scope !== 'none') return scope;
     const message = `The caller has no ${right} right on ${table.name}${reason}. Ask a manager to grant it.`;
@@ -78,16 +78,16 @@ export class Rights {
   }
 
   /** The rows that an error may speak of. */
-  disclosed(table: TableDef): Scope {
+  disclosed(table: TableDef): RowReach {
     return scopeOf(this.#access, table, 'read');
   }
 
-  mayDisclose(table: TableDef, scope: Scope): boolean {
+  mayDisclose(table: TableDef, scope: RowReach): boolean {
     return BREADTH[this.disclosed(table)] >= BREADTH[scope];
   }
 
   /** The rows of a write that tells the caller what they hold: those that it may read as well. */
-  alsoReadable(table: TableDef, scope: Scope, reason: string): Scope {
+  alsoReadable(table: TableDef, scope: RowReach, reason: string): RowReach {
     return this.require(table, 'read', reason) === 'own' ? 'own' : scope;
   }
 
@@ -96,7 +96,7 @@ export class Rights {
     return this.confine(builder, source, this.require(source.table, 'read'));
   }
 
-  confine(builder: CallerBinder, source: Source, scope: Scope): string[] {
+  confine(builder: CallerBinder, source: Source, scope: RowReach): string[] {
     if (scope === 'all') return [];
     const owner = source.table.rules.owner?.column;
     if (scope === 'none' || !owner) return ['0'];

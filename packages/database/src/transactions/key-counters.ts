@@ -26,7 +26,7 @@ export class KeyCounters {
     return first;
   }
 
-  /** The key that SQLite would choose, in the database or view that is current. */
+  /** The key that SQLite would choose, in the database or branch that is current. */
   storedNext(table: TableDef): bigint {
     const [row] = this.#sql.query(
       `SELECT max(0, coalesce((SELECT max(rowid) FROM ${quote(table.storedName)}), 0),

@@ -1,15 +1,15 @@
-import type { StorageEngine, View } from '#engine';
+import type { Branch, StorageEngine } from '#engine';
 import { failure } from '#schema';
 import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import { IDS_PER_BOOT, type TransactionLimits } from '../settings.ts';
 import type { KeyCounters } from './key-counters.ts';
 
-export interface Transaction {
+export interface OpenTransaction {
   readonly id: number;
   readonly owner: string;
   readonly hasGrant: boolean;
-  readonly view: View;
+  readonly branch: Branch;
   readonly expires: number;
   /** The `Needs` of all that it ran, which the commit checks again. */
   readonly needs: Map<string, (access: Access) => boolean>;
@@ -26,7 +26,7 @@ export class OpenTransactions {
   readonly #storage: StorageEngine;
   readonly #keys: KeyCounters;
   readonly #limits: TransactionLimits;
-  readonly #open = new Map<number, Transaction>();
+  readonly #open = new Map<number, OpenTransaction>();
   readonly #firstId: number;
   #nextId: number;
 
@@ -35,7 +35,7 @@ export class OpenTransactions {
     this.#keys = keys;
     this.#limits = limits;
     this.#firstId = this.#nextId = storage.bootCount() * IDS_PER_BOOT;
-    storage.setViewBudget(limits.bytesEach, limits.bytesInAll);
+    storage.setBranchBudget(limits.bytesEach, limits.bytesInAll);
   }
 
   get size(): number {
@@ -46,16 +46,16 @@ export class OpenTransactions {
     return this.#nextId - 1;
   }
 
-  add({ id: owner, access }: Caller, now: number): Transaction {
+  add({ id: owner, access }: Caller, now: number): OpenTransaction {
     const hasGrant = access.grants.size > 0;
     this.#checkRoom(owner, hasGrant);
-    const view = this.#storage.openView();
+    const branch = this.#storage.openBranch();
     const expires = now + this.#limits.lifetimeSeconds * 1000;
     const transaction = {
       id: this.#nextId++,
       owner,
       hasGrant,
-      view,
+      branch,
       expires,
       needs: new Map(),
       wrote: false,
@@ -65,7 +65,7 @@ export class OpenTransactions {
     return transaction;
   }
 
-  get(id: number): Transaction | undefined {
+  get(id: number): OpenTransaction | undefined {
     return this.#open.get(id);
   }
 
@@ -85,7 +85,7 @@ export class OpenTransactions {
   }
 
   /** Before an operation. When memory is short, idle transactions give theirs up, as do strangers' to a grant's. */
-  use(active: Transaction, now: number): void {
+  use(active: OpenTransaction, now: number): void {
     active.lastUsed = now;
     if (this.#open.size === 1 || !this.#isMemoryShort()) return;
     const idleSince = now - this.#limits.lifetimeSeconds * 1000 * IDLE_SHARE;
@@ -95,10 +95,10 @@ export class OpenTransactions {
     for (const other of yielding) if (this.#isMemoryShort()) this.end(other);
   }
 
-  end(transaction: Transaction): void {
+  end(transaction: OpenTransaction): void {
     this.#open.delete(transaction.id);
     this.#keys.release(transaction.id);
-    this.#storage.closeView(transaction.view);
+    this.#storage.closeBranch(transaction.branch);
   }
 
   expire(now: number): void {
@@ -109,8 +109,8 @@ export class OpenTransactions {
   }
 
   #isMemoryShort(): boolean {
-    const { viewBytes, heapLimitBytes } = this.#storage.usage();
-    return viewBytes > Math.min(this.#limits.bytesInAll, heapLimitBytes / 2) * SHORT_SHARE;
+    const { branchBytes, heapLimitBytes } = this.#storage.usage();
+    return branchBytes > Math.min(this.#limits.bytesInAll, heapLimitBytes / 2) * SHORT_SHARE;
   }
 
   #checkRoom(owner: string, hasGrant: boolean): void {

@@ -20,7 +20,7 @@ export function directRun(caller: Caller, keys: KeyCounters): RunContext {
   };
 }
 
-/** A run on a transaction's view. `floors` holds the stored counter of each table that it may insert into. */
+/** A run on a transaction's branch. `floors` holds the stored counter of each table that it may insert into. */
 export function transactionRun(
   caller: Caller,
   keys: KeyCounters,

@@ -7,7 +7,7 @@ import type { RunContext } from '../plan/contexts.ts';
 import type { TransactionLimits } from '../settings.ts';
 import { CommitLog, type Ending } from './commit-log.ts';
 import { KeyCounters } from './key-counters.ts';
-import { OpenTransactions, type Transaction } from './open-transactions.ts';
+import { OpenTransactions, type OpenTransaction } from './open-transactions.ts';
 import { transactionRun } from './run-contexts.ts';
 
 interface Surroundings {
@@ -17,8 +17,8 @@ interface Surroundings {
 }
 
 /**
- * Transactions that span calls. Each runs on its own view of the database, which logs its statements. A commit
- * publishes the view if nothing else was written meanwhile, and otherwise runs the log again on the current
+ * Transactions that span calls. Each runs on its own branch of the database, which logs its statements. A commit
+ * publishes the branch if nothing else was written meanwhile, and otherwise runs the log again on the current
  * data: if every statement sees and does the same, the transaction might as well have run now.
  */
 export class Transactions {
@@ -57,7 +57,7 @@ export class Transactions {
     this.#open.use(transaction, this.#database.now());
     const { storage } = this.#database.engine;
     const context = transactionRun(caller, this.keys, id, this.#keyFloors(transaction, program));
-    if (!storage.enter(transaction.view, true)) throw this.#evicted(transaction);
+    if (!storage.enter(transaction.branch, true)) throw this.#evicted(transaction);
     try {
       program.forEachNeed((test, name) => transaction.needs.set(name, test));
       const result = program.writes ? this.#database.atomically(() => work(context)) : work(context);
@@ -71,7 +71,7 @@ export class Transactions {
   /** The transaction ends, whether it commits or not. */
   commit(id: number, caller: Caller): void {
     const transaction = this.#find(id, caller);
-    const state = this.#database.engine.storage.viewState(transaction.view);
+    const state = this.#database.engine.storage.branchState(transaction.branch);
     if (state === 'evicted') throw this.#evicted(transaction);
     try {
       if (!meets(caller.access, transaction.needs)) {
@@ -95,7 +95,7 @@ export class Transactions {
     const transaction = this.#open.get(id);
     if (!transaction) return this.#open.mayHaveBegun(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
     if (transaction.owner !== caller.id) return 'Unknown';
-    return this.#database.engine.storage.viewState(transaction.view) === 'evicted' ? 'Aborted' : 'Open';
+    return this.#database.engine.storage.branchState(transaction.branch) === 'evicted' ? 'Aborted' : 'Open';
   }
 
   ownsAny(caller: Caller): boolean {
@@ -109,7 +109,7 @@ export class Transactions {
     this.#commits.forgetThrough(this.#open.lastId);
   }
 
-  #find(id: number, caller: Caller): Transaction {
+  #find(id: number, caller: Caller): OpenTransaction {
     this.sweep();
     const transaction = this.#open.get(id);
     if (transaction?.owner === caller.id) return transaction;
@@ -128,19 +128,19 @@ export class Transactions {
     return failure('TRANSACTION_ABORTED', `Transaction ${id} was aborted: ${why}. None of it was applied.`);
   }
 
-  #evicted(transaction: Transaction): CisternError {
+  #evicted(transaction: OpenTransaction): CisternError {
     this.#open.end(transaction);
     return this.#aborted(transaction.id);
   }
 
   /** The stored counters are read here, outside the log: they differ at the commit, and that is no conflict. */
-  #keyFloors({ view }: Transaction, { counted }: Program): Map<TableDef, bigint> {
+  #keyFloors({ branch }: OpenTransaction, { counted }: Program): Map<TableDef, bigint> {
     const floors = new Map<TableDef, bigint>();
     if (counted.length === 0) return floors;
     for (const table of counted) floors.set(table, this.keys.storedNext(table));
     const { storage } = this.#database.engine;
     // Without AUTOINCREMENT, a snapshot can hold higher keys than the database still does.
-    if (storage.viewState(view) === 'stale' && storage.enter(view, false)) {
+    if (storage.branchState(branch) === 'stale' && storage.enter(branch, false)) {
       try {
         for (const [table, floor] of floors) {
           const inSnapshot = this.keys.storedNext(table);
@@ -153,10 +153,10 @@ export class Transactions {
     return floors;
   }
 
-  /** False when the view has no room left for the commit's own record. */
-  #publish({ id, owner, view }: Transaction): boolean {
+  /** False when the branch has no room left for the commit's own record. */
+  #publish({ id, owner, branch }: OpenTransaction): boolean {
     const { storage } = this.#database.engine;
-    if (!storage.enter(view, false)) return false;
+    if (!storage.enter(branch, false)) return false;
     try {
       this.#database.atomically(() => this.#commits.record(id, owner, this.#database.now()));
     } catch (error) {
@@ -165,14 +165,14 @@ export class Transactions {
     } finally {
       storage.leave();
     }
-    storage.publish(view);
+    storage.publish(branch);
     return true;
   }
 
   /** A transaction that only read takes its place in the order at its snapshot, and needs no check. */
-  #replay({ id, owner, view, wrote }: Transaction): void {
+  #replay({ id, owner, branch, wrote }: OpenTransaction): void {
     this.#database.atomically(() => {
-      if (wrote && !this.#database.engine.storage.replay(view)) {
+      if (wrote && !this.#database.engine.storage.replay(branch)) {
         throw failure(
           'CONFLICT',
           'Another write changed data that this transaction used. Run it again from the start.',

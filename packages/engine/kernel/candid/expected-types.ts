@@ -1,5 +1,5 @@
 // The types that methods expect, as src/values/expected-types.ts describes them. All decoders share one table.
-import { nextInteger, nextText } from '../javascript/tokens';
+import { nextInteger, nextText } from '../javascript/payload';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { permanent } from '../values/settings';
@@ -65,7 +65,7 @@ export function expectedType(index: i32): Expected {
   return changetype<Expected>(types.data + index * offsetof<Expected>());
 }
 
-/** Reads types from the tokens. What an attempt that failed had added is overwritten. */
+/** Reads types from the payload. What an attempt that failed had added is overwritten. */
 export function defineTypes(): bool {
   types.length = nextInteger() * offsetof<Expected>();
   for (let count = nextInteger(); count > 0; count--) {

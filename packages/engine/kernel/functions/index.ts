@@ -3,7 +3,7 @@ import { addBytesToMessage, addToMessage, failOutOfMemory } from '../support/err
 import { ascii } from '../support/text';
 import { blame, Subject } from '../values/faults';
 import { Kind } from '../values/kinds';
-import { hasKnownLayout } from '../values/sqlite-values';
+import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
 import { argument, misuse, raise, readArgument } from './context';
 import { convertFunction } from './convert';
@@ -16,7 +16,7 @@ const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
 /** For every connection, before it runs anything. False fills the error register. */
 export function registerValueFunctions(connection: usize): bool {
   return (
-    hasKnownLayout(connection) &&
+    hasKnownOffsets(connection) &&
     define(connection, 'cistern_row', ANY_NUMBER, PURE, rowFunction.index) &&
     define(connection, 'cistern_rows', 1, PURE, rowsStep.index, rowsFinal.index) &&
     define(connection, 'cistern_pack', ANY_NUMBER, PURE, packFunction.index) &&

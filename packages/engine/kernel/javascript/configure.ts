@@ -1,9 +1,9 @@
 import { KIND_COUNT } from '../values/kinds';
 import { cellCases, kindName, LIMIT_COUNT, limits, outcomeHeaders, permanent } from '../values/settings';
 import { valueAt } from '../values/value';
-import { nextBytes, nextInteger, nextText } from './tokens';
+import { nextBytes, nextInteger, nextText } from './payload';
 
-/** Reads the tokens of src/values/settings.ts. */
+/** Reads the payload of src/values/settings.ts. */
 export function configure(): bool {
   for (let i = 0; i < LIMIT_COUNT; i++) store<i32>(limits + (i << 2), nextInteger());
   for (let kind = 0; kind < KIND_COUNT; kind++) {

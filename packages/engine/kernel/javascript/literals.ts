@@ -9,7 +9,7 @@ import { decimal, decimalToInteger } from '../values/numbers';
 import { addSlot, makeList, makeRow, makeRows, requestArena } from '../values/request';
 import { parseUuid } from '../values/uuid';
 import { Value, VALUE_BYTES } from '../values/value';
-import { isAtText, nextBytes, nextInt64, nextInteger, nextText, skipNull } from './tokens';
+import { isAtText, nextBytes, nextInt64, nextInteger, nextText, skipNull } from './payload';
 
 export function loadLiterals(): bool {
   for (let count = nextInteger(); count > 0; count--) {

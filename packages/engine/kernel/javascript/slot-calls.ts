@@ -9,7 +9,7 @@ import { ROOM_BYTES, toStored } from '../values/to-stored';
 import { Value, VALUE_BYTES } from '../values/value';
 import { nextLiteral } from './literals';
 import { readResults } from './results';
-import { nextInteger } from './tokens';
+import { nextInteger } from './payload';
 
 const stored = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const converted = changetype<Value>(memory.data(VALUE_BYTES, 8));

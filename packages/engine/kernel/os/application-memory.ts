@@ -1,5 +1,5 @@
 // What the application takes for stable memory: the linker sends Azle's stable64_* calls here.
-import { application, attach } from '../storage/layout';
+import { application, attach } from '../storage/stable-map';
 import { trapWithError, WASM_PAGE_BITS } from '../storage/stable';
 import { clearError, fail, Failure } from '../support/errors';
 

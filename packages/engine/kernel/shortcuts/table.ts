@@ -1,6 +1,6 @@
 // The shortcuts that TypeScript has handed over, found by a key of up to three parts: a method, a class of callers
 // and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
-import { nextBytes, nextInteger, nextText } from '../javascript/tokens';
+import { nextBytes, nextInteger, nextText } from '../javascript/payload';
 import { callArena, Prepared } from '../statements/prepared';
 import { ByteBuffer } from '../support/buffer';
 import { calloc, free, heapLimitBytes } from '../support/heap';
@@ -76,7 +76,7 @@ export function findShortcut(): Shortcut | null {
   return entry;
 }
 
-/** Reads the tokens of src/values/shortcuts.ts. When there is no room, calls go on taking the long way. */
+/** Reads the payload of src/values/shortcuts.ts. When there is no room, calls go on taking the long way. */
 export function addShortcut(): void {
   startKey(nextInteger());
   const argumentType = nextInteger();

@@ -2,14 +2,14 @@
 // ordinary, any failure included, changes nothing here and is left to JavaScript, which starts afresh.
 import { decodeCall, forgetRequest, messageBytes, transactionId } from '../candid/decode';
 import { shape } from '../candid/shape';
-import { nextText } from '../javascript/tokens';
+import { nextText } from '../javascript/payload';
 import { sqlite3_column_bytes, sqlite3_column_text, SQLITE_ROW } from '../sqlite';
 import { runArguments, startBinding } from '../statements/bind';
 import { callArena, clearCallArena } from '../statements/prepared';
 import { answer, beginOutcomes, clearReply, reply, replyWithCount } from '../statements/reply';
 import { rangeOf, run } from '../statements/run';
 import { bindBlob, endRun, running, startRun, step } from '../storage/run';
-import { viewCount } from '../storage/snapshots';
+import { branchCount } from '../storage/open-branches';
 import { prepareStatement, Statement } from '../storage/statement';
 import { begin, commit, rollback, settle } from '../storage/transactions';
 import { clearError, FAILED } from '../support/errors';
@@ -42,7 +42,7 @@ export function take_shortcut(method: i32): bool {
   extendKey(shape.data, shape.length);
   const shortcut = findShortcut();
   // Beside open transactions, a write has their keys and their lifetimes to mind.
-  if (!shortcut || (shortcut.writes && viewCount() > 0)) return false;
+  if (!shortcut || (shortcut.writes && branchCount() > 0)) return false;
 
   runArguments.setBytes(Kind.List, changetype<usize>(caller), 1);
   const isDone = shortcut.writes ? runAtomically(shortcut) : runAll(shortcut);

@@ -9,7 +9,7 @@ import { Limit, limit } from '../values/settings';
 import { generateUuid } from '../values/uuid';
 import { Value, VALUE_BYTES } from '../values/value';
 import { convertParam } from './convert-param';
-import { Param, paramAt, Source } from './params';
+import { Param, paramAt, ParamOrigin } from './params';
 import { Prepared } from './prepared';
 
 const stored = changetype<Value>(memory.data(VALUE_BYTES, 8));
@@ -43,7 +43,7 @@ export function bindParams(prepared: Prepared, copy: i32, cells: Value | null): 
   const params = prepared.params;
   for (let i = copy * prepared.paramCount, end = i + prepared.paramCount; i < end; i++) {
     const param = paramAt(params, i);
-    if (!(param.source == Source.Cell ? bindCell(param, i) : bindParam(param, i))) return false;
+    if (!(param.origin == ParamOrigin.Cell ? bindCell(param, i) : bindParam(param, i))) return false;
   }
   if (rowBytes <= limit(Limit.RowBytes)) return true;
   return failWithNumber(
@@ -56,8 +56,8 @@ export function bindParams(prepared: Prepared, copy: i32, cells: Value | null): 
 
 function bindParam(param: Param, number: i32): bool {
   if (param.boundIn == run) return true;
-  if (param.source == Source.Cell) return bindCell(param, number);
-  if (param.source >= Source.Slot) param.boundIn = run;
+  if (param.origin == ParamOrigin.Cell) return bindCell(param, number);
+  if (param.origin >= ParamOrigin.Slot) param.boundIn = run;
   const value = valueOf(param);
   return value != null && bindValue(param, number, value);
 }
@@ -67,7 +67,7 @@ function bindCell(param: Param, number: i32): bool {
   if (!value) return false;
   const fallback = param.fallback;
   // SQLite would choose a key of its own for a NULL, whatever the column says.
-  const isNeeded = fallback ? fallback.source == Source.Counter : param.isRequired;
+  const isNeeded = fallback ? fallback.origin == ParamOrigin.Counter : param.isRequired;
   if (value.kind == Kind.Absent || (value.kind == Kind.Null && isNeeded)) {
     if (fallback && value.kind == Kind.Absent) return bindParam(fallback, number);
     if (isNeeded) return fail(Failure.MissingValue, 'needs a value') || blame(Subject.Param, number);
@@ -90,18 +90,18 @@ function itemOf(list: Value, index: i32): Value | null {
 
 function valueOf(param: Param): Value | null {
   const own = param.own;
-  switch (param.source) {
-    case Source.Slot:
+  switch (param.origin) {
+    case ParamOrigin.Slot:
       return slotAt(param.index);
-    case Source.Argument:
+    case ParamOrigin.Argument:
       return itemOf(runArguments, param.index);
-    case Source.Presence: {
+    case ParamOrigin.Presence: {
       const cell = itemOf(row, param.index);
       if (!cell) return null;
       own.setInteger(Kind.Int64, <i64>(cell.kind != Kind.Absent));
       break;
     }
-    case Source.Now: {
+    case ParamOrigin.Now: {
       // A JavaScript Date has no finer unit, and a time that was read must equal the one stored.
       const isDate = kindOf(param.type) == Kind.Date;
       own.setInteger(
@@ -110,11 +110,11 @@ function valueOf(param: Param): Value | null {
       );
       break;
     }
-    case Source.Uuid:
+    case ParamOrigin.Uuid:
       generateUuid(uuid);
       own.setBytes(Kind.Uuid, uuid, UUID_BYTES);
       break;
-    case Source.Counter:
+    case ParamOrigin.Counter:
       if (!hasCounter) own.setEmpty(Kind.Null);
       else if (<i64>nextKey == i64.MIN_VALUE) own.setInvalid(Kind.Int64);
       else own.setInteger(Kind.Int64, nextKey++);
@@ -128,8 +128,9 @@ function bindValue(param: Param, number: i32, value: Value): bool {
   if (stored.kind == Kind.Int64) return bindInteger(position, stored.integer);
   if (stored.kind == Kind.Null) return bindNull(position);
   if (stored.kind == Kind.Float) return bindFloat(position, stored.float);
-  if (param.source == Source.Cell) rowBytes += stored.length;
-  else if (param.source == Source.Slot && value.kind != Kind.List) rowBytes = max(rowBytes, stored.length);
+  if (param.origin == ParamOrigin.Cell) rowBytes += stored.length;
+  else if (param.origin == ParamOrigin.Slot && value.kind != Kind.List)
+    rowBytes = max(rowBytes, stored.length);
   if (stored.kind == Kind.Text) return bindText(position, stored.pointer, stored.length);
   if (stored.pointer != uuid) return bindBlob(position, stored.pointer, stored.length);
   // The next generated UUID would overwrite it.

@@ -1,5 +1,5 @@
 import { hashOf } from '../candid/codes';
-import { nextInteger, nextText } from '../javascript/tokens';
+import { nextInteger, nextText } from '../javascript/payload';
 import { sqlite3_column_count, sqlite3_column_name } from '../sqlite';
 import { fail, failOutOfMemory, Failure } from '../support/errors';
 import { stringLength } from '../support/text';
@@ -81,7 +81,7 @@ export class Layout {
 
 const name = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
-/** Reads `count` layouts from the tokens, and returns the first. */
+/** Reads `count` layouts from the payload, and returns the first. */
 export function nextLayouts(count: i32, arena: Arena): Layout | null {
   const layouts = arena.take(count * offsetof<Layout>());
   if (layouts == 0) return null;

@@ -1,12 +1,12 @@
 import { nextLiteral } from '../javascript/literals';
-import { markTokens, nextInteger, nextText, rewindTokens } from '../javascript/tokens';
+import { markPayload, nextInteger, nextText, rewindPayload } from '../javascript/payload';
 import { Arena } from '../values/arena';
 import { Rule, RuleKind } from '../values/rules';
 import { ROOM_BYTES } from '../values/to-stored';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
 
-/** In the order of `SOURCES` in src/values/statement-spec.ts. From `Slot` on, the value is the same for a whole run. */
-export enum Source {
+/** In the order of `PARAM_ORIGINS` in src/values/statement-spec.ts. From `Slot` on, the value is the same for a whole run. */
+export enum ParamOrigin {
   Cell,
   Presence,
   Uuid,
@@ -26,7 +26,7 @@ const PARAM_BYTES = HEAD_BYTES + VALUE_BYTES + ROOM_BYTES;
 
 @unmanaged
 export class Param {
-  source: Source;
+  origin: ParamOrigin;
   /** Of a slot, a cell or an argument. */
   index: i32;
   type: i32;
@@ -69,19 +69,19 @@ export function paramAt(params: usize, index: i32): Param {
   return changetype<Param>(params + index * PARAM_BYTES);
 }
 
-/** Reads them from the tokens, again for each copy; 0 on failure. */
+/** Reads them from the payload, again for each copy; 0 on failure. */
 export function nextParams(count: i32, copies: i32, arena: Arena): usize {
   const params = arena.take(copies * count * PARAM_BYTES);
-  const start = markTokens();
+  const start = markPayload();
   for (let i = 0; params != 0 && i < copies * count; i++) {
-    if (i % count == 0) rewindTokens(start);
+    if (i % count == 0) rewindPayload(start);
     if (!nextParam(paramAt(params, i), arena)) return 0;
   }
   return params;
 }
 
 function nextParam(param: Param, arena: Arena): bool {
-  param.source = nextInteger();
+  param.origin = nextInteger();
   param.index = nextInteger();
   param.type = nextInteger();
   param.flags = nextInteger();
@@ -90,7 +90,7 @@ function nextParam(param: Param, arena: Arena): bool {
   param.boundIn = 0;
   if ((param.rules = arena.take(param.ruleCount * offsetof<Rule>())) == 0) return false;
   for (let i = 0; i < param.ruleCount; i++) if (!nextRule(param.rule(i), arena)) return false;
-  if (param.source == Source.Constant) return nextLiteral(param.own, arena);
+  if (param.origin == ParamOrigin.Constant) return nextLiteral(param.own, arena);
   return (
     !(param.flags & HAS_FALLBACK) ||
     (param.fallback = changetype<Param | null>(nextParams(1, 1, arena))) != null

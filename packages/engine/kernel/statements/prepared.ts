@@ -1,4 +1,4 @@
-import { nextInteger, nextText } from '../javascript/tokens';
+import { nextInteger, nextText } from '../javascript/payload';
 import { sqlite3_bind_int64, sqlite3_clear_bindings, SQLITE_OK } from '../sqlite';
 import { skipExplain, skipToStatement } from '../storage/sql-words';
 import { prepareStatement, Statement } from '../storage/statement';
@@ -47,7 +47,7 @@ export class Prepared {
   }
 }
 
-/** Reads the tokens of src/values/statement-spec.ts. */
+/** Reads the payload of src/values/statement-spec.ts. */
 export function prepare(): Prepared | null {
   const prepared = changetype<Prepared | null>(calloc(ARENA_OFFSET + offsetof<Arena>()));
   if (!prepared) failOutOfMemory();

@@ -1,10 +1,10 @@
-// The file that SQLite has open: the database, or the view that has been entered.
+// The file that SQLite has open: the database, or the branch that has been entered.
 import { noteRead } from './cache';
-import { database } from './layout';
-import { readView, resizeView, writeView } from './overlay';
-import { isCurrent, preserve } from './snapshots';
+import { database } from './stable-map';
+import { readBranch, resizeBranch, writeBranch } from './overlay';
+import { isCurrent, preserve } from './open-branches';
 import { BLOCK_BITS, writeStable } from './stable';
-import { View } from './view';
+import { Branch } from './branch';
 
 /** As a transaction starts, SQLite reads this much of the header, and drops its cache if it has changed. */
 const VERSION_OFFSET: u64 = 24;
@@ -15,47 +15,47 @@ const IMPOSSIBLE_VERSION: u8 = 0xfe;
 const DATABASE = 0;
 const NOBODY = -1;
 
-export let entered: View | null = null;
-/** Whose pages are in SQLite's cache: a view's id, or one of the two above. */
+export let entered: Branch | null = null;
+/** Whose pages are in SQLite's cache: a branch's id, or one of the two above. */
 let cacheOwner = DATABASE;
 let unannounced = false;
 
-export function serve(view: View | null): void {
-  entered = view;
+export function serve(branch: Branch | null): void {
+  entered = branch;
 }
 
 export function fileSize(): u64 {
-  const view = entered;
-  return view ? view.size : database.size;
+  const branch = entered;
+  return branch ? branch.size : database.size;
 }
 
 /** Returns the bytes read. */
 export function readFile(offset: u64, target: usize, length: u32): u32 {
-  const view = entered;
-  if (length == VERSION_BYTES && offset == VERSION_OFFSET && claimCache(view)) {
+  const branch = entered;
+  if (length == VERSION_BYTES && offset == VERSION_OFFSET && claimCache(branch)) {
     memory.fill(target, IMPOSSIBLE_VERSION, length);
     return length;
   }
   noteRead(<u32>(offset >> BLOCK_BITS));
   const size = fileSize();
   const count = offset < size ? <u32>min<u64>(length, size - offset) : 0;
-  if (view) readView(view, offset, target, count);
+  if (branch) readBranch(branch, offset, target, count);
   else database.read(offset, target, count);
   return count;
 }
 
 export function writeFile(offset: u64, source: usize, length: u32): bool {
-  const view = entered;
-  if (!view) return writeDatabase(offset, source, length);
-  cacheOwner = view.id;
-  return writeView(view, offset, source, length);
+  const branch = entered;
+  if (!branch) return writeDatabase(offset, source, length);
+  cacheOwner = branch.id;
+  return writeBranch(branch, offset, source, length);
 }
 
 export function resizeFile(size: u64): bool {
-  const view = entered;
-  if (!view) return resizeDatabase(size);
-  cacheOwner = view.id;
-  resizeView(view, size);
+  const branch = entered;
+  if (!branch) return resizeDatabase(size);
+  cacheOwner = branch.id;
+  resizeBranch(branch, size);
   return true;
 }
 
@@ -72,9 +72,9 @@ export function resizeDatabase(size: u64): bool {
   return database.resize(size);
 }
 
-/** The database has become what this view was, behind SQLite's back. */
-export function notePublished(view: View): void {
-  cacheOwner = cacheOwner == view.id ? DATABASE : NOBODY;
+/** The database has become what this branch was, behind SQLite's back. */
+export function notePublished(branch: Branch): void {
+  cacheOwner = cacheOwner == branch.id ? DATABASE : NOBODY;
 }
 
 export function noteReplaced(): void {
@@ -89,11 +89,12 @@ export function announceCommit(): void {
   writeStable(0, 0, 0);
 }
 
-/** Whether the cache held another file's pages. A view that equals the database shares the database's. */
-function claimCache(view: View | null): bool {
+/** Whether the cache held another file's pages. A branch that equals the database shares the database's. */
+function claimCache(branch: Branch | null): bool {
   const previous = cacheOwner;
-  if (!view) cacheOwner = DATABASE;
+  if (!branch) cacheOwner = DATABASE;
   else
-    cacheOwner = isCurrent(view) && view.blocks.count == 0 && view.size == database.size ? DATABASE : view.id;
+    cacheOwner =
+      isCurrent(branch) && branch.blocks.count == 0 && branch.size == database.size ? DATABASE : branch.id;
   return cacheOwner != previous;
 }

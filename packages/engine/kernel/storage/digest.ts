@@ -1,4 +1,4 @@
-// SipHash-1-3 over 64-bit words. Its key is the view's secret, so a caller cannot choose rows that collide.
+// SipHash-1-3 over 64-bit words. Its key is the branch's secret, so a caller cannot choose rows that collide.
 import {
   sqlite3_column_blob,
   sqlite3_column_bytes,

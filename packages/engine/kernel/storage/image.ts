@@ -5,7 +5,7 @@ import { BLOCK_BYTES } from './stable';
 const HEADER_BYTES = 8;
 export const IMAGE_BYTES = HEADER_BYTES + BLOCK_BYTES;
 
-/** One block of the file in the heap: a view's own write, or an old block that views share. */
+/** One block of the file in the heap: a branch's own write, or an old block that branches share. */
 @unmanaged
 export class Image {
   references: u32;

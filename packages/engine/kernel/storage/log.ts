@@ -30,7 +30,7 @@ export const BIND_BYTES_HEADER = 9;
 export const RANDOM_KEY_BYTES = 1 + KEY_BYTES;
 export const STEPS_BYTES = 13;
 
-/** What ran on a view, in order. It holds a reference to each statement that it names. */
+/** What ran on a branch, in order. It holds a reference to each statement that it names. */
 @unmanaged
 export class Log extends ByteBuffer {
   /** The text of its statements, which it may be alone in keeping. */
@@ -57,7 +57,7 @@ export class Log extends ByteBuffer {
       const statement = load<Statement>(entry, 1);
       const paid = load<i32>(entry, 13);
       this.payForText(-paid);
-      if (paid > 0) statement.lastView = 0;
+      if (paid > 0) statement.lastBranch = 0;
       statement.dropReference();
     }
     this.length = offset;

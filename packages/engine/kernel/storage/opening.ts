@@ -10,8 +10,8 @@ import { closeConnection, connection, execute, failFromSqlite, openConnection } 
 import { createControls, holdReserve } from './controls';
 import { entered, noteReplaced, writeDatabase } from './database-file';
 import { createJournal } from './journal';
-import { attach, bootCount, countBoot, database, exchangeDatabaseAndStaging } from './layout';
-import { evictAll, readDatabase } from './snapshots';
+import { attach, bootCount, countBoot, database, exchangeDatabaseAndStaging } from './stable-map';
+import { evictAll, readDatabase } from './open-branches';
 import { registerRandomFunctions } from './sql-random';
 import { spareBlock, trapWithError } from './stable';
 import { finalizeStatements, refreshStatements } from './statement';
@@ -55,7 +55,7 @@ export function setForeignKeys(enforced: bool): bool {
   return true;
 }
 
-/** Makes SQLite check its cache as each transaction starts, which views need. */
+/** Makes SQLite check its cache as each transaction starts, which branches need. */
 export function shareFile(): bool {
   // The lock goes when the next transaction ends.
   if (exclusive && !execute('PRAGMA locking_mode = NORMAL; PRAGMA schema_version')) return false;
@@ -73,7 +73,8 @@ export function holdFile(): bool {
 export function isAtRest(): bool {
   if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
   return (
-    (depth == 0 && !entered) || fail(Failure.Internal, 'This cannot be done inside a transaction or a view.')
+    (depth == 0 && !entered) ||
+    fail(Failure.Internal, 'This cannot be done inside a transaction or a branch.')
   );
 }
 

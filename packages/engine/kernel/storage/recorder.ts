@@ -1,63 +1,63 @@
-// Writes the log of the view that has been entered with `record`.
+// Writes the log of the branch that has been entered with `record`.
 import { allowWrite } from './budget';
 import { BIND_BYTES_HEADER, BIND_NULL_BYTES, BIND_NUMBER_BYTES, Entry, RUN_BYTES } from './log';
 import { Statement } from './statement';
-import { View } from './view';
+import { Branch } from './branch';
 
 /** Kept free after every entry, for the rollbacks that may follow it. */
 const SLACK_BYTES = 64;
 
-export let recorded: View | null = null;
+export let recorded: Branch | null = null;
 
-export function record(view: View | null): void {
-  recorded = view;
+export function record(branch: Branch | null): void {
+  recorded = branch;
 }
 
 /** After this, adding so many bytes to the log cannot fail. */
-export function makeRoom(view: View, bytes: i32): bool {
-  return allowWrite(view.writtenBytes, bytes) && view.log.makeRoom(bytes + SLACK_BYTES);
+export function makeRoom(branch: Branch, bytes: i32): bool {
+  return allowWrite(branch.writtenBytes, bytes) && branch.log.makeRoom(bytes + SLACK_BYTES);
 }
 
-export function logRun(view: View, statement: Statement, time: u64): bool {
-  const text = statement.lastView == view.id ? 0 : offsetof<Statement>() + statement.sqlLength;
-  if (!allowWrite(view.writtenBytes, text) || !makeRoom(view, RUN_BYTES)) return false;
-  statement.lastView = view.id;
+export function logRun(branch: Branch, statement: Statement, time: u64): bool {
+  const text = statement.lastBranch == branch.id ? 0 : offsetof<Statement>() + statement.sqlLength;
+  if (!allowWrite(branch.writtenBytes, text) || !makeRoom(branch, RUN_BYTES)) return false;
+  statement.lastBranch = branch.id;
   statement.references++;
-  view.log.push<u8>(<u8>Entry.Run);
-  view.log.push<usize>(changetype<usize>(statement));
-  view.log.push<u64>(time);
-  view.log.push<i32>(<i32>text);
-  view.log.payForText(<i32>text);
+  branch.log.push<u8>(<u8>Entry.Run);
+  branch.log.push<usize>(changetype<usize>(statement));
+  branch.log.push<u64>(time);
+  branch.log.push<i32>(<i32>text);
+  branch.log.payForText(<i32>text);
   return true;
 }
 
-export function logNull(view: View, index: i32): bool {
-  return logBinding(view, Entry.BindNull, index, BIND_NULL_BYTES);
+export function logNull(branch: Branch, index: i32): bool {
+  return logBinding(branch, Entry.BindNull, index, BIND_NULL_BYTES);
 }
 
-export function logNumber(view: View, kind: Entry, index: i32, bits: u64): bool {
-  if (!logBinding(view, kind, index, BIND_NUMBER_BYTES)) return false;
-  view.log.push<u64>(bits);
+export function logNumber(branch: Branch, kind: Entry, index: i32, bits: u64): bool {
+  if (!logBinding(branch, kind, index, BIND_NUMBER_BYTES)) return false;
+  branch.log.push<u64>(bits);
   return true;
 }
 
-export function logBytes(view: View, kind: Entry, index: i32, bytes: usize, length: i32): bool {
-  if (!logBinding(view, kind, index, BIND_BYTES_HEADER + length)) return false;
-  view.log.push<i32>(length);
-  view.log.append(bytes, length);
+export function logBytes(branch: Branch, kind: Entry, index: i32, bytes: usize, length: i32): bool {
+  if (!logBinding(branch, kind, index, BIND_BYTES_HEADER + length)) return false;
+  branch.log.push<i32>(length);
+  branch.log.append(bytes, length);
   return true;
 }
 
 /** Room for it was made before the first step. */
-export function logSteps(view: View, steps: u32, digest: u64): void {
-  view.log.push<u8>(<u8>Entry.Steps);
-  view.log.push<u32>(steps);
-  view.log.push<u64>(digest);
+export function logSteps(branch: Branch, steps: u32, digest: u64): void {
+  branch.log.push<u8>(<u8>Entry.Steps);
+  branch.log.push<u32>(steps);
+  branch.log.push<u64>(digest);
 }
 
-function logBinding(view: View, kind: Entry, index: i32, bytes: i32): bool {
-  if (!makeRoom(view, bytes)) return false;
-  view.log.push<u8>(<u8>kind);
-  view.log.push<i32>(index);
+function logBinding(branch: Branch, kind: Entry, index: i32, bytes: i32): bool {
+  if (!makeRoom(branch, bytes)) return false;
+  branch.log.push<u8>(<u8>kind);
+  branch.log.push<i32>(index);
   return true;
 }

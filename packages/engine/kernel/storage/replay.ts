@@ -1,4 +1,4 @@
-// Runs a view's log on the database, and compares what each statement gives with what it gave in the view.
+// Runs a branch's log on the database, and compares what each statement gives with what it gave in the branch.
 import { SQLITE_ROW } from '../sqlite';
 import { pinClock } from '../support/clock';
 import { clearError, failedForRoom, FAILED } from '../support/errors';
@@ -19,18 +19,18 @@ import {
 import { useRandomKey } from './sql-random';
 import { Statement } from './statement';
 import { begin, commit, depth, rollback } from './transactions';
-import { View } from './view';
+import { Branch } from './branch';
 
 let replayed: Statement | null = null;
 
 /** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room. */
-export function replayLog(view: View): i32 {
-  const log = view.log;
+export function replayLog(branch: Branch): i32 {
+  const log = branch.log;
   const outerDepth = depth;
-  // As an evicted view it keeps no old blocks, and nothing takes its log away while that is read.
-  view.evicted = true;
-  view.dropBlocks();
-  digestFor(view);
+  // As an evicted branch it keeps no old blocks, and nothing takes its log away while that is read.
+  branch.evicted = true;
+  branch.dropBlocks();
+  digestFor(branch);
   let equal = true;
   const end = log.data + log.length;
   for (let entry = log.data; equal && entry < end; entry += entryBytes(entry)) equal = replayEntry(entry);

@@ -1,4 +1,4 @@
-// The one way to run a statement, so that a recording view misses nothing:
+// The one way to run a statement, so that a recording branch misses nothing:
 // startRun; then for each execution bind, step and reset; then endRun, whatever failed. Runs do not nest.
 import {
   sqlite3_bind_blob,
@@ -26,7 +26,7 @@ import { logBytes, logNull, logNumber, logRun, logSteps, makeRoom, recorded } fr
 import { forgetRandomKey } from './sql-random';
 import { Statement } from './statement';
 import { isSound, noteFailure, settle } from './transactions';
-import { View } from './view';
+import { Branch } from './branch';
 
 /** SQLite binds NULL for a null pointer, even with a length of 0. */
 const NO_BYTES: usize = 1;
@@ -36,13 +36,13 @@ export let running: usize = 0;
 /** The digest of the last execution that had one. */
 export let lastDigest: u64 = 0;
 
-/** The view whose key the digests take, while recording or replaying. */
-let digested: View | null = null;
+/** The branch whose key the digests take, while recording or replaying. */
+let digested: Branch | null = null;
 let steps: u32 = 0;
 let stepFailed = false;
 
-export function digestFor(view: View | null): void {
-  digested = view;
+export function digestFor(branch: Branch | null): void {
+  digested = branch;
 }
 
 /** Like every function here, it fills the error register when it fails. */
@@ -50,10 +50,10 @@ export function startRun(statement: Statement): bool {
   if (!isSound()) return false;
   if (statement.handle == 0 && !statement.compile()) return false;
   clearError();
-  const view = recorded;
-  if (view) {
+  const branch = recorded;
+  if (branch) {
     const time = now();
-    if (!logRun(view, statement, time)) return noteFailure();
+    if (!logRun(branch, statement, time)) return noteFailure();
     pinClock(time);
   }
   forgetRandomKey();
@@ -63,42 +63,42 @@ export function startRun(statement: Statement): bool {
 
 export function bindNull(index: i32): bool {
   if (sqlite3_bind_text(running, index, 0, 0, SQLITE_STATIC) != SQLITE_OK) return failFromSqlite();
-  const view = recorded;
-  return !view || logNull(view, index) || noteFailure();
+  const branch = recorded;
+  return !branch || logNull(branch, index) || noteFailure();
 }
 
 export function bindInteger(index: i32, value: i64): bool {
   if (sqlite3_bind_int64(running, index, value) != SQLITE_OK) return failFromSqlite();
-  const view = recorded;
-  return !view || logNumber(view, Entry.BindInteger, index, value) || noteFailure();
+  const branch = recorded;
+  return !branch || logNumber(branch, Entry.BindInteger, index, value) || noteFailure();
 }
 
 export function bindFloat(index: i32, value: f64): bool {
   if (sqlite3_bind_double(running, index, value) != SQLITE_OK) return failFromSqlite();
-  const view = recorded;
-  return !view || logNumber(view, Entry.BindFloat, index, reinterpret<u64>(value)) || noteFailure();
+  const branch = recorded;
+  return !branch || logNumber(branch, Entry.BindFloat, index, reinterpret<u64>(value)) || noteFailure();
 }
 
 /** Unless `destructor` says otherwise, the bytes must stay as they are for as long as they are bound. */
 export function bindText(index: i32, text: usize, length: i32, destructor: i32 = SQLITE_STATIC): bool {
   if (sqlite3_bind_text(running, index, max(text, NO_BYTES), length, destructor) != SQLITE_OK)
     return failFromSqlite();
-  const view = recorded;
-  return !view || logBytes(view, Entry.BindText, index, text, length) || noteFailure();
+  const branch = recorded;
+  return !branch || logBytes(branch, Entry.BindText, index, text, length) || noteFailure();
 }
 
 export function bindBlob(index: i32, bytes: usize, length: i32, destructor: i32 = SQLITE_STATIC): bool {
   if (sqlite3_bind_blob(running, index, max(bytes, NO_BYTES), length, destructor) != SQLITE_OK)
     return failFromSqlite();
-  const view = recorded;
-  return !view || logBytes(view, Entry.BindBlob, index, bytes, length) || noteFailure();
+  const branch = recorded;
+  return !branch || logBytes(branch, Entry.BindBlob, index, bytes, length) || noteFailure();
 }
 
 /** SQLITE_ROW, SQLITE_DONE or FAILED. A failure that a SQL function has put in the register is kept. */
 export function step(): i32 {
   adaptCache();
-  const view = digested;
-  if (view) return digestedStep(view);
+  const branch = digested;
+  if (branch) return digestedStep(branch);
   const code = sqlite3_step(running);
   return code == SQLITE_ROW || code == SQLITE_DONE ? code : failStep();
 }
@@ -123,10 +123,10 @@ export function endRun(): bool {
   return succeeded;
 }
 
-function digestedStep(view: View): i32 {
+function digestedStep(branch: Branch): i32 {
   if (steps == 0) {
-    if (recorded && !makeRoom(view, RANDOM_KEY_BYTES + STEPS_BYTES)) return failStep();
-    startDigest(view.digestKey0, view.digestKey1);
+    if (recorded && !makeRoom(branch, RANDOM_KEY_BYTES + STEPS_BYTES)) return failStep();
+    startDigest(branch.digestKey0, branch.digestKey1);
   }
   steps++;
   const code = sqlite3_step(running);
@@ -143,9 +143,9 @@ function digestedStep(view: View): i32 {
 
 function endDigest(): void {
   lastDigest = finishDigest();
-  const view = recorded;
+  const branch = recorded;
   // A replay would not run out of room at the same point.
-  if (view && !(stepFailed && failedForRoom())) logSteps(view, steps, lastDigest);
+  if (branch && !(stepFailed && failedForRoom())) logSteps(branch, steps, lastDigest);
   steps = 0;
 }
 

@@ -49,10 +49,10 @@ function draw(target: usize, length: i32): void {
     mixNumber(now());
     randomBytes(drawn, KEY_BYTES);
     useRandomKey(drawn);
-    const view = recorded;
-    if (view) {
-      view.log.push<u8>(<u8>Entry.RandomKey);
-      view.log.append(drawn, KEY_BYTES);
+    const branch = recorded;
+    if (branch) {
+      branch.log.push<u8>(<u8>Entry.RandomKey);
+      branch.log.append(drawn, KEY_BYTES);
     }
   }
   stream.fill(target, length);

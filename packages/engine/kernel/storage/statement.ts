@@ -15,8 +15,8 @@ export class Statement {
   /** The entries of logs that name it. */
   references: u32;
   isOwned: bool;
-  /** The view that ran it last. */
-  lastView: i32;
+  /** The branch that ran it last. */
+  lastBranch: i32;
   sqlLength: i32;
   older: Statement | null;
   newer: Statement | null;
@@ -89,7 +89,7 @@ export function createStatement(sql: usize, length: i32): Statement | null {
   statement.handle = 0;
   statement.references = 0;
   statement.isOwned = true;
-  statement.lastView = 0;
+  statement.lastBranch = 0;
   statement.sqlLength = length;
   memory.copy(statement.sql, sql, length);
   store<u8>(statement.sql + length, 0);

@@ -27,13 +27,13 @@ export let depth = 0;
 export function begin(): bool {
   if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
   if (!holdReserve()) return noteFailure();
-  const view = recorded;
+  const branch = recorded;
   if (!isSound()) return false;
-  if ((view && !makeRoom(view, 1)) || !control(depth == 0 ? Control.Begin : Control.Savepoint))
+  if ((branch && !makeRoom(branch, 1)) || !control(depth == 0 ? Control.Begin : Control.Savepoint))
     return noteFailure();
-  if (view) {
-    if (depth == 0) logMark = view.log.length;
-    view.log.push<u8>(<u8>Entry.Begin);
+  if (branch) {
+    if (depth == 0) logMark = branch.log.length;
+    branch.log.push<u8>(<u8>Entry.Begin);
   }
   depth++;
   return true;
@@ -42,13 +42,13 @@ export function begin(): bool {
 /** A failure leaves a nested level for the caller to roll back. The outermost is rolled back at once. */
 export function commit(): bool {
   if (depth == 0) return fail(Failure.Internal, 'There is no transaction to commit.');
-  const view = recorded;
+  const branch = recorded;
   if (
     isSound() &&
-    (!view || view.log.makeRoom(1)) &&
+    (!branch || branch.log.makeRoom(1)) &&
     control(depth == 1 ? Control.Commit : Control.Release)
   ) {
-    if (view) view.log.push<u8>(<u8>Entry.Commit);
+    if (branch) branch.log.push<u8>(<u8>Entry.Commit);
     depth--;
     return true;
   }
@@ -66,14 +66,14 @@ export function rollback(): void {
       attempt(Control.RollbackToSavepoint) == SQLITE_DONE && attempt(Control.Release) == SQLITE_DONE;
     health = undone ? Health.Sound : Health.Lost;
   }
-  const view = recorded;
-  if (view && health != Health.Lost) {
-    if (view.log.makeRoom(1)) view.log.push<u8>(<u8>Entry.Rollback);
+  const branch = recorded;
+  if (branch && health != Health.Lost) {
+    if (branch.log.makeRoom(1)) branch.log.push<u8>(<u8>Entry.Rollback);
     else health = Health.Lost;
   }
   if (depth > 0) return;
   // It left no trace, and a replay would not fail as it did.
-  if (view && health == Health.Lost) view.log.rewind(logMark);
+  if (branch && health == Health.Lost) branch.log.rewind(logMark);
   health = Health.Sound;
 }
 
@@ -104,7 +104,7 @@ export function isSound(): bool {
 export function settle(): void {
   if (depth > 0 || connection == 0) return;
   // After a failed write SQLite leaves its journal for the next reader, but by then an upgrade may have dropped
-  // it, or another view been entered.
+  // it, or another branch been entered.
   if (journal.size > 0) insist(Control.Read);
   if (journal.size > 0) giveUp();
   shrinkCache();

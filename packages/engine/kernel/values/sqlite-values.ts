@@ -1,5 +1,5 @@
 // sql.js exports no way to read a 64-bit integer, so values are read from SQLite's own structures, which is
-// also several times cheaper. `hasKnownLayout` checks these offsets whenever a connection is opened.
+// also several times cheaper. `hasKnownOffsets` checks these offsets whenever a connection is opened.
 import {
   sqlite3_finalize,
   sqlite3_prepare_v2,
@@ -56,7 +56,7 @@ export function readSqliteValue(value: usize, out: Value): bool {
 const probe = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const statementOut = memory.data(4, 4);
 
-export function hasKnownLayout(connection: usize): bool {
+export function hasKnownOffsets(connection: usize): bool {
   const sql = ascii("SELECT 0x7123456789abcdef, 0.5, 'ab', zeroblob(3), NULL");
   if (sqlite3_prepare_v2(connection, sql, -1, statementOut, 0) != SQLITE_OK) return failOutOfMemory();
   const statement = load<usize>(statementOut);

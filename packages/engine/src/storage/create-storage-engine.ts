@@ -3,27 +3,27 @@ import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import {
   BOOT_COUNT,
+  BRANCH_STATE,
   CLEAR_STAGING,
-  CLOSE_VIEW,
+  CLOSE_BRANCH,
   ENTER,
   FILE_SIZE,
   LEAVE,
-  OPEN_VIEW,
+  OPEN_BRANCH,
   PUBLISH,
   READ_FILE,
   REPLAY,
-  SET_VIEW_BUDGET,
+  SET_BRANCH_BUDGET,
   SWAP_STAGING,
   USAGE,
-  VIEW_STATE,
   WRITE_STAGING,
 } from './opcodes.ts';
 import { startSha256 } from './sha256.ts';
-import type { StorageEngine, View } from './storage-engine.ts';
+import type { Branch, StorageEngine } from './storage-engine.ts';
 
 const STATES = ['current', 'stale', 'evicted'] as const;
 
-// In place of a view.
+// In place of a branch.
 const DATABASE = 0;
 const STAGING = -1;
 
@@ -52,23 +52,23 @@ export function createStorageEngine(bridge: Bridge): StorageEngine {
     usage() {
       run(USAGE);
       const [databaseBytes = 0, stableBytes = 0, heapBytes = 0, heapLimitBytes = 0] = floats;
-      return { databaseBytes, stableBytes, heapBytes, heapLimitBytes, viewBytes: ints[0] ?? 0 };
+      return { databaseBytes, stableBytes, heapBytes, heapLimitBytes, branchBytes: ints[0] ?? 0 };
     },
-    setViewBudget(bytesPerView, bytesInAll) {
-      floats[0] = bytesPerView;
+    setBranchBudget(bytesPerBranch, bytesInAll) {
+      floats[0] = bytesPerBranch;
       floats[1] = bytesInAll;
-      run(SET_VIEW_BUDGET);
+      run(SET_BRANCH_BUDGET);
     },
-    openView: () => run(OPEN_VIEW) as View,
-    closeView: (view) => void run(CLOSE_VIEW, view),
-    enter(view, record) {
+    openBranch: () => run(OPEN_BRANCH) as Branch,
+    closeBranch: (branch) => void run(CLOSE_BRANCH, branch),
+    enter(branch, record) {
       ints[1] = record ? 1 : 0;
-      return run(ENTER, view) === 1;
+      return run(ENTER, branch) === 1;
     },
     leave: () => void bridge.call(LEAVE),
-    viewState: (view) => STATES[run(VIEW_STATE, view)] ?? 'evicted',
-    publish: (view) => void run(PUBLISH, view),
-    replay: (view) => run(REPLAY, view) === 1,
+    branchState: (branch) => STATES[run(BRANCH_STATE, branch)] ?? 'evicted',
+    publish: (branch) => void run(PUBLISH, branch),
+    replay: (branch) => run(REPLAY, branch) === 1,
     fileSize: size,
     readFile: read,
     sha256: () => startSha256(bridge),

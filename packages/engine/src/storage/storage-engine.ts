@@ -1,5 +1,5 @@
 /** A snapshot of the database, with a private overlay of written pages and a log of what ran on it. */
-export type View = number & { readonly isView: true };
+export type Branch = number & { readonly isBranch: true };
 
 export interface StorageUsage {
   readonly databaseBytes: number;
@@ -7,7 +7,7 @@ export interface StorageUsage {
   readonly heapBytes: number;
   readonly heapLimitBytes: number;
   /** Overlays, logs and old pages kept for snapshots. */
-  readonly viewBytes: number;
+  readonly branchBytes: number;
 }
 
 /** A running hash of whole 64-byte blocks, which an SQLite file is made of. */
@@ -16,42 +16,42 @@ export interface Sha256 {
   digest(): Uint8Array;
 }
 
-/** The database file in stable memory, and its views. Views change only outside `begin` and `commit`. */
+/** The database file in stable memory, and its branches. Branches change only outside `begin` and `commit`. */
 export interface StorageEngine {
   /** How many times this stable memory has been opened: 1 after init. A restore does not change it. */
   bootCount(): number;
   usage(): StorageUsage;
 
   /**
-   * A write that would take a view past its budget fails with LIMIT_EXCEEDED. A write to the database never
-   * fails for a view's sake: views that can no longer be kept are evicted, the largest first.
+   * A write that would take a branch past its budget fails with LIMIT_EXCEEDED. A write to the database never
+   * fails for a branch's sake: branches that can no longer be kept are evicted, the largest first.
    */
-  setViewBudget(bytesPerView: number, bytesInAll: number): void;
-  openView(): View;
-  closeView(view: View): void;
+  setBranchBudget(bytesPerBranch: number, bytesInAll: number): void;
+  openBranch(): Branch;
+  closeBranch(branch: Branch): void;
 
   /**
-   * Statements now see and write the view. With `record`, each is logged with its bound values and a digest of
-   * its rows, changes and result code. Returns false, and does nothing, if the view was evicted.
+   * Statements now see and write the branch. With `record`, each is logged with its bound values and a digest of
+   * its rows, changes and result code. Returns false, and does nothing, if the branch was evicted.
    */
-  enter(view: View, record: boolean): boolean;
+  enter(branch: Branch, record: boolean): boolean;
   /** Statements see and write the database itself again. */
   leave(): void;
 
-  /** `stale` means that the database has been written since the view was opened. */
-  viewState(view: View): 'current' | 'stale' | 'evicted';
-  /** Writes the overlay of a current view into the database, all of it or none. */
-  publish(view: View): void;
+  /** `stale` means that the database has been written since the branch was opened. */
+  branchState(branch: Branch): 'current' | 'stale' | 'evicted';
+  /** Writes the overlay of a current branch into the database, all of it or none. */
+  publish(branch: Branch): void;
   /**
-   * Runs a view's log on the database, inside the caller's `begin`. False when a digest differs.
-   * Whatever the outcome, the view gives up its pages first, and counts as evicted from then on.
+   * Runs a branch's log on the database, inside the caller's `begin`. False when a digest differs.
+   * Whatever the outcome, the branch gives up its pages first, and counts as evicted from then on.
    */
-  replay(view: View): boolean;
+  replay(branch: Branch): boolean;
 
-  /** The size of the SQLite file, as a view or the database has it. */
-  fileSize(view?: View): number;
-  /** Fewer bytes at the end of the file. An evicted view is TRANSACTION_ABORTED. */
-  readFile(offset: number, length: number, view?: View): Uint8Array;
+  /** The size of the SQLite file, as a branch or the database has it. */
+  fileSize(branch?: Branch): number;
+  /** Fewer bytes at the end of the file. An evicted branch is TRANSACTION_ABORTED. */
+  readFile(offset: number, length: number, branch?: Branch): Uint8Array;
   sha256(): Sha256;
 
   /** A second file, for a restore. It lasts across upgrades. */
@@ -61,7 +61,7 @@ export interface StorageEngine {
     read(offset: number, length: number): Uint8Array;
     clear(): void;
     /**
-     * Exchanges it with the database, and reopens the connection. Views are evicted; statements stay usable.
+     * Exchanges it with the database, and reopens the connection. Branches are evicted; statements stay usable.
      * If SQLite cannot open the file, this throws, and has exchanged the two back.
      */
     swap(): void;

@@ -2,7 +2,7 @@ import { nodeOf, OPCODES, tuple, type CandidType, type Node } from '#protocol';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import { DEFINE_TYPES } from './opcodes.ts';
-import { callWithTokens, type Tokens } from './tokens.ts';
+import { callWithPayload, type Payload } from './payload.ts';
 import { KINDS } from './type-code.ts';
 
 /** As in kernel/candid/expected-types.ts. */
@@ -23,20 +23,20 @@ export class ExpectedTypes {
   define(args: readonly CandidType[]): number {
     const first = this.#indexes.size;
     const added = new Map<Node, number>([[nodeOf(tuple(...args)), first]]);
-    const tokens: Tokens = [first, 0];
+    const payload: Payload = [first, 0];
     // The map grows as its types refer to others.
     for (const node of added.keys()) {
       const fields = node.is === 'blob' ? [BLOB_ITEM] : node.fields;
       const code = OPCODES[node.is === 'blob' ? 'vec' : node.is];
-      tokens.push(code, node.role ? ROLES[node.role] : 0, node.positional ? 1 : 0, fields.length);
+      payload.push(code, node.role ? ROLES[node.role] : 0, node.positional ? 1 : 0, fields.length);
       fields.forEach(({ hash, name, key, node: type }, place) => {
         if (!this.#indexes.has(type) && !added.has(type)) added.set(type, first + added.size);
         const index = this.#indexes.get(type) ?? added.get(type) ?? 0;
-        tokens.push(hash, index, typeof key === 'number' ? key : place, JSON.stringify(name).slice(1, -1));
+        payload.push(hash, index, typeof key === 'number' ? key : place, JSON.stringify(name).slice(1, -1));
       });
     }
-    tokens[1] = added.size;
-    if (callWithTokens(this.#bridge, DEFINE_TYPES, tokens) === FAILED) throw takeError(this.#bridge);
+    payload[1] = added.size;
+    if (callWithPayload(this.#bridge, DEFINE_TYPES, payload) === FAILED) throw takeError(this.#bridge);
     for (const [node, index] of added) this.#indexes.set(node, index);
     return first;
   }

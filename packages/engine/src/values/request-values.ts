@@ -16,9 +16,9 @@ import {
   WRITE,
   WRITE_COLUMN,
 } from './opcodes.ts';
+import { addLiteral, addLiterals, callWithPayload, type Payload } from './payload.ts';
 import { takeResults } from './results.ts';
 import type { Target } from './statement.ts';
-import { addLiteral, addLiterals, callWithTokens, type Tokens } from './tokens.ts';
 import { typeCode } from './type-code.ts';
 import type { ValueEngine } from './value-engine.ts';
 
@@ -32,8 +32,8 @@ export function requestValues(bridge: Bridge): RequestValues {
   const types = new ExpectedTypes(bridge);
   let transactionId = -1;
 
-  const send = (operation: number, tokens: Tokens): void => {
-    if (callWithTokens(bridge, operation, tokens) === FAILED) throw takeError(bridge);
+  const send = (operation: number, payload: Payload): void => {
+    if (callWithPayload(bridge, operation, payload) === FAILED) throw takeError(bridge);
   };
   const readBack = (operation: number, target: Target | undefined): [unknown, Uint8Array] => {
     if (bridge.call(operation) !== FAILED) return takeResults(bridge, false);
@@ -67,9 +67,9 @@ export function requestValues(bridge: Bridge): RequestValues {
       return bridge.takeText();
     },
     load(literals) {
-      const tokens: Tokens = [];
-      addLiterals(tokens, literals);
-      send(LOAD, tokens);
+      const payload: Payload = [];
+      addLiterals(payload, literals);
+      send(LOAD, payload);
     },
     read(slot, target) {
       ints[0] = slot[0];
@@ -78,10 +78,10 @@ export function requestValues(bridge: Bridge): RequestValues {
       return reviveValue(parsed, target?.kind ?? slot[1], blobs);
     },
     write(slot, literal) {
-      const tokens: Tokens = [];
-      addLiteral(tokens, literal);
+      const payload: Payload = [];
+      addLiteral(payload, literal);
       ints[0] = slot[0];
-      send(WRITE, tokens);
+      send(WRITE, payload);
     },
     rowCount(rows) {
       ints[0] = rows[0];
@@ -100,11 +100,11 @@ export function requestValues(bridge: Bridge): RequestValues {
       });
     },
     writeColumn(rows, cell, literals) {
-      const tokens: Tokens = [];
-      addLiterals(tokens, literals);
+      const payload: Payload = [];
+      addLiterals(payload, literals);
       ints[0] = rows[0];
       ints[1] = cell;
-      send(WRITE_COLUMN, tokens);
+      send(WRITE_COLUMN, payload);
     },
   };
 }

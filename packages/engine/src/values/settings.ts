@@ -1,6 +1,6 @@
 import { Cell, fullHeader, nodeOf, Outcome, variant, vec, WIRE_KINDS } from '#protocol';
 import { LIMITS } from '#schema';
-import { addBytes, type Tokens } from './tokens.ts';
+import { addBytes, type Payload } from './payload.ts';
 import { KINDS } from './type-code.ts';
 
 /** In the order of `Limit` in kernel/values/settings.ts. */
@@ -25,11 +25,11 @@ const CELL_CASES = {
 } as const;
 
 /** What kernel/javascript/configure.ts reads. */
-export function settingTokens(): Tokens {
-  const tokens: Tokens = KERNEL_LIMITS.map((name) => LIMITS[name]);
+export function settingPayload(): Payload {
+  const payload: Payload = KERNEL_LIMITS.map((name) => LIMITS[name]);
   const cases = nodeOf(Cell).fields.map(({ name }) => name);
   for (const kind of Object.keys(KINDS) as (keyof typeof KINDS)[])
-    tokens.push(kind, cases.indexOf(CELL_CASES[kind][0]));
-  for (const ok of [Outcome, vec(Outcome)]) addBytes(tokens, fullHeader([variant({ Ok: ok })]));
-  return tokens;
+    payload.push(kind, cases.indexOf(CELL_CASES[kind][0]));
+  for (const ok of [Outcome, vec(Outcome)]) addBytes(payload, fullHeader([variant({ Ok: ok })]));
+  return payload;
 }

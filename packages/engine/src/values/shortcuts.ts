@@ -2,8 +2,8 @@ import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import type { Decoder } from './decoder.ts';
 import { ADD_SHORTCUT, SET_CLASSIFIER } from './opcodes.ts';
+import { addBytes, callWithPayload, type Payload } from './payload.ts';
 import type { Format, Statement } from './statement.ts';
-import { addBytes, callWithTokens, type Tokens } from './tokens.ts';
 
 /** Its one argument is the caller's principal. */
 export interface ShortcutRun {
@@ -43,21 +43,21 @@ const GREATEST_COUNT = 2 ** 31 - 1;
 export function shortcuts(bridge: Bridge): Shortcuts {
   return {
     classifyBy(sql) {
-      if (callWithTokens(bridge, SET_CLASSIFIER, [sql]) === FAILED) throw takeError(bridge);
+      if (callWithPayload(bridge, SET_CLASSIFIER, [sql]) === FAILED) throw takeError(bridge);
     },
     add({ method, decoder, callerClass, shape, writes, runs, outcomes = NONE, reply }) {
-      const tokens: Tokens = [method, decoder.handle, callerClass, shape];
-      addBytes(tokens, typeof reply === 'object' ? reply : NO_BYTES);
+      const payload: Payload = [method, decoder.handle, callerClass, shape];
+      addBytes(payload, typeof reply === 'object' ? reply : NO_BYTES);
       const countedRun = reply === 'count' ? runs.findIndex(({ expect }) => !expect) : NONE;
-      tokens.push(runs.length, Number(writes), outcomes, countedRun);
+      payload.push(runs.length, Number(writes), outcomes, countedRun);
       for (const { statement, format, rows, expect } of runs) {
-        tokens.push(statement.handle(), format, rows?.slot ?? NONE, rows?.width ?? 0);
-        tokens.push(
+        payload.push(statement.handle(), format, rows?.slot ?? NONE, rows?.width ?? 0);
+        payload.push(
           Math.min(expect?.min ?? 0, GREATEST_COUNT),
           Math.min(expect?.max ?? Infinity, GREATEST_COUNT),
         );
       }
-      if (callWithTokens(bridge, ADD_SHORTCUT, tokens) === FAILED) throw takeError(bridge);
+      if (callWithPayload(bridge, ADD_SHORTCUT, payload) === FAILED) throw takeError(bridge);
     },
   };
 }

@@ -1,12 +1,21 @@
 import type { NativeRule } from '#schema';
+import { addLiteral, type Payload } from './payload.ts';
 import type { Output, Param, StatementSpec } from './statement.ts';
-import { addLiteral, type Tokens } from './tokens.ts';
 import { typeCode } from './type-code.ts';
 
 // The kernel's side is in kernel/statements/params.ts and layouts.ts. A query call may prepare from cold,
 // so this is written for few steps: one push for each thing, and no iterators.
 
-const SOURCES = { cell: 0, presence: 1, uuid: 2, counter: 3, slot: 4, constant: 5, argument: 6, now: 7 };
+const PARAM_ORIGINS = {
+  cell: 0,
+  presence: 1,
+  uuid: 2,
+  counter: 3,
+  slot: 4,
+  constant: 5,
+  argument: 6,
+  now: 7,
+};
 const RULES = { trim: 0, email: 1, minLength: 2, maxLength: 3, oneOf: 4 };
 const FORMS = { plain: 0, nullable: 1, one: 2, many: 3 };
 
@@ -22,37 +31,43 @@ export type Loose<Union> = {
   readonly [Key in Members<Union>]?: Extract<Union, { readonly [K in Key]?: unknown }>[Key];
 };
 
-export function specTokens(
+export function specPayload(
   { sql, params, layouts = [], revisitsPages }: StatementSpec,
   copies: number,
-): Tokens {
-  const tokens: Tokens = [sql, revisitsPages ? 1 : 0, copies, params.length];
-  params.forEach(addParam, tokens);
-  tokens.push(layouts.length);
+): Payload {
+  const payload: Payload = [sql, revisitsPages ? 1 : 0, copies, params.length];
+  params.forEach(addParam, payload);
+  payload.push(layouts.length);
   for (let index = 0; index < layouts.length; index++) {
     const outputs = layouts[index] ?? [];
-    tokens.push(outputs.length);
-    outputs.forEach(addOutput, tokens);
+    payload.push(outputs.length);
+    outputs.forEach(addOutput, payload);
   }
-  return tokens;
+  return payload;
 }
 
-function addParam(this: Tokens, param: Param): void {
+function addParam(this: Payload, param: Param): void {
   const { slot, cell, index, target, rules, fallback, required, asJson, literal } = param as Loose<Param>;
   const flags = (required ? IS_REQUIRED : 0) | (fallback ? HAS_FALLBACK : 0) | (asJson ? AS_JSON : 0);
-  this.push(SOURCES[param.from], slot ?? cell ?? index ?? 0, typeCode(target), flags, rules?.length ?? 0);
+  this.push(
+    PARAM_ORIGINS[param.from],
+    slot ?? cell ?? index ?? 0,
+    typeCode(target),
+    flags,
+    rules?.length ?? 0,
+  );
   rules?.forEach(addRule, this);
   if (literal) addLiteral(this, literal);
   if (fallback) addParam.call(this, fallback);
 }
 
-function addRule(this: Tokens, rule: NativeRule): void {
+function addRule(this: Payload, rule: NativeRule): void {
   const { length = 0, values } = rule as Loose<NativeRule>;
   this.push(RULES[rule.rule], values?.length ?? Math.min(length, LONGEST));
   values?.forEach((value) => this.push(value));
 }
 
-function addOutput(this: Tokens, output: Output): void {
+function addOutput(this: Payload, output: Output): void {
   if ('layout' in output) this.push(output.name, output.many ? FORMS.many : FORMS.one, output.layout);
   else this.push(output.name, output.nullable ? FORMS.nullable : FORMS.plain, typeCode(output.type));
 }

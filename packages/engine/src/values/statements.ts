@@ -4,10 +4,10 @@ import { FAILED, takeError } from '../kernel-error.ts';
 import { reviveRows } from './cells.ts';
 import { takeValueError } from './faults.ts';
 import { COLUMN_NAMES, DISPOSE, NEXT_KEY, PREPARE, RUN, RUN_WITH_ARGUMENTS, TAKE_ROWS } from './opcodes.ts';
+import { addLiterals, callWithPayload, type Payload } from './payload.ts';
 import { takeResults } from './results.ts';
-import { specTokens } from './statement-spec.ts';
+import { specPayload } from './statement-spec.ts';
 import { Format, type RunOptions, type Statement, type StatementSpec } from './statement.ts';
-import { addLiterals, callWithTokens, type Tokens } from './tokens.ts';
 import type { ValueEngine } from './value-engine.ts';
 
 interface Statements extends Pick<ValueEngine, 'nextKey' | 'takeRows' | 'columnNames'> {
@@ -32,14 +32,14 @@ export function statements(bridge: Bridge): Statements {
       bigints[0] = firstKey;
     }
     if (!args?.length) return bridge.call(RUN);
-    const tokens: Tokens = [];
-    addLiterals(tokens, args);
-    return callWithTokens(bridge, RUN_WITH_ARGUMENTS, tokens);
+    const payload: Payload = [];
+    addLiterals(payload, args);
+    return callWithPayload(bridge, RUN_WITH_ARGUMENTS, payload);
   };
 
   return {
     prepare(spec, copies = 1) {
-      let handle = callWithTokens(bridge, PREPARE, specTokens(spec, copies));
+      let handle = callWithPayload(bridge, PREPARE, specPayload(spec, copies));
       if (handle === FAILED) throw takeError(bridge);
       return {
         run(format, options) {

@@ -3,10 +3,10 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { SqliteLayout } from './sqlite-layout.ts';
+import type { SqliteMemoryMap } from './sqlite-memory-map.ts';
 
 /** Compiles the kernel with its static data and its table entries placed just after SQLite's. */
-export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteLayout): Uint8Array {
+export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteMemoryMap): Uint8Array {
   const scratch = mkdtempSync(join(tmpdir(), 'cistern-kernel-'));
   const output = join(scratch, 'kernel.wasm');
   const options = [

@@ -7,7 +7,7 @@ import { cachedFile, digestOf } from './cache.ts';
 import { compileKernel } from './compile-kernel.ts';
 import { linkEngine } from './link-engine.ts';
 import { readPinned, SQLITE } from './pinned.ts';
-import { readSqliteLayout } from './sqlite-layout.ts';
+import { readSqliteMemoryMap } from './sqlite-memory-map.ts';
 
 export const PACKED_ENGINE = join(PACKAGE_ROOT, 'dist/engine.wasm');
 
@@ -29,7 +29,7 @@ export function buildEngine(kernelFolder: string): Uint8Array {
     const sqlite = parseModule(
       readPinned(SQLITE, join(dependencyFolder('sql.js'), 'dist/sql-wasm-debug.wasm')),
     );
-    const kernel = parseModule(compileKernel(kernelFolder, readSqliteLayout(sqlite)));
+    const kernel = parseModule(compileKernel(kernelFolder, readSqliteMemoryMap(sqlite)));
     return emitModule(linkEngine(sqlite, kernel));
   });
 }

@@ -12,7 +12,7 @@ import { Op, ValueType } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
 import { nameMemcmp, useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
-import { moveStackAndHeap, readSqliteLayout } from './sqlite-layout.ts';
+import { moveStackAndHeap, readSqliteMemoryMap } from './sqlite-memory-map.ts';
 import { cheapenStackChecks } from './stack-checks.ts';
 
 const STACK_PAGES = 32;
@@ -28,11 +28,11 @@ const RED_ZONE_BYTES = 4096;
  */
 export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   checkKernel(kernel, sqlite);
-  const layout = readSqliteLayout(sqlite);
+  const memoryMap = readSqliteMemoryMap(sqlite);
   const staticEnd = kernelStaticEnd(kernel);
   const stackTop = (Math.ceil(staticEnd / PAGE_BYTES) + STACK_PAGES) * PAGE_BYTES + HOT_STACK_BYTES;
-  moveStackAndHeap(sqlite, layout, stackTop);
-  cheapenStackChecks(sqlite, layout.stackPointer, staticEnd + RED_ZONE_BYTES);
+  moveStackAndHeap(sqlite, memoryMap, stackTop);
+  cheapenStackChecks(sqlite, memoryMap.stackPointer, staticEnd + RED_ZONE_BYTES);
   for (const item of sqlite.imports) item.module = 'kernel';
 
   nameMemcmp(sqlite);

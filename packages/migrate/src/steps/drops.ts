@@ -40,14 +40,14 @@ export function refuseIfColumnUsed(sql: SqlEngine, table: StoredTable, column: s
   refuseIfUsed(`the column ${table.name}.${column}`, usersOf(sql, rename));
 }
 
-interface User {
+interface Dependent {
   readonly type: string;
   readonly name: string;
   readonly table: string;
 }
 
 /** The views and triggers that SQLite rewrites for a rename are exactly those that use the name. */
-function usersOf(sql: SqlEngine, rename: string): User[] {
+function usersOf(sql: SqlEngine, rename: string): Dependent[] {
   sql.begin();
   try {
     sql.script(rename);
@@ -59,7 +59,7 @@ function usersOf(sql: SqlEngine, rename: string): User[] {
   }
 }
 
-function refuseIfUsed(subject: string, users: readonly User[]): void {
+function refuseIfUsed(subject: string, users: readonly Dependent[]): void {
   if (users.length === 0) return;
   throw failure(
     'SCHEMA_MISMATCH',

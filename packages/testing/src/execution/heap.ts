@@ -1,5 +1,5 @@
 import { BLOCK_BYTES, BLOCKS_PER_PAGE, PAGE_BYTES } from '../limits.ts';
-import { HEAP_BASE, READ_MAP, RESERVED_PAGES, WRITE_MAP } from '../module/layout.ts';
+import { HEAP_BASE, READ_MAP, RESERVED_PAGES, WRITE_MAP } from '../module/host-memory-map.ts';
 import { Trap, violation } from '../rejection.ts';
 import { OVERHANG_BYTES, UndoLog } from './undo-log.ts';
 

@@ -1,4 +1,4 @@
-import { Exported, HOOK_MODULE } from '../module/layout.ts';
+import { Exported, HOOK_MODULE } from '../module/host-memory-map.ts';
 import type { CanisterModule } from '../module/module-types.ts';
 import { Trap, violation } from '../rejection.ts';
 import type { Execution } from './execution.ts';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { MAX_HEAP_PAGES } from './host-memory-map.ts';
 import { instrument } from './instrument.ts';
-import { MAX_HEAP_PAGES } from './layout.ts';
 import type { CanisterModule } from './module-types.ts';
 import { InvalidModuleError, readValidModule } from './validate-module.ts';
 

@@ -1,13 +1,13 @@
 import * as wasm from '#linker/wasm';
 import type { DefinedFunction, Instructions, Writer } from '#linker/wasm';
 import type { Runtime } from './runtime.ts';
-import * as layout from './layout.ts';
+import * as memoryMap from './host-memory-map.ts';
 import * as costs from './operator-costs.ts';
 import * as support from './runtime.ts';
 
 // Test runners turn each use of an import into a getter call, and this code runs for millions of operators.
 const { accessesMemory, namesFunction, Op, SIMD } = wasm;
-const { HEAP_BASE, READ_MAP } = layout;
+const { HEAP_BASE, READ_MAP } = memoryMap;
 const { endsRun, operatorCost } = costs;
 const { announceWrite, BLOCK_SHIFT, checkBudget, Hook, HOOKS, PAGE_SHIFT } = support;
 

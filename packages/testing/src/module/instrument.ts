@@ -8,8 +8,15 @@ import {
   renumberReferences,
   type WasmModule,
 } from '#linker/wasm';
+import {
+  Exported,
+  HEAP_BASE,
+  HOOK_MODULE,
+  PROFILE,
+  PROFILE_ENTRY_BYTES,
+  RESERVED_PAGES,
+} from './host-memory-map.ts';
 import { FunctionInstrumenter } from './instrument-function.ts';
-import { Exported, HEAP_BASE, HOOK_MODULE, PROFILE, PROFILE_ENTRY_BYTES, RESERVED_PAGES } from './layout.ts';
 import { addRuntime, HOOKS } from './runtime.ts';
 
 /** Makes a valid canister module meter itself and report its memory accesses, as layout.ts describes. */

@@ -8,7 +8,7 @@ import {
   Writer,
   type WasmModule,
 } from '#linker/wasm';
-import { HEAP_BASE, READ_MAP, WRITE_MAP } from './layout.ts';
+import { HEAP_BASE, READ_MAP, WRITE_MAP } from './host-memory-map.ts';
 
 const { i32, i64 } = ValueType;
 

@@ -5,7 +5,7 @@ import type { Instance } from '../execution/instance.ts';
 import { StableMemory } from '../execution/stable-memory.ts';
 import { WasmInstance } from '../execution/wasm-instance.ts';
 import { CYCLES, INSTRUCTIONS, LIMITS } from '../limits.ts';
-import { Exported } from '../module/layout.ts';
+import { Exported } from '../module/host-memory-map.ts';
 import type { CanisterModule } from '../module/module-types.ts';
 import { CallRejected, type Reject } from '../rejection.ts';
 import { openCall } from './call-context.ts';

@@ -1,7 +1,7 @@
 import type { DatabaseInfo } from '#canister';
 
 /** `index` names the callback that Azle's Rust code runs. */
-export interface Method {
+export interface ExportedMethod {
   name: string;
   index: number;
   composite?: boolean;
@@ -11,13 +11,13 @@ export interface Method {
 export const HOOKS = ['pre_upgrade', 'inspect_message', 'heartbeat', 'on_low_wasm_memory'] as const;
 
 /** Azle's table of a canister's methods. */
-export type MethodTable = { queries: Method[]; updates: Method[] } & Partial<
-  Record<'init' | 'post_upgrade' | (typeof HOOKS)[number], Method>
+export type ExportedMethods = { queries: ExportedMethod[]; updates: ExportedMethod[] } & Partial<
+  Record<'init' | 'post_upgrade' | (typeof HOOKS)[number], ExportedMethod>
 >;
 
 /** What a bundle tells the build about itself. */
 export interface Description {
-  methods: MethodTable;
+  methods: ExportedMethods;
   /** The .did that Azle writes for the methods that have its decorators. */
   azleCandid: string;
   database?: ReturnType<DatabaseInfo['candid']>;

@@ -1,6 +1,6 @@
 import { assume, AZLE } from '#linker';
 import { addFunction, findExport, functionImports, Op, Writer, type WasmModule } from '#linker/wasm';
-import { HOOKS, type MethodTable } from './description.ts';
+import { HOOKS, type ExportedMethods } from './description.ts';
 
 const SETTINGS = { envVars: [['AZLE_VERSION', AZLE.release.replace('azle ', '')]], mainJsPath: 'main.js' };
 const NO_CALLBACK = -1;
@@ -27,7 +27,7 @@ function replaceBody(module: WasmModule, name: string, code: Writer): void {
 }
 
 /** Exports each method under the name that the IC calls, and no other function. */
-export function exportMethods(module: WasmModule, methods: MethodTable): void {
+export function exportMethods(module: WasmModule, methods: ExportedMethods): void {
   const add = (name: string, callback: number, runner = 'execute_method_js'): void => {
     const code = new Writer().i32(callback).op(Op.call, exported(module, runner)).op(Op.end);
     const index = addFunction(module, { params: [], results: [] }, code.finish());

@@ -1,7 +1,7 @@
 // The first code to run in a canister, at every install and upgrade. It is bundled, so it imports no Node module.
 import type { IDL } from '@dfinity/candid';
 import type { DatabaseInfo } from '#canister';
-import type { Description, MethodTable } from './description.ts';
+import type { Description, ExportedMethods } from './description.ts';
 
 /** What Azle's decorators fill in, and its Rust code reads. */
 interface ClassMeta {
@@ -9,7 +9,7 @@ interface ClassMeta {
   canisterMethodIdlParamTypes: Record<string, IDL.FuncClass>;
   canisterMethodsIndex: number;
   initAndPostUpgradeIdlTypes: IDL.Type[];
-  methodMeta: MethodTable;
+  methodMeta: ExportedMethods;
 }
 
 interface CanisterClass {

@@ -3,12 +3,12 @@ import { writeWhole } from '#linker';
 import { writeAt } from '#node-engine';
 import { messageOf } from '#schema';
 import { Destination } from '../files/destination.ts';
-import type { Format } from '../formats.ts';
+import type { FileFormat } from '../formats.ts';
 import type { Connection } from '../remote/connection.ts';
 import type { TableShape } from '../remote/tables.ts';
 import { counted } from '../wording.ts';
 import { TablePages } from './table-pages.ts';
-import { writerFor, type Writer } from './writers.ts';
+import { writerFor, type RowWriter } from './writers.ts';
 
 export interface Exported {
   readonly rows: number;
@@ -25,20 +25,20 @@ interface Position {
   readonly cursor?: string;
 }
 
-const writerOf = (table: TableShape, format: Format): Writer =>
+const writerOf = (table: TableShape, format: FileFormat): RowWriter =>
   writerFor(
     format,
     table.columns.map(({ name }) => name),
   );
 
 export async function exportToOutput(
-  { caller, dialog }: Connection,
+  { messenger, dialog }: Connection,
   table: TableShape,
-  format: Format,
+  format: FileFormat,
   write: (text: string) => Promise<void>,
 ): Promise<Exported> {
   const writer = writerOf(table, format);
-  const pages = new TablePages(caller, table);
+  const pages = new TablePages(messenger, table);
   const progress = dialog.progress();
   let rows = 0;
   for await (const page of pages.after(undefined)) {
@@ -52,9 +52,9 @@ export async function exportToOutput(
 
 /** With `resume`, it goes on after the rows of an interrupted run. */
 export async function exportToFile(
-  { caller, name, dialog }: Connection,
+  { messenger, name, dialog }: Connection,
   table: TableShape,
-  format: Format,
+  format: FileFormat,
   path: string,
   { force = false, resume = false }: { force?: boolean; resume?: boolean },
 ): Promise<Exported> {
@@ -81,7 +81,7 @@ export async function exportToFile(
   else rmSync(positionFile, { force: true });
   ftruncateSync(file, position.bytes);
 
-  const pages = new TablePages(caller, table);
+  const pages = new TablePages(messenger, table);
   const progress = dialog.progress();
   try {
     for await (const { rows, cursor } of pages.after(

@@ -1,4 +1,4 @@
-import { endpointOf, type Caller } from '#client';
+import { remoteMethod, type Messenger } from '#client';
 import { METHODS } from '#protocol';
 import { hasCode } from '#schema';
 import { insist } from '../remote/connection.ts';
@@ -11,21 +11,21 @@ export interface Page {
   readonly cursor: Uint8Array;
 }
 
-const BEGIN = endpointOf<bigint>(METHODS.beginTransaction);
-const ROLLBACK = endpointOf<null>(METHODS.rollback);
+const BEGIN = remoteMethod<bigint>(METHODS.beginTransaction);
+const ROLLBACK = remoteMethod<null>(METHODS.rollback);
 const PAGE_ROWS = 10_000;
 
 /** Reads a table in the order of its key, from one snapshot for as long as the canister keeps it. */
 export class TablePages {
   /** How many states of the table the rows come from. */
   snapshots = 0;
-  readonly #caller: Caller;
+  readonly #messenger: Messenger;
   readonly #table: TableShape;
   #transaction: bigint | undefined;
   #limit = PAGE_ROWS;
 
-  constructor(caller: Caller, table: TableShape) {
-    this.#caller = caller;
+  constructor(messenger: Messenger, table: TableShape) {
+    this.#messenger = messenger;
     this.#table = table;
   }
 
@@ -45,13 +45,13 @@ export class TablePages {
     } finally {
       // If this fails, the transaction expires.
       if (this.#transaction !== undefined)
-        await this.#caller.call(ROLLBACK, this.#transaction).catch(() => null);
+        await this.#messenger.call(ROLLBACK, this.#transaction).catch(() => null);
     }
   }
 
   async #begin(): Promise<boolean> {
     try {
-      this.#transaction = await insist(this.#caller, BEGIN);
+      this.#transaction = await insist(this.#messenger, BEGIN);
       this.snapshots++;
       return true;
     } catch (error) {
@@ -60,7 +60,7 @@ export class TablePages {
     }
   }
 
-  async #read(cursor: Uint8Array | undefined, caller = this.#caller): Promise<readonly WireCell[][]> {
+  async #read(cursor: Uint8Array | undefined, messenger = this.#messenger): Promise<readonly WireCell[][]> {
     const query = {
       columns: { Columns: this.#table.columns.map(({ name }) => name) },
       eager_relations: [],
@@ -71,11 +71,11 @@ export class TablePages {
     };
     const steps = [{ operation: { Select: { table: this.#table.name, query } } }];
     try {
-      return (await caller.call(READ_BATCH, { steps }, this.#transaction))[0].rows;
+      return (await messenger.call(READ_BATCH, { steps }, this.#transaction))[0].rows;
     } catch (error) {
       // The node that was asked may not have heard of the transaction yet.
-      if (hasCode(error, 'TRANSACTION_NOT_FOUND') && !caller.byConsensus)
-        return this.#read(cursor, caller.consensus());
+      if (hasCode(error, 'TRANSACTION_NOT_FOUND') && !messenger.byConsensus)
+        return this.#read(cursor, messenger.consensus());
       if (hasCode(error, 'REPLY_TOO_LARGE', 'INSTRUCTION_LIMIT') && this.#limit > 1)
         this.#limit = Math.ceil(this.#limit / 4);
       else if (hasCode(error, 'TRANSACTION_ABORTED')) await this.#begin();

@@ -1,11 +1,11 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Format } from '../formats.ts';
+import type { FileFormat } from '../formats.ts';
 import type { WireCell } from '../remote/wire-rows.ts';
 import { guardFormulas } from '../values/formulas.ts';
 import { cellText, jsonRow } from '../values/write-cell.ts';
 
 /** The text of a file, in three parts. `isFirst` says that no row has been written yet. */
-export interface Writer {
+export interface RowWriter {
   readonly start: string;
   rows(rows: readonly (readonly WireCell[])[], isFirst: boolean): string;
   readonly end: string;
@@ -19,7 +19,7 @@ function csvCell(cell: WireCell): string | null {
   return !('Text' in cell) && NUMBER.test(text) ? text : guardFormulas(text);
 }
 
-function csvWriter(names: readonly string[]): Writer {
+function csvWriter(names: readonly string[]): RowWriter {
   // Quotes mark what an import could take for no value, for an empty row, or for the header again.
   const marked = (value: string): { value: string; quoted: boolean; quoted_empty: boolean } => ({
     value,
@@ -38,7 +38,7 @@ function csvWriter(names: readonly string[]): Writer {
   };
 }
 
-export function writerFor(format: Format, names: readonly string[]): Writer {
+export function writerFor(format: FileFormat, names: readonly string[]): RowWriter {
   if (format === 'csv') return csvWriter(names);
   const object = (row: readonly WireCell[]): string => jsonRow(names, row, 'strings');
   if (format === 'jsonl')

@@ -5,7 +5,7 @@ import type { TableShape } from '../remote/tables.ts';
 import { unguardFormulas } from '../values/formulas.ts';
 import { ColumnNames } from './column-names.ts';
 import { findHeader, type CsvHeader } from './csv-header.ts';
-import { countLines, LineError, type Field, type ReadOptions, type SourceRow } from './parsed-row.ts';
+import { countLines, LineError, type ParsedCell, type ParsedRow, type ReadOptions } from './parsed-row.ts';
 
 interface Parsed {
   readonly record: string[];
@@ -20,7 +20,7 @@ export async function* csvRows(
   text: Generator<string>,
   table: TableShape,
   options: ReadOptions,
-): AsyncGenerator<SourceRow> {
+): AsyncGenerator<ParsedRow> {
   const columns = new ColumnNames(table);
   const head = (text.next().value as string | undefined) ?? '';
   const header = findHeader(head, columns);
@@ -49,7 +49,7 @@ export async function* csvRows(
     if (record.length < width)
       throw new LineError(line, `it has ${record.length} value(s), and the header has ${width}.`);
 
-    const fields: Field[] = [];
+    const fields: ParsedCell[] = [];
     record.forEach((cell, index) => {
       const place = places[index];
       if (place !== undefined) {

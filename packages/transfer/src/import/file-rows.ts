@@ -1,13 +1,13 @@
 import { messageOf } from '#schema';
 import { sizeOfFile } from '../files/chunks.ts';
-import { formatOf, type Format } from '../formats.ts';
+import { formatOf, type FileFormat } from '../formats.ts';
 import type { ColumnShape, TableShape } from '../remote/tables.ts';
 import { DEFAULT, NULL, type WireCell } from '../remote/wire-rows.ts';
 import { readNumber } from '../values/numbers.ts';
 import { readCell } from '../values/read-cell.ts';
 import { csvRows } from './csv-rows.ts';
 import { jsonRows } from './json-rows.ts';
-import { LineError, type Field, type ReadOptions, type SourceRow } from './parsed-row.ts';
+import { LineError, type ParsedCell, type ParsedRow, type ReadOptions } from './parsed-row.ts';
 import { textOf } from './text-file.ts';
 
 export interface FileRow {
@@ -47,15 +47,15 @@ export async function* fileRows(
   }
 }
 
-function formatByContent(path: string, { encoding }: ReadOptions): Format {
+function formatByContent(path: string, { encoding }: ReadOptions): FileFormat {
   const [head = ''] = textOf(path, encoding);
   return /^(?:\s|\/\/.*\n)*(?:\{|\[\s*[{\]])/.test(head) ? 'json' : 'csv';
 }
 
 function cellOf(
   column: ColumnShape,
-  field: Field | undefined,
-  row: SourceRow,
+  field: ParsedCell | undefined,
+  row: ParsedRow,
   options: ReadOptions,
 ): WireCell {
   const { name, kind, nullable, hasDefault } = column;

@@ -39,7 +39,7 @@ export class FileImport {
   readonly #path: string;
   readonly #options: ImportOptions;
   readonly #names: string[];
-  readonly #source: ParentsFirst;
+  readonly #rows: ParentsFirst;
   readonly #checkpoint: Checkpoint;
   readonly #hash: Hash = createHash('sha256');
   #state: ImportState;
@@ -51,7 +51,7 @@ export class FileImport {
     this.#path = path;
     this.#options = options;
     this.#names = writableNames(table);
-    this.#source = new ParentsFirst(table, () => fileRows(path, table, options));
+    this.#rows = new ParentsFirst(table, () => fileRows(path, table, options));
     this.#checkpoint = new Checkpoint(connection.name, table.name, path);
     const mostRows = Math.min(LIMITS.rowsPerCall, Math.floor(LIMITS.cellsPerCall / this.#names.length));
     const chunkRows = Math.min(options.chunkRows ?? DEFAULT_CHUNK_ROWS, mostRows);
@@ -67,7 +67,7 @@ export class FileImport {
     const progress = this.#connection.dialog.progress();
     let waiting: FileRow[] = [];
     let [position, bytes] = [0, 0];
-    for await (const row of this.#source.rows()) {
+    for await (const row of this.#rows.rows()) {
       if (++position <= skipped) continue;
       while (
         waiting.length > 0 &&
@@ -90,14 +90,14 @@ export class FileImport {
     const { done, digest, sentAt } = this.#state;
     const progress = this.#connection.dialog.progress();
     let total = 0;
-    for await (const row of this.#source.rows()) {
+    for await (const row of this.#rows.rows()) {
       if (++total <= done) this.#count(row);
       if (total % 1000 === 0) progress(`Checked ${counted(total, 'row')}`);
     }
-    const advice = this.#source.hasReordered
+    const advice = this.#rows.hasReordered
       ? 'Use --skip 0 --on-conflict skip to import the rows that are missing.'
       : 'Say with --skip how many rows to pass over; --skip 0 imports them all.';
-    if (this.#source.hasReordered && this.#options.skip) {
+    if (this.#rows.hasReordered && this.#options.skip) {
       throw new Error(
         `--skip cannot count the rows of ${this.#path}, since parents are sent first. ${advice}`,
       );
@@ -131,7 +131,7 @@ export class FileImport {
       const message = messageFor(INSERT_BATCH, [
         { steps: [{ operation: { Insert } }], idempotency_key: `${run}/${done}` },
       ]);
-      const [{ count }] = await this.#connection.caller.repeatWrite(INSERT_BATCH, message);
+      const [{ count }] = await this.#connection.messenger.repeatWrite(INSERT_BATCH, message);
       this.#written += Number(count);
     } catch (error) {
       if (hasCode(error, 'INSTRUCTION_LIMIT', 'OUT_OF_MEMORY') && rows.length > 1) {

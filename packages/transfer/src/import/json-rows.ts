@@ -2,14 +2,14 @@ import { parseTree, printParseErrorCode, type Node, type ParseError } from 'json
 import type { ColumnShape, TableShape } from '../remote/tables.ts';
 import { ColumnNames } from './column-names.ts';
 import { jsonObjects } from './json-objects.ts';
-import { countLines, LineError, type Field, type ReadOptions, type SourceRow } from './parsed-row.ts';
+import { countLines, LineError, type ParsedCell, type ParsedRow, type ReadOptions } from './parsed-row.ts';
 
 /** JSON.parse would round a number, so each value is taken from its place in the text. */
 export function* jsonRows(
   pieces: Iterable<string>,
   table: TableShape,
   options: ReadOptions,
-): Generator<SourceRow> {
+): Generator<ParsedRow> {
   const columns = new ColumnNames(table);
   for (const { line, text } of jsonObjects(pieces)) {
     const errors: ParseError[] = [];
@@ -27,7 +27,7 @@ export function* jsonRows(
     if (names.length > 0 && places.every((place) => place === undefined)) {
       throw new LineError(line, `the object names no column. ${columns.describe()}`);
     }
-    const fields: Field[] = [];
+    const fields: ParsedCell[] = [];
     properties.forEach(([, value], index) => {
       const place = places[index];
       if (place !== undefined)
@@ -42,7 +42,7 @@ function fieldOf(
   text: string,
   column: ColumnShape,
   line: number,
-): Field {
+): ParsedCell {
   if (type === 'null') return 'null';
   if (type === 'string') return { text: value as string };
   const source = text.slice(offset, offset + length);

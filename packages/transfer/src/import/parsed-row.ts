@@ -1,8 +1,8 @@
-import type { Format } from '../formats.ts';
+import type { FileFormat } from '../formats.ts';
 import type { Spelling } from '../values/read-cell.ts';
 
 export interface ReadOptions extends Omit<Spelling, 'pointIsUsual'> {
-  readonly format?: Format | undefined;
+  readonly format?: FileFormat | undefined;
   readonly encoding?: string | undefined;
   /** The text that stands for NULL. */
   readonly null?: string | undefined;
@@ -10,13 +10,13 @@ export interface ReadOptions extends Omit<Spelling, 'pointIsUsual'> {
 }
 
 /** A value as a file has it: text to read by the column's kind, NULL, or an empty cell, which says nothing. */
-export type Field = { readonly text: string; readonly isNumber?: boolean } | 'null' | 'blank';
+export type ParsedCell = { readonly text: string; readonly isNumber?: boolean } | 'null' | 'blank';
 
-export interface SourceRow {
+export interface ParsedRow {
   /** Where it starts, from 1. */
   readonly line: number;
   /** In the order of the table's columns. */
-  readonly fields: readonly (Field | undefined)[];
+  readonly fields: readonly (ParsedCell | undefined)[];
   readonly pointIsUsual: boolean;
 }
 

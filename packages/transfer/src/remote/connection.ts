@@ -1,4 +1,4 @@
-import { messageFor, type Caller, type Endpoint } from '#client';
+import { messageFor, type Messenger, type RemoteMethod } from '#client';
 
 /** How a transfer speaks to whoever started it. */
 export interface Dialog {
@@ -12,7 +12,7 @@ export interface Dialog {
 
 /** A database to move data to or from. */
 export interface Connection {
-  readonly caller: Caller;
+  readonly messenger: Messenger;
   /** Names the canister and its network. */
   readonly name: string;
   readonly dialog: Dialog;
@@ -20,9 +20,9 @@ export interface Connection {
 
 /** Makes a call that does no harm when it arrives twice, and again if its answer is lost. */
 export function insist<Result>(
-  caller: Caller,
-  endpoint: Endpoint<Result>,
+  messenger: Messenger,
+  endpoint: RemoteMethod<Result>,
   ...args: unknown[]
 ): Promise<Result> {
-  return caller.repeat(endpoint, messageFor(endpoint, args));
+  return messenger.repeat(endpoint, messageFor(endpoint, args));
 }

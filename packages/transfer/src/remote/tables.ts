@@ -1,4 +1,4 @@
-import { describe, type Caller, type TableInfo } from '#client';
+import { describe, type Messenger, type TableInfo } from '#client';
 import { isOptionalOnInsert, type SchemaDef, type ValueKind } from '#schema';
 
 export interface ColumnShape {
@@ -20,8 +20,8 @@ export interface TableShape {
 
 export type RemoteTable = TableShape & Pick<TableInfo, 'foreignKeys'>;
 
-export async function remoteTable(caller: Caller, name: string): Promise<RemoteTable> {
-  return tableNamed((await describe(caller)) as RemoteTable[], name, 'that you may use');
+export async function remoteTable(messenger: Messenger, name: string): Promise<RemoteTable> {
+  return tableNamed((await describe(messenger)) as RemoteTable[], name, 'that you may use');
 }
 
 export function declaredTable(schema: SchemaDef, name: string): TableShape {

@@ -1,5 +1,5 @@
 // Rows as they travel. The typed client's values would lose a date-time's microseconds, and need the classes.
-import { endpointOf } from '#client';
+import { remoteMethod } from '#client';
 import { METHODS, opt, record, variant, vec, WIRE_KINDS } from '#protocol';
 import type { ValueKind } from '#schema';
 
@@ -35,10 +35,10 @@ const Insert = record({
   on_conflict: opt(record({ target: vec('text'), action: variant({ Ignore: 'null', Update: vec('text') }) })),
 });
 
-export const SQL_QUERY = endpointOf<WireOutcome>(METHODS.sqlQuery, Outcome);
-export const SQL_EXECUTE = endpointOf<WireOutcome>(METHODS.sqlExecute, Outcome);
-export const READ_BATCH = endpointOf<[WireOutcome]>(METHODS.batchQuery, vec(Outcome));
+export const SQL_QUERY = remoteMethod<WireOutcome>(METHODS.sqlQuery, Outcome);
+export const SQL_EXECUTE = remoteMethod<WireOutcome>(METHODS.sqlExecute, Outcome);
+export const READ_BATCH = remoteMethod<[WireOutcome]>(METHODS.batchQuery, vec(Outcome));
 export const INSERT_BATCH = {
-  ...endpointOf<[WireOutcome]>(METHODS.batch, vec(Outcome)),
+  ...remoteMethod<[WireOutcome]>(METHODS.batch, vec(Outcome)),
   args: [record({ steps: vec(record({ operation: variant({ Insert }) })), idempotency_key: opt('text') })],
 };

@@ -9,7 +9,7 @@ export interface Spelling extends NumberStyle {
   readonly dateOrder?: DateOrder | undefined;
 }
 
-type Reader = (text: string, spelling: Spelling) => unknown;
+type CellReader = (text: string, spelling: Spelling) => unknown;
 
 function refuse(reason: string): never {
   throw new Error(reason);
@@ -29,7 +29,7 @@ function readFloat(text: string, spelling: Spelling): number {
   return Number.isFinite(value) ? value : refuse('is too large for a float');
 }
 
-const READERS: Partial<Record<ValueKind, Reader>> = {
+const READERS: Partial<Record<ValueKind, CellReader>> = {
   float: readFloat,
   decimal: readNumber,
   boolean: (text) =>

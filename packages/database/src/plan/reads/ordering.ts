@@ -1,5 +1,5 @@
 import type { Target } from '#engine';
-import type { Ordering, Page } from '#query';
+import type { Ordering, Paging } from '#query';
 import { failure, type Slot } from '#schema';
 import type { Builder } from '../sql/builder.ts';
 import type { Field } from '../sql/source.ts';
@@ -58,7 +58,7 @@ export interface Window {
 
 const EVERYTHING: Window = { clause: '', end: '-1' };
 
-export function windowOf(builder: Builder, page: Page<Slot>): Window {
+export function windowOf(builder: Builder, page: Paging<Slot>): Window {
   if (!page.limit && !page.offset) return EVERYTHING;
   const limit = page.limit ? amount(builder, page.limit, 'limit') : '-1';
   const offset = page.offset ? amount(builder, page.offset, 'offset') : '0';

@@ -9,20 +9,20 @@ import { listOf, Source } from '../sql/source.ts';
 import { pairwiseEqual, where } from '../sql/text.ts';
 import { setClause } from './assignments.ts';
 import { guardOf, type Survives } from './delete-guards.ts';
-import { canBeNull, deletionOrder, type Reach } from './delete-reach.ts';
+import { canBeNull, deletionOrder, type DeleteReach } from './delete-reach.ts';
+import { hasPackedKey, isListed, packedKey, textInput } from './packed-keys.ts';
 import { isBrokenReference, refersTo } from './references.ts';
-import { hasToken, isListed, textInput, tokenOf } from './row-tokens.ts';
-import { claimOf, rowsOf, type Selection, type Step } from './selection.ts';
+import { claimOf, rowsOf, type Selection, type WriteAction } from './selection.ts';
 import { verb, writeStatement } from './write-statement.ts';
 
 const DOOMED: readonly Output[] = [
   { name: 'place', type: { kind: 'uint32' }, nullable: false },
   { name: 'count', type: { kind: 'uint32' }, nullable: false },
-  { name: 'tokens', type: { kind: 'text' }, nullable: false },
+  { name: 'packedKeys', type: { kind: 'text' }, nullable: false },
 ];
 
 /** Lists the keys of all the rows that will go, table by table. UNION meets each row once, so cycles end. */
-function findDoomed(selection: Selection, { tables, edges }: Reach, listsMatches: boolean): Prepared {
+function findDoomed(selection: Selection, { tables, edges }: DeleteReach, listsMatches: boolean): Prepared {
   const builder = selection.builder.fork();
   const steps = edges
     .filter(({ action, scope }) => action === 'cascade' && scope !== 'none')
@@ -31,26 +31,26 @@ function findDoomed(selection: Selection, { tables, edges }: Reach, listsMatches
       const child = Source.at(key.table, 'referring');
       const conditions = [
         `_doomed.place = ${tables.indexOf(key.target)}`,
-        hasToken(parent, '_doomed.token'),
+        hasPackedKey(parent, '_doomed.packed'),
         pairwiseEqual(parent.all(key.targetColumns), child.all(key.columns)),
         ...builder.planning.rights.confine(builder, child, scope),
       ];
       const from = `FROM _doomed CROSS JOIN ${parent.from} CROSS JOIN ${child.from}`;
-      return ` UNION SELECT ${tables.indexOf(key.table)}, ${tokenOf(child.key)} ${from}${where(conditions)}`;
+      return ` UNION SELECT ${tables.indexOf(key.table)}, ${packedKey(child.key)} ${from}${where(conditions)}`;
     });
-  const doomed = `SELECT 0, ${tokenOf(selection.source.key)} ${rowsOf(selection)}${steps.join('')}`;
-  const lists = 'SELECT place, count(*), json_group_array(token) FROM _doomed GROUP BY place';
+  const doomed = `SELECT 0, ${packedKey(selection.source.key)} ${rowsOf(selection)}${steps.join('')}`;
+  const lists = 'SELECT place, count(*), json_group_array(packed) FROM _doomed GROUP BY place';
   // The rows that the filter itself matched come after the last table's.
-  const matches = ` UNION ALL SELECT ${tables.length}, 0, json_group_array(${tokenOf(selection.source.key)}) ${rowsOf(selection)}`;
+  const matches = ` UNION ALL SELECT ${tables.length}, 0, json_group_array(${packedKey(selection.source.key)}) ${rowsOf(selection)}`;
   return builder.build(
-    `WITH RECURSIVE _doomed (place, token) AS (${doomed}) ${lists}${listsMatches ? matches : ''}`,
+    `WITH RECURSIVE _doomed (place, packed) AS (${doomed}) ${lists}${listsMatches ? matches : ''}`,
     DOOMED,
   );
 }
 
 const nullableOf = ({ columns }: ForeignKeyDef): ColumnDef[] => columns.filter((column) => column.nullable);
 
-function setNull(key: ForeignKeyDef, targets: Selection, survives: Survives): Step {
+function setNull(key: ForeignKeyDef, targets: Selection, survives: Survives): WriteAction {
   const builder = targets.builder.fork();
   const { planning } = builder;
   const source = Source.at(key.table, 'referring');
@@ -68,13 +68,13 @@ function setNull(key: ForeignKeyDef, targets: Selection, survives: Survives): St
   };
 }
 
-function stepOf({ builder }: Selection, sql: string, table: TableDef): Step {
+function stepOf({ builder }: Selection, sql: string, table: TableDef): WriteAction {
   const statement = builder.fork().build(sql, undefined, table);
   return (context, input) => void statement.run(Format.None, context, input);
 }
 
 /** Makes rows that are about to go let go of what they refer to. */
-function detach(key: ForeignKeyDef, rows: Selection): Step {
+function detach(key: ForeignKeyDef, rows: Selection): WriteAction {
   const set = nullableOf(key).map((column) => `${quote(column.storedName)} = NULL`);
   const update = verb(rows.builder.planning, 'UPDATE', key.table);
   return stepOf(
@@ -88,7 +88,7 @@ function detach(key: ForeignKeyDef, rows: Selection): Step {
 const isTangle = (error: unknown): boolean =>
   isBrokenReference(error) || messageOf(error).includes('triggers nested too deep');
 
-function removal(rows: Selection): Step {
+function removal(rows: Selection): WriteAction {
   const { table } = rows.source;
   const remove = stepOf(rows, `DELETE ${rowsOf(rows)}`, table);
   const untangle = table.foreignKeys
@@ -105,13 +105,13 @@ function removal(rows: Selection): Step {
 }
 
 /** A step that runs when some rows of `table` are to go. */
-type Task = readonly [table: TableDef, step: Step];
+type Task = readonly [table: TableDef, step: WriteAction];
 
 /** A delete that changes more than its own rows. They are all found first, since each step changes what a filter sees. */
 export function compileCascade(
   planning: Planning,
   selection: Selection,
-  reach: Reach,
+  reach: DeleteReach,
   returning?: Select,
 ): Compiled {
   const { tables, edges } = reach;
@@ -148,9 +148,9 @@ export function compileCascade(
     run: (format, context) => {
       const counts = tables.map(() => 0);
       const input = { inputs: tables.map(() => textInput('[]')) };
-      for (const [place, count, tokens] of main.rows(context) as [number, number, string][]) {
+      for (const [place, count, packedKeys] of main.rows(context) as [number, number, string][]) {
         counts[place] = count;
-        input.inputs[place] = textInput(tokens);
+        input.inputs[place] = textInput(packedKeys);
       }
       const perform = ([table, step]: Task): void => {
         if (counts[tables.indexOf(table)] !== 0) step(context, input);

@@ -5,22 +5,22 @@ import { Source } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import type { Edge } from './delete-reach.ts';
 import { blameReferrer, refersTo } from './references.ts';
-import type { Selection, Step } from './selection.ts';
+import type { Selection, WriteAction } from './selection.ts';
 
 /** The conditions that a referring row is not itself deleted. */
 export type Survives = (builder: Builder, referrer: Source) => string[];
 
-export interface Guard {
+export interface DeleteGuard {
   /** Finds a row when `check` fails. */
   readonly obstacle: Prepared;
-  readonly check: Step;
+  readonly check: WriteAction;
 }
 
 /**
  * Fails if a row would be left referring to one of `targets`. SQLite's own check will not do:
  * the stored schema may say to cascade where the caller did not ask for that, or has no right to.
  */
-export function guardOf({ key, action, scope }: Edge, targets: Selection, survives: Survives): Guard {
+export function guardOf({ key, action, scope }: Edge, targets: Selection, survives: Survives): DeleteGuard {
   const builder = targets.builder.fork();
   const { rights } = builder.planning;
   const referrer = Source.at(key.table, 'referring');
@@ -29,7 +29,7 @@ export function guardOf({ key, action, scope }: Edge, targets: Selection, surviv
   const conditions = [refersTo(referrer, key, targets), ...survives(builder, referrer), ...handled];
   const obstacle = builder.build(`SELECT 1 FROM ${referrer.from}${where(conditions)} LIMIT 1`);
 
-  const check: Step = (context, input) => {
+  const check: WriteAction = (context, input) => {
     if (!obstacle.findsRow(context, input)) return;
     if (action === 'refuse') throw blameReferrer(targets, [key], context, survives, input);
     const table = rights.disclosed(key.table) === 'all' ? key.table.name : undefined;

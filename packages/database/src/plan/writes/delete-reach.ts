@@ -1,6 +1,6 @@
 import type { DeleteBehavior } from '#query';
 import type { ForeignKeyDef, TableDef } from '#schema';
-import type { Scope } from '../../access/access.ts';
+import type { RowReach } from '../../access/access.ts';
 import type { Rights } from '../rights.ts';
 
 /** What a delete does about the rows that refer, by one key, to a deleted row. */
@@ -8,10 +8,10 @@ export interface Edge {
   readonly key: ForeignKeyDef;
   readonly action: 'refuse' | 'cascade' | 'setNull';
   /** The referring rows that the caller may do it to. Any other makes the delete fail. */
-  readonly scope: Scope;
+  readonly scope: RowReach;
 }
 
-export interface Reach {
+export interface DeleteReach {
   /** The tables that may lose rows, starting with the one that was named. */
   readonly tables: readonly TableDef[];
   readonly edges: readonly Edge[];
@@ -23,7 +23,7 @@ function actionFor({ onDelete }: ForeignKeyDef, behavior: DeleteBehavior): Edge[
   return onDelete;
 }
 
-export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior): Reach {
+export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior): DeleteReach {
   const tables = new Set([root]);
   const edges: Edge[] = [];
   for (const table of tables) {
@@ -49,7 +49,7 @@ interface Turn {
  * The tables in an order that puts referring rows first, each with the keys that still point at it when its turn comes.
  * Those are where a cycle is cut, so keys that can be made NULL are preferred.
  */
-export function deletionOrder({ tables }: Reach): Turn[] {
+export function deletionOrder({ tables }: DeleteReach): Turn[] {
   const left = new Set(tables);
   const order: Turn[] = [];
   for (;;) {

@@ -3,13 +3,13 @@ import type { Slot } from '#schema';
 import type { Compiled, Planning } from '../planning.ts';
 import { compileCascade } from './cascade.ts';
 import { guardOf } from './delete-guards.ts';
-import { reachOf, type Reach } from './delete-reach.ts';
+import { reachOf, type DeleteReach } from './delete-reach.ts';
 import { isBrokenReference, stillReferenced, toError } from './references.ts';
 import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
 import { withReturning } from './write-statement.ts';
 
 /** A delete that any referring row refuses: one statement, after a look at each key. */
-function compilePlain(selection: Selection, { edges }: Reach, returning?: Select): Compiled {
+function compilePlain(selection: Selection, { edges }: DeleteReach, returning?: Select): Compiled {
   const main = withReturning(
     selection.builder.fork(),
     `DELETE ${rowsOf(selection)}`,

@@ -11,7 +11,7 @@ import { pairwiseEqual, where } from '../sql/text.ts';
 import { keyCounter } from './counter.ts';
 import { deleteRows } from './delete.ts';
 import { defaultValue, unforged } from './new-row.ts';
-import { textInput, tokenField, valuesIn } from './row-tokens.ts';
+import { packedKeyField, textInput, valuesIn } from './packed-keys.ts';
 import { verb, writeStatement, type WriteStatement } from './write-statement.ts';
 
 /** One end of the links: the rows that its filter matches, and the junction's columns that hold their keys. */
@@ -101,8 +101,8 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
   }
 
   // A generated key is bound once for each run, so each link needs a run of its own.
-  const token = tokenField(keys);
-  const main = builder.build(`SELECT ${token.sql} ${pairs} ORDER BY ${listOf(keys)}`, [token]);
+  const packed = packedKeyField(keys);
+  const main = builder.build(`SELECT ${packed.sql} ${pairs} ORDER BY ${listOf(keys)}`, [packed]);
   const one = new Builder(planning);
   const write = insertLinks(one, junction, linking, valuesIn(keys, `${one.input(0)} ->> '$'`), '');
   const { counted } = keyCounter(planning, table);

@@ -1,7 +1,7 @@
 import { Format } from '#engine';
 import type { Slot, TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
-import type { Scope } from '../../access/access.ts';
+import type { RowReach } from '../../access/access.ts';
 import type { RunContext } from '../contexts.ts';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
 import type { Planning } from '../planning.ts';
@@ -18,7 +18,7 @@ export interface Selection {
 }
 
 /** A part of a write that gives no result. */
-export type Step = (context: RunContext, input?: RunInput) => void;
+export type WriteAction = (context: RunContext, input?: RunInput) => void;
 
 /** Such a filter shows only whether keys exist, which a clash on insert would show as well. */
 function namesKeysOnly(table: TableDef, filter: Filter<Slot>): boolean {
@@ -45,7 +45,7 @@ export function selectRows(
   right: 'update' | 'delete',
   filter: Filter<Slot> | undefined,
   reading: string | undefined,
-): Selection & { readonly scope: Scope } {
+): Selection & { readonly scope: RowReach } {
   const { rights } = planning;
   let scope = rights.require(table, right);
   const reason =
@@ -64,7 +64,7 @@ export const rowsOf = ({ source, conditions }: Selection): string =>
   `FROM ${source.from}${where(conditions)}`;
 
 /** Reads the rows whole inside a transaction, so that its commit fails if another has changed one meanwhile. */
-export function claimOf(selection: Selection): Step {
+export function claimOf(selection: Selection): WriteAction {
   const statement = selection.builder.fork().build(`SELECT ${selection.source.list} ${rowsOf(selection)}`);
   return (context, input) => {
     if (context.inTransaction) statement.run(Format.None, context, input);

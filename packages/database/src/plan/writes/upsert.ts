@@ -6,11 +6,11 @@ import type { Source } from '../sql/source.ts';
 import { provided, type Refusal } from '../sql/text.ts';
 import { setClause, writableNamed } from './assignments.ts';
 import { cellValue } from './new-row.ts';
-import { claimOf, type Step } from './selection.ts';
+import { claimOf, type WriteAction } from './selection.ts';
 
 export interface Upsert {
   readonly clause: string;
-  readonly claim?: Step;
+  readonly claim?: WriteAction;
   readonly isSecret?: boolean;
 }
 

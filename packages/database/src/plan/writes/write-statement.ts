@@ -17,9 +17,9 @@ import type { Prepared, RunInput } from '../sql/prepared.ts';
 import { listOf, Source } from '../sql/source.ts';
 import { inRow } from '../sqlite-errors.ts';
 import { cleaned, decoded } from './column-rules.ts';
-import { hasToken, textInput, tokenField } from './row-tokens.ts';
+import { hasPackedKey, packedKeyField, textInput } from './packed-keys.ts';
 
-export interface WriteOptions {
+export interface StatementOptions {
   readonly returning?: Select | undefined;
   /** Columns with rules whose new values SQLite works out, so that the rules can only be applied afterwards. */
   readonly derived?: readonly ColumnDef[];
@@ -89,7 +89,7 @@ export function writeStatement(
   builder: Builder,
   sql: string,
   table: TableDef,
-  options: WriteOptions,
+  options: StatementOptions,
 ): WriteStatement {
   const { returning, derived = [], isSecret = false } = options;
   if (table.checks.length === 0 && derived.length === 0) {
@@ -99,23 +99,23 @@ export function writeStatement(
 
   const { planning } = builder;
   const source = Source.unaliased(table);
-  const stored = [...source.fields, tokenField(source.key)];
+  const stored = [...source.fields, packedKeyField(source.key)];
   const returningStored = `RETURNING ${listOf(stored)}`;
   const main = builder.build(`${sql} ${returningStored}`, stored, table);
 
   const corrections = derived.map((column) => {
     const fix = new Builder(planning);
     const set = `SET ${quote(column.storedName)} = ${fix.input(0, column)}`;
-    const row = hasToken(source, `(${fix.input(1)} ->> '$')`);
+    const row = hasPackedKey(source, `(${fix.input(1)} ->> '$')`);
     const update = `${verb(planning, 'UPDATE', table)} ${source.alias} ${set} WHERE ${row} ${returningStored}`;
     return { column, index: table.columns.indexOf(column), statement: fix.build(update, stored, table) };
   });
-  const tokenIn = (cells: readonly Cell[]): string => cells[source.fields.length] as string;
+  const packedKeyIn = (cells: readonly Cell[]): string => cells[source.fields.length] as string;
   const corrected = (written: Cell[], context: RunContext): Cell[] =>
     corrections.reduce((cells, { column, index, statement }) => {
       const literal = cleaned(column, cells[index] as BaseValue);
       return (
-        (literal && statement.rows(context, { inputs: [literal, textInput(tokenIn(cells))] })[0]) ?? cells
+        (literal && statement.rows(context, { inputs: [literal, textInput(packedKeyIn(cells))] })[0]) ?? cells
       );
     }, written);
 
@@ -123,7 +123,7 @@ export function writeStatement(
   const reader = new Builder(planning);
   const listed = `json_each(${reader.input(0)}) AS _listed CROSS JOIN ${source.from}`;
   const reread = reader.build(
-    `SELECT ${listOf(chosen)} FROM ${listed} WHERE ${hasToken(source, '_listed.value')}`,
+    `SELECT ${listOf(chosen)} FROM ${listed} WHERE ${hasPackedKey(source, '_listed.value')}`,
     chosen,
   );
 
@@ -139,7 +139,7 @@ export function writeStatement(
         written.forEach((cells, row) => checkRow(table, cells, isNumbered ? row : undefined, isSecret));
       }
       if (chosen.length > 0)
-        reread.run(format, context, { inputs: [textInput(`[${written.map(tokenIn).join()}]`)] });
+        reread.run(format, context, { inputs: [textInput(`[${written.map(packedKeyIn).join()}]`)] });
       return planning.finish(format, written.length, chosen.length > 0);
     },
   };

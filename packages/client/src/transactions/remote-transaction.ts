@@ -1,5 +1,5 @@
 import { failure, hasCode, type CisternError } from '#schema';
-import { LostCall, messageFor, type Caller } from '../calls/caller.ts';
+import { LostCall, messageFor, type Messenger } from '../calls/messenger.ts';
 import type { Run } from '../data/run.ts';
 import { BEGIN, ROLLBACK, sendCommit, settle } from './outcome.ts';
 
@@ -7,26 +7,26 @@ import { BEGIN, ROLLBACK, sendCommit, settle } from './outcome.ts';
 type State = 'open' | 'committed' | 'aborted' | 'undecided';
 
 /** The client's side of one transaction. Its calls go one at a time, as the IC keeps no order among them. */
-export class OpenTransaction {
+export class RemoteTransaction {
   readonly id: bigint;
   /** What ended the transaction with nothing applied, if the same work may succeed in a new one. */
   setback: CisternError | undefined;
-  private readonly caller: Caller;
+  private readonly messenger: Messenger;
   private readonly runOutside: Run;
   private state: State = 'open';
   private callsUnderWay = 0;
   private last: Promise<unknown> = Promise.resolve();
 
-  private constructor(id: bigint, caller: Caller, run: Run) {
+  private constructor(id: bigint, messenger: Messenger, run: Run) {
     this.id = id;
-    this.caller = caller;
+    this.messenger = messenger;
     this.runOutside = run;
   }
 
   /** A transaction whose id was lost holds nothing, and expires. */
-  static async begin(caller: Caller, run: Run): Promise<OpenTransaction> {
+  static async begin(messenger: Messenger, run: Run): Promise<RemoteTransaction> {
     try {
-      return new OpenTransaction(await caller.repeat(BEGIN, messageFor(BEGIN, [])), caller, run);
+      return new RemoteTransaction(await messenger.repeat(BEGIN, messageFor(BEGIN, [])), messenger, run);
     } catch (cause) {
       if (!(cause instanceof LostCall)) throw cause;
       const message =
@@ -53,7 +53,7 @@ export class OpenTransaction {
       }
       if (this.state === 'committed' || this.state === 'aborted') throw this.ended();
       const lost = this.state === 'open' ? await this.firstCommit() : this.ended();
-      if (lost && !(await settle(this.caller, this.id, lost)))
+      if (lost && !(await settle(this.messenger, this.id, lost)))
         throw this.setBack('its commit did not go through', lost);
       this.state = 'committed';
     });
@@ -101,7 +101,7 @@ export class OpenTransaction {
   /** Gives the error if the answer is lost. */
   private async firstCommit(): Promise<LostCall | undefined> {
     try {
-      await sendCommit(this.caller, this.id);
+      await sendCommit(this.messenger, this.id);
       return undefined;
     } catch (error) {
       if (hasCode(error, 'UNKNOWN_OUTCOME')) this.state = 'undecided';
@@ -119,7 +119,7 @@ export class OpenTransaction {
   private async abandon(): Promise<void> {
     if (this.state !== 'open') return;
     this.state = 'aborted';
-    await this.caller.repeat(ROLLBACK, messageFor(ROLLBACK, [this.id])).catch(() => undefined);
+    await this.messenger.repeat(ROLLBACK, messageFor(ROLLBACK, [this.id])).catch(() => undefined);
   }
 
   private setBack(why: string, cause: unknown): CisternError {

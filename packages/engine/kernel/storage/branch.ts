@@ -10,7 +10,7 @@ export const ENTRY_BYTES = 32;
 
 /** The file as it was at one moment, plus its own writes: the blocks in its map, and elsewhere the database's. */
 @unmanaged
-export class View {
+export class Branch {
   size: u64;
   /** The database's count of writes when the two last agreed. */
   openedAt: u64;
@@ -18,24 +18,24 @@ export class View {
   digestKey1: u64;
   id: i32;
   writtenBlocks: u32;
-  /** The schema's version in the snapshot, to notice a view that changes the schema. */
+  /** The schema's version in the snapshot, to notice a branch that changes the schema. */
   schemaCookie: u32;
   changedSchema: bool;
   evicted: bool;
   blocks: BlockMap;
   log: Log;
 
-  static create(): View | null {
-    const pointer = calloc(offsetof<View>() + offsetof<BlockMap>() + offsetof<Log>());
+  static create(): Branch | null {
+    const pointer = calloc(offsetof<Branch>() + offsetof<BlockMap>() + offsetof<Log>());
     if (pointer == 0) return null;
-    const view = changetype<View>(pointer);
-    view.blocks = changetype<BlockMap>(pointer + offsetof<View>());
-    view.log = changetype<Log>(pointer + offsetof<View>() + offsetof<BlockMap>());
-    randomBytes(pointer + offsetof<View>('digestKey0'), 16);
-    return view;
+    const branch = changetype<Branch>(pointer);
+    branch.blocks = changetype<BlockMap>(pointer + offsetof<Branch>());
+    branch.log = changetype<Log>(pointer + offsetof<Branch>() + offsetof<BlockMap>());
+    randomBytes(pointer + offsetof<Branch>('digestKey0'), 16);
+    return branch;
   }
 
-  /** What counts against the budget of one view. Old blocks do not: other callers cause them. */
+  /** What counts against the budget of one branch. Old blocks do not: other callers cause them. */
   get writtenBytes(): u64 {
     return <u64>this.writtenBlocks * IMAGE_BYTES + this.log.length + this.log.textBytes;
   }

@@ -101,7 +101,7 @@ describe('large offsets', () => {
   });
 
   test('a file is read, written and viewed on both sides of 4 GiB', () => {
-    const { sql, storage, store, inView, commitView } = open();
+    const { sql, storage, store, inBranch, commitBranch } = open();
     // A header that claims 5 GiB makes SQLite put every new page beyond them.
     const file = Buffer.from(plainFile("CREATE TABLE t (a); INSERT INTO t VALUES ('low')"));
     file.writeUInt32BE((5 * 2 ** 30) / 4096, 28);
@@ -109,11 +109,11 @@ describe('large offsets', () => {
     storage.staging.write(5 * 2 ** 30 - 1, Uint8Array.of(0));
     storage.staging.swap();
     sql.script("CREATE TABLE high (a); INSERT INTO high VALUES ('first')");
-    const view = storage.openView();
+    const branch = storage.openBranch();
     sql.query("UPDATE high SET a = 'second'");
-    expect(inView(view, () => sql.query('SELECT * FROM t, high'), false)).toEqual([['low', 'first']]);
-    inView(view, () => sql.query("INSERT INTO high VALUES ('third')"));
-    expect(commitView(view)).toBe(true);
+    expect(inBranch(branch, () => sql.query('SELECT * FROM t, high'), false)).toEqual([['low', 'first']]);
+    inBranch(branch, () => sql.query("INSERT INTO high VALUES ('third')"));
+    expect(commitBranch(branch)).toBe(true);
     expect(Buffer.from(storage.readFile(5 * 2 ** 30, MIB)).includes('third')).toBe(true);
     expect(open({ store }).sql.query('SELECT * FROM t, high')).toEqual([
       ['low', 'second'],
@@ -126,27 +126,27 @@ describe('a restore', () => {
   const rows = `CREATE TABLE t (a PRIMARY KEY, b); INSERT INTO t ${series(500, 'n, zeroblob(300)')}`;
 
   test.each(['page_size = 512', 'page_size = 65536', 'auto_vacuum = FULL', "encoding = 'UTF-16le'"])(
-    'takes a file with %s, and views work on it',
+    'takes a file with %s, and branches work on it',
     (pragma) => {
-      const { sql, storage, store, value, inView, commitView } = open();
+      const { sql, storage, store, value, inBranch, commitBranch } = open();
       sql.script('CREATE TABLE t (a)');
       expect(value('SELECT count(*) FROM t')).toBe(0);
-      const evicted = storage.openView();
+      const evicted = storage.openBranch();
       storage.staging.write(0, plainFile(`PRAGMA ${pragma}; ${rows}`));
       storage.staging.swap();
-      expect([value('SELECT count(*) FROM t'), storage.viewState(evicted), storage.bootCount()]).toEqual([
+      expect([value('SELECT count(*) FROM t'), storage.branchState(evicted), storage.bootCount()]).toEqual([
         500,
         'evicted',
         1,
       ]);
 
       const before = databaseIn(store);
-      const [snapshot, shrinking] = [storage.openView(), storage.openView()];
-      inView(shrinking, () => sql.query('DELETE FROM t WHERE a > 100'));
-      expect(commitView(shrinking)).toBe(true);
+      const [snapshot, shrinking] = [storage.openBranch(), storage.openBranch()];
+      inBranch(shrinking, () => sql.query('DELETE FROM t WHERE a > 100'));
+      expect(commitBranch(shrinking)).toBe(true);
       sql.query('DELETE FROM t WHERE a > 50');
       expect(sameBytes(storage.readFile(0, MIB, snapshot), before)).toBe(true);
-      expect(inView(snapshot, () => value('SELECT count(*) FROM t'))).toBe(500);
+      expect(inBranch(snapshot, () => value('SELECT count(*) FROM t'))).toBe(500);
       expect(plainRows(databaseIn(store), 'SELECT count(*) FROM t')).toEqual([[50]]);
       expect(open({ store }).value('SELECT count(*) FROM t')).toBe(50);
     },

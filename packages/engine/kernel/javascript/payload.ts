@@ -15,27 +15,27 @@ let attachedRead = 0;
 /** Just after a bracket or a comma. */
 let next: usize = 0;
 
-/** Keeps the input for the next call's tokens. */
+/** Keeps the input for the next call's payload. */
 export function attachInput(): bool {
   attached.clear();
   attached.append(inputPointer(), inputLength());
   return !attached.failed || failOutOfMemory();
 }
 
-export function openTokens(): void {
+export function openPayload(): void {
   next = inputPointer() + 1;
   attachedRead = 0;
 }
 
-export function closeTokens(): void {
+export function closePayload(): void {
   attached.clear();
 }
 
-export function markTokens(): u64 {
+export function markPayload(): u64 {
   return ((<u64>attachedRead) << 32) | next;
 }
 
-export function rewindTokens(mark: u64): void {
+export function rewindPayload(mark: u64): void {
   next = <usize>mark;
   attachedRead = <i32>(mark >> 32);
 }
@@ -83,7 +83,7 @@ export function nextText(out: Value, arena: Arena): bool {
   return out.setBytes(Kind.Text, text, length);
 }
 
-/** A length among the tokens, and that many of the attached bytes. */
+/** A length among the payload, and that many of the attached bytes. */
 export function nextBytes(out: Value, arena: Arena): bool {
   const length = nextInteger();
   const bytes = arena.copyOf(attached.data + attachedRead, length);

@@ -24,7 +24,7 @@ const Restored = named('Restored', () => record({ migrations: vec('text'), seeds
 const byId = record({ id: 'nat64' });
 
 /** The methods for those who operate the database. */
-export const OPERATION_METHODS = {
+export const OPERATOR_METHODS = {
   migrationStatus: query('migration_status', [], detailedResult(MigrationStatus)),
   /** The CREATE statements that the migrations have come to, in order. */
   schemaSql: query('schema_sql', [], detailedResult(vec('text'))),

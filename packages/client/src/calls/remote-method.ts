@@ -2,7 +2,7 @@ import { each, ErrorType, opt, record, variant, type CandidType, type Method } f
 import { fromFailure, fromTaggedError, type Failure, type TaggedError } from './failures.ts';
 
 /** A method, and how its reply becomes a result or an error. */
-export interface Endpoint<Result> extends Pick<Method, 'name' | 'mode' | 'args'> {
+export interface RemoteMethod<Result> extends Pick<Method, 'name' | 'mode' | 'args'> {
   readonly results: readonly CandidType[];
   unwrap(reply: unknown): Result;
 }
@@ -21,10 +21,10 @@ function casesOf(type: CandidType): ReadonlyMap<string, CandidType> {
 }
 
 /** `okType` reads the `Ok` case in another way than the method declares. */
-export function endpointOf<Result>(
+export function remoteMethod<Result>(
   { name, mode, args, result }: Method,
   okType?: CandidType,
-): Endpoint<Result> {
+): RemoteMethod<Result> {
   const cases = casesOf(result);
   const Ok = okType ?? cases.get('Ok');
   if (Ok === undefined) return { name, mode, args, results: [result], unwrap: (reply) => reply as Result };

@@ -1,4 +1,4 @@
-// Interleaved views against a model in which each is a copy of a Map and a list of what it did and saw.
+// Interleaved branches against a model in which each is a copy of a Map and a list of what it did and saw.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MemoryStore } from '../../packages/node-engine/src/index.ts';
@@ -15,7 +15,7 @@ const operation = fc.record({
 });
 const slot = fc.nat(SLOTS - 1);
 const action = fc.oneof(
-  { weight: 6, arbitrary: fc.record({ on: fc.constant('view'), slot, operation }) },
+  { weight: 6, arbitrary: fc.record({ on: fc.constant('branch'), slot, operation }) },
   { weight: 2, arbitrary: fc.record({ on: fc.constant('database'), operation }) },
   { weight: 3, arbitrary: fc.record({ on: fc.constantFrom('commit', 'commit', 'close', 'check'), slot }) },
 );
@@ -80,7 +80,7 @@ function unlessFull(work) {
 
 /** Runs the actions on a fresh file, and counts how each commit and each lack of room came out. */
 function checkActions(db, file, actions, count) {
-  const { sql, storage, store, inView, commitView, atomically } = db;
+  const { sql, storage, store, inBranch, commitBranch, atomically } = db;
   storage.staging.clear();
   storage.staging.write(0, file);
   storage.staging.swap();
@@ -93,11 +93,11 @@ function checkActions(db, file, actions, count) {
     else expect(seen).toEqual(model(state, operation));
     return seen;
   };
-  const commit = ({ view, log }) => {
+  const commit = ({ branch, log }) => {
     const next = new Map(rows);
     const commits = log.every(([operation, seen]) => JSON.stringify(model(next, operation)) === seen);
-    const current = storage.viewState(view) === 'current';
-    const committed = unlessFull(() => commitView(view));
+    const current = storage.branchState(branch) === 'current';
+    const committed = unlessFull(() => commitBranch(branch));
     if (committed === NO_ROOM) return count('commit refused');
     expect(committed).toBe(commits);
     count(current ? 'published' : commits ? 'replayed' : 'conflict');
@@ -110,28 +110,28 @@ function checkActions(db, file, actions, count) {
       continue;
     }
     if (!transactions.has(slot))
-      transactions.set(slot, { view: storage.openView(), rows: new Map(rows), log: [] });
+      transactions.set(slot, { branch: storage.openBranch(), rows: new Map(rows), log: [] });
     const transaction = transactions.get(slot);
-    const { view, rows: own, log } = transaction;
-    const evicted = storage.viewState(view) === 'evicted';
+    const { branch, rows: own, log } = transaction;
+    const evicted = storage.branchState(branch) === 'evicted';
     if (evicted) count('evicted');
     if (evicted || on === 'close' || on === 'commit') {
       if (!evicted && on === 'commit') commit(transaction);
-      storage.closeView(view);
+      storage.closeBranch(branch);
       transactions.delete(slot);
       // From the raw bytes, so that a rollback left for later would show.
       expect(plainRows(databaseIn(store), ALL_ROWS)).toEqual(rowsOf(rows));
-    } else if (on === 'view') {
-      const seen = operate(own, operation, (work) => inView(view, work));
+    } else if (on === 'branch') {
+      const seen = operate(own, operation, (work) => inBranch(branch, work));
       if (seen !== NO_ROOM) log.push([operation, JSON.stringify(seen)]);
     } else {
-      expect(inView(view, () => sql.query(ALL_ROWS), false)).toEqual(rowsOf(own));
-      expect(plainRows(storage.readFile(0, storage.fileSize(view), view), ALL_ROWS)).toEqual(rowsOf(own));
+      expect(inBranch(branch, () => sql.query(ALL_ROWS), false)).toEqual(rowsOf(own));
+      expect(plainRows(storage.readFile(0, storage.fileSize(branch), branch), ALL_ROWS)).toEqual(rowsOf(own));
     }
   }
-  for (const { view } of transactions.values()) storage.closeView(view);
+  for (const { branch } of transactions.values()) storage.closeBranch(branch);
   expect(sql.query(ALL_ROWS)).toEqual(rowsOf(rows));
-  expect(storage.usage().viewBytes).toBe(0);
+  expect(storage.usage().branchBytes).toBe(0);
 }
 
 test.each([
@@ -139,7 +139,7 @@ test.each([
   ['page_size = 4096', 'scarce', 15],
   ['page_size = 1024; PRAGMA auto_vacuum = FULL', 'scarce', 10],
   ['page_size = 16384; PRAGMA auto_vacuum = FULL', 'ample', 10],
-])('views agree with the model (%s, %s room)', (pragma, room, numRuns) => {
+])('branches agree with the model (%s, %s room)', (pragma, room, numRuns) => {
   const scarce = room === 'scarce';
   const plain = new PlainSqlite();
   plain.exec(`PRAGMA ${pragma}; CREATE TABLE t (id INTEGER PRIMARY KEY, data); CREATE INDEX sizes ON t (length(data));
@@ -147,7 +147,7 @@ test.each([
   const file = plain.export();
   // The header, and one extent each for the database and the staged file.
   const db = open({ store: new MemoryStore(scarce ? 6 * MIB : Infinity) });
-  if (scarce) db.storage.setViewBudget(200_000, 350_000);
+  if (scarce) db.storage.setBranchBudget(200_000, 350_000);
 
   const outcomes = new Set();
   const actions = fc.array(action, { minLength: 20, maxLength: 120, size: 'max' });

@@ -4,7 +4,7 @@ import { Op } from '../wasm/opcodes.ts';
 import { assume, SQLITE } from './pinned.ts';
 
 /** How Emscripten laid SQLite out: static data, then a stack that grows down, then the heap. */
-export interface SqliteLayout {
+export interface SqliteMemoryMap {
   staticEnd: number;
   heapStart: number;
   /** The index of the global. */
@@ -12,7 +12,7 @@ export interface SqliteLayout {
   tableSize: number;
 }
 
-export function readSqliteLayout(sqlite: WasmModule): SqliteLayout {
+export function readSqliteMemoryMap(sqlite: WasmModule): SqliteMemoryMap {
   const [stackPointer] = immediatesIn(sqlite, 'emscripten_stack_get_current', Op.globalGet);
   const [heapStart, staticEnd] = immediatesIn(sqlite, 'emscripten_stack_init', Op.i32Const);
   const tableSize = sqlite.tables[0]?.min;
@@ -27,16 +27,16 @@ export function readSqliteLayout(sqlite: WasmModule): SqliteLayout {
 }
 
 /** Makes `address` the top of the stack and the start of the heap. */
-export function moveStackAndHeap(sqlite: WasmModule, layout: SqliteLayout, address: number): void {
+export function moveStackAndHeap(sqlite: WasmModule, memoryMap: SqliteMemoryMap, address: number): void {
   sqlite.globals = sqlite.globals.map((global, index) =>
-    index === layout.stackPointer ? { ...global, init: i32Expression(address) } : global,
+    index === memoryMap.stackPointer ? { ...global, init: i32Expression(address) } : global,
   );
   let moved = 0;
   for (const segment of sqlite.data) {
     segment.bytes = segment.bytes.slice();
     const words = new DataView(segment.bytes.buffer);
     for (let at = 0; at + 4 <= words.byteLength; at++) {
-      if (words.getUint32(at, true) !== layout.heapStart) continue;
+      if (words.getUint32(at, true) !== memoryMap.heapStart) continue;
       words.setUint32(at, address, true);
       moved++;
     }

@@ -1,8 +1,8 @@
 import { decode, encode } from '#protocol';
 import { CallError, CisternError, failure, messageOf } from '#schema';
 import type { Transport } from '../transport.ts';
-import type { Endpoint } from './endpoints.ts';
 import { fromReject, isReject } from './failures.ts';
+import type { RemoteMethod } from './remote-method.ts';
 
 /** A call that had no answer. It may have run, may never run, or may still be on its way. */
 export class LostCall extends CallError {
@@ -14,7 +14,7 @@ export class LostCall extends CallError {
 /** The IC's limit is 2 MiB, of which the envelope and its signatures take a part. */
 const MAX_MESSAGE_BYTES = 2_080_000;
 
-export function messageFor(endpoint: Endpoint<unknown>, args: readonly unknown[]): Uint8Array {
+export function messageFor(endpoint: RemoteMethod<unknown>, args: readonly unknown[]): Uint8Array {
   const message = encode(endpoint.args, args);
   if (message.length <= MAX_MESSAGE_BYTES) return message;
   const advice = 'Send less at a time; insertInChunks does so for rows.';
@@ -25,7 +25,7 @@ export function messageFor(endpoint: Endpoint<unknown>, args: readonly unknown[]
 }
 
 /** Makes calls, and turns each way in which they can fail into a `CisternError`. */
-export class Caller {
+export class Messenger {
   readonly transport: Transport;
   /** How often a call is made again after its answer was lost, where that is safe. */
   readonly resends: number;
@@ -38,17 +38,17 @@ export class Caller {
     this.byConsensus = byConsensus;
   }
 
-  consensus(): Caller {
-    return new Caller(this.transport, this.resends, true);
+  consensus(): Messenger {
+    return new Messenger(this.transport, this.resends, true);
   }
 
   /** A query is asked again when its answer is lost. An update is sent once. */
-  async call<Result>(endpoint: Endpoint<Result>, ...args: unknown[]): Promise<Result> {
+  async call<Result>(endpoint: RemoteMethod<Result>, ...args: unknown[]): Promise<Result> {
     const message = messageFor(endpoint, args);
     return endpoint.mode === 'query' ? this.repeat(endpoint, message) : this.send(endpoint, message);
   }
 
-  async send<Result>(endpoint: Endpoint<Result>, message: Uint8Array): Promise<Result> {
+  async send<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
     const { name, mode } = endpoint;
     let reply: unknown;
     try {
@@ -72,7 +72,7 @@ export class Caller {
   }
 
   /** For a message that does no harm when it arrives twice. */
-  async repeat<Result>(endpoint: Endpoint<Result>, message: Uint8Array): Promise<Result> {
+  async repeat<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
     for (let left = this.resends; ; left--) {
       try {
         return await this.send(endpoint, message);
@@ -83,14 +83,14 @@ export class Caller {
   }
 
   /** For a write with an idempotency key. Once a copy is lost, only a success tells what became of it. */
-  async repeatWrite<Result>(endpoint: Endpoint<Result>, message: Uint8Array): Promise<Result> {
+  async repeatWrite<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
     try {
       return await this.send(endpoint, message);
     } catch (error) {
       if (!(error instanceof LostCall) || this.resends === 0) throw error;
     }
     try {
-      return await new Caller(this.transport, this.resends - 1, true).repeat(endpoint, message);
+      return await new Messenger(this.transport, this.resends - 1, true).repeat(endpoint, message);
     } catch (cause) {
       const advice = 'Send it again under the same idempotency key, which applies it at most once';
       const text = `The batch had no answer, and may have been applied. ${advice}. (${messageOf(cause)})`;
