@@ -2,14 +2,11 @@ import { SqliteError, type Engine } from '#engine';
 import type { SchemaDef, TableDef } from '#schema';
 import { AccessClasses } from './access/access-classes.ts';
 import { Acl, type Author } from './access/acl.ts';
-import type { Caller } from './access/caller.ts';
+import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
-import type { Program } from './execution/program.ts';
 import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
-import type { RunContext } from './plan/contexts.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
-import { directRun } from './transactions/run-contexts.ts';
 import { Transactions } from './transactions/transactions.ts';
 
 export interface DatabaseSetup {
@@ -22,8 +19,6 @@ export interface DatabaseSetup {
   readonly time: () => bigint;
 }
 
-export const NO_TRANSACTION = -1;
-
 /** An open database: what every front end shares. */
 export class Database {
   readonly engine: Engine;
@@ -31,10 +26,11 @@ export class Database {
   readonly acl: Acl;
   readonly programs: ProgramCache;
   readonly transactions: Transactions;
+  readonly executor: Executor;
   /** Callers' rights through the endpoints, and through the application's own methods. */
   readonly remoteAccess: AccessClasses;
   readonly embeddedAccess: AccessClasses;
-  isExecuting = false;
+
   readonly #time: () => bigint;
   #depth = 0;
 
@@ -46,6 +42,7 @@ export class Database {
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.programs = new ProgramCache(engine, schema);
     this.transactions = new Transactions(this, limits);
+    this.executor = new Executor(this);
     this.remoteAccess = new AccessClasses(exposed);
     this.embeddedAccess = new AccessClasses(schema.tables.values());
     engine.sql.script(CREATE_INTERNAL_TABLES);
@@ -59,23 +56,6 @@ export class Database {
 
   author(id: string): Author {
     return { id, time: this.#time() };
-  }
-
-  /** Runs `work`, which runs the program, in the transaction or else on the database. A failure changes nothing. */
-  execute<Result>(
-    program: Program,
-    caller: Caller,
-    transaction: number,
-    work: (context: RunContext) => Result,
-  ): Result {
-    this.isExecuting = true;
-    try {
-      if (transaction !== NO_TRANSACTION) return this.transactions.within(transaction, caller, program, work);
-      const context = directRun(caller, this.transactions.keys);
-      return program.writes ? this.write(() => work(context)) : work(context);
-    } finally {
-      this.isExecuting = false;
-    }
   }
 
   /** A change to the database itself, all or nothing. Calls nest. */

@@ -12,12 +12,14 @@ export {
   type Grant,
 } from './access/grants.ts';
 export { findSuccessors, type Successors } from './access/successors.ts';
-export { Database, NO_TRANSACTION, type DatabaseSetup } from './database.ts';
+export { Database, type DatabaseSetup } from './database.ts';
 export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
 export { LocalRunner } from './embedded/local-runner.ts';
-export { earlierReply, keepReply } from './execution/idempotency.ts';
+export { NO_TRANSACTION } from './execution/executor.ts';
+export { earlierReply, keepReply, type KeyedRequest } from './execution/idempotency.ts';
 export { Route } from './execution/program-cache.ts';
 export { Program } from './execution/program.ts';
+export type { ResultWriter } from './execution/result-writer.ts';
 export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
 export { applyMigrations } from './migrations/apply-migrations.ts';
 export { applySeeds } from './migrations/apply-seeds.ts';

@@ -1,10 +1,19 @@
-import { earlierReply, keepReply, NO_TRANSACTION, Route } from '#database';
+import {
+  earlierReply,
+  keepReply,
+  NO_TRANSACTION,
+  Route,
+  type Caller,
+  type Database,
+  type KeyedRequest,
+} from '#database';
 import { Format } from '#engine';
 import { METHODS, type Method } from '#protocol';
 import type { Sql, Step } from '#query';
 import { failure, type Slot } from '#schema';
-import type { Endpoint, Guard, Handler, Repeatable } from './endpoint.ts';
+import { dataHandler, type Endpoint, type Guard, type Repeatable } from './endpoint.ts';
 import { ANY_GRANT, ANY_RIGHT, OPERATOR } from './guards.ts';
+import type { Reply } from './replies.ts';
 
 interface Batch {
   readonly steps: readonly Step<Slot>[];
@@ -27,66 +36,49 @@ const repeatable: Repeatable = {
   },
 };
 
-const runBatch: Handler = (shape, caller, database) => {
-  const { values, sql } = database.engine;
-  const transaction = values.transactionId();
-  const program = database.programs.get(BATCH_ROUTE, shape, caller.access);
+/** A write under an idempotency key gets its earlier reply, or leaves this one for next time. */
+function appliedOnce(usual: Reply, shape: string, caller: Caller, database: Database): Reply {
   const key = hasKey(shape) ? batchOf(shape).idempotency_key : undefined;
-  if (key && transaction !== NO_TRANSACTION) {
-    throw failure(
-      'INVALID_QUERY',
-      'A batch inside a transaction takes no idempotency key: the commit applies it once.',
-    );
-  }
-  const request =
-    key && program.writes
-      ? {
-          owner: caller.id,
-          key: values.read(key) as string,
-          digest: values.requestDigest(),
-          time: database.now(),
-        }
-      : undefined;
-  const earlier = request && earlierReply(sql, request);
-  if (!earlier) {
-    database.execute(program, caller, transaction, (context) => {
-      values.reply.beginOutcomes(program.length);
-      program.run(Format.Outcome, context);
+  if (!key) return usual;
+  const { values, sql } = database.engine;
+  let request: KeyedRequest | undefined;
+  const reply: Reply = {
+    ...usual,
+    admit({ writes }) {
+      if (values.transactionId() !== NO_TRANSACTION) {
+        throw failure(
+          'INVALID_QUERY',
+          'A batch inside a transaction takes no idempotency key: the commit applies it once.',
+        );
+      }
+      if (!writes) return true;
+      request = {
+        owner: caller.id,
+        key: values.read(key) as string,
+        digest: values.requestDigest(),
+        time: database.now(),
+      };
+      reply.bytes = earlierReply(sql, request);
+      return reply.bytes === undefined;
+    },
+    end() {
       if (request) keepReply(sql, request, values.reply.bytes());
-    });
-  }
-  values.reply.send(earlier);
+    },
+  };
+  return reply;
+}
+
+const admitReads: Reply['admit'] = ({ writes }) => {
+  if (writes) throw failure('INVALID_QUERY', 'A query call keeps no changes. Send writes to `batch`.');
+  return true;
 };
 
-const queryBatch: Handler = (shape, caller, database) => {
-  const { values } = database.engine;
-  const transaction = values.transactionId();
-  const program = database.programs.get(BATCH_ROUTE, shape, caller.access);
-  if (program.writes)
-    throw failure('INVALID_QUERY', 'A query call keeps no changes. Send writes to `batch`.');
-  database.execute(program, caller, transaction, (context) => {
-    values.reply.beginOutcomes(program.length);
-    program.run(Format.Outcome, context);
-  });
-  values.reply.send();
-};
+const runBatch = dataHandler(BATCH_ROUTE, 'outcomes', appliedOnce);
+const queryBatch = dataHandler(BATCH_ROUTE, 'outcomes', (usual) => ({ ...usual, admit: admitReads }));
 
 function sqlEndpoint(method: Method, guard: Guard, step: (sql: Sql<Slot>) => Step<Slot>): Endpoint {
   const route = new Route((shape) => [step((JSON.parse(shape) as [Sql<Slot>])[0])]);
-  return {
-    method,
-    guard,
-    handle: (shape, caller, database) => {
-      const { values } = database.engine;
-      const transaction = values.transactionId();
-      const program = database.programs.get(route, shape, caller.access);
-      database.execute(program, caller, transaction, (context) => {
-        values.reply.beginOutcomes();
-        program.run(Format.Outcome, context);
-      });
-      values.reply.send();
-    },
-  };
+  return { method, guard, handle: dataHandler(route, 'outcome') };
 }
 
 /** The data methods that do not depend on the schema. */

@@ -1,6 +1,7 @@
 import type { Caller, Database, Program, Route } from '#database';
 import type { Shortcut } from '#engine';
-import { encode, variant, type Method } from '#protocol';
+import { encode, type Method } from '#protocol';
+import { replyIn, runAndReply, type Reply, type ReplyForm } from './replies.ts';
 
 export interface Guard {
   /** Checked before the arguments are read, and by inspect_message. */
@@ -47,4 +48,15 @@ export function plainEndpoint(
   };
 }
 
-export const OK: Uint8Array = encode([variant({ Ok: 'null' })], [{ Ok: null }]);
+/** Runs the steps that `route` reads from the call. `adapt` may change the reply for one call. */
+export function dataHandler(
+  route: Route,
+  form: ReplyForm,
+  adapt?: (reply: Reply, ...call: Parameters<Handler>) => Reply,
+): Handler {
+  let usual: Reply | undefined;
+  return (shape, caller, database) => {
+    usual ??= replyIn(form, database.engine.values);
+    runAndReply(route, shape, caller, database, adapt ? adapt(usual, shape, caller, database) : usual);
+  };
+}

@@ -1,11 +1,11 @@
 import { Route } from '#database';
-import { Format } from '#engine';
 import { tableMethods, type Method } from '#protocol';
 import type { DeleteBehavior, InsertOptions, Operation, Query } from '#query';
 import { WHERE_FIELD, writableColumns, type Slot, type TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
-import { OK, type Endpoint, type Guard } from './endpoint.ts';
+import { dataHandler, type Endpoint, type Guard, type Repeatable } from './endpoint.ts';
 import { tableRight } from './guards.ts';
+import { FORMATS, OK, type ReplyForm } from './replies.ts';
 
 export type DataEndpoint = Required<Endpoint>;
 
@@ -13,41 +13,19 @@ export type TableEndpoints = Readonly<
   Record<'insert' | 'insertMany' | 'select' | 'update' | 'delete', DataEndpoint>
 >;
 
-/** The rows that the operation writes into the reply, its count, or a bare `Ok`. */
-type Reply = 'rows' | 'count' | 'ok';
-
 /** An endpoint whose arguments make one operation. */
 function dataEndpoint(
   method: Method,
   guard: Guard,
-  format: Format,
-  reply: Reply,
+  form: ReplyForm,
   operation: (args: never) => Operation<Slot>,
 ): DataEndpoint {
   const route = new Route((shape) => [{ operation: operation(JSON.parse(shape) as never) }]);
-  const bytes = reply === 'ok' ? OK : undefined;
-  return {
-    method,
-    guard,
-    handle: (shape, caller, database) => {
-      const { values } = database.engine;
-      const transaction = values.transactionId();
-      const program = database.programs.get(route, shape, caller.access);
-      database.execute(program, caller, transaction, (context) => {
-        const count = program.run(format, context);
-        // The reply takes memory, and nothing may fail once the write is kept.
-        if (reply === 'count') values.reply.writeCount(count);
-      });
-      values.reply.send(bytes);
-    },
-    repeatable: {
-      route,
-      answer: (program) => {
-        const runs = program.plainRuns(format);
-        return runs && { runs, reply: reply === 'count' ? 'count' : bytes };
-      },
-    },
+  const answer: Repeatable['answer'] = (program) => {
+    const runs = program.plainRuns(FORMATS[form]);
+    return runs && { runs, reply: form === 'count' ? form : form === 'ok' ? OK : undefined };
   };
+  return { method, guard, handle: dataHandler(route, form), repeatable: { route, answer } };
 }
 
 type UpdateRequest = Readonly<Record<string, Slot>> & { readonly [WHERE_FIELD]?: Filter<Slot> };
@@ -76,10 +54,10 @@ export function tableEndpoints(definition: TableDef): TableEndpoints {
   });
 
   return {
-    insert: dataEndpoint(methods.insert, mayInsert, Format.None, 'ok', insert),
-    insertMany: dataEndpoint(methods.insertMany, mayInsert, Format.CountedRecords, 'rows', insertMany),
-    select: dataEndpoint(methods.select, tableRight(definition, 'read'), Format.Records, 'rows', select),
-    update: dataEndpoint(methods.update, tableRight(definition, 'update'), Format.None, 'count', update),
-    delete: dataEndpoint(methods.delete, tableRight(definition, 'delete'), Format.None, 'count', remove),
+    insert: dataEndpoint(methods.insert, mayInsert, 'ok', insert),
+    insertMany: dataEndpoint(methods.insertMany, mayInsert, 'countedRecords', insertMany),
+    select: dataEndpoint(methods.select, tableRight(definition, 'read'), 'records', select),
+    update: dataEndpoint(methods.update, tableRight(definition, 'update'), 'count', update),
+    delete: dataEndpoint(methods.delete, tableRight(definition, 'delete'), 'count', remove),
   };
 }

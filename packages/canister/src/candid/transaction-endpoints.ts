@@ -1,6 +1,7 @@
 import { METHODS } from '#protocol';
-import { OK, plainEndpoint, type Endpoint } from './endpoint.ts';
+import { plainEndpoint, type Endpoint } from './endpoint.ts';
 import { SIGNED_IN_WITH_RIGHT, TRANSACTION_HOLDER } from './guards.ts';
+import { OK } from './replies.ts';
 
 function ending(action: 'commit' | 'rollback'): Endpoint {
   return {

@@ -2,7 +2,8 @@ import { Format } from '#engine';
 import type { Operation, Step } from '#query';
 import { failure, type Literal, type Outcome, type Slot } from '#schema';
 import type { Caller } from '../access/caller.ts';
-import { NO_TRANSACTION, type Database } from '../database.ts';
+import type { Database } from '../database.ts';
+import { NO_TRANSACTION } from '../execution/executor.ts';
 import { Route } from '../execution/program-cache.ts';
 import { explainOperation } from '../plan/planner.ts';
 import { separate } from './shape.ts';
@@ -36,17 +37,17 @@ export class LocalRunner {
   }
 
   #runLoaded(steps: readonly Step<Literal>[], shape: string, caller: Caller): Outcome[] {
-    const { database } = this;
-    const { values } = database.engine;
-    const program = database.programs.get(this.#route, shape, caller.access);
+    const { engine, executor } = this.database;
+    const { values } = engine;
     const outcomes: Outcome[] = [];
-    database.execute(program, caller, NO_TRANSACTION, (context) =>
-      program.run(Format.Values, context, (count) => {
-        const { operation } = steps[outcomes.length] as Step<Literal>;
-        const columns =
-          'SqlQuery' in operation || 'SqlExecute' in operation ? values.columnNames() : undefined;
-        outcomes.push({ count, columns, rows: values.takeRows() });
-      }),
+    const afterStep = (count: number): void => {
+      const { operation } = steps[outcomes.length] as Step<Literal>;
+      const columns = 'SqlQuery' in operation || 'SqlExecute' in operation ? values.columnNames() : undefined;
+      outcomes.push({ count, columns, rows: values.takeRows() });
+    };
+    executor.run(
+      { route: this.#route, shape, caller, transaction: NO_TRANSACTION },
+      { format: Format.Values, afterStep },
     );
     return outcomes;
   }
@@ -64,8 +65,7 @@ export class LocalRunner {
   }
 
   #load(steps: readonly Step<Literal>[]): string {
-    // The kernel holds one request's values at a time.
-    if (this.database.isExecuting) {
+    if (this.database.executor.isBusy) {
       throw failure('INVALID_QUERY', 'A validator, sanitizer or check cannot use the database.');
     }
     const { shape, literals } = separate(steps);

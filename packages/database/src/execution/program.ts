@@ -6,6 +6,7 @@ import type { PlanContext, RunContext } from '../plan/contexts.ts';
 import type { Plan } from '../plan/plan.ts';
 import { planOperation } from '../plan/planner.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
+import type { ResultWriter } from './result-writer.ts';
 
 const NO_ROW = { min: 0, max: 0 };
 
@@ -43,21 +44,23 @@ export class Program {
     return this.#plans.length;
   }
 
-  /** Returns the last step's count. */
-  run(format: Format, context: RunContext, afterStep?: (count: number) => void): number {
+  run(results: ResultWriter, context: RunContext): void {
     let count = 0;
     let index = 0;
+    results.begin?.(this.#plans.length);
     try {
       for (; index < this.#plans.length; index++) {
-        count = (this.#plans[index] as Plan).run(format, context);
+        const { run, assembled } = this.#plans[index] as Plan;
+        count = run(results.format, context);
+        if (assembled) results.setCount?.(count, assembled.hasRows);
         const { expect } = this.#steps[index] as Step<Slot>;
-        afterStep?.(count);
+        results.afterStep?.(count);
         if (expect) checkCount(count, expect);
       }
     } catch (error) {
       throw this.#atStep(error, index);
     }
-    return count;
+    results.end?.(count);
   }
 
   /** What `run` does outside transactions, for the kernel to repeat. Undefined if JavaScript has a part in it. */

@@ -16,10 +16,12 @@ export interface PlainRun {
 export interface Plan {
   readonly writes: boolean;
   /**
-   * Gives exactly one result in `format`, and returns its count. A write runs inside the caller's savepoint.
+   * Gives its rows in `format`, and returns its count. A write runs inside the caller's savepoint.
    * Throws a `CisternError`.
    */
-  run(format: Format, context: RunContext): number;
+  readonly run: (format: Format, context: RunContext) => number;
+  /** Set when no one statement has the count, so that the executor must add it to the result. */
+  readonly assembled: { readonly hasRows: boolean } | undefined;
   readonly plain: PlainRun | undefined;
   /** Another access meets these if it has every right that this plan uses, over as many rows. */
   readonly needs: Needs;

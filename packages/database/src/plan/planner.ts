@@ -32,11 +32,12 @@ const isRead = (operation: Operation<Slot>): boolean =>
 /** Checks an operation against the schema and the caller's rights, and compiles it. Throws a `CisternError`. */
 export function planOperation(operation: Operation<Slot>, context: PlanContext): Plan {
   const planning = new Planning(context);
-  const { main, run, plain } = compile(planning, operation);
+  const { main, run, assembled, plain } = compile(planning, operation);
   main.prepare();
   return {
     writes: !isRead(operation),
     run,
+    assembled,
     plain,
     needs: planning.rights.needs,
     dispose: () => planning.dispose(),

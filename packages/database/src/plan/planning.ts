@@ -1,4 +1,4 @@
-import { Format, type ValueEngine } from '#engine';
+import type { ValueEngine } from '#engine';
 import { failure, LIMITS } from '#schema';
 import type { PlanContext } from './contexts.ts';
 import type { PlainRun, Plan } from './plan.ts';
@@ -10,6 +10,7 @@ export interface Compiled {
   /** The statement that finds its rows: it is prepared ahead, and `explain` shows it. */
   readonly main: Prepared;
   readonly run: Plan['run'];
+  readonly assembled?: Plan['assembled'];
   readonly plain?: PlainRun | undefined;
 }
 
@@ -47,14 +48,6 @@ export class Planning {
   constructor(readonly context: PlanContext) {
     this.rights = new Rights(context.schema, context.access);
     this.values = context.engine.values;
-  }
-
-  /** The result of a write that took several statements: the rows that `returning` reads, if any, and a count. */
-  finish(format: Format, count: number, hasRows: boolean): number {
-    if (format === Format.None || format === Format.Values) return count;
-    if (hasRows) this.values.reply.setCount(count);
-    else this.values.reply.addCount(format, count);
-    return count;
   }
 
   dispose(): void {

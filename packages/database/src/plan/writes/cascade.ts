@@ -145,6 +145,7 @@ export function compileCascade(
   const reader = matched.builder.build(`SELECT ${listOf(chosen)} ${rowsOf(matched)}`, chosen);
   return {
     main,
+    assembled: { hasRows: chosen.length > 0 },
     run: (format, context) => {
       const counts = tables.map(() => 0);
       const input = { inputs: tables.map(() => textInput('[]')) };
@@ -158,11 +159,7 @@ export function compileCascade(
       preparations.forEach(perform);
       if (chosen.length > 0) reader.run(format, context, input);
       deletions.forEach(perform);
-      return planning.finish(
-        format,
-        counts.reduce((sum, count) => sum + count),
-        chosen.length > 0,
-      );
+      return counts.reduce((sum, count) => sum + count);
     },
   };
 }

@@ -38,11 +38,12 @@ export function deleteRows(
   const { table } = selection.source;
   const reach = reachOf(planning.rights, table, behavior);
   const isPlain = reach.edges.every(({ key, scope }) => scope === 'none' && key.table !== table);
-  const { main, run, plain } = isPlain
+  const { main, run, assembled, plain } = isPlain
     ? compilePlain(selection, reach, returning)
     : compileCascade(planning, selection, reach, returning);
   return {
     main,
+    assembled,
     plain,
     run: (format, context) => {
       try {

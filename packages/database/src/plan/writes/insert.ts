@@ -56,6 +56,7 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
 
   return {
     main: write.main,
+    assembled: write.assembled,
     plain: isPlain ? { main: write.main, rows, after: overflow && [overflow] } : undefined,
     run: (format, context) => {
       if (scripted.length > 0)

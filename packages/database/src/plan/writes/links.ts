@@ -97,7 +97,11 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
       keys.map((key) => key.sql),
       pairs,
     );
-    return { main: write.main, run: (format, context) => write.run(format, context) };
+    return {
+      main: write.main,
+      assembled: write.assembled,
+      run: (format, context) => write.run(format, context),
+    };
   }
 
   // A generated key is bound once for each run, so each link needs a run of its own.
@@ -108,14 +112,15 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
   const { counted } = keyCounter(planning, table);
   return {
     main,
-    run: (format, context) => {
+    assembled: { hasRows: false },
+    run: (_format, context) => {
       const found = main.rows(context) as [string][];
       for (const [pair] of found) {
         counted(context, (firstKey) =>
           write.run(Format.None, context, { firstKey, inputs: [textInput(pair)] }),
         );
       }
-      return planning.finish(format, found.length, false);
+      return found.length;
     },
   };
 }

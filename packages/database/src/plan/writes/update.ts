@@ -114,6 +114,7 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
 
   return {
     main: write.main,
+    assembled: write.assembled,
     plain: write.isPlain && scripted.length === 0 ? { main: write.main } : undefined,
     run: (format, context) => {
       if (scripted.length > 0) for (const [column, slot] of scripted) cleanSlot(values, column, slot);

@@ -11,6 +11,7 @@ import {
 } from '#schema';
 import { foldName, quote } from '#schema/sql';
 import type { RunContext } from '../contexts.ts';
+import type { Plan } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared, RunInput } from '../sql/prepared.ts';
@@ -31,6 +32,7 @@ export interface WriteStatement {
   readonly main: Prepared;
   /** Whether `run` does nothing but run `main`. */
   readonly isPlain: boolean;
+  readonly assembled?: Plan['assembled'];
   run(format: Format, context: RunContext, input?: RunInput): number;
 }
 
@@ -130,6 +132,7 @@ export function writeStatement(
   return {
     main,
     isPlain: false,
+    assembled: { hasRows: chosen.length > 0 },
     run: (format, context, input) => {
       const written = main.rows(context, input).map((cells) => corrected(cells, context));
       // Once an upsert has passed over a row, the positions of the others are unknown.
@@ -140,7 +143,7 @@ export function writeStatement(
       }
       if (chosen.length > 0)
         reread.run(format, context, { inputs: [textInput(`[${written.map(packedKeyIn).join()}]`)] });
-      return planning.finish(format, written.length, chosen.length > 0);
+      return written.length;
     },
   };
 }
