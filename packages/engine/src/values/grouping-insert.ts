@@ -1,4 +1,5 @@
 import { CisternError } from '#schema';
+import { codeOf } from '#schema/sql';
 import { Format, type RunOptions, type Statement, type StatementSpec } from './statement.ts';
 import type { ValueEngine } from './value-engine.ts';
 
@@ -9,9 +10,6 @@ const GROUP_ROWS = 64;
 /** Fewer rows would not repay preparing the longer statement. */
 const FEWEST_ROWS = 256;
 const MOST_PARAMS = 4096;
-/** A parameter, or something that may hold what looks like one. */
-const SQL_TOKEN = /\?(\d+)|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--.*|\/\*[^]*?\*\//g;
-
 type Repeatable = StatementSpec & { readonly repeatable: string };
 
 interface Parts extends Pick<ValueEngine, 'rowCount' | 'nextKey' | 'reply'> {
@@ -75,8 +73,7 @@ function failureOf(work: () => unknown): unknown {
 function repeated({ sql, repeatable, params }: Repeatable, copies: number): string {
   const pieces: [text: string, number: number][] = [];
   let done = 0;
-  for (const { 0: token, 1: number, index } of repeatable.matchAll(SQL_TOKEN)) {
-    if (number === undefined) continue;
+  for (const { 0: token, 1: number, index } of codeOf(repeatable).matchAll(/\?(\d+)/g)) {
     pieces.push([repeatable.slice(done, index + 1), Number(number)]);
     done = index + token.length;
   }

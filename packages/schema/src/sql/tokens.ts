@@ -1,3 +1,5 @@
+import { COMMENT, QUOTED_NAME, STRING } from './lexemes.ts';
+
 /** A token of SQL, or a whole bracketed group. Comments and spaces are left out. */
 export interface Token {
   readonly kind: 'word' | 'quoted' | 'string' | 'blob' | 'number' | 'symbol' | 'group';
@@ -10,10 +12,10 @@ export interface Token {
 
 const TOKEN = new RegExp(
   [
-    String.raw`(?<space>[ \t\n\f\r\uFEFF]+|--[^\n]*|/\*[^]*?(?:\*/|$))`,
+    String.raw`(?<space>[ \t\n\f\r\uFEFF]+|${COMMENT})`,
     String.raw`(?<blob>[xX]'[^']*')`,
-    String.raw`(?<string>(?:'[^']*')+)`,
-    String.raw`(?<quoted>(?:"[^"]*")+|(?:\x60[^\x60]*\x60)+|\[[^\]]*\])`,
+    `(?<string>${STRING})`,
+    `(?<quoted>${QUOTED_NAME})`,
     String.raw`(?<number>0[xX][\da-fA-F_]+|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][+-]?\d+)?)`,
     String.raw`(?<word>[\w$\u0080-\uFFFF]+)`,
     String.raw`(?<symbol>[^])`,

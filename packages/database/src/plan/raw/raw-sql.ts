@@ -1,12 +1,12 @@
 import type { Sql } from '#query';
 import { failure, type SchemaDef, type Slot, type TableDef } from '#schema';
-import { foldName, searchName } from '#schema/sql';
+import { codeOf, foldName, searchName } from '#schema/sql';
 import { searchedTablesAtRisk } from '../../search-indexes.ts';
 import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
 import { footprintOf, type Footprint, type Use } from './footprint.ts';
-import { checkedStatement, codeOf } from './sql-text.ts';
+import { checkedStatement } from './sql-text.ts';
 
 const denied = (message: string, table?: string): Error => failure('ACCESS_DENIED', message, { table });
 const INTERNAL = "Raw SQL cannot reach the database's internal tables, or pragmas.";

@@ -1,18 +1,13 @@
 import { failure, LIMITS } from '#schema';
+import { codeOf } from '#schema/sql';
 import { checkLimit } from '../planning.ts';
 
-// Strings, quoted names and comments, as SQLite's tokenizer sees them. One that is not closed runs to the end.
-const OPAQUE = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)/g;
 const FIRST_WORDS = {
   read: /^[ \t\n\f\r]*(?:SELECT|WITH|VALUES)(?![\w$\u0080-\uffff])/i,
   write: /^[ \t\n\f\r]*(?:SELECT|WITH|VALUES|INSERT|REPLACE|UPDATE|DELETE)(?![\w$\u0080-\uffff])/i,
 };
 
 const invalid = (message: string): Error => failure('INVALID_QUERY', message);
-
-/** The same text with spaces for its comments, and quotes for its strings and quoted names. */
-export const codeOf = (sql: string): string =>
-  sql.replace(OPAQUE, (text) => (text[0] === '-' || text[0] === '/' ? ' ' : "'").repeat(text.length));
 
 /** The greatest parameter number: `?` takes the one after the greatest so far. */
 function parameterCount(code: string): number {
