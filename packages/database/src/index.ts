@@ -11,8 +11,8 @@ export {
   tableGrant,
   type Grant,
 } from './access/grants.ts';
-export { findSuccessors, type Successors } from './access/successors.ts';
-export { Database, type DatabaseSetup } from './database.ts';
+export type { Successors } from './access/successors.ts';
+export { Database } from './database.ts';
 export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
 export { LocalRunner } from './embedded/local-runner.ts';
 export { NO_TRANSACTION } from './execution/executor.ts';
@@ -21,8 +21,8 @@ export { Route } from './execution/program-cache.ts';
 export { Program } from './execution/program.ts';
 export type { ResultWriter } from './execution/result-writer.ts';
 export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+export { startDatabase, type AppliedRelease, type Release } from './lifecycle.ts';
 export { applyMigrations } from './migrations/apply-migrations.ts';
-export { applySeeds } from './migrations/apply-seeds.ts';
 export type { MigrationFile, SeedFile } from './migrations/files.ts';
 export { verifyForeignKeys } from './migrations/foreign-keys.ts';
 export { migrationStatus } from './migrations/history.ts';
@@ -32,5 +32,5 @@ export { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES } from './restore/file
 export { isOwnTable } from './restore/own-tables.ts';
 export { damageIn } from './restore/scans.ts';
 export { createStatements } from './restore/structure.ts';
-export { switchOver, type Restored } from './restore/switch-over.ts';
+export { switchOver } from './restore/switch-over.ts';
 export { IDS_PER_BOOT, RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';

@@ -1,11 +1,11 @@
-import { Principal } from '@dfinity/principal';
+import type { Principal } from '@dfinity/principal';
 import {
-  applyMigrations,
-  Database,
+  ANONYMOUS,
   embeddedDatabase,
-  LocalRunner,
+  startDatabase,
   transactionLimits,
   type EmbeddedDatabase,
+  type LocalRunner,
   type MigrationFile,
 } from '#database';
 import { assertMigrationsMatch, findMigrations, generateMigration, migrationFile } from '#migrate';
@@ -61,18 +61,17 @@ export function openDatabase<Of extends Schema>(
 
   try {
     const engine = openNodeEngine({ store, heapMiB: options.heapMiB });
-    applyMigrations(engine, migrations, () => undefined);
+
     const time = (): bigint => BigInt(Date.now()) * 1_000_000n;
-    opened = new LocalRunner(
-      new Database({ engine, schema, exposed: [], limits: transactionLimits(), time }),
-    );
+    const setup = { engine, schema, exposed: [], limits: transactionLimits(), time };
+    opened = startDatabase(setup, { migrations, seeds: [], log: () => undefined }, ANONYMOUS);
   } catch (error) {
     store?.close();
     throw error;
   }
 
   const { acl, embeddedAccess } = opened.database;
-  const owner = { id: idOf(Principal.anonymous()), access: embeddedAccess.full };
+  const owner = { id: ANONYMOUS, access: embeddedAccess.full };
   return Object.assign(
     embeddedDatabase(schema, runner, () => owner),
     {

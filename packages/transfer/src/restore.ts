@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { remoteMethod } from '#client';
-import { HEADER_BYTES, headerProblem, verifyForeignKeys, type Restored } from '#database';
+import { HEADER_BYTES, headerProblem, verifyForeignKeys, type AppliedRelease } from '#database';
 import type { SqlEngine } from '#engine';
 import { OPERATOR_METHODS } from '#protocol';
 import { failure, hasCode, messageOf, type ErrorCode } from '#schema';
@@ -23,7 +23,7 @@ interface Upload {
 const SCHEMA_SQL = remoteMethod<string[]>(OPERATOR_METHODS.schemaSql);
 const BEGIN = remoteMethod<Upload>(OPERATOR_METHODS.restoreBegin);
 const WRITE = remoteMethod<Upload>(OPERATOR_METHODS.restoreWrite);
-const COMMIT = remoteMethod<Restored>(OPERATOR_METHODS.restoreCommit);
+const COMMIT = remoteMethod<AppliedRelease>(OPERATOR_METHODS.restoreCommit);
 const ABORT = remoteMethod<null>(OPERATOR_METHODS.restoreAbort);
 
 /** With its envelope, this stays under the IC's 2 MiB for a message. */
@@ -36,7 +36,7 @@ export async function restore(
   connection: Connection,
   path: string,
   options: RestoreOptions,
-): Promise<Restored> {
+): Promise<AppliedRelease> {
   const { messenger, name, dialog } = connection;
   checkFile(path);
   // It comes first because it also finds out whether the caller is an operator.
@@ -100,7 +100,7 @@ async function upload({ messenger, dialog }: Connection, path: string): Promise<
   return id;
 }
 
-async function commit(connection: Connection, id: bigint, skipsScans = false): Promise<Restored> {
+async function commit(connection: Connection, id: bigint, skipsScans = false): Promise<AppliedRelease> {
   const { messenger, dialog } = connection;
   try {
     return await insist(messenger, COMMIT, { id, skip_scans: skipsScans });

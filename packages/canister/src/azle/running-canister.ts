@@ -1,24 +1,22 @@
 import {
-  applyMigrations,
-  applySeeds,
   embeddedDatabase,
-  findSuccessors,
-  LocalRunner,
+  startDatabase,
   type Caller,
   type EmbeddedDatabase,
+  type LocalRunner,
   type TransactionLimits,
 } from '#database';
 import type { Step } from '#query';
 import { CisternError, failure, type Literal, type Schema, type TableDef } from '#schema';
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
-import { migrations, seeds } from '../embedded-files.ts';
-import { callerIsController, ic, log } from '../ic.ts';
+import { callerIsController, ic } from '../ic.ts';
+import { RELEASE } from '../release.ts';
 import { Dispatcher } from './dispatcher.ts';
 import type { MethodTable } from './method-table.ts';
 import { prepareRequests } from './prepare.ts';
 import { ShortcutOffers } from './shortcut-offers.ts';
-import { applyArguments, openCanisterDatabase } from './startup.ts';
+import { applyArguments, openCanisterEngine } from './startup.ts';
 
 export interface CanisterSetup<Of extends Schema> {
   readonly schema: Of;
@@ -82,13 +80,19 @@ export class RunningCanister<Of extends Schema> {
   #start(installing: boolean): void {
     const { service, prepared, ...setup } = this.#setup;
     try {
-      const database = openCanisterDatabase(setup);
-      const successors = findSuccessors(database.engine.sql, database.schema);
-      // A script can write the access list too.
-      if (applyMigrations(database.engine, migrations, log).length > 0) database.acl.load();
-      applyArguments(database, installing, successors);
-      this.#runner = new LocalRunner(database);
-      if (applySeeds(database.engine, seeds, this.withFullRights, log).length > 0) database.acl.load();
+      const engine = openCanisterEngine();
+      const time = (): bigint => ic().time();
+      const runner = startDatabase(
+        { ...setup, engine, time },
+        RELEASE,
+        engine.values.caller(),
+        (opened, successors) => {
+          applyArguments(opened.database, installing, successors);
+          // A seed may reach the database through the canister's class too.
+          this.#runner = opened;
+        },
+      );
+      const { database } = runner;
       const shortcuts = new ShortcutOffers(database);
       for (const endpoint of service.endpoints) {
         const dispatcher = new Dispatcher(endpoint, database, shortcuts);
@@ -99,7 +103,7 @@ export class RunningCanister<Of extends Schema> {
           dispatcher.decoder,
         );
       }
-      prepareRequests(this.#runner, service, this.#dispatchers, prepared);
+      prepareRequests(runner, service, this.#dispatchers, prepared);
       prepareErrorReplies();
       shortcuts.start();
     } catch (error) {

@@ -1,5 +1,5 @@
-import { ANONYMOUS, Database, FULL_RIGHTS, type DatabaseSetup, type Successors } from '#database';
-import { canisterBridge, createEngine } from '#engine';
+import { ANONYMOUS, FULL_RIGHTS, type Database, type Successors } from '#database';
+import { canisterBridge, createEngine, type Engine } from '#engine';
 import { Args, opt } from '#protocol';
 import { failure, type OneOf, type Slot } from '#schema';
 import { principalAt } from '../candid/acl-endpoints.ts';
@@ -8,13 +8,13 @@ import { seedRandomness } from './entropy.ts';
 
 type Arguments = [OneOf<{ Init: { allowed_principals: Slot[] }; Upgrade: null }> | null];
 
-export function openCanisterDatabase(setup: Omit<DatabaseSetup, 'engine' | 'time'>): Database {
+export function openCanisterEngine(): Engine {
   const engine = createEngine(canisterBridge());
   engine.sql.open();
   // An upgrade ends an unfinished restore.
   engine.storage.staging.clear();
   seedRandomness(engine.sql);
-  return new Database({ ...setup, engine, time: () => ic().time() });
+  return engine;
 }
 
 /** Gives rights as the install or upgrade argument asks. Only a controller can pass one. */

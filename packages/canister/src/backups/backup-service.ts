@@ -1,9 +1,9 @@
 import { Principal } from '@dfinity/principal';
-import { IDS_PER_BOOT, switchOver, type Caller, type Database, type Restored } from '#database';
+import { IDS_PER_BOOT, switchOver, type AppliedRelease, type Caller, type Database } from '#database';
 import { SqliteError } from '#engine';
 import { CisternError, failure } from '#schema';
-import { migrations, seeds } from '../embedded-files.ts';
 import { ic, log } from '../ic.ts';
+import { RELEASE } from '../release.ts';
 import { Backups } from './backups.ts';
 import { Uploads } from './uploads.ts';
 
@@ -14,7 +14,7 @@ export class BackupService {
   readonly #database: Database;
   #lastId: number;
   /** So that a caller whose answer was lost can ask again. */
-  #lastRestore: { readonly id: number; readonly restored: Restored } | undefined;
+  #lastRestore: { readonly id: number; readonly restored: AppliedRelease } | undefined;
 
   constructor(database: Database) {
     const { storage } = database.engine;
@@ -28,7 +28,7 @@ export class BackupService {
     return ++this.#lastId;
   }
 
-  restore(id: number, skipsScans: boolean, caller: Caller): Restored {
+  restore(id: number, skipsScans: boolean, caller: Caller): AppliedRelease {
     if (this.#lastRestore?.id === id) return this.#lastRestore.restored;
     if (skipsScans && !caller.access.canManage) {
       throw failure(
@@ -46,9 +46,9 @@ export class BackupService {
   }
 
   /** Only a trap undoes everything: the switch also ends every open transaction and backup. */
-  #switchOrTrap(caller: Caller, scans: boolean): Restored {
+  #switchOrTrap(caller: Caller, scans: boolean): AppliedRelease {
     try {
-      return switchOver(this.#database, { caller: caller.id, scans, migrations, seeds, log });
+      return switchOver(this.#database, RELEASE, caller.id, scans);
     } catch (error) {
       if (error instanceof CisternError) ic().trap(`Restore refused. ${error.code}: ${error.message}\n`);
       if (error instanceof SqliteError) {

@@ -1,29 +1,12 @@
-import { failure, type Schema } from '#schema';
+import { failure } from '#schema';
 import type { Database } from '../database.ts';
-import { embeddedDatabase } from '../embedded/embedded-database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
-import { applyMigrations } from '../migrations/apply-migrations.ts';
-import { applySeeds } from '../migrations/apply-seeds.ts';
-import type { MigrationFile, SeedFile } from '../migrations/files.ts';
+import { applyRelease, type AppliedRelease, type Release } from '../lifecycle.ts';
 import { verifyForeignKeys } from '../migrations/foreign-keys.ts';
 import { migrationStatus } from '../migrations/history.ts';
-import type { Log } from '../migrations/scripts.ts';
 import { dumpOwnRows, renewInternalTables, rewriteHistory, withoutHistory } from './own-tables.ts';
 import { damageIn, verifyValues } from './scans.ts';
 import { readStructure, structureDifference } from './structure.ts';
-
-export interface Restored {
-  readonly migrations: string[];
-  readonly seeds: string[];
-}
-
-export interface SwitchOptions {
-  readonly caller: string;
-  readonly scans: boolean;
-  readonly migrations: readonly MigrationFile[];
-  readonly seeds: readonly SeedFile[];
-  readonly log: Log;
-}
 
 /**
  * Makes the staged file the database. If this throws it has stopped halfway, and the caller must trap.
@@ -34,8 +17,10 @@ export interface SwitchOptions {
  */
 export function switchOver(
   database: Database,
-  { caller, scans, migrations, seeds, log }: SwitchOptions,
-): Restored {
+  release: Release,
+  callerId: string,
+  scans: boolean,
+): AppliedRelease {
   const { engine, schema } = database;
   const { sql } = engine;
   const structure = withoutHistory(readStructure(sql));
@@ -53,29 +38,17 @@ export function switchOver(
     renewInternalTables(sql, structure);
     rewriteHistory(sql, isBackup ? history : ownHistory);
   });
-  const restored = {
-    migrations: applyMigrations(engine, migrations, log),
-    seeds: applySeeds(engine, seeds, withFullRights(database, caller), log),
-  };
-
+  const restored = applyRelease(new LocalRunner(database), release, callerId);
   const difference = structureDifference(structure, withoutHistory(readStructure(sql)));
   if (difference !== undefined) throw failure('SCHEMA_MISMATCH', `The file ${difference}.`);
   if (scans) verifyForeignKeys(sql, 'the restore');
   if (scans && !isBackup) verifyValues(sql, schema);
 
-  // Its end prepares every statement again, which each query call would otherwise do for itself.
+  // Turning foreign keys back on also compiles every kept statement for the new file. A query call keeps nothing, so
+  // each would otherwise compile its own.
   sql.withoutForeignKeys(() => {
     for (const statement of ownRows) sql.script(statement);
     database.transactions.forgetAll();
   });
   return restored;
-}
-
-function withFullRights(database: Database, id: string): unknown {
-  const runner = new LocalRunner(database);
-  return embeddedDatabase(
-    database.schema as Schema,
-    () => runner,
-    () => ({ id, access: database.embeddedAccess.full }),
-  );
 }

@@ -1,0 +1,61 @@
+import type { Schema } from '#schema';
+import { findSuccessors, type Successors } from './access/successors.ts';
+import { Database, type DatabaseSetup } from './database.ts';
+import { embeddedDatabase } from './embedded/embedded-database.ts';
+import { LocalRunner } from './embedded/local-runner.ts';
+import { applyMigrations } from './migrations/apply-migrations.ts';
+import { applySeeds } from './migrations/apply-seeds.ts';
+import type { MigrationFile, SeedFile } from './migrations/files.ts';
+import type { Log } from './migrations/scripts.ts';
+
+/** What a build brings to the stored database. */
+export interface Release {
+  readonly migrations: readonly MigrationFile[];
+  readonly seeds: readonly SeedFile[];
+  readonly log: Log;
+}
+
+/** The names of the files that ran. */
+export interface AppliedRelease {
+  readonly migrations: string[];
+  readonly seeds: string[];
+}
+
+/** Opens a database, and brings it up to the release. `beforeSeeds` has the tables as the migrations left them. */
+export function startDatabase(
+  setup: DatabaseSetup,
+  release: Release,
+  callerId: string,
+  beforeSeeds?: (runner: LocalRunner, successors: Successors) => void,
+): LocalRunner {
+  const runner = new LocalRunner(new Database(setup));
+  const { acl, engine, schema } = runner.database;
+  const successors = findSuccessors(engine.sql, schema);
+  // A script can write the access list too, so it is read again after any has run.
+  const { seeds } = applyRelease(runner, release, callerId, (migrations) => {
+    if (migrations.length > 0) acl.load();
+    beforeSeeds?.(runner, successors);
+  });
+  if (seeds.length > 0) acl.load();
+  return runner;
+}
+
+/** Runs the migrations that are new to the stored file, and then its new seeds, with full rights. */
+export function applyRelease(
+  runner: LocalRunner,
+  release: Release,
+  callerId: string,
+  afterMigrations?: (names: readonly string[]) => void,
+): AppliedRelease {
+  const { engine, schema, embeddedAccess } = runner.database;
+  const migrations = applyMigrations(engine, release.migrations, release.log);
+  afterMigrations?.(migrations);
+  if (release.seeds.length === 0) return { migrations, seeds: [] };
+  const caller = { id: callerId, access: embeddedAccess.full };
+  const db = embeddedDatabase(
+    schema as Schema,
+    () => runner,
+    () => caller,
+  );
+  return { migrations, seeds: applySeeds(engine, release.seeds, db, release.log) };
+}
