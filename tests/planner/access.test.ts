@@ -19,7 +19,7 @@ test("an owned table is kept to the caller's rows", () => {
     "
     SELECT notes_0.id
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?1 AND notes_0.stars = +?2
+      WHERE notes_0.owner IS +?2 AND notes_0.stars = +?1
       ORDER BY notes_0.id
     "
   `);
@@ -65,7 +65,7 @@ test('and the links of a junction', () => {
       FROM (SELECT cistern_row(1, tags_1.name) AS _row
       FROM (SELECT DISTINCT taggings_1_link.tag
       FROM taggings AS taggings_1_link
-      WHERE taggings_1_link.note_id = notes_0.id AND taggings_1_link.owner IS +?2) AS taggings_1_links CROSS JOIN tags AS tags_1
+      WHERE taggings_1_link.note_id = notes_0.id AND taggings_1_link.owner IS +?1) AS taggings_1_links CROSS JOIN tags AS tags_1
       WHERE tags_1.name = taggings_1_links.tag
       ORDER BY tags_1.name))
       FROM notes AS notes_0
@@ -95,7 +95,7 @@ test('an insert cannot name another owner', () => {
   expect(sql).toMatchInlineSnapshot(`
     "
     INSERT INTO notes AS notes_0 (id, owner, user_id, text, stars)
-      VALUES (?1, CASE WHEN ?2 IS ?3 THEN ?2 ELSE cistern_fail('ACCESS_DENIED', 'notes.owner holds the row''s owner. It is filled from the caller, and cannot be changed.', 'notes', 'owner') END, ?4, ?5, ?6)
+      VALUES (?1, CASE WHEN ?2 IS ?6 THEN ?2 ELSE cistern_fail('ACCESS_DENIED', 'notes.owner holds the row''s owner. It is filled from the caller, and cannot be changed.', 'notes', 'owner') END, ?3, ?4, ?5)
     "
   `);
 });
@@ -105,11 +105,11 @@ test("an update reaches only the caller's rows", () => {
   expect(sql).toMatchInlineSnapshot(`
     "
     UPDATE notes AS notes_0
-      SET text = ?3
-      WHERE notes_0.owner IS +?1 AND notes_0.id = +?2;
+      SET text = ?2
+      WHERE notes_0.owner IS +?3 AND notes_0.id = +?1;
     SELECT notes_0.id, notes_0.owner, notes_0.user_id, notes_0.text, notes_0.stars
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?1 AND notes_0.id = +?2
+      WHERE notes_0.owner IS +?2 AND notes_0.id = +?1
     "
   `);
 });
@@ -125,10 +125,10 @@ test("an upsert that meets another's row is a clash", () => {
       FROM notes AS notes_0
       WHERE notes_0.id = ?1;
     INSERT INTO notes AS notes_0 (id, owner, user_id, text, stars)
-      VALUES (?1, CASE WHEN ?2 IS ?3 THEN ?2 ELSE cistern_fail('ACCESS_DENIED', 'notes.owner holds the row''s owner. It is filled from the caller, and cannot be changed.', 'notes', 'owner') END, ?4, ?5, ?6)
+      VALUES (?1, CASE WHEN ?2 IS ?6 THEN ?2 ELSE cistern_fail('ACCESS_DENIED', 'notes.owner holds the row''s owner. It is filled from the caller, and cannot be changed.', 'notes', 'owner') END, ?3, ?4, ?5)
       ON CONFLICT (id) DO UPDATE
       SET text = excluded.text
-      WHERE CASE WHEN notes_0.owner IS +?7 THEN 1 ELSE cistern_fail('PRIMARY_KEY_CONFLICT', 'notes already has a row with this id.', 'notes', 'id') END
+      WHERE CASE WHEN notes_0.owner IS +?6 THEN 1 ELSE cistern_fail('PRIMARY_KEY_CONFLICT', 'notes already has a row with this id.', 'notes', 'id') END
     "
   `);
 });
@@ -151,7 +151,7 @@ test("a cascade that would reach another's row fails", () => {
       FROM notes AS notes_0
       WHERE (notes_0.id) IN (SELECT _listed.value
       FROM json_each(?1) AS _listed)) AND NOT (taggings_referring.note_id, taggings_referring.tag) IN (SELECT cistern_unpack(unhex(_listed.value), 1), cistern_unpack(unhex(_listed.value), 2)
-      FROM json_each(?3) AS _listed) AND NOT (taggings_referring.owner IS +?2) LIMIT 1;
+      FROM json_each(?2) AS _listed) AND (taggings_referring.owner IS +?3) IS NOT TRUE LIMIT 1;
     DELETE
       FROM taggings AS taggings_0
       WHERE (taggings_0.note_id, taggings_0.tag) IN (SELECT cistern_unpack(unhex(_listed.value), 1), cistern_unpack(unhex(_listed.value), 2)
@@ -162,10 +162,10 @@ test("a cascade that would reach another's row fails", () => {
       FROM json_each(?1) AS _listed);
     WITH RECURSIVE _doomed (place, packed) AS (SELECT 0, +notes_0.id
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?1 AND notes_0.id = +?2
+      WHERE notes_0.owner IS +?2 AND notes_0.id = +?1
       UNION SELECT 1, hex(cistern_pack(0, taggings_referring.note_id, taggings_referring.tag))
       FROM _doomed CROSS JOIN notes AS notes_referred CROSS JOIN taggings AS taggings_referring
-      WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner IS +?3) SELECT place, count(*), json_group_array(packed)
+      WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner IS +?2) SELECT place, count(*), json_group_array(packed)
       FROM _doomed GROUP BY place;
     SELECT 
       FROM notes AS notes_0

@@ -53,8 +53,8 @@ export function sqlOf(call, db = granted) {
   const build = vi.spyOn(Builder.prototype, 'build');
   try {
     db.explain(call);
-    const statements = build.mock.calls.map(([sql]) =>
-      sql
+    const statements = build.mock.results.map(({ value }) =>
+      value.spec.sql
         .replaceAll('"', '')
         .replace(/ (?=FROM|WHERE|ORDER BY|UNION|VALUES|SET|ON CONFLICT|RETURNING)/g, '\n  '),
     );

@@ -38,7 +38,7 @@ function insertColumnsOf(table: TableDef): InsertColumns {
   const places = writableColumns(table).map((column, index) => ({
     column,
     index,
-    required: !isOptionalOnInsert(table, column),
+    required: !isOptionalOnInsert(column),
   }));
   const insertable = {
     names: places.map(({ column }) => column.name),

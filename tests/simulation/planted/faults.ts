@@ -11,9 +11,9 @@ export const PLANTED_FAULTS = {
     mistake: 'if (false) statement.run(',
   },
   "an owner reaches others' rows": {
-    file: 'packages/database/src/plan/rights.ts',
-    text: "if (scope === 'all') return [];",
-    mistake: "if (scope !== 'none') return [];",
+    file: 'packages/database/src/plan/access/rights.ts',
+    text: 'return predicate === undefined ? [] : [predicate];',
+    mistake: 'return [];',
   },
   'a commit does not check rights again': {
     file: 'packages/database/src/transactions/transactions.ts',

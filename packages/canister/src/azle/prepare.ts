@@ -44,7 +44,7 @@ export function prepareRequests(
     const select = service.tables.get(table)?.select;
     if (!select) return;
     // Whoever may read all rows shares the plans of full rights. Owners need their own.
-    const owners = remoteAccess.signedIn.scope(table, 'read') === 'own' ? [remoteAccess.signedIn] : [];
+    const owners = remoteAccess.signedIn.reach(table, 'read') === 'some' ? [remoteAccess.signedIn] : [];
     for (const access of [remoteAccess.full, ...owners]) {
       pin(select.method, select.repeatable.route, [queryOf(form), undefined], access);
       pinStep(step, access);

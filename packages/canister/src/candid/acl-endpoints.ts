@@ -103,8 +103,8 @@ function log(
 }
 
 function myPermissions(_args: [], { access }: Caller, { schema }: Database): unknown {
-  const rights = (table: TableDef, scope: RowReach): WireRight[] =>
-    RIGHTS.filter((right) => access.scope(table, right) === scope).map(wireRight);
+  const rights = (table: TableDef, reach: RowReach): WireRight[] =>
+    RIGHTS.filter((right) => access.reach(table, right) === reach).map(wireRight);
   const tables = [...schema.tables.values()].filter((table) => access.hasRightsOver(table));
   return {
     Ok: {
@@ -112,7 +112,7 @@ function myPermissions(_args: [], { access }: Caller, { schema }: Database): unk
       tables: tables.map((table) => ({
         table: table.name,
         all_rows: rights(table, 'all'),
-        own_rows: rights(table, 'own'),
+        own_rows: rights(table, 'some'),
       })),
     },
   };

@@ -15,8 +15,7 @@ export function describeSchema(schema: SchemaDef, access: GrantedAccess): unknow
       stored_name: column.storedName,
       kind: column.kind,
       nullable: column.nullable,
-      has_default:
-        column.computed !== undefined || column.default !== undefined || column === table.rules.owner?.column,
+      has_default: column.computed !== undefined || column.default !== undefined || column.isOwner,
       computed: column.computed !== undefined,
       searchable: table.searchColumns.includes(column),
       enum_values: column.values,

@@ -34,7 +34,7 @@ export const TRANSACTION_HOLDER: Guard = {
 
 export function tableRight(table: TableDef, right: Right): Guard {
   return {
-    admits: ({ access }) => access.scope(table, right) !== 'none',
+    admits: ({ access }) => access.reach(table, right) !== 'none',
     needs: `the right to ${right} rows of ${table.name}`,
   };
 }

@@ -1,7 +1,7 @@
 import type { Right, TableDef } from '#schema';
 
-/** The rows of a table that a right reaches. `own` rows hold the caller in the table's owner column. */
-export type RowReach = 'all' | 'own' | 'none';
+/** The rows of a table that a right reaches. `some` are those that the table's rules pick for the caller. */
+export type RowReach = 'all' | 'some' | 'none';
 
 /** Tests that an access must pass, by name. Equal tests have one name, so a union of any number stays small. */
 export type Needs = ReadonlyMap<string, (access: Access) => boolean>;
@@ -12,7 +12,7 @@ export function meets(access: Access, needs: Needs): boolean {
 
 /** What a class of callers may do. Callers with equal rights share one, and so share plans. */
 export interface Access {
-  scope(table: TableDef, right: Right): RowReach;
+  reach(table: TableDef, right: Right): RowReach;
   /** Whether the right comes from a grant, and not from the table's row rules. Raw SQL needs that. */
   isGranted(table: TableDef, right: Right): boolean;
   /** Whether the right is granted on all tables, which takes in those that have no class. */

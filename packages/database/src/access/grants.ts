@@ -46,18 +46,18 @@ export class GrantedAccess implements Access {
     this.hasRights = grants.length > 0 || [...visible].some((table) => this.hasRightsOver(table));
   }
 
-  scope(table: TableDef, right: Right): RowReach {
+  reach(table: TableDef, right: Right): RowReach {
     if (this.isGranted(table, right)) return 'all';
     if (!this.sees(table)) return 'none';
     const { publicRead, signedIn, owner } = table.rules;
     if (right === 'read' && publicRead) return 'all';
     if (!this.#signedIn) return 'none';
     if (signedIn.includes(right)) return 'all';
-    return owner?.rights.includes(right) ? 'own' : 'none';
+    return owner?.rights.includes(right) ? 'some' : 'none';
   }
 
   hasRightsOver(table: TableDef): boolean {
-    return RIGHTS.some((right) => this.scope(table, right) !== 'none');
+    return RIGHTS.some((right) => this.reach(table, right) !== 'none');
   }
 
   isGranted(table: TableDef, right: Right): boolean {

@@ -1,8 +1,8 @@
 import type { ValueEngine } from '#engine';
 import { failure, LIMITS } from '#schema';
+import { Rights } from './access/rights.ts';
 import type { PlanContext } from './contexts.ts';
 import type { PlainRun, Plan } from './plan.ts';
-import { Rights } from './rights.ts';
 import type { Prepared } from './sql/prepared.ts';
 
 /** An operation, compiled. */

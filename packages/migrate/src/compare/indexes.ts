@@ -20,7 +20,7 @@ export function declaredIndexes(table: TableDef): IndexShape[] {
 
 /** Deleting a parent looks up its children, and every request under an owner rule looks up its owner. */
 export function impliedIndexes(table: TableDef): IndexShape[] {
-  const owner = table.rules.owner === undefined ? [] : [[table.rules.owner.column]];
+  const owner = table.columns.filter((column) => column.isOwner).map((column) => [column]);
   return [...table.foreignKeys.map((key) => key.columns), ...owner]
     .sort((a, b) => b.length - a.length)
     .map((columns) => ({ columns: storedNames(columns), unique: false }));

@@ -44,7 +44,7 @@ export function tableMethods(table: TableDef): TableMethods {
     is: 'record',
     fields: columns.map((column) => [
       column.name,
-      isOptionalOnInsert(table, column) ? opt(columnType(column)) : columnType(column),
+      isOptionalOnInsert(column) ? opt(columnType(column)) : columnType(column),
     ]),
   }));
   const UpdateRequest = named(`${className}UpdateRequest`, () =>

@@ -125,6 +125,7 @@ export function buildColumn(place: Place, table: string, field: FieldNote, note:
     ...buildType(place, note),
     nullable,
     updatedAt: options.updatedAt === true,
+    isOwner: Boolean(options.owner),
     computed,
     values,
     codec: buildCodec(note),

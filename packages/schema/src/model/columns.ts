@@ -5,6 +5,6 @@ export function writableColumns(table: TableDef): ColumnDef[] {
   return table.columns.filter((column) => column.computed === undefined);
 }
 
-export function isOptionalOnInsert(table: TableDef, column: ColumnDef): boolean {
-  return column.nullable || column.default !== undefined || column === table.rules.owner?.column;
+export function isOptionalOnInsert(column: ColumnDef): boolean {
+  return column.nullable || column.default !== undefined || column.isOwner;
 }

@@ -31,6 +31,8 @@ export interface ColumnDef extends ValueType {
   readonly default?: DefaultDef;
   /** Set to the time of every update. */
   readonly updatedAt: boolean;
+  /** Filled from the caller. Only a grant can give it another value. */
+  readonly isOwner: boolean;
   /** Computed by SQLite (GENERATED ALWAYS AS), so never written. */
   readonly computed?: string;
   /** The values of an enum, whose kind is text. `validators` enforces them. */

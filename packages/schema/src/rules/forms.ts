@@ -64,7 +64,7 @@ export function formSchemas<T extends object>(schema: Schema, tableClass: TableC
       ),
     );
   return {
-    insert: objectOf((column) => isOptionalOnInsert(table, column)),
+    insert: objectOf((column) => isOptionalOnInsert(column)),
     update: objectOf(() => true),
   } as FormSchemas<T>;
 }

@@ -29,7 +29,7 @@ export function declaredTable(schema: SchemaDef, name: string): TableShape {
     ...table,
     columns: table.columns.map((column) => ({
       ...column,
-      hasDefault: column.default !== undefined || (!column.nullable && isOptionalOnInsert(table, column)),
+      hasDefault: column.default !== undefined || (!column.nullable && isOptionalOnInsert(column)),
       computed: column.computed !== undefined,
       enumValues: column.values,
     })),

@@ -145,7 +145,7 @@ function related(
   const { builder, free } = scope;
   const [parent, relation] = scope.relation(name);
   const target = Source.at(relation.target, free);
-  const sought = builder.planning.rights.readable(builder, target);
+  const sought = builder.planning.rights.readable(target);
 
   // Every row matches when none fails to.
   const isEvery = 'Every' in quantifier;

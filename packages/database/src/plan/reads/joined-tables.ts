@@ -95,7 +95,7 @@ export class JoinedTables {
 
   /** Row rules apply before the join, so that to an outer join a hidden row is a missing one. */
   #readable({ source }: Member): string {
-    const conditions = this.#builder.planning.rights.readable(this.#builder, source);
+    const conditions = this.#builder.planning.rights.readable(source);
     if (conditions.length === 0) return source.from;
     const columns = source.table.columns.map(
       (column) => `${source.field(column.name).sql} AS ${quote(column.storedName)}`,

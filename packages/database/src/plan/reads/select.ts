@@ -44,7 +44,7 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const { planning } = builder;
   const { table } = source;
   const scope = tableScope(builder, source, depth + 1);
-  rows.conditions.push(...planning.rights.readable(builder, source), ...conditionsOf(query.filter, scope));
+  rows.conditions.push(...planning.rights.readable(source), ...conditionsOf(query.filter, scope));
   const rank = query.search && search(builder, source, rows, query.search, depth);
   const chosen = source.chosen(query.columns);
   const loads = loadsOf(planning, table, query);

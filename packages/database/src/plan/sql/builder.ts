@@ -3,9 +3,12 @@ import { NULL, type Slot, type TableDef } from '#schema';
 import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
 import { Prepared, theCaller, type Argument, type RunInput } from './prepared.ts';
+import { CALLER } from './text.ts';
 
 // Shared, so that a statement is sent each of them once however often it binds them.
 const theInputs: Argument[] = [];
+
+const CALLER_TYPE: Target = { kind: 'principal', name: 'caller' };
 
 /** Gathers what one statement binds, while its text is being written. */
 export class Builder {
@@ -59,17 +62,14 @@ export class Builder {
     return this.argument(theCaller, target);
   }
 
-  bindCaller(target: Target): string {
-    return this.bind(this.caller(target));
-  }
-
   /** Numbers the layout of nested rows. */
   nest(outputs: readonly Output[]): number {
     return this.#nested.push(outputs);
   }
 
   /** `table` is the one that errors name, when SQLite names none. */
-  build(sql: string, outputs?: readonly Output[], table?: TableDef): Prepared {
+  build(text: string, outputs?: readonly Output[], table?: TableDef): Prepared {
+    const sql = this.#withCaller(text);
     const layouts = outputs && [outputs, ...this.#nested];
     const statement = new Prepared(
       this.planning.context,
@@ -83,11 +83,22 @@ export class Builder {
 
   /** Runs a statement that only a failure needs, and says whether it finds a row. */
   runOnce(sql: string, context: RunContext, input?: RunInput): boolean {
-    const statement = new Prepared(this.planning.context, { sql, params: this.#params }, this.#args);
+    const statement = new Prepared(
+      this.planning.context,
+      { sql: this.#withCaller(sql), params: this.#params },
+      this.#args,
+    );
     try {
       return statement.findsRow(context, input);
     } finally {
       statement.dispose();
     }
+  }
+
+  #withCaller(sql: string): string {
+    if (!sql.includes(CALLER)) return sql;
+    const parameter = this.bind(this.argument(theCaller, CALLER_TYPE));
+    this.repeatable &&= this.repeatable.replaceAll(CALLER, parameter);
+    return sql.replaceAll(CALLER, parameter);
   }
 }

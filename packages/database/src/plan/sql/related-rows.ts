@@ -26,7 +26,7 @@ export function relatedRows(
   const linked = Source.at(through.table, `${depth}_links`);
   const conditions = [
     pairwiseEqual(junction.all(through.sourceColumns), near),
-    ...builder.planning.rights.readable(builder, junction),
+    ...builder.planning.rights.readable(junction),
   ];
   // A junction with a key of its own may hold a pair twice.
   const links = `SELECT DISTINCT ${listOf(junction.all(through.targetColumns))} FROM ${junction.from}${where(conditions)}`;
@@ -50,7 +50,7 @@ export function isRelatedTo(
     const junction = Source.at(through.table, `${depth}_link`);
     const links = [
       `(${listOf(junction.all(through.targetColumns))}) IN (${keys})`,
-      ...builder.planning.rights.readable(builder, junction),
+      ...builder.planning.rights.readable(junction),
     ];
     keys = `SELECT ${listOf(junction.all(through.sourceColumns))} FROM ${junction.from}${where(links)}`;
   }

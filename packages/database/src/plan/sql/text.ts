@@ -36,3 +36,6 @@ export const provided = (condition: string, value: string, refusal: Refusal): st
 
 /** Hides a parameter's value from SQLite's planner, which would else prepare a sorted lookup again at every run. */
 export const opaque = (parameter: string): string => `+${parameter}`;
+
+/** Stands for the caller's principal until a statement is built, which binds it. No SQL holds a NUL otherwise. */
+export const CALLER = '\0';

@@ -29,16 +29,15 @@ function permitted({ planning }: Builder, source: Source, column: ColumnDef, val
   const { rights } = planning;
   const { table } = source;
   const present = source.field(column.name).sql;
-  let guarded =
-    column === table.rules.owner?.column
-      ? rights.ownerValue(table, 'update', value, () => present)
-      : chosenKey(planning, table, 'update', column, value);
+  let guarded = column.isOwner
+    ? rights.ownerValue(column, 'update', value, present)
+    : chosenKey(planning, table, 'update', column, value);
   for (const key of table.referencedBy) {
     // An ON UPDATE action in the stored schema would change the referring rows.
-    if (!key.targetColumns.includes(column) || rights.scope(key.table, 'update') === 'all') continue;
+    if (!key.targetColumns.includes(column) || rights.reach(key.table, 'update') === 'all') continue;
     const referrer = Source.at(key.table, 'referring');
     const refers = pairwiseEqual(referrer.all(key.columns), source.all(key.targetColumns));
-    const refusal = stillReferenced(table, rights.disclosed(key.table) === 'all' ? key : undefined);
+    const refusal = stillReferenced(table, rights.disclosesAll(key.table) ? key : undefined);
     guarded = provided(
       `${value} IS ${present} OR NOT EXISTS (SELECT 1 FROM ${referrer.from} WHERE ${refers})`,
       guarded,

@@ -25,15 +25,15 @@ const DOOMED: readonly Output[] = [
 function findDoomed(selection: Selection, { tables, edges }: DeleteReach, listsMatches: boolean): Prepared {
   const builder = selection.builder.fork();
   const steps = edges
-    .filter(({ action, scope }) => action === 'cascade' && scope !== 'none')
-    .map(({ key, scope }) => {
+    .filter(({ action, reach }) => action === 'cascade' && reach !== 'none')
+    .map(({ key }) => {
       const parent = Source.at(key.target, 'referred');
       const child = Source.at(key.table, 'referring');
       const conditions = [
         `_doomed.place = ${tables.indexOf(key.target)}`,
         hasPackedKey(parent, '_doomed.packed'),
         pairwiseEqual(parent.all(key.targetColumns), child.all(key.columns)),
-        ...builder.planning.rights.confine(builder, child, scope),
+        ...builder.planning.rights.confine(child, 'delete'),
       ];
       const from = `FROM _doomed CROSS JOIN ${parent.from} CROSS JOIN ${child.from}`;
       return ` UNION SELECT ${tables.indexOf(key.table)}, ${packedKey(child.key)} ${from}${where(conditions)}`;
@@ -60,7 +60,7 @@ function setNull(key: ForeignKeyDef, targets: Selection, survives: Survives): Wr
   const set = setClause(builder, source, new Map(nullableOf(key).map((column) => [column, 'NULL'])));
   const sql = `${verb(planning, 'UPDATE', key.table)} ${source.from} ${set}${where(conditions)}`;
   const write = writeStatement(builder, sql, key.table, {
-    isSecret: !planning.rights.mayDisclose(key.table, 'all'),
+    isSecret: !planning.rights.disclosesAll(key.table),
   });
   return (context, input) => {
     claim(context, input);
@@ -128,10 +128,10 @@ export function compileCascade(
   const preparations = [
     ...tables.map((table): Task => [table, claimOf(listedIn(table))]),
     ...edges
-      .filter(({ scope }) => scope !== 'all')
+      .filter(({ reach }) => reach !== 'all')
       .map((edge): Task => [edge.key.target, guardOf(edge, listedIn(edge.key.target), survives).check]),
     ...edges
-      .filter(({ action, scope }) => action === 'setNull' && scope !== 'none')
+      .filter(({ action, reach }) => action === 'setNull' && reach !== 'none')
       .map(({ key }): Task => [key.target, setNull(key, listedIn(key.target), survives)]),
   ];
   const deletions = deletionOrder(reach).flatMap(({ table, cut }): Task[] => [

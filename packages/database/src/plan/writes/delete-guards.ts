@@ -20,20 +20,20 @@ export interface DeleteGuard {
  * Fails if a row would be left referring to one of `targets`. SQLite's own check will not do:
  * the stored schema may say to cascade where the caller did not ask for that, or has no right to.
  */
-export function guardOf({ key, action, scope }: Edge, targets: Selection, survives: Survives): DeleteGuard {
+export function guardOf({ key, right, reach }: Edge, targets: Selection, survives: Survives): DeleteGuard {
   const builder = targets.builder.fork();
   const { rights } = builder.planning;
   const referrer = Source.at(key.table, 'referring');
-  const handled =
-    scope === 'own' ? rights.confine(builder, referrer, scope).map((own) => `NOT (${own})`) : [];
-  const conditions = [refersTo(referrer, key, targets), ...survives(builder, referrer), ...handled];
+  const handled = right && reach === 'some' ? rights.predicate(referrer, right) : undefined;
+  const conditions = [refersTo(referrer, key, targets), ...survives(builder, referrer)];
+  // A predicate that gives NULL has not given the right.
+  if (handled) conditions.push(`(${handled}) IS NOT TRUE`);
   const obstacle = builder.build(`SELECT 1 FROM ${referrer.from}${where(conditions)} LIMIT 1`);
 
   const check: WriteAction = (context, input) => {
     if (!obstacle.findsRow(context, input)) return;
-    if (action === 'refuse') throw blameReferrer(targets, [key], context, survives, input);
-    const table = rights.disclosed(key.table) === 'all' ? key.table.name : undefined;
-    const right = action === 'cascade' ? 'delete' : 'update';
+    if (!right) throw blameReferrer(targets, [key], context, survives, input);
+    const table = rights.disclosesAll(key.table) ? key.table.name : undefined;
     const message = `The delete would reach rows${table ? ` of ${table}` : ''} that the caller has no right to ${right}.`;
     throw failure('ACCESS_DENIED', message, { table });
   };

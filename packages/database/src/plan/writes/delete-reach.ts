@@ -1,14 +1,16 @@
 import type { DeleteBehavior } from '#query';
-import type { ForeignKeyDef, TableDef } from '#schema';
+import type { ForeignKeyDef, Right, TableDef } from '#schema';
 import type { RowReach } from '../../access/access.ts';
-import type { Rights } from '../rights.ts';
+import type { Rights } from '../access/rights.ts';
 
 /** What a delete does about the rows that refer, by one key, to a deleted row. */
 export interface Edge {
   readonly key: ForeignKeyDef;
   readonly action: 'refuse' | 'cascade' | 'setNull';
-  /** The referring rows that the caller may do it to. Any other makes the delete fail. */
-  readonly scope: RowReach;
+  /** The right that the action takes, if any. */
+  readonly right: Right | undefined;
+  /** The referring rows that the caller has that right over. Any other makes the delete fail. */
+  readonly reach: RowReach;
 }
 
 export interface DeleteReach {
@@ -29,10 +31,10 @@ export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior
   for (const table of tables) {
     for (const key of table.referencedBy) {
       const action = actionFor(key, behavior);
-      const scope =
-        action === 'refuse' ? 'none' : rights.scope(key.table, action === 'cascade' ? 'delete' : 'update');
-      edges.push({ key, action, scope });
-      if (action === 'cascade' && scope !== 'none') tables.add(key.table);
+      const right = action === 'refuse' ? undefined : action === 'cascade' ? 'delete' : 'update';
+      const reach = right ? rights.reach(key.table, right) : 'none';
+      edges.push({ key, action, right, reach });
+      if (action === 'cascade' && reach !== 'none') tables.add(key.table);
     }
   }
   return { tables: [...tables], edges };

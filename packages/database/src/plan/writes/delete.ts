@@ -37,7 +37,7 @@ export function deleteRows(
 ): Compiled {
   const { table } = selection.source;
   const reach = reachOf(planning.rights, table, behavior);
-  const isPlain = reach.edges.every(({ key, scope }) => scope === 'none' && key.table !== table);
+  const isPlain = reach.edges.every(({ key, reach }) => reach === 'none' && key.table !== table);
   const { main, run, assembled, plain } = isPlain
     ? compilePlain(selection, reach, returning)
     : compileCascade(planning, selection, reach, returning);

@@ -50,7 +50,7 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
     const cell = given.indexOf(column);
     const value = cell < 0 ? undefined : values.readColumn(insert.rows, cell, column)[row];
     if (value !== undefined) return value;
-    if (column === table.rules.owner?.column) return context.caller().value;
+    if (column.isOwner) return context.caller().value;
     return column.default?.from === 'literal' ? column.default.literal.value : undefined;
   };
 

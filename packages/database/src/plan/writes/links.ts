@@ -33,10 +33,7 @@ function endsOf(builder: Builder, link: Link<Slot>): { junction: Source; ends: r
   const junction = Source.at(through.table, 'link');
   const end = (source: Source, filter: Filter<Slot>, keys: typeof columns, heldIn: typeof columns): End => ({
     source,
-    conditions: [
-      ...rights.readable(builder, source),
-      ...conditionsOf(filter, tableScope(builder, source, 2)),
-    ],
+    conditions: [...rights.readable(source), ...conditionsOf(filter, tableScope(builder, source, 2))],
     keys: source.all(keys),
     heldIn: junction.all(heldIn),
   });
@@ -59,9 +56,7 @@ function insertLinks(
   const columns = writableColumns(table);
   const cells = columns.map((column) => {
     const value = values[linking.findIndex((field) => field.column === column)];
-    return value === undefined
-      ? defaultValue(builder, table, column)
-      : unforged(builder, table, column, value);
+    return value === undefined ? defaultValue(builder, column) : unforged(builder, column, value);
   });
   const into = `INTO ${quote(table.storedName)} (${columns.map((column) => quote(column.storedName)).join(', ')})`;
   return writeStatement(
@@ -77,10 +72,10 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
   const builder = new Builder(planning);
   const { junction, ends } = endsOf(builder, link);
   const { table } = junction;
-  const scope = planning.rights.require(table, 'insert', ', where the links are kept');
+  planning.rights.require(table, 'insert', ', where the links are kept');
   const keys = ends.flatMap((end) => end.keys);
   const linking = ends.flatMap((end) => end.heldIn);
-  const linked = [pairwiseEqual(linking, keys), ...planning.rights.confine(builder, junction, scope)];
+  const linked = [pairwiseEqual(linking, keys), ...planning.rights.confine(junction, 'insert')];
   const conditions = [
     ...ends.flatMap((end) => end.conditions),
     `NOT EXISTS (SELECT 1 FROM ${junction.from}${where(linked)})`,
@@ -129,11 +124,11 @@ export function compileDisconnect(planning: Planning, link: Link<Slot>): Compile
   const { rights } = planning;
   const builder = new Builder(planning);
   const { junction, ends } = endsOf(builder, link);
-  const scope = rights.require(junction.table, 'delete', ', where the links are kept');
+  rights.require(junction.table, 'delete', ', where the links are kept');
   const conditions = ends.map(
     (end) =>
       `(${listOf(end.heldIn)}) IN (SELECT ${listOf(end.keys)} FROM ${end.source.from}${where(end.conditions)})`,
   );
-  conditions.push(...rights.confine(builder, junction, scope));
+  conditions.push(...rights.confine(junction, 'delete'));
   return deleteRows(planning, { builder, source: junction, conditions }, { Declared: null });
 }

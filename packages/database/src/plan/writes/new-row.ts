@@ -1,13 +1,13 @@
 import type { Param } from '#engine';
 import type { ColumnDef, TableDef } from '#schema';
 import type { Builder } from '../sql/builder.ts';
-import { refuse } from '../sql/text.ts';
+import { CALLER, refuse } from '../sql/text.ts';
 import { nativeRules } from './column-rules.ts';
 import { chosenKey } from './counter.ts';
 
 /** Where a column's value comes from when a row gives none, unless that is an SQL expression. */
-function fallbackOf(builder: Builder, table: TableDef, column: ColumnDef): Param | undefined {
-  if (column === table.rules.owner?.column) return builder.caller(column);
+function fallbackOf(builder: Builder, column: ColumnDef): Param | undefined {
+  if (column.isOwner) return builder.caller(column);
   const fallback = column.default;
   if (!fallback || fallback.from === 'sql') return undefined;
   if (fallback.from === 'literal') return { from: 'constant', literal: fallback.literal, target: column };
@@ -17,25 +17,23 @@ function fallbackOf(builder: Builder, table: TableDef, column: ColumnDef): Param
 const missing = ({ table, name }: ColumnDef): string =>
   refuse({ code: 'MISSING_VALUE', message: `${table}.${name} needs a value.`, table, column: name });
 
-export function defaultValue(builder: Builder, table: TableDef, column: ColumnDef): string {
-  const fallback = fallbackOf(builder, table, column);
+export function defaultValue(builder: Builder, column: ColumnDef): string {
+  const fallback = fallbackOf(builder, column);
   if (fallback) return builder.bind(fallback);
   if (column.default?.from === 'sql') return `(${column.default.sql})`;
   return column.nullable ? 'NULL' : missing(column);
 }
 
 /** A value that the caller chose, which for the owner column is the caller unless it has a grant. */
-export function unforged(builder: Builder, table: TableDef, column: ColumnDef, value: string): string {
-  if (column !== table.rules.owner?.column) return value;
-  return builder.planning.rights.ownerValue(table, 'insert', value, () =>
-    builder.bind(builder.caller(column)),
-  );
+export function unforged(builder: Builder, column: ColumnDef, value: string): string {
+  if (!column.isOwner) return value;
+  return builder.planning.rights.ownerValue(column, 'insert', value, CALLER);
 }
 
 /** A column's value in the row being inserted. `cell` is -1 when the rows do not have the column. */
 export function cellValue(builder: Builder, table: TableDef, column: ColumnDef, cell: number): string {
-  if (cell < 0) return defaultValue(builder, table, column);
-  const fallback = fallbackOf(builder, table, column);
+  if (cell < 0) return defaultValue(builder, column);
+  const fallback = fallbackOf(builder, column);
   const required = !column.nullable && !column.default && !fallback;
   let value = builder.bind({
     from: 'cell',
@@ -51,5 +49,5 @@ export function cellValue(builder: Builder, table: TableDef, column: ColumnDef, 
   if (!required && fallback?.from !== 'counter' && table.primaryKey.includes(column))
     value = `ifnull(${value}, ${missing(column)})`;
   const key = chosenKey(builder.planning, table, 'insert', column, value, isGiven);
-  return unforged(builder, table, column, key);
+  return unforged(builder, column, key);
 }

@@ -53,7 +53,7 @@ export function blameReferrer(
   const blamed = keys.find((key) => {
     const builder = targets.builder.fork();
     const referrer = Source.at(key.table, 'referring');
-    const readable = rights.confine(builder, referrer, rights.disclosed(key.table));
+    const readable = rights.disclosed(referrer);
     return builder.runOnce(
       anyRow(referrer, [refersTo(referrer, key, targets), ...survives(builder, referrer), ...readable]),
       context,

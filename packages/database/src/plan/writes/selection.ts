@@ -1,7 +1,6 @@
 import { Format } from '#engine';
-import type { Slot, TableDef } from '#schema';
+import type { Right, Slot, TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
-import type { RowReach } from '../../access/access.ts';
 import type { RunContext } from '../contexts.ts';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
 import type { Planning } from '../planning.ts';
@@ -45,19 +44,20 @@ export function selectRows(
   right: 'update' | 'delete',
   filter: Filter<Slot> | undefined,
   reading: string | undefined,
-): Selection & { readonly scope: RowReach } {
+): Selection & { readonly needed: readonly Right[] } {
   const { rights } = planning;
-  let scope = rights.require(table, right);
+  rights.require(table, right);
   const reason =
     reading ??
     (filter && !namesKeysOnly(table, filter) ? 'a filter on other columns than the key' : undefined);
-  if (reason) scope = rights.alsoReadable(table, scope, `, which ${reason} needs`);
+  if (reason) rights.require(table, 'read', `, which ${reason} needs`);
+  const needed: Right[] = reason ? [right, 'read'] : [right];
   const builder = new Builder(planning);
   const source = Source.at(table, 0);
   const filtered = tableScope(builder, source, 1);
-  const conditions = [...rights.confine(builder, source, scope), ...conditionsOf(filter, filtered)];
+  const conditions = [...rights.confine(source, ...needed), ...conditionsOf(filter, filtered)];
   builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
-  return { builder, source, conditions, scope };
+  return { builder, source, conditions, needed };
 }
 
 export const rowsOf = ({ source, conditions }: Selection): string =>

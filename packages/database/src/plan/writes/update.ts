@@ -92,7 +92,7 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
     {
       returning: update.returning,
       derived: [...sums.keys()].filter(needsJavaScript),
-      isSecret: !rights.mayDisclose(table, selection.scope),
+      isSecret: !rights.mayDisclose(source, ...selection.needed),
     },
   );
   const claim = claimOf(selection);

@@ -1,5 +1,5 @@
 import type { OnConflict } from '#query';
-import { failure, type ColumnDef, type TableDef } from '#schema';
+import { failure, type ColumnDef, type Right, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
@@ -52,15 +52,15 @@ export function compileUpsert(
   const conflict = ` ON CONFLICT (${target.map((column) => quote(column.storedName)).join(', ')})`;
   if ('Ignore' in action) return { clause: `${conflict} DO NOTHING` };
 
-  const updatable = rights.require(table, 'update', ', which an upsert needs');
-  const scope = returnsRows ? rights.alsoReadable(table, updatable, '') : updatable;
+  rights.require(table, 'update', ', which an upsert needs');
+  const needed: Right[] = returnsRows ? ['update', 'read'] : ['update'];
   const named = writableNamed(source, action.Update);
   const values = new Map<ColumnDef, string>();
   for (const column of named.length > 0 ? named : given) {
     const cell = given.indexOf(column);
     const proposed = `excluded.${quote(column.storedName)}`;
     // A generated key, or the caller as owner, is for a new row. It never replaces what a stored row has.
-    const isIdentity = table.primaryKey.includes(column) || column === table.rules.owner?.column;
+    const isIdentity = table.primaryKey.includes(column) || column.isOwner;
     if (target.includes(column) || (isIdentity && cell < 0)) continue;
     if (named.length > 0 && !isIdentity) values.set(column, proposed);
     else {
@@ -68,10 +68,8 @@ export function compileUpsert(
       values.set(column, `iif(${builder.bind({ from: 'presence', cell })}, ${proposed}, ${otherwise})`);
     }
   }
-  const owned = rights
-    .confine(builder, source, scope)
-    .map((own) => ` WHERE ${provided(own, '1', clash(table, target))}`);
-
+  const reached = rights.predicate(source, ...needed);
+  const guard = reached ? ` WHERE ${provided(reached, '1', clash(table, target))}` : '';
   const finder = new Builder(planning);
   const conditions = target
     .filter((column) => column.computed === undefined)
@@ -80,8 +78,8 @@ export function compileUpsert(
         `${source.field(column.name).sql} = ${cellValue(finder, table, column, given.indexOf(column))}`,
     );
   return {
-    clause: `${conflict} DO UPDATE ${setClause(builder, source, values)}${owned.join('')}`,
+    clause: `${conflict} DO UPDATE ${setClause(builder, source, values)}${guard}`,
     claim: claimOf({ builder: finder, source, conditions }),
-    isSecret: !rights.mayDisclose(table, scope),
+    isSecret: !rights.mayDisclose(source, ...needed),
   };
 }
