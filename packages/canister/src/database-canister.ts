@@ -7,7 +7,9 @@ import { RunningCanister } from './azle/running-canister.ts';
 import { NO_SERVICE, serviceFor } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
 
+/** The options of `databaseCanister`. */
 export interface DatabaseCanisterOptions<Of extends Schema> {
+  /** The result of `defineSchema`. */
   readonly schema: Of;
   /**
    * The tables that calls from outside can reach, by name: all of them by default. With `false` the canister
@@ -50,6 +52,12 @@ function exposedTables({
   return tables.filter(({ name }) => names.includes(name) === only);
 }
 
+/**
+ * Makes the canister class of a database. Export it from the entry file, alone or in an array with your own classes.
+ *
+ * @example
+ * export default databaseCanister({ schema, endpoints: { except: ['secrets'] } });
+ */
 export function databaseCanister<Of extends Schema>(
   options: DatabaseCanisterOptions<Of>,
 ): DatabaseCanister<Of> {

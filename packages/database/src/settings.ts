@@ -1,5 +1,6 @@
 import { failure } from '#schema';
 
+/** The limits on transactions that span calls. */
 export interface TransactionLimits {
   /** How long a transaction may stay open. Default 300. */
   readonly lifetimeSeconds: number;

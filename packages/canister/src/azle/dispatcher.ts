@@ -59,7 +59,7 @@ export class Dispatcher {
       endpoint.handle(shape, caller, this.#database);
       return shape;
     } catch (error) {
-      // Other updates, such as a commit, can end something even when they fail.
+      // Only reads and typed writes are tried again. Another update, such as a commit, has effects even when it fails.
       if (isRetry || (!endpoint.repeatable && endpoint.method.mode === 'update')) throw error;
       return this.#database.programs.retryWithRoom(error, () => this.#answer(caller, true));
     }

@@ -17,7 +17,7 @@ import {
 } from './common-requests.ts';
 import type { Dispatcher } from './dispatcher.ts';
 
-/** Of lookups, and of writes. Each costs an upgrade several million instructions, whether it is used or not. */
+/** The most index lookups, and the most writes, to plan ahead. Each costs an upgrade several million instructions. */
 const MOST_EXTRAS = 32;
 
 /** Plans common requests, and the application's own, at init and upgrade: a query call could not keep a plan. */

@@ -43,7 +43,7 @@ export class ShortcutOffers {
     this.#entrances.set(repeatable.route, [...others, { method, decoder, endpoint, repeatable }]);
   }
 
-  /** Offers all that has been planned. Query calls keep nothing, so their callers are served ahead. */
+  /** Offers all that has been planned. A query call cannot leave a shortcut behind, so those must exist beforehand. */
   start(): void {
     const { acl, remoteAccess } = this.#database;
     for (const access of [remoteAccess.full, remoteAccess.signedIn, remoteAccess.anonymous])

@@ -8,7 +8,7 @@ export interface Guard {
   readonly admits: (caller: Caller, database: Database) => boolean;
   /** Completes "This method needs ...". */
   readonly needs: string;
-  /** Anyone may query it, which is free; that alone does not let a paid call in. */
+  /** Anyone may call it as a query, which is free. As a paid update, it still needs some right. */
   readonly isOpenToAll?: boolean;
 }
 

@@ -3,7 +3,10 @@ import type { Right, TableDef } from '#schema';
 /** The rows of a table that a right reaches. `some` are those that the table's rules pick for the caller. */
 export type RowReach = 'all' | 'some' | 'none';
 
-/** Tests that an access must pass, by name. Equal tests have one name, so a union of any number stays small. */
+/**
+ * The rights that a plan relies on, as tests of an access. Each is stored under a description of itself, so a
+ * transaction that gathers those of many plans holds each test once.
+ */
 export type Needs = ReadonlyMap<string, (access: Access) => boolean>;
 
 export function meets(access: Access, needs: Needs): boolean {

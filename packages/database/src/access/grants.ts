@@ -26,7 +26,7 @@ export const ANONYMOUS_KEY = 'anonymous';
 
 /** The rights that follow from a set of grants and from the tables' row rules. */
 export class GrantedAccess implements Access {
-  /** Names the class of callers who have it. */
+  /** Equal for all callers with the same grants. */
   readonly key: string;
   readonly canManage: boolean;
   readonly canOperate: boolean;

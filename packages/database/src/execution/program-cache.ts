@@ -20,7 +20,7 @@ interface Entry {
 // In JavaScript a plan's memory grows with its shape, so the cache is measured in bytes of shape.
 const CAPACITY = 256 * 1024;
 const OVERHEAD = 512;
-/** In the engine it need not: a short statement can have a vast program. */
+/** The most of the engine's heap that cached plans may hold. A short statement can compile to a vast program. */
 const SHARE_OF_HEAP = 1 / 4;
 const weightOf = (shape: string): number => shape.length + OVERHEAD;
 const withoutBranches = ({ heapBytes, branchBytes }: StorageUsage): number => heapBytes - branchBytes;
@@ -74,7 +74,7 @@ export class ProgramCache {
     return program;
   }
 
-  /** Comes after each request. Its own program goes too, if that alone is too large. */
+  /** Call it after each request, to evict plans until the cache fits. The request's own goes too, if it is too large. */
   trim(hasFailed: boolean): void {
     // Plans prepare some statements only when they first need them, so memory can run short without a new one.
     if (!this.#hasGrown && !hasFailed) return;
@@ -111,7 +111,7 @@ export class ProgramCache {
   #exceedsShare(): boolean {
     const usage = this.#engine.storage.usage();
     const bytes = withoutBranches(usage);
-    // The first measure was taken with a request's values in the heap.
+    // The first measure of the idle heap included a request's values, so a lower one replaces it.
     this.#idleBytes = Math.min(this.#idleBytes ?? bytes, bytes);
     return bytes - this.#idleBytes > usage.heapLimitBytes * SHARE_OF_HEAP;
   }

@@ -13,7 +13,7 @@ const NO_ROW = { min: 0, max: 0 };
 /** The plans of one request's steps. */
 export class Program {
   readonly writes: boolean;
-  /** The tables that it inserts into, whose keys come from a counter. */
+  /** The tables with a generated key that it inserts into. */
   readonly counted: TableDef[] = [];
   readonly #steps: readonly Step<Slot>[];
   readonly #plans: Plan[] = [];

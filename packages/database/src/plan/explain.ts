@@ -17,7 +17,7 @@ const NO_RUN: RunContext = {
   keysTaken: () => undefined,
 };
 
-/** A filter's values can change the plan. A row's cannot. */
+/** EXPLAIN has no row to bind, so a row's cells become NULL. A filter's values stay, as they can change the plan. */
 const withoutRows = (param: Param): Param =>
   param.from === 'slot' || param.from === 'argument' || param.from === 'constant'
     ? param

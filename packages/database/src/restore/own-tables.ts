@@ -6,7 +6,7 @@ import { readStructure, type StoredObject } from './structure.ts';
 
 const HISTORY_TABLES: readonly string[] = ['_migrations', '_seeds'] satisfies HistoryTable[];
 const INTERNAL = Object.keys(INTERNAL_TABLES);
-/** A key says that a write has been applied, which holds for the file's rows and not for the canister's. */
+/** Idempotency keys are not carried over: each says that a write was applied, which is not true of the restored rows. */
 const CARRIED_OVER = INTERNAL.filter((table) => table !== '_idempotency');
 const ROWS_PER_INSERT = 500;
 

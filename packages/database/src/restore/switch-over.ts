@@ -11,7 +11,7 @@ import { readStructure, structureDifference } from './structure.ts';
 /**
  * Makes the staged file the database. If this throws it has stopped halfway, and the caller must trap.
  *
- * The file is an operator's, who must not come to manage access by it. So its structure has to end up exactly as
+ * An operator supplies the file, and must not gain the right to manage by it. So its structure has to end up exactly as
  * the canister's is, with no trigger or foreign key of its own, and the access list is written only after that.
  * The integrity check rules out tables that share pages with the list.
  */

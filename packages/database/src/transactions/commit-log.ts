@@ -22,7 +22,7 @@ export class CommitLog {
     if (++this.#recorded % PRUNE_EVERY === 0) this.#prune(time - RETENTION_MS);
   }
 
-  /** How a transaction that was begun, and is not open, ended. */
+  /** The outcome of a transaction that has ended. */
   ending(id: number, owner: string): Ending {
     const [next] = this.#sql.query(
       'SELECT id, owner IS NULL, owner = unhex(?) FROM _commits WHERE id >= ? LIMIT 1',

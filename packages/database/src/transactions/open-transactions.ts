@@ -84,7 +84,7 @@ export class OpenTransactions {
     return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or held memory that others needed`;
   }
 
-  /** Before an operation. When memory is short, idle transactions give theirs up, as do strangers' to a grant's. */
+  /** Call it before an operation. When memory is short it aborts idle transactions, and for a caller with a grant those of callers with none. */
   use(active: OpenTransaction, now: number): void {
     active.lastUsed = now;
     if (this.#open.size === 1 || !this.#isMemoryShort()) return;

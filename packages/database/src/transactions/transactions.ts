@@ -169,7 +169,7 @@ export class Transactions {
     return true;
   }
 
-  /** A transaction that only read takes its place in the order at its snapshot, and needs no check. */
+  /** Runs the log again on the current data. A transaction that only read needs no check: its snapshot was consistent. */
   #replay({ id, owner, branch, wrote }: OpenTransaction): void {
     this.#database.atomically(() => {
       if (wrote && !this.#database.engine.storage.replay(branch)) {

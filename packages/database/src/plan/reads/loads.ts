@@ -6,7 +6,7 @@ export type Load = readonly [relation: RelationDef, query: Query<Slot>];
 
 const WHOLE: Query<Slot> = { columns: { All: null }, eager_relations: [], order_by: [] };
 
-/** A name is a relation's, or as in ic-dbms that of a table, which stands for every foreign key to it. */
+/** `name` is a relation. As in ic-dbms it may instead be a table, and then means every foreign key to that table. */
 function eagerRelations({ rights }: Planning, table: TableDef, name: string): RelationDef[] {
   const parents = table.relations.has(name)
     ? []

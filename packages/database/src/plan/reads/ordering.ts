@@ -27,7 +27,7 @@ export function breakTies(terms: Term[], fields: readonly Field[]): void {
   for (const field of fields) if (!orders(terms, field)) terms.push({ field, descending });
 }
 
-/** Rows that stand for several have no one value of a column that was not chosen. */
+/** A distinct row stands for several rows, which may differ in any column that was not chosen. */
 export function checkDistinctOrder(terms: readonly Term[], chosen: readonly Field[]): void {
   const stray = terms.find(({ field }) => !chosen.some(({ sql }) => sql === field.sql))?.field.name;
   if (stray === undefined) return;

@@ -30,7 +30,7 @@ export function rowOrder(source: Source, query: Query<Slot>, { distinct, rank, r
       throw failure('INVALID_QUERY', message, { table: table.name });
     }
     if (rank) return [{ field: rank, descending: true }, ...byKey];
-    // A range of an index comes as the index has it: the key's order would cost a sort, or the use of the index.
+    // With a range on an indexed column, rows come in the index's order. Ordering by key would need a sort or a scan.
     return !usesCursor && ranges.some((field) => hasIndex(table, field)) ? [] : byKey;
   }
   const terms = orderTerms(query.order_by, (name) => source.field(name));

@@ -5,7 +5,7 @@ import type { Planning } from '../planning.ts';
 import { Prepared, theCaller, type Argument, type RunInput } from './prepared.ts';
 import { CALLER } from './text.ts';
 
-// Shared, so that a statement is sent each of them once however often it binds them.
+// One function for each input, so that a statement that uses an input twice still has one argument for it.
 const theInputs: Argument[] = [];
 
 const CALLER_TYPE: Target = { kind: 'principal', name: 'caller' };
@@ -28,7 +28,7 @@ export class Builder {
     this.#args = args;
   }
 
-  /** A builder for another statement, which must use all the text that was written so far. */
+  /** A builder for another statement, which starts with this one's parameters and so must use them all. */
   fork(): Builder {
     const fork = new Builder(this.planning, [...this.#params], [...this.#args]);
     fork.revisitsPages = this.revisitsPages;

@@ -27,7 +27,7 @@ export class Prepared {
     this.#table = table;
   }
 
-  /** Whether the kernel knows all its arguments. */
+  /** Whether the kernel can run it alone: none of its arguments is computed in JavaScript. */
   get isPlain(): boolean {
     return this.args.every((argument) => argument === theCaller);
   }

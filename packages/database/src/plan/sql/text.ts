@@ -34,7 +34,7 @@ export function refuse({ code, message, table, column }: Refusal): string {
 export const provided = (condition: string, value: string, refusal: Refusal): string =>
   `CASE WHEN ${condition} THEN ${value} ELSE ${refuse(refusal)} END`;
 
-/** Hides a parameter's value from SQLite's planner, which would else prepare a sorted lookup again at every run. */
+/** Hides a parameter's value from SQLite's planner, which would otherwise compile the statement again for each value. */
 export const opaque = (parameter: string): string => `+${parameter}`;
 
 /** Stands for the caller's principal until a statement is built, which binds it. No SQL holds a NUL otherwise. */

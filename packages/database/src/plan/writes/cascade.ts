@@ -73,7 +73,7 @@ function stepOf({ builder }: Selection, sql: string, table: TableDef): WriteActi
   return (context, input) => void statement.run(Format.None, context, input);
 }
 
-/** Makes rows that are about to go let go of what they refer to. */
+/** Sets a foreign key of doomed rows to NULL, which breaks a cycle of references before the delete. */
 function detach(key: ForeignKeyDef, rows: Selection): WriteAction {
   const set = nullableOf(key).map((column) => `${quote(column.storedName)} = NULL`);
   const update = verb(rows.builder.planning, 'UPDATE', key.table);

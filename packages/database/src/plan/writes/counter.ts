@@ -43,7 +43,7 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
     try {
       count = insert(firstKey);
     } catch (error) {
-      // A commit runs the failed insert again, and it would fail otherwise if another had taken its keys.
+      // A commit replays the failed insert and expects the same error, so its keys must stay free of other rows.
       if (firstKey !== undefined)
         context.keysTaken(table, firstKey + BigInt(rows ? planning.values.rowCount(rows) : 1));
       throw error;

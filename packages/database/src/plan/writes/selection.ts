@@ -19,7 +19,7 @@ export interface Selection {
 /** A part of a write that gives no result. */
 export type WriteAction = (context: RunContext, input?: RunInput) => void;
 
-/** Such a filter shows only whether keys exist, which a clash on insert would show as well. */
+/** A filter that only lists keys needs no right to read: it shows that they exist, as a clash on insert would too. */
 function namesKeysOnly(table: TableDef, filter: Filter<Slot>): boolean {
   const pending = [filter];
   for (let next = pending.pop(); next; next = pending.pop()) {
