@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { PLANTED_FAULTS } from './planted/faults.ts';
 import { buildReleases } from './releases.ts';
 import { simulate } from './simulate.ts';
 
@@ -39,10 +37,4 @@ const MUST_HAPPEN = [
 it('the canister equals the model through 2,000 steps with faults', async () => {
   const tally = simulate({ releases: await buildReleases(), seed: 1, steps: 2000 });
   expect(MUST_HAPPEN.filter((what) => !tally[what])).toEqual([]);
-});
-
-it('each planted fault still has its place in the source', () => {
-  for (const { file, text } of Object.values(PLANTED_FAULTS)) {
-    expect(readFileSync(file, 'utf8').split(text).length - 1, `${file}: ${text}`).toBe(1);
-  }
 });

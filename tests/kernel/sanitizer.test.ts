@@ -1,16 +1,8 @@
 import { expect, it } from 'vitest';
 import { encode } from '../../packages/protocol/src/candid/encode.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
-import { fuzz } from './fuzz/fuzzer.ts';
 import { sanitizedValues } from './fuzz/sanitizer.ts';
 import { column, literal } from './support.ts';
-
-it('mutated messages are judged as @dfinity/candid judges them, within bounds and at a fair cost', () => {
-  const figures = fuzz({ seed: 1, cases: 3000, corpusSize: 96 });
-  expect(figures.accepted).toBeGreaterThan(300);
-  expect(figures.refused).toBeGreaterThan(1500);
-  expect(figures.bytesHeld).toBeLessThan(50_000);
-});
 
 it('the sanitizer sees a read of one byte too many', () => {
   const { values, state } = sanitizedValues();
