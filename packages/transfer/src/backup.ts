@@ -20,7 +20,7 @@ const DIGESTS = remoteMethod<Uint8Array[]>(OPERATOR_METHODS.backupDigests);
 const READ = remoteMethod<Uint8Array>(OPERATOR_METHODS.backupRead);
 const END = remoteMethod<null>(OPERATOR_METHODS.backupEnd);
 
-/** Hashing holds up the canister's writes, so one call does little of it. */
+/** Chunks are hashed in an update call, which other writes wait behind, so each call asks for only a few. */
 const CHUNKS_PER_ROUND = 8;
 const MOST_SNAPSHOTS = 5;
 
@@ -95,7 +95,7 @@ async function download(
   ftruncateSync(file, total);
 }
 
-/** The one node that answers a query may lag or lie, so its word counts only where it has the digest. */
+/** One node answers a query, and may lag or lie. A chunk without the agreed digest is fetched again by consensus. */
 async function fetchChunk(
   messenger: Messenger,
   id: bigint,

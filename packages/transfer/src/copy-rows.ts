@@ -21,13 +21,13 @@ function tablesOf(sql: SqlEngine): string[] {
 const columnsOf = (sql: SqlEngine, table: string, hidden: string): string[] =>
   sql.query(`SELECT name FROM pragma_table_xinfo(?) WHERE hidden IN (${hidden})`, [table]).flat() as string[];
 
-/** Builds `structure` in an empty database, and fills it with the rows of `source`. No value is left behind. */
+/** Builds `structure` in an empty database, and fills it with the rows of `source`. Throws rather than drop a value. */
 export function copyRows(source: SqlEngine, target: SqlEngine, structure: readonly string[]): void {
   for (const statement of structure.filter(makesTable)) target.script(statement);
   const [given, wanted] = [tablesOf(source), tablesOf(target)];
   const missing = wanted.find((table) => !includesName(given, table));
   if (missing !== undefined) throw new Error(`it has no table ${missing}`);
-  // Other tools keep their books in tables with such names too.
+  // A leading underscore marks a tool's own table, such as _prisma_migrations, which is left out.
   const extra = given.find((table) => !table.startsWith('_') && !includesName(wanted, table));
   if (extra !== undefined) throw new Error(`it has a table ${extra}, and the canister has none`);
 
@@ -75,7 +75,7 @@ function copyTable(source: SqlEngine, target: SqlEngine, table: string): void {
   source.script('DROP TABLE temp._copy');
 }
 
-/** So that the keys of deleted rows are not given out again. */
+/** Copies the AUTOINCREMENT counters, so that the keys of deleted rows are not given out again. */
 function copyCounters(source: SqlEngine, target: SqlEngine): void {
   if ([source, target].some((sql) => columnsOf(sql, 'sqlite_sequence', '0').length === 0)) return;
   for (const [name = null, last = null] of source.query(

@@ -39,7 +39,7 @@ export async function restore(
 ): Promise<AppliedRelease> {
   const { messenger, name, dialog } = connection;
   checkFile(path);
-  // It comes first because it also finds out whether the caller is an operator.
+  // Asked before the slow local checks, because it also fails for a caller who is no operator.
   const structure = await messenger.call(SCHEMA_SQL);
   using source = new LocalDatabase();
   const damage = source.load(path);
@@ -71,7 +71,7 @@ function checkFile(path: string): void {
   }
 }
 
-/** Other tools have a `_migrations` too, with other columns. */
+/** Whether the file is a Cistern backup. Other tools have a `_migrations` table too, with other columns. */
 function hasHistory(sql: SqlEngine): boolean {
   return (
     sql.query("SELECT 1 FROM pragma_table_info('_migrations') WHERE name IN ('position', 'checksum')")

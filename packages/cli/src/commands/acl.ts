@@ -55,7 +55,8 @@ async function apply(
   const { messenger } = await openConnection(options);
   const api = aclApi(messenger.consensus());
   await change(api);
-  // Revoking read:users leaves a grant of read, so show what holds now. A manager that has resigned cannot look.
+  // Show what holds now, since revoking read:users leaves a wider grant of read in force. The list is refused
+  // to a caller who has just revoked its own right to manage.
   const entries = await api.list().catch(() => undefined);
   const grants = entries?.find((entry) => entry.principal.toText() === principal.toText())?.grants ?? [];
   note(entries ? `The grants of ${principal.toText()} are now: ${grantsText(grants)}` : 'Done.');

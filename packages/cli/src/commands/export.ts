@@ -64,7 +64,7 @@ async function run(name: string, file: string | undefined, options: ExportOption
 
 function exportToTerminal(connection: Connection, table: TableShape, format: FileFormat): Promise<Exported> {
   if (!process.stdout.isTTY) return exportToOutput(connection, table, format, print);
-  // The rows show the progress themselves.
+  // A progress line would be mixed into the rows on a terminal.
   const dialog = { ...connection.dialog, progress: () => () => undefined };
   return exportToOutput({ ...connection, dialog }, table, format, (text) => print(printableLines(text)));
 }

@@ -39,7 +39,7 @@ async function pull({ force }: { force?: boolean }): Promise<void> {
   if (notes.length > 0) console.log(bullets(notes));
   writeEntry(project);
 
-  // No class is safe on a column such as `code STRING`, where SQLite turns '007' into 7.
+  // Some declared types change values: in `code STRING`, SQLite turns '007' into 7. A new migration mends those.
   const schema = await loadSchema(project);
   const unsafe = checkMigrations(schema, migrations);
   if (unsafe.length === 0) return;

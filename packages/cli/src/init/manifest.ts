@@ -24,7 +24,7 @@ export function completeManifest(existing: Manifest): Manifest {
   const scripts = { ...existing.scripts };
   if (scripts.test?.includes('no test specified')) delete scripts.test;
   return {
-    // A package that has a name may have CommonJS files too.
+    // Only a new package is made a module: an existing one may have CommonJS files.
     ...(existing.name === undefined && { private: true, type: 'module' }),
     ...existing,
     scripts: { ...SCRIPTS, ...scripts },

@@ -14,7 +14,7 @@ export async function transportTo(target: Target): Promise<Transport> {
   const agent = HttpAgent.createSync({
     host: url,
     identity: await loadIdentity(identity),
-    // With neither, the agent has mainnet's key.
+    // Given no key and not told to fetch one, the agent uses mainnet's.
     rootKey: typeof rootKey === 'string' ? undefined : rootKey,
     shouldFetchRootKey: rootKey === 'fetch',
     retryTimes: 1,
@@ -41,7 +41,7 @@ function answerOf<Answer>(request: Promise<Answer>, { url, canister }: Target): 
   });
 }
 
-/** With a wrong key a write would still run, and only its answer would be refused. */
+/** Checks the root key before any call. With a wrong one a write would still run, and only its reply would be refused. */
 async function checkRootKey(agent: HttpAgent, target: Target): Promise<void> {
   const canisterId = Principal.fromText(target.canister);
   const { certificate } = await answerOf(

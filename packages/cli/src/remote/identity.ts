@@ -5,7 +5,7 @@ import { ECDSAKeyIdentity, Ed25519KeyIdentity } from '@dfinity/identity';
 import { Secp256k1KeyIdentity } from '@dfinity/identity-secp256k1';
 
 const PRIVATE_KEY = /-----BEGIN ((?:[A-Z]+ )?PRIVATE KEY)-----([^]*?)-----END \1-----/;
-/** Ed25519's identifier, and the tags before the key's 32 bytes. */
+/** The DER bytes just before an Ed25519 private key: the algorithm's identifier, and two octet-string headers. */
 const ED25519_SEED = Buffer.from('06032b657004220420', 'hex');
 const EXPORT_ADVICE = '`icp identity export NAME` or `dfx identity export NAME` prints one';
 
@@ -21,7 +21,7 @@ export async function loadIdentity(path: string): Promise<Identity> {
   if (pem.includes('ENCRYPTED'))
     throw new Error(`${path} is encrypted, and a plain key is needed. ${EXPORT_ADVICE}.`);
 
-  // OpenSSL refuses the form with a public key in it, which is the one that dfx writes.
+  // dfx writes Ed25519 keys in a form that OpenSSL refuses (with the public key inside), so the key is cut out by hand.
   const der = Buffer.from(body, 'base64');
   const at = der.subarray(0, 24).indexOf(ED25519_SEED);
   const seed = der.subarray(at + ED25519_SEED.length).subarray(0, 32);

@@ -17,7 +17,7 @@ export interface Target {
   /** The path of a PEM file, or `anonymous`. */
   readonly identity: string;
   readonly rootKey: Uint8Array | 'fetch' | 'mainnet';
-  /** The key does not come from the network itself, so it may be another's. */
+  /** The root key was not fetched from this network, so it may be that of another. */
   readonly mayHaveWrongKey: boolean;
 }
 

@@ -12,7 +12,7 @@ import { writerFor, type RowWriter } from './writers.ts';
 
 export interface Exported {
   readonly rows: number;
-  /** More than one means that the rows are not from one moment. */
+  /** How many states of the table were read. With more than one, the rows may be inconsistent. */
   readonly snapshots: number;
 }
 

@@ -7,7 +7,7 @@ import { READ_BATCH, type WireCell } from '../remote/wire-rows.ts';
 
 export interface Page {
   readonly rows: readonly WireCell[][];
-  /** After its last row. */
+  /** Where the next page starts. */
   readonly cursor: Uint8Array;
 }
 

@@ -20,7 +20,7 @@ function csvCell(cell: WireCell): string | null {
 }
 
 function csvWriter(names: readonly string[]): RowWriter {
-  // Quotes mark what an import could take for no value, for an empty row, or for the header again.
+  // Text is quoted where an import could otherwise take it for NULL, an empty row or a repeated header.
   const marked = (value: string): { value: string; quoted: boolean; quoted_empty: boolean } => ({
     value,
     quoted: value === names[0] || /^\s+$|[\r\n;\t]/.test(value),

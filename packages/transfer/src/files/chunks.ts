@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 
-/** Fewer bytes at the end of the file. */
+/** Reads `length` bytes from `offset`, or fewer at the end of the file. */
 export function readAt(file: number, offset: number, length: number): Buffer {
   const bytes = Buffer.alloc(length);
   return bytes.subarray(0, readSync(file, bytes, 0, length, offset));
 }
 
-/** A write can be short, as when the disk fills; the next one then says why. */
+/** A file's bytes from `start` on, in pieces of `length`. */
 export function* chunksOf(path: string, length: number, start = 0): Generator<Buffer> {
   const file = openSync(path, 'r');
   try {
@@ -24,7 +24,7 @@ export function sha256Of(chunks: Iterable<Uint8Array>): Buffer {
   return hash.digest();
 }
 
-/** A file is read more than once, so a pipe will not do. */
+/** Throws unless `path` is an ordinary file: it will be read more than once, which a pipe cannot be. */
 export function sizeOfFile(path: string): number {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile())

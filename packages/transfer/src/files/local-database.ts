@@ -16,7 +16,7 @@ export class LocalDatabase implements Disposable {
   readonly #file = openSync(join(this.#folder, 'store'), 'w+');
 
   constructor() {
-    // It stays usable while it is open, and no copy of the data outlives a process that is killed.
+    // Deleted at once: an open file stays usable, and a process that is killed then leaves no copy of the data.
     rmSync(join(this.#folder, 'store'));
     this.engine = openNodeEngine({ store: storeOn(this.#file), heapMiB: HEAP_MIB });
   }

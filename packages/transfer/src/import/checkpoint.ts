@@ -9,14 +9,14 @@ export interface ImportState {
   /** Names the import in its idempotency keys. */
   readonly run: string;
   readonly done: number;
-  /** Of the rows that are done, so that the rest of the file may be corrected. */
+  /** A hash of the rows that are done. A later run checks that these are unchanged; the rest may be corrected. */
   readonly digest: string;
   readonly chunkRows: number;
-  /** When the chunk after `done` was first sent, while its fate is unknown. */
+  /** When the next chunk was first sent. It is set only while we cannot tell whether that chunk was written. */
   readonly sentAt?: number | undefined;
 }
 
-/** Kept in the project's .cistern folder: the place where the data lies may not be writable. */
+/** An import's saved state. It is kept in the project's .cistern folder, since the file's own may be read-only. */
 export class Checkpoint {
   readonly #folder = join(findProject().root, '.cistern', 'imports');
   readonly #file: string;

@@ -11,7 +11,7 @@ const loose = (name: string): string =>
 export class ColumnNames {
   readonly #table: TableShape;
   readonly #exact = new Map<string, number>();
-  /** Undefined where two columns differ only in case or punctuation. */
+  /** By name without case or punctuation. A name that two columns share in that form finds neither. */
   readonly #loose = new Map<string, number | undefined>();
 
   constructor(table: TableShape) {

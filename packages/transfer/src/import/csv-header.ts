@@ -4,11 +4,11 @@ import { LineError } from './parsed-row.ts';
 
 export interface CsvHeader {
   readonly line: number;
-  /** Where the text after it starts. */
+  /** The offset in the file's text at which the rows start. */
   readonly end: number;
   readonly delimiter: string;
   readonly names: readonly string[];
-  /** Spaces around its names: they are layout, and so are those around values. */
+  /** The names have spaces around them, as in `id, name`. Spaces around values are then dropped too. */
   readonly isPadded: boolean;
   readonly isAllQuoted: boolean;
 }
@@ -22,7 +22,7 @@ function namesIn(line: string, delimiter: string): { name: string; quoted: boole
     const [names] = parse(line, { delimiter, trim: true, relax_quotes: true, cast }) as unknown[];
     return (names ?? []) as { name: string; quoted: boolean }[];
   } catch {
-    // A title need not be CSV.
+    // The line may be a title above the header, which need not be valid CSV.
     return [];
   }
 }

@@ -12,7 +12,7 @@ interface Parsed {
   readonly raw: string;
 }
 
-/** A row's values fill at most a message, and a blob's hex takes twice that. */
+/** A row must fit one 2 MB message, and blobs double in hex. A longer record comes from a quote left open. */
 const LONGEST_RECORD = 8_000_000;
 const UNCLOSED = ['CSV_QUOTE_NOT_CLOSED', 'CSV_MAX_RECORD_SIZE'];
 
@@ -67,7 +67,7 @@ export async function* csvRows(
   }
 }
 
-/** Each record with its first line. The parser's own count takes a quoted CRLF for two. */
+/** Each record with the line that it starts on. We count lines, since csv-parse counts a quoted CRLF as two. */
 async function* records(
   first: string,
   rest: Iterable<string>,
@@ -96,7 +96,7 @@ async function* records(
   }
 }
 
-/** The parser tells of quotes only at a high price, so it is asked for the few records in which they matter. */
+/** Which cells of a record are quoted. Asking slows csv-parse greatly, so only records where it matters are parsed again. */
 function quotedCells(raw: string, dialect: Options): boolean[] {
   const [cells] = parseText(raw, {
     ...dialect,

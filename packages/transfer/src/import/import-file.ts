@@ -23,7 +23,7 @@ const DEFAULT_CHUNK_ROWS = 10_000;
 const CHUNK_BYTES = 1_900_000;
 const ACTIONS = { fail: undefined, skip: { Ignore: null }, update: { Update: [] } };
 
-/** No less than the cell takes in a message. */
+/** An upper bound on the bytes that the cell takes in a Candid message. */
 function sizeOf(cell: WireCell): number {
   const [kind, value] = openCell(cell);
   if (typeof value === 'string' || value instanceof Uint8Array) return 5 + Buffer.byteLength(value);
@@ -148,7 +148,8 @@ export class FileImport {
   #stopped(cause: unknown, rows: readonly FileRow[], wasSentBefore: boolean): Error {
     const { done } = this.#state;
     const blamed = cause instanceof CisternError && cause.row !== undefined ? rows[cause.row] : undefined;
-    // An earlier copy that was applied would have been answered from its key, before any row was looked at.
+    // Had an earlier sending of this chunk been applied, the canister would have repeated its reply, by the
+    // idempotency key. So an error that blames a row proves that the chunk was never written.
     const isUnknown = hasCode(cause, 'UNKNOWN_OUTCOME') || (wasSentBefore && !blamed);
     if (!isUnknown && done === 0) this.#checkpoint.clear();
     else if (!isUnknown) this.#save({ sentAt: undefined });

@@ -53,7 +53,7 @@ export class ParentsFirst {
     yield* [...waiting.values()].flat().sort((a, b) => a.line - b.line);
   }
 
-  /** A key with a NULL or a default in it is left out. */
+  /** The keys that a row refers to (`from`) or is known by (`to`), as text. One with a NULL or a default is left out. */
   #keysOf({ cells }: FileRow, side: 'from' | 'to'): string[] {
     return this.#keys.flatMap((key, index) => {
       const texts = key[side].map((place) => cells[place] && cellText(cells[place]));

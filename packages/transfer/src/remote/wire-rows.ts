@@ -1,4 +1,4 @@
-// Rows as they travel. The typed client's values would lose a date-time's microseconds, and need the classes.
+// Rows in their Candid form. The typed client is not used: it needs the table classes, and its Date has no microseconds.
 import { remoteMethod } from '#client';
 import { METHODS, opt, record, variant, vec, WIRE_KINDS } from '#protocol';
 import type { ValueKind } from '#schema';
@@ -19,7 +19,7 @@ const KINDS = new Map(Object.entries(WIRE_KINDS).map(([kind, [tag]]) => [tag, ki
 
 export const wireCell = (kind: ValueKind, value: unknown): WireCell => ({ [WIRE_KINDS[kind][0]]: value });
 
-/** No kind is NULL, or a default. */
+/** A cell's kind and value. The kind is undefined for NULL and for a default. */
 export function openCell(cell: WireCell): [kind: ValueKind | undefined, value: unknown] {
   const [tag = ''] = Object.keys(cell);
   return [KINDS.get(tag), cell[tag]];

@@ -37,7 +37,8 @@ function cellJson(cell: WireCell, wide: WideIntegers): string {
     kind === 'boolean' ||
     Number.isFinite(value) ||
     (typeof value === 'bigint' && wide === 'numbers' && Number.isSafeInteger(Number(value))) ||
-    // Any other document goes in a string: its null is not NULL, and its layout is part of it.
+    // Only a one-line object or array is written as it is. Other JSON goes in a string, so that a JSON null
+    // is not taken for SQL's NULL, and line breaks survive.
     (kind === 'json' && /^[[{].*[\]}]$/.test(text) && printable(text) === text);
   return isBare ? text : printable(JSON.stringify(text));
 }
