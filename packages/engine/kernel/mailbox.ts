@@ -1,41 +1,44 @@
 // The kernel's side of src/bridge/bridge.ts: the registers, the input and the output of the current call.
+import {
+  BIGINTS_OFFSET,
+  FLOATS_OFFSET,
+  IDLE,
+  INTS_OFFSET,
+  MAILBOX_BYTES,
+  OPCODE_OFFSET,
+  RESULT_OFFSET,
+} from '../src/shared/mailbox';
 import { malloc } from './support/heap';
 
-const OPERATION = 0;
-const RESULT = 4;
-const INTS = 16;
-const FLOATS = 80;
-const BIGINTS = 112;
-
 // In a canister this moves to the ArrayBuffer that JavaScript holds, so that nothing is copied.
-let mailbox: usize = memory.data(144, 16);
+let mailbox: usize = memory.data(MAILBOX_BYTES, 16);
 let input: usize = 0;
 let inputSize: i32 = 0;
 let output: usize = 0;
 let outputSize: i32 = 0;
 
 export function getInt(register: i32): i32 {
-  return load<i32>(mailbox + (register << 2), INTS);
+  return load<i32>(mailbox + (register << 2), INTS_OFFSET);
 }
 
 export function setInt(register: i32, value: i32): void {
-  store<i32>(mailbox + (register << 2), value, INTS);
+  store<i32>(mailbox + (register << 2), value, INTS_OFFSET);
 }
 
 export function getFloat(register: i32): f64 {
-  return load<f64>(mailbox + (register << 3), FLOATS);
+  return load<f64>(mailbox + (register << 3), FLOATS_OFFSET);
 }
 
 export function setFloat(register: i32, value: f64): void {
-  store<f64>(mailbox + (register << 3), value, FLOATS);
+  store<f64>(mailbox + (register << 3), value, FLOATS_OFFSET);
 }
 
 export function getBigint(register: i32): i64 {
-  return load<i64>(mailbox + (register << 3), BIGINTS);
+  return load<i64>(mailbox + (register << 3), BIGINTS_OFFSET);
 }
 
 export function setBigint(register: i32, value: i64): void {
-  store<i64>(mailbox + (register << 3), value, BIGINTS);
+  store<i64>(mailbox + (register << 3), value, BIGINTS_OFFSET);
 }
 
 /** The text or bytes sent with this call: read-only, with no NUL after them, and gone when the call returns. */
@@ -80,7 +83,7 @@ export function openCall(pointer: usize, length: i32): i32 {
 }
 
 export function closeCall(result: i32): void {
-  store<i32>(mailbox, result, RESULT);
+  store<i32>(mailbox, result, RESULT_OFFSET);
 }
 
 export function bridge_mailbox(): usize {
@@ -92,11 +95,11 @@ export function bridge_attach(pointer: usize): void {
 }
 
 export function bridge_operation(): i32 {
-  return load<i32>(mailbox, OPERATION);
+  return load<i32>(mailbox, OPCODE_OFFSET);
 }
 
 export function bridge_disarm(): void {
-  store<i32>(mailbox, 0, OPERATION);
+  store<i32>(mailbox, IDLE, OPCODE_OFFSET);
 }
 
 export function bridge_output(): usize {

@@ -1,9 +1,10 @@
 // The kernel's interface: how TypeScript drives SQLite, in a canister and in Node alike.
 export type { Bridge } from './bridge/bridge.ts';
 export { canisterBridge } from './bridge/canister-bridge.ts';
-export { INTRODUCTION, MAILBOX_BYTES, mailboxIn } from './bridge/mailbox.ts';
+export { INTRODUCTION, mailboxIn } from './bridge/mailbox.ts';
 export { createEngine } from './create-engine.ts';
 export type { Engine } from './engine.ts';
+export { MAILBOX_BYTES } from './shared/mailbox.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
 export type { Branch, Sha256, StorageEngine, StorageUsage } from './storage/storage-engine.ts';
 export type { Decoder } from './values/decoder.ts';

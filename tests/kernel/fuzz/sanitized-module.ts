@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { cachedFile, digestOf } from '../../../packages/linker/src/link/cache.ts';
 import { compileKernel } from '../../../packages/linker/src/link/compile-kernel.ts';
+import { KERNEL_SOURCES } from '../../../packages/linker/src/link/engine-module.ts';
 import { linkEngine } from '../../../packages/linker/src/link/link-engine.ts';
 import { readSqliteMemoryMap } from '../../../packages/linker/src/link/sqlite-memory-map.ts';
 import { CACHE_FOLDER, dependencyFolder, PACKAGE_ROOT } from '../../../packages/linker/src/package-files.ts';
@@ -42,13 +43,15 @@ export const kernelDataStart = () => readSqliteMemoryMap(readSqlite()).staticEnd
 
 export function sanitizedModule() {
   const key = digestOf(
-    [join(ENGINE, 'kernel'), join(PACKAGE_ROOT, 'packages/linker')],
+    [...KERNEL_SOURCES.map((source) => join(ENGINE, source)), join(PACKAGE_ROOT, 'packages/linker')],
     ...['heap.as', 'arena.as', 'sanitized-module.ts'].map((name) => readFileSync(join(HERE, name))),
   );
   return cachedFile(join(CACHE_FOLDER, `sanitized-${key}.wasm`), () => {
-    const folder = mkdtempSync(join(tmpdir(), 'cistern-sanitized-'));
+    const copy = mkdtempSync(join(tmpdir(), 'cistern-sanitized-'));
+    const folder = join(copy, 'kernel');
     try {
-      cpSync(join(ENGINE, 'kernel'), folder, { recursive: true });
+      for (const source of KERNEL_SOURCES)
+        cpSync(join(ENGINE, source), join(copy, source), { recursive: true });
       for (const name of GUARDED_FOLDERS)
         for (const file of readdirSync(join(folder, name))) guardStaticData(join(folder, name, file));
       cpSync(join(HERE, 'heap.as'), join(folder, 'support/heap.ts'));
@@ -58,7 +61,7 @@ export function sanitizedModule() {
       checkAccesses(kernel);
       return emitModule(linkEngine(sqlite, kernel));
     } finally {
-      rmSync(folder, { recursive: true });
+      rmSync(copy, { recursive: true });
     }
   });
 }

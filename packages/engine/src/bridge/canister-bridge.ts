@@ -1,5 +1,6 @@
+import { IDLE, TAKE_OUTPUT } from '../shared/mailbox.ts';
 import type { Bridge } from './bridge.ts';
-import { IDLE, INTRODUCTION, mailboxIn, TAKE_OUTPUT } from './mailbox.ts';
+import { INTRODUCTION, mailboxIn } from './mailbox.ts';
 
 /**
  * QuickJS cannot call Wasm, so the bridge borrows five native functions of Azle. The linker puts a shim on the

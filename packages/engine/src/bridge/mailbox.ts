@@ -1,12 +1,11 @@
+import {
+  BIGINTS_OFFSET,
+  FLOATS_OFFSET,
+  INTS_OFFSET,
+  MAILBOX_BYTES,
+  OPCODE_OFFSET,
+} from '../shared/mailbox.ts';
 import type { Bridge } from './bridge.ts';
-
-/** The layout is that of kernel/mailbox.ts. */
-export const MAILBOX_BYTES = 144;
-
-/** In `control[0]`: the operation asked for. Any other value than this one arms the canister's shims. */
-export const IDLE = 0;
-/** Arms the shims that hand output to JavaScript. */
-export const TAKE_OUTPUT = -1;
 
 /** A canister's mailbox introduces itself to the kernel with this size, and this number in `control[1]`. */
 export const INTRODUCTION = { bytes: 65536, magic: 0x4d41494c };
@@ -18,9 +17,9 @@ export interface Mailbox extends Pick<Bridge, 'ints' | 'floats' | 'bigints'> {
 
 export function mailboxIn(buffer: ArrayBuffer): Mailbox {
   return {
-    control: new Int32Array(buffer, 0, 2),
-    ints: new Int32Array(buffer, 16, 16),
-    floats: new Float64Array(buffer, 80, 4),
-    bigints: new BigInt64Array(buffer, 112, 4),
+    control: new Int32Array(buffer, OPCODE_OFFSET, 2),
+    ints: new Int32Array(buffer, INTS_OFFSET, (FLOATS_OFFSET - INTS_OFFSET) / 4),
+    floats: new Float64Array(buffer, FLOATS_OFFSET, (BIGINTS_OFFSET - FLOATS_OFFSET) / 8),
+    bigints: new BigInt64Array(buffer, BIGINTS_OFFSET, (MAILBOX_BYTES - BIGINTS_OFFSET) / 8),
   };
 }

@@ -11,25 +11,29 @@ import { readSqliteMemoryMap } from './sqlite-memory-map.ts';
 
 export const PACKED_ENGINE = join(PACKAGE_ROOT, 'dist/engine.wasm');
 
-const KERNEL_FOLDER = join(PACKAGE_ROOT, 'packages/engine/kernel');
+/** What the kernel is compiled from, within the engine's package: its own code, and the constants that TypeScript shares. */
+export const KERNEL_SOURCES = ['kernel', 'src/shared'];
+
+const ENGINE_FOLDER = join(PACKAGE_ROOT, 'packages/engine');
 const LINKER_FOLDER = join(PACKAGE_ROOT, 'packages/linker');
 
 let engine: Uint8Array | undefined;
 
 /** The engine's Wasm: SQLite and the kernel, importing only from `ic0`. */
 export function engineModule(): Uint8Array {
-  return (engine ??= IS_PACKED ? readFileSync(PACKED_ENGINE) : buildEngine(KERNEL_FOLDER));
+  return (engine ??= IS_PACKED ? readFileSync(PACKED_ENGINE) : buildEngine(ENGINE_FOLDER));
 }
 
-/** Builds an engine around the kernel in a folder, or finds it in the cache. */
-export function buildEngine(kernelFolder: string): Uint8Array {
+/** Builds an engine from a folder that holds `KERNEL_SOURCES`, or finds it in the cache. */
+export function buildEngine(engineFolder: string): Uint8Array {
+  const sources = KERNEL_SOURCES.map((folder) => join(engineFolder, folder));
   const tools = ['src/link', 'src/wasm'].map((folder) => join(LINKER_FOLDER, folder));
   const compiler = readFileSync(join(dependencyFolder('assemblyscript/bin/asc.js'), 'package.json'));
-  return cachedFile(join(CACHE_FOLDER, `engine-${digestOf([kernelFolder, ...tools], compiler)}.wasm`), () => {
+  return cachedFile(join(CACHE_FOLDER, `engine-${digestOf([...sources, ...tools], compiler)}.wasm`), () => {
     const sqlite = parseModule(
       readPinned(SQLITE, join(dependencyFolder('sql.js'), 'dist/sql-wasm-debug.wasm')),
     );
-    const kernel = parseModule(compileKernel(kernelFolder, readSqliteMemoryMap(sqlite)));
+    const kernel = parseModule(compileKernel(join(engineFolder, 'kernel'), readSqliteMemoryMap(sqlite)));
     return emitModule(linkEngine(sqlite, kernel));
   });
 }
