@@ -17,7 +17,7 @@ import { newTableSql } from './steps/table-sql.ts';
 
 export interface GenerateOptions {
   readonly allowDestructive?: boolean;
-  /** Generated tables to keep, though they no longer have a class. */
+  /** Tables that a generated migration made, to be kept though they no longer have a class. */
   readonly keep?: readonly string[];
 }
 
@@ -82,7 +82,7 @@ function writeSteps(draft: Draft, keep: readonly string[]): void {
   }
 }
 
-/** What is out of order among the things that no class describes. */
+/** The views that cannot be read and the tables that cannot be written, whether or not they have a class. */
 function faults(sql: SqlEngine): string[] {
   const reads = readObjects(sql)
     .filter(({ type }) => type === 'view' || type === 'virtual')

@@ -10,7 +10,7 @@ export interface StoredColumn extends ColumnSource {
   readonly affinity: Affinity;
   readonly notNull: boolean;
   readonly defaultSql: string | undefined;
-  /** The expression of a generated column. */
+  /** The expression of a computed column (GENERATED ALWAYS AS). */
   readonly computed: string | undefined;
   /** The field's type when a generated migration wrote the column. A hand-written column has none. */
   readonly recorded: ValueType | undefined;
@@ -18,7 +18,7 @@ export interface StoredColumn extends ColumnSource {
 
 export interface StoredIndex {
   readonly name: string;
-  /** An expression is ''. */
+  /** A part of the index that is an expression, and not a column, is given as ''. */
   readonly columns: readonly string[];
   readonly unique: boolean;
   readonly partial: boolean;
@@ -42,12 +42,12 @@ export interface StoredTable {
   /** The key is an INTEGER PRIMARY KEY, which is the rowid. */
   readonly keyIsRowid: boolean;
   readonly autoIncrement: boolean;
-  /** A name of the rowid that no column hides. Absent in a table WITHOUT ROWID. */
+  /** The first of `ROWID_NAMES` that no column has taken. Absent in a table WITHOUT ROWID. */
   readonly rowid: string | undefined;
   readonly strict: boolean;
   readonly indexes: readonly StoredIndex[];
   readonly foreignKeys: readonly StoredForeignKey[];
-  /** Generated migrations wrote every column. */
+  /** Whether `generate` wrote all of its columns, as opposed to a person or another tool. */
   readonly generated: boolean;
 }
 
@@ -60,7 +60,7 @@ export interface SchemaObject {
 
 export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
 
-/** All that has been created by a statement, oldest first. */
+/** The tables, views, indexes and triggers, oldest first, less those that SQLite makes for itself. */
 export function readObjects(sql: SqlEngine): SchemaObject[] {
   const rows = sql.query(
     `SELECT o.name, coalesce(t.type, o.type), o.tbl_name, o.sql FROM sqlite_schema o

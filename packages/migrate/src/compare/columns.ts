@@ -73,7 +73,7 @@ function compareNullability(
   return 'is required in the class, but may be NULL in the migrations';
 }
 
-/** A request gets the field's default. So a hand-written column may lack it, or have one of its own. */
+/** Cistern fills in a field's default itself, so a hand-written column may lack it, or have one that the field lacks. */
 function compareDefault(engine: Engine, field: ColumnDef, column: StoredColumn): string | undefined {
   const [wanted, stored] = [defaultSql(engine, field), column.defaultSql];
   const mustMatch = column.recorded !== undefined;
@@ -96,7 +96,7 @@ function compareComputed(field: ColumnDef, column: StoredColumn): string | undef
   if (computed === undefined)
     return column.computed && 'is a generated column in the migrations, but not in the class';
   if (column.computed === undefined) return 'is computed in the class, but not in the migrations';
-  // A class that was pulled has the stored expression as it is.
+  // `cistern pull` copies the stored expression into the class, with any rounding already in it.
   return sameExpression(computed, column.computed) || sameExpression(field.computed ?? '', column.computed)
     ? undefined
     : `is computed as ${computed} in the class, and as ${column.computed} in the migrations`;

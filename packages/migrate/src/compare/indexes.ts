@@ -11,14 +11,14 @@ export interface IndexShape {
   readonly unique: boolean;
 }
 
-/** The longest first, since an index also serves for the columns that it starts with. */
+/** The class's indexes, longest first: one on (a, b) also serves for (a), which then needs none of its own. */
 export function declaredIndexes(table: TableDef): IndexShape[] {
   return table.indexes
     .map(({ columns, unique }) => ({ columns: storedNames(columns), unique }))
     .sort((a, b) => b.columns.length - a.columns.length || Number(b.unique) - Number(a.unique));
 }
 
-/** Deleting a parent looks up its children, and every request under an owner rule looks up its owner. */
+/** The indexes that a class needs without declaring them: on its foreign keys and its owner column, which are looked up often. */
 export function impliedIndexes(table: TableDef): IndexShape[] {
   const owner = table.columns.filter((column) => column.isOwner).map((column) => [column]);
   return [...table.foreignKeys.map((key) => key.columns), ...owner]

@@ -21,7 +21,7 @@ export function fieldOf(table: TableDef, storedName: string): ColumnDef | undefi
   return table.columns.find((column) => sameName(column.storedName, storedName));
 }
 
-/** The class's key, if it is no column but the rowid: a hand-written table may declare no key. */
+/** The class's key field, if it stands for SQLite's hidden rowid. That is the key of a hand-written table that declares none. */
 export function bareRowid(
   { primaryKey: [key, second] }: TableDef,
   stored: StoredTable,
@@ -86,8 +86,8 @@ function sameAction({ onDelete, columns }: ForeignKeyDef, stored: string, exactl
 }
 
 /**
- * Stored keys that the class could declare, and does not. SQLite would follow them where the
- * access rules do not look. A key to a table with no class, or between unlike types, is left alone.
+ * Stored foreign keys that the class could declare, and does not. A delete would cascade along them with no check of the
+ * caller's rights. A key to a table with no class, or between unlike types, cannot be declared and is left alone.
  */
 export function undeclaredForeignKeys(
   schema: SchemaDef,

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { azleFolder } from '#linker';
 
-/** The reference implementation's parser, which Azle carries as Wasm. It gives TypeScript bindings. */
+/** Where Azle keeps the official Candid parser, as Wasm. It turns a .did into TypeScript bindings. */
 export const CANDID_PARSER_FOLDER = 'src/stable/build/commands/generate/rust/candid_to_ts_js/pkg';
 
 export function parseDid(did: string): IDL.ServiceClass {

@@ -35,7 +35,7 @@ export interface Rehearsal {
   readonly instructions: number;
   readonly instructionLimit: number;
   readonly rows: readonly { table: string; before: number | undefined; after: number | undefined }[];
-  /** Between the classes and the upgraded database, with its real rows. */
+  /** How the upgraded database, with its real rows, differs from the classes. */
   readonly differences: readonly string[];
   /** Absent without a previous release. */
   readonly interfaceBreaks: readonly string[] | undefined;
@@ -89,7 +89,7 @@ function didOf(canister: LocalCanister): string {
   return new TextDecoder().decode(did);
 }
 
-/** Opens the canister's stable memory from outside. Its own heap is then out of date, until an upgrade drops it. */
+/** Opens the canister's database from outside. The canister's cache misses what is written so: upgrade it before any call. */
 function engineOf(canister: LocalCanister): Engine {
   const { stable } = canister[internal].state;
   return openNodeEngine({

@@ -65,7 +65,7 @@ export function literalSql(value: SqlValue): string {
   if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `x'${Buffer.from(value).toString('hex')}'`;
   if (typeof value !== 'string') return String(value).replace('Infinity', '9e999');
-  // A migration's line endings are normalised, and SQLite stops reading at a NUL.
+  // Written as bytes, since a build turns a migration's CR into LF, and SQLite stops reading at a NUL.
   if (/[\0\r]/.test(value)) return `(CAST(${literalSql(Buffer.from(value))} AS TEXT))`;
   return `'${value.replaceAll("'", "''")}'`;
 }

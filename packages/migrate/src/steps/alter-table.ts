@@ -40,9 +40,9 @@ export function alterTable(draft: Draft, table: TableDef, stored: StoredTable): 
 }
 
 function canAddInPlace({ engine }: Draft, field: ColumnDef): boolean {
-  // A computed column goes through a rebuild, which does not mind the order of the columns that it uses.
+  // A computed column may use one that is added after it, which only CREATE TABLE allows.
   if (field.computed !== undefined) return false;
-  // SQLite refuses to hide a name of the rowid in place.
+  // ADD COLUMN refuses `rowid` and its other names.
   if (includesName(ROWID_NAMES, field.storedName)) return false;
   const value = defaultSql(engine, field);
   return value === undefined ? field.nullable : isConstant(value);

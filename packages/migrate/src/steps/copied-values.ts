@@ -96,7 +96,7 @@ function converted(
       `${place} would narrow from ${earlier} to ${to}. A value that does not fit refuses the upgrade.`,
     );
   }
-  // Only a recorded type says what the rows of the real database hold.
+  // A hand-written column's type was only guessed, so the migration checks each deployed row.
   const requires = isUntyped ? fits(field, change.sql) : change.requires;
   if (requires !== undefined) {
     const message = `${place} holds a value that is not ${to}`;

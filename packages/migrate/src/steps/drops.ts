@@ -9,7 +9,7 @@ import { dropSearchIndex } from './search.ts';
 
 const PROBE = '_cistern_probe';
 
-/** A generated table goes with its class. A hand-written one never had to have a class, so it stays. */
+/** Drops the tables that `generate` made and whose class is gone. A hand-written table needs no class, so it stays. */
 export function dropTables(draft: Draft, keep: readonly string[]): void {
   const { sql } = draft.engine;
   const classless = readTables(sql).filter(
@@ -46,7 +46,7 @@ interface Dependent {
   readonly table: string;
 }
 
-/** The views and triggers that SQLite rewrites for a rename are exactly those that use the name. */
+/** Finds the views and triggers that use a name, by trying a rename and seeing which of them SQLite rewrites. */
 function usersOf(sql: SqlEngine, rename: string): Dependent[] {
   sql.begin();
   try {

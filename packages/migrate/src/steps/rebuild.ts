@@ -13,7 +13,7 @@ import { dropSearchIndex, refillSql } from './search.ts';
 
 /**
  * Makes the table anew and copies its rows, by the procedure in SQLite's manual. Foreign keys are off while
- * migrations run, so dropping the old table touches no child, and theirs then lead to the new one.
+ * migrations run, so dropping the old table deletes no child row, and the children then refer to the new table.
  */
 export function rebuildTable(
   draft: Draft,

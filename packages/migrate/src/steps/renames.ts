@@ -37,7 +37,7 @@ export function applyRenames(draft: Draft): void {
   }
 }
 
-/** In an order that frees each name before it is taken. A rename whose new name exists is already done. */
+/** The renames still to make, in an order that frees each name before it is taken. One whose new name exists is done. */
 function pendingRenames(
   items: readonly Renamed[],
   existing: readonly string[],

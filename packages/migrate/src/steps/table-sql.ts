@@ -8,7 +8,7 @@ import { defaultSql } from '../types/defaults.ts';
 
 const optional = (text: string | false | undefined): string[] => (text ? [text] : []);
 
-/** The clauses that a field gives its column, by what they are about. */
+/** The SQL clauses of a field's column, by kind. Each gives an empty list if the field needs none. */
 export const clausesOf = {
   nullability: (field: ColumnDef): string[] => optional(!field.nullable && 'NOT NULL'),
 
