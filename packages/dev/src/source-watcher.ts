@@ -28,7 +28,7 @@ export class SourceWatcher {
     const before = this.stamps;
     this.stamps = new Map();
     for (const [path, stamp] of this.scan()) {
-      // A file first met in this build may have been saved again after the build read it.
+      // A newly imported file has no earlier stamp. If it was saved during the build, count it as changed.
       this.stamps.set(path, before.get(path) ?? (stamp >= this.startedAt ? 0 : stamp));
     }
   }
@@ -41,7 +41,7 @@ export class SourceWatcher {
   private scan(): Map<string, number> {
     const { migrations, seeds } = this.options;
     const folders = [migrations ?? [], seeds ?? []].flat();
-    // A build that fails names no inputs, and the cure may be in a file that no build has read yet.
+    // After a failed build, watch the folders around the sources too: the fix may be in a file that no build has read.
     const neighbours = this.failed ? [...new Set(this.inputs.map(dirname))] : [];
     const paths = [
       ...this.inputs,
@@ -56,7 +56,7 @@ export class SourceWatcher {
 const SOURCE_FILE = /\.([cm]?[jt]sx?|json|sql)$/;
 const NOT_SOURCES = /^(\.|node_modules$|target$)/;
 
-/** Files can go while they are being looked at. */
+/** The source files in a folder. One that is missing, or is deleted meanwhile, has none. */
 function list(folder: string, recursive: boolean): string[] {
   try {
     return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {

@@ -10,7 +10,10 @@ export function faultsOf(canister: LocalCanister): Faults {
   return canister[internal].state.faults;
 }
 
-/** The messages between canisters. A call that waits on a held one needs `transport()`, which can stay pending. */
+/**
+ * Lets a test hold back messages between canisters. Make the call through `transport()`, whose promise can wait
+ * for a held message: `update()` must return at once, and throws.
+ */
 export function networkOf(host: LocalHost): Pick<Network, 'hold' | 'held' | 'release'> {
   return host[internal].network;
 }

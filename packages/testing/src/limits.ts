@@ -26,7 +26,7 @@ export const LIMITS = {
 } satisfies Record<string, ExecutionLimits>;
 
 export const MAX_INGRESS_BYTES = 2 * MiB;
-/** Ten times as much passes within a subnet, but a canister cannot choose where its callee lives. */
+/** The limit between subnets. Within one it is 10 MiB, but a canister cannot count on sharing its callee's subnet. */
 export const MAX_REQUEST_BYTES = 2 * MiB;
 export const MAX_OUTSTANDING_CALLS = 500;
 export const MAX_TIMEOUT_SECONDS = 300;

@@ -44,7 +44,7 @@ function refuse(reason: string): never {
 
 function checkExpiry(expiry: bigint, now: bigint): void {
   if (expiry >= now && expiry <= now + MAX_LIFETIME) return;
-  // Agents know this opening, and set their clock by the network's when they see it.
+  // Agents look for the first three words, and then set their clock by the network's.
   refuse(`Invalid request expiry: ${expiry} is not between ${now} and ${now + MAX_LIFETIME}.`);
 }
 

@@ -7,7 +7,7 @@ export type Leaf = [path: Label[], value: Uint8Array];
 /** The interface specification's tree, in the form that is sent: empty, fork, labelled or leaf. */
 export type HashTree = [0] | [1, HashTree, HashTree] | [2, Uint8Array, HashTree] | [3, Uint8Array];
 
-/** A text after its length, which keeps hashes and signatures of different things apart. */
+/** The IC's domain separator: a name, with its length first. It keeps a hash or signature of one kind from passing for another. */
 export function separator(domain: string): Uint8Array {
   return Uint8Array.of(domain.length, ...Buffer.from(domain));
 }

@@ -37,7 +37,7 @@ export async function respond(
   }
 }
 
-/** Any web page can make a browser send requests to this machine, or point a name of its own at it. */
+/** Refuses foreign origins and host names: any web page can make a browser call this machine, even under the page's own domain. */
 function admitBrowser(
   { headers }: IncomingMessage,
   response: ServerResponse,

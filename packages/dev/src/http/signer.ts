@@ -27,7 +27,7 @@ export class Signer {
   private readonly nodeId: Uint8Array;
 
   constructor(seed: Uint8Array) {
-    // Of 32 bytes, 31 are random: that keeps the number below the order of the curve.
+    // The first byte is set to 1, because a BLS secret key must be below the order of the curve.
     this.rootSecret = sha256(concatBytes(separator('root'), seed)).fill(1, 0, 1);
     this.nodeSecret = sha256(concatBytes(separator('node'), seed));
     this.rootKey = wrapDER(bls.getPublicKey(this.rootSecret).toBytes(), BLS12_381_G2_OID);

@@ -24,7 +24,7 @@ function amount(name: string, contexts: string, get: (execution: Execution) => b
   };
 }
 
-/** The price of a service of the management canister that the host lacks. */
+/** A `cost_*` call for a service that the local host lacks, such as signing. It traps. */
 function unpriced(signature: string): SystemCall {
   return systemCall(signature, ANYWHERE, ({ systemCall: name }) => {
     throw new Trap('trapped', `Canister trapped: the local host does not provide ic0.${name}`);

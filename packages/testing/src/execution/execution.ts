@@ -14,7 +14,7 @@ export interface Task {
   entry: string | Closure;
   call: CallContext;
   limits: ExecutionLimits;
-  /** What a callback was called for. */
+  /** For a callback: the response that it handles, and the cycles that came back with it. */
   callback?: { response: Response; refund: bigint };
 }
 
@@ -94,7 +94,7 @@ export class Execution {
     return this;
   }
 
-  /** The instructions so far. Page charges are added here, not when they fall due, which keeps loads cheap. */
+  /** The instructions used so far. Page charges are counted here and not at each access, which keeps loads fast. */
   instructions(): number {
     const metered = this.allowance - Number(this.instance.budget.value);
     return metered + (this.subnet.pageCharges ? pageCharges(this.pages()) : 0);

@@ -31,7 +31,7 @@ export class Heap {
     return this.size * PAGE_BYTES;
   }
 
-  /** More than the canister sees, after growth was rolled back. */
+  /** The memory's real size. Wasm memory cannot shrink, so after growth is undone this is more than the canister sees. */
   private get allocatedPages(): number {
     return this.bytes.length / PAGE_BYTES - RESERVED_PAGES;
   }
@@ -45,7 +45,7 @@ export class Heap {
       this.bytes = new Uint8Array(this.memory.buffer);
     }
     this.resize(before + added);
-    // A store that starts in the old last block can now reach past what was saved with that block.
+    // A store that starts in the old last block can now reach into the new page, whose first bytes were not saved with that block.
     if (added > 0) this.save(HEAP_BASE + before * PAGE_BYTES, OVERHANG_BYTES);
     return before;
   }
@@ -86,7 +86,7 @@ export class Heap {
     return count;
   }
 
-  /** Memory whose growth was rolled back does not fault, so reads of it, and stores that reach into it, are looked for. */
+  /** Traps if the canister has used pages whose growth was undone. They are still allocated, so Wasm itself does not. */
   checkBounds(): void {
     const { bytes, size, allocatedPages } = this;
     if (size === allocatedPages) return;

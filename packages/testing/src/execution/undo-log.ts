@@ -1,6 +1,6 @@
 import { BLOCK_BYTES } from '../limits.ts';
 
-/** A store is noted under the block where it starts, and may reach this far into the next. */
+/** A store counts as a write to the block where it starts, but may reach this far into the next. So this much more is saved. */
 export const OVERHANG_BYTES = 16;
 const SLOT_BYTES = BLOCK_BYTES + OVERHANG_BYTES;
 const SLOTS_PER_SLAB = 256;

@@ -1,8 +1,8 @@
 // What instrumented code and the host agree on.
 //
 // Node 20 has no second memory, so the host's bookkeeping lies at the start of the canister's own, and every
-// address of the canister is moved up by HEAP_BASE. An access's offset takes the addition at no cost, and
-// offsets do not wrap, so the canister cannot reach below the base.
+// address of the canister is moved up by HEAP_BASE. That is added to the constant offset of each load and store,
+// which costs nothing at run time. Offsets do not wrap around, so the canister cannot reach the bookkeeping.
 import { MiB, PAGE_BYTES } from '../limits.ts';
 
 /** One byte for each page of the heap: set when the execution reads it. */

@@ -5,7 +5,8 @@ import * as memoryMap from './host-memory-map.ts';
 import * as costs from './operator-costs.ts';
 import * as support from './runtime.ts';
 
-// Test runners turn each use of an import into a getter call, and this code runs for millions of operators.
+// Copied into constants for speed: test runners turn each use of an import into a getter call, and this code
+// runs for millions of operators.
 const { accessesMemory, namesFunction, Op, SIMD } = wasm;
 const { HEAP_BASE, READ_MAP } = memoryMap;
 const { endsRun, operatorCost } = costs;
@@ -126,7 +127,7 @@ export class FunctionInstrumenter {
   }
 }
 
-/** Moves the cursor to the end of the run that follows it. */
+/** The cost of the operators from the cursor up to the next branch or block boundary. It moves the cursor there. */
 function costOfRun(at: Instructions): number {
   let cost = 0;
   while (at.next()) {

@@ -19,7 +19,7 @@ import {
 import { FunctionInstrumenter } from './instrument-function.ts';
 import { addRuntime, HOOKS } from './runtime.ts';
 
-/** Makes a valid canister module meter itself and report its memory accesses, as layout.ts describes. */
+/** Makes a valid canister module meter itself and report its memory accesses, as host-memory-map.ts describes. */
 export function instrument(wasm: Uint8Array, profiled: boolean): Uint8Array<ArrayBuffer> {
   const module = parseModule(wasm);
   const ownFunctions = [...module.functions];

@@ -46,7 +46,7 @@ export function readValidModule(bytes: Uint8Array): ValidModule {
       metadata: readMetadata(parsed),
       operatorCount: checkCode(parsed),
     };
-    // The compiler checks types, and says where they fail. Node's may not know 64-bit memories, which the IC does.
+    // Compiling checks the module's types. Node 20 cannot compile a module with a 64-bit memory, which the IC accepts.
     if (!parsed.memories[0]?.is64) new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
     return { wasm, parsed, ...valid };
   } catch (error) {

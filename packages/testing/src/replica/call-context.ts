@@ -7,15 +7,16 @@ export interface Request {
   arg: Uint8Array;
 }
 
-/** A call that a canister is serving. It lasts until it is answered and all the calls made for it are. */
+/** A call that a canister is serving. It lasts until it is answered, and so is every call that the canister made for it. */
 export interface CallContext extends Request {
-  /** Attached, and not yet accepted. */
+  /** The cycles that the caller attached, less those that the canister has accepted. */
   cycles: bigint;
   /** When a bounded wait ends; otherwise 0. */
   deadline: bigint;
   answered: boolean;
+  /** How many of the calls that the canister made for this one have no response yet. */
   awaiting: number;
-  /** The answer if the call ends without one. */
+  /** What the caller is told if the call ends with no answer. */
   lastTrap?: Reject;
   cost: CallCost;
   onAnswer?: (response: Response, refund: bigint) => void;

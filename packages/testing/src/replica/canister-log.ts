@@ -9,7 +9,7 @@ export interface LogRecord {
 
 const KEPT_RECORDS = 1_000;
 
-/** What replicated executions print. More is kept than on the IC, but printing is priced by the IC's buffer. */
+/** A canister's log. It keeps more than the IC does; `freeBytes` follows the IC's buffer, on which the price of printing depends. */
 export class CanisterLog {
   readonly records: LogRecord[] = [];
   freeBytes = LOG_CAPACITY_BYTES;

@@ -60,7 +60,7 @@ export function resume(
   return outgoing;
 }
 
-/** Ends a call for which nothing more will run. */
+/** Rejects a call that the canister has finished with and has not answered. */
 export function close(canister: CanisterState, call: CallContext): void {
   if (call.answered) return;
   answer(call, call.lastTrap ?? reject('noReply', `Canister ${canister.name} did not reply to the call`));

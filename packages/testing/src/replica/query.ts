@@ -62,7 +62,7 @@ class QueryGraph {
     }
   }
 
-  /** All executions of one query share its instructions. */
+  /** A query and all the calls that it makes share one instruction limit. This gives what is left of it. */
   private limits(): ExecutionLimits {
     const overhead = (this.calls.length - 1) * INSTRUCTIONS.compositeCall;
     const used = this.calls.reduce((sum, { cost }) => sum + cost.instructions, overhead);

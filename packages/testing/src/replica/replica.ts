@@ -23,7 +23,7 @@ export class Replica {
   readonly network = new Network();
   /** While set, no timer fires. */
   timersPaused = false;
-  /** Each bounded wait's way to time out, with its deadline. */
+  /** For each call with a timeout: the function that times it out, and when that is due. */
   private readonly deadlines = new Map<() => void, bigint>();
 
   constructor(

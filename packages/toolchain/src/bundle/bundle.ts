@@ -49,7 +49,7 @@ export async function bundleCanister(
     ...options,
     plugins: [...plugins, projectSources],
   }).catch(async (error: unknown) => {
-    // That plugin moves lines. Without it, an error has its true place.
+    // `projectSources` changes line numbers, so build again without it to report the error at its true line.
     await runEsbuild(options);
     throw error;
   });

@@ -19,7 +19,7 @@ export async function describeBundle(javascript: string): Promise<Description> {
   });
   ic0.trap = (start: number, length: number): never => {
     const cause = decoder.decode(memoryFrom(start).subarray(0, length));
-    // The stack of a minified bundle says nothing.
+    // The stack trace is left out: in a minified bundle it is of no use.
     throw new Error(`The canister's code fails as it loads. ${cause.replace(/\n\s+at .*/g, '').trim()}`);
   };
 

@@ -6,12 +6,12 @@ import { IS_PACKED, PACKAGE_ROOT } from '#linker';
 
 const OWN_SOURCES = join(PACKAGE_ROOT, IS_PACKED ? 'dist' : 'packages') + sep;
 
-/** `import { z }` brings all of zod, with every language. `import * as z` means the same, and brings what is used. */
+/** `import { z }` bundles all of zod, with every translation. It is rewritten to `import * as z`, which bundles only what is used. */
 const WHOLE_ZOD = /^import (?:\{ ?z ?\}|z) (from ['"]zod['"];?)$/m;
 
 /**
- * Prepares the project's own files for minifying. Their functions keep their names, which errors give as the names
- * of rules. Keeping those of the libraries too would add about 30,000 instructions to every call.
+ * Keeps the names of the project's own functions through minifying, because a validator's error quotes its name.
+ * Keeping the libraries' names too would add about 30,000 instructions to every call.
  */
 export const projectSources: Plugin = {
   name: 'project sources',

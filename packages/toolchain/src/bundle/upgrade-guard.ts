@@ -5,7 +5,7 @@ import { addFunction, functionImports, Op, ValueType, VOID, Writer, type WasmMod
 const MAGIC = 'CISTERN\0';
 const REFUSAL =
   'Upgrade refused. This canister holds a Cistern database, and the new code has none. A reinstall erases the database.';
-/** The far end of Azle's stack, which nothing uses yet. */
+/** An address that is free to use as the upgrade starts: the far end of Azle's stack. */
 const SCRATCH = 1024;
 
 /** Keeps code with no database from replacing one: Azle would write its own header over the database's. */
