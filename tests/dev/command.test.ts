@@ -1,70 +1,16 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { cpSync, existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import * as dfinity from '@dfinity/agent';
 import { Ed25519KeyIdentity } from '@dfinity/identity';
 import * as sdk from '@icp-sdk/core/agent';
-import { agentTransport, connect } from 'cistern-db/client';
 import { Command } from 'commander';
-import { build } from 'esbuild';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { schema } from '../../example/schema.ts';
+import { describe, expect, it } from 'vitest';
 import { register } from '../../packages/cli/src/commands/dev.ts';
 import { readDevServer } from '../../packages/dev/src/server-file.ts';
-import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
-import { CISTERN } from '../support/cli.ts';
 import { hasIcp, icpIn } from '../support/icp.ts';
+import { emailsOf, runDev } from './running-dev.ts';
 
-const root = mkdtempSync(join(tmpdir(), 'cistern-dev-'));
-const identity = Ed25519KeyIdentity.generate();
-const chromiumPath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .map((folder) => join(folder, 'chromium'))
-  .find(existsSync);
-
-/** The running `cistern dev`: its process, what it has printed, and its server.json. */
-let dev;
-
-async function start(...args) {
-  const child = spawn(process.execPath, [...CISTERN, 'dev', '--port', '0', ...args], { cwd: root });
-  const started = (dev = { child, output: '', ended: once(child, 'close') });
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (started.output += text));
-  await printed(/Serving on/);
-  Object.assign(dev, readDevServer(root));
-}
-
-async function printed(pattern) {
-  await vi.waitUntil(() => pattern.test(dev.output) || dev.child.exitCode !== null, { timeout: 120_000 });
-  expect(dev.output).toMatch(pattern);
-}
-
-async function stop(signal) {
-  dev.child.kill(signal);
-  return (await dev.ended)[0];
-}
-
-async function database({ HttpAgent, pollForResponse } = dfinity, options = {}) {
-  const agent = await HttpAgent.create({ host: dev.url, shouldFetchRootKey: true, identity, ...options });
-  return connect(schema, agentTransport(agent, dev.canisters.db, { pollForResponse }));
-}
-
-const emailsOf = async (db, name) => (await db.users.select({ where: { name } })).map(({ email }) => email);
-
-beforeAll(async () => {
-  const example = (file) => join(PACKAGE_ROOT, 'example', file);
-  const settings = { entry: example('db.ts'), schema: example('schema.ts') };
-  writeFileSync(join(root, 'package.json'), JSON.stringify({ cistern: settings }));
-  cpSync(join(PACKAGE_ROOT, 'migrations'), join(root, 'migrations'), { recursive: true });
-  await start('--allow', identity.getPrincipal().toText());
-});
-
-afterAll(async () => {
-  await stop('SIGKILL');
-  rmSync(root, { recursive: true });
-});
+const { root, dev, start, printed, stop, database } = runDev();
 
 describe('with its verification on', () => {
   it.each([
@@ -94,44 +40,6 @@ describe('with its verification on', () => {
       code: 0,
       stdout: expect.stringContaining('email = opt "icp@example.com"'),
     });
-  });
-
-  it.skipIf(!chromiumPath)('the typed client inserts and selects from a page in Chromium', async () => {
-    const { outputFiles } = await build({
-      entryPoints: [join(import.meta.dirname, 'page.ts')],
-      tsconfig: join(PACKAGE_ROOT, 'tsconfig.json'),
-      bundle: true,
-      format: 'esm',
-      target: 'es2022',
-      write: false,
-    });
-    const site = createServer(({ url }, response) => {
-      const isScript = url === '/page.js';
-      response.setHeader('Content-Type', isScript ? 'text/javascript' : 'text/html; charset=utf-8');
-      response.end(
-        isScript ? outputFiles[0].contents : '<body><script type="module" src="/page.js"></script>',
-      );
-    });
-    await once(site.listen(0, '127.0.0.1'), 'listening');
-    const { chromium } = await import('playwright-core');
-    const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
-      (part) => `--disable-${part}`,
-    );
-    const browser = await chromium.launch({ executablePath: chromiumPath, args });
-    try {
-      const page = await browser.newPage();
-      const settings = new URLSearchParams({
-        host: dev.url,
-        canister: dev.canisters.db,
-        key: JSON.stringify(identity),
-      });
-      await page.goto(`http://127.0.0.1:${site.address().port}/#${settings}`);
-      expect(await page.locator('output').textContent({ timeout: 120_000 })).toBe('Zoë <zoe@example.com>');
-    } finally {
-      await browser.close();
-      site.close();
-    }
-    expect(await emailsOf(await database(), 'Zoë')).toEqual(['zoe@example.com']);
   });
 });
 

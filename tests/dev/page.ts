@@ -1,4 +1,4 @@
-// The page that command.test.ts opens in a browser.
+// The page that browser.long.test.ts opens in a browser.
 import { HttpAgent } from '@icp-sdk/core/agent';
 import { Ed25519KeyIdentity } from '@icp-sdk/core/identity';
 import { agentTransport, connect } from 'cistern-db/client';
