@@ -4,6 +4,7 @@ export { canisterBridge } from './bridge/canister-bridge.ts';
 export { INTRODUCTION, mailboxIn } from './bridge/mailbox.ts';
 export { createEngine } from './create-engine.ts';
 export type { Engine } from './engine.ts';
+export { NAT_BITS } from './shared/kinds.ts';
 export { MAILBOX_BYTES } from './shared/mailbox.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
 export type { Branch, Sha256, StorageEngine, StorageUsage } from './storage/storage-engine.ts';

@@ -1,4 +1,4 @@
-import { invalidQuery, objectOf, optionsOf, type BaseValue, type Literal, type ValueKind } from '#schema';
+import { invalidQuery, KINDS, objectOf, optionsOf, type BaseValue, type Literal } from '#schema';
 import { findField, findFields, optionalFilter, refOf, type Field, type Scope } from '#schema/filters';
 import { checkAlias, type JoinedScope } from './joins.ts';
 import type { AggregateFunction, AggregateQuery } from './model.ts';
@@ -22,11 +22,6 @@ const AS_NUMBER: Field['codec'] = {
   },
 };
 
-function sumKind(kind: ValueKind): ValueKind {
-  if (kind.startsWith('int')) return 'int64';
-  return kind.startsWith('uint') ? 'nat' : kind;
-}
-
 function buildAggregate(scope: Scope, name: string, given: unknown): [AggregateFunction, Field] {
   const [entry, extra] = Object.entries(optionsOf(scope.name, `The aggregate ${name}`, given, FUNCTIONS));
   if (entry === undefined || extra !== undefined) {
@@ -43,16 +38,14 @@ function buildAggregate(scope: Scope, name: string, given: unknown): [AggregateF
   if (verb === 'min' || verb === 'max') {
     return [verb === 'min' ? { Min: ref } : { Max: ref }, { name, kind, nullable: true, codec, values }];
   }
-  if (codec !== undefined || !/^(u?int\d+|nat|float|decimal)$/.test(kind)) {
+  const { sum } = KINDS[kind];
+  if (codec !== undefined || sum === undefined) {
     invalidQuery(scope.name, `${verb} needs a column of numbers, and ${field.name} is not one.`, field.name);
   }
   if (verb === 'avg')
     return [{ Avg: ref }, { name, kind: kind === 'decimal' ? kind : 'float', nullable: true }];
   const isNumber = /int(8|16|32)$/.test(kind);
-  return [
-    { Sum: ref },
-    { name, kind: sumKind(kind), nullable: true, codec: isNumber ? AS_NUMBER : undefined },
-  ];
+  return [{ Sum: ref }, { name, kind: sum, nullable: true, codec: isNumber ? AS_NUMBER : undefined }];
 }
 
 /** With `groupBy` it gives a row for each group, and without, the one row. */

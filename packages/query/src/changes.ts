@@ -2,6 +2,7 @@ import {
   fieldLiteral,
   flagOf,
   invalidQuery,
+  isNumberKind,
   objectOf,
   optionsOf,
   storedLiteral,
@@ -59,7 +60,7 @@ function addChanges(table: TableDef, options: Given, option: string, changes: Ch
       if (value !== undefined) changes.push([name, { Set: storedLiteral(column, value) }]);
       continue;
     }
-    if (!/^(u?int\d+|nat|float|decimal)$/.test(column.kind)) {
+    if (!isNumberKind(column.kind)) {
       invalidQuery(table.name, `${option} needs a column of numbers, and ${name} is ${column.kind}.`, name);
     }
     if (changes.some(([changed]) => changed === name)) {

@@ -40,6 +40,10 @@ export {
   type ErrorCode,
   type ErrorDetails,
 } from './errors.ts';
+export { isIntegerKind, isNumberKind, KIND_NAMES, KINDS } from './kinds/all.ts';
+export { DECIMAL_DIGITS } from './kinds/decimal.ts';
+export { jsonCodec } from './kinds/json.ts';
+export { UUID } from './kinds/uuid.ts';
 export { LIMITS } from './limits.ts';
 export { isOptionalOnInsert, writableColumns } from './model/columns.ts';
 export {
@@ -57,7 +61,6 @@ export {
 export { CURSOR_FIELD, fieldHash, WHERE_FIELD } from './model/field-names.ts';
 export { isUniqueKey } from './model/keys.ts';
 export {
-  UUID,
   type BaseValue,
   type BaseValues,
   type Cell,
@@ -83,6 +86,7 @@ export {
   type Given,
 } from './options.ts';
 export { formSchemas } from './rules/forms.ts';
+export { demandOf } from './rules/native.ts';
 export {
   clamp,
   collapseWhitespace,
@@ -109,8 +113,6 @@ export {
   snakeCase,
   url,
 } from './rules/validators.ts';
-export { KIND_CHECKS } from './values/base-values.ts';
-export { jsonCodec } from './values/json.ts';
 export {
   baseLiteral,
   fieldLiteral,

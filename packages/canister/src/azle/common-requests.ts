@@ -12,10 +12,17 @@ import {
 import type { Filter } from '#schema/filters';
 
 // A plan does not depend on values, so any of the right kind will do.
-const SAMPLES: Partial<BaseValues> = {
+const SAMPLES: BaseValues = {
+  int8: 0,
+  int16: 0,
+  int32: 0,
   int64: 0n,
+  uint8: 0,
+  uint16: 0,
+  uint32: 0,
   uint64: 0n,
   nat: 0n,
+  float: 0,
   decimal: '0',
   text: '',
   boolean: false,
@@ -29,7 +36,7 @@ const SAMPLES: Partial<BaseValues> = {
 
 const COUNT: ScalarLiteral = { kind: 'uint64', value: 0n };
 
-const sample = ({ kind }: ColumnDef): ScalarLiteral => ({ kind, value: SAMPLES[kind] ?? 0 }) as ScalarLiteral;
+const sample = ({ kind }: ColumnDef): ScalarLiteral => ({ kind, value: SAMPLES[kind] }) as ScalarLiteral;
 
 export const sampleRow = (table: TableDef): Literal => ({
   kind: 'rows',

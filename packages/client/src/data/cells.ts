@@ -1,6 +1,6 @@
 import { WIRE_KINDS } from '#protocol';
 import type { CellType, Request, ValueCell } from '#query';
-import { failure, KIND_CHECKS, type Cell, type Outcome, type ValueKind } from '#schema';
+import { failure, KINDS, type Cell, type Outcome, type ValueKind } from '#schema';
 import { KIND_OF_TAG, type TaggedCell, type TaggedOutcome } from './batch-endpoints.ts';
 
 type Expected = CellType & Partial<Pick<ValueCell, 'table'>> & { readonly values?: readonly string[] };
@@ -22,7 +22,7 @@ function convert(type: Expected & ValueCell, cell: TaggedCell): Cell {
   const kind: ValueKind | 'a relation' = KIND_OF_TAG.get(tag ?? '') ?? 'a relation';
   const difference = `is ${kind} in the canister, but ${type.kind} in this client's schema`;
   if (!isInteger(kind) || !isInteger(type.kind)) return mismatch(type, difference);
-  return KIND_CHECKS[type.kind].accept(value) ?? mismatch(type, `${difference}, and a value does not fit`);
+  return KINDS[type.kind].accept(value) ?? mismatch(type, `${difference}, and a value does not fit`);
 }
 
 function readerOf(type: Expected): (cell: TaggedCell) => Cell {

@@ -10,13 +10,29 @@ type Range = [start: number, end: number];
 const toBigint = (parsed: number | string): bigint => BigInt(parsed);
 const toBytes = (range: Range, blobs: Uint8Array): Uint8Array => blobs.slice(range[0], range[1]);
 
-const REVIVERS: Partial<Record<Literal['kind'], Reviver>> = {
+const REVIVERS: Readonly<Record<Literal['kind'], Reviver | undefined>> = {
   int64: toBigint,
   uint64: toBigint,
   nat: toBigint,
   dateTime: (time: number) => new Date(time),
   blob: toBytes,
   principal: (range: Range, blobs) => Principal.fromUint8Array(toBytes(range, blobs)),
+  int8: undefined,
+  int16: undefined,
+  int32: undefined,
+  uint8: undefined,
+  uint16: undefined,
+  uint32: undefined,
+  float: undefined,
+  decimal: undefined,
+  text: undefined,
+  boolean: undefined,
+  date: undefined,
+  uuid: undefined,
+  json: undefined,
+  null: undefined,
+  list: undefined,
+  rows: undefined,
 };
 
 function reviveUntyped(parsed: number | string | [number | string] | Range, blobs: Uint8Array): BaseValue {

@@ -1,4 +1,4 @@
-import { ERROR_CODES, failure, type NativeRule } from '#schema';
+import { demandOf, ERROR_CODES, failure } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, takeFailure, type KernelFailure } from '../kernel-error.ts';
 import type { Loose } from './statement-spec.ts';
@@ -48,13 +48,6 @@ function paramError(
       ? `${name}${inRow} ${fault.message}.`
       : `The value for ${name}${target ? ` (${target.kind})` : ''}${inRow} ${fault.message}.`;
   return errorFrom({ ...fault, message }, { table: target?.table, column: target?.name, rule: rule?.rule });
-}
-
-function demandOf(rule: NativeRule): string {
-  if (rule.rule === 'oneOf') return `be one of ${rule.values.join(', ')}`;
-  if ('length' in rule)
-    return `have at ${rule.rule === 'minLength' ? 'least' : 'most'} ${rule.length} character${rule.length === 1 ? '' : 's'}`;
-  return 'be a valid email address';
 }
 
 function outputError(fault: KernelFailure, output: Loose<Output> | undefined, index: number): Error {

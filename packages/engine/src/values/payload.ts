@@ -54,12 +54,29 @@ export function addLiteral(payload: Payload, literal: Literal | undefined): void
   }
 }
 
-const WRITTEN_AS_TEXT: Partial<Record<Literal['kind'], true>> = {
+const WRITTEN_AS_TEXT: Readonly<Record<Literal['kind'], boolean>> = {
   text: true,
   decimal: true,
   date: true,
   uuid: true,
   json: true,
+  int8: false,
+  int16: false,
+  int32: false,
+  int64: false,
+  uint8: false,
+  uint16: false,
+  uint32: false,
+  uint64: false,
+  nat: false,
+  float: false,
+  boolean: false,
+  blob: false,
+  dateTime: false,
+  principal: false,
+  null: false,
+  list: false,
+  rows: false,
 };
 
 function addContent(payload: Payload, literal: Literal, value: unknown): void {

@@ -17,7 +17,14 @@ import {
   type Options,
 } from './typescript-text.ts';
 
-const FIELD_TYPES: Partial<Record<ValueKind, string>> = {
+const FIELD_TYPES: Readonly<Record<ValueKind, string>> = {
+  int8: 'number',
+  int16: 'number',
+  int32: 'number',
+  uint8: 'number',
+  uint16: 'number',
+  uint32: 'number',
+  float: 'number',
   int64: 'bigint',
   uint64: 'bigint',
   nat: 'bigint',
@@ -115,7 +122,7 @@ function fieldSource(sql: SqlEngine, table: PulledTable, field: PulledField, mor
     ? callSource('Column.oneOf', listSource(values), options)
     : callSource(`Column.${type.kind}`, options);
 
-  let fieldType = `${values?.join(' | ') ?? FIELD_TYPES[type.kind] ?? 'number'}${nullable ? ' | null' : ''}`;
+  let fieldType = `${values?.join(' | ') ?? FIELD_TYPES[type.kind]}${nullable ? ' | null' : ''}`;
   if (column?.computed !== undefined) fieldType = `Computed<${fieldType}>`;
   else if (autoIncrement || Object.keys(byDefault).length > 0) fieldType = `Generated<${fieldType}>`;
   return memberSource(decorator, field.name, fieldType);

@@ -1,5 +1,5 @@
 import type { ValueType } from '#schema';
-import { storageOf } from './declared-type.ts';
+import { mayBeBlob, storageOf } from './declared-type.ts';
 
 /** What SQLite converts a column's values to, when it can. `NONE` is a column with no declared type. */
 export type Affinity = 'INTEGER' | 'TEXT' | 'BLOB' | 'REAL' | 'NUMERIC' | 'NONE';
@@ -24,7 +24,7 @@ export function suitability(type: ValueType, affinity: Affinity, strict: boolean
   const { natural, harmful } = affinitiesFor(type);
   if (harmful.includes(affinity)) return 'harmful';
   if (!strict) return natural.includes(affinity) ? 'natural' : 'unusual';
-  return affinity === natural[0] && type.kind !== 'uint64' && type.kind !== 'nat' ? 'natural' : 'harmful';
+  return affinity === natural[0] && !mayBeBlob(type) ? 'natural' : 'harmful';
 }
 
 /** The first natural affinity is the one of the stored form itself. */
@@ -52,7 +52,16 @@ function affinitiesFor(type: ValueType): { natural: Affinity[]; harmful: Affinit
       if (storage === 'text' || storage === 'iso') return { natural: ['TEXT', 'NUMERIC'], harmful: [] };
       if (storage === 'julian') return { natural: ['REAL', 'NUMERIC'], harmful: ['TEXT'] };
       return { ...integer, harmful: ['TEXT'] };
-    default:
+    case 'int8':
+    case 'int16':
+    case 'int32':
+    case 'int64':
+    case 'uint8':
+    case 'uint16':
+    case 'uint32':
+    case 'uint64':
+    case 'nat':
+    case 'boolean':
       return integer;
   }
 }

@@ -1,5 +1,5 @@
 import { typeCode } from '#engine';
-import type { ValueKind, ValueType } from '#schema';
+import { DECIMAL_DIGITS, isNumberKind, type ValueKind, type ValueType } from '#schema';
 import { describeType, mayBeBlob, RANGES, storageOf } from './declared-type.ts';
 import { fits } from './fits.ts';
 
@@ -13,8 +13,31 @@ export interface Conversion {
 }
 
 const TICKS_PER_SECOND = { seconds: 1, julian: 1e3, iso: 1e3, milliseconds: 1e3 } as Record<string, number>;
-const isNumber = ({ kind }: ValueType): boolean => kind in RANGES || kind === 'float' || kind === 'decimal';
+const isNumber = ({ kind }: ValueType): boolean => kind in RANGES || isNumberKind(kind);
 const isTime = ({ kind }: ValueType): boolean => kind === 'date' || kind === 'dateTime';
+
+/** Whether the engine can convert the kind to text and back. */
+const CONVERTS_WITH_TEXT: Readonly<Record<ValueKind, boolean>> = {
+  int8: true,
+  int16: true,
+  int32: true,
+  int64: true,
+  uint8: true,
+  uint16: true,
+  uint32: true,
+  uint64: true,
+  nat: true,
+  float: true,
+  decimal: true,
+  boolean: true,
+  date: true,
+  dateTime: true,
+  uuid: true,
+  text: false,
+  json: false,
+  blob: false,
+  principal: false,
+};
 
 /**
  * Turns a stored value of one type into that of another, exactly or not at all. It is plain SQL where that
@@ -35,8 +58,11 @@ export function conversion(from: ValueType, to: ValueType, value: string): Conve
   }
 
   const related = (isNumber(from) && isNumber(to)) || (isTime(from) && isTime(to)) || from.kind === to.kind;
-  const spelled = (type: ValueType): boolean => isNumber(type) || isTime(type) || type.kind === 'uuid';
-  if (!related && !(from.kind === 'text' && spelled(to)) && !(to.kind === 'text' && spelled(from)))
+  if (
+    !related &&
+    !(from.kind === 'text' && CONVERTS_WITH_TEXT[to.kind]) &&
+    !(to.kind === 'text' && CONVERTS_WITH_TEXT[from.kind])
+  )
     return undefined;
   const types = `${typeCode(from)} /* ${describeType(from)} */, ${typeCode(to)} /* ${describeType(to)} */`;
   return { sql: `cistern_convert(${value}, ${types})`, isWidening };
@@ -81,6 +107,6 @@ function digitsOf(type: ValueType): { whole: number; fraction: number; total: nu
   if (greatest !== undefined)
     return { whole: String(greatest).length, fraction: 0, total: String(greatest).length };
   if (type.kind !== 'decimal') return undefined;
-  const total = type.precision ?? (storageOf(type) === 'blob' ? 38 : 15);
+  const total = type.precision ?? DECIMAL_DIGITS[storageOf(type) === 'blob' ? 'blob' : 'numeric'];
   return { whole: total - (type.scale ?? 0), fraction: type.scale ?? total, total };
 }

@@ -1,27 +1,27 @@
-import { WIRE_KINDS } from '#protocol';
-import type { ColumnDef, Storage, TableDef, ValueKind, ValueType } from '#schema';
+import { NAT_BITS } from '#engine';
+import {
+  isIntegerKind,
+  KIND_NAMES,
+  KINDS,
+  type ColumnDef,
+  type Storage,
+  type TableDef,
+  type ValueKind,
+  type ValueType,
+} from '#schema';
 
-const signed = (bits: bigint): [bigint, bigint] => [-(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n];
-const unsigned = (bits: bigint): [bigint, bigint] => [0n, 2n ** bits - 1n];
+type Range = readonly [least: bigint, greatest: bigint];
 
-/** The least and the greatest value of each whole-number kind. `nat` only needs to outdo the others. */
-export const RANGES: Partial<Record<ValueKind, readonly [bigint, bigint]>> = {
-  boolean: unsigned(1n),
-  int8: signed(8n),
-  int16: signed(16n),
-  int32: signed(32n),
-  int64: signed(64n),
-  uint8: unsigned(8n),
-  uint16: unsigned(16n),
-  uint32: unsigned(32n),
-  uint64: unsigned(64n),
-  nat: unsigned(2040n),
-};
+/** The range of each kind that is stored as a whole number. */
+export const RANGES: Partial<Record<ValueKind, Range>> = { boolean: [0n, 1n] };
+for (const kind of KIND_NAMES) {
+  const { range } = KINDS[kind];
+  if (range !== undefined) RANGES[kind] = [range[0], range[1] ?? 2n ** BigInt(NAT_BITS) - 1n];
+}
 
 export function storageOf({ kind, storage }: ValueType): Storage | undefined {
-  if (kind === 'date' || kind === 'dateTime') return storage ?? 'text';
-  if (kind === 'uuid') return storage ?? 'blob';
-  return kind === 'decimal' ? (storage ?? 'numeric') : undefined;
+  const { storages } = KINDS[kind];
+  return storages && (storage ?? storages[0]);
 }
 
 /** Such as `uint32`, `dateTime as seconds` or `decimal(10, 2) as numeric`. Equal types give equal text. */
@@ -38,7 +38,7 @@ export function describeType(type: ValueType): string {
 export function recordedType(definition: string): ValueType | undefined {
   const match = /\/\* cistern: (\w+)(?:\((\d+|\*), (\d+|\*)\))?(?: as (\w+))? \*\//.exec(definition);
   const [, kind = '', precision = '*', scale = '*', storage] = match ?? [];
-  if (!Object.hasOwn(WIRE_KINDS, kind)) return undefined;
+  if (!Object.hasOwn(KINDS, kind)) return undefined;
   return {
     kind: kind as ValueKind,
     ...(storage !== undefined && { storage: storage as Storage }),
@@ -65,7 +65,7 @@ export function declaredType(table: TableDef, column: ColumnDef, strict: boolean
 function keyCanBeRowid({ primaryKey }: TableDef): boolean {
   const [key] = primaryKey;
   if (key === undefined || primaryKey.length > 1) return false;
-  return key.default?.from === 'counter' || (key.kind.includes('int') && !mayBeBlob(key));
+  return key.default?.from === 'counter' || (isIntegerKind(key.kind) && !mayBeBlob(key));
 }
 
 /** True for the integers that are stored as blobs from 2^63 upward. */
@@ -74,9 +74,41 @@ export function mayBeBlob({ kind }: ValueType): boolean {
 }
 
 function sqlType(type: ValueType): string {
-  const storage = storageOf(type);
-  if (type.kind === 'text' || type.kind === 'json' || storage === 'text' || storage === 'iso') return 'TEXT';
-  if (type.kind === 'blob' || type.kind === 'principal' || storage === 'blob') return 'BLOB';
-  if (type.kind === 'float' || storage === 'julian') return 'REAL';
-  return storage === 'numeric' ? 'NUMERIC' : 'INTEGER';
+  switch (type.kind) {
+    case 'int8':
+    case 'int16':
+    case 'int32':
+    case 'int64':
+    case 'uint8':
+    case 'uint16':
+    case 'uint32':
+    case 'uint64':
+    case 'nat':
+    case 'boolean':
+      return 'INTEGER';
+    case 'float':
+      return 'REAL';
+    case 'text':
+    case 'json':
+      return 'TEXT';
+    case 'blob':
+    case 'principal':
+      return 'BLOB';
+    case 'decimal':
+    case 'date':
+    case 'dateTime':
+    case 'uuid':
+      return STORAGE_TYPES[storageOf(type) as Storage];
+  }
 }
+
+const STORAGE_TYPES: Readonly<Record<Storage, string>> = {
+  text: 'TEXT',
+  iso: 'TEXT',
+  seconds: 'INTEGER',
+  milliseconds: 'INTEGER',
+  microseconds: 'INTEGER',
+  julian: 'REAL',
+  blob: 'BLOB',
+  numeric: 'NUMERIC',
+};

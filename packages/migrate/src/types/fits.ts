@@ -1,7 +1,7 @@
 import type { SqlEngine } from '#engine';
-import type { ValueType } from '#schema';
+import { DECIMAL_DIGITS, type ValueType } from '#schema';
 import { quoteName } from '../sql/names.ts';
-import { mayBeBlob, RANGES, storageOf } from './declared-type.ts';
+import { RANGES, storageOf } from './declared-type.ts';
 
 const hex = (digits: number): string => '[0-9a-f]'.repeat(digits);
 const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
@@ -13,15 +13,22 @@ export function fits(type: ValueType, value: string): string {
   const isNumber = `typeof(${value}) IN ('integer', 'real')`;
   const storage = storageOf(type);
 
-  if (mayBeBlob(type)) {
-    const length = type.kind === 'uint64' ? '= 9' : '>= 9';
-    return `${is('integer')} AND ${value} >= 0 OR ${is('blob')} AND length(${value}) ${length}`;
-  }
-  const range = RANGES[type.kind];
-  if (type.kind === 'int64') return is('integer');
-  if (range !== undefined) return `${is('integer')} AND ${value} BETWEEN ${range[0]} AND ${range[1]}`;
-
   switch (type.kind) {
+    case 'uint64':
+    case 'nat': {
+      const length = type.kind === 'uint64' ? '= 9' : '>= 9';
+      return `${is('integer')} AND ${value} >= 0 OR ${is('blob')} AND length(${value}) ${length}`;
+    }
+    case 'int64':
+      return is('integer');
+    case 'int8':
+    case 'int16':
+    case 'int32':
+    case 'uint8':
+    case 'uint16':
+    case 'uint32':
+    case 'boolean':
+      return `${is('integer')} AND ${value} BETWEEN ${(RANGES[type.kind] ?? []).join(' AND ')}`;
     case 'float':
       return `${isNumber} AND CAST(${value} AS REAL) = ${value}`;
     case 'text':
@@ -37,7 +44,7 @@ export function fits(type: ValueType, value: string): string {
     case 'decimal': {
       if (storage === 'blob') return is('blob');
       const scale = type.scale === undefined ? '' : ` AND round(${value}, ${type.scale}) = ${value}`;
-      return `${isNumber} AND abs(${value} + 0.0) < 1e${(type.precision ?? 15) - (type.scale ?? 0)}${scale}`;
+      return `${isNumber} AND abs(${value} + 0.0) < 1e${(type.precision ?? DECIMAL_DIGITS.numeric) - (type.scale ?? 0)}${scale}`;
     }
     case 'date':
     case 'dateTime': {
@@ -48,7 +55,7 @@ export function fits(type: ValueType, value: string): string {
       const time = type.kind === 'date' ? `= '00:00:00'` : 'NOT NULL';
       return `${form} AND time(${timeArguments(type, value)}) ${time}`;
     }
-    default:
+    case 'blob':
       return is('blob');
   }
 }

@@ -1,4 +1,4 @@
-import { failure, UUID } from '#schema';
+import { failure, UUID, type ValueKind } from '#schema';
 import { malformed } from './input.ts';
 import type { Node } from './node.ts';
 
@@ -66,10 +66,27 @@ const uuid: Conversion = {
   },
 };
 
-const CONVERSIONS = new Map<Node['role'], Conversion>([
-  ['date', date],
-  ['dateTime', dateTime],
-  ['uuid', uuid],
-]);
+/** A kind with none is sent as JavaScript holds it. */
+const CONVERSIONS: Readonly<Record<ValueKind, Conversion | undefined>> = {
+  date,
+  dateTime,
+  uuid,
+  int8: undefined,
+  int16: undefined,
+  int32: undefined,
+  int64: undefined,
+  uint8: undefined,
+  uint16: undefined,
+  uint32: undefined,
+  uint64: undefined,
+  nat: undefined,
+  float: undefined,
+  decimal: undefined,
+  text: undefined,
+  boolean: undefined,
+  blob: undefined,
+  json: undefined,
+  principal: undefined,
+};
 
-export const conversionOf = (node: Node): Conversion | undefined => CONVERSIONS.get(node.role);
+export const conversionOf = (node: Node): Conversion | undefined => CONVERSIONS[node.role as ValueKind];

@@ -1,11 +1,10 @@
 import { messageOf } from '../errors.ts';
+import { KIND_NAMES, KINDS } from '../kinds/all.ts';
+import { jsonCodec } from '../kinds/json.ts';
 import type { ColumnDef, DefaultDef, RuleDef } from '../model/definitions.ts';
-import type { ValueKind } from '../model/values.ts';
 import { jsonSchemaRule, sanitizerRules, validatorRules } from '../rules/rule.ts';
 import { oneOf } from '../rules/validators.ts';
 import { foldName } from '../sql/names.ts';
-import { KIND_CHECKS } from '../values/base-values.ts';
-import { jsonCodec } from '../values/json.ts';
 import { storedLiteral } from '../values/literals.ts';
 import { buildType } from './build-type.ts';
 import { GENERATOR, type DefaultGenerator } from './column-options.ts';
@@ -27,16 +26,6 @@ const COMMON_OPTIONS = [
   'onDelete',
 ];
 
-const KIND_OPTIONS: Partial<Record<ValueKind, readonly string[]>> = {
-  text: ['search'],
-  decimal: ['precision', 'scale', 'storage'],
-  date: ['storage'],
-  dateTime: ['storage', 'createdAt', 'updatedAt'],
-  uuid: ['storage'],
-  principal: ['owner'],
-  json: ['schema'],
-};
-
 const SOURCES = [
   'default',
   'defaultSql',
@@ -49,13 +38,12 @@ const SOURCES = [
 
 function checkOptions(place: Place, { kind, options, custom }: ColumnNote): void {
   if (custom !== undefined) {
-    place.checkChoice("a custom type's kind", kind, Object.keys(KIND_CHECKS));
+    place.checkChoice("a custom type's kind", kind, KIND_NAMES);
     if (typeof custom.encode !== 'function' || typeof custom.decode !== 'function') {
       place.fail('a custom type needs an encode and a decode function.');
     }
   }
-  const own = /^u?int/.test(kind) ? ['autoIncrement'] : (KIND_OPTIONS[kind] ?? []);
-  place.checkOptions(options, COMMON_OPTIONS.concat(own), `a column of kind ${kind}`);
+  place.checkOptions(options, COMMON_OPTIONS.concat(KINDS[kind].options), `a column of kind ${kind}`);
   place.checkText('storedName', options.storedName);
   place.checkText('renamedFrom', options.renamedFrom);
   place.checkText('defaultSql', options.defaultSql);
@@ -87,8 +75,8 @@ function buildDefault(place: Place, { options }: ColumnNote, column: ColumnDef):
 
   const from = (Object(value) as Partial<DefaultGenerator<'now' | 'uuid'>>)[GENERATOR];
   if (from !== undefined) {
-    const kinds = from === 'now' ? ['date', 'dateTime'] : ['uuid'];
-    if (!kinds.includes(column.kind)) place.fail(`the default ${from} does not fit a ${column.kind} column.`);
+    if (KINDS[column.kind].generator !== from)
+      place.fail(`the default ${from} does not fit a ${column.kind} column.`);
     return { from };
   }
   try {

@@ -2,7 +2,7 @@ import { failure } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Literal, ScalarLiteral } from '../model/values.ts';
 import { invalidQuery, isPlainObject, type Given } from '../options.ts';
-import { jsonCodec } from '../values/json.ts';
+import { jsonCodec } from '../kinds/json.ts';
 import { baseLiteral, fieldLiteral, invalidValue, NULL, untypedLiteral } from '../values/literals.ts';
 import type { Comparison, Filter, JsonComparison } from './model.ts';
 import { refOf, type Field } from './scope.ts';

@@ -74,5 +74,3 @@ export interface Outcome {
   /** The names of the cells. Raw SQL needs them, as only the database knows them. */
   readonly columns?: readonly string[];
 }
-
-export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;

@@ -1,5 +1,5 @@
+import { isIntegerKind, KIND_NAMES } from '../kinds/all.ts';
 import type { NativeRule } from '../model/definitions.ts';
-import type { ValueKind } from '../model/values.ts';
 import type { Sanitizer } from './built-in.ts';
 
 function ofText(
@@ -65,18 +65,6 @@ export function roundToScale(scale: number): Sanitizer<string> {
   };
 }
 
-const INTEGERS: readonly ValueKind[] = [
-  'int8',
-  'int16',
-  'int32',
-  'int64',
-  'uint8',
-  'uint16',
-  'uint32',
-  'uint64',
-  'nat',
-];
-
 /** Moves a number that lies outside the range to its nearer end. */
 export function clamp(min: number, max: number): Sanitizer<number>;
 export function clamp(min: bigint, max: bigint): Sanitizer<bigint>;
@@ -89,7 +77,7 @@ export function clamp(min: number | bigint, max: number | bigint): Sanitizer<nev
   const hasFraction = [min, max].some((end) => Number.isFinite(end) && !Number.isInteger(end));
   return {
     role: 'sanitizer',
-    kinds: hasFraction ? ['float'] : [...INTEGERS, 'float'],
+    kinds: hasFraction ? ['float'] : [...KIND_NAMES.filter(isIntegerKind), 'float'],
     rules: [{ name: 'clamp', apply }],
     mistake: min <= max ? undefined : 'clamp takes a minimum, and a maximum that is no smaller.',
   };

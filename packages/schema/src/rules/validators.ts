@@ -1,6 +1,7 @@
 import type { NativeRule, RuleDef } from '../model/definitions.ts';
 import type { Validator } from './built-in.ts';
 import { COUNTRY_CODES, LANGUAGE_CODES } from './iso-codes.ts';
+import { demandOf } from './native.ts';
 
 /** zod's default pattern. */
 export const EMAIL_PATTERN =
@@ -15,12 +16,16 @@ function textRule(name: string, test: (text: string) => boolean, must: string, n
   return native === undefined ? { name, apply } : { name, apply, native };
 }
 
+function nativeRule(native: NativeRule, test: (text: string) => boolean): RuleDef {
+  return textRule(native.rule, test, demandOf(native), native);
+}
+
 function validator(rules: readonly RuleDef[], mistake?: string): Validator<string> {
   return { role: 'validator', kinds: ['text'], rules, mistake };
 }
 
-function matching(name: string, pattern: RegExp, must: string, native?: NativeRule): Validator<string> {
-  return validator([textRule(name, (text) => pattern.test(text), must, native)]);
+function matching(name: string, pattern: RegExp, must: string): Validator<string> {
+  return validator([textRule(name, (text) => pattern.test(text), must)]);
 }
 
 function inList(name: string, codes: string, must: string): Validator<string> {
@@ -30,10 +35,9 @@ function inList(name: string, codes: string, must: string): Validator<string> {
 const codePoints = (text: string): number => text.replace(/[\ud800-\udbff][\udc00-\udfff]/g, '.').length;
 
 function lengthRule(rule: 'minLength' | 'maxLength', length: number): RuleDef {
-  const characters = `${length} character${length === 1 ? '' : 's'}`;
   return rule === 'minLength'
-    ? textRule(rule, (text) => codePoints(text) >= length, `have at least ${characters}`, { rule, length })
-    : textRule(rule, (text) => codePoints(text) <= length, `have at most ${characters}`, { rule, length });
+    ? nativeRule({ rule, length }, (text) => codePoints(text) >= length)
+    : nativeRule({ rule, length }, (text) => codePoints(text) <= length);
 }
 
 const lengthMistake = (min: number, max: number): string | undefined =>
@@ -58,12 +62,11 @@ export function lengthBetween(min: number, max: number): Validator<string> {
 
 /** An email address, as `z.email()` judges one. */
 export function email(): Validator<string> {
-  return matching('email', EMAIL_PATTERN, 'be a valid email address', { rule: 'email' });
+  return validator([nativeRule({ rule: 'email' }, (text) => EMAIL_PATTERN.test(text))]);
 }
 
 export function oneOf(values: readonly string[]): RuleDef {
-  const must = `be one of ${values.join(', ')}`;
-  return textRule('oneOf', (text) => values.includes(text), must, { rule: 'oneOf', values });
+  return nativeRule({ rule: 'oneOf', values }, (text) => values.includes(text));
 }
 
 /** An absolute URL with a host. Its scheme is http or https, unless others are given. */

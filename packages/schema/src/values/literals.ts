@@ -1,7 +1,9 @@
 import { failure, messageOf, type ErrorCode } from '../errors.ts';
+import { KINDS } from '../kinds/all.ts';
+import { digitsProblem } from '../kinds/decimal.ts';
+import { isPrincipal } from '../kinds/principal.ts';
 import type { ColumnDef } from '../model/definitions.ts';
 import type { ScalarLiteral, ValueKind } from '../model/values.ts';
-import { isPrincipal, KIND_CHECKS } from './base-values.ts';
 
 /** What a value is given for: a column, or something like one, such as an aggregate. */
 export interface Subject extends Pick<ColumnDef, 'name' | 'kind' | 'codec' | 'values'> {
@@ -32,7 +34,7 @@ export function invalidValue(subject: Subject, problem: string, row?: number, ca
 
 /** A base value of `kind`, whatever the subject's own kind and codec. */
 export function baseLiteral(subject: Subject, kind: ValueKind, value: unknown, row?: number): ScalarLiteral {
-  const check = KIND_CHECKS[kind];
+  const check = KINDS[kind];
   const accepted = check.accept(value);
   if (accepted === undefined) {
     const isBroken = kind === 'text' && typeof value === 'string';
@@ -58,31 +60,19 @@ export function fieldLiteral(subject: Subject, value: unknown, row?: number): Sc
   return baseLiteral(subject, subject.kind, base, row);
 }
 
-function checkDigits(column: ColumnDef, decimal: string, row?: number): void {
-  const { precision = Infinity, scale } = column;
-  const [, whole = '', fraction = ''] = /^-?0*(\d*)\.?(\d*[1-9])?/.exec(decimal) ?? [];
-  if (scale !== undefined && fraction.length > scale) {
-    invalidValue(column, `must have at most ${scale} digits after the point`, row);
-  }
-  if (whole.length + (scale ?? fraction.length) > precision) {
-    const most = scale === undefined ? `${precision} digits` : `${precision - scale} digits before the point`;
-    invalidValue(column, `must have at most ${most}`, row);
-  }
-}
-
 /** A value to be written to a column. Its sanitizers and validators are the database's to run. */
 export function storedLiteral(column: ColumnDef, value: unknown, row?: number): ScalarLiteral {
   if (value === null)
     return column.nullable ? NULL : refuseValue('MISSING_VALUE', column, 'cannot be null', row);
   const { kind } = column;
   // Most values end here. In a canister, each further call would cost as much as the check itself.
-  const plain =
-    column.codec === undefined && kind !== 'decimal' ? KIND_CHECKS[kind].accept(value) : undefined;
+  const plain = column.codec === undefined && kind !== 'decimal' ? KINDS[kind].accept(value) : undefined;
   if (plain !== undefined) return { kind, value: plain } as ScalarLiteral;
   const literal = fieldLiteral(column, value, row);
   // A sanitizer may yet round it to fit.
-  if (literal.kind === 'decimal' && column.sanitizers.length === 0) checkDigits(column, literal.value, row);
-  return literal;
+  if (literal.kind !== 'decimal' || column.sanitizers.length > 0) return literal;
+  const problem = digitsProblem(column, literal.value);
+  return problem === undefined ? literal : invalidValue(column, problem, row);
 }
 
 function kindOf(value: unknown): ValueKind | undefined {

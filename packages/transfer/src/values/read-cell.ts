@@ -1,5 +1,5 @@
 import { Principal } from '@dfinity/principal';
-import { KIND_CHECKS, type ValueKind } from '#schema';
+import { KINDS, type ValueKind } from '#schema';
 import type { ColumnShape } from '../remote/tables.ts';
 import { wireCell, type WireCell } from '../remote/wire-rows.ts';
 import { readDate, readDateTime, type DateOrder } from './dates.ts';
@@ -29,7 +29,22 @@ function readFloat(text: string, spelling: Spelling): number {
   return Number.isFinite(value) ? value : refuse('is too large for a float');
 }
 
-const READERS: Partial<Record<ValueKind, CellReader>> = {
+const integerReader =
+  (kind: ValueKind): CellReader =>
+  (text, spelling) =>
+    KINDS[kind].accept(readInteger(text, spelling)) ?? refuse(`is out of range for ${kind}`);
+
+/** Each is given trimmed text. Text and JSON keep their white space, so they are read apart. */
+const READERS: Readonly<Record<Exclude<ValueKind, 'text' | 'json'>, CellReader>> = {
+  int8: integerReader('int8'),
+  int16: integerReader('int16'),
+  int32: integerReader('int32'),
+  int64: integerReader('int64'),
+  uint8: integerReader('uint8'),
+  uint16: integerReader('uint16'),
+  uint32: integerReader('uint32'),
+  uint64: integerReader('uint64'),
+  nat: integerReader('nat'),
   float: readFloat,
   decimal: readNumber,
   boolean: (text) =>
@@ -51,15 +66,10 @@ const READERS: Partial<Record<ValueKind, CellReader>> = {
 /** A value from its text. Throws an Error whose message follows the value. */
 export function readCell({ kind, enumValues }: ColumnShape, text: string, spelling: Spelling): WireCell {
   if (kind === 'text' || kind === 'json') {
-    if (KIND_CHECKS.text.accept(text) === undefined) refuse('holds half of a surrogate pair');
+    if (KINDS.text.accept(text) === undefined) refuse('holds half of a surrogate pair');
     if (kind === 'json') parsed((): unknown => JSON.parse(text), 'is not JSON text');
     if (enumValues && !enumValues.includes(text)) refuse(`is not one of: ${enumValues.join(', ')}`);
     return wireCell(kind, text);
   }
-  const reader = READERS[kind];
-  if (reader) return wireCell(kind, reader(text.trim(), spelling));
-  return wireCell(
-    kind,
-    KIND_CHECKS[kind].accept(readInteger(text.trim(), spelling)) ?? refuse(`is out of range for ${kind}`),
-  );
+  return wireCell(kind, READERS[kind](text.trim(), spelling));
 }

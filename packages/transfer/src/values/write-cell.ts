@@ -21,7 +21,20 @@ export function cellText(cell: WireCell): string | undefined {
       return dateTimeText(value as WireDateTime);
     case 'principal':
       return (value as Principal).toText();
-    default:
+    case 'int8':
+    case 'int16':
+    case 'int32':
+    case 'int64':
+    case 'uint8':
+    case 'uint16':
+    case 'uint32':
+    case 'uint64':
+    case 'nat':
+    case 'float':
+    case 'decimal':
+    case 'boolean':
+    case 'text':
+    case 'json':
       return String(value);
   }
 }

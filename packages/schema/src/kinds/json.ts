@@ -1,5 +1,7 @@
 import type { ColumnDef } from '../model/definitions.ts';
 import { isPlainObject } from '../options.ts';
+import type { KindDef } from './kind.ts';
+import { text } from './text.ts';
 
 /** JSON.stringify would turn these into null, {} or a string, and the value read back would not be the one written. */
 function refuseLoss(this: unknown, key: string, value: unknown): unknown {
@@ -17,5 +19,7 @@ export const jsonText = (value: unknown): string => JSON.stringify(value, refuse
 
 export const jsonCodec: NonNullable<ColumnDef['codec']> = {
   encode: jsonText,
-  decode: (text) => JSON.parse(text as string) as unknown,
+  decode: (stored) => JSON.parse(stored as string) as unknown,
 };
+
+export const json: KindDef<string> = { expected: 'JSON text', accept: text.accept, options: ['schema'] };
