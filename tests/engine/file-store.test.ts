@@ -146,13 +146,25 @@ test.skipIf(!hasSqliteCommand)('a commit that the sqlite3 command left unfinishe
   expect(sameBytes(read(copy), before)).toBe(true);
 });
 
+/** Tries to lock the file in another process, which then ends without unlocking it. */
+function lockElsewhere(path) {
+  const script = `
+    import { lockHolder, tryLock } from './packages/linker/src/process-lock.ts';
+    const path = process.argv[1];
+    process.stdout.write(tryLock(path) ? 'locked' : 'held by ' + lockHolder(path).pid);`;
+  const args = ['--import', 'tsx', '--input-type=module', '-e', script, fs.realpathSync(path)];
+  return spawnSync(process.execPath, args, { encoding: 'utf8', env: { ...process.env, TZ: 'Asia/Tokyo' } })
+    .stdout;
+}
+
 test('a file is open in one place at a time, unless that process has ended', () => {
   const path = fileWithRows();
   const store = new FileStore(path);
   expect(() => new FileStore(path)).toThrow(/already open/);
   expect(() => new FileStore(path)).toThrow(/already open/);
+  expect(lockElsewhere(path)).toBe(`held by ${process.pid}`);
   store.close();
-  fs.writeFileSync(`${path}.lock`, String(spawnSync(process.execPath, ['-e', '']).pid));
+  expect(lockElsewhere(path)).toBe('locked');
   expect(openFile(path).value('SELECT count(*) FROM t')).toBe(6);
 });
 

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline/promises';
+import stringWidth from 'string-width';
 import { printable, printableLines, type Dialog } from '#transfer';
 
-const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hangul}\u3000-\u30ff\uff01-\uff60]/gu;
 /** Writes a result, and waits for a slow reader. */
 export async function print(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
@@ -35,8 +35,6 @@ export async function confirm(warning: string, flag: string): Promise<void> {
   if (!/^y(?:es)?$/i.test(answer.trim())) throw new Error('Cancelled. Nothing was changed.');
 }
 
-const widthOf = (text: string): number => text.replace(/\p{M}/gu, '').replace(WIDE, '  ').length;
-
 /** Aligned columns, under a heading if there is one. */
 export function table(heading: readonly string[] | undefined, rows: readonly (readonly string[])[]): string {
   const lines = [...(heading ? [heading] : []), ...rows].map((row) => row.map(printable));
@@ -44,7 +42,7 @@ export function table(heading: readonly string[] | undefined, rows: readonly (re
     // One long value must not push every row off the screen.
     Math.min(
       64,
-      lines.reduce((most, row) => Math.max(most, widthOf(row[column] ?? '')), 0),
+      lines.reduce((most, row) => Math.max(most, stringWidth(row[column] ?? '')), 0),
     ),
   );
   if (heading)
@@ -56,7 +54,7 @@ export function table(heading: readonly string[] | undefined, rows: readonly (re
   const padded = (cell: string, column: number): string =>
     column === widths.length - 1
       ? cell
-      : cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell)));
+      : cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - stringWidth(cell)));
   return lines.map((row) => `${row.map(padded).join('  ')}\n`).join('');
 }
 

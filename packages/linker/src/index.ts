@@ -6,3 +6,4 @@ export { engineEndPage } from './link/heap.ts';
 export { linkCanister } from './link/link-canister.ts';
 export { assume, AZLE } from './link/pinned.ts';
 export { IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
+export { lockHolder, tryLock } from './process-lock.ts';

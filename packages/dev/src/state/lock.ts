@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { lockHolder, tryLock } from '#linker';
 
 export function isRunning(pid: number): boolean {
   try {
@@ -9,28 +9,12 @@ export function isRunning(pid: number): boolean {
   }
 }
 
-const held = new Set<string>();
-
-/** Keeps two servers from writing one state. Returns the function that unlocks. A dead process's lock is taken over. */
+/** Keeps two servers from writing one state. Returns the function that unlocks. */
 export function lock(file: string): () => void {
-  try {
-    writeFileSync(file, String(process.pid), { flag: 'wx' });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    const owner = Number(readFileSync(file, 'utf8'));
-    // In a container, each run can have the same process id.
-    if (owner === process.pid ? held.has(file) : isRunning(owner)) {
-      throw new Error(
-        `cistern dev is already running for this project, as process ${owner}. If it is not, delete ${file}.`,
-        { cause: error },
-      );
-    }
-    rmSync(file, { force: true });
-    return lock(file);
-  }
-  held.add(file);
-  return () => {
-    held.delete(file);
-    rmSync(file, { force: true });
-  };
+  const unlock = tryLock(file);
+  if (unlock) return unlock;
+  const holder = lockHolder(file);
+  throw new Error(
+    `cistern dev is already running for this project${holder ? `, as process ${holder.pid}` : ''}.`,
+  );
 }

@@ -1,15 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { lockHolder, tryLock } from '../process-lock.ts';
 
 /** A digest of every file in the folders, by relative name and content. */
 export function digestOf(folders: string[], ...extra: (string | Uint8Array)[]): string {
@@ -51,22 +43,11 @@ const CLAIM_LIFETIME_MS = 180_000;
  * A claim only saves time: two processes that both get one write the same bytes.
  */
 export function claim(path: string): (() => void) | undefined {
-  const lock = `${path}.lock`;
-  if (isHeld(lock)) return undefined;
-  writeWhole(lock, String(process.pid));
-  return () => rmSync(lock, { force: true });
-}
-
-function isHeld(lock: string): boolean {
-  try {
-    // Signal 0 only asks whether the process exists.
-    return (
-      Date.now() - statSync(lock).mtimeMs < CLAIM_LIFETIME_MS &&
-      process.kill(Number(readFileSync(lock, 'utf8')), 0)
-    );
-  } catch {
-    return false;
-  }
+  const release = tryLock(path);
+  if (release) return release;
+  // A process that has held its claim this long is stuck or suspended, so the work goes ahead without it.
+  const isOverdue = Date.now() - (lockHolder(path)?.since ?? Infinity) > CLAIM_LIFETIME_MS;
+  return isOverdue ? () => undefined : undefined;
 }
 
 /** Writes a file so that no reader ever sees a part of it. */
