@@ -14,7 +14,7 @@ import type { Client, ConnectOptions } from './types.ts';
 const DEFAULT_RETRIES = 8;
 const DEFAULT_RESENDS = 3;
 
-// Here and not in `connect`, which a canister may call in every message.
+// This runs when the module loads, and not in `connect`, which a canister may call in every message.
 warmUp();
 
 function clientOf(schema: Schema, messenger: Messenger, retries: number): object {
@@ -34,7 +34,13 @@ function clientOf(schema: Schema, messenger: Messenger, retries: number): object
   });
 }
 
-/** The typed API of the database that `transport` leads to. It makes no call until one is asked for. */
+/**
+ * Gives the typed API of the database that `transport` leads to. Connecting sends nothing.
+ *
+ * @example
+ * const db = connect(schema, agentTransport(agent, canisterId));
+ * const users = await db.users.select({ limit: 10 });
+ */
 export function connect<Of extends Schema>(
   schema: Of,
   transport: Transport,

@@ -4,8 +4,9 @@
  * A call that the IC rejects throws a `Reject`. Any other error means that the outcome is unknown.
  */
 export interface Transport {
+  /** Makes a query call, and gives the reply's bytes. */
   query(method: string, arg: Uint8Array): Promise<Uint8Array>;
-  /** A replicated call, which a query method takes too. */
+  /** Makes a call through consensus, and gives the reply's bytes. The method may be a query. */
   update(method: string, arg: Uint8Array): Promise<Uint8Array>;
 }
 

@@ -18,6 +18,7 @@ export interface TransactionOptions {
   readonly retries?: number;
 }
 
+/** The options of `connect`. */
 export interface ConnectOptions extends TransactionOptions {
   /** A `query`, the default, is fast and comes from one node. With `consensus`, the whole subnet agrees on it. */
   readonly reads?: 'query' | 'consensus';
@@ -38,14 +39,20 @@ export interface IterateOptions<T> extends OrderedOptions<T> {
 export interface ChunkOptions<T> extends Pick<InsertManyOptions<T>, 'skipExisting'> {
   /** The most rows in a chunk: 10,000 unless given. */
   readonly chunkRows?: number;
-  /** With a key, a lost chunk is sent again, and the same call made again passes over the chunks it has stored. */
+  /** With a key, a lost chunk is sent again, and repeating the call skips the chunks already stored. */
   readonly idempotencyKey?: string;
   /** Called after each chunk. The first `done` rows are stored. */
   readonly onProgress?: (progress: { done: number; total: number }) => void;
 }
 
 export interface ClientTable<T, Tables, Name extends string> extends TableApi<T, 'async', Tables, Name> {
-  /** Every matching row, read page by page. Only inside a transaction are all pages of one snapshot. */
+  /**
+   * Yields every matching row, reading them page by page. Only in a transaction do all pages show the same
+   * moment.
+   *
+   * @example
+   * for await (const user of db.users.iterate({ orderBy: { id: 'asc' } })) console.log(user.name);
+   */
   iterate<const Options = unknown>(
     options?: Inferring<Options, IterateOptions<T>>,
   ): AsyncGenerator<Selected<T, Options>, void>;
@@ -65,6 +72,7 @@ type ClientTables<Tables> = {
 export type Transaction<Of extends Schema> = ClientTables<TablesOf<Of['classes']>> & {
   readonly id: bigint;
   readonly sql: Pick<SqlApi<'async'>, 'query'>;
+  /** Sends several calls of this transaction in one message, all or nothing, and gives their results. */
   batch<const Requests extends readonly Request[]>(
     build: BatchBuilder<Of['classes'], Requests>,
   ): Promise<BatchResults<Requests>>;
@@ -73,39 +81,79 @@ export type Transaction<Of extends Schema> = ClientTables<TablesOf<Of['classes']
 /** A transaction from `db.begin`. Under `await using`, it is rolled back unless it was committed. */
 export type TransactionHandle<Of extends Schema> = Transaction<Of> &
   AsyncDisposable & {
+    /** Applies the transaction's writes. Throws CONFLICT if another caller has changed what it relied on. */
     commit(): Promise<void>;
+    /** Ends the transaction, and discards its writes. */
     rollback(): Promise<void>;
   };
 
 export interface ClientMethods<Of extends Schema> {
+  /** Raw SQL. */
   readonly sql: SqlApi<'async'>;
+  /** The access list: who has which grants. */
   readonly acl: AclApi;
   /** The same database, with every read made through consensus. */
   readonly consensus: Client<Of>;
 
-  /** Several calls in one message, all or nothing. */
+  /**
+   * Sends several calls in one message, all or nothing, and gives their results in order.
+   *
+   * @example
+   * const [user, drafts] = await db.batch((b) => [
+   *   b.users.get(1),
+   *   b.posts.update({ where: { author_id: 1 }, set: { published: true } }),
+   * ]);
+   */
   batch<const Requests extends readonly Request[]>(
     build: BatchBuilder<Of['classes'], Requests>,
     options?: BatchOptions,
   ): Promise<BatchResults<Requests>>;
 
-  /** Commits when `work` returns, and rolls back when it throws. After a conflict, `work` runs again. */
+  /**
+   * Runs `work` in a transaction, which commits when it returns and rolls back when it throws. After a conflict
+   * `work` runs again, so it should have no effect outside `tx`.
+   *
+   * @example
+   * await db.transaction(async (tx) => {
+   *   const user = await tx.users.get(1);
+   *   if (user) await tx.posts.insert({ title: `About ${user.name}`, content: '', author_id: user.id });
+   * });
+   */
   transaction<Result>(
     work: (tx: Transaction<Of>) => Result | Promise<Result>,
     options?: TransactionOptions,
   ): Promise<Result>;
+  /**
+   * Begins a transaction that you commit or roll back yourself. Nothing is retried after a conflict.
+   *
+   * @example
+   * await using tx = await db.begin();
+   * await tx.users.insert({ name: 'Ada', email: 'ada@example.org' });
+   * await tx.commit();
+   */
   begin(): Promise<TransactionHandle<Of>>;
+  /** Asks through consensus what became of one of the caller's transactions. Outcomes are kept for a day. */
   transactionStatus(id: bigint): Promise<TransactionStatus>;
 
+  /** Tells what the caller may do, by its grants and by the tables' row rules. */
   myPermissions(): Promise<Permissions>;
-  /** The canister's tables, as far as the caller may see them. */
+  /** Lists the canister's tables, as far as the caller may see them. */
   describe(): Promise<TableInfo[]>;
-  /** The differences from the canister's schema that can make a call fail. */
+  /** Lists the differences between this client's schema and the canister's that can make a call fail. */
   checkSchema(): Promise<string[]>;
-  /** The plan of one call, which is not run. */
+  /**
+   * Gives the SQL and the query plan of one call, without running it.
+   *
+   * @example
+   * const { fullScan } = await db.explain((b) => b.posts.select({ where: { author_id: 1 } }));
+   */
   explain(build: BatchBuilder<Of['classes'], Request>): Promise<Explanation>;
-  /** Counting rows reads every table. */
+  /**
+   * Gives the canister's sizes, cycles and open transactions. `countRows` adds row counts, and reads every
+   * table.
+   */
   metrics(options?: { readonly countRows?: boolean }): Promise<Metrics>;
+  /** Lists the migrations and seeds that the canister has applied. */
   migrationStatus(): Promise<MigrationStatus>;
 }
 

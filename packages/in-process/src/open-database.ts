@@ -12,6 +12,7 @@ import { assertMigrationsMatch, findMigrations, generateMigration, migrationFile
 import { FileStore, openNodeEngine } from '#node-engine';
 import { failure, type Schema } from '#schema';
 
+/** The options of `openDatabase`. */
 export interface OpenOptions {
   /** An ordinary SQLite file, made if it is missing. Without one the database is in memory. */
   readonly file?: string;
@@ -20,10 +21,12 @@ export interface OpenOptions {
   readonly heapMiB?: number;
 }
 
+/** A database in this process, as `openDatabase` gives it. Its calls return at once. */
 export type InProcessDatabase<Of extends Schema> = EmbeddedDatabase<Of> &
   Disposable & {
     /** The same database with only that principal's rights, to test row rules. */
     as(caller: Principal): EmbeddedDatabase<Of>;
+    /** Closes the database and unlocks its file. `using` does so at the end of the scope. */
     close(): void;
   };
 
@@ -42,7 +45,13 @@ function migrationsFor(schema: Schema, { file, migrations }: OpenOptions): Migra
   );
 }
 
-/** The canister's database, on the same engine, in this process and with full rights. */
+/**
+ * Opens a database in this process, in memory or on a file. It runs on the canister's engine, with full rights.
+ *
+ * @example
+ * using db = openDatabase(schema);
+ * db.users.insert({ name: 'Ada', email: 'ada@example.org' });
+ */
 export function openDatabase<Of extends Schema>(
   schema: Of,
   options: OpenOptions = {},

@@ -11,7 +11,7 @@ const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'];
 const WHOLE_OPTIONS = ['where', 'search', 'compute'];
 const GROUPED_OPTIONS = [...WHOLE_OPTIONS, 'groupBy', 'having', 'orderBy', 'limit', 'offset'];
 
-/** Counts, and sums of columns that hold numbers, come as 64 bits and are given as numbers. */
+/** The database sends counts and integer sums as bigints. This turns them into numbers where the API promises one. */
 const AS_NUMBER: Field['codec'] = {
   encode: (value) => value as BaseValue,
   decode: (value) => {

@@ -30,7 +30,7 @@ const BEHAVIORS = new Map<unknown, DeleteBehavior>([
   ['cascade', { Cascade: null }],
 ]);
 
-/** Adds to an update or a delete which rows it reaches, and what it returns of them. */
+/** Completes an update or a delete with the parts that they share: the filter, `returning` and `expect`. */
 function addMatching(
   operation: Open<Update<Literal> | Delete<Literal>>,
   table: TableDef,

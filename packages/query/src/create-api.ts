@@ -32,7 +32,7 @@ function createApi({ api: tables }: Schema, dispatch: Dispatch): unknown {
   return api;
 }
 
-/** One row travels as a list of one, whose position says nothing. */
+/** A single row is sent as a list of one. This takes the needless "row 0" out of its errors. */
 function reworded(error: unknown, build: unknown): unknown {
   if (error instanceof CisternError && (build === insert || build === upsert)) {
     error.message = messageWithoutRow(error);
@@ -40,7 +40,7 @@ function reworded(error: unknown, build: unknown): unknown {
   return error;
 }
 
-/** The tables and `sql` of a database that answers at once. `run` gives `request.read(outcome)`. */
+/** Makes the tables and `sql` of a synchronous database. `run` runs one request and returns its result. */
 export function syncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => unknown,
@@ -55,7 +55,7 @@ export function syncApi<Classes extends TableClasses>(
   return createApi(schema, dispatch) as Api<Classes, 'sync'>;
 }
 
-/** The same for a database that answers later. A mistake in a call rejects its promise. */
+/** Makes the tables and `sql` of an asynchronous database. A mistake in a call rejects its promise. */
 export function asyncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => Promise<unknown>,
@@ -71,7 +71,7 @@ export function asyncApi<Classes extends TableClasses>(
 }
 
 const requestApis = new WeakMap<Schema, unknown>();
-/** The writes that the function of the batch being built has made. */
+/** While a batch's function runs, the writes that it has built, so that one it does not return is noticed. */
 let writesMade: Request[] | undefined;
 
 function noted(request: Request): Request {
@@ -79,7 +79,7 @@ function noted(request: Request): Request {
   return request;
 }
 
-/** The same calls, giving their requests without running them. */
+/** Makes the `b` of a batch: tables and `sql` whose calls give their requests without running them. */
 export function requestApi<Classes extends TableClasses>(schema: Schema<Classes>): Api<Classes, 'request'> {
   if (!requestApis.has(schema)) requestApis.set(schema, syncApi(schema, noted));
   return requestApis.get(schema) as Api<Classes, 'request'>;

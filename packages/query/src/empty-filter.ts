@@ -1,7 +1,7 @@
 import type { Literal, TableDef } from '#schema';
 import { findRelation, type Filter, type JsonFilter, type RelationFilter } from '#schema/filters';
 
-/** What a filter says of every row alike, or undefined when that depends on the row. */
+/** True if the filter matches every row, false if it matches none, and undefined if that depends on the row. */
 type Verdict = boolean | undefined;
 
 const not = (verdict: Verdict): Verdict => (verdict === undefined ? undefined : !verdict);
@@ -24,7 +24,7 @@ function ofRelated(table: TableDef, { relation, quantifier, filter }: RelationFi
   const { target, many } = findRelation(table, relation);
   const inner = verdictOf(target, filter);
   if ('Every' in quantifier) return inner === true || undefined;
-  // `{ author: {} }` picks out nothing, whereas `{ posts: { some: {} } }` asks for those with a post.
+  // `{ author: {} }` counts as no condition, whereas `{ posts: { some: {} } }` asks for rows that have a post.
   const some = inner === false || !many ? inner : undefined;
   return 'AtLeastOne' in quantifier ? some : not(some);
 }
@@ -44,7 +44,7 @@ function verdictOf(table: TableDef, filter: Filter<Literal>): Verdict {
   return 'Related' in filter ? ofRelated(table, filter.Related) : undefined;
 }
 
-/** Whether a filter that `buildFilter` made picks out no rows in particular, as when its list came out empty. */
+/** Whether a filter from `buildFilter` narrows nothing down, as `{}` and `{ and: [] }` do not. */
 export function isEmptyInEffect(table: TableDef, filter: Filter<Literal> | undefined): boolean {
   return filter === undefined || verdictOf(table, filter) === true;
 }

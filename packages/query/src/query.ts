@@ -39,7 +39,7 @@ export function selectColumns(table: TableDef, option: string, given: unknown): 
   return selection;
 }
 
-/** Fills in the parts that every kind of query has. Absent ones are left out, which keeps a shape short. */
+/** Fills in the parts that every kind of query has. Absent ones are left out, to keep the request short. */
 export function addPage(query: Open<Paging<Literal>>, scope: Scope, options: Given): void {
   const filter = optionalFilter(scope, options.where);
   if (filter !== undefined) query.filter = filter;

@@ -89,7 +89,7 @@ export function page(table: TableDef, given: unknown): Request<{ rows: AnyRow[];
   const options = optionsOf(table.name, 'page', given, PAGE_OPTIONS);
   const size = countOf(table.name, 'limit', options.limit ?? DEFAULT_PAGE_SIZE);
   if (size === 0) invalidQuery(table.name, 'The limit of a page must be at least 1.');
-  // One row more tells whether another page follows.
+  // Asking for one extra row tells whether another page follows.
   const { query, cells } = buildQuery(table, { ...options, limit: size + 1 });
   query.with_cursor = true;
   if (options.after !== undefined && options.after !== null)

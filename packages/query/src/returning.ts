@@ -10,7 +10,7 @@ export function buildReturning(table: TableDef, given: unknown): ChosenColumns |
   return selectColumns(table, 'returning', given === true ? undefined : given);
 }
 
-/** A write that gives the rows asked for, or else how many it changed. */
+/** Makes a write's request. Its result is the rows that `returning` asks for, or else the count of changed rows. */
 export function writing(
   table: TableDef,
   operation: Operation<Literal>,

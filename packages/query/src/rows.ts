@@ -19,7 +19,7 @@ function convert(type: CellType, cell: Cell): unknown {
 
 interface RowReading {
   readonly names: readonly string[];
-  /** The cells that are not yet in their field's form. */
+  /** The cells that need converting, such as JSON text that becomes an object. */
   readonly converted: readonly CellType[];
 }
 

@@ -7,7 +7,7 @@ import { joinedScope, selectJoined, type JoinCall, type JoinedScope, type JoinTy
 import { exists, first, get, page, select } from './reads.ts';
 import type { Request } from './request.ts';
 
-/** Builds a request and runs it. It does the building so that an async front end can reject, not throw. */
+/** Runs the request that `build` makes. Taking a function lets an async API turn its errors into a rejection. */
 export type Dispatch = <Subject>(
   build: (subject: Subject, first: unknown, second: unknown) => Request,
   subject: Subject,
@@ -22,7 +22,7 @@ export interface Origin {
   readonly dispatch: Dispatch;
 }
 
-// These are the untyped bodies of `JoinApi` and `TableApi`. They are classes because a transaction makes
+// These implement `JoinApi` and `TableApi`, without their types. They are classes because a transaction makes
 // a new set of tables, and methods on a prototype cost nothing to make.
 
 class JoinCalls {

@@ -34,6 +34,7 @@ export const ERROR_CODES = [
   'UNKNOWN_OUTCOME',
 ] as const;
 
+/** The `code` of a `CisternError`. A code keeps its meaning from one release to the next. */
 export type ErrorCode = (typeof ERROR_CODES)[number];
 
 export interface ErrorDetails {
@@ -46,7 +47,16 @@ export interface ErrorDetails {
   readonly step?: number | undefined;
 }
 
-/** Every failure that Cistern reports. `code` is stable; the message says what to do. */
+/**
+ * Every failure that Cistern reports. Test its `code`, which is stable. The message says what to do.
+ *
+ * @example
+ * try {
+ *   await db.users.insert({ name: 'Ada', email: 'no address' });
+ * } catch (error) {
+ *   if (error instanceof CisternError && error.code === 'VALIDATION_FAILED') console.log(error.column);
+ * }
+ */
 export class CisternError extends Error implements ErrorDetails {
   override readonly name: string = 'CisternError';
   readonly code: ErrorCode;
@@ -83,6 +93,7 @@ export class ValidationError extends CisternError {
 export class ConstraintError extends CisternError {
   override readonly name = 'ConstraintError';
 }
+/** The caller lacks a right that the call needs. */
 export class AccessDeniedError extends CisternError {
   override readonly name = 'AccessDeniedError';
 }

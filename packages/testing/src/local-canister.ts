@@ -13,16 +13,19 @@ import { installCode, type Installation, type InstallCost } from './replica/inst
 import { query } from './replica/query.ts';
 import type { Replica } from './replica/replica.ts';
 
+/** The options of a call to a `LocalCanister`. */
 export interface CallOptions {
   /** The caller; anonymous by default. */
   sender?: PrincipalLike;
 }
 
+/** The options of an update call to a `LocalCanister`. */
 export interface UpdateOptions extends CallOptions {
   /** Sends the call as a canister would: past `inspect_message`, and without the ingress fee. */
   fromCanister?: boolean;
 }
 
+/** The options of an install or an upgrade. */
 export interface CodeOptions {
   /** The Candid message for `init` or `post_upgrade`; one with no values by default. */
   arg?: Uint8Array;
@@ -30,6 +33,7 @@ export interface CodeOptions {
   sender?: PrincipalLike;
 }
 
+/** A call's reply, as Candid bytes, and what the call cost. */
 export interface CallResult extends CallCost {
   reply: Uint8Array;
 }
@@ -104,6 +108,7 @@ export class LocalCanister {
     return resultOf(outcomes[0]);
   }
 
+  /** Runs a query call. Whatever it changes is discarded. */
   query(method: string, arg: Uint8Array = NO_ARGUMENTS, options: CallOptions = {}): CallResult {
     const { replica, state } = this[internal];
     return resultOf(query(replica, state, request(method, arg, options)));
@@ -138,6 +143,7 @@ export class LocalCanister {
     this[internal].state.stopRequested = true;
   }
 
+  /** Lets a stopped canister take calls again. */
   start(): void {
     this[internal].state.stopRequested = false;
   }

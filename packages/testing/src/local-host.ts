@@ -6,6 +6,7 @@ import { CanisterState } from './replica/canister-state.ts';
 import { Management } from './replica/management.ts';
 import { Replica } from './replica/replica.ts';
 
+/** The options of a `LocalHost`. */
 export interface LocalHostOptions {
   /** Whether instructions include the IC's charges for each page touched and written. Off by default. */
   pageCharges?: boolean;
@@ -17,6 +18,7 @@ export interface LocalHostOptions {
   onLog?: (message: string, canister: Principal) => void;
 }
 
+/** The options for making a canister in a `LocalHost`. */
 export interface CreateOptions {
   /** Becomes the controller; `testPrincipal('controller')` by default. */
   sender?: PrincipalLike;
@@ -27,7 +29,13 @@ const NANOSECONDS = 1_000_000n;
 const START_TIME = new Date('2026-01-01T00:00:00Z');
 const START_CYCLES = 10n ** 15n;
 
-/** Runs canister Wasm in this process behind the IC's system interface. Every run is deterministic. */
+/**
+ * Runs canister Wasm in this process behind the IC's system interface. Every run is deterministic.
+ *
+ * @example
+ * const canister = new LocalHost().install(wasm, { arg: initArg([principal]) });
+ * const db = connect(schema, canister.transport(principal));
+ */
 export class LocalHost {
   readonly [internal]: Replica;
 

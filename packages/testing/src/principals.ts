@@ -2,7 +2,12 @@ import { createHash } from 'node:crypto';
 import { Principal } from '@dfinity/principal';
 
 /** A principal of `@dfinity/principal` or of `@icp-sdk/core`, or its text. */
-export type PrincipalLike = string | { toUint8Array(): Uint8Array };
+export type PrincipalLike =
+  | string
+  | {
+      /** The principal's bytes. */
+      toUint8Array(): Uint8Array;
+    };
 
 const SELF_AUTHENTICATING = 2;
 

@@ -9,6 +9,7 @@ import { dateOf } from './status.ts';
 /** A right over all tables, a right over the table of that `@Table` name, or an administrative right. */
 export type Grant = Right | { readonly table: string; readonly right: Right } | 'manage' | 'operate';
 
+/** An entry in the log of the access list: one grant that was given or taken away. */
 export interface AclChange {
   id: number;
   time: Date;
@@ -19,24 +20,33 @@ export interface AclChange {
   grant: Grant;
 }
 
+/** What a caller may do. */
 export interface Permissions {
   grants: Grant[];
   /** What follows from the grants and the row rules together. */
   tables: { table: string; allRows: Right[]; ownRows: Right[] }[];
 }
 
-/** Each of these needs the right to manage. */
+/** The methods of `db.acl`. Each needs the `manage` grant. */
 export interface AclApi {
-  /** Gives full rights. */
+  /** Gives a principal full rights. */
   add(principal: PrincipalLike): Promise<void>;
-  /** Takes away every grant. */
+  /** Takes away all of a principal's grants. */
   remove(principal: PrincipalLike): Promise<void>;
-  /** Those with full rights. */
+  /** Lists the principals that have full rights. */
   allowed(): Promise<Principal[]>;
+  /**
+   * Gives a principal these grants, besides those that it has.
+   *
+   * @example
+   * await db.acl.grant(principal, ['read', { table: 'posts', right: 'insert' }]);
+   */
   grant(principal: PrincipalLike, grants: readonly Grant[]): Promise<void>;
+  /** Takes these grants away from a principal. */
   revoke(principal: PrincipalLike, grants: readonly Grant[]): Promise<void>;
+  /** Lists every principal that has grants, with its grants. */
   list(): Promise<{ principal: Principal; grants: Grant[] }[]>;
-  /** Oldest first. `after` is the id of the last change of the page before. */
+  /** Lists changes to the access list, oldest first. For the next page, pass the last change's id as `after`. */
   log(options?: { readonly after?: number; readonly limit?: number }): Promise<AclChange[]>;
 }
 

@@ -17,6 +17,7 @@ export interface ColumnInfo {
   enumValues?: string[];
 }
 
+/** A table of the canister, as `db.describe` gives it. */
 export interface TableInfo {
   name: string;
   storedName: string;
@@ -27,6 +28,7 @@ export interface TableInfo {
   relations: { name: string; table: string; many: boolean }[];
 }
 
+/** How the database would run a call, as `db.explain` gives it. */
 export interface Explanation {
   sql: string;
   /** SQLite's query plan. */
@@ -34,6 +36,7 @@ export interface Explanation {
   fullScan: boolean;
 }
 
+/** The canister's sizes and balance, as `db.metrics` gives them. */
 export interface Metrics {
   databaseBytes: number;
   stableBytes: number;
@@ -52,6 +55,7 @@ export interface AppliedFile {
   appliedAt: Date;
 }
 
+/** The migrations and seeds that a canister has applied. */
 export type MigrationStatus = Record<'migrations' | 'seeds', AppliedFile[]>;
 
 type WireFile = Omit<AppliedFile, 'appliedAt'> & { applied_at: bigint };

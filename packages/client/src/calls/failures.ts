@@ -76,7 +76,7 @@ const REJECTS: readonly (readonly [RegExp, ErrorCode, advice: string])[] = [
   ],
 ];
 
-/** A rejected call changed nothing. */
+/** Turns the IC's reject into the error that says what to do. A rejected call has changed nothing. */
 export function fromReject(reject: Reject): CisternError {
   const options = { cause: reject };
   const [, prefix, rest] = /^([A-Z_]+): (.*)$/s.exec(reject.message) ?? [];

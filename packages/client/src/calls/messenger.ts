@@ -71,7 +71,7 @@ export class Messenger {
     return endpoint.unwrap(reply);
   }
 
-  /** For a message that does no harm when it arrives twice. */
+  /** Sends a message until it is answered. Only for one that does no harm when it arrives twice. */
   async repeat<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
     for (let left = this.resends; ; left--) {
       try {
@@ -82,7 +82,7 @@ export class Messenger {
     }
   }
 
-  /** For a write with an idempotency key. Once a copy is lost, only a success tells what became of it. */
+  /** Sends a write that has an idempotency key. If a later copy fails, an earlier, lost one may still have been applied. */
   async repeatWrite<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
     try {
       return await this.send(endpoint, message);

@@ -7,7 +7,7 @@ export interface RemoteMethod<Result> extends Pick<Method, 'name' | 'mode' | 'ar
   unwrap(reply: unknown): Result;
 }
 
-// Neither of the two can fail on an error tag that a later release adds.
+// These two read errors loosely, so that a tag added by a later release does not make a reply unreadable.
 const TolerantError = opt(ErrorType);
 const BareFailure = record({
   ...each(['code', 'message'], 'text'),

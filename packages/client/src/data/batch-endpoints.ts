@@ -2,7 +2,7 @@ import { METHODS, named, record, scalar, variant, vec, WIRE_KINDS, type CandidTy
 import type { BaseValue, ValueKind } from '#schema';
 import { remoteMethod } from '../calls/remote-method.ts';
 
-/** A cell under its kind's tag, by which the client knows that it has the type that the schema promises. */
+/** A cell of a reply, such as `{ Text: 'a' }`. The tag lets the client check its kind against the schema. */
 export type TaggedCell = Readonly<Record<string, BaseValue | TaggedCell[] | TaggedCell[][] | undefined>>;
 
 export interface TaggedOutcome {

@@ -14,7 +14,7 @@ function mismatch({ table, name }: Expected, difference: string): never {
   throw failure('SCHEMA_MISMATCH', `${subject} ${difference}. ${MISMATCH_ADVICE}`, { table, column: name });
 }
 
-/** A cell of another kind than expected, which will do if it is an integer that fits. */
+/** Reads a cell whose kind is not the expected one. Only an integer that fits the expected kind is accepted. */
 function convert(type: Expected & ValueCell, cell: TaggedCell): Cell {
   const [tag, value] = Object.entries(cell)[0] ?? [];
   if (tag === 'Null')
@@ -58,7 +58,7 @@ function rowReader(types: readonly CellType[]): (row: TaggedCell[]) => Cell[] {
 
 const untag = (cell: TaggedCell): Cell => Object.values(cell)[0] as Cell;
 
-/** Takes the tags off, and sees that each cell is what the request expects. */
+/** Unwraps each cell from its Candid tag, and checks that it has the kind that the request expects. */
 export function checkOutcome({ cells }: Request, { count, columns, rows }: TaggedOutcome): Outcome {
   if (cells) return { count: Number(count), rows: rows.map(rowReader(cells)) };
   return {

@@ -20,7 +20,7 @@ const CHUNK_BYTES = 1_900_000;
 const DEFAULT_CHUNK_ROWS = 10_000;
 const NOT_ASCII = /[\u0080-\uffff]/;
 
-/** No less than the cell takes in a message. */
+/** An upper bound on the bytes that the cell takes in a message. */
 function sizeOf(cell: ScalarLiteral | undefined): number {
   const value = cell?.value;
   if (typeof value === 'string') return 5 + value.length * (NOT_ASCII.test(value) ? 3 : 1);
@@ -40,7 +40,7 @@ function chunkEnd(rows: readonly Row[], start: number, mostRows: number): number
   return last;
 }
 
-/** The same error, with its row counted from the first of all, and with what became of the others. */
+/** Restates a chunk's error for the whole insert: the row's position among all rows, and how many were written. */
 function placed(error: unknown, start: number, end: number): unknown {
   if (!(error instanceof CisternError) || error.code.startsWith('TRANSACTION')) return error;
   const row = error.row === undefined ? undefined : start + error.row;

@@ -15,14 +15,14 @@ interface UntypedTable {
 const tableOf = (api: object, key: string): UntypedTable =>
   (api as Record<string, UntypedTable>)[key] as UntypedTable;
 
-/** Every call travels as a batch, but a call by itself has no step to tell of. */
+/** A single call is sent as a batch of one. This takes the needless step number out of its errors. */
 function withoutStep(error: unknown): never {
   if (!(error instanceof CisternError) || error.step === undefined) throw error;
   const { code, message, table, column, rule, row, cause } = error;
   throw failure(code, message, { table, column, rule, row }, cause === undefined ? undefined : { cause });
 }
 
-/** The tables, `sql` and `batch`: the untyped body of `DataApi`. */
+/** Makes the tables, `sql` and `batch` of a client or a transaction. Their types are in types.ts. */
 export function dataApi(schema: Schema, run: Run): object {
   const api = asyncApi(schema, (request) => run([request]).then((results) => results[0], withoutStep));
   schema.api.forEach(({ name }, key) => {

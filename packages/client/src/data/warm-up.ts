@@ -15,8 +15,8 @@ const COMMON_KEYS: Partial<BaseValues> = {
 };
 
 /**
- * Sets up the codec, and the type tables of a reply and of a select by key. A canister keeps nothing from a query
- * call, so what it has not done at install it pays for in every one.
+ * Fills the Candid codec's caches for a reply and for a select by key. A canister keeps no state from a query
+ * call, so a cache that is not filled at install is rebuilt in every one.
  */
 export function warmUp(): void {
   expectHeader(BATCH.results, fullHeader([variant({ Ok: vec(Outcome) })]));

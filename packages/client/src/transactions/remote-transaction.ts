@@ -23,7 +23,7 @@ export class RemoteTransaction {
     this.runOutside = run;
   }
 
-  /** A transaction whose id was lost holds nothing, and expires. */
+  /** A lost `begin` is safe to send again: the transaction that it may have opened holds nothing, and expires. */
   static async begin(messenger: Messenger, run: Run): Promise<RemoteTransaction> {
     try {
       return new RemoteTransaction(await messenger.repeat(BEGIN, messageFor(BEGIN, [])), messenger, run);
@@ -86,7 +86,7 @@ export class RemoteTransaction {
         await this.abandon();
         throw this.setBack('one of its calls had no answer', error);
       }
-      // The transport can make no more calls.
+      // The calling canister trapped and can make no more calls, so not even a rollback is sent.
       if (hasCode(error, 'UNKNOWN_OUTCOME')) this.state = 'aborted';
       throw error;
     }
@@ -98,7 +98,7 @@ export class RemoteTransaction {
     return result;
   }
 
-  /** Gives the error if the answer is lost. */
+  /** Sends the commit. If its answer is lost, this returns the error, for the caller to find out the outcome. */
   private async firstCommit(): Promise<LostCall | undefined> {
     try {
       await sendCommit(this.messenger, this.id);

@@ -9,7 +9,7 @@ import { RemoteTransaction } from './remote-transaction.ts';
 // Safari and a canister's QuickJS lack it. Compiled `await using` looks for this very symbol in its place.
 (Symbol as { asyncDispose?: symbol }).asyncDispose ??= Symbol.for('Symbol.asyncDispose');
 
-/** The untyped bodies of `transaction`, `begin` and `transactionStatus`. */
+/** Makes a client's `transaction`, `begin` and `transactionStatus`. Their types are in types.ts. */
 export function transactionApi(
   schema: Schema,
   messenger: Messenger,
@@ -30,7 +30,7 @@ export function transactionApi(
           return result;
         } catch (error) {
           await open.close();
-          // Only this transaction's own setback: the work may throw a conflict that it met elsewhere.
+          // Retry only for this transaction's own failure: `work` may throw a conflict that it met in another.
           if (left === 0 || error === undefined || error !== open.setback) throw error;
         }
       }

@@ -22,11 +22,14 @@ interface Replied {
 
 /** What is used of an `HttpAgent`, from @dfinity/agent or from @icp-sdk/core. */
 export interface AgentLike {
+  /** Makes a query call. */
   query(canisterId: string, request: Query): Promise<{ reply: { arg: Uint8Array } } | Rejected>;
+  /** Sends an update, which may not have run when this returns. */
   call(canisterId: string, request: Request): Promise<{ requestId: Uint8Array; response: { body: unknown } }>;
 }
 
 interface UpdatingAgent extends AgentLike {
+  /** Sends an update, and waits for its reply. */
   update(canisterId: string, request: Request): Promise<Replied>;
 }
 
@@ -42,9 +45,15 @@ function rejectIn(error: unknown): Error | undefined {
 /**
  * Calls a database through an IC agent, as the agent's identity. The agent checks signatures and certificates.
  *
- * An agent with no `update` method, such as that of @dfinity/agent 3, needs its package's `pollForResponse`.
+ * @example
+ * const agent = await HttpAgent.create({ host, identity });
+ * const db = connect(schema, agentTransport(agent, canisterId));
  */
 export function agentTransport(agent: UpdatingAgent, canisterId: PrincipalLike | string): Transport;
+/**
+ * Calls a database through an agent that has no `update` method, such as that of @dfinity/agent 3. Pass the
+ * `pollForResponse` of the agent's package.
+ */
 export function agentTransport<Agent extends AgentLike>(
   agent: Agent,
   canisterId: PrincipalLike | string,

@@ -28,9 +28,12 @@ function translate(error: unknown): unknown {
 }
 
 /**
- * Calls a database from another Azle canister, as that canister.
+ * Calls a database from another Azle canister, as that canister. `call` is Azle's.
  *
  * `timeout`, in seconds, asks for a bounded wait. It goes to Azle's `call`, which in Azle 0.33 refuses it.
+ *
+ * @example
+ * const db = connect(schema, canisterTransport(call, canisterId));
  */
 export function canisterTransport(
   call: AzleCall,

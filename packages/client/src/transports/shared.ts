@@ -2,7 +2,9 @@ import type { Reject } from '../transport.ts';
 
 /** A `Principal`, from @dfinity/principal or from @icp-sdk/core. */
 export interface PrincipalLike {
+  /** The principal as it is written. */
   toText(): string;
+  /** The principal's bytes. */
   toUint8Array(): Uint8Array;
 }
 

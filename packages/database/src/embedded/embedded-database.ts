@@ -20,6 +20,7 @@ interface EmbeddedCalls<Classes extends TableClasses> {
   /** Keeps what `work` writes if it returns, and undoes it if it throws. Transactions nest, and cannot await. */
   transaction<Result>(work: (tx: Api<Classes, 'sync'> & EmbeddedCalls<Classes>) => Result): Result;
 
+  /** Gives the SQL and the query plan of one call, without running it. */
   explain(build: BatchBuilder<Classes, Request>): Explanation;
 }
 

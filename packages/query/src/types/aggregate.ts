@@ -2,7 +2,7 @@ import type { ColumnName, Flat, ValueOf } from '#schema';
 import type { OrderBy, Where } from '#schema/filters';
 import type { NamesHolding, Picked } from './select.ts';
 
-/** A string may be a decimal. */
+/** The columns that can be summed. Strings are among them, because a decimal's value is a string. */
 type NumberName<T> = NamesHolding<T, ColumnName<T>, number | bigint | string>;
 
 export type Aggregate<T> =

@@ -23,61 +23,117 @@ export interface TableApi<
   Tables = unknown,
   Name extends string = string,
 > extends SourceApi<Tables, T, Qualified<T, Name>, M> {
+  /**
+   * Reads all matching rows. A result too large for one reply is an error, never a shorter list.
+   *
+   * @example
+   * const users = await db.users.select({
+   *   where: { name: { startsWith: 'A' } },
+   *   with: { posts: { limit: 3 } },
+   *   orderBy: { name: 'asc' },
+   * });
+   */
   select<const Options = unknown>(
     options?: Inferring<Options, SelectOptions<T>>,
   ): Result<M, Selected<T, Options>[]>;
 
+  /**
+   * Reads the first matching row, or gives null if there is none.
+   *
+   * @example
+   * const newest = await db.posts.first({ orderBy: { id: 'desc' } });
+   */
   first<const Options = unknown>(
     options?: Inferring<Options, FirstOptions<T>>,
   ): Result<M, Selected<T, Options> | null>;
 
-  /** The row with this primary key, or with these values in unique columns. */
+  /**
+   * Reads the row with this primary key, or with these values in unique columns. Gives null if there is none.
+   *
+   * @example
+   * const user = await db.users.get(1, { with: { posts: true } });
+   */
   get<const Options = unknown>(
     key: Key<T>,
     options?: Inferring<Options, RowOptions<T>>,
   ): Result<M, Selected<T, Options> | null>;
 
+  /** Tells whether any row matches. */
   exists(options?: { readonly where?: Where<T>; readonly search?: string }): Result<M, boolean>;
 
-  /** One page of rows, at a cost that does not grow with the pages before it. */
+  /**
+   * Reads one page of rows. With an index on its order, the last page costs no more than the first.
+   *
+   * @example
+   * const first = await db.posts.page({ limit: 50 });
+   * if (first.next !== null) await db.posts.page({ limit: 50, after: first.next });
+   */
   page<const Options = unknown>(
     options?: Inferring<Options, PageOptions<T>>,
   ): Result<M, Page<Selected<T, Options>>>;
 
-  /** Gives the row as it was stored, with its generated values. */
+  /**
+   * Inserts a row, and gives it back as it was stored, with its generated values.
+   *
+   * @example
+   * const { id } = await db.users.insert({ name: 'Ada', email: 'ada@example.org' });
+   */
   insert<const Options = unknown>(
     row: NewRow<T>,
     options?: Inferring<Options, InsertOptions<T>>,
   ): Result<M, Inserted<T, Options>>;
 
-  /** Inserts all of the rows or none. */
+  /** Inserts all of the rows or none. Gives their count, or the rows if `returning` asks for them. */
   insertMany<const Options = unknown>(
     rows: readonly NewRow<T>[],
     options?: Inferring<Options, InsertManyOptions<T>>,
   ): Result<M, Written<T, Options>>;
 
-  /** Inserts the row, or updates the one that has its key. */
+  /**
+   * Inserts the row, or updates the one that has the same key. Gives the row as it was stored.
+   *
+   * @example
+   * await db.users.upsert({ id: 1, name: 'Ada', email: 'ada@example.org' }, { update: ['name'] });
+   */
   upsert<const Options = unknown>(
     row: NewRow<T>,
     options?: Inferring<Options, UpsertOptions<T>>,
   ): Result<M, Inserted<T, Options>>;
 
+  /** Upserts all of the rows or none. Gives their count, or the rows if `returning` asks for them. */
   upsertMany<const Options = unknown>(
     rows: readonly NewRow<T>[],
     options?: Inferring<Options, UpsertManyOptions<T>>,
   ): Result<M, Written<T, Options>>;
 
+  /**
+   * Changes the matching rows. Gives their count, or the rows if `returning` asks for them. To change every row,
+   * pass `all: true`.
+   *
+   * @example
+   * await db.posts.update({ where: { id: 7 }, set: { published: true }, expect: 1 });
+   */
   update<const Options>(options: Inferring<Options, UpdateOptions<T>>): Result<M, Written<T, Options>>;
 
-  /** Its count includes the rows deleted by cascade. */
+  /**
+   * Deletes the matching rows. Gives a count that includes rows deleted by cascade, or the rows if `returning`
+   * asks for them. To delete every row, pass `all: true`.
+   *
+   * @example
+   * await db.posts.delete({ where: { author_id: 1, published: false } });
+   */
   delete<const Options>(options: Inferring<Options, DeleteOptions<T>>): Result<M, Written<T, Options>>;
 
-  /** Links each row that `where` matches to each that `related` matches, and gives the count of new links. */
+  /**
+   * Adds links to a many-to-many relation, between each row that `where` matches and each row that `related`
+   * matches. Gives the count of new links.
+   */
   connect<Relation extends ManyName<T>>(
     relation: Relation,
     options: LinkOptions<T, ValueOf<T[Relation]>>,
   ): Result<M, number>;
 
+  /** Removes links that `connect` would make, and gives their count. The linked rows stay. */
   disconnect<Relation extends ManyName<T>>(
     relation: Relation,
     options: LinkOptions<T, ValueOf<T[Relation]>>,
@@ -94,12 +150,19 @@ type Statement =
 
 export interface Executed<R> {
   count: number;
-  /** Those of a RETURNING clause. */
+  /** The rows of a RETURNING clause. */
   rows: R[];
 }
 
 export interface SqlApi<M extends Mode> {
+  /**
+   * Runs SQL that only reads, and gives its rows. The values in the template are bound as parameters.
+   *
+   * @example
+   * const rows = await db.sql.query`SELECT title FROM posts WHERE author_id = ${1}`;
+   */
   query<R extends object = SqlRow>(...statement: Statement): Result<M, R[]>;
+  /** Runs SQL that writes. Gives the count of changed rows, and the rows of a RETURNING clause. */
   execute<R extends object = SqlRow>(...statement: Statement): Result<M, Executed<R>>;
 }
 
@@ -112,6 +175,7 @@ export type Api<Classes extends TableClasses, M extends Mode> = TableApis<Tables
   readonly sql: SqlApi<M>;
 };
 
+/** A function that describes calls. Those on `b` do not run, but give requests for it to return. */
 export type BatchBuilder<Classes extends TableClasses, Built> = (b: Api<Classes, 'request'>) => Built;
 
 export type BatchResults<Requests extends readonly Request[]> = {

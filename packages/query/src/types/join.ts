@@ -28,13 +28,32 @@ type JoinMethod<Tables, R, M extends Mode, EarlierNull, AddedNull> = <
 
 /** What one table and several joined ones have in common. `R` is a row of them with qualified names. */
 export interface SourceApi<Tables, T, R, M extends Mode> {
+  /**
+   * Joins another table, and keeps only the rows that have a match on both sides.
+   *
+   * @example
+   * const rows = await db.users
+   *   .innerJoin('posts', { on: { 'users.id': 'posts.author_id' } })
+   *   .select({ columns: { author: 'users.name', title: 'posts.title' } });
+   */
   readonly innerJoin: JoinMethod<Tables, R, M, never, never>;
+  /** Joins another table. A row with no match there is kept, with null in that table's columns. */
   readonly leftJoin: JoinMethod<Tables, R, M, never, null>;
+  /** Joins another table and keeps all of its rows, with null in the earlier columns where nothing matches. */
   readonly rightJoin: JoinMethod<Tables, R, M, null, never>;
+  /** Joins another table and keeps the rows of both sides, with null where nothing matches. */
   readonly fullJoin: JoinMethod<Tables, R, M, null, null>;
 
+  /** Counts the matching rows. */
   count(options?: { readonly where?: Where<T>; readonly search?: string }): Result<M, number>;
 
+  /**
+   * Computes counts, sums, averages, minimums and maximums. Gives one row, or with `groupBy` a row for each
+   * group.
+   *
+   * @example
+   * const authors = await db.posts.aggregate({ groupBy: ['author_id'], compute: { posts: { count: '*' } } });
+   */
   aggregate<const Compute extends Aggregates<T>, Group extends ColumnName<T> = never>(
     options: AggregateOptions<T, Compute, Group>,
   ): Result<M, NoInfer<AggregateResult<T, Compute, Group>>>;
@@ -58,6 +77,7 @@ type JoinedRow<R, Options> = Options extends { columns: infer Columns }
   : R;
 
 export interface JoinApi<Tables, R, M extends Mode> extends SourceApi<Tables, R, R, M> {
+  /** Reads the joined rows. Their fields are named `table.column`, unless `columns` gives them other names. */
   select<const Options = unknown>(
     options?: Inferring<Options, JoinSelectOptions<R>>,
   ): Result<M, JoinedRow<R, Options>[]>;

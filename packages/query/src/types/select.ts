@@ -1,7 +1,7 @@
 import type { ColumnName, Flat, RelationName, RoleOf, Row, ValueOf } from '#schema';
 import type { OrderBy, Where } from '#schema/filters';
 
-/** The count of rows that a call must reach. Otherwise it fails, and so does its batch. */
+/** How many rows a call must read or change. With any other count it fails, and so does its batch. */
 export type Expect = number | { readonly min?: number; readonly max?: number };
 
 /** The columns whose values are of a type. */
@@ -40,6 +40,7 @@ export interface ToManyOptions<T> extends FirstOptions<T> {
   readonly limit?: number;
 }
 
+/** The options of `select` on the table whose class is `T`. */
 export interface SelectOptions<T> extends ToManyOptions<T> {
   readonly expect?: Expect;
 }
@@ -78,7 +79,12 @@ type Loaded<Field, Options> =
     ? Selected<ValueOf<Field>, Options>[]
     : Selected<ValueOf<Field>, Options> | (Field & null) | ('where' extends keyof Options ? null : never);
 
-/** A row as these options read it. */
+/**
+ * The type of the rows that a read of table `T` gives with these options.
+ *
+ * @example
+ * type UserWithPosts = Selected<User, { with: { posts: true } }>;
+ */
 export type Selected<T, Options> = Options extends { with: infer Loads }
   ? Flat<
       ChosenColumns<T, Options> & {

@@ -12,20 +12,20 @@ export interface WriteOptions<T> extends InsertOptions<T> {
 }
 
 export interface InsertManyOptions<T> extends WriteOptions<T> {
-  /** Passes over a row whose primary key is taken, or whose values in these unique columns are. */
+  /** Skips a row whose primary key exists already. With a list of unique columns, they are compared instead. */
   readonly skipExisting?: boolean | readonly ColumnName<T>[];
 }
 
 export interface UpsertOptions<T> extends InsertOptions<T> {
   /** The unique columns that find the existing row, when they are not the primary key. */
   readonly target?: readonly ColumnName<T>[];
-  /** The columns to overwrite there: all that the new row gives, unless they are named. */
+  /** The columns to overwrite in the existing row. By default, all that the new row has a value for. */
   readonly update?: readonly WritableName<T>[];
 }
 
 export interface UpsertManyOptions<T> extends UpsertOptions<T>, WriteOptions<T> {}
 
-/** Every row must be asked for by name. */
+/** An update or a delete needs a filter, or `all: true`, so that none reaches every row by mistake. */
 type Matching<T> =
   { readonly where: Where<T>; readonly all?: boolean } | { readonly where?: Where<T>; readonly all: true };
 

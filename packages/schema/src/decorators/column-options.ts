@@ -31,7 +31,7 @@ export interface ColumnOptions<Default> {
   readonly storedName?: string;
   /** The former stored name, so that a generated migration renames the column and keeps its values. */
   readonly renamedFrom?: string;
-  /** Makes the column a foreign key. */
+  /** Makes the column a foreign key to this table. */
   readonly references?: () => TableClass;
   /** The unique column that is referenced, when it is not the primary key. */
   readonly referencedColumn?: string;
@@ -90,7 +90,9 @@ export interface CustomOptions<T> extends ColumnOptions<T> {
 /** A type of your own, stored and sent as one of the built-in kinds. Neither function sees null. */
 export interface CustomType<T, Kind extends ValueKind = ValueKind> {
   readonly kind: Kind;
+  /** Turns your value into one of the built-in kind. */
   encode(value: T): BaseValues[Kind];
+  /** Turns a stored value back into yours. */
   decode(stored: BaseValues[Kind]): T;
 }
 

@@ -10,6 +10,7 @@ import { tableNote } from './registry.ts';
 
 export type TableClasses = Readonly<Record<string, TableClass>>;
 
+/** The tables of a database, as `defineSchema` gives them. A canister and its clients share one. */
 export interface Schema<Classes extends TableClasses = TableClasses> {
   readonly classes: Classes;
   /** @internal The tables under their names in endpoints. */
@@ -36,10 +37,14 @@ function draftTable(key: string, tableClass: TableClass): Draft {
 }
 
 /**
- * Checks table classes and gathers them into a schema.
+ * Checks table classes and gathers them into a schema. A mistake in a class throws a `SchemaError`.
  *
- * `defineSchema({ User, people: Person })` gives `db.users` and `db.people`: a key that starts with a capital
- * is made plural, and any other is used as it is.
+ * The keys name the tables in the typed API: one that starts with a capital is made plural, and any other is
+ * used as it is.
+ *
+ * @example
+ * // Gives db.users and db.articles.
+ * export const schema = defineSchema({ User, articles: Post });
  */
 export function defineSchema<const Classes extends TableClasses>(classes: Classes): Schema<Classes> {
   const drafts = new Map<unknown, Draft>();

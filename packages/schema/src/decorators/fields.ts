@@ -47,10 +47,15 @@ type RequiredName<T> = {
 /** Makes an intersection or a mapped type show as the plain object that it is. */
 export type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 
-/** A row of the table, as it is read. */
+/**
+ * A row of the table whose class is `T`, as it is read: its columns, without its relations.
+ *
+ * @example
+ * const user: Row<User> | null = await db.users.get(1);
+ */
 export type Row<T> = { [Name in ColumnName<T>]: ValueOf<T[Name]> } & {};
 
-/** A row to insert. */
+/** A row to insert into the table whose class is `T`. Generated and nullable columns may be left out. */
 export type NewRow<T> = Flat<
   { [Name in RequiredName<T>]: T[Name] } & {
     [Name in Exclude<WritableName<T>, RequiredName<T>>]?: ValueOf<T[Name]>;

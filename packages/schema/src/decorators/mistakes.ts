@@ -1,7 +1,7 @@
 import { failure } from '../errors.ts';
 import { unknownKey } from '../options.ts';
 
-/** A class, or one of its fields, that a mistake can be laid to. */
+/** A class, or one of its fields, for an error message to name as the place of a mistake. */
 export class Place {
   constructor(
     readonly className: string,

@@ -16,7 +16,7 @@ type Plural<Name extends string> = Name extends `${string}${'ss' | 'us' | 'x' | 
 /** The name of a table in the typed API: `User` gives `users`, and a key in lower case stays as it is. */
 export type ApiKey<Key extends string> = Key extends Uncapitalize<Key> ? Key : Plural<Uncapitalize<Key>>;
 
-/** Must agree with `ApiKey`. */
+/** Computes at run time what the type `ApiKey` does for the compiler. The two must agree. */
 export function apiKey(key: string): string {
   const name = key.charAt(0).toLowerCase() + key.slice(1);
   if (name === key) return key;
@@ -25,7 +25,7 @@ export function apiKey(key: string): string {
   return /(^|[^aeiou])y$/.test(name) ? `${name.slice(0, -1)}ies` : `${name}s`;
 }
 
-/** What a database object has besides its tables. With `then`, it would pass for a promise. */
+/** Names that no table may have in the typed API: its own methods, and `then`, which would make it a promise. */
 export const RESERVED_API_KEYS: readonly string[] = [
   'acl',
   'admin',
@@ -71,7 +71,7 @@ export function checkTableName(place: Place, name: string): void {
   }
 }
 
-/** Names that must differ. Each is claimed by the class or the field that has it. */
+/** A set of names that must all differ. A second claim of a name fails, and says who made the first. */
 export class Claims {
   private readonly owners = new Map<string | number, string>();
 

@@ -5,7 +5,7 @@ import type { AnyColumnOptions, CustomType } from './column-options.ts';
 import type { TableClass } from './fields.ts';
 import type { TableOptions } from './table-options.ts';
 
-// Decorators only take notes. `defineSchema` judges them, when it knows every class and every name.
+// Decorators only record their arguments, as notes. `defineSchema` checks them, once it knows every class.
 
 export interface ColumnNote {
   readonly kind: ValueKind;

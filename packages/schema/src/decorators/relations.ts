@@ -19,7 +19,11 @@ const noting =
     fieldNote(context).relations.push(note);
   };
 
-/** The row that this table's foreign key `columns` points to. */
+/**
+ * Declares a relation to the row that this table's foreign key `columns` points to.
+ *
+ * Example: `@BelongsTo(() => User, 'author_id') author!: One<User>;`
+ */
 export function BelongsTo<T extends object, const Name extends string>(
   target: () => TableClass<T>,
   columns: Names<Name>,
@@ -32,7 +36,11 @@ export function BelongsTo<T extends object, const Name extends string>(
   return noting({ type: 'BelongsTo', target, columns });
 }
 
-/** The row of `target`, if any, whose unique foreign key `columns` points here. */
+/**
+ * Declares a relation to the row of `target`, if any, whose unique foreign key `columns` points to this row.
+ *
+ * Example: `@HasOne(() => Profile, 'user_id') profile!: One<Profile> | null;`
+ */
 export function HasOne<T extends object>(
   target: () => TableClass<T>,
   columns: Names<ColumnName<T>>,
@@ -40,7 +48,11 @@ export function HasOne<T extends object>(
   return noting({ type: 'HasOne', target, columns });
 }
 
-/** The rows of `target` whose foreign key `columns` points here. */
+/**
+ * Declares a relation to the rows of `target` whose foreign key `columns` points to this row.
+ *
+ * Example: `@HasMany(() => Post, 'author_id') posts!: Many<Post>;`
+ */
 export function HasMany<T extends object>(
   target: () => TableClass<T>,
   columns: Names<ColumnName<T>>,
@@ -48,10 +60,15 @@ export function HasMany<T extends object>(
   return noting({ type: 'HasMany', target, columns });
 }
 
-/** The rows of `target` that a junction table links to this one. */
+/**
+ * Declares a relation to the rows of `target` that a junction table links to this row.
+ *
+ * Example: `@ManyToMany(() => Tag, { through: () => PostTag }) tags!: Many<Tag>;`
+ */
 export function ManyToMany<T extends object, Junction extends object>(
   target: () => TableClass<T>,
   options: {
+    /** The junction table, which has a foreign key to each of the two tables. */
     readonly through: () => TableClass<Junction>;
     /** The junction's foreign key to this table, where it has several. */
     readonly from?: Names<ColumnName<Junction>>;

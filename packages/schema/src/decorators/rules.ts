@@ -9,7 +9,11 @@ type RuleDecorator<T> = (
 
 // Decorators are applied from the last to the first, and rules run in the order in which they are written.
 
-/** Cleans a column's value before it is validated and stored. A sanitizer never sees null. */
+/**
+ * Cleans a column's value before it is validated and stored. Sanitizers run in order, and never see null.
+ *
+ * Example: `@Sanitize(trim, lowerCase) @Column.text() email!: string;`
+ */
 export function Sanitize<T>(
   ...sanitizers: (Sanitizer<T> | ZodSchema<T | null> | ((value: T) => NoInfer<T> | null))[]
 ): RuleDecorator<T> {
@@ -18,7 +22,11 @@ export function Sanitize<T>(
   };
 }
 
-/** Refuses a value that breaks a rule or a zod schema, or for which a function returns false or throws. */
+/**
+ * Refuses a value that breaks a rule or a zod schema, or for which a function returns false or throws.
+ *
+ * Example: `@Validate(email(), maxLength(100)) @Column.text() email!: string;`
+ */
 export function Validate<T>(
   ...validators: (Validator<T> | ZodSchema | ((value: T) => Verdict))[]
 ): RuleDecorator<T> {

@@ -3,6 +3,7 @@ import type { TableClass } from './fields.ts';
 
 export interface ForeignKeyOptions<Name extends string = string> {
   readonly columns: readonly Name[];
+  /** The table that the key points to. */
   readonly references: () => TableClass;
   /** The unique columns that are referenced, when they are not the primary key. */
   readonly referencedColumns?: readonly string[];

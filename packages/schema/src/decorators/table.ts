@@ -8,7 +8,11 @@ export interface NoSuchColumn<Name> {
   readonly unknownColumn: Name;
 }
 
-/** Declares a class as a table. `name` is the table's name in the canister's endpoints. */
+/**
+ * Declares a class as a table. `name` is the table's name in SQL and in the canister's methods.
+ *
+ * Example: `@Table('tags', { access: { publicRead: true } }) class Tag { … }`
+ */
 export function Table<const Name extends string = never>(
   name: string,
   options: TableOptions<Name> = {},
@@ -21,7 +25,11 @@ export function Table<const Name extends string = never>(
   return (target, context) => noteTable(target, context, name, options);
 }
 
-/** Checks each row as it would be stored. The row is refused if `check` returns false or throws. */
+/**
+ * Checks each row as it would be stored. The row is refused if `check` returns false or throws.
+ *
+ * Example, above a class: `@Check('ends after it starts', (stay: Row<Stay>) => stay.ends > stay.starts)`
+ */
 export function Check<T extends object>(
   name: string,
   check: (row: Row<T>) => Verdict,

@@ -27,7 +27,7 @@ function refuse(field: Field, problem: string): never {
   return invalidQuery(field.table, `The filter on ${field.name} ${problem}.`, field.name);
 }
 
-/** A condition that vanished with its value would widen an update, a delete or a read. */
+/** Refuses `undefined`: ignoring such a condition would make an update, a delete or a read reach more rows. */
 export function defined(table: string | undefined, name: string, value: unknown): unknown {
   if (value !== undefined) return value;
   return invalidQuery(
@@ -59,7 +59,7 @@ function listLiteral(
     const message = `A list in a filter holds at most ${LIMITS.listLength} values. Split the query.`;
     throw failure('LIMIT_EXCEEDED', message, { table: field.table, column: field.name });
   }
-  // Unlike map, this does not pass over holes.
+  // Unlike `map`, this visits the holes of a sparse array, so they are refused too.
   return { kind: 'list', value: Array.from(given, (value) => item(value)) };
 }
 

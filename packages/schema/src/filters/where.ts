@@ -3,7 +3,7 @@ import type { BaseValues } from '../model/values.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
-/** The values that a filter takes bare. Any other object would be read as operators, so it needs `eq`. */
+/** The values that a filter takes with no operator. Any other object is read as operators, so it needs `eq`. */
 export type Scalar = string | number | bigint | boolean | null | Date | Uint8Array | BaseValues['principal'];
 
 export interface Comparisons<Value> {
@@ -63,7 +63,12 @@ type FieldFilter<Field, Role = RoleOf<Field>, Value = ValueOf<Field>> = Role ext
     ? Where<Value> | (Field & null)
     : Extract<Value, Scalar> | Operators<Value>;
 
-/** A filter of the table's rows. All of its conditions must hold. */
+/**
+ * A filter of the rows of the table whose class is `T`. All of its conditions must hold.
+ *
+ * @example
+ * const authors: Where<User> = { name: { startsWith: 'A' }, posts: { some: { published: true } } };
+ */
 export type Where<T> = {
   readonly [Key in ColumnName<T> | RelationName<T> | 'and' | 'or' | 'not']?: Key extends keyof T
     ? FieldFilter<T[Key]>
@@ -74,5 +79,10 @@ export type Where<T> = {
 
 export type Order<T> = { readonly [Name in ColumnName<T>]?: 'asc' | 'desc' };
 
-/** Columns count in the order in which they are written. */
+/**
+ * How to sort rows. The first column written decides, and later ones break ties.
+ *
+ * @example
+ * const newestFirst: OrderBy<User> = [{ created_at: 'desc' }, { name: 'asc' }];
+ */
 export type OrderBy<T> = Order<T> | readonly Order<T>[];

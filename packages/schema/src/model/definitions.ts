@@ -6,12 +6,12 @@ export type NativeRule =
   | { readonly rule: 'minLength' | 'maxLength'; readonly length: number }
   | { readonly rule: 'oneOf'; readonly values: readonly string[] };
 
-/** A sanitizer or a validator. It sees the field's own form of a value, and never null. */
+/** A sanitizer or a validator. It sees a value as the class's field holds it, and never null. */
 export interface RuleDef {
   readonly name: string;
   /** Returns the value to store, or throws an Error that says what is wrong. */
   readonly apply: (value: unknown) => unknown;
-  /** The same rule, where the kernel has it. */
+  /** Set if the kernel can apply this rule itself, which is far cheaper than JavaScript. */
   readonly native?: NativeRule;
 }
 
@@ -37,7 +37,7 @@ export interface ColumnDef extends ValueType {
   readonly computed?: string;
   /** The values of an enum, whose kind is text. `validators` enforces them. */
   readonly values?: readonly string[];
-  /** Between the field's form and the base value, for JSON and custom types. Neither sees null. */
+  /** Converts between a field's value and the kind that stores it, for JSON and custom types. It never sees null. */
   readonly codec?: {
     readonly encode: (value: unknown) => BaseValue;
     readonly decode: (value: BaseValue) => unknown;
@@ -80,6 +80,7 @@ export interface RelationDef {
 }
 
 export const RIGHTS = ['read', 'insert', 'update', 'delete'] as const;
+/** What a caller may do with the rows of a table. */
 export type Right = (typeof RIGHTS)[number];
 
 /** What callers may do with a table without a grant. */
@@ -107,12 +108,12 @@ export interface TableDef {
   readonly columns: readonly ColumnDef[];
   readonly column: ReadonlyMap<string, ColumnDef>;
   readonly primaryKey: readonly ColumnDef[];
-  /** Unique columns too. */
+  /** Includes the index of each unique column. */
   readonly indexes: readonly IndexDef[];
   readonly foreignKeys: readonly ForeignKeyDef[];
-  /** The keys, of any table, that point here. */
+  /** The foreign keys, of any table, that point to this one. */
   readonly referencedBy: readonly ForeignKeyDef[];
-  /** Every foreign key has one that leads to its parent, declared or not. */
+  /** Includes a relation from each foreign key to its parent row, even if the class declares none. */
   readonly relations: ReadonlyMap<string, RelationDef>;
   /** The columns of its full-text index. */
   readonly searchColumns: readonly ColumnDef[];

@@ -20,7 +20,7 @@ export interface FormSchemas<T> {
   readonly update: FormSchema<RowChanges<T>>;
 }
 
-/** The steps that the database takes with a value, in its order. */
+/** Sanitizes and validates a value, in the same order as the database. */
 function clean(column: ColumnDef, given: unknown): unknown {
   if (given === undefined) throw new Error('is required');
   const { value: base } = storedLiteral(column, given);
@@ -46,8 +46,11 @@ function fieldSchema(column: ColumnDef): z.ZodType {
 }
 
 /**
- * zod schemas for a table's new rows and for changes to them. They check each column's type, and run its
+ * Makes zod schemas for a table's new rows and for changes to them. They check each column's type, and run its
  * sanitizers and validators. Row checks need the stored row, so only the database runs those.
+ *
+ * @example
+ * const { success, error } = formSchemas(schema, User).insert.safeParse({ name: 'Ada' });
  */
 export function formSchemas<T extends object>(schema: Schema, tableClass: TableClass<T>): FormSchemas<T> {
   const isKnown = Object.values(schema.classes).includes(tableClass);

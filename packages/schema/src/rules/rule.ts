@@ -14,12 +14,13 @@ interface ZodIssue {
 
 /** As much of a zod schema as is used here, so that zod is bundled only by those who import it. */
 export interface ZodSchema<Output = unknown> {
+  /** Checks a value without throwing. */
   safeParse(
     value: unknown,
   ): { success: true; data: Output } | { success: false; error: { issues: readonly ZodIssue[] } };
 }
 
-/** The column that a rule is put on. It has no `kind` when its field's form is not the base value. */
+/** The column that a rule is put on. It has no `kind` if its field holds JSON or a custom type. */
 export interface RuleSite {
   readonly place: Place;
   readonly kind: ValueKind | undefined;

@@ -23,8 +23,10 @@ export const collapseWhitespace = /* @__PURE__ */ ofText('collapseWhitespace', (
   text.trim().replace(/\s+/g, ' '),
 );
 
+/** Turns all letters into small ones. */
 export const lowerCase = /* @__PURE__ */ ofText('lowerCase', (text) => text.toLowerCase());
 
+/** Turns all letters into capitals. */
 export const upperCase = /* @__PURE__ */ ofText('upperCase', (text) => text.toUpperCase());
 
 /** 'Hello, World!' becomes 'hello-world'. Letters of any script are kept. */

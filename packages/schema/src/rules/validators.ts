@@ -109,10 +109,12 @@ export function languageCode(): Validator<string> {
   return inList('languageCode', LANGUAGE_CODES, 'be an ISO 639-1 language code, such as de');
 }
 
+/** Small letters, digits and underscores, not starting with a digit. */
 export function snakeCase(): Validator<string> {
   return matching('snakeCase', /^[\p{Ll}_][\p{Ll}\d_]*$/u, 'be in snake_case');
 }
 
+/** Small letters, digits and hyphens, starting with a letter. */
 export function kebabCase(): Validator<string> {
   return matching('kebabCase', /^\p{Ll}[\p{Ll}\d-]*$/u, 'be in kebab-case');
 }

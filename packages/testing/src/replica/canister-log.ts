@@ -1,5 +1,6 @@
 import { LOG_CAPACITY_BYTES } from '../limits.ts';
 
+/** One entry of a canister's log. */
 export interface LogRecord {
   /** Nanoseconds since 1970. */
   time: bigint;

@@ -12,6 +12,7 @@ import { openCall } from './call-context.ts';
 import type { CanisterState } from './canister-state.ts';
 import type { Subnet } from './subnet.ts';
 
+/** What an install or an upgrade cost. */
 export interface InstallCost extends CallCost {
   /** The IC's charge for compiling the module. It counts against the limit, and in `cycles`, on top of `instructions`. */
   compileInstructions: number;

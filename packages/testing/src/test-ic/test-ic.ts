@@ -10,6 +10,7 @@ import { pocketIcBackend } from './pocket-ic-backend.ts';
 /** A module's bytes, gzipped or not, or the file that holds them. */
 export type WasmSource = Uint8Array | string | URL;
 
+/** A canister that a `TestIc` has installed. */
 export interface TestCanister {
   readonly id: Principal;
   /** A transport for the typed client, which calls as `sender`; anonymously by default. */
@@ -33,10 +34,18 @@ export interface TestIc extends AsyncDisposable {
   ): Promise<TestCanister>;
   /** Moves the clock forward, and fires the timers that fall due. */
   advanceTime(milliseconds: number): Promise<void>;
+  /** Shuts the network down. `await using` does so at the end of the scope. */
   close(): Promise<void>;
 }
 
-/** Starts an empty network: PocketIC if `POCKET_IC_BIN` names its binary, and otherwise the local host. */
+/**
+ * Starts an empty network: PocketIC if `POCKET_IC_BIN` names its binary, and otherwise the local host.
+ *
+ * @example
+ * await using ic = await startTestIc();
+ * const canister = await ic.installDatabase(wasm, { allowed: [principal] });
+ * const db = connect(schema, canister.transport(principal));
+ */
 export async function startTestIc(): Promise<TestIc> {
   const binary = process.env.POCKET_IC_BIN;
   const backend = binary ? await pocketIcBackend(binary) : localBackend();
