@@ -7,6 +7,7 @@ import { loadLiterals, nextArguments } from './javascript/literals';
 import { readResults, rowResults } from './javascript/results';
 import { readColumn, readSlot, writeColumn, writeSlot } from './javascript/slot-calls';
 import { attachInput, closePayload, openPayload } from './javascript/payload';
+import { PRINCIPAL_BYTES } from './kinds/principal';
 import {
   getBigint,
   getFloat,
@@ -37,7 +38,7 @@ import { ByteBuffer } from './support/buffer';
 import { clearError, FAILED } from './support/errors';
 import { readCaller } from './values/caller';
 import { putHex } from './values/hex';
-import { Kind, PRINCIPAL_BYTES } from './values/kinds';
+import { Kind } from './values/kinds';
 import { rowsAt } from './values/request';
 import { DIGEST_BYTES, digestRequest } from './values/request-digest';
 

@@ -1,6 +1,6 @@
 // Reads the user's values. They stay where they lie in the message.
 import { civil, NO_INSTANT, toInstant } from '../values/calendar';
-import { Kind } from '../values/kinds';
+import { Kind, LAST_COLUMN_KIND } from '../values/kinds';
 import { makeList, makeRow, makeRows } from '../values/request';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
 import { Code, NULL } from './codes';
@@ -16,6 +16,7 @@ const dateParts = memory.data(8 * VALUE_BYTES, 8);
 
 /** Operands' types are not recursive, so this needs no limit on depth. */
 export function readOperand(wire: i32, expected: Expected, out: Value): bool {
+  if (LAST_COLUMN_KIND != Kind.Principal) ERROR('Handle the new kind here, then name it in this check.');
   if (expected.code == Code.Opt) {
     wire = openOpt(wire);
     if (wire <= ABSENT) return wire != NO_TYPE && out.setEmpty(Kind.Absent);

@@ -1,5 +1,6 @@
-import { BIG_INTEGER_BYTES, integerFromWide, NAT_BITS } from '../values/integers';
-import { Kind, PRINCIPAL_BYTES } from '../values/kinds';
+import { PRINCIPAL_BYTES } from '../kinds/principal';
+import { BIG_INTEGER_BYTES, integerFromWide } from '../values/integers';
+import { Kind, NAT_BITS } from '../values/kinds';
 import { wide } from '../values/numbers';
 import { requestArena } from '../values/request';
 import { isUtf8 } from '../values/utf8';

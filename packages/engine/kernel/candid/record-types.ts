@@ -2,7 +2,7 @@
 import { Layout, Output } from '../statements/layouts';
 import { ByteBuffer } from '../support/buffer';
 import { fail, Failure } from '../support/errors';
-import { isScalarKind, Kind, KIND_COUNT, kindOf } from '../values/kinds';
+import { isScalarKind, Kind, KIND_COUNT, kindOf, LAST_COLUMN_KIND } from '../values/kinds';
 import { Code, COUNT, hashOfAscii, MAGIC, NULL, OK, ROWS, VALUE } from './codes';
 import { appendCount, closeCount, openCount } from './write';
 
@@ -90,6 +90,7 @@ function fieldType(output: Output): i32 {
 }
 
 function valueType(kind: Kind): i32 {
+  if (LAST_COLUMN_KIND != Kind.Principal) ERROR('Handle the new kind here, then name it in this check.');
   if (kind <= Kind.Int64) return Code.Int8 - (kind - Kind.Int8);
   if (kind <= Kind.Uint64) return Code.Nat8 - (kind - Kind.Uint8);
   if (kind == Kind.Nat) return Code.Nat;

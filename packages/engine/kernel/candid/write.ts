@@ -2,7 +2,7 @@
 import { ByteBuffer } from '../support/buffer';
 import { civil, toCivil } from '../values/calendar';
 import { integerToWide } from '../values/integers';
-import { Kind } from '../values/kinds';
+import { Kind, LAST_COLUMN_KIND } from '../values/kinds';
 import { wide } from '../values/numbers';
 import { Value } from '../values/value';
 
@@ -35,6 +35,7 @@ export function appendBytes(out: ByteBuffer, bytes: usize, length: i32): void {
 
 /** The value must be a valid one of its kind. */
 export function appendValue(out: ByteBuffer, value: Value): void {
+  if (LAST_COLUMN_KIND != Kind.Principal) ERROR('Handle the new kind here, then name it in this check.');
   switch (value.kind) {
     case Kind.Null:
       return;

@@ -1,10 +1,10 @@
 // cistern_convert(value, from, to), for a migration that changes a column's type or its stored form.
+import { storedInstant } from '../kinds/dates';
 import { DECIMAL_TEXT_BYTES } from '../values/decimal';
 import { invalid } from '../values/faults';
 import { fromStored } from '../values/from-stored';
 import { isIntegerKind, Kind, kindOf, Storage, typeOf, UNTYPED } from '../values/kinds';
 import { decimal, integerToDecimal } from '../values/numbers';
-import { storedInstant } from '../values/stored-dates';
 import { ROOM_BYTES, toStored } from '../values/to-stored';
 import { Value, VALUE_BYTES } from '../values/value';
 import { argument, nameSubject, raise, readArgument, readType, setResult } from './context';

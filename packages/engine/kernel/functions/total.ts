@@ -1,10 +1,10 @@
+import { BLOB_DIGITS, loadDecimal, mostDigits, storeDigits } from '../kinds/decimal';
 import { Decimal, DECIMAL_BYTES } from '../values/decimal';
 import { invalid } from '../values/faults';
-import { fromStored, readDecimal } from '../values/from-stored';
+import { fromStored } from '../values/from-stored';
 import { BIG_INTEGER_BYTES, integerFromWide, integerToWide } from '../values/integers';
 import { isIntegerKind, Kind, kindOf } from '../values/kinds';
 import { decimal, wide } from '../values/numbers';
-import { BLOB_DIGITS, mostDigits, storeDecimal } from '../values/stored-decimals';
 import { ROOM_BYTES, toStored } from '../values/to-stored';
 import { Value, VALUE_BYTES } from '../values/value';
 import { Wide, WIDE_BYTES } from '../values/wide';
@@ -41,7 +41,7 @@ export class Total {
     if (kind == Kind.Float)
       return fromStored(stored, kind, term) && this.addFloat(isNegated ? -term.float : term.float);
     if (kind == Kind.Decimal) {
-      if (!readDecimal(stored) || !this.alignWithDecimal()) return false;
+      if (!loadDecimal(stored) || !this.alignWithDecimal()) return false;
     } else if (stored.kind == Kind.Int64) wide.set(stored.integer);
     else if (fromStored(stored, kind, term)) integerToWide(term, wide);
     else return false;
@@ -78,7 +78,7 @@ export class Total {
       return term.isInvalid ? invalid('is out of range') : toStored(term, type, out, room);
     }
     decimal.setWide(this.exact, this.scale);
-    return storeDecimal(decimal, type, out, room);
+    return storeDigits(decimal, type, out, room);
   }
 
   storeAverage(type: i32, out: Value): bool {
@@ -89,6 +89,6 @@ export class Total {
       );
     decimal.setWide(this.exact, this.scale);
     quotient.setQuotient(decimal, this.count, mostDigits(type));
-    return storeDecimal(quotient, type, out, room);
+    return storeDigits(quotient, type, out, room);
   }
 }

@@ -1,13 +1,11 @@
 // Values that come from JavaScript. Each is its kind, then its content: null if that is of the wrong type.
-import { parseInteger } from '../support/text';
+import { dateFromText } from '../kinds/dates';
+import { integerFromText } from '../kinds/integers';
+import { uuidFromText } from '../kinds/uuid';
 import { Arena } from '../values/arena';
-import { isInstant, MILLISECOND, NO_INSTANT } from '../values/calendar';
-import { DATE_TEXT_BYTES, parseInstant } from '../values/date-text';
-import { BIG_INTEGER_BYTES } from '../values/integers';
-import { isIntegerKind, Kind, UUID_BYTES } from '../values/kinds';
-import { decimal, decimalToInteger } from '../values/numbers';
+import { isInstant, MILLISECOND } from '../values/calendar';
+import { isIntegerKind, Kind, LAST_COLUMN_KIND } from '../values/kinds';
 import { addSlot, makeList, makeRow, makeRows, requestArena } from '../values/request';
-import { parseUuid } from '../values/uuid';
 import { Value, VALUE_BYTES } from '../values/value';
 import { isAtText, nextBytes, nextInt64, nextInteger, nextText, skipNull } from './payload';
 
@@ -26,6 +24,7 @@ export function nextArguments(out: Value, arena: Arena): bool {
 }
 
 export function nextLiteral(out: Value, arena: Arena): bool {
+  if (LAST_COLUMN_KIND != Kind.Principal) ERROR('Handle the new kind here, then name it in this check.');
   const kind: Kind = nextInteger();
   if (kind <= Kind.Null) return out.setEmpty(kind);
   if (kind == Kind.List) return makeList(out, nextInteger()) && nextItems(out, arena);
@@ -56,18 +55,9 @@ function nextRows(out: Value, arena: Arena): bool {
 }
 
 function fromText(kind: Kind, value: Value, arena: Arena): bool {
-  const text = value.pointer;
-  const length = value.length;
-  if (kind == Kind.Date) {
-    const instant = length == DATE_TEXT_BYTES ? parseInstant(text, length) : NO_INSTANT;
-    return instant == NO_INSTANT ? value.setInvalid(kind) : value.setInteger(kind, instant);
-  }
-  // The bytes take less room than their text did.
-  if (kind == Kind.Uuid)
-    return parseUuid(text, length, text) ? value.setBytes(kind, text, UUID_BYTES) : value.setInvalid(kind);
-  if (!isIntegerKind(kind)) return value.setBytes(kind, text, length);
-  if (length <= 18) return value.setInteger(kind, parseInteger(text));
-  if (!decimal.parse(text, length, false)) return value.setInvalid(kind);
-  const room = arena.take(BIG_INTEGER_BYTES);
-  return room != 0 && decimalToInteger(kind, value, room);
+  if (kind == Kind.Date) return dateFromText(value);
+  if (kind == Kind.Uuid) return uuidFromText(value);
+  return isIntegerKind(kind)
+    ? integerFromText(value, kind, arena)
+    : value.setBytes(kind, value.pointer, value.length);
 }

@@ -2,13 +2,13 @@
 // src/values/cells.ts is the other side.
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, QUOTE } from '../json/syntax';
 import { appendBoolean, appendFloat, appendInteger, appendNull, appendString } from '../json/write';
+import { putUuid, UUID_TEXT_BYTES } from '../kinds/uuid';
 import { setInt, setOutput } from '../mailbox';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { MILLISECOND, truncate } from '../values/calendar';
 import { DATE_TEXT_BYTES, putDate } from '../values/date-text';
-import { Kind } from '../values/kinds';
-import { putUuid, UUID_TEXT_BYTES } from '../values/uuid';
+import { Kind, LAST_COLUMN_KIND } from '../values/kinds';
 import { Value } from '../values/value';
 
 export const RESULTS_BYTES = 64;
@@ -44,6 +44,7 @@ export class Results {
 
   /** With no type to go by, JavaScript knows an integer from a float by the array around it. */
   add(value: Value, isTyped: bool): void {
+    if (LAST_COLUMN_KIND != Kind.Principal) ERROR('Handle the new kind here, then name it in this check.');
     const json = this.json;
     switch (value.kind) {
       case Kind.Null:

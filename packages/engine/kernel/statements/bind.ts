@@ -1,12 +1,12 @@
+import { generateUuid, UUID_BYTES } from '../kinds/uuid';
 import { bindBlob, bindFloat, bindInteger, bindNull, bindText } from '../storage/run';
 import { now } from '../support/clock';
 import { fail, Failure } from '../support/errors';
 import { DAY, MILLISECOND, truncate } from '../values/calendar';
 import { blame, failWithNumber, Subject } from '../values/faults';
-import { isIntegerKind, Kind, kindOf, UUID_BYTES } from '../values/kinds';
+import { isIntegerKind, Kind, kindOf } from '../values/kinds';
 import { slotAt } from '../values/request';
 import { Limit, limit } from '../values/settings';
-import { generateUuid } from '../values/uuid';
 import { Value, VALUE_BYTES } from '../values/value';
 import { convertParam } from './convert-param';
 import { Param, paramAt, ParamOrigin } from './params';

@@ -1,7 +1,8 @@
+import { RuleKind } from '../../src/shared/rules';
 import { nextLiteral } from '../javascript/literals';
 import { markPayload, nextInteger, nextText, rewindPayload } from '../javascript/payload';
 import { Arena } from '../values/arena';
-import { Rule, RuleKind } from '../values/rules';
+import { Rule } from '../values/rules';
 import { ROOM_BYTES } from '../values/to-stored';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
 

@@ -1,4 +1,5 @@
-import { Kind, PRINCIPAL_BYTES } from './kinds';
+import { PRINCIPAL_BYTES } from '../kinds/principal';
+import { Kind } from './kinds';
 import { Value, VALUE_BYTES } from './value';
 
 @external('ic0', 'msg_caller_size')

@@ -1,31 +1,10 @@
 // From 2^63 upward an integer is stored as a blob: a length byte, then that many bytes, big-endian.
 // SQLite sorts integers before blobs and blobs bytewise, so all stay in order.
-import { Kind } from './kinds';
+import { Kind, NAT_BITS } from './kinds';
 import { Value } from './value';
 import { Wide } from './wide';
 
-export const NAT_BITS = 256;
 export const BIG_INTEGER_BYTES = 1 + NAT_BITS / 8;
-
-const LOWEST = memory.data<i64>([-128, -32768, -2147483648, i64.MIN_VALUE, 0, 0, 0, 0, 0]);
-const HIGHEST = memory.data<i64>([
-  127,
-  32767,
-  2147483647,
-  i64.MAX_VALUE,
-  255,
-  65535,
-  4294967295,
-  i64.MAX_VALUE,
-  i64.MAX_VALUE,
-]);
-
-export function fitsKind(value: Value, kind: Kind): bool {
-  if (value.length != 0)
-    return kind == Kind.Nat ? value.length > 0 : kind == Kind.Uint64 && value.length == 9;
-  const offset = (kind - Kind.Int8) << 3;
-  return value.integer >= load<i64>(LOWEST + offset) && value.integer <= load<i64>(HIGHEST + offset);
-}
 
 /** Whether a blob is the stored form of an integer. Each integer has only one. */
 export function isBigInteger(blob: usize, length: i32): bool {

@@ -1,52 +1,16 @@
-// Migration files hold type codes, so these numbers never change.
+import {
+  Kind,
+  LAST_COLUMN_KIND,
+  PRECISION_SHIFT,
+  SCALE_SHIFT,
+  Storage,
+  STORAGE_SHIFT,
+} from '../../src/shared/kinds';
 
-/** In the order of `KINDS` in src/values/type-code.ts. */
-export enum Kind {
-  Absent,
-  Null,
-  Int8,
-  Int16,
-  Int32,
-  Int64,
-  Uint8,
-  Uint16,
-  Uint32,
-  Uint64,
-  Nat,
-  Float,
-  Decimal,
-  Text,
-  Boolean,
-  Blob,
-  Date,
-  DateTime,
-  Uuid,
-  Json,
-  Principal,
-  List,
-  Rows,
-}
-
-export const KIND_COUNT = 23;
-
-/** In the order of `STORAGES` in src/values/type-code.ts. */
-export enum Storage {
-  Default,
-  Text,
-  Iso,
-  Seconds,
-  Milliseconds,
-  Microseconds,
-  Julian,
-  Blob,
-  Numeric,
-}
+export { Kind, KIND_COUNT, LAST_COLUMN_KIND, NAT_BITS, Storage } from '../../src/shared/kinds';
 
 /** A type code that says: take the value as it is. */
 export const UNTYPED = 0;
-
-export const UUID_BYTES = 16;
-export const PRINCIPAL_BYTES = 29;
 
 export function isIntegerKind(kind: Kind): bool {
   return <u32>(kind - Kind.Int8) <= <u32>(Kind.Nat - Kind.Int8);
@@ -57,7 +21,7 @@ export function isNumberKind(kind: Kind): bool {
 }
 
 export function isScalarKind(kind: Kind): bool {
-  return <u32>(kind - Kind.Int8) <= <u32>(Kind.Principal - Kind.Int8);
+  return <u32>(kind - Kind.Int8) <= <u32>(LAST_COLUMN_KIND - Kind.Int8);
 }
 
 export function kindOf(type: i32): Kind {
@@ -65,19 +29,19 @@ export function kindOf(type: i32): Kind {
 }
 
 export function storageOf(type: i32): Storage {
-  return (type >> 5) & 15;
+  return (type >> STORAGE_SHIFT) & 15;
 }
 
 /** 0 when the type has none. */
 export function precisionOf(type: i32): i32 {
-  return (type >> 9) & 255;
+  return (type >> PRECISION_SHIFT) & 255;
 }
 
 /** -1 when the type has none. */
 export function scaleOf(type: i32): i32 {
-  return ((type >> 17) & 255) - 1;
+  return ((type >> SCALE_SHIFT) & 255) - 1;
 }
 
 export function typeOf(kind: Kind, storage: Storage): i32 {
-  return kind | (storage << 5);
+  return kind | (storage << STORAGE_SHIFT);
 }

@@ -1,11 +1,12 @@
 // Exact conversions between the kinds of number.
 import { Decimal, DECIMAL_BYTES } from './decimal';
 import { integerFromWide, integerToWide } from './integers';
-import { Kind } from './kinds';
+import { Kind, NAT_BITS } from './kinds';
 import { Value } from './value';
 import { Wide, WIDE_BYTES } from './wide';
 
-const NAT_DIGITS = 78;
+/** A bit is worth a little less than 0.302 decimal digits. */
+const NAT_DIGITS = (NAT_BITS * 302) / 1000 + 1;
 
 /** Working space. What it holds does not outlast the conversion of one value. */
 export const decimal = changetype<Decimal>(memory.data(DECIMAL_BYTES, 4));

@@ -1,17 +1,9 @@
 // Each rule has a twin in JavaScript, and must decide exactly as it does.
+import { RuleKind } from '../../src/shared/rules';
 import { fail, Failure } from '../support/errors';
 import { isDigit } from '../support/text';
 import { codePointAt, countCodePoints, isContinuation, sequenceLength } from './utf8';
 import { Value, valueAt } from './value';
-
-/** In the order of `RULES` in src/values/statement-spec.ts. */
-export enum RuleKind {
-  Trim,
-  Email,
-  MinLength,
-  MaxLength,
-  OneOf,
-}
 
 @unmanaged
 export class Rule {
@@ -32,6 +24,7 @@ export function applyRule(rule: Rule, text: Value): bool {
 }
 
 function holds(rule: Rule, text: Value): bool {
+  if (RuleKind.End != RuleKind.OneOf + 1) ERROR('Handle the new rule here, then name it in this check.');
   switch (rule.kind) {
     case RuleKind.Trim:
       return trim(text);

@@ -1,4 +1,5 @@
 import type { NativeRule } from '#schema';
+import { RuleKind } from '../shared/rules.ts';
 import { addLiteral, type Payload } from './payload.ts';
 import type { Output, Param, StatementSpec } from './statement.ts';
 import { typeCode } from './type-code.ts';
@@ -16,7 +17,13 @@ const PARAM_ORIGINS = {
   argument: 6,
   now: 7,
 };
-const RULES = { trim: 0, email: 1, minLength: 2, maxLength: 3, oneOf: 4 };
+const RULES: Readonly<Record<NativeRule['rule'], RuleKind>> = {
+  trim: RuleKind.Trim,
+  email: RuleKind.Email,
+  minLength: RuleKind.MinLength,
+  maxLength: RuleKind.MaxLength,
+  oneOf: RuleKind.OneOf,
+};
 const FORMS = { plain: 0, nullable: 1, one: 2, many: 3 };
 
 const IS_REQUIRED = 1;

@@ -1,52 +1,59 @@
-import type { Literal, Storage, ValueType } from '#schema';
+import { DECIMAL_DIGITS, type Literal, type Storage, type ValueType } from '#schema';
+import {
+  Kind,
+  PRECISION_SHIFT,
+  SCALE_SHIFT,
+  Storage as StorageCode,
+  STORAGE_SHIFT,
+} from '../shared/kinds.ts';
 
-// Migration files hold type codes, so these numbers never change. kernel/values/kinds.ts has them too.
-
+/** In the order of their numbers, which is how the kernel is told their names. */
 export const KINDS = {
-  absent: 0,
-  null: 1,
-  int8: 2,
-  int16: 3,
-  int32: 4,
-  int64: 5,
-  uint8: 6,
-  uint16: 7,
-  uint32: 8,
-  uint64: 9,
-  nat: 10,
-  float: 11,
-  decimal: 12,
-  text: 13,
-  boolean: 14,
-  blob: 15,
-  date: 16,
-  dateTime: 17,
-  uuid: 18,
-  json: 19,
-  principal: 20,
-  list: 21,
-  rows: 22,
+  absent: Kind.Absent,
+  null: Kind.Null,
+  int8: Kind.Int8,
+  int16: Kind.Int16,
+  int32: Kind.Int32,
+  int64: Kind.Int64,
+  uint8: Kind.Uint8,
+  uint16: Kind.Uint16,
+  uint32: Kind.Uint32,
+  uint64: Kind.Uint64,
+  nat: Kind.Nat,
+  float: Kind.Float,
+  decimal: Kind.Decimal,
+  text: Kind.Text,
+  boolean: Kind.Boolean,
+  blob: Kind.Blob,
+  date: Kind.Date,
+  dateTime: Kind.DateTime,
+  uuid: Kind.Uuid,
+  json: Kind.Json,
+  principal: Kind.Principal,
+  list: Kind.List,
+  rows: Kind.Rows,
 } as const satisfies Record<Literal['kind'] | 'absent', number>;
 
-const STORAGES: Readonly<Record<Storage, number>> = {
-  text: 1,
-  iso: 2,
-  seconds: 3,
-  milliseconds: 4,
-  microseconds: 5,
-  julian: 6,
-  blob: 7,
-  numeric: 8,
+const STORAGES: Readonly<Record<Storage, StorageCode>> = {
+  text: StorageCode.Text,
+  iso: StorageCode.Iso,
+  seconds: StorageCode.Seconds,
+  milliseconds: StorageCode.Milliseconds,
+  microseconds: StorageCode.Microseconds,
+  julian: StorageCode.Julian,
+  blob: StorageCode.Blob,
+  numeric: StorageCode.Numeric,
 };
-
-const NUMERIC_DIGITS = 15;
 
 /** A type as one number, for the kernel and its SQL functions. No type is 0. */
 export function typeCode(type: ValueType | undefined): number {
   if (type === undefined) return 0;
   const { kind, storage } = type;
-  if (kind !== 'decimal') return storage === undefined ? KINDS[kind] : KINDS[kind] | (STORAGES[storage] << 5);
+  if (kind !== 'decimal')
+    return storage === undefined ? KINDS[kind] : KINDS[kind] | (STORAGES[storage] << STORAGE_SHIFT);
   const { precision = 0, scale = -1 } = type;
-  const form = STORAGES[storage ?? (precision > NUMERIC_DIGITS ? 'blob' : 'numeric')];
-  return KINDS.decimal | (form << 5) | (precision << 9) | ((scale + 1) << 17);
+  const form = STORAGES[storage ?? (precision > DECIMAL_DIGITS.numeric ? 'blob' : 'numeric')];
+  return (
+    KINDS.decimal | (form << STORAGE_SHIFT) | (precision << PRECISION_SHIFT) | ((scale + 1) << SCALE_SHIFT)
+  );
 }

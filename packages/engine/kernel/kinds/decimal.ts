@@ -2,13 +2,16 @@
 // A positive number has 0xC0 + point, then each pair + 1. A negative one has 0x40 - point, then each 100 - pair,
 // then 0xFF, so that -0.1 sorts after -0.11.
 import { Failure } from '../support/errors';
-import { Decimal } from './decimal';
-import { failWithNumber } from './faults';
-import { decimalToFloat, FLOAT_DIGITS } from './floats';
-import { Kind, precisionOf, scaleOf, Storage, storageOf } from './kinds';
-import { Value } from './value';
+import { Decimal } from '../values/decimal';
+import { failWithNumber, invalid } from '../values/faults';
+import { decimalToFloat, FLOAT_DIGITS } from '../values/floats';
+import { Kind, precisionOf, scaleOf, Storage, storageOf } from '../values/kinds';
+import { decimal, integerToDecimal } from '../values/numbers';
+import { Value } from '../values/value';
+import { readDigits, readRoom, refuse } from './reading';
 
 export const BLOB_DIGITS = 38;
+export const DECIMAL_FLAW = "is not a decimal in plain digits, such as '65.43'";
 
 const ZERO = 0x80;
 const POSITIVE = 0xc0;
@@ -20,7 +23,27 @@ export function mostDigits(type: i32): i32 {
   return precisionOf(type) == 0 ? limit : min(precisionOf(type), limit);
 }
 
-export function storeDecimal(decimal: Decimal, type: i32, out: Value, room: usize): bool {
+/** `value` may be an integer. */
+export function storeDecimal(value: Value, type: i32, out: Value, room: usize): bool {
+  if (value.kind != Kind.Decimal) integerToDecimal(value);
+  else if (!decimal.parse(value.pointer, value.length, false)) return invalid(DECIMAL_FLAW);
+  return storeDigits(decimal, type, out, room);
+}
+
+export function readDecimal(stored: Value, out: Value): bool {
+  return loadDecimal(stored) && out.setBytes(Kind.Decimal, readRoom, decimal.put(readRoom));
+}
+
+/** Puts a stored decimal into `decimal`. */
+export function loadDecimal(stored: Value): bool {
+  return (
+    (stored.kind == Kind.Blob
+      ? parseDecimalBlob(stored.pointer, stored.length, decimal)
+      : readDigits(stored)) || refuse(stored)
+  );
+}
+
+export function storeDigits(decimal: Decimal, type: i32, out: Value, room: usize): bool {
   const scale = scaleOf(type);
   const digits = mostDigits(type);
   if (scale >= 0 && decimal.fractionDigits > scale) {
@@ -58,7 +81,7 @@ function putBlob(decimal: Decimal, start: usize): i32 {
 }
 
 /** False unless the blob is just what `putBlob` writes. */
-export function parseDecimalBlob(blob: usize, length: i32, out: Decimal): bool {
+function parseDecimalBlob(blob: usize, length: i32, out: Decimal): bool {
   out.clear();
   if (length == 0) return false;
   const first = <i32>load<u8>(blob);

@@ -1,0 +1,41 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+
+it('a new kind or rule stops the compiler at each function that must know it', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'cistern-new-kind-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const part of ['kernel', 'src/shared'])
+    cpSync(new URL(`../../packages/engine/${part}`, import.meta.url), join(folder, part), {
+      recursive: true,
+    });
+  for (const [file, next] of [
+    ['kinds.ts', 'List'],
+    ['rules.ts', 'End'],
+  ]) {
+    const path = join(folder, 'src/shared', file);
+    writeFileSync(path, readFileSync(path, 'utf8').replace(`  ${next},`, `  Added, ${next},`));
+  }
+
+  const compiler = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
+  const options = ['--noEmit', '--noColors', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort='];
+  const { status, stderr } = spawnSync(process.execPath, [compiler, 'index.ts', ...options], {
+    cwd: join(folder, 'kernel'),
+    encoding: 'utf8',
+  });
+
+  expect(status).not.toBe(0);
+  expect(stderr.match(/(?<= in )[\w/-]+\.ts/g)?.sort()).toEqual([
+    'candid/operands.ts',
+    'candid/record-types.ts',
+    'candid/write.ts',
+    'javascript/literals.ts',
+    'javascript/results.ts',
+    'values/from-stored.ts',
+    'values/rules.ts',
+    'values/to-stored.ts',
+  ]);
+});
