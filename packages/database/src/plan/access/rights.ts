@@ -24,6 +24,7 @@ export class Rights {
   readonly #schema: SchemaDef;
   readonly #access: Access;
   readonly #relied = new Map<string, (access: Access) => boolean>();
+  readonly #reaches = new Map<string, RowReach>();
 
   constructor(schema: SchemaDef, access: Access) {
     this.#schema = schema;
@@ -65,38 +66,42 @@ export class Rights {
 
   /** The rows that a right reaches, which the plan then relies on. */
   reach(table: TableDef, right: Right): RowReach {
+    const name = `${right} ${table.name}`;
+    const known = this.#reaches.get(name);
+    if (known) return known;
     const reach = reachOf(this.#access, table, right);
-    this.holds(
-      `${reach} ${right} ${table.name}`,
+    this.#reaches.set(name, reach);
+    this.#relied.set(
+      `${reach} ${name}`,
       (access) => BREADTH[reachOf(access, table, right)] >= BREADTH[reach],
     );
     return reach;
   }
 
-  require(table: TableDef, right: Right, reason = ''): void {
-    if (this.reach(table, right) !== 'none') return;
+  require(table: TableDef, right: Right, reason = ''): RowReach {
+    const reach = this.reach(table, right);
+    if (reach !== 'none') return reach;
     const message = `The caller has no ${right} right on ${table.name}${reason}. Ask a manager to grant it.`;
     throw failure('ACCESS_DENIED', message, { table: table.name });
   }
 
-  /** The one condition under which the caller has all of these rights over a row, unless it has them over every row. */
-  predicate(source: Source, ...rights: Right[]): string | undefined {
-    const limited = rights.filter((right) => this.reach(source.table, right) !== 'all');
-    return limited.length === 0
-      ? undefined
-      : [...new Set(limited.map((right) => this.#rule(source, right)))].join(' AND ');
+  /** The one condition under which the caller has a right over a row, unless it has that right over every row. */
+  predicate(source: Source, right: Right): string | undefined {
+    return this.reach(source.table, right) === 'all' ? undefined : this.#rule(source, right);
   }
 
-  /** The predicate, as conditions for a WHERE clause. */
-  confine(source: Source, ...rights: Right[]): string[] {
-    const predicate = this.predicate(source, ...rights);
-    return predicate === undefined ? [] : [predicate];
+  /** The conditions that keep a statement to the rows over which the caller has a right, and `read` too if `alsoRead`. */
+  confine(source: Source, right: Right, alsoRead = false): string[] {
+    const predicate = this.predicate(source, right);
+    const conditions = predicate === undefined ? [] : [predicate];
+    const readable = alsoRead ? this.predicate(source, 'read') : undefined;
+    if (readable !== undefined && readable !== predicate) conditions.push(readable);
+    return conditions;
   }
 
   /** The conditions that keep a statement to the rows that the caller may read. It fails if there are none. */
   readable(source: Source): string[] {
-    this.require(source.table, 'read');
-    return this.confine(source, 'read');
+    return this.require(source.table, 'read') === 'all' ? [] : [this.#rule(source, 'read')];
   }
 
   /** The conditions on the rows that an error may speak of. A plan does not rely on these. */
@@ -108,10 +113,9 @@ export class Rights {
     return reachOf(this.#access, table, 'read') === 'all';
   }
 
-  /** Whether an error may speak of any row over which the caller has these rights. */
-  mayDisclose(source: Source, ...rights: Right[]): boolean {
-    const [readable] = this.disclosed(source);
-    return readable === undefined || rights.some((right) => this.predicate(source, right) === readable);
+  /** Whether an error may speak of any row over which the caller has a right. */
+  mayDisclose(source: Source, right: Right): boolean {
+    return this.disclosesAll(source.table) || this.predicate(source, right) === this.#rule(source, 'read');
   }
 
   #rule(source: Source, right: Right): string {

@@ -1,5 +1,5 @@
 import { Format } from '#engine';
-import type { Right, Slot, TableDef } from '#schema';
+import type { Slot, TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
 import type { RunContext } from '../contexts.ts';
 import { conditionsOf, tableScope } from '../filters/filter.ts';
@@ -44,20 +44,20 @@ export function selectRows(
   right: 'update' | 'delete',
   filter: Filter<Slot> | undefined,
   reading: string | undefined,
-): Selection & { readonly needed: readonly Right[] } {
+): Selection & { readonly isReadable: boolean } {
   const { rights } = planning;
   rights.require(table, right);
   const reason =
     reading ??
     (filter && !namesKeysOnly(table, filter) ? 'a filter on other columns than the key' : undefined);
   if (reason) rights.require(table, 'read', `, which ${reason} needs`);
-  const needed: Right[] = reason ? [right, 'read'] : [right];
+  const isReadable = reason !== undefined;
   const builder = new Builder(planning);
   const source = Source.at(table, 0);
   const filtered = tableScope(builder, source, 1);
-  const conditions = [...rights.confine(source, ...needed), ...conditionsOf(filter, filtered)];
+  const conditions = rights.confine(source, right, isReadable).concat(conditionsOf(filter, filtered));
   builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
-  return { builder, source, conditions, needed };
+  return { builder, source, conditions, isReadable };
 }
 
 export const rowsOf = ({ source, conditions }: Selection): string =>

@@ -92,7 +92,7 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
     {
       returning: update.returning,
       derived: [...sums.keys()].filter(needsJavaScript),
-      isSecret: !rights.mayDisclose(source, ...selection.needed),
+      isSecret: !selection.isReadable && !rights.mayDisclose(source, 'update'),
     },
   );
   const claim = claimOf(selection);

@@ -1,5 +1,5 @@
 import type { OnConflict } from '#query';
-import { failure, type ColumnDef, type Right, type TableDef } from '#schema';
+import { failure, type ColumnDef, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
@@ -53,7 +53,7 @@ export function compileUpsert(
   if ('Ignore' in action) return { clause: `${conflict} DO NOTHING` };
 
   rights.require(table, 'update', ', which an upsert needs');
-  const needed: Right[] = returnsRows ? ['update', 'read'] : ['update'];
+
   const named = writableNamed(source, action.Update);
   const values = new Map<ColumnDef, string>();
   for (const column of named.length > 0 ? named : given) {
@@ -68,7 +68,7 @@ export function compileUpsert(
       values.set(column, `iif(${builder.bind({ from: 'presence', cell })}, ${proposed}, ${otherwise})`);
     }
   }
-  const reached = rights.predicate(source, ...needed);
+  const reached = rights.confine(source, 'update', returnsRows).join(' AND ');
   const guard = reached ? ` WHERE ${provided(reached, '1', clash(table, target))}` : '';
   const finder = new Builder(planning);
   const conditions = target
@@ -80,6 +80,6 @@ export function compileUpsert(
   return {
     clause: `${conflict} DO UPDATE ${setClause(builder, source, values)}${guard}`,
     claim: claimOf({ builder: finder, source, conditions }),
-    isSecret: !rights.mayDisclose(source, ...needed),
+    isSecret: !returnsRows && !rights.mayDisclose(source, 'update'),
   };
 }
