@@ -22,7 +22,7 @@ const ALLOWED_IMPORTS = {
   migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
   'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
   public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process'],
-  toolchain: ['node:', 'schema', 'database', 'canister', 'linker', 'testing', 'migrate', 'public'],
+  toolchain: ['node:', 'schema', 'engine', 'database', 'canister', 'linker', 'testing', 'migrate', 'public'],
   transfer: [
     'node:',
     'schema',

@@ -1,4 +1,5 @@
 // The kernel's entry: SQLite's system calls, the application's stable memory, and the bridge.
+import { CONFIGURE } from '../src/shared/value-opcodes';
 import { closeCall, openCall } from './mailbox';
 import { journalEnd } from './storage/journal';
 import { storageCall } from './storage-calls';
@@ -16,11 +17,9 @@ export {
   bridge_output_size,
 } from './mailbox';
 
-const FIRST_VALUE_OPERATION = 64;
-
 export function bridge_call(input: usize, length: i32): void {
-  const operation = openCall(input, length);
-  closeCall(operation < FIRST_VALUE_OPERATION ? storageCall(operation) : valueCall(operation));
+  const opcode = openCall(input, length);
+  closeCall(opcode < CONFIGURE ? storageCall(opcode) : valueCall(opcode));
 }
 
 /** The linker puts the stack after this address. */

@@ -1,4 +1,7 @@
 // The operations behind `SqlEngine` and `StorageEngine`. Each returns FAILED after filling the error register.
+import { DATABASE, STAGING } from '../src/shared/branches';
+import * as Register from '../src/shared/registers';
+import * as Opcode from '../src/shared/storage-opcodes';
 import {
   copyInput,
   getBigint,
@@ -39,138 +42,99 @@ import { clearError, fail, FAILED, failOutOfMemory, Failure, handOverError } fro
 import { free, heapLimitBytes, kernelHeapBytes } from './support/heap';
 import { mixEntropy } from './support/random';
 
-/** By the numbers of src/storage/operations.ts. */
-enum Operation {
-  TakeError = 1,
-  Open,
-  Seed,
-  Begin,
-  Commit,
-  Rollback,
-  Prepare,
-  Release,
-  PushInteger,
-  PushFloat,
-  PushBlob,
-  Query,
-  TakeBinaryCells,
-  Script,
-  SetForeignKeys,
-  Usage,
-  BootCount,
-  SetBranchBudget,
-  OpenBranch,
-  CloseBranch,
-  Enter,
-  Leave,
-  BranchState,
-  Publish,
-  Replay,
-  FileSize,
-  ReadFile,
-  WriteStaging,
-  ClearStaging,
-  SwapStaging,
-  HashBlocks,
-}
-
-/** In place of a branch's id. */
-const DATABASE = 0;
-const STAGING = -1;
-
-export function storageCall(operation: i32): i32 {
-  if (operation == Operation.TakeError) return handOverError();
+export function storageCall(opcode: i32): i32 {
+  if (opcode == Opcode.TAKE_ERROR) return handOverError();
   clearError();
   output.clear();
-  const result = operation < Operation.Usage ? sqlCall(operation) : fileCall(operation);
+  const result = opcode < Opcode.USAGE ? sqlCall(opcode) : fileCall(opcode);
   settle();
   return result;
 }
 
-function sqlCall(operation: Operation): i32 {
-  switch (operation) {
-    case Operation.Open:
+function sqlCall(opcode: i32): i32 {
+  switch (opcode) {
+    case Opcode.OPEN:
       return status(open());
-    case Operation.Seed:
+    case Opcode.SEED:
       mixEntropy(inputPointer(), inputLength());
       return 0;
-    case Operation.Begin:
+    case Opcode.BEGIN:
       return status(begin());
-    case Operation.Commit:
+    case Opcode.COMMIT:
       return status(commit());
-    case Operation.Rollback:
+    case Opcode.ROLLBACK:
       rollback();
       return 0;
-    case Operation.Prepare: {
+    case Opcode.PREPARE: {
       const statement = prepareStatement(inputPointer(), inputLength());
       return statement ? changetype<i32>(statement) : FAILED;
     }
-    case Operation.Release:
+    case Opcode.RELEASE:
       changetype<Statement>(getInt(0)).release();
       return 0;
-    case Operation.PushInteger:
+    case Opcode.PUSH_INTEGER:
       pushNumber(SQLITE_INTEGER, getBigint(0));
       return 0;
-    case Operation.PushFloat:
+    case Opcode.PUSH_FLOAT:
       pushNumber(SQLITE_FLOAT, reinterpret<u64>(getFloat(0)));
       return 0;
-    case Operation.PushBlob:
+    case Opcode.PUSH_BLOB:
       pushBytes(SQLITE_BLOB, inputPointer(), inputLength());
       return 0;
-    case Operation.Query: {
+    case Opcode.QUERY: {
       const rows = query(changetype<Statement>(getInt(0)), inputPointer(), inputLength());
       setInt(0, binaryCells.length);
       setOutput(output.data, output.length);
       return rows;
     }
-    case Operation.TakeBinaryCells:
+    case Opcode.TAKE_BINARY_CELLS:
       setOutput(binaryCells.data, binaryCells.length);
       return 0;
-    case Operation.Script:
+    case Opcode.SCRIPT:
       return status(script());
     default:
       return status(setForeignKeys(getInt(0) != 0));
   }
 }
 
-function fileCall(operation: Operation): i32 {
+function fileCall(opcode: i32): i32 {
   if (!attach()) return FAILED;
   const id = getInt(0);
-  switch (operation) {
-    case Operation.Usage:
+  switch (opcode) {
+    case Opcode.USAGE:
       return reportUsage();
-    case Operation.BootCount:
+    case Opcode.BOOT_COUNT:
       return <i32>bootCount();
-    case Operation.SetBranchBudget:
+    case Opcode.SET_BRANCH_BUDGET:
       setBudget(<u64>getFloat(0), <u64>getFloat(1));
       return 0;
-    case Operation.OpenBranch:
+    case Opcode.OPEN_BRANCH:
       return openBranch();
-    case Operation.CloseBranch:
+    case Opcode.CLOSE_BRANCH:
       closeBranch(id);
       return 0;
-    case Operation.Enter:
+    case Opcode.ENTER:
       return enter(id, getInt(1) != 0);
-    case Operation.Leave:
+    case Opcode.LEAVE:
       leave();
       return 0;
-    case Operation.BranchState:
+    case Opcode.BRANCH_STATE:
       return branchState(id);
-    case Operation.Publish:
+    case Opcode.PUBLISH:
       return status(publish(id));
-    case Operation.Replay:
+    case Opcode.REPLAY:
       return replay(id);
-    case Operation.FileSize:
+    case Opcode.FILE_SIZE:
       return status(readFile(id, 0, 0));
-    case Operation.ReadFile:
+    case Opcode.READ_FILE:
       return status(readFile(id, <u64>getFloat(0), <u64>getFloat(1)));
-    case Operation.WriteStaging:
+    case Opcode.WRITE_STAGING:
       return status(staging.write(<u64>getFloat(0), inputPointer(), inputLength()));
-    case Operation.ClearStaging:
+    case Opcode.CLEAR_STAGING:
       return status(staging.resize(0));
-    case Operation.SwapStaging:
+    case Opcode.SWAP_STAGING:
       return status(swapWithStaging());
-    case Operation.HashBlocks:
+    case Opcode.HASH_BLOCKS:
       hashBlocks(inputPointer(), inputLength());
       return 0;
     default:
@@ -192,10 +156,10 @@ function script(): bool {
 
 /** It allocates nothing, so that a full heap can be reported. */
 function reportUsage(): i32 {
-  setFloat(0, <f64>database.size);
-  setFloat(1, <f64>(stablePages() << WASM_PAGE_BITS));
-  setFloat(2, <f64>(sqlite3_memory_used() + kernelHeapBytes()));
-  setFloat(3, <f64>heapLimitBytes());
+  setFloat(Register.USAGE_DATABASE_BYTES, <f64>database.size);
+  setFloat(Register.USAGE_STABLE_BYTES, <f64>(stablePages() << WASM_PAGE_BITS));
+  setFloat(Register.USAGE_HEAP_BYTES, <f64>(sqlite3_memory_used() + kernelHeapBytes()));
+  setFloat(Register.USAGE_HEAP_LIMIT_BYTES, <f64>heapLimitBytes());
   setInt(0, <i32>branchBytes);
   return 0;
 }

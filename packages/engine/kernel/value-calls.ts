@@ -1,4 +1,6 @@
 // The operations of src/values/. Each returns FAILED after filling the error register.
+import * as Register from '../src/shared/registers';
+import * as Opcode from '../src/shared/value-opcodes';
 import { decodeBytes, decodeCall, forgetRequest, transactionId } from './candid/decode';
 import { defineTypes } from './candid/expected-types';
 import { shape } from './candid/shape';
@@ -42,146 +44,115 @@ import { Kind } from './values/kinds';
 import { rowsAt } from './values/request';
 import { DIGEST_BYTES, digestRequest } from './values/request-digest';
 
-/** As in src/values/opcodes.ts. Those before `Attach` take a payload. */
-enum Operation {
-  Configure = 64,
-  DefineTypes,
-  Load,
-  Write,
-  WriteColumn,
-  Prepare,
-  RunWithArguments,
-  SetClassifier,
-  AddShortcut,
-  Attach,
-  Caller,
-  DecodeCall,
-  DecodeBytes,
-  RequestDigest,
-  Read,
-  ReadColumn,
-  RowCount,
-  Run,
-  Dispose,
-  NextKey,
-  TakeRows,
-  TakeBlobs,
-  ReleaseResults,
-  ColumnNames,
-  BeginOutcomes,
-  AddCount,
-  SetCount,
-  ReplyBytes,
-  Send,
-  SendBytes,
-  WriteCount,
-}
-
 const digest = memory.data(DIGEST_BYTES, 8);
 const hex = memory.data(2 * PRINCIPAL_BYTES);
 
-export function valueCall(operation: i32): i32 {
+export function valueCall(opcode: i32): i32 {
   clearError();
-  const takesPayload = operation < Operation.Attach;
+  const takesPayload = opcode < Opcode.ATTACH;
   if (takesPayload) openPayload();
-  const result = perform(operation);
+  const result = perform(opcode);
   if (takesPayload) closePayload();
   clearCallArena();
   return result;
 }
 
-function perform(operation: i32): i32 {
-  switch (operation) {
-    case Operation.Prepare: {
+function perform(opcode: i32): i32 {
+  switch (opcode) {
+    case Opcode.PREPARE: {
       const prepared = prepare();
       return prepared ? changetype<i32>(prepared) : FAILED;
     }
-    case Operation.RunWithArguments:
+    case Opcode.RUN_WITH_ARGUMENTS:
       return nextArguments(runArguments, callArena) ? runFromRegisters() : FAILED;
-    case Operation.Run:
+    case Opcode.RUN:
       runArguments.setEmpty(Kind.List);
       return runFromRegisters();
-    case Operation.RowCount: {
+    case Opcode.ROW_COUNT: {
       const rows = rowsAt(getInt(0));
       return rows ? rows.length : FAILED;
     }
     default:
-      return succeeds(operation) ? 0 : FAILED;
+      return succeeds(opcode) ? 0 : FAILED;
   }
 }
 
-/** The registers are set in src/values/statements.ts. */
 function runFromRegisters(): i32 {
-  const prepared = changetype<Prepared>(getInt(0));
-  startBinding(getInt(3) != 0, getBigint(0));
-  if (getInt(2) < 0) return run(prepared, getInt(1), null);
-  const range = rangeOf(getInt(2), getInt(4), getInt(5), getInt(6));
-  return range ? run(prepared, getInt(1), range) : FAILED;
+  const prepared = changetype<Prepared>(getInt(Register.RUN_STATEMENT));
+  startBinding(getInt(Register.RUN_HAS_FIRST_KEY) != 0, getBigint(0));
+  if (getInt(Register.RUN_ROWS_SLOT) < 0) return run(prepared, getInt(Register.RUN_FORMAT), null);
+  const range = rangeOf(
+    getInt(Register.RUN_ROWS_SLOT),
+    getInt(Register.RUN_ROW_WIDTH),
+    getInt(Register.RUN_START_ROW),
+    getInt(Register.RUN_END_ROW),
+  );
+  return range ? run(prepared, getInt(Register.RUN_FORMAT), range) : FAILED;
 }
 
-function succeeds(operation: i32): bool {
-  switch (operation) {
-    case Operation.Configure:
+function succeeds(opcode: i32): bool {
+  switch (opcode) {
+    case Opcode.CONFIGURE:
       return configure();
-    case Operation.DefineTypes:
+    case Opcode.DEFINE_TYPES:
       return defineTypes();
-    case Operation.Load:
+    case Opcode.LOAD:
       return loadRequest();
-    case Operation.Write:
+    case Opcode.WRITE:
       return writeSlot(getInt(0));
-    case Operation.WriteColumn:
+    case Opcode.WRITE_COLUMN:
       return writeColumn(getInt(0), getInt(1));
-    case Operation.Attach:
+    case Opcode.ATTACH:
       return attachInput();
-    case Operation.DecodeCall:
+    case Opcode.DECODE_CALL:
       return decodeCall(getInt(0), getInt(1) != 0) && offerShape();
-    case Operation.DecodeBytes:
+    case Opcode.DECODE_BYTES:
       return decodeBytes(inputPointer(), inputLength(), getInt(0), getInt(1) != 0) && offerShape();
-    case Operation.Read:
+    case Opcode.READ:
       return readSlot(getInt(0), getInt(1));
-    case Operation.ReadColumn:
+    case Opcode.READ_COLUMN:
       return readColumn(getInt(0), getInt(1), getInt(2));
-    case Operation.TakeRows:
+    case Opcode.TAKE_ROWS:
       return rowResults.offer();
-    case Operation.BeginOutcomes:
+    case Opcode.BEGIN_OUTCOMES:
       return beginOutcomes(<i32>getFloat(0));
-    case Operation.AddCount:
+    case Opcode.ADD_COUNT:
       return addCount(getInt(0), <i64>getFloat(0));
-    case Operation.ReplyBytes:
+    case Opcode.REPLY_BYTES:
       return replyFits() && offer(reply);
-    case Operation.Send:
+    case Opcode.SEND:
       return replyFits() && answer(reply.data, reply.length);
-    case Operation.SendBytes:
+    case Opcode.SEND_BYTES:
       return fitsReply(inputLength()) && answer(inputPointer(), inputLength());
-    case Operation.WriteCount:
+    case Opcode.WRITE_COUNT:
       return replyWithCount(<i64>getFloat(0));
-    case Operation.ColumnNames:
+    case Opcode.COLUMN_NAMES:
       return offer(columnNames);
-    case Operation.TakeBlobs:
+    case Opcode.TAKE_BLOBS:
       return offer((getInt(0) ? rowResults : readResults).blobs);
-    case Operation.ReleaseResults:
+    case Opcode.RELEASE_RESULTS:
       (getInt(0) ? rowResults : readResults).clear();
       break;
-    case Operation.Caller: {
+    case Opcode.CALLER: {
       const caller = readCaller();
       return offerHex(caller.pointer, caller.length);
     }
-    case Operation.RequestDigest:
+    case Opcode.REQUEST_DIGEST:
       digestRequest(digest);
       return offerHex(digest, DIGEST_BYTES);
-    case Operation.SetClassifier:
+    case Opcode.SET_CLASSIFIER:
       return setClassifier();
-    case Operation.AddShortcut:
+    case Opcode.ADD_SHORTCUT:
       addShortcut();
       break;
-    case Operation.Dispose:
+    case Opcode.DISPOSE:
       dropShortcutsThrough(changetype<Prepared>(getInt(0)));
       changetype<Prepared>(getInt(0)).dispose();
       break;
-    case Operation.NextKey:
+    case Opcode.NEXT_KEY:
       setBigint(0, nextKey);
       break;
-    case Operation.SetCount:
+    case Opcode.SET_COUNT:
       setCount(<i64>getFloat(0));
   }
   return true;

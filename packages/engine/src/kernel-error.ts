@@ -1,27 +1,27 @@
 import { failure, type ErrorCode, type ErrorDetails } from '#schema';
 import type { Bridge } from './bridge/bridge.ts';
+import { FAILED, Failure } from './shared/failures.ts';
+import * as Register from './shared/registers.ts';
+import { TAKE_ERROR } from './shared/storage-opcodes.ts';
 import { SqliteError } from './sql/sql-engine.ts';
-import { TAKE_ERROR } from './storage/opcodes.ts';
 
-/** What an operation returns when it has filled the kernel's error register. */
-export const FAILED = -1;
+export { FAILED };
 
-/** In the order of `Failure` in kernel/support/errors.ts. */
-const CODES: readonly (ErrorCode | 'SQLITE')[] = [
-  'INTERNAL',
-  'SQLITE',
-  'OUT_OF_MEMORY',
-  'STORAGE_FULL',
-  'LIMIT_EXCEEDED',
-  'TRANSACTION_ABORTED',
-  'INTERNAL',
-  'MALFORMED_MESSAGE',
-  'INVALID_QUERY',
-  'INVALID_VALUE',
-  'MISSING_VALUE',
-  'VALIDATION_FAILED',
-  'REPLY_TOO_LARGE',
-];
+const CODES: Readonly<Record<number, ErrorCode | 'SQLITE'>> = {
+  [Failure.None]: 'INTERNAL',
+  [Failure.Sqlite]: 'SQLITE',
+  [Failure.OutOfMemory]: 'OUT_OF_MEMORY',
+  [Failure.StorageFull]: 'STORAGE_FULL',
+  [Failure.LimitExceeded]: 'LIMIT_EXCEEDED',
+  [Failure.TransactionAborted]: 'TRANSACTION_ABORTED',
+  [Failure.Internal]: 'INTERNAL',
+  [Failure.MalformedMessage]: 'MALFORMED_MESSAGE',
+  [Failure.InvalidQuery]: 'INVALID_QUERY',
+  [Failure.InvalidValue]: 'INVALID_VALUE',
+  [Failure.MissingValue]: 'MISSING_VALUE',
+  [Failure.ValidationFailed]: 'VALIDATION_FAILED',
+  [Failure.ReplyTooLarge]: 'REPLY_TOO_LARGE',
+} as const satisfies Record<Failure, string>;
 
 export interface KernelFailure {
   readonly code: ErrorCode | 'SQLITE';
@@ -35,7 +35,9 @@ export interface KernelFailure {
 /** Empties the error register. */
 export function takeFailure(bridge: Bridge): KernelFailure {
   const code = CODES[bridge.call(TAKE_ERROR)] ?? 'INTERNAL';
-  const [sqliteCode = 0, row = -1, detail = -1] = bridge.ints;
+  const sqliteCode = bridge.ints[Register.ERROR_SQLITE_CODE] ?? 0;
+  const row = bridge.ints[Register.ERROR_ROW] ?? -1;
+  const detail = bridge.ints[Register.ERROR_DETAIL] ?? -1;
   return {
     code,
     message: bridge.takeText(),

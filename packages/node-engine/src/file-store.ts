@@ -1,15 +1,10 @@
 import { closeSync, constants, fstatSync, ftruncateSync, openSync, realpathSync, statSync } from 'node:fs';
+import { EXTENT_BYTES, HEADER_EXTENTS } from '#engine/stable-format';
 import { forEachPart, type ByteStore } from './byte-store.ts';
 import { readAt, writeAt } from './disk.ts';
 import { lockFile } from './file-lock.ts';
 import { changeSafely, recover } from './rollback-journal.ts';
-import {
-  EXTENT_BYTES,
-  findDatabase,
-  HEADER_EXTENTS,
-  headerFor,
-  type DatabaseRegion,
-} from './stable-format.ts';
+import { findDatabase, headerFor, type DatabaseRegion } from './stable-format.ts';
 
 const BLOCK_BYTES = 4096;
 const EXTENT_BLOCKS = EXTENT_BYTES / BLOCK_BYTES;

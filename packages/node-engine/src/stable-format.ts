@@ -1,13 +1,22 @@
 // As much of stable memory's header (docs/stable-memory.md) as a store needs to keep the database in a file.
+import {
+  APPLICATION_REGION,
+  DATABASE_REGION,
+  DESCRIPTOR_BYTES,
+  EXTENT_BYTES,
+  FORMAT_VERSION,
+  HEADER_EXTENTS,
+  MAGIC_HIGH,
+  MAGIC_LOW,
+  MAP_OFFSET,
+  NAME_BYTES,
+  POSITION_BITS,
+  STAGING_REGION,
+  VERSION_OFFSET,
+} from '#engine/stable-format';
 import type { ByteStore } from './byte-store.ts';
 
-export const EXTENT_BYTES = 1 << 20;
-export const HEADER_EXTENTS = 4;
-
-const DESCRIPTOR_BYTES = 64;
-const NAME_BYTES = 32;
-const MAP_OFFSET = 4096;
-const POSITIONS = 2 ** 24;
+const POSITIONS = 2 ** POSITION_BITS;
 
 export interface DatabaseRegion {
   readonly size: number;
@@ -18,9 +27,10 @@ export interface DatabaseRegion {
 /** The header of a stable memory that holds nothing but this region. */
 export function headerFor({ size, extents }: DatabaseRegion): Uint8Array {
   const header = Buffer.alloc(MAP_OFFSET + 4 * (HEADER_EXTENTS + extents.length));
-  header.write('CISTERN');
-  header.writeUInt32LE(1, 8);
-  ['database', 'staging', 'application'].forEach((name, index) =>
+  header.writeUInt32LE(MAGIC_LOW, 0);
+  header.writeUInt32LE(MAGIC_HIGH, 4);
+  header.writeUInt32LE(FORMAT_VERSION, VERSION_OFFSET);
+  [DATABASE_REGION, STAGING_REGION, APPLICATION_REGION].forEach((name, index) =>
     header.write(name, (index + 1) * DESCRIPTOR_BYTES),
   );
   header.writeBigUInt64LE(BigInt(size), DESCRIPTOR_BYTES + NAME_BYTES);
@@ -31,7 +41,7 @@ export function headerFor({ size, extents }: DatabaseRegion): Uint8Array {
 export function findDatabase(store: ByteStore): DatabaseRegion {
   const header = Buffer.alloc(MAP_OFFSET + 4 * Math.floor(store.size() / EXTENT_BYTES));
   store.read(0, header);
-  const descriptor = header.indexOf('database\0');
+  const descriptor = header.indexOf(`${DATABASE_REGION}\0`);
   const extents: number[] = [];
   for (let at = MAP_OFFSET; at < header.length; at += 4) {
     const entry = header.readUInt32LE(at);

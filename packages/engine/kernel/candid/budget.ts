@@ -1,7 +1,8 @@
 // Keeps the work of reading a message in proportion to its size.
+import { Limit } from '../../src/shared/limits';
 import { Failure } from '../support/errors';
 import { failWithNumber } from '../values/faults';
-import { Limit, limit } from '../values/settings';
+import { limit } from '../values/settings';
 
 /** A record takes no bytes of its own, so records inside records could make one byte cost any amount. */
 const RECORDS_PER_BYTE = 2;

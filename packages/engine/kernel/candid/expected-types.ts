@@ -5,13 +5,6 @@ import { failOutOfMemory } from '../support/errors';
 import { permanent } from '../values/settings';
 import { Value, VALUE_BYTES } from '../values/value';
 
-/** An operand of one kind has that kind as its role. So have lists and rows. */
-export enum Role {
-  None = 0,
-  Tagged = 32,
-  Transaction = 33,
-}
-
 @unmanaged
 export class Field {
   hash: u32;

@@ -1,11 +1,12 @@
 // Reads the user's values. They stay where they lie in the message.
+import { Role } from '../../src/shared/roles';
 import { civil, NO_INSTANT, toInstant } from '../values/calendar';
 import { Kind, LAST_COLUMN_KIND } from '../values/kinds';
 import { makeList, makeRow, makeRows } from '../values/request';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
 import { Code, NULL } from './codes';
 import { ABSENT, expectedCase, openOpt, readRecord } from './coercion';
-import { Expected, Field, Role } from './expected-types';
+import { Expected, Field } from './expected-types';
 import { BAD, readCount } from './input';
 import { failAt, Step, wrongType } from './mismatch';
 import { readBytes, readPrimitive } from './primitives';

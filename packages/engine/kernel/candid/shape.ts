@@ -1,4 +1,6 @@
 // Writes all of a message but its operands as JSON. Equal requests give equal text, whatever their type tables.
+import { Limit } from '../../src/shared/limits';
+import { Role } from '../../src/shared/roles';
 import { appendBoolean, appendFloat, appendInteger, appendNull, appendString } from '../json/write';
 import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from '../json/syntax';
 import { ByteBuffer } from '../support/buffer';
@@ -7,12 +9,12 @@ import { failWithNumber } from '../values/faults';
 import { appendQuotedHex } from '../values/hex';
 import { Kind } from '../values/kinds';
 import { addSlot, slotCount } from '../values/request';
-import { kindName, Limit, limit } from '../values/settings';
+import { kindName, limit } from '../values/settings';
 import { Value, VALUE_BYTES } from '../values/value';
 import { countZeroSized, enter, leave } from './budget';
 import { Code, isPrimitive } from './codes';
 import { ABSENT, expectedCase, isSubtype, openOpt, readRecord } from './coercion';
-import { Expected, Field, Role } from './expected-types';
+import { Expected, Field } from './expected-types';
 import { BAD, position, readCount, rewind } from './input';
 import { failAt, failedByMismatch, forgetMismatch, Step, wrongType } from './mismatch';
 import { readOperand } from './operands';

@@ -1,8 +1,9 @@
 // A message's own types. Once the table is read, every type that it mentions exists.
+import { Limit } from '../../src/shared/limits';
 import { Failure } from '../support/errors';
 import { failWithNumber } from '../values/faults';
 import { requestArena } from '../values/request';
-import { Limit, limit } from '../values/settings';
+import { limit } from '../values/settings';
 import { isUtf8 } from '../values/utf8';
 import { Code, isPrimitive, MAGIC } from './codes';
 import { BAD, malformed, readCount, readLength, readTypeNumber, remaining, take } from './input';

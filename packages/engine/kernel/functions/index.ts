@@ -1,7 +1,8 @@
+import { RAISED } from '../../src/shared/failures';
 import { sqlite3_create_function_v2, SQLITE_DETERMINISTIC, SQLITE_OK, SQLITE_UTF8 } from '../sqlite';
 import { addBytesToMessage, addToMessage, failOutOfMemory } from '../support/errors';
 import { ascii } from '../support/text';
-import { blame, Subject } from '../values/faults';
+import { blame } from '../values/faults';
 import { Kind } from '../values/kinds';
 import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
@@ -58,6 +59,6 @@ function failFunction(context: usize, count: i32, args: usize): void {
     if (i > 0) addToMessage('\x1f');
     if (argument.kind == Kind.Text) addBytesToMessage(argument.pointer, argument.length);
   }
-  blame(Subject.Raised, 0);
+  blame(RAISED, 0);
   raise(context);
 }

@@ -1,5 +1,6 @@
+import { LIMIT_COUNT } from '../../src/shared/limits';
 import { KIND_COUNT } from '../values/kinds';
-import { cellCases, kindName, LIMIT_COUNT, limits, outcomeHeaders, permanent } from '../values/settings';
+import { cellCases, kindName, limits, outcomeHeaders, permanent } from '../values/settings';
 import { valueAt } from '../values/value';
 import { nextBytes, nextInteger, nextText } from './payload';
 

@@ -1,7 +1,8 @@
 // Reads and changes a request's values, for rules that are written in JavaScript.
+import { PARAM } from '../../src/shared/failures';
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY } from '../json/syntax';
 import { fail, Failure, setErrorRow } from '../support/errors';
-import { blame, Subject } from '../values/faults';
+import { blame } from '../values/faults';
 import { fromStored } from '../values/from-stored';
 import { Kind, Storage, typeOf, UNTYPED } from '../values/kinds';
 import { requestArena, rowsAt, slotAt, wrongWidth } from '../values/request';
@@ -65,8 +66,7 @@ function hasCell(rows: Value, row: i32, cell: i32): bool {
 }
 
 function addConverted(value: Value, type: i32): bool {
-  if (!toStored(value, type, stored, room) || !fromStored(stored, type, converted))
-    return blame(Subject.Param, 0);
+  if (!toStored(value, type, stored, room) || !fromStored(stored, type, converted)) return blame(PARAM, 0);
   readResults.add(converted, true);
   return true;
 }

@@ -1,15 +1,18 @@
+import { PARAM } from '../../src/shared/failures';
+import { Limit } from '../../src/shared/limits';
+import { ParamOrigin } from '../../src/shared/statements';
 import { generateUuid, UUID_BYTES } from '../kinds/uuid';
 import { bindBlob, bindFloat, bindInteger, bindNull, bindText } from '../storage/run';
 import { now } from '../support/clock';
 import { fail, Failure } from '../support/errors';
 import { DAY, MILLISECOND, truncate } from '../values/calendar';
-import { blame, failWithNumber, Subject } from '../values/faults';
+import { blame, failWithNumber } from '../values/faults';
 import { isIntegerKind, Kind, kindOf } from '../values/kinds';
 import { slotAt } from '../values/request';
-import { Limit, limit } from '../values/settings';
+import { limit } from '../values/settings';
 import { Value, VALUE_BYTES } from '../values/value';
 import { convertParam } from './convert-param';
-import { Param, paramAt, ParamOrigin } from './params';
+import { Param, paramAt } from './params';
 import { Prepared } from './prepared';
 
 const stored = changetype<Value>(memory.data(VALUE_BYTES, 8));
@@ -70,7 +73,7 @@ function bindCell(param: Param, number: i32): bool {
   const isNeeded = fallback ? fallback.origin == ParamOrigin.Counter : param.isRequired;
   if (value.kind == Kind.Absent || (value.kind == Kind.Null && isNeeded)) {
     if (fallback && value.kind == Kind.Absent) return bindParam(fallback, number);
-    if (isNeeded) return fail(Failure.MissingValue, 'needs a value') || blame(Subject.Param, number);
+    if (isNeeded) return fail(Failure.MissingValue, 'needs a value') || blame(PARAM, number);
   } else if (fallback) {
     fallback.boundIn = 0;
     if (isNeeded && isIntegerKind(value.kind) && value.length == 0) passKey(value.integer);

@@ -1,5 +1,6 @@
 // What the row writers share: from a row's stored cells to values and nested rows.
-import { blame, invalid, Subject } from '../values/faults';
+import { OUTPUT } from '../../src/shared/failures';
+import { blame, invalid } from '../values/faults';
 import { fromStored } from '../values/from-stored';
 import { Kind } from '../values/kinds';
 import { unpack } from '../values/packed';
@@ -20,8 +21,7 @@ export function loadRow(statement: usize, layout: Layout): bool {
 
 export function convertCell(layout: Layout, output: Output): bool {
   return (
-    fromStored(layout.cell(output.index), output.type, converted) ||
-    blame(Subject.Output, output.index, layout.index)
+    fromStored(layout.cell(output.index), output.type, converted) || blame(OUTPUT, output.index, layout.index)
   );
 }
 

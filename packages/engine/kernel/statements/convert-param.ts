@@ -1,8 +1,9 @@
+import { PARAM } from '../../src/shared/failures';
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY } from '../json/syntax';
 import { appendBoolean, appendFloat, appendNull, appendString } from '../json/write';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
-import { blame, invalid, Subject } from '../values/faults';
+import { blame, invalid } from '../values/faults';
 import { appendQuotedHex } from '../values/hex';
 import { Kind, Storage, typeOf } from '../values/kinds';
 import { DECIMAL_TEXT_BYTES } from '../values/decimal';
@@ -28,9 +29,9 @@ export function convertParam(param: Param, number: i32, value: Value, out: Value
 }
 
 function convertScalar(param: Param, number: i32, value: Value, out: Value): bool {
-  if (!toStored(value, param.type, out, param.room)) return blame(Subject.Param, number);
+  if (!toStored(value, param.type, out, param.room)) return blame(PARAM, number);
   for (let i = 0; i < param.ruleCount && value.kind == Kind.Text; i++) {
-    if (!applyRule(param.rule(i), out)) return blame(Subject.Param, number, i + 1);
+    if (!applyRule(param.rule(i), out)) return blame(PARAM, number, i + 1);
   }
   return true;
 }
@@ -46,7 +47,7 @@ function addList(param: Param, number: i32, list: Value, stored: Value): bool {
 }
 
 function addItem(param: Param, number: i32, value: Value, stored: Value): bool {
-  if (param.isJson) return addAsJson(value, stored, param.room) || blame(Subject.Param, number);
+  if (param.isJson) return addAsJson(value, stored, param.room) || blame(PARAM, number);
   if (!convertScalar(param, number, value, stored)) return false;
   addStored(stored);
   return true;

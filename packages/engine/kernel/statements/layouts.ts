@@ -1,3 +1,4 @@
+import { OutputForm } from '../../src/shared/statements';
 import { hashOf } from '../candid/codes';
 import { nextInteger, nextText } from '../javascript/payload';
 import { sqlite3_column_count, sqlite3_column_name } from '../sqlite';
@@ -7,14 +8,6 @@ import { Arena } from '../values/arena';
 import { UNTYPED } from '../values/kinds';
 import { isUtf8 } from '../values/utf8';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
-
-/** In the order of `FORMS` in src/values/statement-spec.ts. */
-enum Form {
-  Plain,
-  Nullable,
-  One,
-  Many,
-}
 
 /** One cell of a result row. */
 @unmanaged
@@ -95,9 +88,9 @@ export function nextLayouts(count: i32, arena: Arena): Layout | null {
       const form = nextInteger();
       const number = nextInteger();
       output.hash = hashOf(name.pointer, name.length);
-      output.isNullable = form == Form.Nullable;
-      output.isMany = form == Form.Many;
-      if (form <= Form.Nullable) output.type = number;
+      output.isNullable = form == OutputForm.Nullable;
+      output.isMany = form == OutputForm.Many;
+      if (form <= OutputForm.Nullable) output.type = number;
       else if (<u32>number < <u32>count)
         output.nested = changetype<Layout>(layouts + number * offsetof<Layout>());
       else return changetype<Layout | null>(<usize>failLayouts());

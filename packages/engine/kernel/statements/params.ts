@@ -1,26 +1,11 @@
 import { RuleKind } from '../../src/shared/rules';
+import { AS_JSON, HAS_FALLBACK, IS_REQUIRED, ParamOrigin } from '../../src/shared/statements';
 import { nextLiteral } from '../javascript/literals';
 import { markPayload, nextInteger, nextText, rewindPayload } from '../javascript/payload';
 import { Arena } from '../values/arena';
 import { Rule } from '../values/rules';
 import { ROOM_BYTES } from '../values/to-stored';
 import { Value, VALUE_BYTES, valueAt } from '../values/value';
-
-/** In the order of `PARAM_ORIGINS` in src/values/statement-spec.ts. From `Slot` on, the value is the same for a whole run. */
-export enum ParamOrigin {
-  Cell,
-  Presence,
-  Uuid,
-  Counter,
-  Slot,
-  Constant,
-  Argument,
-  Now,
-}
-
-const IS_REQUIRED = 1;
-const HAS_FALLBACK = 2;
-const AS_JSON = 4;
 
 const HEAD_BYTES = 32;
 const PARAM_BYTES = HEAD_BYTES + VALUE_BYTES + ROOM_BYTES;

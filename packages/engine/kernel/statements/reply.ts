@@ -1,10 +1,12 @@
+import { Limit } from '../../src/shared/limits';
+import { Format } from '../../src/shared/statements';
 import { forgetRequest } from '../candid/decode';
 import { appendCountHeader, appendRecordsHeader } from '../candid/record-types';
 import { appendCount } from '../candid/write';
 import { ByteBuffer } from '../support/buffer';
 import { fail, failOutOfMemory, Failure } from '../support/errors';
 import { failWithNumber } from '../values/faults';
-import { Limit, limit, outcomeHeaders } from '../values/settings';
+import { limit, outcomeHeaders } from '../values/settings';
 import { valueAt } from '../values/value';
 import { Layout } from './layouts';
 
@@ -12,15 +14,6 @@ import { Layout } from './layouts';
 declare function msg_reply_data_append(source: usize, size: i32): void;
 @external('ic0', 'msg_reply')
 declare function msg_reply(): void;
-
-/** As in src/values/value-engine.ts. */
-export enum Format {
-  None,
-  Values,
-  Records,
-  CountedRecords,
-  Outcome,
-}
 
 export const reply = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 

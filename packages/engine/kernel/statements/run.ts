@@ -1,3 +1,4 @@
+import { Format } from '../../src/shared/statements';
 import { closeCount, openCount } from '../candid/write';
 import { rowResults } from '../javascript/results';
 import { CLOSE_ARRAY, OPEN_ARRAY } from '../json/syntax';
@@ -17,7 +18,7 @@ import { Layout, layoutFromNames } from './layouts';
 import { addCells, addHeadings } from './outcome-rows';
 import { callArena, Prepared } from './prepared';
 import { addRecord } from './record-rows';
-import { beginResult, clearReply, Format, reply, replyFits, setCount } from './reply';
+import { beginResult, clearReply, reply, replyFits, setCount } from './reply';
 
 let layout: Layout | null = null;
 let returned = 0;

@@ -1,4 +1,5 @@
 // The life of a branch. An id that is not open counts as an evicted branch's.
+import { BranchState } from '../../src/shared/branches';
 import { fail, FAILED, failOutOfMemory, Failure } from '../support/errors';
 import { tryToExecute } from './connection';
 import { entered, notePublished, resizeDatabase, serve, writeDatabase } from './database-file';
@@ -21,13 +22,6 @@ import {
 import { BLOCK_BITS, BLOCK_BYTES } from './stable';
 import { depth, rollback } from './transactions';
 import { Branch } from './branch';
-
-/** In the order of `STATES` in src/storage/create-storage-engine.ts. */
-enum State {
-  Current,
-  Stale,
-  Evicted,
-}
 
 export function openBranch(): i32 {
   if (!isAtRest() || !shareFile()) return FAILED;
@@ -55,8 +49,8 @@ export function liveBranch(id: i32): Branch | null {
 
 export function branchState(id: i32): i32 {
   const branch = liveBranch(id);
-  if (!branch) return State.Evicted;
-  return isCurrent(branch) ? State.Current : State.Stale;
+  if (!branch) return BranchState.Evicted;
+  return isCurrent(branch) ? BranchState.Current : BranchState.Stale;
 }
 
 export function enter(id: i32, recording: bool): i32 {

@@ -1,21 +1,16 @@
-// The header of stable memory, as docs/stable-memory.md describes it. Numbers are little-endian.
+// The numbers of stable memory's header, at the widths that the kernel computes with.
+import * as Header from '../../src/shared/stable-format';
 
-/** "CISTERN" and a NUL. */
-export const MAGIC: u64 = 0x004e5245_54534943;
-export const FORMAT_VERSION: u32 = 1;
-export const VERSION_OFFSET: u64 = 8;
-export const BOOT_COUNT_OFFSET: u64 = 16;
-
-export const EXTENT_BITS: u64 = 20;
-export const EXTENT_BYTES: u64 = 1 << 20;
-export const HEADER_EXTENTS: u32 = 4;
-
-/** The descriptor of region n, from 1, is at n times this: a name padded with NULs, then the size in bytes. */
-export const DESCRIPTOR_BYTES = 64;
-export const NAME_BYTES = 32;
-export const MOST_REGIONS = 63;
-
-/** One word for each extent: 0 if it is free, else its region's number above its position in the region. */
-export const MAP_OFFSET: u64 = 4096;
-export const POSITION_BITS: u32 = 24;
-export const MOST_EXTENTS: u32 = 1047552;
+export const MAGIC: u64 = ((<u64>Header.MAGIC_HIGH) << 32) | (<u64>Header.MAGIC_LOW);
+export const FORMAT_VERSION: u32 = Header.FORMAT_VERSION;
+export const VERSION_OFFSET: u64 = Header.VERSION_OFFSET;
+export const BOOT_COUNT_OFFSET: u64 = Header.BOOT_COUNT_OFFSET;
+export const EXTENT_BITS: u64 = Header.EXTENT_BITS;
+export const EXTENT_BYTES: u64 = Header.EXTENT_BYTES;
+export const HEADER_EXTENTS: u32 = Header.HEADER_EXTENTS;
+export const DESCRIPTOR_BYTES = Header.DESCRIPTOR_BYTES;
+export const NAME_BYTES = Header.NAME_BYTES;
+export const MOST_REGIONS = Header.MOST_REGIONS;
+export const MAP_OFFSET: u64 = Header.MAP_OFFSET;
+export const POSITION_BITS: u32 = Header.POSITION_BITS;
+export const MOST_EXTENTS: u32 = Header.MOST_EXTENTS;

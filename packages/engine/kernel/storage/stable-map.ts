@@ -1,4 +1,5 @@
 // Recognises stable memory, or formats it when it is empty, and finds its regions.
+import { APPLICATION_REGION, DATABASE_REGION, STAGING_REGION } from '../../src/shared/stable-format';
 import { addToMessage, fail, failOutOfMemory, Failure } from '../support/errors';
 import { ascii, equals } from '../support/text';
 import { extentCount, forgetExtents, giveExtent, growToExtents, trackExtents } from './extents';
@@ -40,9 +41,9 @@ export function attach(): bool {
   if (stablePages() == 0 && !format()) return false;
   attached =
     recognise() &&
-    findRegion(database, 'database') &&
-    findRegion(staging, 'staging') &&
-    findRegion(application, 'application') &&
+    findRegion(database, DATABASE_REGION) &&
+    findRegion(staging, STAGING_REGION) &&
+    findRegion(application, APPLICATION_REGION) &&
     loadMap();
   return attached;
 }
@@ -60,17 +61,17 @@ export function exchangeDatabaseAndStaging(): void {
   memory.copy(spareBlock, changetype<usize>(database), offsetof<Region>());
   memory.copy(changetype<usize>(database), changetype<usize>(staging), offsetof<Region>());
   memory.copy(changetype<usize>(staging), spareBlock, offsetof<Region>());
-  nameRegion(database.id, 'database');
-  nameRegion(staging.id, 'staging');
+  nameRegion(database.id, DATABASE_REGION);
+  nameRegion(staging.id, STAGING_REGION);
 }
 
 function format(): bool {
   if (!growToExtents(HEADER_EXTENTS)) return false;
   storeStable<u64>(0, MAGIC);
   storeStable<u32>(VERSION_OFFSET, FORMAT_VERSION);
-  nameRegion(1, 'database');
-  nameRegion(2, 'staging');
-  nameRegion(3, 'application');
+  nameRegion(1, DATABASE_REGION);
+  nameRegion(2, STAGING_REGION);
+  nameRegion(3, APPLICATION_REGION);
   return true;
 }
 

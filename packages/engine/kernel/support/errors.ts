@@ -1,24 +1,9 @@
 // The error register. An operation that fails fills it and returns FAILED; src/kernel-error.ts then throws it.
+import { FAILED, Failure } from '../../src/shared/failures';
+import * as Register from '../../src/shared/registers';
 import { setInt, setOutput } from '../mailbox';
 
-export const FAILED = -1;
-
-/** In the order of `CODES` in src/kernel-error.ts. */
-export enum Failure {
-  None,
-  Sqlite,
-  OutOfMemory,
-  StorageFull,
-  LimitExceeded,
-  TransactionAborted,
-  Internal,
-  MalformedMessage,
-  InvalidQuery,
-  InvalidValue,
-  MissingValue,
-  ValidationFailed,
-  ReplyTooLarge,
-}
+export { FAILED, Failure };
 
 const MESSAGE_BYTES = 2048;
 const message = memory.data(MESSAGE_BYTES);
@@ -96,9 +81,9 @@ export function errorMessageLength(): i32 {
 }
 
 export function handOverError(): i32 {
-  setInt(0, sqliteCode);
-  setInt(1, row);
-  setInt(2, detail);
+  setInt(Register.ERROR_SQLITE_CODE, sqliteCode);
+  setInt(Register.ERROR_ROW, row);
+  setInt(Register.ERROR_DETAIL, detail);
   setOutput(message, messageLength);
   const kind = failure;
   clearError();

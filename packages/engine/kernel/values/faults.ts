@@ -1,4 +1,5 @@
 // A fault in a value says what is wrong, such as "is not valid JSON". TypeScript puts the column's name before it.
+import { GROUP_SHIFT, SUBJECT_SHIFT } from '../../src/shared/failures';
 import { addBytesToMessage, addToMessage, fail, Failure, setErrorDetail } from '../support/errors';
 
 const DIGITS_BYTES = 12;
@@ -24,16 +25,8 @@ export function failWithNumber(kind: Failure, before: string, number: i32, after
   return false;
 }
 
-/** What an error's detail is about. See src/values/faults.ts. */
-export enum Subject {
-  Param = 1,
-  Output,
-  /** The message holds the arguments of cistern_fail. */
-  Raised,
-}
-
 /** `group` is a layout, or a rule's position + 1. Returns false. */
-export function blame(subject: Subject, index: i32, group: i32 = 0): bool {
-  setErrorDetail((subject << 28) | (group << 16) | index);
+export function blame(subject: i32, index: i32, group: i32 = 0): bool {
+  setErrorDetail((subject << SUBJECT_SHIFT) | (group << GROUP_SHIFT) | index);
   return false;
 }

@@ -1,10 +1,11 @@
 // The values of the current request.
+import { Limit } from '../../src/shared/limits';
 import { ByteBuffer } from '../support/buffer';
 import { fail, failOutOfMemory, Failure, setErrorRow } from '../support/errors';
 import { Arena } from './arena';
 import { failWithNumber } from './faults';
 import { Kind } from './kinds';
-import { Limit, limit } from './settings';
+import { limit } from './settings';
 import { Value, VALUE_BYTES, valueAt } from './value';
 
 /** Most requests fit here, and so need no allocation and touch no further page. */

@@ -1,22 +1,8 @@
 // What TypeScript tells the kernel once, so that limits and names are written down in one place.
+import { Limit, LIMIT_COUNT } from '../../src/shared/limits';
 import { Kind, KIND_COUNT } from './kinds';
 import { Arena } from './arena';
 import { Value, VALUE_BYTES, valueAt } from './value';
-
-/** In the order of `KERNEL_LIMITS` in src/values/settings.ts. */
-export enum Limit {
-  ListLength,
-  RowBytes,
-  RowsPerCall,
-  CellsPerCall,
-  TypeTableSize,
-  ValueDepth,
-  ZeroSizedValues,
-  ShapeBytes,
-  ReplyBytes,
-}
-
-export const LIMIT_COUNT = 9;
 
 export const limits = memory.data(4 * LIMIT_COUNT, 4);
 export const kindNames = memory.data(KIND_COUNT * VALUE_BYTES, 8);

@@ -1,6 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
-import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../storage/opcodes.ts';
+import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../shared/storage-opcodes.ts';
 import { createQuery } from './query.ts';
 import { SqliteError, type SqlEngine } from './sql-engine.ts';
 

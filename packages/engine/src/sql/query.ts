@@ -9,7 +9,7 @@ import {
   QUERY,
   RELEASE,
   TAKE_BINARY_CELLS,
-} from '../storage/opcodes.ts';
+} from '../shared/storage-opcodes.ts';
 import type { SqlEngine, SqlValue } from './sql-engine.ts';
 
 const CACHED_STATEMENTS = 128;

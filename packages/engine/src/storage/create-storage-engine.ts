@@ -1,6 +1,8 @@
 import { failure } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import { BranchState, DATABASE, STAGING } from '../shared/branches.ts';
+import * as Register from '../shared/registers.ts';
 import {
   BOOT_COUNT,
   BRANCH_STATE,
@@ -17,15 +19,15 @@ import {
   SWAP_STAGING,
   USAGE,
   WRITE_STAGING,
-} from './opcodes.ts';
+} from '../shared/storage-opcodes.ts';
 import { startSha256 } from './sha256.ts';
 import type { Branch, StorageEngine } from './storage-engine.ts';
 
-const STATES = ['current', 'stale', 'evicted'] as const;
-
-// In place of a branch.
-const DATABASE = 0;
-const STAGING = -1;
+const STATES: Readonly<Record<number, ReturnType<StorageEngine['branchState']>>> = {
+  [BranchState.Current]: 'current',
+  [BranchState.Stale]: 'stale',
+  [BranchState.Evicted]: 'evicted',
+} as const satisfies Record<BranchState, string>;
 
 export function createStorageEngine(bridge: Bridge): StorageEngine {
   const { ints, floats } = bridge;
@@ -51,8 +53,13 @@ export function createStorageEngine(bridge: Bridge): StorageEngine {
     bootCount: () => run(BOOT_COUNT),
     usage() {
       run(USAGE);
-      const [databaseBytes = 0, stableBytes = 0, heapBytes = 0, heapLimitBytes = 0] = floats;
-      return { databaseBytes, stableBytes, heapBytes, heapLimitBytes, branchBytes: ints[0] ?? 0 };
+      return {
+        databaseBytes: floats[Register.USAGE_DATABASE_BYTES] ?? 0,
+        stableBytes: floats[Register.USAGE_STABLE_BYTES] ?? 0,
+        heapBytes: floats[Register.USAGE_HEAP_BYTES] ?? 0,
+        heapLimitBytes: floats[Register.USAGE_HEAP_LIMIT_BYTES] ?? 0,
+        branchBytes: ints[0] ?? 0,
+      };
     },
     setBranchBudget(bytesPerBranch, bytesInAll) {
       floats[0] = bytesPerBranch;

@@ -1,5 +1,5 @@
 import type { Bridge } from '../bridge/bridge.ts';
-import { HASH_BLOCKS } from './opcodes.ts';
+import { HASH_BLOCKS } from '../shared/storage-opcodes.ts';
 import type { Sha256 } from './storage-engine.ts';
 
 const BLOCK_BYTES = 64;

@@ -1,7 +1,7 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import { CONFIGURE } from '../shared/value-opcodes.ts';
 import { groupingInsert, isRepeatable } from './grouping-insert.ts';
-import { CONFIGURE } from './opcodes.ts';
 import { callWithPayload } from './payload.ts';
 import { replyWriter } from './reply.ts';
 import { requestValues } from './request-values.ts';

@@ -1,12 +1,12 @@
 import { nodeOf, OPCODES, tuple, type CandidType, type Node } from '#protocol';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
-import { DEFINE_TYPES } from './opcodes.ts';
+import { Role } from '../shared/roles.ts';
+import { DEFINE_TYPES } from '../shared/value-opcodes.ts';
 import { callWithPayload, type Payload } from './payload.ts';
 import { KINDS } from './type-code.ts';
 
-/** As in kernel/candid/expected-types.ts. */
-const ROLES = { ...KINDS, cell: 0, tagged: 32, transaction: 33 };
+const ROLES = { ...KINDS, cell: Role.None, tagged: Role.Tagged, transaction: Role.Transaction };
 
 const BLOB_ITEM = { hash: 0, name: '', key: 0, node: nodeOf('nat8') };
 
@@ -28,7 +28,7 @@ export class ExpectedTypes {
     for (const node of added.keys()) {
       const fields = node.is === 'blob' ? [BLOB_ITEM] : node.fields;
       const code = OPCODES[node.is === 'blob' ? 'vec' : node.is];
-      payload.push(code, node.role ? ROLES[node.role] : 0, node.positional ? 1 : 0, fields.length);
+      payload.push(code, node.role ? ROLES[node.role] : Role.None, node.positional ? 1 : 0, fields.length);
       fields.forEach(({ hash, name, key, node: type }, place) => {
         if (!this.#indexes.has(type) && !added.has(type)) added.set(type, first + added.size);
         const index = this.#indexes.get(type) ?? added.get(type) ?? 0;

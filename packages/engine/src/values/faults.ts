@@ -1,15 +1,11 @@
 import { demandOf, ERROR_CODES, failure } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, takeFailure, type KernelFailure } from '../kernel-error.ts';
+import { GROUP_SHIFT, OUTPUT, PARAM, RAISED, SUBJECT_SHIFT } from '../shared/failures.ts';
 import type { Loose } from './statement-spec.ts';
 import type { Output, Param, StatementSpec, Target } from './statement.ts';
 
 // The kernel says what is wrong with a value and which it was. The names are added here. No value is ever quoted.
-
-/** `Subject` in kernel/values/faults.ts. */
-const PARAM = 1;
-const OUTPUT = 2;
-const RAISED = 3;
 
 export function takeDecodeError(bridge: Bridge): Error {
   const fault = takeFailure(bridge);
@@ -23,7 +19,9 @@ export function takeDecodeError(bridge: Bridge): Error {
 export function takeValueError(bridge: Bridge, { params, layouts }: Omit<StatementSpec, 'sql'>): Error {
   const fault = takeFailure(bridge);
   const detail = fault.detail ?? 0;
-  const [subject, group, index] = [detail >> 28, (detail >> 16) & 0xfff, detail & 0xffff];
+  const subject = detail >> SUBJECT_SHIFT;
+  const group = (detail % (1 << SUBJECT_SHIFT)) >> GROUP_SHIFT;
+  const index = detail % (1 << GROUP_SHIFT);
   if (subject === PARAM)
     return paramError(fault, params[index % params.length] as Loose<Param>, index, group - 1);
   if (subject === OUTPUT) return outputError(fault, layouts?.[group]?.[index], index);

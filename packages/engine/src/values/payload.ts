@@ -2,7 +2,7 @@ import type { Principal } from '@dfinity/principal';
 import type { Literal } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED } from '../kernel-error.ts';
-import { ATTACH } from './opcodes.ts';
+import { ATTACH } from '../shared/value-opcodes.ts';
 import { KINDS } from './type-code.ts';
 
 /**

@@ -8,7 +8,7 @@ import {
   SEND_BYTES,
   SET_COUNT,
   WRITE_COUNT,
-} from './opcodes.ts';
+} from '../shared/value-opcodes.ts';
 import type { ValueEngine } from './value-engine.ts';
 
 export function replyWriter(bridge: Bridge): ValueEngine['reply'] {

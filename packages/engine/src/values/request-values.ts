@@ -1,9 +1,6 @@
 import type { BaseValue } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
-import { reviveValue } from './cells.ts';
-import { ExpectedTypes } from './expected-types.ts';
-import { takeDecodeError, takeValueError } from './faults.ts';
 import {
   CALLER,
   DECODE_BYTES,
@@ -15,7 +12,10 @@ import {
   ROW_COUNT,
   WRITE,
   WRITE_COLUMN,
-} from './opcodes.ts';
+} from '../shared/value-opcodes.ts';
+import { reviveValue } from './cells.ts';
+import { ExpectedTypes } from './expected-types.ts';
+import { takeDecodeError, takeValueError } from './faults.ts';
 import { addLiteral, addLiterals, callWithPayload, type Payload } from './payload.ts';
 import { takeResults } from './results.ts';
 import type { Target } from './statement.ts';

@@ -1,5 +1,5 @@
 import type { Bridge } from '../bridge/bridge.ts';
-import { RELEASE_RESULTS, TAKE_BLOBS } from './opcodes.ts';
+import { RELEASE_RESULTS, TAKE_BLOBS } from '../shared/value-opcodes.ts';
 
 /** The kernel keeps a buffer of up to this size anyway, so a crossing to free it would be wasted. */
 const KEPT_BYTES = 8192;

@@ -1,20 +1,20 @@
 import { Cell, fullHeader, nodeOf, Outcome, variant, vec, WIRE_KINDS } from '#protocol';
 import { LIMITS } from '#schema';
+import { Limit } from '../shared/limits.ts';
 import { addBytes, type Payload } from './payload.ts';
 import { KINDS } from './type-code.ts';
 
-/** In the order of `Limit` in kernel/values/settings.ts. */
-const KERNEL_LIMITS = [
-  'listLength',
-  'rowBytes',
-  'rowsPerCall',
-  'cellsPerCall',
-  'typeTableSize',
-  'valueDepth',
-  'zeroSizedValues',
-  'shapeBytes',
-  'replyBytes',
-] as const;
+const KERNEL_LIMITS: Readonly<Record<Limit, number>> = {
+  [Limit.ListLength]: LIMITS.listLength,
+  [Limit.RowBytes]: LIMITS.rowBytes,
+  [Limit.RowsPerCall]: LIMITS.rowsPerCall,
+  [Limit.CellsPerCall]: LIMITS.cellsPerCall,
+  [Limit.TypeTableSize]: LIMITS.typeTableSize,
+  [Limit.ValueDepth]: LIMITS.valueDepth,
+  [Limit.ZeroSizedValues]: LIMITS.zeroSizedValues,
+  [Limit.ShapeBytes]: LIMITS.shapeBytes,
+  [Limit.ReplyBytes]: LIMITS.replyBytes,
+};
 
 const CELL_CASES = {
   ...WIRE_KINDS,
@@ -26,7 +26,8 @@ const CELL_CASES = {
 
 /** What kernel/javascript/configure.ts reads. */
 export function settingPayload(): Payload {
-  const payload: Payload = KERNEL_LIMITS.map((name) => LIMITS[name]);
+  // Keys that are numbers come out in ascending order.
+  const payload: Payload = Object.values(KERNEL_LIMITS);
   const cases = nodeOf(Cell).fields.map(({ name }) => name);
   for (const kind of Object.keys(KINDS) as (keyof typeof KINDS)[])
     payload.push(kind, cases.indexOf(CELL_CASES[kind][0]));

@@ -1,7 +1,7 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import { ADD_SHORTCUT, SET_CLASSIFIER } from '../shared/value-opcodes.ts';
 import type { Decoder } from './decoder.ts';
-import { ADD_SHORTCUT, SET_CLASSIFIER } from './opcodes.ts';
 import { addBytes, callWithPayload, type Payload } from './payload.ts';
 import type { Format, Statement } from './statement.ts';
 

@@ -1,5 +1,6 @@
 import type { NativeRule } from '#schema';
 import { RuleKind } from '../shared/rules.ts';
+import { AS_JSON, HAS_FALLBACK, IS_REQUIRED, OutputForm, ParamOrigin } from '../shared/statements.ts';
 import { addLiteral, type Payload } from './payload.ts';
 import type { Output, Param, StatementSpec } from './statement.ts';
 import { typeCode } from './type-code.ts';
@@ -7,15 +8,15 @@ import { typeCode } from './type-code.ts';
 // The kernel's side is in kernel/statements/params.ts and layouts.ts. A query call may prepare from cold,
 // so this is written for few steps: one push for each thing, and no iterators.
 
-const PARAM_ORIGINS = {
-  cell: 0,
-  presence: 1,
-  uuid: 2,
-  counter: 3,
-  slot: 4,
-  constant: 5,
-  argument: 6,
-  now: 7,
+const PARAM_ORIGINS: Readonly<Record<Param['from'], ParamOrigin>> = {
+  cell: ParamOrigin.Cell,
+  presence: ParamOrigin.Presence,
+  uuid: ParamOrigin.Uuid,
+  counter: ParamOrigin.Counter,
+  slot: ParamOrigin.Slot,
+  constant: ParamOrigin.Constant,
+  argument: ParamOrigin.Argument,
+  now: ParamOrigin.Now,
 };
 const RULES: Readonly<Record<NativeRule['rule'], RuleKind>> = {
   trim: RuleKind.Trim,
@@ -24,11 +25,7 @@ const RULES: Readonly<Record<NativeRule['rule'], RuleKind>> = {
   maxLength: RuleKind.MaxLength,
   oneOf: RuleKind.OneOf,
 };
-const FORMS = { plain: 0, nullable: 1, one: 2, many: 3 };
 
-const IS_REQUIRED = 1;
-const HAS_FALLBACK = 2;
-const AS_JSON = 4;
 const LONGEST = 2 ** 31 - 1;
 
 type Members<Union> = Union extends unknown ? keyof Union : never;
@@ -75,6 +72,8 @@ function addRule(this: Payload, rule: NativeRule): void {
 }
 
 function addOutput(this: Payload, output: Output): void {
-  if ('layout' in output) this.push(output.name, output.many ? FORMS.many : FORMS.one, output.layout);
-  else this.push(output.name, output.nullable ? FORMS.nullable : FORMS.plain, typeCode(output.type));
+  if ('layout' in output)
+    this.push(output.name, output.many ? OutputForm.Many : OutputForm.One, output.layout);
+  else
+    this.push(output.name, output.nullable ? OutputForm.Nullable : OutputForm.Plain, typeCode(output.type));
 }

@@ -1,4 +1,7 @@
 import type { NativeRule, ScalarLiteral, ValueType } from '#schema';
+import { Format } from '../shared/statements.ts';
+
+export { Format };
 
 /** A type to convert to, with the names that an error gives. A `ColumnDef` is one. */
 export interface Target extends ValueType {
@@ -62,20 +65,6 @@ export interface StatementSpec {
   readonly repeatable?: string | undefined;
   /** It may come back to many pages before it gives a row, so the cache is made large before it starts. */
   readonly revisitsPages?: boolean;
-}
-
-/** What becomes of a statement's rows. */
-export enum Format {
-  /** They are dropped. */
-  None,
-  /** They wait for `takeRows`. */
-  Values,
-  /** The reply becomes `variant { Ok : vec record {...} }`, typed by the layouts. */
-  Records,
-  /** The reply becomes `variant { Ok : record { count : nat64; rows : vec record {...} } }`. */
-  CountedRecords,
-  /** An `Outcome` is added to the reply. */
-  Outcome,
 }
 
 export interface RunOptions {

@@ -1,9 +1,18 @@
 import { failure, type Cell } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import * as Register from '../shared/registers.ts';
+import {
+  COLUMN_NAMES,
+  DISPOSE,
+  NEXT_KEY,
+  PREPARE,
+  RUN,
+  RUN_WITH_ARGUMENTS,
+  TAKE_ROWS,
+} from '../shared/value-opcodes.ts';
 import { reviveRows } from './cells.ts';
 import { takeValueError } from './faults.ts';
-import { COLUMN_NAMES, DISPOSE, NEXT_KEY, PREPARE, RUN, RUN_WITH_ARGUMENTS, TAKE_ROWS } from './opcodes.ts';
 import { addLiterals, callWithPayload, type Payload } from './payload.ts';
 import { takeResults } from './results.ts';
 import { specPayload } from './statement-spec.ts';
@@ -22,13 +31,13 @@ export function statements(bridge: Bridge): Statements {
 
   const runWith = ({ rows, firstKey, args }: RunOptions): number => {
     if (rows) {
-      ints[2] = rows.slot;
-      ints[4] = rows.width;
-      ints[5] = rows.start ?? 0;
-      ints[6] = rows.end ?? -1;
+      ints[Register.RUN_ROWS_SLOT] = rows.slot;
+      ints[Register.RUN_ROW_WIDTH] = rows.width;
+      ints[Register.RUN_START_ROW] = rows.start ?? 0;
+      ints[Register.RUN_END_ROW] = rows.end ?? -1;
     }
     if (firstKey !== undefined) {
-      ints[3] = 1;
+      ints[Register.RUN_HAS_FIRST_KEY] = 1;
       bigints[0] = firstKey;
     }
     if (!args?.length) return bridge.call(RUN);
@@ -44,10 +53,10 @@ export function statements(bridge: Bridge): Statements {
       return {
         run(format, options) {
           if (handle === 0) throw failure('INTERNAL', 'The statement has been disposed of.');
-          ints[0] = handle;
-          ints[1] = format;
-          ints[2] = -1;
-          ints[3] = 0;
+          ints[Register.RUN_STATEMENT] = handle;
+          ints[Register.RUN_FORMAT] = format;
+          ints[Register.RUN_ROWS_SLOT] = -1;
+          ints[Register.RUN_HAS_FIRST_KEY] = 0;
           const count = options ? runWith(options) : bridge.call(RUN);
           if (format === Format.Values) {
             lastLayouts = spec.layouts;

@@ -1,8 +1,9 @@
+import { MAGIC_HIGH, MAGIC_LOW } from '#engine/stable-format';
 import { assume, AZLE } from '#linker';
 import { addFunction, functionImports, Op, ValueType, VOID, Writer, type WasmModule } from '#linker/wasm';
 
-/** How a database's stable memory starts. */
-const MAGIC = 'CISTERN\0';
+/** The words with which a database's stable memory starts. */
+const MAGIC = [MAGIC_LOW, MAGIC_HIGH];
 const REFUSAL =
   'Upgrade refused. This canister holds a Cistern database, and the new code has none. A reinstall erases the database.';
 /** An address that is free to use as the upgrade starts: the far end of Azle's stack. */
@@ -17,13 +18,22 @@ export function refuseToReplaceDatabase(template: WasmModule): void {
   };
   const entry = template.exports.find(({ name }) => name === 'post_upgrade');
   assume(AZLE, entry, 'the template exports post_upgrade');
-  const magic = Buffer.from(MAGIC);
   const message = template.data.push({ bytes: Buffer.from(REFUSAL) }) - 1;
   template.countsData = true;
 
   const code = new Writer().op(Op.call, system('stable64_size')).i64(0).op(Op.i64GtU).op(Op.if, VOID);
-  code.i64(SCRATCH).i64(0).i64(magic.length).op(Op.call, system('stable64_read'));
-  for (const at of [0, 4]) code.i32(SCRATCH).op(Op.i32Load, 2, at).i32(magic.readInt32LE(at)).op(Op.i32Eq);
+  code
+    .i64(SCRATCH)
+    .i64(0)
+    .i64(4 * MAGIC.length)
+    .op(Op.call, system('stable64_read'));
+  MAGIC.forEach((word, index) =>
+    code
+      .i32(SCRATCH)
+      .op(Op.i32Load, 2, 4 * index)
+      .i32(word)
+      .op(Op.i32Eq),
+  );
   code.op(Op.i32And).op(Op.if, VOID);
   code.i32(SCRATCH).i32(0).i32(REFUSAL.length).op(Op.memoryInit, message, 0);
   code.i32(SCRATCH).i32(REFUSAL.length).op(Op.call, system('trap'));

@@ -1,4 +1,6 @@
-/** The kernel's operations on values, as in kernel/value-calls.ts. */
+// The calls behind `ValueEngine`. kernel/value-calls.ts answers every opcode from CONFIGURE on.
+
+// Each of these takes a payload.
 export const CONFIGURE = 64;
 export const DEFINE_TYPES = 65;
 export const LOAD = 66;
@@ -8,6 +10,8 @@ export const PREPARE = 69;
 export const RUN_WITH_ARGUMENTS = 70;
 export const SET_CLASSIFIER = 71;
 export const ADD_SHORTCUT = 72;
+
+// From ATTACH on, a call takes no payload.
 export const ATTACH = 73;
 export const CALLER = 74;
 export const DECODE_CALL = 75;

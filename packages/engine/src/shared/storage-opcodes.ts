@@ -1,4 +1,5 @@
-// The operations of kernel/storage-calls.ts, by the same numbers.
+// The calls behind `SqlEngine` and `StorageEngine`. kernel/storage-calls.ts answers them.
+
 export const TAKE_ERROR = 1;
 export const OPEN = 2;
 export const SEED = 3;
@@ -14,6 +15,8 @@ export const QUERY = 12;
 export const TAKE_BINARY_CELLS = 13;
 export const SCRIPT = 14;
 export const SET_FOREIGN_KEYS = 15;
+
+// From USAGE on, a call is about stable memory and its files, not about SQL.
 export const USAGE = 16;
 export const BOOT_COUNT = 17;
 export const SET_BRANCH_BUDGET = 18;

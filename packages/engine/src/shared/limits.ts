@@ -1,0 +1,14 @@
+/** The limits that the kernel enforces. CONFIGURE sends their values in this order. */
+export enum Limit {
+  ListLength,
+  RowBytes,
+  RowsPerCall,
+  CellsPerCall,
+  TypeTableSize,
+  ValueDepth,
+  ZeroSizedValues,
+  ShapeBytes,
+  ReplyBytes,
+}
+
+export const LIMIT_COUNT = Limit.ReplyBytes + 1;

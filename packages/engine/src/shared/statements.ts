@@ -1,0 +1,40 @@
+// The numbers with which TypeScript describes a statement to the kernel.
+
+// The flags of a parameter.
+export const IS_REQUIRED = 1;
+export const HAS_FALLBACK = 2;
+export const AS_JSON = 4;
+
+/** Where a parameter's value comes from. From `Slot` on, the value is the same for every row of a run. */
+export enum ParamOrigin {
+  Cell,
+  Presence,
+  Uuid,
+  Counter,
+  Slot,
+  Constant,
+  Argument,
+  Now,
+}
+
+/** What a cell of a result holds: a value, a value or null, one related row, or a list of them. */
+export enum OutputForm {
+  Plain,
+  Nullable,
+  One,
+  Many,
+}
+
+/** What becomes of a statement's rows. */
+export enum Format {
+  /** They are dropped. */
+  None,
+  /** They wait for `takeRows`. */
+  Values,
+  /** The reply becomes `variant { Ok : vec record {...} }`, typed by the layouts. */
+  Records,
+  /** The reply becomes `variant { Ok : record { count : nat64; rows : vec record {...} } }`. */
+  CountedRecords,
+  /** An `Outcome` is added to the reply. */
+  Outcome,
+}
