@@ -28,7 +28,7 @@ export interface KernelFailure {
   readonly message: string;
   readonly sqliteCode: number;
   readonly row: number | undefined;
-  /** Its meaning is the failed operation's. */
+  /** A number whose meaning depends on the call that failed, such as a script's line or a parameter's index. */
   readonly detail: number | undefined;
 }
 

@@ -18,7 +18,7 @@ export class FileStore implements ByteStore {
   readonly #path: string;
   #fd: number | undefined;
   #unlock: (() => void) | undefined;
-  /** What the file does not have: by extent, then by block. */
+  /** The blocks of stable memory that are not saved in the file, by extent and then by block. */
   readonly #unsaved = new Map<number, Map<number, Uint8Array>>();
   /** The position in the file of each extent that it has. */
   #positions = new Map<number, number>();

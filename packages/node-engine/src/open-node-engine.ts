@@ -68,7 +68,7 @@ export function storeBridge({
     try {
       if (committed) store.save?.();
     } catch (cause) {
-      // The engine holds a commit that the store may not.
+      // The engine has committed, but the store may not have saved it, so the two can no longer be trusted to agree.
       failure = new Error(`A commit could not be saved. Open the database again. ${messageOf(cause)}`, {
         cause,
       });

@@ -31,7 +31,7 @@ export function countRecord(): bool {
   return --recordsLeft >= 0 || tooManyZeroSized();
 }
 
-/** For a field or an item that turned out to take no bytes. */
+/** Counts a field or an item that took no bytes. Fails when the message has too many of them. */
 export function countZeroSized(): bool {
   return --zeroSizedLeft >= 0 || tooManyZeroSized();
 }

@@ -8,7 +8,7 @@ import { failAt, mismatch, Step } from './mismatch';
 import { skipPart } from './skip';
 import { codeOf, NO_TYPE, WireField, WireType, wireType } from './wire-types';
 
-/** From `openOpt`, when there is no value. */
+/** What `openOpt` returns for an opt that holds no value. */
 export const ABSENT = NO_TYPE + 1;
 
 /** The type on the wire of what an expected opt holds; or ABSENT; or, on failure, NO_TYPE. */

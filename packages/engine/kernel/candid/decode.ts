@@ -21,7 +21,7 @@ export function messageBytes(): i32 {
   return msg_arg_data_size();
 }
 
-/** Of the last message: -1 if it names none, and Infinity if the id is beyond 2^53. */
+/** The transaction that the last message named: -1 if none, and Infinity if its id is beyond 2^53. */
 export function transactionId(): f64 {
   const isExact = transaction.length == 0 && transaction.integer <= <i64>f64.MAX_SAFE_INTEGER;
   return isExact ? <f64>transaction.integer : Infinity;

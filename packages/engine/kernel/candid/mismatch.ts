@@ -32,7 +32,7 @@ export function forgetMismatch(): void {
   isMismatch = false;
 }
 
-/** Whether the message is valid so far, and only of another type. */
+/** True if the failure is only a mismatch of types, and not a malformed message. */
 export function failedByMismatch(): bool {
   return isMismatch;
 }

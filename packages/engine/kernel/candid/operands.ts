@@ -42,7 +42,7 @@ function readTagged(type: WireType, expected: Expected, out: Value): bool {
   const field = expectedCase(chosen, expected);
   if (!field) return false;
   if (!readOperand(chosen.type, field.type, out)) return failAt(Step.Case, 0, field);
-  // The other case with no value is `Default`.
+  // Two cases of the variant carry no value: `Null`, and `Default`, which stands for a cell that was left out.
   return out.kind != Kind.Null || field.hash == NULL || out.setEmpty(Kind.Absent);
 }
 
@@ -76,7 +76,7 @@ function readCell(wire: i32, field: Field, cells: usize): bool {
   return readOperand(wire, field.type, valueAt(cells, field.place));
 }
 
-/** The places of the parts are the order of their hashes. */
+/** Reads a date or a time from a record. Its fields are numbered in the order of their names' hashes. */
 function readDate(type: WireType, expected: Expected, out: Value): bool {
   if (!readRecord(type, expected, Step.Field, readCell, dateParts)) return false;
   const hasTime = expected.role == Kind.DateTime;

@@ -70,7 +70,7 @@ function readFixed(code: i32, at: usize, kind: Kind, out: Value): bool {
   }
 }
 
-/** One that no kind can hold becomes an invalid value. */
+/** Reads a `nat` or an `int`. One that is too large for every kind is kept as an invalid value. */
 function readNumber(isSigned: bool, kind: Kind, out: Value): bool {
   const start = position();
   if (!skipNumber()) return false;

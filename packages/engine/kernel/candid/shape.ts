@@ -110,14 +110,14 @@ function addMember(wire: i32, field: Field, _context: usize): bool {
   return true;
 }
 
-/** TypeScript has escaped the name. */
+/** Writes a field's name as a JSON key. TypeScript escaped the name when it described the type. */
 function addKey(field: Field): void {
   shape.push<u8>(QUOTE);
   shape.append(field.name, field.nameLength);
   shape.push<u16>(((<u16>COLON) << 8) | QUOTE);
 }
 
-/** The bracket takes the place of the last comma. */
+/** Ends a JSON array or object. The bracket replaces the comma after the last item. */
 function close(bracket: u8): void {
   if (!shape.failed && load<u8>(shape.data + shape.length - 1) == COMMA) shape.length--;
   shape.push<u8>(bracket);

@@ -29,7 +29,7 @@ export function skipValue(type: i32): bool {
   return isValid;
 }
 
-/** For a field or an item. */
+/** Passes over a record's field or a vector's item, and counts it if it took no bytes. */
 export function skipPart(type: i32): bool {
   const start = position();
   return skipValue(type) && (position() != start || countZeroSized());

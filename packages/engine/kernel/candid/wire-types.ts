@@ -8,7 +8,7 @@ import { isUtf8 } from '../values/utf8';
 import { Code, isPrimitive, MAGIC } from './codes';
 import { BAD, malformed, readCount, readLength, readTypeNumber, remaining, take } from './input';
 
-/** Stands for a type where there is none. */
+/** Returned in place of a type when reading one has failed, or there is none. */
 export const NO_TYPE = i32.MIN_VALUE;
 
 @unmanaged
@@ -20,7 +20,7 @@ export class WireField {
 @unmanaged
 export class WireType {
   code: i32;
-  /** Of an opt or a vec. */
+  /** The type that an opt or a vec holds. */
   item: i32;
   count: i32;
   fields: usize;

@@ -1,4 +1,4 @@
-// Reads what src/values/tokens.ts writes: a flat JSON array of integers, strings and nulls, with bytes attached.
+// Reads what src/values/payload.ts writes: a flat JSON array of integers, strings and nulls, with bytes attached.
 // The text comes from JSON.stringify, so it is not checked.
 import { unquote } from '../json/strings';
 import { BACKSLASH, CLOSE_ARRAY, COMMA, QUOTE } from '../json/syntax';

@@ -21,7 +21,7 @@ const temporaryFiles = memory.data(MOST_TEMPORARY_FILES * 4, 4);
 let databaseIsOpen = false;
 let databasePosition: u64 = 0;
 
-/** Once only, so that ATTACH cannot open it again. */
+/** The database file can be open only once, so that SQL's ATTACH cannot get a second connection to it. */
 export function openDatabase(): i32 {
   if (databaseIsOpen) return -EACCES;
   databaseIsOpen = true;
@@ -92,7 +92,10 @@ export function fd_read(fd: i32, buffers: usize, bufferCount: i32, countOut: usi
   return 0;
 }
 
-/** Whatever there was no room in, SQLite hears of a full disk, and the error register has the cause. */
+/**
+ * SQLite is told of a full disk whether the heap, stable memory or a branch's budget ran out. The error register
+ * says which.
+ */
 export function fd_write(fd: i32, buffers: usize, bufferCount: i32, countOut: usize): i32 {
   if (bufferCount < 1) return EINVAL;
   const source = load<usize>(buffers);

@@ -44,7 +44,7 @@ export function environ_get(_variables: usize, _text: usize): i32 {
   return 0;
 }
 
-/** Not root, for whom SQLite would set the owner of each journal. */
+/** Any user id but root's. Running as root, SQLite would try to set the owner of each journal file. */
 export function __syscall_geteuid32(): i32 {
   return 1;
 }

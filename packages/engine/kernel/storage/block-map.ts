@@ -23,7 +23,7 @@ export class BlockMap {
     return true;
   }
 
-  /** The block is in the map. Later entries of its chain move up, so that no marker is left behind. */
+  /** Removes a block that must be in the map. Entries that collided with it move up, so no tombstone is needed. */
   remove(block: u32): void {
     const mask = this.capacity - 1;
     let hole = this.find(block);

@@ -82,7 +82,8 @@ export function publish(id: i32): bool {
   if (!isAtRest() || !shareFile()) return false;
   if (!isCurrent(branch)) return fail(Failure.Internal, 'A stale branch cannot be published.');
   if (branch.blocks.count > 0 || branch.size != database.size) {
-    // So that keeping old blocks for the other branches neither adds to this one nor evicts it.
+    // Each write to the database saves the old block for the open branches. Marked as evicted, this one is passed
+    // over.
     branch.evicted = true;
     // Growing is the only step that can fail.
     const fits = branch.size <= database.size || resizeDatabase(branch.size);

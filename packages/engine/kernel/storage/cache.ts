@@ -19,12 +19,15 @@ export function noteRead(block: u32): void {
   else store<u32>(slot, block);
 }
 
-/** Comes between steps, as SQLite cannot be called from its own file calls. */
+/**
+ * Grows the cache if pages keep being read again. Call it between steps: SQLite cannot be called from inside its own
+ * reads.
+ */
 export function adaptCache(): void {
   if (rereads >= REREADS_TO_GROW) growCache();
 }
 
-/** Until the transaction ends. */
+/** Makes the page cache large until the transaction ends. */
 export function growCache(): void {
   if (grown) return;
   grown = true;

@@ -35,7 +35,7 @@ export function execute(sql: string): bool {
   return tryToExecute(sql) || failFromSqlite();
 }
 
-/** The same, leaving the error register alone. */
+/** Like `execute`, but a failure does not fill the error register. */
 export function tryToExecute(sql: string): bool {
   return sqlite3_exec(connection, ascii(sql), 0, 0, 0) == SQLITE_OK;
 }

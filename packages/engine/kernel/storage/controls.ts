@@ -48,7 +48,10 @@ export function attempt(which: Control): i32 {
   return code;
 }
 
-/** For what must not fail for want of heap. */
+/**
+ * Runs a statement that must not fail, such as a rollback. If the heap is full, it frees the reserve and tries
+ * again.
+ */
 export function insist(which: Control): i32 {
   const code = attempt(which);
   if (code != SQLITE_NOMEM) return code;

@@ -9,7 +9,10 @@ import { Branch } from './branch';
 /** As a transaction starts, SQLite reads this much of the header, and drops its cache if it has changed. */
 const VERSION_OFFSET: u64 = 24;
 const VERSION_BYTES: u32 = 16;
-/** No file has a header of this byte, as its free pages would be as many as all its pages. */
+/**
+ * Filling those header bytes with this makes SQLite drop its cache. No real file has them so: it would have as many
+ * free pages as pages.
+ */
 const IMPOSSIBLE_VERSION: u8 = 0xfe;
 
 const DATABASE = 0;
@@ -72,7 +75,10 @@ export function resizeDatabase(size: u64): bool {
   return database.resize(size);
 }
 
-/** The database has become what this branch was, behind SQLite's back. */
+/**
+ * Notes that a branch's pages were copied into the database without SQLite. Only a cache of that branch is still
+ * valid.
+ */
 export function notePublished(branch: Branch): void {
   cacheOwner = cacheOwner == branch.id ? DATABASE : NOBODY;
 }
@@ -82,7 +88,10 @@ export function noteReplaced(): void {
   unannounced = true;
 }
 
-/** Comes between transactions. A write of no bytes is nothing to the IC, and tells a store on disk to save. */
+/**
+ * Signals, between transactions, that the file is whole. The signal is a write of no bytes: the IC ignores it, and
+ * in Node it makes the store save to disk.
+ */
 export function announceCommit(): void {
   if (!unannounced) return;
   unannounced = false;

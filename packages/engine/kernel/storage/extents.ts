@@ -31,7 +31,7 @@ export function failStorageFull(): bool {
   );
 }
 
-/** Sees to it that `takeExtent` can be called this many times. */
+/** Grows stable memory, if need be, until this many extents are free for `takeExtent`. */
 export function secureExtents(wanted: u32): bool {
   const free = (<u32>freeExtents.length) >> 2;
   if (wanted <= free) return true;

@@ -11,7 +11,7 @@ export class Image {
   references: u32;
   written: bool;
 
-  /** With one reference; null when the heap is full. */
+  /** A new image, whose one reference is the caller's. Null when the heap is full. */
   static create(written: bool): Image | null {
     const pointer = malloc(IMAGE_BYTES);
     if (pointer == 0) return null;

@@ -9,7 +9,7 @@ export let journal = changetype<ScratchFile>(0);
 /** Whether pages are being put back from the journal. */
 export let rollingBack = false;
 
-/** It lies just after the static data, so that a small journal is in a page that every call has paid for. */
+/** The IC charges for each page that a call touches. Just after the static data, a small journal adds no page. */
 export function createJournal(): void {
   journal = ScratchFile.at(__heap_base, HEAD_BYTES);
 }

@@ -33,7 +33,10 @@ export const STEPS_BYTES = 13;
 /** What ran on a branch, in order. It holds a reference to each statement that it names. */
 @unmanaged
 export class Log extends ByteBuffer {
-  /** The text of its statements, which it may be alone in keeping. */
+  /**
+   * The bytes of its statements' SQL. They count against the budget, since the log may be all that keeps them in the
+   * heap.
+   */
   textBytes: i32;
 
   payForText(bytes: i32): void {

@@ -63,7 +63,10 @@ export function evictAll(): void {
   for (let index = 0; index < branchCount(); index++) branchAt(index).evict();
 }
 
-/** Comes before the database's bytes in this range change or go. It cannot fail: branches give way. */
+/**
+ * Saves this range of the database for the open branches, before it is overwritten or cut off. It cannot fail: a
+ * branch that there is no room for is evicted.
+ */
 export function preserve(start: u64, end: u64): void {
   databaseWrites++;
   if (branches.length == 0) return;

@@ -49,7 +49,7 @@ export function swapWithStaging(): bool {
 export function setForeignKeys(enforced: bool): bool {
   if (!isAtRest()) return false;
   if (!enforced) return execute('PRAGMA foreign_keys = OFF');
-  // Going on without them would be worse.
+  // A trap is better than a database that goes on with its foreign keys unchecked.
   if (!execute('PRAGMA foreign_keys = ON')) trapWithError();
   refreshStatements();
   return true;
@@ -63,7 +63,10 @@ export function shareFile(): bool {
   return true;
 }
 
-/** Spares each transaction the locks, the look at the header and the write of its change counter. */
+/**
+ * Has SQLite keep its lock, so that a transaction need not lock the file, read its header or write its change
+ * counter.
+ */
 export function holdFile(): bool {
   if (exclusive) return true;
   exclusive = true;

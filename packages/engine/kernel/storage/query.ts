@@ -69,7 +69,7 @@ function writeRow(row: i32): void {
   output.push<u8>(0x5d);
 }
 
-/** False if JSON has no part in it. */
+/** Writes a cell to the JSON, or to `binaryCells`. False if nothing went to the JSON, which then needs a null. */
 function writeCell(row: i32, column: i32): bool {
   const type = sqlite3_column_type(running, column);
   if (type == SQLITE_NULL) return false;

@@ -48,7 +48,7 @@ export function logBytes(branch: Branch, kind: Entry, index: i32, bytes: usize, 
   return true;
 }
 
-/** Room for it was made before the first step. */
+/** Logs one execution of a statement. It cannot fail, as room was reserved before the execution began. */
 export function logSteps(branch: Branch, steps: u32, digest: u64): void {
   branch.log.push<u8>(<u8>Entry.Steps);
   branch.log.push<u32>(steps);

@@ -19,7 +19,7 @@ export class Region extends ByteBuffer {
   id: u32;
   size: u64;
 
-  /** The range lies within the size. */
+  /** The caller must keep the range within the region's size. */
   read(offset: u64, target: u64, length: u64): void {
     while (length > 0) {
       const count = min(length, EXTENT_BYTES - (offset & (EXTENT_BYTES - 1)));
@@ -56,7 +56,7 @@ export class Region extends ByteBuffer {
     return true;
   }
 
-  /** The caller overwrites the bytes from `zeroEnd` on. */
+  /** Grows the region, and zeroes the new bytes up to `zeroEnd`. The caller is about to write the rest. */
   private growTo(size: u64, zeroEnd: u64): bool {
     const firstUnused = extentCount();
     if (!this.addExtents(extentsFor(size))) return false;

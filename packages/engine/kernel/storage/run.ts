@@ -136,7 +136,8 @@ function digestedStep(branch: Branch): i32 {
   }
   digestWord(code == SQLITE_DONE ? code : sqlite3_extended_errcode(connection));
   if (code != SQLITE_DONE) return failStep();
-  // After a read the count is an earlier statement's, and after RETURNING the rows have already told it.
+  // Only a statement with no result columns adds its count of changes. For a SELECT that count is an earlier
+  // statement's, and with RETURNING the digest already holds each changed row.
   if (sqlite3_column_count(running) == 0) digestWord(sqlite3_changes(connection));
   return code;
 }
@@ -144,7 +145,7 @@ function digestedStep(branch: Branch): i32 {
 function endDigest(): void {
   lastDigest = finishDigest();
   const branch = recorded;
-  // A replay would not run out of room at the same point.
+  // An execution that ran out of room is not logged, since a replay would not fail at the same point.
   if (branch && !(stepFailed && failedForRoom())) logSteps(branch, steps, lastDigest);
   steps = 0;
 }

@@ -38,7 +38,7 @@ export function zeroStable(offset: u64, length: u64): void {
   }
 }
 
-/** For a failure that has no caller to take it. */
+/** Traps with the error register's message, where a failure cannot be returned to TypeScript. */
 export function trapWithError(): void {
   trap(errorMessage(), errorMessageLength());
 }

@@ -48,7 +48,9 @@ export class Statement {
     this.handle = 0;
   }
 
-  /** By its owner. Logs keep only its text, which they have paid for, and a replay compiles that again. */
+  /**
+   * Called when its owner is done with it. If logs still name it, its SQL is kept, and a replay compiles that again.
+   */
   release(): void {
     this.isOwned = false;
     this.finalize();
@@ -110,7 +112,8 @@ export function finalizeStatements(): void {
 }
 
 /**
- * For when SQLite's programs are out of date: a query call keeps nothing, so each would prepare its own again.
+ * Compiles every statement again, when a change of schema or settings has outdated them. SQLite would do that on first
+ * use, but a query call keeps no state, so every query would pay for it.
  * A statement that no longer compiles says so when it is run.
  */
 export function refreshStatements(): void {

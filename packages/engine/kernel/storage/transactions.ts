@@ -72,12 +72,13 @@ export function rollback(): void {
     else health = Health.Lost;
   }
   if (depth > 0) return;
-  // It left no trace, and a replay would not fail as it did.
+  // A transaction that SQLite rolled back by itself changed nothing, and would not fail so in a replay: drop it from
+  // the log.
   if (branch && health == Health.Lost) branch.log.rewind(logMark);
   health = Health.Sound;
 }
 
-/** Follows a failure that is in the error register. Returns false. */
+/** Call it after a statement fails: notes that SQLite may have rolled back the open transaction. Returns false. */
 export function noteFailure(): bool {
   if (depth == 0 || health == Health.Lost) return false;
   health = recorded && failedForRoom() ? Health.Lost : Health.InDoubt;
@@ -100,7 +101,7 @@ export function isSound(): bool {
   );
 }
 
-/** Comes after all work, and leaves the file whole if no transaction is open. */
+/** Call it at the end of a call. If no transaction is open, it finishes any rollback that SQLite has put off. */
 export function settle(): void {
   if (depth > 0 || connection == 0) return;
   // After a failed write SQLite leaves its journal for the next reader, but by then an upgrade may have dropped
@@ -111,7 +112,7 @@ export function settle(): void {
   announceCommit();
 }
 
-/** False if SQLite had already done so. */
+/** Rolls back the outermost transaction. False if SQLite had already rolled it back. */
 function rollBackEverything(): bool {
   const code = insist(Control.Rollback);
   if (code == SQLITE_NOMEM) giveUp();
@@ -119,7 +120,7 @@ function rollBackEverything(): bool {
   return code == SQLITE_DONE;
 }
 
-/** The IC can still undo what SQLite could not. */
+/** Traps when a rollback fails, so that the IC undoes the whole message. */
 function giveUp(): void {
   fail(Failure.Internal, 'A transaction could not be rolled back.');
   trapWithError();

@@ -1,6 +1,6 @@
 /**
  * The one way that TypeScript calls the kernel, in a canister and in Node alike. Put arguments in the registers,
- * call an operation (a number from 1 upward), then read its result, the registers and its output.
+ * call with an opcode (they are listed in shared/), then read its result, the registers and its output.
  * kernel/mailbox.ts is the other side.
  */
 export interface Bridge {

@@ -1,5 +1,5 @@
 export interface Decoder {
-  /** The kernel's name for it. */
+  /** The number by which the kernel knows it. */
   readonly handle: number;
   /**
    * Reads the call's arguments, or `message`, into fresh slots, and returns their shape: a JSON array in which

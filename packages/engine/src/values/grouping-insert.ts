@@ -60,7 +60,7 @@ export function groupingInsert(spec: Repeatable, engine: Parts): Statement {
   };
 }
 
-/** Undefined if the work succeeds, or cannot start because the first failure ended the transaction. */
+/** The error that `work` throws. Undefined if it succeeds, or if an earlier failure has ended the transaction. */
 function failureOf(work: () => unknown): unknown {
   try {
     work();

@@ -6,7 +6,7 @@ import { ATTACH } from '../shared/value-opcodes.ts';
 import { KINDS } from './type-code.ts';
 
 /**
- * What goes to kernel/javascript/tokens.ts: integers and strings, which JSON.stringify writes natively, and
+ * What goes to kernel/javascript/payload.ts: integers and strings, which JSON.stringify writes natively, and
  * beside them the bytes of blobs.
  */
 export interface Payload extends Array<number | string | null> {
@@ -22,7 +22,10 @@ export function addBytes(payload: Payload, bytes: Uint8Array): void {
   (payload.attached ??= []).push(bytes);
 }
 
-/** Their number, then each. Content of the wrong JavaScript type goes as null, and fails where it is used. */
+/**
+ * Adds the count of the literals, then each one. A value of the wrong JavaScript type goes as null, and fails where
+ * it is used.
+ */
 export function addLiterals(payload: Payload, literals: readonly (Literal | undefined)[]): void {
   payload.push(literals.length);
   for (let index = 0, { length } = literals; index < length; index++) {

@@ -5,7 +5,7 @@ import type { Decoder } from './decoder.ts';
 import { addBytes, callWithPayload, type Payload } from './payload.ts';
 import type { Format, Statement } from './statement.ts';
 
-/** Its one argument is the caller's principal. */
+/** One statement of a shortcut. The kernel runs it with one argument, the caller's principal. */
 export interface ShortcutRun {
   readonly statement: Statement;
   readonly format: Format;

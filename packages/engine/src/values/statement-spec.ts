@@ -5,8 +5,8 @@ import { addLiteral, type Payload } from './payload.ts';
 import type { Output, Param, StatementSpec } from './statement.ts';
 import { typeCode } from './type-code.ts';
 
-// The kernel's side is in kernel/statements/params.ts and layouts.ts. A query call may prepare from cold,
-// so this is written for few steps: one push for each thing, and no iterators.
+// The kernel's side is in kernel/statements/params.ts and layouts.ts. A query call keeps no state, and may
+// pay for this every time, so it is written to cost little: one push for each thing, and no iterators.
 
 const PARAM_ORIGINS: Readonly<Record<Param['from'], ParamOrigin>> = {
   cell: ParamOrigin.Cell,

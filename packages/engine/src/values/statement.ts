@@ -82,7 +82,7 @@ export interface RunOptions {
 export interface Statement {
   /** Returns the rows changed by a write, or returned by a read. Throws `SqliteError` or `CisternError`. */
   run(format: Format, options?: RunOptions): number;
-  /** The kernel's name for it. */
+  /** The number by which the kernel knows it. */
   handle(): number;
   dispose(): void;
 }

@@ -59,7 +59,7 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   return engine;
 }
 
-/** The memory goes on beyond the heap, so the engine must not measure it. */
+/** Makes `memory.size` give the end of the engine's heap, since the memory beyond that is not the engine's to use. */
 function fixMemorySize(engine: WasmModule, endPage: number): void {
   for (const defined of engine.functions) {
     defined.code = rewriteCode(defined.code, ({ opcode }, out) => {

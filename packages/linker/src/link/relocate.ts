@@ -28,7 +28,7 @@ function relocateCode(defined: DefinedFunction, paramCount: number, bases: Bases
   const source = length + 1;
   defined.code = rewriteCode(defined.code, ({ opcode, first, second, lane }, out) => {
     if (accessesMemory(opcode)) {
-      // The offset is free at run time.
+      // The base is added to the instruction's constant offset, which costs nothing at run time.
       out.op(opcode, first, second + bases.memory);
       if (lane >= 0) out.byte(lane);
       return true;

@@ -66,7 +66,7 @@ function readerOf(wire: WireType, node: Node): Read {
   readers.set(wire, known);
   let read = known.get(node);
   if (!read) {
-    // A recursive type meets this one while its own is being made.
+    // A recursive type refers to itself before this is built, so a stand-in that forwards to it is registered first.
     known.set(node, (input) => read?.(input));
     read = withRole(node, plainReader(wire, node));
     known.set(node, read);

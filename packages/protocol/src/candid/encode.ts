@@ -18,7 +18,7 @@ const headers = new Map<string, Header>();
 
 // The loops here count by hand: in a canister, starting a for-of costs as much as a dozen turns.
 
-// The message in hand.
+// The state of the message that is being encoded.
 let message = 0;
 let shape = '';
 let cases: Header['cases'];
@@ -53,7 +53,7 @@ function use(field: Field): void {
 function encoderOf(node: Node): Encoder {
   let encoder = encoders.get(node);
   if (!encoder) {
-    // A recursive type meets this one while its own is being made.
+    // A recursive type refers to itself before this is built, so a stand-in that forwards to it is registered first.
     encoders.set(node, {
       survey: (value) => encoder?.survey?.(value),
       write: (output, value) => encoder?.write(output, value),

@@ -12,7 +12,10 @@ export class Output {
   view = new DataView(this.bytes.buffer);
   length = 0;
 
-  /** Makes room, which may replace `bytes` and `view`, and gives its offset. */
+  /**
+   * Adds `size` bytes to the message, and returns their offset. Growing replaces `bytes` and `view`, so read them
+   * afterwards.
+   */
   claim(size: number): number {
     const at = this.length;
     this.length = at + size;
@@ -67,7 +70,7 @@ export class Output {
     else this.narrowText(unescape(encodeURIComponent(text)));
   }
 
-  /** Writes a byte a character, and gives all their bits together. */
+  /** Writes each character as one byte. Returns the OR of their codes, which shows whether all were ASCII. */
   private narrowText(text: string): number {
     const size = text.length;
     this.count(size);

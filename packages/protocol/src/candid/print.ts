@@ -3,7 +3,7 @@ import type { CandidType, Fields, Method } from './types.ts';
 export interface PrintedService {
   /** The type definitions. */
   readonly types: string;
-  /** Without brackets. */
+  /** The types of the init arguments, without the brackets around them. */
   readonly initArgs: string;
   /** A line a method, not indented, with its semicolon. */
   readonly methods: readonly string[];

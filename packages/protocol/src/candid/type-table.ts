@@ -12,8 +12,8 @@ const MAGIC = [0x44, 0x49, 0x44, 0x4c];
 const BLOB = [OPCODES.vec & 127, OPCODES.nat8 & 127];
 
 /**
- * Given a message's number, leaves out the variant cases, opt fields and item types that it does not use, which
- * gives a subtype.
+ * Writes the type table and the argument types. Given the number of a message that the encoder has surveyed, it leaves
+ * out the variant cases, opt fields and item types that the message does not use, which gives a subtype.
  */
 export function writeHeader(roots: readonly Node[], message?: number): Header {
   const entries: Node[] = [];
