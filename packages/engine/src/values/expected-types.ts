@@ -4,9 +4,9 @@ import { FAILED, takeError } from '../kernel-error.ts';
 import { Role } from '../shared/roles.ts';
 import { DEFINE_TYPES } from '../shared/value-opcodes.ts';
 import { callWithPayload, type Payload } from './payload.ts';
-import { KINDS } from './type-code.ts';
+import { KIND_CODES } from './type-code.ts';
 
-const ROLES = { ...KINDS, cell: Role.None, tagged: Role.Tagged, transaction: Role.Transaction };
+const ROLES = { ...KIND_CODES, cell: Role.None, tagged: Role.Tagged, transaction: Role.Transaction };
 
 const BLOB_ITEM = { hash: 0, name: '', key: 0, node: nodeOf('nat8') };
 

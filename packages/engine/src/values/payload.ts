@@ -3,7 +3,7 @@ import type { Literal } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED } from '../kernel-error.ts';
 import { ATTACH } from '../shared/value-opcodes.ts';
-import { KINDS } from './type-code.ts';
+import { KIND_CODES } from './type-code.ts';
 
 /**
  * What goes to kernel/javascript/payload.ts: integers and strings, which JSON.stringify writes natively, and
@@ -13,7 +13,7 @@ export interface Payload extends Array<number | string | null> {
   attached?: Uint8Array[];
 }
 
-const { absent: ABSENT, text: TEXT } = KINDS;
+const { absent: ABSENT, text: TEXT } = KIND_CODES;
 const float = new Float64Array(1);
 const floatHalves = new Uint32Array(float.buffer);
 
@@ -42,10 +42,10 @@ export function addLiteral(payload: Payload, literal: Literal | undefined): void
     payload.push(ABSENT);
     return;
   }
-  const code = KINDS[literal.kind];
+  const code = KIND_CODES[literal.kind];
   const value: unknown = literal.value;
-  if (code === KINDS.null) payload.push(code);
-  else if (code <= KINDS.nat) {
+  if (code === KIND_CODES.null) payload.push(code);
+  else if (code <= KIND_CODES.nat) {
     payload.push(
       code,
       typeof value === 'bigint' ? String(value) : Number.isSafeInteger(value) ? (value as number) : null,

@@ -2,7 +2,7 @@ import { Cell, fullHeader, nodeOf, Outcome, variant, vec, WIRE_KINDS } from '#pr
 import { LIMITS } from '#schema';
 import { Limit } from '../shared/limits.ts';
 import { addBytes, type Payload } from './payload.ts';
-import { KINDS } from './type-code.ts';
+import { KIND_CODES } from './type-code.ts';
 
 const KERNEL_LIMITS: Readonly<Record<Limit, number>> = {
   [Limit.ListLength]: LIMITS.listLength,
@@ -29,7 +29,7 @@ export function settingPayload(): Payload {
   // Keys that are numbers come out in ascending order.
   const payload: Payload = Object.values(KERNEL_LIMITS);
   const cases = nodeOf(Cell).fields.map(({ name }) => name);
-  for (const kind of Object.keys(KINDS) as (keyof typeof KINDS)[])
+  for (const kind of Object.keys(KIND_CODES) as (keyof typeof KIND_CODES)[])
     payload.push(kind, cases.indexOf(CELL_CASES[kind][0]));
   for (const ok of [Outcome, vec(Outcome)]) addBytes(payload, fullHeader([variant({ Ok: ok })]));
   return payload;

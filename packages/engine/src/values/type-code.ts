@@ -8,7 +8,7 @@ import {
 } from '../shared/kinds.ts';
 
 /** In the order of their numbers, which is how the kernel is told their names. */
-export const KINDS = {
+export const KIND_CODES = {
   absent: Kind.Absent,
   null: Kind.Null,
   int8: Kind.Int8,
@@ -50,10 +50,13 @@ export function typeCode(type: ValueType | undefined): number {
   if (type === undefined) return 0;
   const { kind, storage } = type;
   if (kind !== 'decimal')
-    return storage === undefined ? KINDS[kind] : KINDS[kind] | (STORAGES[storage] << STORAGE_SHIFT);
+    return storage === undefined ? KIND_CODES[kind] : KIND_CODES[kind] | (STORAGES[storage] << STORAGE_SHIFT);
   const { precision = 0, scale = -1 } = type;
   const form = STORAGES[storage ?? (precision > DECIMAL_DIGITS.numeric ? 'blob' : 'numeric')];
   return (
-    KINDS.decimal | (form << STORAGE_SHIFT) | (precision << PRECISION_SHIFT) | ((scale + 1) << SCALE_SHIFT)
+    KIND_CODES.decimal |
+    (form << STORAGE_SHIFT) |
+    (precision << PRECISION_SHIFT) |
+    ((scale + 1) << SCALE_SHIFT)
   );
 }

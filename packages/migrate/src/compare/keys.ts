@@ -1,4 +1,11 @@
-import type { ColumnDef, ForeignKeyDef, OnDelete, SchemaDef, TableDef } from '#schema';
+import {
+  isIntegerKind,
+  type ColumnDef,
+  type ForeignKeyDef,
+  type OnDelete,
+  type SchemaDef,
+  type TableDef,
+} from '#schema';
 import { ROWID_NAMES, type StoredForeignKey, type StoredTable } from '../catalog/catalog.ts';
 import { findNamed, includesName, sameName, sameNames } from '../sql/names.ts';
 import { describeType, mayBeBlob } from '../types/declared-type.ts';
@@ -29,7 +36,7 @@ export function bareRowid(
   if (key === undefined || second !== undefined || stored.generated || stored.rowid === undefined)
     return undefined;
   const isRowid = includesName(ROWID_NAMES, key.storedName) && !findNamed(stored.columns, key.storedName);
-  return isRowid && key.kind.includes('int') ? key : undefined;
+  return isRowid && isIntegerKind(key.kind) ? key : undefined;
 }
 
 /** How the stored primary key differs from the class's, in words that follow the table's name. */
