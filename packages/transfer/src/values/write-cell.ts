@@ -36,6 +36,8 @@ export function cellText(cell: WireCell): string | undefined {
     case 'text':
     case 'json':
       return String(value);
+    default:
+      return kind satisfies never;
   }
 }
 
