@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,6 +17,12 @@ import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { claim, digestOf, writeWhole } from '../../packages/linker/src/link/cache.ts';
 import { engineModule } from '../../packages/linker/src/link/engine-module.ts';
 import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
+
+/** These take no part in building. A file of theirs that is bundled counts as a source of the fixture. */
+const BYSTANDERS = ['cli', 'client', 'dev', 'in-process', 'transfer'];
+const BUILDING_PACKAGES = readdirSync(join(PACKAGE_ROOT, 'packages'), { withFileTypes: true })
+  .filter((entry) => entry.isDirectory() && !BYSTANDERS.includes(entry.name))
+  .map(({ name }) => join(PACKAGE_ROOT, 'packages', name));
 
 export const fixtureFolder = (name) => join(PACKAGE_ROOT, 'tests/fixtures', name);
 
@@ -33,7 +47,7 @@ export async function buildFixture(name, options = {}) {
     typeof source === 'string' ? existsSync(source) && digestOf([source]) : source,
   );
   const key = digestOf(
-    [join(PACKAGE_ROOT, 'packages')],
+    BUILDING_PACKAGES,
     readFileSync(join(PACKAGE_ROOT, 'package-lock.json')),
     JSON.stringify([relative(PACKAGE_ROOT, sources.entry), folders, settings]),
     engine === engineModule ? '' : engine(),
