@@ -60,31 +60,53 @@ export interface SchemaObject {
 
 export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
 
-/** The tables, views, indexes and triggers, oldest first, less those that SQLite makes for itself. */
-export function readObjects(sql: SqlEngine): SchemaObject[] {
+/**
+ * The tables, views, indexes and triggers, oldest first, less those that SQLite makes for itself. With `ofTable`, only that
+ * table and its indexes and triggers, which is far quicker in a large schema.
+ */
+export function readObjects(sql: SqlEngine, ofTable?: string): SchemaObject[] {
   const rows = sql.query(
-    `SELECT o.name, coalesce(t.type, o.type), o.tbl_name, o.sql FROM sqlite_schema o
-     LEFT JOIN pragma_table_list t ON t.schema = 'main' AND t.name = o.name AND o.type = 'table'
-     WHERE o.sql IS NOT NULL AND o.name NOT GLOB 'sqlite_*' ORDER BY o.rowid`,
+    `SELECT name, type, tbl_name, sql FROM sqlite_schema
+     WHERE (?1 IS NULL OR tbl_name = ?1 COLLATE NOCASE) AND sql IS NOT NULL AND name NOT GLOB 'sqlite_*' ORDER BY rowid`,
+    [ofTable ?? null],
   ) as [string, SchemaObject['type'], string, string][];
-  return rows.map(([name, type, table, text]) => ({ name, type, table, sql: text }));
+  // Asked for each table, and not joined: SQLite would list all the tables again for every row.
+  const typeOfTable = (name: string): SchemaObject['type'] =>
+    sql.query(`SELECT type FROM pragma_table_list(?) WHERE schema = 'main'`, [
+      name,
+    ])[0]?.[0] as SchemaObject['type'];
+  return rows.map(([name, type, table, text]) => ({
+    name,
+    type: type === 'table' ? typeOfTable(name) : type,
+    table,
+    sql: text,
+  }));
+}
+
+/** Whether a table, a view, an index or a trigger has the name. */
+export function isNameTaken(sql: SqlEngine, name: string): boolean {
+  return sql.query('SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE', [name]).length > 0;
 }
 
 /** The ordinary tables, less the internal ones. */
 export function readTables(sql: SqlEngine): StoredTable[] {
+  return readTableNames(sql).flatMap((name) => readTable(sql, name) ?? []);
+}
+
+export function readTableNames(sql: SqlEngine): string[] {
   return readObjects(sql)
     .filter(({ type, name }) => type === 'table' && !name.startsWith('_'))
-    .flatMap(({ name }) => readTable(sql, name) ?? []);
+    .map(({ name }) => name);
 }
 
 export function readTable(sql: SqlEngine, tableName: string): StoredTable | undefined {
-  const [row] = sql.query(
-    `SELECT o.name, o.sql, t.wr, t.strict FROM pragma_table_list(?) t JOIN sqlite_schema o USING (name, type)
-     WHERE t.schema = 'main' AND t.type = 'table'`,
-    [tableName],
-  ) as [string, string, number, number][];
-  if (row === undefined) return undefined;
-  const [name, text, withoutRowid, strict] = row;
+  const objects = readObjects(sql, tableName);
+  const table = objects.find(({ type }) => type === 'table');
+  if (table === undefined) return undefined;
+  const { name, sql: text } = table;
+  const tokens = tokenize(text);
+  const options = tokens.slice(tokens.findIndex(({ kind }) => kind === 'group')).map(keyword);
+  const strict = options.includes('STRICT');
 
   const source = parseTable(text);
   const facts = sql.query('SELECT "notnull", dflt_value FROM pragma_table_xinfo(?) ORDER BY cid', [name]);
@@ -95,7 +117,7 @@ export function readTable(sql: SqlEngine, tableName: string): StoredTable | unde
       ?.tokens.find(({ kind }) => kind === 'group');
     return {
       ...column,
-      affinity: affinityOf(column.type, strict === 1),
+      affinity: affinityOf(column.type, strict),
       notNull: notNull === 1,
       defaultSql: defaultSql === null || defaultSql.toUpperCase() === 'NULL' ? undefined : defaultSql,
       computed: expression && sourceOf(text, expression.children),
@@ -106,9 +128,7 @@ export function readTable(sql: SqlEngine, tableName: string): StoredTable | unde
   const primaryKey = readPrimaryKey(sql, name);
   const keyIndexes = sql.query(`SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk'`, [name]);
   const names = columns.map((column) => column.name);
-  const words = tokenize(text).flatMap((body) =>
-    body.children.flatMap((token) => [token, ...token.children]),
-  );
+  const words = tokens.flatMap((body) => body.children.flatMap((token) => [token, ...token.children]));
   return {
     name,
     columns,
@@ -116,9 +136,9 @@ export function readTable(sql: SqlEngine, tableName: string): StoredTable | unde
     primaryKey,
     keyIsRowid: primaryKey.length === 1 && keyIndexes.length === 0,
     autoIncrement: words.some((token) => keyword(token) === 'AUTOINCREMENT'),
-    rowid: withoutRowid === 1 ? undefined : ROWID_NAMES.find((alias) => !includesName(names, alias)),
-    strict: strict === 1,
-    indexes: readIndexes(sql, name),
+    rowid: options.includes('WITHOUT') ? undefined : ROWID_NAMES.find((alias) => !includesName(names, alias)),
+    strict,
+    indexes: readIndexes(sql, name, objects),
     foreignKeys: readForeignKeys(sql, name),
     generated: columns.every((column) => column.recorded !== undefined),
   };
@@ -128,21 +148,26 @@ function readPrimaryKey(sql: SqlEngine, table: string): string[] {
   return sql.query('SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk', [table]).flat() as string[];
 }
 
-function readIndexes(sql: SqlEngine, table: string): StoredIndex[] {
-  const rows = sql.query(
-    `SELECT i.name, i."unique", i.partial, o.sql FROM pragma_index_list(?) i
-     LEFT JOIN sqlite_schema o ON o.type = 'index' AND o.name = i.name ORDER BY o.rowid`,
-    [table],
-  ) as [string, number, number, string | null][];
-  return rows.map(([name, unique, partial, text]) => ({
-    name,
-    columns: sql
-      .query(`SELECT ifnull(name, '') FROM pragma_index_info(?) ORDER BY seqno`, [name])
-      .flat() as string[],
-    unique: unique === 1,
-    partial: partial === 1,
-    sql: text ?? undefined,
-  }));
+/** Those of constraints come first, and then the others, oldest first. */
+function readIndexes(sql: SqlEngine, table: string, objects: readonly SchemaObject[]): StoredIndex[] {
+  const rows = sql.query('SELECT name, "unique", partial FROM pragma_index_list(?)', [table]) as [
+    string,
+    number,
+    number,
+  ][];
+  const place = (index: string): number =>
+    objects.findIndex(({ type, name }) => type === 'index' && name === index);
+  return rows
+    .map(([name, unique, partial]) => ({
+      name,
+      columns: sql
+        .query(`SELECT ifnull(name, '') FROM pragma_index_info(?) ORDER BY seqno`, [name])
+        .flat() as string[],
+      unique: unique === 1,
+      partial: partial === 1,
+      sql: objects[place(name)]?.sql,
+    }))
+    .sort((a, b) => place(a.name) - place(b.name));
 }
 
 function readForeignKeys(sql: SqlEngine, table: string): StoredForeignKey[] {

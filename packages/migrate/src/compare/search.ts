@@ -2,7 +2,7 @@ import type { SqlEngine } from '#engine';
 import type { TableDef } from '#schema';
 import { keyword, searchName, splitAtCommas, tokenize } from '#schema/sql';
 import { readObjects, type SchemaObject } from '../catalog/catalog.ts';
-import { findNamed, mentions, sameName, sameNames } from '../sql/names.ts';
+import { mentions, sameName, sameNames } from '../sql/names.ts';
 import { GENERATED_PREFIX } from './indexes.ts';
 import { storedNames } from './keys.ts';
 
@@ -19,22 +19,15 @@ const EVENTS = ['INSERT', 'UPDATE', 'DELETE'];
 
 /** The table's full-text index: an FTS4 table of the right name, with that table as its content. */
 export function readSearchIndex(sql: SqlEngine, table: string): SearchIndex | undefined {
-  const objects = readObjects(sql);
-  const index = findNamed(
-    objects.filter(({ type }) => type === 'virtual'),
-    searchName(table),
-  );
+  const index = readObjects(sql, searchName(table)).find(({ type }) => type === 'virtual');
   const [module, list] = tokenize(index?.sql ?? '').slice(-2);
   const content = splitAtCommas(list?.children ?? []).find(
     ([name, equals]) => keyword(name) === 'CONTENT' && equals?.value === '=',
   );
   if (!index || keyword(module) !== 'FTS4' || !sameName(content?.[2]?.value ?? '', table)) return undefined;
 
-  const triggers = objects.filter(
-    (object) =>
-      object.type === 'trigger' &&
-      sameName(object.table, table) &&
-      mentions(tokenize(object.sql), index.name),
+  const triggers = readObjects(sql, table).filter(
+    (object) => object.type === 'trigger' && mentions(tokenize(object.sql), index.name),
   );
   const events = triggers.map((trigger) =>
     tokenize(trigger.sql)

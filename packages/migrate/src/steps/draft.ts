@@ -1,7 +1,7 @@
 import type { Engine } from '#engine';
 import type { SchemaDef } from '#schema';
-import { readObjects } from '../catalog/catalog.ts';
-import { findNamed, quoteName } from '../sql/names.ts';
+import { isNameTaken } from '../catalog/catalog.ts';
+import { quoteName } from '../sql/names.ts';
 
 /** A migration being written. Each step runs at once on a scratch database, so the next one sees its effect. */
 export class Draft {
@@ -45,9 +45,8 @@ export class Draft {
 
   /** A name that nothing in the database has. */
   freeName(wanted: string): string {
-    const objects = readObjects(this.engine.sql);
     let name = wanted;
-    for (let n = 2; findNamed(objects, name); n++) name = `${wanted}_${n}`;
+    for (let n = 2; isNameTaken(this.engine.sql, name); n++) name = `${wanted}_${n}`;
     return name;
   }
 }

@@ -1,6 +1,6 @@
 import type { SqlEngine } from '#engine';
 import { failure } from '#schema';
-import { readObjects, readTables, type StoredTable } from '../catalog/catalog.ts';
+import { readObjects, readTable, readTableNames, type StoredTable } from '../catalog/catalog.ts';
 import { classOf } from '../compare/keys.ts';
 import { readSearchIndex } from '../compare/search.ts';
 import { includesName, quoteName, sameName } from '../sql/names.ts';
@@ -12,9 +12,9 @@ const PROBE = '_cistern_probe';
 /** Drops the tables that `generate` made and whose class is gone. A hand-written table needs no class, so it stays. */
 export function dropTables(draft: Draft, keep: readonly string[]): void {
   const { sql } = draft.engine;
-  const classless = readTables(sql).filter(
-    ({ name }) => !classOf(draft.schema, name) && !includesName(keep, name),
-  );
+  const classless = readTableNames(sql)
+    .filter((name) => !classOf(draft.schema, name) && !includesName(keep, name))
+    .flatMap((name) => readTable(sql, name) ?? []);
   const kept = classless.filter(({ generated }) => !generated).map(({ name }) => name);
   if (kept.length > 0) draft.notes.push(`Hand-written tables with no class are kept: ${kept.join(', ')}.`);
 

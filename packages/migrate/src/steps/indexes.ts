@@ -23,8 +23,8 @@ export function createIndexes(draft: Draft, table: TableDef, before: StoredTable
       before.generated ||
       !before.foreignKeys.some((key) => sameNames(key.columns, columns)),
   );
+  let stored = readTable(draft.engine.sql, table.storedName);
   for (const index of [...declaredIndexes(table), ...implied]) {
-    const stored = readTable(draft.engine.sql, table.storedName);
     if (stored === undefined || hasIndex(stored, index)) continue;
     const name = draft.freeName(`${GENERATED_PREFIX}${[stored.name, ...index.columns].join('_')}`);
     const kind = index.unique ? 'UNIQUE INDEX' : 'INDEX';
@@ -36,5 +36,6 @@ export function createIndexes(draft: Draft, table: TableDef, before: StoredTable
         `The upgrade is refused if two rows of ${stored.name} have the same ${index.columns.join(' and ')}.`,
       );
     }
+    stored = readTable(draft.engine.sql, table.storedName);
   }
 }

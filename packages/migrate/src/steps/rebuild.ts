@@ -4,7 +4,7 @@ import { readObjects, readTable, type SchemaObject, type StoredTable } from '../
 import { extraColumns } from '../compare/differences.ts';
 import { asStored, describeForeignKey, storedNames } from '../compare/keys.ts';
 import { readSearchIndex } from '../compare/search.ts';
-import { literalSql, mentions, nameList, quoteName, sameName, sameNames } from '../sql/names.ts';
+import { literalSql, mentions, nameList, quoteName, sameNames } from '../sql/names.ts';
 import { copiedValues } from './copied-values.ts';
 import type { Draft } from './draft.ts';
 import { refuseIfColumnUsed } from './drops.ts';
@@ -80,8 +80,8 @@ function warn(draft: Draft, table: TableDef, stored: StoredTable, newKeys: reado
 /** The indexes and triggers that go with the old table, and can be made again on the new one. */
 function attachedObjects(draft: Draft, table: TableDef, stored: StoredTable): SchemaObject[] {
   const dropped = extraColumns(table, stored);
-  return readObjects(draft.engine.sql).filter((object) => {
-    if (!sameName(object.table, stored.name) || object.type === 'table') return false;
+  return readObjects(draft.engine.sql, stored.name).filter((object) => {
+    if (object.type === 'table') return false;
     const tokens = tokenize(object.sql);
     const body = tokens.slice(tokens.findIndex(({ kind }) => kind === 'group'));
     if (object.type === 'trigger' || !dropped.some(({ name }) => mentions(body, name))) return true;

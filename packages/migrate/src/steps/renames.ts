@@ -1,5 +1,5 @@
 import { failure } from '#schema';
-import { readTable, readTables } from '../catalog/catalog.ts';
+import { readTable, readTableNames } from '../catalog/catalog.ts';
 import { readSearchIndex } from '../compare/search.ts';
 import { includesName, quoteName, sameName } from '../sql/names.ts';
 import type { Draft } from './draft.ts';
@@ -19,13 +19,14 @@ export function applyRenames(draft: Draft): void {
     if (index !== undefined) dropSearchIndex(draft, index);
   };
 
-  const tableNames = readTables(sql).map(({ name }) => name);
+  const tableNames = readTableNames(sql);
   for (const [from, to] of pendingRenames(tables, tableNames, '')) {
     dropSearch(from);
     draft.run([`ALTER TABLE ${quoteName(from)} RENAME TO ${quoteName(to)}`]);
   }
 
   for (const table of tables) {
+    if (table.columns.every(({ renamedFrom }) => renamedFrom === undefined)) continue;
     const columnNames = readTable(sql, table.storedName)?.columns.map(({ name }) => name) ?? [];
     for (const [from, to] of pendingRenames(table.columns, columnNames, `${table.storedName}.`)) {
       if (includesName(readSearchIndex(sql, table.storedName)?.columns ?? [], from))
