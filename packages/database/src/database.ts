@@ -5,6 +5,7 @@ import { Acl, type Author } from './access/acl.ts';
 import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+import { compilePolicies } from './plan/access/predicates.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
 import { Transactions } from './transactions/transactions.ts';
@@ -47,6 +48,7 @@ export class Database {
     this.embeddedAccess = new AccessClasses(schema.tables.values());
     engine.sql.script(CREATE_INTERNAL_TABLES);
     this.acl.load();
+    compilePolicies(engine.values, schema);
   }
 
   /** Milliseconds since 1970. */

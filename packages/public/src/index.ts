@@ -2,7 +2,9 @@
 export { Principal } from '@dfinity/principal';
 export {
   AccessDeniedError,
+  Allow,
   BelongsTo,
+  caller,
   CallError,
   camelCase,
   Check,
@@ -29,6 +31,7 @@ export {
   now,
   nullIfEmpty,
   phoneNumber,
+  Protect,
   QueryError,
   rgbColor,
   roundToScale,
@@ -52,6 +55,7 @@ export {
   type Many,
   type NewRow,
   type One,
+  type Policy,
   type Right,
   type Row,
   type RowChanges,

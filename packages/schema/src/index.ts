@@ -19,6 +19,7 @@ export type {
   WritableName,
 } from './decorators/fields.ts';
 export { apiKey, isIdentifier, isReservedField, RESERVED_API_KEYS } from './decorators/names.ts';
+export { Allow, Protect } from './decorators/policies.ts';
 export { BelongsTo, HasMany, HasOne, ManyToMany } from './decorators/relations.ts';
 export { Sanitize, Validate } from './decorators/rules.ts';
 export { Check, Table } from './decorators/table.ts';
@@ -48,7 +49,9 @@ export { LIMITS } from './limits.ts';
 export { isOptionalOnInsert, writableColumns } from './model/columns.ts';
 export {
   RIGHTS,
+  type Allowance,
   type ColumnDef,
+  type ColumnRight,
   type ForeignKeyDef,
   type NativeRule,
   type OnDelete,
@@ -121,3 +124,6 @@ export {
   storedLiteral,
   untypedLiteral,
 } from './values/literals.ts';
+export { caller, isCaller } from './policies/caller.ts';
+export { columnUses } from './policies/column-uses.ts';
+export type { Policy } from './policies/policy.ts';

@@ -22,6 +22,7 @@ export interface Access {
   isGrantedOnAll(right: Right): boolean;
   /** Whether requests may name the table: one whose endpoints are off is as if it did not exist. */
   sees(table: TableDef): boolean;
+  readonly isAnonymous: boolean;
   readonly canManage: boolean;
   readonly canOperate: boolean;
 }

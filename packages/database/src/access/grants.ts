@@ -33,13 +33,13 @@ export class GrantedAccess implements Access {
   /** Whether there is anything at all that it may do. */
   readonly hasRights: boolean;
   readonly grants: ReadonlySet<Grant>;
-  readonly #signedIn: boolean;
+  readonly isAnonymous: boolean;
   readonly #visible: ReadonlySet<TableDef>;
 
   constructor(grants: readonly Grant[], signedIn: boolean, visible: ReadonlySet<TableDef>) {
     this.grants = new Set(grants);
     this.key = signedIn ? grantsKey(grants) : ANONYMOUS_KEY;
-    this.#signedIn = signedIn;
+    this.isAnonymous = !signedIn;
     this.#visible = visible;
     this.canManage = this.grants.has(MANAGE);
     this.canOperate = this.grants.has(OPERATE);
@@ -49,11 +49,13 @@ export class GrantedAccess implements Access {
   reach(table: TableDef, right: Right): RowReach {
     if (this.isGranted(table, right)) return 'all';
     if (!this.sees(table)) return 'none';
-    const { publicRead, signedIn, owner } = table.rules;
-    if (right === 'read' && publicRead) return 'all';
-    if (!this.#signedIn) return 'none';
-    if (signedIn.includes(right)) return 'all';
-    return owner?.rights.includes(right) ? 'some' : 'none';
+    let reach: RowReach = 'none';
+    for (const { filter, anonymous } of table.rules.allowed[right]) {
+      if (this.isAnonymous && !anonymous) continue;
+      if (!filter) return 'all';
+      reach = 'some';
+    }
+    return reach;
   }
 
   hasRightsOver(table: TableDef): boolean {

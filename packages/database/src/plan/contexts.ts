@@ -15,6 +15,9 @@ export interface RunContext {
   readonly inTransaction: boolean;
   /** The first key that is free in every open transaction, or undefined when SQLite may choose. */
   firstKey(table: TableDef): bigint | undefined;
-  /** After an insert that was given a first key: the keys below `next` are taken. */
-  keysTaken(table: TableDef, next: bigint): void;
+  /**
+   * After an insert that was given a first key: the keys below `next` are taken.
+   * With `mostHeld`, other writers pass over only that many of them, and a clash is a conflict at the commit.
+   */
+  keysTaken(table: TableDef, next: bigint, mostHeld?: bigint): void;
 }

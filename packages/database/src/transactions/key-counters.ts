@@ -8,8 +8,8 @@ import { quote } from '#schema/sql';
  */
 export class KeyCounters {
   readonly #sql: SqlEngine;
-  /** For each table, the first key that each transaction has left free. */
-  readonly #free = new Map<TableDef, Map<number, bigint>>();
+  /** For each table, the first key that each transaction has left free: for itself, and for other writers. */
+  readonly #free = new Map<TableDef, Map<number, { own: bigint; others: bigint }>>();
 
   constructor(sql: SqlEngine) {
     this.#sql = sql;
@@ -20,9 +20,12 @@ export class KeyCounters {
     return this.#free.has(table) ? this.firstKeyFrom(table, this.storedNext(table)) : undefined;
   }
 
-  firstKeyFrom(table: TableDef, floor: bigint): bigint {
+  firstKeyFrom(table: TableDef, floor: bigint, transaction?: number): bigint {
     let first = floor;
-    for (const free of this.#free.get(table)?.values() ?? []) if (free > first) first = free;
+    for (const [holder, { own, others }] of this.#free.get(table) ?? []) {
+      const free = holder === transaction ? own : others;
+      if (free > first) first = free;
+    }
     return first;
   }
 
@@ -36,9 +39,12 @@ export class KeyCounters {
     return BigInt(row?.[0] as number | bigint) + 1n;
   }
 
-  take(transaction: number, table: TableDef, free: bigint): void {
-    const byTransaction = this.#free.get(table) ?? new Map<number, bigint>();
-    if (free > (byTransaction.get(transaction) ?? 0n)) byTransaction.set(transaction, free);
+  /** Other writers are never sent past `limit`. */
+  take(transaction: number, table: TableDef, free: bigint, limit = free): void {
+    const byTransaction = this.#free.get(table) ?? new Map<number, { own: bigint; others: bigint }>();
+    const { own = 0n, others = 0n } = byTransaction.get(transaction) ?? {};
+    const held = free < limit ? free : limit;
+    byTransaction.set(transaction, { own: free > own ? free : own, others: held > others ? held : others });
     this.#free.set(table, byTransaction);
   }
 

@@ -32,8 +32,9 @@ export function transactionRun(
     caller: () => literalOf(caller),
     firstKey: (table) => {
       const floor = floors.get(table);
-      return floor === undefined ? undefined : keys.firstKeyFrom(table, floor);
+      return floor === undefined ? undefined : keys.firstKeyFrom(table, floor, transaction);
     },
-    keysTaken: (table, next) => keys.take(transaction, table, next),
+    keysTaken: (table, next, mostHeld) =>
+      keys.take(transaction, table, next, mostHeld && (floors.get(table) ?? 0n) + mostHeld),
   };
 }

@@ -1,5 +1,7 @@
-// cistern_convert(value, from, to), for a migration that changes a column's type or its stored form.
+// cistern_convert(value, from, to), for a migration that changes a column's type or its stored form; and cistern_fits.
 import { storedInstant } from '../kinds/dates';
+import { sqlite3_result_int64 } from '../sqlite';
+import { clearError, currentFailure, Failure } from '../support/errors';
 import { DECIMAL_TEXT_BYTES } from '../values/decimal';
 import { invalid } from '../values/faults';
 import { fromStored } from '../values/from-stored';
@@ -24,6 +26,16 @@ export function convertFunction(context: usize, _count: i32, args: usize): void 
     (convert(from, to) || nameSubject('A column that is converted '));
   if (isConverted) setResult(context, result);
   else raise(context);
+}
+
+/** cistern_fits(type, value): whether a stored value can be read as that type. */
+export function fitsFunction(context: usize, _count: i32, args: usize): void {
+  const type = readType(args, 0);
+  if (type == UNTYPED || !readArgument(args, 1)) return raise(context);
+  const fits = fromStored(argument, type, value);
+  if (!fits && currentFailure() != Failure.InvalidValue) return raise(context);
+  if (!fits) clearError();
+  sqlite3_result_int64(context, <i64>fits);
 }
 
 function convert(from: i32, to: i32): bool {

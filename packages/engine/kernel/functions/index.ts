@@ -7,9 +7,9 @@ import { Kind } from '../values/kinds';
 import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
 import { argument, misuse, raise, readArgument } from './context';
-import { convertFunction } from './convert';
+import { convertFunction, fitsFunction } from './convert';
 import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
-import { jsonContainsFunction, rankFunction } from './search';
+import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 
 const ANY_NUMBER = -1;
 const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
@@ -29,6 +29,8 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_avg', 2, PURE, totalStep.index, averageFinal.index) &&
     define(connection, 'cistern_convert', 3, PURE, convertFunction.index) &&
     define(connection, 'cistern_rank', 1, PURE, rankFunction.index) &&
+    define(connection, 'cistern_own_rank', ANY_NUMBER, PURE, ownRankFunction.index) &&
+    define(connection, 'cistern_fits', 2, PURE, fitsFunction.index) &&
     define(connection, 'cistern_json_contains', 2, PURE, jsonContainsFunction.index) &&
     // Not pure, or SQLite might call it ahead of the condition that guards it.
     define(connection, 'cistern_fail', ANY_NUMBER, SQLITE_UTF8, failFunction.index)

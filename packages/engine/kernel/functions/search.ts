@@ -1,4 +1,4 @@
-// cistern_rank and cistern_json_contains.
+// cistern_rank, cistern_own_rank and cistern_json_contains.
 import { jsonContains, unquoted } from '../json/contains';
 import { sqlite3_result_double, sqlite3_result_int64 } from '../sqlite';
 import { failOutOfMemory } from '../support/errors';
@@ -11,6 +11,8 @@ import { argument, misuse, nameSubject, raise, readArgument } from './context';
 /** The usual constants of BM25. */
 const SATURATION = 1.2;
 const LENGTH_WEIGHT = 0.75;
+/** Stands in for a column's mean length, where other rows may not be consulted. */
+const USUAL_WORDS = 20.0;
 
 const document = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const pattern = changetype<Value>(memory.data(VALUE_BYTES, 8));
@@ -44,11 +46,48 @@ function bm25(info: usize): f64 {
     const relativeLength =
       <f64>load<u32>(usualLength + 4 * columns) / <f64>max<u32>(load<u32>(usualLength), 1);
     const rarity = Math.log(1 + (max(rows - rowsWithHits, 0) + 0.5) / (rowsWithHits + 0.5));
-    score +=
-      (rarity * hits * (SATURATION + 1)) /
-      (hits + SATURATION * (1 - LENGTH_WEIGHT + LENGTH_WEIGHT * relativeLength));
+    score += rarity * saturated(hits, relativeLength);
   }
   return score;
+}
+
+/**
+ * cistern_own_rank(matchinfo(table, 'pcly'), ...isColumnReadable) is BM25 with nothing taken from other rows.
+ * It is NULL if some word is in no readable column. With no flags, every column is readable.
+ */
+export function ownRankFunction(context: usize, count: i32, args: usize): void {
+  if (!readArgument(args, 0) || !isOwnMatchInfo(argument, count - 1)) return raise(context);
+  const info = argument.pointer;
+  const columns = load<i32>(info, 4);
+  let score = 0.0;
+  for (let word = 0, words = load<i32>(info); word < words; word++) {
+    const scoreBefore = score;
+    for (let column = 0; column < columns; column++) {
+      const hits = <f64>load<u32>(info + 8 + 4 * (columns + word * columns + column));
+      if (hits == 0) continue;
+      if (count > 1 && !readArgument(args, column + 1)) return raise(context);
+      if (count > 1 && (argument.kind != Kind.Int64 || argument.integer == 0)) continue;
+      score += saturated(hits, <f64>load<u32>(info + 8 + 4 * column) / USUAL_WORDS);
+    }
+    if (score == scoreBefore) return;
+  }
+  sqlite3_result_double(context, score);
+}
+
+function isOwnMatchInfo(info: Value, flags: i32): bool {
+  if (info.kind == Kind.Blob && info.length >= 8) {
+    const words = <f64>load<u32>(info.pointer);
+    const columns = <f64>load<u32>(info.pointer, 4);
+    if ((flags == 0 || flags == columns) && <f64>info.length == 4 * (2 + columns + words * columns))
+      return true;
+  }
+  return misuse("cistern_own_rank takes the result of matchinfo(table, 'pcly'), and a flag for each column.");
+}
+
+function saturated(hits: f64, relativeLength: f64): f64 {
+  return (
+    (hits * (SATURATION + 1)) / (hits + SATURATION * (1 - LENGTH_WEIGHT + LENGTH_WEIGHT * relativeLength))
+  );
 }
 
 export function jsonContainsFunction(context: usize, _count: i32, args: usize): void {

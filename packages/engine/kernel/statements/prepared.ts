@@ -1,3 +1,4 @@
+import { DROPS_ROWS, REVISITS_PAGES } from '../../src/shared/statements';
 import { nextInteger, nextText } from '../javascript/payload';
 import { sqlite3_bind_int64, sqlite3_clear_bindings, SQLITE_OK } from '../sqlite';
 import { skipExplain, skipToStatement } from '../storage/sql-words';
@@ -33,6 +34,7 @@ export class Prepared {
   params: usize;
   layout: Layout | null;
   revisitsPages: bool;
+  dropsRows: bool;
 
   @inline
   get arena(): Arena {
@@ -60,7 +62,9 @@ function fill(prepared: Prepared): bool {
   if (!nextText(sql, callArena)) return false;
   const statement = (prepared.statement = prepareStatement(sql.pointer, sql.length));
   if (!statement) return false;
-  prepared.revisitsPages = nextInteger() != 0;
+  const flags = nextInteger();
+  prepared.revisitsPages = (flags & REVISITS_PAGES) != 0;
+  prepared.dropsRows = (flags & DROPS_ROWS) != 0;
   const copies = (prepared.copies = nextInteger());
   const count = (prepared.paramCount = nextInteger());
   if (!takesExactly(statement, copies * count)) return false;

@@ -21,6 +21,7 @@ import { addRecord } from './record-rows';
 import { beginResult, clearReply, reply, replyFits, setCount } from './reply';
 
 let layout: Layout | null = null;
+let dropsRows = false;
 let returned = 0;
 let changed = 0;
 
@@ -49,6 +50,7 @@ export function rangeOf(slot: i32, width: i32, start: i32, end: i32): RowRange |
 /** Runs a statement once, or over a range of rows. Returns its count, or FAILED. */
 export function run(prepared: Prepared, format: Format, range: RowRange | null): i32 {
   layout = prepared.layout;
+  dropsRows = prepared.dropsRows;
   returned = changed = 0;
   const replyLength = format == Format.Outcome ? reply.length : 0;
   let isDone = begin(format);
@@ -111,6 +113,10 @@ function bindRows(prepared: Prepared, range: RowRange, first: i32): bool {
 function execute(format: Format): bool {
   let code = step();
   if (code == FAILED) return false;
+  if (dropsRows) {
+    for (; code == SQLITE_ROW; code = step()) changed++;
+    return code == SQLITE_DONE;
+  }
   // Only now are the columns certain: after a change of schema, the first step prepares the statement again.
   const columns = sqlite3_column_count(running);
   const keepsRows = format != Format.None && columns > 0;

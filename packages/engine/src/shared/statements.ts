@@ -1,5 +1,9 @@
 // The numbers with which TypeScript describes a statement to the kernel.
 
+// The flags of a statement.
+export const REVISITS_PAGES = 1;
+export const DROPS_ROWS = 2;
+
 // The flags of a parameter.
 export const IS_REQUIRED = 1;
 export const HAS_FALLBACK = 2;

@@ -1,6 +1,14 @@
 import type { NativeRule } from '#schema';
 import { RuleKind } from '../shared/rules.ts';
-import { AS_JSON, HAS_FALLBACK, IS_REQUIRED, OutputForm, ParamOrigin } from '../shared/statements.ts';
+import {
+  AS_JSON,
+  DROPS_ROWS,
+  HAS_FALLBACK,
+  IS_REQUIRED,
+  OutputForm,
+  ParamOrigin,
+  REVISITS_PAGES,
+} from '../shared/statements.ts';
 import { addLiteral, type Payload } from './payload.ts';
 import type { Output, Param, StatementSpec } from './statement.ts';
 import { typeCode } from './type-code.ts';
@@ -36,10 +44,11 @@ export type Loose<Union> = {
 };
 
 export function specPayload(
-  { sql, params, layouts = [], revisitsPages }: StatementSpec,
+  { sql, params, layouts = [], revisitsPages, dropsRows }: StatementSpec,
   copies: number,
 ): Payload {
-  const payload: Payload = [sql, revisitsPages ? 1 : 0, copies, params.length];
+  const flags = (revisitsPages ? REVISITS_PAGES : 0) | (dropsRows ? DROPS_ROWS : 0);
+  const payload: Payload = [sql, flags, copies, params.length];
   params.forEach(addParam, payload);
   payload.push(layouts.length);
   for (let index = 0; index < layouts.length; index++) {

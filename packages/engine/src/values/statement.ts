@@ -65,6 +65,8 @@ export interface StatementSpec {
   readonly repeatable?: string | undefined;
   /** It may come back to many pages before it gives a row, so the cache is made large before it starts. */
   readonly revisitsPages?: boolean;
+  /** It is a write whose RETURNING clause only checks each row. Its result is a count, as if it had none. */
+  readonly dropsRows?: boolean;
 }
 
 export interface RunOptions {

@@ -20,8 +20,8 @@ export function declaredIndexes(table: TableDef): IndexShape[] {
 
 /** The indexes that a class needs without declaring them: on its foreign keys and its owner column, which are looked up often. */
 export function impliedIndexes(table: TableDef): IndexShape[] {
-  const owner = table.columns.filter((column) => column.isOwner).map((column) => [column]);
-  return [...table.foreignKeys.map((key) => key.columns), ...owner]
+  const byCaller = [...table.rules.callerColumns].map((column) => [column]);
+  return [...table.foreignKeys.map((key) => key.columns), ...byCaller]
     .sort((a, b) => b.length - a.length)
     .map((columns) => ({ columns: storedNames(columns), unique: false }));
 }

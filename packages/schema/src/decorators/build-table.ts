@@ -1,20 +1,19 @@
-import {
-  RIGHTS,
-  type ColumnDef,
-  type ForeignKeyDef,
-  type IndexDef,
-  type RelationDef,
-  type Right,
-  type RowRules,
-  type TableDef,
-} from '../model/definitions.ts';
+import type { ColumnDef, ForeignKeyDef, IndexDef, RelationDef, TableDef } from '../model/definitions.ts';
 import { rowCheck } from '../rules/rule.ts';
 import { foldName } from '../sql/names.ts';
 import { buildColumn } from './build-column.ts';
 import type { AnyColumnOptions } from './column-options.ts';
+import { noRules, type DraftRules } from './draft-rules.ts';
 import type { Place } from './mistakes.ts';
 import { checkFieldName, checkTableName, Claims, isIdentifier } from './names.ts';
-import { inheritedNote, type FieldNote, type Names, type RelationNote, type TableNote } from './registry.ts';
+import {
+  inheritedNote,
+  type ClassNote,
+  type FieldNote,
+  type Names,
+  type RelationNote,
+  type TableNote,
+} from './registry.ts';
 import type { TableOptions } from './table-options.ts';
 
 /** A table whose links to other tables are still to be filled in. */
@@ -24,10 +23,12 @@ export interface Draft {
     readonly foreignKeys: ForeignKeyDef[];
     readonly referencedBy: ForeignKeyDef[];
     readonly relations: Map<string, RelationDef>;
+    readonly rules: DraftRules;
   };
   readonly options: TableOptions;
   readonly columnOptions: ColumnOptions;
   readonly relationNotes: ReadonlyMap<string, RelationNote>;
+  readonly note: ClassNote;
 }
 
 type ColumnOptions = ReadonlyMap<ColumnDef, AnyColumnOptions>;
@@ -55,6 +56,11 @@ function checkField(place: Place, field: FieldNote): void {
   }
   if (field.columns.length === 0 && field.sanitizers.length + field.validators.length > 0) {
     place.fail('@Sanitize and @Validate need a @Column decorator on the same field.');
+  }
+  if (field.columns.length === 0 && field.protections.length > 0) {
+    place.fail(
+      "@Protect needs a @Column decorator on the same field. A relation follows its target's policies.",
+    );
   }
 }
 
@@ -107,32 +113,6 @@ function buildIndexes(
 
 export const listed = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
 
-function buildRights(place: Place, option: string, rights: readonly Right[]): Right[] {
-  if (!Array.isArray(rights)) place.fail(`${option} must be a list of rights: ${RIGHTS.join(', ')}.`);
-  for (const right of rights) place.checkChoice(`each right of ${option}`, right, RIGHTS);
-  return RIGHTS.filter((right) => rights.includes(right));
-}
-
-function buildRules(place: Place, { access = {} }: TableOptions, given: ColumnOptions): RowRules {
-  place.checkOptions(access, ['publicRead', 'signedIn'], 'access');
-  const rules = {
-    publicRead: access.publicRead === true,
-    signedIn: buildRights(place, 'signedIn', access.signedIn ?? []),
-  };
-  const [column, second] = withOption(given, 'owner');
-  if (column === undefined) return rules;
-  if (second !== undefined)
-    place.at(second.name).fail(`the table already has an owner column, ${column.name}.`);
-  const owner = given.get(column)?.owner;
-  const rights = buildRights(place.at(column.name), 'owner', owner === true ? RIGHTS : (owner as Right[]));
-  if (column.sanitizers.length > 0 || column.codec !== undefined) {
-    place
-      .at(column.name)
-      .fail('an owner column holds the caller as it is, so it takes no sanitizer or custom type.');
-  }
-  return { ...rules, owner: { column, rights } };
-}
-
 export function buildTable(place: Place, { name, options, metadata }: TableNote): Draft {
   if (!isIdentifier(name)) {
     place.fail(
@@ -146,7 +126,8 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
   checkTableName(place, name);
   checkTableName(place, storedName);
 
-  const { fields, checks } = inheritedNote(metadata);
+  const inherited = inheritedNote(metadata);
+  const { fields, checks } = inherited;
   const columns = new Map<string, ColumnDef>();
   const columnOptions = new Map<ColumnDef, AnyColumnOptions>();
   const relationNotes = new Map<string, RelationNote>();
@@ -179,8 +160,8 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
     relations: new Map(),
     searchColumns: withOption(columnOptions, 'search'),
     checks: checks.map((note) => rowCheck(place, note.name, note.check)),
-    rules: buildRules(place, options, columnOptions),
+    rules: noRules(),
     renamedFrom,
   };
-  return { place, table, options, columnOptions, relationNotes };
+  return { place, table, options, columnOptions, relationNotes, note: inherited };
 }

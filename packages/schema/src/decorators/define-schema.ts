@@ -1,6 +1,7 @@
 import type { SchemaDef, TableDef } from '../model/definitions.ts';
 import { foldName } from '../sql/names.ts';
 import { buildForeignKeys } from './build-foreign-keys.ts';
+import { buildPolicies } from './build-policies.ts';
 import { buildRelations } from './build-relations.ts';
 import { buildTable, type Draft } from './build-table.ts';
 import type { TableClass } from './fields.ts';
@@ -78,5 +79,6 @@ export function defineSchema<const Classes extends TableClasses>(classes: Classe
     buildRelations(draft, drafts);
     checkHashes(draft.place, [...draft.table.column.keys(), ...draft.table.relations.keys()]);
   }
+  for (const draft of drafts.values()) buildPolicies(draft);
   return { tables, classes, api };
 }

@@ -26,6 +26,12 @@ export type RelationNote = { readonly target: () => TableClass } & (
     }
 );
 
+export interface PolicyNote {
+  readonly rights: unknown;
+  readonly filter: unknown;
+  readonly options?: { readonly anonymous?: unknown };
+}
+
 export interface FieldNote {
   readonly name: string;
   readonly isPublicInstanceField: boolean;
@@ -33,11 +39,13 @@ export interface FieldNote {
   readonly relations: RelationNote[];
   readonly sanitizers: unknown[];
   readonly validators: unknown[];
+  readonly protections: PolicyNote[];
 }
 
 export interface ClassNote {
   readonly fields: Map<string, FieldNote>;
   readonly checks: { readonly name: string; readonly check: unknown }[];
+  readonly allowances: PolicyNote[];
 }
 
 export interface TableNote {
@@ -72,7 +80,7 @@ export function classNote(context: unknown): ClassNote {
   const metadata = metadataOf(context);
   let note = ownNote(metadata);
   if (note === undefined) {
-    note = { fields: new Map(), checks: [] };
+    note = { fields: new Map(), checks: [], allowances: [] };
     Reflect.defineMetadata(CLASS_KEY, note, metadata);
   }
   return note;
@@ -89,6 +97,7 @@ export function fieldNote(context: unknown): FieldNote {
     relations: [],
     sanitizers: [],
     validators: [],
+    protections: [],
   };
   fields.set(name, note);
   return note;
@@ -105,12 +114,17 @@ export function tableNote(target: unknown): TableNote | undefined {
   return Reflect.getOwnMetadata(TABLE_KEY, target) as TableNote | undefined;
 }
 
-/** A class's fields and checks, after those that it inherits. A field declared again replaces the first. */
+/** A class's fields, checks and policies, after those that it inherits. A field declared again replaces the first. */
 export function inheritedNote(metadata: object | null): ClassNote {
-  if (metadata === null) return { fields: new Map(), checks: [] };
+  if (metadata === null) return { fields: new Map(), checks: [], allowances: [] };
   const all = inheritedNote(Object.getPrototypeOf(metadata) as object | null);
   const own = ownNote(metadata);
-  own?.fields.forEach((field, name) => all.fields.set(name, field));
+  own?.fields.forEach((field, name) => {
+    // A protection is not lost in silence: it stays unless the new field has its own.
+    const protections = field.protections.length > 0 ? field.protections : all.fields.get(name)?.protections;
+    all.fields.set(name, { ...field, protections: protections ?? [] });
+  });
   all.checks.push(...(own?.checks ?? []));
+  all.allowances.push(...(own?.allowances ?? []));
   return all;
 }

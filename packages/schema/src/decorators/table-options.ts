@@ -18,11 +18,13 @@ export interface TableOptions<Name extends string = string> {
   readonly primaryKey?: readonly Name[];
   readonly indexes?: readonly { readonly columns: readonly Name[]; readonly unique?: boolean }[];
   readonly foreignKeys?: readonly ForeignKeyOptions<Name>[];
-  /** What callers may do without a grant. For rights over a caller's own rows, see a column's `owner`. */
+  /** What callers may do without a grant. For rights over only some rows, see `Allow`, or a column's `owner`. */
   readonly access?: {
     /** Anyone may read every row, the anonymous principal too. */
     readonly publicRead?: boolean;
     /** Rights over every row, for any caller that is not anonymous. */
     readonly signedIn?: readonly Right[];
+    /** The most rows that a caller with no grant may come to own by inserting. It needs an `owner` column. */
+    readonly rowsPerOwner?: number;
   };
 }

@@ -43,7 +43,7 @@ export interface JsonPathMatches extends Comparisons<Json> {
   readonly path: string;
 }
 
-type Operators<Value> = [Value] extends [string | null]
+export type Operators<Value> = [Value] extends [string | null]
   ? TextMatches<Value>
   : [Value] extends [Uint8Array | null]
     ? PartMatches<Value, Uint8Array>

@@ -1,4 +1,5 @@
-import type { BaseValue, ScalarLiteral, ValueType } from './values.ts';
+import type { Filter } from '../filters/model.ts';
+import type { BaseValue, Literal, ScalarLiteral, ValueType } from './values.ts';
 
 /** A rule that the kernel can apply by itself. Lengths count Unicode code points. */
 export type NativeRule =
@@ -83,14 +84,27 @@ export const RIGHTS = ['read', 'insert', 'update', 'delete'] as const;
 /** What a caller may do with the rows of a table. */
 export type Right = (typeof RIGHTS)[number];
 
+/** The rights that a column can be protected from. */
+export type ColumnRight = Exclude<Right, 'delete'>;
+
+/** One way for a caller with no grant to have a right over rows. */
+export interface Allowance {
+  /** The rows that it covers, or all of them. */
+  readonly filter?: Filter<Literal> | undefined;
+  /** It applies to the anonymous principal too. */
+  readonly anonymous: boolean;
+}
+
 /** What callers may do with a table without a grant. */
 export interface RowRules {
-  /** Anyone may read every row, the anonymous principal too. */
-  readonly publicRead: boolean;
-  /** Rights over every row, for any caller that is not anonymous. */
-  readonly signedIn: readonly Right[];
-  /** Rights of any such caller over the rows whose column holds its principal. */
-  readonly owner?: { readonly column: ColumnDef; readonly rights: readonly Right[] };
+  readonly allowed: Readonly<Record<Right, readonly Allowance[]>>;
+  /** Each protected column, with the rows in which a caller has that right over it. */
+  readonly protected: Readonly<Record<ColumnRight, ReadonlyMap<ColumnDef, Filter<Literal>>>>;
+  /** The columns by which some policy, of any table, finds the caller's rows. They get an index. */
+  readonly callerColumns: ReadonlySet<ColumnDef>;
+  /** The columns that decide who may read something, in any table. */
+  readonly sightColumns: ReadonlySet<ColumnDef>;
+  readonly rowsPerOwner?: number | undefined;
 }
 
 /** A check of a whole row, as it would be stored. It throws an Error that says what is wrong. */

@@ -1,6 +1,6 @@
 import { failure, type CisternError, type Slot } from '#schema';
 import type { Comparison } from '#schema/filters';
-import type { Builder } from '../sql/builder.ts';
+import type { Operands } from '../sql/operands.ts';
 import type { Field } from '../sql/source.ts';
 import { opaque } from '../sql/text.ts';
 
@@ -45,18 +45,13 @@ export function equalJson(left: string, right: string): string {
 }
 
 /** A value to look for. One that an enum does not have is an error, not a search that finds nothing. */
-function sought(builder: Builder, field: Field, slot: Slot): string {
+function sought(operands: Operands, field: Field, slot: Slot): string {
   const values = field.column?.values;
-  return builder.bind({
-    from: 'slot',
-    slot: slot[0],
-    target: field.type,
-    rules: values && [{ rule: 'oneOf', values }],
-  });
+  return operands.value(slot, field.type, values && [{ rule: 'oneOf', values }]);
 }
 
 export function comparison(
-  builder: Builder,
+  operands: Operands,
   field: Field,
   asked: Comparison,
   slot: Slot,
@@ -73,16 +68,16 @@ export function comparison(
     );
   }
   if (!isEquality) {
-    const condition = `${field.sql} ${OPERATORS[tag]} ${builder.value(slot, field.type)}`;
+    const condition = `${field.sql} ${OPERATORS[tag]} ${operands.value(slot, field.type)}`;
     return negated && field.nullable ? `(${condition} OR ${field.sql} IS NULL)` : condition;
   }
-  const value = sought(builder, field, slot);
+  const value = sought(operands, field, slot);
   if (field.type.kind !== 'json') return `${field.sql} ${OPERATORS[tag]} ${opaque(value)}`;
   return equalJson(field.sql, value) + (tag === 'Ne' ? ' IS NOT TRUE' : '');
 }
 
-export function membership(builder: Builder, field: Field, slot: Slot): string {
-  const items = `FROM json_each(${sought(builder, field, slot)}) AS _item`;
+export function membership(operands: Operands, field: Field, slot: Slot): string {
+  const items = `FROM json_each(${sought(operands, field, slot)}) AS _item`;
   const found =
     field.type.kind === 'json'
       ? `EXISTS (SELECT 1 ${items} WHERE ${equalJson(field.sql, '_item.value')})`

@@ -1,9 +1,9 @@
-import type { Slot } from '#schema';
+import { isNumberKind, KINDS, type Slot, type ValueKind } from '#schema';
 import type { Comparison, JsonComparison, JsonFilter } from '#schema/filters';
-import { checkLimit } from '../planning.ts';
-import type { Builder } from '../sql/builder.ts';
+import { checkLimit } from '../limits.ts';
+import type { Operands } from '../sql/operands.ts';
 import type { Field } from '../sql/source.ts';
-import { shown, tagOf } from '../sql/text.ts';
+import { quoted, tagOf } from '../sql/text.ts';
 import { badFilter, equalJson, OPERATORS } from './comparisons.ts';
 
 const PATH_STEP = /\[(\d+)\]|([^.[\]]+)|\./g;
@@ -11,37 +11,40 @@ const isPath = (path: string): boolean =>
   path.length > 0 && !/^\.|\.\.|\.$/.test(path) && path.replace(PATH_STEP, '') === '';
 
 /** Binds a path such as `a.b[0].c` as SQLite spells it, with each key quoted so that none is taken for syntax. */
-function bindPath(builder: Builder, field: Field, path: string): string {
+function bindPath(operands: Operands, field: Field, path: string): string {
   checkLimit('jsonPathLength', path.length);
   if (!isPath(path)) {
     throw badFilter(
       'INVALID_QUERY',
       field,
-      `has the JSON path ${shown(path)}. Write a path like items[0].name`,
+      `has the JSON path ${quoted(path)}. Write a path like items[0].name`,
     );
   }
   const steps = path.replace(PATH_STEP, (_, index?: string, key?: string) => {
     if (index !== undefined) return `[${Math.min(Number(index), 2 ** 31 - 1)}]`;
     return key === undefined ? '' : `.${JSON.stringify(key)}`;
   });
-  return builder.bind({ from: 'constant', literal: { kind: 'text', value: `$${steps}` } });
+  return operands.constant({ kind: 'text', value: `$${steps}` });
 }
 
 /** The JSON types that a value can be compared with, and the value as SQL. */
-function scalarOperand(builder: Builder, field: Field, slot: Slot): readonly [types: string, value: string] {
+function scalarOperand(
+  operands: Operands,
+  field: Field,
+  slot: Slot,
+): readonly [types: string, value: string] {
   const kind = slot[1];
-  if (kind === 'text') return ["'text'", builder.value(slot)];
-  if (kind === 'boolean') return ["'true', 'false'", builder.value(slot)];
+  if (kind === 'text') return ["'text'", operands.value(slot)];
+  if (kind === 'boolean') return ["'true', 'false'", operands.value(slot)];
   if (kind === 'uint64' || kind === 'nat' || kind === 'decimal') {
     // These can be stored as blobs, which no JSON number equals.
-    const { values } = builder.planning;
-    const digits = builder.computed(() => ({
+    const digits = operands.derived(slot, undefined, (value) => ({
       kind: 'text',
-      value: (values.read(slot) as bigint | string).toString(),
+      value: (value as bigint | string).toString(),
     }));
     return ["'integer', 'real'", `CAST(${digits} AS NUMERIC)`];
   }
-  if (kind === 'float' || kind.includes('int')) return ["'integer', 'real'", builder.value(slot)];
+  if (kind in KINDS && isNumberKind(kind as ValueKind)) return ["'integer', 'real'", operands.value(slot)];
   throw badFilter(
     'INVALID_VALUE',
     field,
@@ -50,13 +53,13 @@ function scalarOperand(builder: Builder, field: Field, slot: Slot): readonly [ty
 }
 
 /** A path that leads nowhere passes `IsNull` and nothing else. Numbers compare by value, whatever their type. */
-function extracted(builder: Builder, field: Field, path: string, test: JsonComparison<Slot>): string {
+function extracted(operands: Operands, field: Field, path: string, test: JsonComparison<Slot>): string {
   const type = `json_type(${field.sql}, ${path})`;
   const value = `json_extract(${field.sql}, ${path})`;
   if ('IsNull' in test) return `${value} IS NULL`;
   if ('NotNull' in test) return `${value} IS NOT NULL`;
   if ('In' in test) {
-    const list = builder.bind({ from: 'slot', slot: test.In[0], asJson: true });
+    const list = operands.jsonList(test.In);
     const typed = (itsType: string, itsValue: string): string =>
       `replace(${itsType}, 'real', 'integer'), ifnull(${itsValue}, 0)`;
     const items = `FROM json_each(${list}) AS _item`;
@@ -68,23 +71,23 @@ function extracted(builder: Builder, field: Field, path: string, test: JsonCompa
   const tag: Comparison = tagOf(test);
   const slot = (test as Readonly<Record<Comparison, Slot>>)[tag];
   const holds = (operator: string): string => {
-    const [types, operand] = scalarOperand(builder, field, slot);
+    const [types, operand] = scalarOperand(operands, field, slot);
     return `(${type} IN (${types}) AND ${value} ${operator} ${operand})`;
   };
   const equal = (): string => {
     if (slot[1] === 'null') return `(${type} = 'null')`;
-    return slot[1] === 'json' ? equalJson(`(${field.sql} -> ${path})`, builder.value(slot)) : holds('=');
+    return slot[1] === 'json' ? equalJson(`(${field.sql} -> ${path})`, operands.value(slot)) : holds('=');
   };
   if (tag === 'Eq') return equal();
   return tag === 'Ne' ? `(${type} IS NOT NULL AND ${equal()} IS NOT TRUE)` : holds(OPERATORS[tag]);
 }
 
-export function jsonCondition(builder: Builder, field: Field, filter: JsonFilter<Slot>): string {
+export function jsonCondition(operands: Operands, field: Field, filter: JsonFilter<Slot>): string {
   if (field.type.kind !== 'json')
     throw badFilter('INVALID_QUERY', field, 'is for JSON, which the column does not hold');
   if ('Contains' in filter)
-    return `cistern_json_contains(${field.sql}, ${builder.value(filter.Contains, field.type)})`;
+    return `cistern_json_contains(${field.sql}, ${operands.value(filter.Contains, field.type)})`;
   if ('HasKey' in filter)
-    return `json_type(${field.sql}, ${bindPath(builder, field, filter.HasKey)}) IS NOT NULL`;
-  return extracted(builder, field, bindPath(builder, field, filter.Extract[0]), filter.Extract[1]);
+    return `json_type(${field.sql}, ${bindPath(operands, field, filter.HasKey)}) IS NOT NULL`;
+  return extracted(operands, field, bindPath(operands, field, filter.Extract[0]), filter.Extract[1]);
 }

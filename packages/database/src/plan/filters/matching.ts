@@ -1,5 +1,5 @@
 import { failure, LIMITS, NULL, type ScalarLiteral, type Slot } from '#schema';
-import type { Builder } from '../sql/builder.ts';
+import type { Operands } from '../sql/operands.ts';
 import type { Field } from '../sql/source.ts';
 import { badFilter } from './comparisons.ts';
 
@@ -29,19 +29,18 @@ function successor(prefix: Uint8Array): ScalarLiteral {
 }
 
 /** The range lets an index find the rows. The exact test is for columns that have a collation of their own. */
-function startsWith(builder: Builder, field: Field, slot: Slot, prefix: string): string {
+function startsWith(operands: Operands, field: Field, slot: Slot, prefix: string): string {
   const { sql, source, type } = field;
   const exact = `instr(${sql}, ${prefix}) = 1`;
   // No UTF-8 holds the byte FF.
   if (type.kind === 'text') return `(${sql} >= ${prefix} AND ${sql} < (${prefix} || x'ff') AND ${exact})`;
   if (!source) return exact;
-  const { values } = builder.planning;
-  const end = builder.computed(() => successor(values.read(slot, type) as Uint8Array));
+  const end = operands.derived(slot, type, (value) => successor(value as Uint8Array));
   return `(${sql} BETWEEN ${prefix} AND ifnull(${end}, (SELECT max(${sql}) FROM ${source.from})) AND ${exact})`;
 }
 
 export function textMatch(
-  builder: Builder,
+  operands: Operands,
   field: Field,
   tag: 'Like' | 'Contains' | 'StartsWith' | 'EndsWith',
   slot: Slot,
@@ -53,15 +52,14 @@ export function textMatch(
   if (slot[1] === 'null')
     throw badFilter('INVALID_VALUE', field, `is ${tag}, which needs a value and not null`);
   if (tag === 'Like') {
-    const { values } = builder.planning;
-    const glob = builder.computed(() => ({
+    const glob = operands.derived(slot, type, (pattern) => ({
       kind: 'text',
-      value: likeToGlob(values.read(slot, type) as string),
+      value: likeToGlob(pattern as string),
     }));
     return `${sql} GLOB ${glob}`;
   }
-  const part = builder.value(slot, type);
-  if (tag === 'StartsWith') return startsWith(builder, field, slot, part);
+  const part = operands.value(slot, type);
+  if (tag === 'StartsWith') return startsWith(operands, field, slot, part);
   if (tag === 'Contains') return `instr(${sql}, ${part}) > 0`;
   const tail = `substr(CAST(${sql} AS BLOB), -octet_length(${part}))`;
   return `iif(octet_length(${part}) = 0, ${sql} IS NOT NULL, ${tail} = CAST(${part} AS BLOB))`;

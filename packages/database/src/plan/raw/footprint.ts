@@ -1,7 +1,7 @@
 import { Format, SqliteError, type SqlValue } from '#engine';
 import { quote } from '#schema/sql';
 import type { PlanContext } from '../contexts.ts';
-import { checkLimit } from '../planning.ts';
+import { checkLimit } from '../limits.ts';
 import { translateSqliteError } from '../sqlite-errors.ts';
 
 /** A stored table that a statement opens, itself or by an index. The name is undefined if it is none that is known. */

@@ -11,6 +11,10 @@ import { checkedStatement } from './sql-text.ts';
 const denied = (message: string, table?: string): Error => failure('ACCESS_DENIED', message, { table });
 const INTERNAL = "Raw SQL cannot reach the database's internal tables, or pragmas.";
 
+/** The one write to SQLite's own tables that can do no harm: keys then go on from the greatest that a table holds. */
+const RESETS_COUNTER =
+  /^\s*UPDATE\s+sqlite_sequence\s+SET\s+seq\s*=\s*0\s+WHERE\s+name\s*=\s*(?:'(?:[^']|'')*'|\?1?)\s*$/i;
+
 /** These take or give pointers and private formats. */
 const isInternalFunction = (name: string): boolean =>
   name.startsWith('cistern_') || name === 'fts3_tokenizer';
@@ -105,7 +109,8 @@ export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql
       .split(/['"`]/)
       .every((part) => lowered.includes(part));
   for (const use of footprint.uses) {
-    if (use.name === 'sqlite_sequence' ? isNamed(use) : isInternal(use)) throw denied(INTERNAL);
+    if (use.name === 'sqlite_sequence' ? isNamed(use) && !RESETS_COUNTER.test(sql) : isInternal(use))
+      throw denied(INTERNAL);
     if (use.shadowOf !== undefined && use.writes) throw denied(INTERNAL);
     const table = classOf(context.schema, use);
     if (table && !rights.sees(table) && isNamed(use)) throw noSuchTable(use);

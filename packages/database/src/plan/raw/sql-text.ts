@@ -1,6 +1,6 @@
 import { failure, LIMITS } from '#schema';
 import { codeOf } from '#schema/sql';
-import { checkLimit } from '../planning.ts';
+import { checkLimit } from '../limits.ts';
 
 const FIRST_WORDS = {
   read: /^[ \t\n\f\r]*(?:SELECT|WITH|VALUES)(?![\w$\u0080-\uffff])/i,

@@ -1,18 +1,19 @@
 import { typeCode } from '#engine';
 import type { AggregateFunction, AggregateQuery } from '#query';
-import { failure, type Slot, type ValueType } from '#schema';
+import { failure, isNumberKind, KINDS, type Slot, type ValueType } from '#schema';
 import { conditionsOf } from '../filters/filter.ts';
-import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { checkLimit } from '../limits.ts';
+import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
-import { isNumeric, listOf, type Field } from '../sql/source.ts';
-import { shown, tagOf } from '../sql/text.ts';
+import { listOf, type Field } from '../sql/source.ts';
+import { quoted, tagOf } from '../sql/text.ts';
 import { JoinedTables } from './joined-tables.ts';
 import { breakTies, orderBy, orderTerms, windowOf } from './ordering.ts';
 
 function resultType(tag: 'Sum' | 'Avg', { kind, storage }: ValueType): ValueType {
   if (kind === 'decimal') return { kind, storage };
   if (kind === 'float' || tag === 'Avg') return { kind: 'float' };
-  return { kind: kind.startsWith('int') ? 'int64' : 'nat' };
+  return { kind: KINDS[kind].sum ?? kind };
 }
 
 function aggregateField(tables: JoinedTables, name: string, aggregate: AggregateFunction): Field {
@@ -28,7 +29,7 @@ function aggregateField(tables: JoinedTables, name: string, aggregate: Aggregate
   if (tag === 'Count') return count(sql);
   if (tag === 'Min' || tag === 'Max')
     return { name, sql: `${tag.toLowerCase()}(${sql})`, type, nullable: true };
-  if (!isNumeric(type)) {
+  if (!isNumberKind(type.kind)) {
     const message = `${tag} needs numbers, and ${type.name} holds values of type ${type.kind}.`;
     throw failure('INVALID_QUERY', message, { table: type.table, column: type.name });
   }
@@ -39,7 +40,7 @@ function aggregateField(tables: JoinedTables, name: string, aggregate: Aggregate
 export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>): Compiled {
   checkLimit('resultColumns', query.group_by.length + query.aggregates.length);
   const builder = new Builder(planning);
-  const tables = new JoinedTables(builder, query.table, query.joins);
+  const tables = new JoinedTables(builder, query);
   const groups = query.group_by.map((name) => tables.field(name));
   const outputs = [
     ...groups,
@@ -61,19 +62,22 @@ export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>
     if (group) return group;
     throw failure(
       'INVALID_QUERY',
-      `${shown(name)} is neither grouped by nor an aggregate, so a group has no one value of it.`,
+      `${quoted(name)} is neither grouped by nor an aggregate, so a group has no one value of it.`,
     );
   };
-  const relation = (): never => {
+  const related = (): never => {
     throw failure(
       'INVALID_QUERY',
       'A group has no relations. Put the relation filter in `filter`, not in `having`.',
     );
   };
 
-  const rows = tables.matching(query.filter, query.search);
+  const rows = tables.matching();
   const groupBy = groups.length > 0 ? ` GROUP BY ${listOf(groups)}` : '';
-  const having = conditionsOf(query.having, { ...tables.scope(), field, relation }).map(
+  const scope = tables.scope();
+  // SQLite moves a condition with no aggregate in it to the WHERE clause, where it could meet a hidden row.
+  const visible = scope.visible && 'count(*) >= 0';
+  const having = conditionsOf(query.having, { ...scope, visible, field, related }).map(
     (sql) => ` HAVING ${sql}`,
   );
   const terms = orderTerms(query.order_by, field);

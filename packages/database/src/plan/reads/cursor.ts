@@ -49,5 +49,7 @@ export function rangesAfter(builder: Builder, table: TableDef, terms: readonly T
     ranges.unshift(...beyond(term, value).map((range) => tied + range));
     tied += `${term.field.sql} ${term.field.nullable ? 'IS' : '='} ${value} AND `;
   });
-  return ranges;
+  // SQLite tests a constant before it reads any row. Found later, a bad cursor would show that some hidden row matched.
+  const isSound = `typeof(cistern_unpack(${cursor}, ${terms.length}, ${tag})) <> ''`;
+  return ranges.map((range) => `${isSound} AND ${range}`);
 }

@@ -1,36 +1,57 @@
-import type { Join } from '#query';
-import { failure, type Slot, type ValueType } from '#schema';
-import type { Filter } from '#schema/filters';
+import type { AggregateQuery, Join } from '#query';
+import { failure, isIntegerKind, type ColumnDef, type Slot, type ValueType } from '#schema';
 import { quote } from '#schema/sql';
-import { conditionsOf, type FilterScope } from '../filters/filter.ts';
-import { checkLimit } from '../planning.ts';
+import type { Purpose } from '../access/policy-relations.ts';
+import { chain, conditionsOf, type FilterScope } from '../filters/filter.ts';
+import { leadsToRows } from '../filters/index-use.ts';
+import { relationCondition } from '../filters/table-scope.ts';
+import { checkLimit } from '../limits.ts';
 import type { Builder } from '../sql/builder.ts';
-import { isInteger, Source, type Field } from '../sql/source.ts';
-import { shown, tagOf, where } from '../sql/text.ts';
+import { Source, type Field } from '../sql/source.ts';
+import { quoted, tagOf, where } from '../sql/text.ts';
 import { hasWords } from './search.ts';
 
 interface Member {
   readonly source: Source;
   /** An outer join can leave its columns NULL. */
   optional: boolean;
+  /** Some of its rows are hidden from the caller. */
+  readonly isConfined: boolean;
 }
+
+/** A confined table's subquery gives this besides its columns. */
+const VISIBLE = '"is visible"';
 
 /** Equal values are stored alike exactly when their types have the same form. */
 const storedForm = (type: ValueType): string =>
-  isInteger(type) ? 'integer' : `${type.kind} ${type.storage ?? ''}`;
+  isIntegerKind(type.kind) ? 'integer' : `${type.kind} ${type.storage ?? ''}`;
+
+type Joining = Pick<AggregateQuery<Slot>, 'table' | 'joins' | 'filter' | 'search'>;
 
 /** The FROM clause of a join or an aggregate, and the names in it. */
 export class JoinedTables {
   readonly from: string;
   readonly #builder: Builder;
+  readonly #query: Joining;
   readonly #first: Member;
   readonly #members = new Map<string, Member>();
 
-  constructor(builder: Builder, table: string, joins: readonly Join[]) {
+  constructor(builder: Builder, query: Joining) {
+    const { table, joins } = query;
     checkLimit('joins', joins.length);
     this.#builder = builder;
+    this.#query = query;
     this.#first = this.#add(table, table);
-    this.from = this.#readable(this.#first) + joins.map((join) => this.#join(join)).join('');
+    // The joins come first, since their names must be known before the filter is read.
+    const joined = joins.map((join) => this.#join(join)).join('');
+    const isFound = this.#first.isConfined && (query.search !== undefined || this.#leadsToRows());
+    this.from = this.#readable(this.#first, isFound ? 'test' : 'find') + joined;
+  }
+
+  get hasMasks(): boolean {
+    return [...this.#members.values()].some(({ source }) =>
+      this.#builder.planning.rights.masks(source.table),
+    );
   }
 
   /** A column is `alias.column`, or bare for the first table's. */
@@ -52,23 +73,48 @@ export class JoinedTables {
   }
 
   scope(): FilterScope {
+    const builder = this.#builder;
+    const { planning } = builder;
+    // A row that an outer join has made up has NULL here, and hides nothing.
+    const visible = [...this.#members.values()]
+      .filter(({ isConfined }) => isConfined)
+      .map(({ source }) => `${source.alias}.${VISIBLE} IS NOT 0`);
     return {
-      builder: this.#builder,
-      free: this.#members.size,
-      related: 0,
+      operands: builder,
+      counts: planning,
       ranges: [],
+      visible: visible.length === 0 ? undefined : visible.join(' AND '),
       field: (name) => this.field(name),
-      relation: (name) => {
-        const [{ source }, relation] = this.#resolve(name);
-        return [source, this.#builder.planning.rights.relation(source.table, relation)];
+      related: (filter, negated, depth) => {
+        const [{ source }, name] = this.#resolve(filter.relation);
+        const nesting = { free: this.#members.size, related: 0, negated, depth };
+        return relationCondition(
+          builder,
+          source,
+          planning.rights.relation(source.table, name),
+          filter,
+          nesting,
+        );
       },
     };
   }
 
   /** The FROM and WHERE clauses. */
-  matching(filter: Filter<Slot> | undefined, search?: Slot): string {
+  matching(): string {
+    const { filter, search } = this.#query;
     const searched = search ? [hasWords(this.#builder, this.#first.source, search)] : [];
     return `FROM ${this.from}${where([...searched, ...conditionsOf(filter, this.scope())])}`;
+  }
+
+  /** Whether an index of any of the tables finds the filter's rows. */
+  #leadsToRows(): boolean {
+    const { filter } = this.#query;
+    return (filter ? chain([filter], true) : []).some((term) => {
+      const sought = 'Eq' in term ? term.Eq : 'In' in term ? term.In : undefined;
+      if (!sought) return false;
+      const [{ source }, column] = this.#resolve(sought[0]);
+      return leadsToRows(this.#builder.planning.rights.shown(source), { Eq: [column, sought[1]] });
+    });
   }
 
   #resolve(name: string): readonly [Member, string] {
@@ -76,7 +122,7 @@ export class JoinedTables {
     if (dot < 0) return [this.#first, name];
     const member = this.#members.get(name.slice(0, dot));
     if (member) return [member, name.slice(dot + 1)];
-    const message = `${shown(name)} does not begin with a table or an alias that the query has joined.`;
+    const message = `${quoted(name)} does not begin with a table or an alias that the query has joined.`;
     throw failure('UNKNOWN_COLUMN', message, { column: name.slice(0, 200) });
   }
 
@@ -85,22 +131,29 @@ export class JoinedTables {
     if (this.#members.has(alias) || alias.includes('.')) {
       throw failure(
         'INVALID_QUERY',
-        `The alias ${shown(alias)} is taken, or has a dot. Give the join another.`,
+        `The alias ${quoted(alias)} is taken, or has a dot. Give the join another.`,
       );
     }
-    const member = { source, optional: false };
+    const isConfined = this.#builder.planning.rights.require(source.table, 'read') !== 'all';
+    const member = { source, optional: false, isConfined };
     this.#members.set(alias, member);
     return member;
   }
 
-  /** Row rules apply before the join, so that to an outer join a hidden row is a missing one. */
-  #readable({ source }: Member): string {
-    const conditions = this.#builder.planning.rights.readable(source);
-    if (conditions.length === 0) return source.from;
-    const columns = source.table.columns.map(
-      (column) => `${source.field(column.name).sql} AS ${quote(column.storedName)}`,
-    );
-    return `(SELECT ${columns.join(', ')} FROM ${source.from}${where(conditions)}) AS ${source.alias}`;
+  /** Policies and masks apply before the join, so that to an outer join a hidden row is a missing one. */
+  #readable({ source, isConfined }: Member, purpose: Purpose): string {
+    const { rights } = this.#builder.planning;
+    const shown = rights.shown(source);
+    if (!isConfined && shown === source) return source.from;
+    const visible = rights.predicate(source, 'read');
+    const columns = shown.fields.map(({ sql, column, isFallible }) => {
+      // A join's own conditions may be tested before the policy is.
+      const isGuarded = visible !== undefined && isFallible && column?.computed !== undefined;
+      return `${isGuarded ? `CASE WHEN ${visible} THEN ${sql} END` : sql} AS ${quote((column as ColumnDef).storedName)}`;
+    });
+    if (visible !== undefined) columns.push(`(${visible}) IS TRUE AS ${VISIBLE}`);
+    if (source.table.searchColumns.length > 0) columns.push(`${source.alias}._rowid_ AS _rowid_`);
+    return `(SELECT ${columns.join(', ')} FROM ${source.from}${where(rights.readable(source, purpose))}) AS ${source.alias}`;
   }
 
   #join({ join_type, table, alias = table, on }: Join): string {
@@ -121,6 +174,6 @@ export class JoinedTables {
         `${leftName} and ${rightName} have different types, so they cannot be joined.`,
       );
     });
-    return ` ${type.toUpperCase()} JOIN ${this.#readable(member)} ON ${pairs.join(' AND ')}`;
+    return ` ${type.toUpperCase()} JOIN ${this.#readable(member, type === 'Right' || type === 'Full' ? 'find' : 'test')} ON ${pairs.join(' AND ')}`;
   }
 }

@@ -1,6 +1,7 @@
 import type { Query } from '#query';
 import { failure, type RelationDef, type Slot, type TableDef } from '#schema';
-import { checkLimit, type Planning } from '../planning.ts';
+import { checkLimit } from '../limits.ts';
+import type { Planning } from '../planning.ts';
 
 export type Load = readonly [relation: RelationDef, query: Query<Slot>];
 

@@ -1,9 +1,9 @@
 import type { Target } from '#engine';
 import { failure, LIMITS, type Slot } from '#schema';
-import { quote, searchName } from '#schema/sql';
+import { foldName, quote, searchName } from '#schema/sql';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
-import type { Field, Source } from '../sql/source.ts';
+import { Source, type Field } from '../sql/source.ts';
 
 const WORDS: Target = { kind: 'text', name: 'search' };
 
@@ -31,19 +31,51 @@ function indexAndWords(builder: Builder, source: Source, slot: Slot): [index: st
   return [quote(searchName(storedName)), words];
 }
 
+/** For each column of the index, the condition that the caller may read it. Undefined if it may always read them all. */
+function searchMasks({ planning }: Builder, { table, stored }: Source): string[] | undefined {
+  const { rights, context } = planning;
+  const masks = table.rules.protected.read;
+  if (!table.searchColumns.some((column) => masks.has(column)) || !rights.masks(table)) return undefined;
+  // The index keeps the order in which it was made, whatever the class now has.
+  const names = context.engine.sql
+    .query('SELECT name FROM pragma_table_info(?)', [searchName(table.storedName)])
+    .flat();
+  return names.map((name) => {
+    const column = table.searchColumns.find(
+      ({ storedName }) => foldName(storedName) === foldName(name as string),
+    );
+    const mask = column && masks.get(column);
+    return mask ? rights.predicates.holds(mask, stored) : column ? '1' : '0';
+  });
+}
+
+/** A rank from the row's own readable columns alone. It is NULL if some word is in none of those. */
+const ownRank = (index: string, masks: readonly string[] = []): string =>
+  `cistern_own_rank(${[`matchinfo(${index}, 'pcly')`, ...masks].join(', ')})`;
+
 /** The condition that a row has all the words, where no rank is needed. */
 export function hasWords(builder: Builder, source: Source, slot: Slot): string {
   const [index, words] = indexAndWords(builder, source, slot);
-  return `${source.alias}._rowid_ IN (SELECT docid FROM ${index} WHERE ${index} MATCH ${words})`;
+  const matched = Source.at(source.table, 'matched');
+  const masks = searchMasks(builder, matched);
+  const rows = masks
+    ? `${index} CROSS JOIN ${matched.from} WHERE ${matched.alias}._rowid_ = ${index}.docid AND ${ownRank(`${index}.${index}`, masks)} IS NOT NULL AND`
+    : `${index} WHERE`;
+  return `${source.alias}._rowid_ IN (SELECT ${index}.docid FROM ${rows} ${index}.${index} MATCH ${words})`;
 }
 
 /** Narrows the rows to those that have all the words, and returns their rank: the higher, the better. */
 export function search(builder: Builder, source: Source, rows: Rows, slot: Slot, depth: number): Field {
   const [index, words] = indexAndWords(builder, source, slot);
   const alias = quote(`${source.table.name}_${depth}_search`);
+  const matched = `${alias}.${index}`;
   // The index comes first, or it would be searched again for every row.
   rows.tables.reverse().unshift(`${index} AS ${alias}`);
-  rows.conditions.push(`${alias}.${index} MATCH ${words}`, `${source.alias}._rowid_ = ${alias}.docid`);
-  const sql = `cistern_rank(matchinfo(${alias}.${index}, 'pcnalx'))`;
+  rows.conditions.push(`${matched} MATCH ${words}`, `${source.alias}._rowid_ = ${alias}.docid`);
+  const masks = searchMasks(builder, source);
+  if (masks) rows.conditions.push(`${ownRank(matched, masks)} IS NOT NULL`);
+  // The usual rank weighs a word by how many rows hold it, which would tell of hidden ones.
+  const seesAll = !masks && builder.planning.rights.reach(source.table, 'read') === 'all';
+  const sql = seesAll ? `cistern_rank(matchinfo(${matched}, 'pcnalx'))` : ownRank(matched, masks);
   return { name: 'rank', sql, type: { kind: 'float', name: 'rank' }, nullable: false };
 }

@@ -1,11 +1,14 @@
 import type { Output } from '#engine';
 import type { Query } from '#query';
 import { failure, type Slot } from '#schema';
-import { conditionsOf, tableScope } from '../filters/filter.ts';
-import { checkLimit, onlyStatement, type Compiled, type Planning } from '../planning.ts';
+import { conditionsOf } from '../filters/filter.ts';
+import { leadsToRows } from '../filters/index-use.ts';
+import { tableScope } from '../filters/table-scope.ts';
+import { checkLimit } from '../limits.ts';
+import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { relatedRows, type Rows } from '../sql/related-rows.ts';
-import { identifiesRow, listOf, Source, type Field } from '../sql/source.ts';
+import { identifiesRow, listOf, namedListOf, Source, type Field } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import { CURSOR_OUTPUT, cursorOf, rangesAfter } from './cursor.ts';
 import { loadsOf, type Load } from './loads.ts';
@@ -34,7 +37,7 @@ interface RowShape {
 export function compileSelect(planning: Planning, name: string, query: Query<Slot>): Compiled {
   const table = planning.rights.table(name);
   const builder = new Builder(planning);
-  const source = Source.at(table, 0);
+  const source = planning.rights.shown(Source.at(table, 0));
   const rows = { tables: [source.from], conditions: [] };
   const { distinct, cells, rest, outputs } = level(builder, source, rows, query, 0);
   return onlyStatement(builder.build(`SELECT ${distinct}${cells || 'NULL'} ${rest}`, outputs, table));
@@ -43,8 +46,13 @@ export function compileSelect(planning: Planning, name: string, query: Query<Slo
 function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>, depth: number): Level {
   const { planning } = builder;
   const { table } = source;
-  const scope = tableScope(builder, source, depth + 1);
-  rows.conditions.push(...planning.rights.readable(source), ...conditionsOf(query.filter, scope));
+  const { rights } = planning;
+  const isConfined = rights.require(table, 'read') !== 'all';
+  const isFound =
+    isConfined && (depth > 0 || query.search !== undefined || leadsToRows(source, query.filter));
+  const readable = isConfined ? rights.readable(source, isFound ? 'test' : 'find') : [];
+  const scope = tableScope(builder, source, readable, { free: depth + 1, related: 0 });
+  rows.conditions.push(...readable, ...conditionsOf(query.filter, scope));
   const rank = query.search && search(builder, source, rows, query.search, depth);
   const chosen = source.chosen(query.columns);
   const loads = loadsOf(planning, table, query);
@@ -56,7 +64,8 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const terms = rowOrder(source, query, {
     distinct: isDistinct ? chosen : undefined,
     rank,
-    ranges: scope.ranges,
+    // The order of an index could show that of a masked column in it.
+    ranges: source === source.stored ? scope.ranges : [],
   });
   const shape = { query, loads, terms, depth };
 
@@ -80,7 +89,7 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
     ...links,
     ...terms.map(({ field }) => field).filter((field) => field !== rank),
   ]);
-  const select = `SELECT ${distinct}${listOf([...needed])} `;
+  const select = `SELECT ${distinct}${namedListOf([...needed])}  `;
   // The parts run one after another, and only until the window is full.
   const part = (range: string): string => `SELECT * FROM (${select}${within(range)} LIMIT ${window.end})`;
   const found = ranges.length > 1 ? ranges.map(part).join(' UNION ALL ') : select + within(ranges[0]);
@@ -106,8 +115,9 @@ function cellsOf(
   const outputs: Output[] = chosen.slice();
   for (const [relation, nested] of loads) {
     checkLimit('relationDepth', depth + 1);
-    const target = Source.at(relation.target, depth + 1);
-    const related = relatedRows(builder, source, relation, target, depth + 1);
+    const { rights } = builder.planning;
+    const target = rights.shown(Source.at(relation.target, depth + 1));
+    const related = relatedRows(rights, source, relation, target, depth + 1);
     const inner = level(builder, target, related, nested, depth + 1);
     const layout = builder.nest(inner.outputs);
     const rows = `SELECT ${inner.distinct}cistern_row(${layout}${inner.cells && ', '}${inner.cells}) AS _row ${inner.rest}`;

@@ -1,7 +1,8 @@
 import type { Output, Param, Target } from '#engine';
-import { NULL, type Slot, type TableDef } from '#schema';
+import { NULL, type BaseValue, type NativeRule, type ScalarLiteral, type Slot, type TableDef } from '#schema';
 import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
+import type { Operands } from './operands.ts';
 import { Prepared, theCaller, type Argument, type RunInput } from './prepared.ts';
 import { CALLER } from './text.ts';
 
@@ -11,10 +12,11 @@ const theInputs: Argument[] = [];
 const CALLER_TYPE: Target = { kind: 'principal', name: 'caller' };
 
 /** Gathers what one statement binds, while its text is being written. */
-export class Builder {
-  /** These two are as in `StatementSpec`. */
+export class Builder implements Operands {
+  /** These three are as in `StatementSpec`. */
   repeatable: string | undefined;
   revisitsPages = false;
+  dropsRows = false;
   readonly #params: Param[];
   readonly #args: Argument[];
   readonly #nested: (readonly Output[])[] = [];
@@ -39,8 +41,21 @@ export class Builder {
     return `?${this.#params.push(param)}`;
   }
 
-  value(slot: Slot, target?: Target): string {
-    return this.bind({ from: 'slot', slot: slot[0], target });
+  value(slot: Slot, target?: Target, rules?: readonly NativeRule[]): string {
+    return this.bind({ from: 'slot', slot: slot[0], target, rules });
+  }
+
+  jsonList(slot: Slot): string {
+    return this.bind({ from: 'slot', slot: slot[0], asJson: true });
+  }
+
+  constant(literal: ScalarLiteral): string {
+    return this.bind({ from: 'constant', literal });
+  }
+
+  derived(slot: Slot, target: Target | undefined, derive: (value: BaseValue) => ScalarLiteral): string {
+    const { values } = this.planning;
+    return this.computed(() => derive(values.read(slot, target)));
   }
 
   /** A value that JavaScript works out for each run. */
@@ -73,7 +88,14 @@ export class Builder {
     const layouts = outputs && [outputs, ...this.#nested];
     const statement = new Prepared(
       this.planning.context,
-      { sql, params: this.#params, layouts, repeatable: this.repeatable, revisitsPages: this.revisitsPages },
+      {
+        sql,
+        params: this.#params,
+        layouts,
+        repeatable: this.repeatable,
+        revisitsPages: this.revisitsPages,
+        dropsRows: this.dropsRows,
+      },
       this.#args,
       table,
     );

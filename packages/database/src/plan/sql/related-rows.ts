@@ -1,7 +1,12 @@
 import type { RelationDef } from '#schema';
-import type { Builder } from './builder.ts';
-import { listOf, Source } from './source.ts';
+import { listOf, namedListOf, Source } from './source.ts';
 import { pairwiseEqual, where } from './text.ts';
+
+/** Which rows and columns of a junction table count. For a request, it is the caller's `Rights`. */
+export interface LinkGate {
+  shown(junction: Source): Source;
+  readable(junction: Source): string[];
+}
 
 /** The tables to read, in the order that is best for finding the rows, and the conditions on them. */
 export interface Rows {
@@ -11,25 +16,22 @@ export interface Rows {
 
 /** The rows of `target` that belong to the current row of `parent`, by links that the caller may read. */
 export function relatedRows(
-  builder: Builder,
+  gate: LinkGate,
   parent: Source,
   relation: RelationDef,
   target: Source,
-  depth: number,
+  depth: number | string,
 ): Rows {
   const near = parent.all(relation.columns);
   const far = target.all(relation.targetColumns);
   const { through } = relation;
   if (!through) return { tables: [target.from], conditions: [pairwiseEqual(far, near)] };
 
-  const junction = Source.at(through.table, `${depth}_link`);
+  const junction = gate.shown(Source.at(through.table, `${depth}_link`));
   const linked = Source.at(through.table, `${depth}_links`);
-  const conditions = [
-    pairwiseEqual(junction.all(through.sourceColumns), near),
-    ...builder.planning.rights.readable(junction),
-  ];
+  const conditions = [pairwiseEqual(junction.all(through.sourceColumns), near), ...gate.readable(junction)];
   // A junction with a key of its own may hold a pair twice.
-  const links = `SELECT DISTINCT ${listOf(junction.all(through.targetColumns))} FROM ${junction.from}${where(conditions)}`;
+  const links = `SELECT DISTINCT ${namedListOf(junction.all(through.targetColumns))} FROM ${junction.from}${where(conditions)}`;
   return {
     tables: [`(${links}) AS ${linked.alias}`, target.from],
     conditions: [pairwiseEqual(far, linked.all(through.targetColumns))],
@@ -38,21 +40,34 @@ export function relatedRows(
 
 /** The condition that the current row of `parent` is related to a row of `target` that meets `conditions`. */
 export function isRelatedTo(
-  builder: Builder,
+  gate: LinkGate,
   parent: Source,
   { columns, targetColumns, through }: RelationDef,
   target: Source,
   conditions: readonly string[],
-  depth: number,
+  depth: number | string,
 ): string {
   let keys = `SELECT ${listOf(target.all(targetColumns))} FROM ${target.from}${where(conditions)}`;
   if (through) {
-    const junction = Source.at(through.table, `${depth}_link`);
+    const junction = gate.shown(Source.at(through.table, `${depth}_link`));
     const links = [
       `(${listOf(junction.all(through.targetColumns))}) IN (${keys})`,
-      ...builder.planning.rights.readable(junction),
+      ...gate.readable(junction),
     ];
     keys = `SELECT ${listOf(junction.all(through.sourceColumns))} FROM ${junction.from}${where(links)}`;
   }
   return `(${listOf(parent.all(columns))}) IN (${keys})`;
+}
+
+/** The same condition as `isRelatedTo`, in the form that looks from each row of `parent` to its related rows. */
+export function hasRelated(
+  gate: LinkGate,
+  parent: Source,
+  relation: RelationDef,
+  target: Source,
+  conditions: readonly string[],
+  depth: number | string,
+): string {
+  const rows = relatedRows(gate, parent, relation, target, depth);
+  return `EXISTS (SELECT 1 FROM ${rows.tables.join(' CROSS JOIN ')}${where([...rows.conditions, ...conditions])})`;
 }

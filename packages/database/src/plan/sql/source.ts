@@ -1,8 +1,8 @@
 import type { Target } from '#engine';
 import type { Select } from '#query';
-import { failure, type ColumnDef, type TableDef, type ValueType } from '#schema';
+import { failure, type ColumnDef, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
-import { shown } from './text.ts';
+import { quoted } from './text.ts';
 
 /** A typed SQL expression that a request can name. It also describes a cell of a result. */
 export interface Field {
@@ -12,10 +12,25 @@ export interface Field {
   readonly nullable: boolean;
   /** Absent for an aggregate. */
   readonly column?: ColumnDef;
-  readonly source?: Source;
+  readonly source?: Source | undefined;
+  /** Set when `sql` is NULL where the caller may not read the column: the column itself. */
+  readonly unmasked?: string;
+  /** Reading it, or looking inside it, can fail on some stored value. */
+  readonly isFallible?: boolean;
 }
 
 export const listOf = (fields: readonly Field[]): string => fields.map((field) => field.sql).join(', ');
+
+/** The select list of a subquery, in which each field keeps its column's name. */
+export const namedListOf = (fields: readonly Field[]): string =>
+  fields
+    .map(({ sql, column, unmasked }) => (unmasked && column ? `${sql} AS ${quote(column.storedName)}` : sql))
+    .join(', ');
+
+/** A computed column that an index holds was worked out for every row when the index was made. */
+const isFallible = (table: TableDef, column: ColumnDef): boolean =>
+  column.kind === 'json' ||
+  (column.computed !== undefined && !table.indexes.some(({ columns }) => columns.includes(column)));
 
 const sources = new WeakMap<TableDef, Map<string, Source>>();
 
@@ -27,6 +42,9 @@ export class Source {
   readonly fields: readonly Field[];
   readonly list: string;
   readonly key: readonly Field[];
+  /** The source with its columns as they are stored, which only policies and constraints may use. */
+  readonly stored: Source;
+  readonly #aliasName: string;
   readonly #names: string;
   readonly #byName = new Map<string, Field>();
 
@@ -48,19 +66,37 @@ export class Source {
     return source;
   }
 
+  /** The same rows, with some fields changed: masked, or replaced by the values that a write would store. */
+  with(change: (field: Field, index: number) => Field): Source {
+    return new Source(this.table, this.#aliasName, this, this.fields.map(change));
+  }
+
   private constructor(
     readonly table: TableDef,
     alias: string,
+    origin?: Source,
+    fields?: readonly Field[],
   ) {
+    this.#aliasName = alias;
+    this.stored = origin?.stored ?? this;
     this.alias = quote(alias);
     this.from = `${quote(table.storedName)} AS ${this.alias}`;
-    this.fields = table.columns.map((column) => {
-      const { name, nullable } = column;
-      const sql = `${this.alias}.${quote(column.storedName)}`;
-      const field: Field = { name, sql, type: column, nullable, column, source: this };
-      this.#byName.set(name, field);
-      return field;
-    });
+    this.fields =
+      fields ??
+      table.columns.map((column) => {
+        const { name, nullable } = column;
+        const sql = `${this.alias}.${quote(column.storedName)}`;
+        return {
+          name,
+          sql,
+          type: column,
+          nullable,
+          column,
+          source: this,
+          isFallible: isFallible(table, column),
+        };
+      });
+    for (const field of this.fields) this.#byName.set(field.name, field);
     this.#names = [...this.#byName.keys()].join();
     this.list = listOf(this.fields);
     this.key = this.all(table.primaryKey);
@@ -70,7 +106,7 @@ export class Source {
     const field = this.#byName.get(name);
     if (field) return field;
     const table = this.table.name;
-    throw failure('UNKNOWN_COLUMN', `The table ${table} has no column ${shown(name)}.`, {
+    throw failure('UNKNOWN_COLUMN', `The table ${table} has no column ${quoted(name)}.`, {
       table,
       column: name.slice(0, 200),
     });
@@ -98,7 +134,3 @@ export function identifiesRow(table: TableDef, fields: readonly Field[]): boolea
     table.indexes.some((index) => index.unique && index.columns.every((c) => !c.nullable && covered(c)))
   );
 }
-
-export const isInteger = ({ kind }: ValueType): boolean => kind === 'nat' || kind.includes('int');
-export const isNumeric = (type: ValueType): boolean =>
-  isInteger(type) || type.kind === 'float' || type.kind === 'decimal';

@@ -1,7 +1,7 @@
 import type { ErrorCode, ErrorDetails } from '#schema';
 
 /** A name from a request, as an error message shows it. */
-export const shown = (name: string): string => JSON.stringify(name.slice(0, 200));
+export const quoted = (name: string): string => JSON.stringify(name.slice(0, 200));
 
 /** The one key of a variant. */
 export const tagOf = <Variant extends object>(
@@ -9,14 +9,29 @@ export const tagOf = <Variant extends object>(
 ): Variant extends unknown ? keyof Variant : never => Object.keys(variant)[0] as never;
 
 /** A string literal, for text that comes from the schema. A request's values are always bound. */
-const stringLiteral = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+export const stringLiteral = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+/** SQLite limits the height of an expression, and a flat chain is as high as it is long. */
+export function balanced(terms: readonly string[], connective: string): string {
+  if (terms.length <= 4) return `(${terms.join(connective)})`;
+  const half = terms.length >> 1;
+  return `(${balanced(terms.slice(0, half), connective)}${connective}${balanced(terms.slice(half), connective)})`;
+}
 
 export const where = (conditions: readonly string[]): string =>
   conditions.length === 0 ? '' : ` WHERE ${conditions.join(' AND ')}`;
 
-/** Each expression on the left equals its partner on the right. */
-export function pairwiseEqual(left: readonly { sql: string }[], right: readonly { sql: string }[]): string {
-  return left.map(({ sql }, index) => `${sql} = ${right[index]?.sql ?? 'NULL'}`).join(' AND ');
+/** Each expression on the left equals its partner on the right. No index serves a masked one, so its column is tested too. */
+export function pairwiseEqual(
+  left: readonly { sql: string; unmasked?: string }[],
+  right: readonly { sql: string }[],
+): string {
+  return left
+    .map(({ sql, unmasked }, index) => {
+      const equals = ` = ${right[index]?.sql ?? 'NULL'}`;
+      return unmasked === undefined ? sql + equals : `${unmasked}${equals} AND ${sql}${equals}`;
+    })
+    .join(' AND ');
 }
 
 export interface Refusal extends ErrorDetails {
@@ -33,6 +48,18 @@ export function refuse({ code, message, table, column }: Refusal): string {
 /** `value` where the condition holds, and elsewhere a failure. */
 export const provided = (condition: string, value: string, refusal: Refusal): string =>
   `CASE WHEN ${condition} THEN ${value} ELSE ${refuse(refusal)} END`;
+
+/** A condition that a write must meet in each row, and what it says otherwise. */
+export type Check = readonly [condition: string, refusal: Refusal];
+
+/** `value` where every check holds, and elsewhere the failure of the first that does not. */
+export function checked(checks: readonly Check[], value: string): string {
+  if (checks.length === 0) return value;
+  const failures = checks.map(
+    ([condition, refusal]) => `WHEN (${condition}) IS NOT TRUE THEN ${refuse(refusal)}`,
+  );
+  return `CASE ${failures.join(' ')} ELSE ${value} END`;
+}
 
 /** Hides a parameter's value from SQLite's planner, which would otherwise compile the statement again for each value. */
 export const opaque = (parameter: string): string => `+${parameter}`;

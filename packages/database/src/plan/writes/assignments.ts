@@ -47,18 +47,26 @@ function permitted({ planning }: Builder, source: Source, column: ColumnDef, val
   return guarded;
 }
 
-/** The SET clause for these new values, and for the timestamps that every update moves. */
-export function setClause(builder: Builder, source: Source, values: ReadonlyMap<ColumnDef, string>): string {
-  const assignments: string[] = [];
-  const assign = (column: ColumnDef, value: string): number =>
-    assignments.push(`${quote(column.storedName)} = ${value}`);
+/** These new values with their guards, and the timestamps that every update moves. */
+export function assignedValues(
+  builder: Builder,
+  source: Source,
+  values: ReadonlyMap<ColumnDef, string>,
+): Map<ColumnDef, string> {
+  const assigned = new Map<ColumnDef, string>();
   for (const column of source.table.columns) {
     const value = values.get(column);
-    if (value !== undefined) assign(column, permitted(builder, source, column, value));
-    else if (column.updatedAt) assign(column, builder.bind({ from: 'now', target: column }));
+    if (value !== undefined) assigned.set(column, permitted(builder, source, column, value));
+    else if (column.updatedAt) assigned.set(column, builder.bind({ from: 'now', target: column }));
   }
+  return assigned;
+}
+
+export function setClause(source: Source, assigned: ReadonlyMap<ColumnDef, string>): string {
+  const assignments: string[] = [];
+  assigned.forEach((value, column) => assignments.push(`${quote(column.storedName)} = ${value}`));
+  if (assignments.length > 0) return `SET ${assignments.join(', ')}`;
   // With nothing to change, the rows are still counted and returned.
-  const any = source.table.columns.findLast((column) => column.computed === undefined);
-  if (assignments.length === 0 && any) assign(any, source.field(any.name).sql);
-  return `SET ${assignments.join(', ')}`;
+  const any = source.table.columns.findLast((column) => column.computed === undefined) as ColumnDef;
+  return `SET ${quote(any.storedName)} = ${source.field(any.name).sql}`;
 }

@@ -7,7 +7,7 @@ import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
 import { listOf, Source } from '../sql/source.ts';
 import { pairwiseEqual, where } from '../sql/text.ts';
-import { setClause } from './assignments.ts';
+import { assignedValues, setClause } from './assignments.ts';
 import { guardOf, type Survives } from './delete-guards.ts';
 import { canBeNull, deletionOrder, type DeleteReach } from './delete-reach.ts';
 import { hasPackedKey, isListed, packedKey, textInput } from './packed-keys.ts';
@@ -57,9 +57,13 @@ function setNull(key: ForeignKeyDef, targets: Selection, survives: Survives): Wr
   // A guard has already refused the delete if one of these rows is not the caller's to update.
   const conditions = [refersTo(source, key, targets), ...survives(builder, source)];
   const claim = claimOf({ builder, source, conditions });
-  const set = setClause(builder, source, new Map(nullableOf(key).map((column) => [column, 'NULL'])));
+  const set = setClause(
+    source,
+    assignedValues(builder, source, new Map(nullableOf(key).map((column) => [column, 'NULL']))),
+  );
   const sql = `${verb(planning, 'UPDATE', key.table)} ${source.from} ${set}${where(conditions)}`;
   const write = writeStatement(builder, sql, key.table, {
+    right: 'update',
     isSecret: !planning.rights.disclosesAll(key.table),
   });
   return (context, input) => {
@@ -139,7 +143,7 @@ export function compileCascade(
     [table, removal(listedIn(table))],
   ]);
 
-  const chosen = returning ? selection.source.chosen(returning) : [];
+  const chosen = returning ? planning.rights.shown(selection.source).chosen(returning) : [];
   const main = findDoomed(selection, reach, chosen.length > 0);
   const matched = listedIn(selection.source.table, tables.length);
   const reader = matched.builder.build(`SELECT ${listOf(chosen)} ${rowsOf(matched)}`, chosen);

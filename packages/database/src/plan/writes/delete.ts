@@ -1,6 +1,7 @@
 import type { Delete, DeleteBehavior, Select } from '#query';
 import type { Slot } from '#schema';
 import type { Compiled, Planning } from '../planning.ts';
+import { Source } from '../sql/source.ts';
 import { compileCascade } from './cascade.ts';
 import { guardOf } from './delete-guards.ts';
 import { reachOf, type DeleteReach } from './delete-reach.ts';
@@ -10,12 +11,9 @@ import { withReturning } from './write-statement.ts';
 
 /** A delete that any referring row refuses: one statement, after a look at each key. */
 function compilePlain(selection: Selection, { edges }: DeleteReach, returning?: Select): Compiled {
-  const main = withReturning(
-    selection.builder.fork(),
-    `DELETE ${rowsOf(selection)}`,
-    selection.source.table,
-    returning,
-  );
+  const { table } = selection.source;
+  const fields = returning ? Source.unaliased(table).chosen(returning) : [];
+  const main = withReturning(selection.builder.fork(), `DELETE ${rowsOf(selection)}`, table, fields);
   const guards = edges.map((edge) => guardOf(edge, selection, () => []));
   const claim = claimOf(selection);
   return {
@@ -37,7 +35,10 @@ export function deleteRows(
 ): Compiled {
   const { table } = selection.source;
   const reach = reachOf(planning.rights, table, behavior);
-  const isPlain = reach.edges.every(({ key, reach }) => reach === 'none' && key.table !== table);
+  // A mask may look at rows that are deleted, so masked rows are read before they go.
+  const returnsMasked = returning !== undefined && planning.rights.masks(table);
+  const isPlain =
+    !returnsMasked && reach.edges.every(({ key, reach }) => reach === 'none' && key.table !== table);
   const { main, run, assembled, plain } = isPlain
     ? compilePlain(selection, reach, returning)
     : compileCascade(planning, selection, reach, returning);

@@ -1,6 +1,7 @@
 import type { Insert } from '#query';
-import { writableColumns, type BaseValue, type ColumnDef, type Slot } from '#schema';
+import { writableColumns, type BaseValue, type ColumnDef, type Slot, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
+import type { Rights } from '../access/rights.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
@@ -8,10 +9,16 @@ import { Source } from '../sql/source.ts';
 import { writableNamed } from './assignments.ts';
 import { cleanCells, needsJavaScript } from './column-rules.ts';
 import { keyCounter } from './counter.ts';
-import { cellValue } from './new-row.ts';
+import { cellValue, judgedCells, presenceOf } from './new-row.ts';
+import { ownerQuota } from './quota.ts';
 import { blameForeignKey, isBrokenReference } from './references.ts';
 import { compileUpsert } from './upsert.ts';
 import { verb, writeStatement } from './write-statement.ts';
+
+/** Whether a new row holds values that the caller neither gave nor may read. */
+const generatesSecrets = (rights: Rights, table: TableDef): boolean =>
+  rights.masks(table) &&
+  [...table.rules.protected.read.keys()].some((column) => column.default ?? column.computed);
 
 /** One statement, which the kernel runs once for each row. */
 export function compileInsert(planning: Planning, insert: Insert<Slot>): Compiled {
@@ -30,20 +37,29 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   const given = writableNamed(source, insert.columns);
   const columns = writableColumns(table);
   const names = columns.map((column) => quote(column.storedName)).join(', ');
-  const cells = columns.map((column) => cellValue(builder, table, column, given.indexOf(column))).join(', ');
+  const proposed = columns.map((column) => cellValue(builder, table, column, given.indexOf(column)));
+  const cells = judgedCells(
+    builder,
+    table,
+    proposed,
+    () => new Map(given.map((column, cell) => [column, presenceOf(builder, cell)])),
+  ).join(', ');
   const upsert =
     insert.on_conflict && compileUpsert(builder, source, given, insert.on_conflict, !!insert.returning);
   const sql = `${verb(planning, 'INSERT', table)} INTO ${source.from} (${names}) VALUES (${cells})${upsert?.clause ?? ''}`;
-  // A row may refer only to an earlier one, so such keys are checked a row at a time.
-  if (table.foreignKeys.every(({ target }) => target !== table)) builder.repeatable = `(${cells})`;
+  // A row may refer only to an earlier one, and may be judged by earlier ones, so then they go in one at a time.
+  if (rights.isGranted(table, 'insert') && table.foreignKeys.every(({ target }) => target !== table))
+    builder.repeatable = `(${cells})`;
   const write = writeStatement(builder, sql, table, {
+    right: 'insert',
     returning: insert.returning,
-    isSecret: upsert?.isSecret,
+    isSecret: upsert?.isSecret === true || generatesSecrets(rights, table),
   });
 
   const rows = { slot: insert.rows[0], width: given.length };
   const scripted = given.filter(needsJavaScript);
   const { counted, overflow } = keyCounter(planning, table);
+  const quota = ownerQuota(planning, table);
   const isPlain = write.isPlain && scripted.length === 0;
 
   const valueIn = (row: number, column: ColumnDef, context: RunContext): BaseValue | undefined => {
@@ -57,13 +73,21 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   return {
     main: write.main,
     assembled: write.assembled,
-    plain: isPlain ? { main: write.main, rows, after: overflow && [overflow] } : undefined,
+    plain: isPlain
+      ? { main: write.main, rows, after: [overflow, quota?.excess].filter((probe) => probe !== undefined) }
+      : undefined,
     run: (format, context) => {
       if (scripted.length > 0)
         for (const column of scripted) cleanCells(values, column, insert.rows, given.indexOf(column));
       upsert?.claim?.(context, { rows });
       try {
-        return counted(context, (firstKey) => write.run(format, context, { rows, firstKey }), insert.rows);
+        const count = counted(
+          context,
+          (firstKey) => write.run(format, context, { rows, firstKey }),
+          insert.rows,
+        );
+        quota?.check(context);
+        return count;
       } catch (error) {
         if (!isBrokenReference(error)) throw error;
         const { row = 0 } = error;

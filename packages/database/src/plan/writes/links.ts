@@ -1,17 +1,21 @@
 import { Format } from '#engine';
 import type { Link } from '#query';
-import { failure, writableColumns, type Slot } from '#schema';
+import { failure, writableColumns, type ColumnDef, type Slot } from '#schema';
 import type { Filter } from '#schema/filters';
 import { quote } from '#schema/sql';
-import { conditionsOf, tableScope } from '../filters/filter.ts';
+import { ALWAYS } from '../access/write-checks.ts';
+import { conditionsOf } from '../filters/filter.ts';
+import { leadsToRows } from '../filters/index-use.ts';
+import { tableScope } from '../filters/table-scope.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { listOf, Source, type Field } from '../sql/source.ts';
 import { pairwiseEqual, where } from '../sql/text.ts';
 import { keyCounter } from './counter.ts';
 import { deleteRows } from './delete.ts';
-import { defaultValue, unforged } from './new-row.ts';
+import { defaultValue, judgedCells, unforged } from './new-row.ts';
 import { packedKeyField, textInput, valuesIn } from './packed-keys.ts';
+import { ownerQuota } from './quota.ts';
 import { verb, writeStatement, type WriteStatement } from './write-statement.ts';
 
 /** One end of the links: the rows that its filter matches, and the junction's columns that hold their keys. */
@@ -31,12 +35,17 @@ function endsOf(builder: Builder, link: Link<Slot>): { junction: Source; ends: r
     throw failure('INVALID_QUERY', message, { table: table.name });
   }
   const junction = Source.at(through.table, 'link');
-  const end = (source: Source, filter: Filter<Slot>, keys: typeof columns, heldIn: typeof columns): End => ({
-    source,
-    conditions: [...rights.readable(source), ...conditionsOf(filter, tableScope(builder, source, 2))],
-    keys: source.all(keys),
-    heldIn: junction.all(heldIn),
-  });
+  const end = (stored: Source, filter: Filter<Slot>, keys: typeof columns, heldIn: typeof columns): End => {
+    const source = rights.shown(stored);
+    const readable = rights.readable(source, leadsToRows(source, filter) ? 'test' : 'find');
+    const scope = tableScope(builder, source, readable, { free: 2, related: 0 });
+    return {
+      source,
+      conditions: [...readable, ...conditionsOf(filter, scope)],
+      keys: source.all(keys),
+      heldIn: rights.shown(junction).all(heldIn),
+    };
+  };
   const near = end(Source.at(table, 0), link.source, columns, through.sourceColumns);
   return {
     junction,
@@ -54,16 +63,22 @@ function insertLinks(
 ): WriteStatement {
   const { table } = junction;
   const columns = writableColumns(table);
-  const cells = columns.map((column) => {
+  const proposed = columns.map((column) => {
     const value = values[linking.findIndex((field) => field.column === column)];
     return value === undefined ? defaultValue(builder, column) : unforged(builder, column, value);
   });
+  const cells = judgedCells(
+    builder,
+    table,
+    proposed,
+    () => new Map(linking.map(({ column }) => [column as ColumnDef, ALWAYS])),
+  );
   const into = `INTO ${quote(table.storedName)} (${columns.map((column) => quote(column.storedName)).join(', ')})`;
   return writeStatement(
     builder,
     `${verb(builder.planning, 'INSERT', table)} ${into} SELECT ${cells.join(', ')} ${from}`,
     table,
-    {},
+    { right: 'insert' },
   );
 }
 
@@ -80,6 +95,7 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
     ...ends.flatMap((end) => end.conditions),
     `NOT EXISTS (SELECT 1 FROM ${junction.from}${where(linked)})`,
   ];
+  const quota = ownerQuota(planning, table);
   const pairs = `FROM ${ends.map((end) => end.source.from).join(', ')}${where(conditions)}`;
 
   if (
@@ -95,7 +111,11 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
     return {
       main: write.main,
       assembled: write.assembled,
-      run: (format, context) => write.run(format, context),
+      run: (format, context) => {
+        const count = write.run(format, context);
+        quota?.check(context);
+        return count;
+      },
     };
   }
 
@@ -115,6 +135,7 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
           write.run(Format.None, context, { firstKey, inputs: [textInput(pair)] }),
         );
       }
+      quota?.check(context);
       return found.length;
     },
   };

@@ -1,7 +1,8 @@
 import type { Param } from '#engine';
-import type { ColumnDef, TableDef } from '#schema';
+import { writableColumns, type ColumnDef, type TableDef } from '#schema';
+import { insertChecks, type GivenColumns } from '../access/write-checks.ts';
 import type { Builder } from '../sql/builder.ts';
-import { CALLER, refuse } from '../sql/text.ts';
+import { CALLER, checked, refuse } from '../sql/text.ts';
 import { nativeRules } from './column-rules.ts';
 import { chosenKey } from './counter.ts';
 
@@ -30,6 +31,25 @@ export function unforged(builder: Builder, column: ColumnDef, value: string): st
   return builder.planning.rights.ownerValue(column, 'insert', value, CALLER);
 }
 
+/** Gives the condition that the current row has a cell. It is bound on first use, since a statement must use all that it binds. */
+export function presenceOf(builder: Builder, cell: number): () => string {
+  let parameter: string | undefined;
+  return () => (parameter ??= builder.bind({ from: 'presence', cell }));
+}
+
+/** The cells of a new row, which fail unless the caller may insert it. `cells` has one for each writable column. */
+export function judgedCells(
+  { planning: { rights } }: Builder,
+  table: TableDef,
+  cells: readonly string[],
+  given: () => GivenColumns,
+): readonly string[] {
+  if (rights.isGranted(table, 'insert')) return cells;
+  const values = new Map(writableColumns(table).map((column, index) => [column, cells[index] as string]));
+  const checks = insertChecks(rights, table, values, given());
+  return cells.map((cell, index) => (index === 0 ? checked(checks, cell) : cell));
+}
+
 /** A column's value in the row being inserted. `cell` is -1 when the rows do not have the column. */
 export function cellValue(builder: Builder, table: TableDef, column: ColumnDef, cell: number): string {
   if (cell < 0) return defaultValue(builder, column);
@@ -43,7 +63,7 @@ export function cellValue(builder: Builder, table: TableDef, column: ColumnDef, 
     fallback,
     required,
   });
-  const isGiven = (): string => builder.bind({ from: 'presence', cell });
+  const isGiven = presenceOf(builder, cell);
   if (column.default?.from === 'sql') value = `iif(${isGiven()}, ${value}, (${column.default.sql}))`;
   // For a null key SQLite would make one up, or store the null. The kernel refuses one in the other cases.
   if (!required && fallback?.from !== 'counter' && table.primaryKey.includes(column))

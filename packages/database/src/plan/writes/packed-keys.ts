@@ -1,5 +1,5 @@
-import type { ScalarLiteral } from '#schema';
-import { isInteger, listOf, type Field, type Source } from '../sql/source.ts';
+import { isIntegerKind, type ScalarLiteral } from '#schema';
+import { listOf, type Field, type Source } from '../sql/source.ts';
 
 // A packed key stands for a row's key in a JSON list, by which a set of rows passes from one statement to the next.
 // A rowid would not do: it can differ when a transaction is replayed.
@@ -7,7 +7,7 @@ import { isInteger, listOf, type Field, type Source } from '../sql/source.ts';
 const isPlain = ([first, second]: readonly Field[]): boolean =>
   first !== undefined &&
   !second &&
-  isInteger(first.type) &&
+  isIntegerKind(first.type.kind) &&
   first.type.kind !== 'nat' &&
   first.type.kind !== 'uint64';
 

@@ -52,7 +52,7 @@ export function blameReferrer(
   const { rights } = targets.builder.planning;
   const blamed = keys.find((key) => {
     const builder = targets.builder.fork();
-    const referrer = Source.at(key.table, 'referring');
+    const referrer = rights.shown(Source.at(key.table, 'referring'));
     const readable = rights.disclosed(referrer);
     return builder.runOnce(
       anyRow(referrer, [refersTo(referrer, key, targets), ...survives(builder, referrer), ...readable]),

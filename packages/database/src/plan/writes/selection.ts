@@ -2,12 +2,14 @@ import { Format } from '#engine';
 import type { Slot, TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
 import type { RunContext } from '../contexts.ts';
-import { conditionsOf, tableScope } from '../filters/filter.ts';
+import { conditionsOf } from '../filters/filter.ts';
+import { leadsToRows } from '../filters/index-use.ts';
+import { tableScope } from '../filters/table-scope.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { RunInput } from '../sql/prepared.ts';
-import { Source } from '../sql/source.ts';
-import { where } from '../sql/text.ts';
+import { listOf, Source } from '../sql/source.ts';
+import { checked, where, type Check } from '../sql/text.ts';
 
 /** Rows that a write will change. Each statement about them forks the builder. */
 export interface Selection {
@@ -54,8 +56,14 @@ export function selectRows(
   const isReadable = reason !== undefined;
   const builder = new Builder(planning);
   const source = Source.at(table, 0);
-  const filtered = tableScope(builder, source, 1);
-  const conditions = rights.confine(source, right, isReadable).concat(conditionsOf(filter, filtered));
+  const shown = rights.shown(source);
+  const isConfined =
+    rights.reach(table, right) !== 'all' || (isReadable && rights.reach(table, 'read') !== 'all');
+  const confinement = isConfined
+    ? rights.confine(source, right, isReadable, leadsToRows(shown, filter) ? 'test' : 'find')
+    : [];
+  const filtered = tableScope(builder, shown, confinement, { free: 1, related: 0 });
+  const conditions = confinement.concat(conditionsOf(filter, filtered));
   builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
   return { builder, source, conditions, isReadable };
 }
@@ -63,9 +71,33 @@ export function selectRows(
 export const rowsOf = ({ source, conditions }: Selection): string =>
   `FROM ${source.from}${where(conditions)}`;
 
-/** Reads the rows whole inside a transaction, so that its commit fails if another has changed one meanwhile. */
+/** The same rows, of which each must pass the checks. They are all judged before the first is written. */
+export function checkedRows(selection: Selection, checks: readonly Check[]): readonly string[] {
+  if (checks.length === 0) return selection.conditions;
+  const { source, builder } = selection;
+  const listed = (cells: readonly string[], conditions: readonly string[]): string[] => [
+    `(${listOf(source.key)}) IN (SELECT ${cells.join(', ')} FROM ${source.from}${where(conditions)})`,
+  ];
+  const key = source.key.map(({ sql }) => sql);
+  // Which row is refused first must not follow the order of a masked column's index.
+  const conditions = builder.planning.rights.masks(source.table)
+    ? listed(key, selection.conditions)
+    : selection.conditions;
+  return listed(
+    key.map((sql, index) => (index === 0 ? checked(checks, sql) : sql)),
+    conditions,
+  );
+}
+
+/**
+ * Reads the rows inside a transaction, so that its commit fails if another has changed one meanwhile.
+ * A change to a masked column does not count, or the failure would tell of it.
+ */
 export function claimOf(selection: Selection): WriteAction {
-  const statement = selection.builder.fork().build(`SELECT ${selection.source.list} ${rowsOf(selection)}`);
+  const { builder, source } = selection;
+  const statement = builder
+    .fork()
+    .build(`SELECT ${builder.planning.rights.shown(source).list} ${rowsOf(selection)}`);
   return (context, input) => {
     if (context.inTransaction) statement.run(Format.None, context, input);
   };

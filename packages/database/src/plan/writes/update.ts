@@ -1,18 +1,32 @@
 import { typeCode, type Target } from '#engine';
 import type { Update } from '#query';
-import { CisternError, failure, invalidValue, type BaseValue, type ColumnDef, type Slot } from '#schema';
+import {
+  CisternError,
+  failure,
+  invalidValue,
+  isIntegerKind,
+  isNumberKind,
+  KINDS,
+  type BaseValue,
+  type ColumnDef,
+  type Slot,
+  type ValueKind,
+} from '#schema';
+import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import type { Builder } from '../sql/builder.ts';
-import { isInteger, isNumeric, type Source } from '../sql/source.ts';
+import type { Source } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
-import { setClause, writableNamed } from './assignments.ts';
+import { assignedValues, setClause, writableNamed } from './assignments.ts';
 import { cleanSlot, nativeRules, needsJavaScript } from './column-rules.ts';
 import { blameForeignKey, blameReferrer, isBrokenReference } from './references.ts';
-import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
+import { checkedRows, claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
 import { verb, writeStatement } from './write-statement.ts';
 
 type Change = Update<Slot>['changes'][number][1];
+
+const isSigned = (kind: Slot[1]): boolean => kind in KINDS && KINDS[kind as ValueKind].sum === 'int64';
 
 function newValue(builder: Builder, source: Source, column: ColumnDef, change: Change): string {
   const { table, name } = column;
@@ -22,7 +36,7 @@ function newValue(builder: Builder, source: Source, column: ColumnDef, change: C
     }
     return builder.bind({ from: 'slot', slot: change.Set[0], target: column, rules: nativeRules(column) });
   }
-  if (!isNumeric(column) || column.codec) {
+  if (!isNumberKind(column.kind) || column.codec) {
     throw failure('INVALID_QUERY', `${table}.${name} is not a number, so it can only be set.`, {
       table,
       column: name,
@@ -31,8 +45,8 @@ function newValue(builder: Builder, source: Source, column: ColumnDef, change: C
   const [operation, slot] = 'Add' in change ? ['add', change.Add] : ['subtract', change.Subtract];
   if (slot[1] === 'null') invalidValue(column, 'cannot be changed by null');
   // Only the result has to fit the column: an unsigned one may be changed by a negative amount.
-  const amount: Target = isInteger(column)
-    ? { kind: slot[1].startsWith('int') ? 'int64' : 'nat', name, table }
+  const amount: Target = isIntegerKind(column.kind)
+    ? { kind: isSigned(slot[1]) ? 'int64' : 'nat', name, table }
     : column;
   return `cistern_${operation}(${typeCode(column)}, ${source.field(name).sql}, ${builder.value(slot, amount)})`;
 }
@@ -47,7 +61,7 @@ function blameSum(
     const builder = selection.builder.fork();
     try {
       builder.runOnce(
-        `SELECT count(${newValue(builder, selection.source, column, change)}) ${rowsOf(selection)}`,
+        `SELECT count(${newValue(builder, builder.planning.rights.shown(selection.source), column, change)}) ${rowsOf(selection)}`,
         context,
       );
     } catch (error) {
@@ -84,15 +98,35 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
   });
   const scripted = [...slots].filter(([column]) => needsJavaScript(column));
 
-  const set = setClause(builder, source, newValues);
+  const assigned = assignedValues(builder, source, newValues);
+  const isJudged = !rights.isAboveRules(table, 'update');
+  const { isReadable } = selection;
+  const checks = isJudged
+    ? updateChecks(rights, {
+        source,
+        values: assigned,
+        given: new Map(columns.map((column) => [column, ALWAYS])),
+        consulted: [...sums.keys()],
+        isReadable,
+      })
+    : [];
   const write = writeStatement(
     builder,
-    `${verb(planning, 'UPDATE', table)} ${source.from} ${set}${where(selection.conditions)}`,
+    `${verb(planning, 'UPDATE', table)} ${source.from} ${setClause(source, assigned)}${where(checkedRows(selection, checks))}`,
     table,
     {
+      right: 'update',
       returning: update.returning,
       derived: [...sums.keys()].filter(needsJavaScript),
-      isSecret: !selection.isReadable && !rights.mayDisclose(source, 'update'),
+      judgeCorrection: (row, column, value) =>
+        updateChecks(rights, {
+          source: row,
+          values: new Map([[column, value]]),
+          given: new Map([[column, ALWAYS]]),
+          consulted: [],
+          isReadable,
+        }),
+      isSecret: !rights.mayDisclose(source, 'update', isReadable),
     },
   );
   const claim = claimOf(selection);

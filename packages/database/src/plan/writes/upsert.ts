@@ -1,11 +1,12 @@
 import type { OnConflict } from '#query';
 import { failure, type ColumnDef, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
+import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
-import { provided, type Refusal } from '../sql/text.ts';
-import { setClause, writableNamed } from './assignments.ts';
-import { cellValue } from './new-row.ts';
+import { checked, type Check, type Refusal } from '../sql/text.ts';
+import { assignedValues, setClause, writableNamed } from './assignments.ts';
+import { cellValue, presenceOf } from './new-row.ts';
 import { claimOf, type WriteAction } from './selection.ts';
 
 export interface Upsert {
@@ -56,20 +57,40 @@ export function compileUpsert(
 
   const named = writableNamed(source, action.Update);
   const values = new Map<ColumnDef, string>();
+  const changed = new Map<ColumnDef, () => string>();
   for (const column of named.length > 0 ? named : given) {
     const cell = given.indexOf(column);
     const proposed = `excluded.${quote(column.storedName)}`;
     // A generated key, or the caller as owner, is for a new row. It never replaces what a stored row has.
     const isIdentity = table.primaryKey.includes(column) || column.isOwner;
     if (target.includes(column) || (isIdentity && cell < 0)) continue;
-    if (named.length > 0 && !isIdentity) values.set(column, proposed);
-    else {
-      const otherwise = column.updatedAt ? proposed : source.field(column.name).sql;
-      values.set(column, `iif(${builder.bind({ from: 'presence', cell })}, ${proposed}, ${otherwise})`);
-    }
+    const isAlways = named.length > 0 && !isIdentity;
+    const isGiven = isAlways ? ALWAYS : presenceOf(builder, cell);
+    const otherwise = column.updatedAt ? proposed : source.field(column.name).sql;
+    values.set(column, isAlways ? proposed : `iif(${isGiven()}, ${proposed}, ${otherwise})`);
+    changed.set(column, isGiven);
   }
-  const reached = rights.confine(source, 'update', returnsRows).join(' AND ');
-  const guard = reached ? ` WHERE ${provided(reached, '1', clash(table, target))}` : '';
+  const assigned = assignedValues(builder, source, values);
+  // Finding a row by a masked value would tell which row has it.
+  const masks = rights.masks(table)
+    ? target.flatMap((column) => table.rules.protected.read.get(column) ?? [])
+    : [];
+  const reached = [
+    ...rights.confine(source, 'update', returnsRows),
+    ...masks.map((mask) => rights.predicates.holds(mask, source)),
+  ];
+  const checks: Check[] = reached.length > 0 ? [[reached.join(' AND '), clash(table, target)]] : [];
+  if (!rights.isAboveRules(table, 'update'))
+    checks.push(
+      ...updateChecks(rights, {
+        source,
+        values: assigned,
+        given: changed,
+        consulted: [],
+        isReadable: returnsRows,
+      }),
+    );
+  const guard = checks.length > 0 ? ` WHERE ${checked(checks, '1')}` : '';
   const finder = new Builder(planning);
   const conditions = target
     .filter((column) => column.computed === undefined)
@@ -78,8 +99,8 @@ export function compileUpsert(
         `${source.field(column.name).sql} = ${cellValue(finder, table, column, given.indexOf(column))}`,
     );
   return {
-    clause: `${conflict} DO UPDATE ${setClause(builder, source, values)}${guard}`,
-    claim: claimOf({ builder: finder, source, conditions }),
-    isSecret: !returnsRows && !rights.mayDisclose(source, 'update'),
+    clause: `${conflict} DO UPDATE ${setClause(source, assigned)}${guard}`,
+    claim: claimOf({ builder: finder, source, conditions: [...conditions, ...reached] }),
+    isSecret: !rights.mayDisclose(source, 'update', returnsRows),
   };
 }

@@ -3,6 +3,7 @@ import type { Select } from '#query';
 import {
   CisternError,
   failure,
+  jsonCodec,
   messageOf,
   type BaseValue,
   type Cell,
@@ -10,20 +11,26 @@ import {
   type TableDef,
 } from '#schema';
 import { foldName, quote } from '#schema/sql';
+import { returnChecks } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Plan } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared, RunInput } from '../sql/prepared.ts';
-import { listOf, Source } from '../sql/source.ts';
+import { listOf, Source, type Field } from '../sql/source.ts';
+import { checked, type Check } from '../sql/text.ts';
 import { inRow } from '../sqlite-errors.ts';
 import { cleaned, decoded } from './column-rules.ts';
 import { hasPackedKey, packedKeyField, textInput } from './packed-keys.ts';
+import { storedChecks } from './stored-checks.ts';
 
 export interface StatementOptions {
+  readonly right: 'insert' | 'update';
   readonly returning?: Select | undefined;
   /** Columns with rules whose new values SQLite works out, so that the rules can only be applied afterwards. */
   readonly derived?: readonly ColumnDef[];
+  /** What a row must meet when a sanitizer changes such a value. */
+  readonly judgeCorrection?: (source: Source, column: ColumnDef, value: string) => Check[];
   /** The rows hold values that the caller may not read, and a check's own message could quote them. */
   readonly isSecret?: boolean;
 }
@@ -51,17 +58,44 @@ export function verb({ context: { engine } }: Planning, word: 'INSERT' | 'UPDATE
   return names.has(foldName(table.storedName)) ? `${word} OR ABORT` : word;
 }
 
-/** A statement that gives the written rows straight to the reply. */
+/** The cells of the rows that a write gives back, as the caller may see them. */
+function returnedCells(
+  { rights }: Planning,
+  table: TableDef,
+  returning: Select | undefined,
+): { fields: readonly Field[]; checks: Check[] } {
+  if (!returning) return { fields: [], checks: [] };
+  const source = Source.unaliased(table);
+  const fields = rights.shown(source).chosen(returning);
+  return { fields, checks: fields.length > 0 ? returnChecks(rights, source) : [] };
+}
+
+/** A statement that gives the written rows straight to the reply, if each passes the checks. */
 export function withReturning(
   builder: Builder,
   sql: string,
   table: TableDef,
-  returning: Select | undefined,
+  fields: readonly Field[],
+  checks: readonly Check[] = [],
 ): Prepared {
-  const fields = returning ? Source.unaliased(table).chosen(returning) : [];
-  if (fields.length === 0) return builder.build(sql, undefined, table);
-  return builder.build(`${sql} RETURNING ${listOf(fields)}`, fields, table);
+  if (checks.length === 0) {
+    return fields.length === 0
+      ? builder.build(sql, undefined, table)
+      : builder.build(`${sql} RETURNING ${listOf(fields)}`, fields, table);
+  }
+  // A cell beyond the layout is worked out, and not sent.
+  const cells = [...fields.map((field) => field.sql), checked(checks, 'NULL')];
+  builder.dropsRows = fields.length === 0;
+  return builder.build(
+    `${sql} RETURNING ${cells.join(', ')}`,
+    fields.length === 0 ? undefined : fields,
+    table,
+  );
 }
+
+/** A custom type's `decode` may refuse what SQLite has computed. */
+const isDecodedOnlyWhenRead = ({ computed, codec }: ColumnDef): boolean =>
+  computed !== undefined && codec !== undefined && codec !== jsonCodec;
 
 function checkRow(table: TableDef, cells: readonly Cell[], row: number | undefined, isSecret: boolean): void {
   let rule: string | undefined;
@@ -94,23 +128,32 @@ export function writeStatement(
   options: StatementOptions,
 ): WriteStatement {
   const { returning, derived = [], isSecret = false } = options;
-  if (table.checks.length === 0 && derived.length === 0) {
-    const main = withReturning(builder, sql, table, returning);
+  const { planning } = builder;
+  const returned = returnedCells(planning, table, returning);
+  const checks = storedChecks(planning.rights, table, options.right);
+  const checksRows = table.checks.length > 0 || table.columns.some(isDecodedOnlyWhenRead);
+  if (!checksRows && derived.length === 0) {
+    const main = withReturning(builder, sql, table, returned.fields, checks.concat(returned.checks));
     return { main, isPlain: true, run: (format, context, input) => main.run(format, context, input) };
   }
 
-  const { planning } = builder;
   const source = Source.unaliased(table);
   const stored = [...source.fields, packedKeyField(source.key)];
-  const returningStored = `RETURNING ${listOf(stored)}`;
-  const main = builder.build(`${sql} ${returningStored}`, stored, table);
+  const main = withReturning(builder, sql, table, stored, checks);
 
   const corrections = derived.map((column) => {
     const fix = new Builder(planning);
-    const set = `SET ${quote(column.storedName)} = ${fix.input(0, column)}`;
+    const value = fix.input(0, column);
+    const set = `SET ${quote(column.storedName)} = ${value}`;
     const row = hasPackedKey(source, `(${fix.input(1)} ->> '$')`);
-    const update = `${verb(planning, 'UPDATE', table)} ${source.alias} ${set} WHERE ${row} ${returningStored}`;
-    return { column, index: table.columns.indexOf(column), statement: fix.build(update, stored, table) };
+    const update = `${verb(planning, 'UPDATE', table)} ${source.alias} ${set} WHERE ${row}`;
+    const judged = options.judgeCorrection?.(source, column, value) ?? [];
+    const guard = judged.length > 0 ? ` AND CASE WHEN ${row} THEN ${checked(judged, '1')} END` : '';
+    return {
+      column,
+      index: table.columns.indexOf(column),
+      statement: withReturning(fix, update + guard, table, stored, checks),
+    };
   });
   const packedKeyIn = (cells: readonly Cell[]): string => cells[source.fields.length] as string;
   const corrected = (written: Cell[], context: RunContext): Cell[] =>
@@ -121,11 +164,11 @@ export function writeStatement(
       );
     }, written);
 
-  const chosen = returning ? source.chosen(returning) : [];
+  const chosen = returned.fields;
   const reader = new Builder(planning);
   const listed = `json_each(${reader.input(0)}) AS _listed CROSS JOIN ${source.from}`;
   const reread = reader.build(
-    `SELECT ${listOf(chosen)} FROM ${listed} WHERE ${hasPackedKey(source, '_listed.value')}`,
+    `SELECT ${listOf(chosen)}${returned.checks.length > 0 ? `, ${checked(returned.checks, 'NULL')}` : ''} FROM ${listed} WHERE ${hasPackedKey(source, '_listed.value')}`,
     chosen,
   );
 
@@ -138,7 +181,7 @@ export function writeStatement(
       // Once an upsert has passed over a row, the positions of the others are unknown.
       const isNumbered =
         input?.rows && planning.values.rowCount([input.rows.slot, 'rows']) === written.length;
-      if (table.checks.length > 0) {
+      if (checksRows) {
         written.forEach((cells, row) => checkRow(table, cells, isNumbered ? row : undefined, isSecret));
       }
       if (chosen.length > 0)

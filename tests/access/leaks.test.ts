@@ -1,0 +1,145 @@
+// Ways in which a caller could learn of hidden data, or harm other callers.
+import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { testPrincipal } from 'cistern-db/testing';
+import { ANN, fillTeams, installTeams } from './teams.ts';
+
+let db, as, ann, bob, eve;
+beforeAll(async () => void ({ db, as, ann, bob, eve } = await installTeams()));
+beforeEach(() => fillTeams(db));
+
+const codeOf = (call) =>
+  call.then(
+    () => 'ok',
+    (error) => error.code,
+  );
+
+async function withOnly(right) {
+  const principal = testPrincipal(right);
+  await db.acl.grant(principal, [{ table: 'secrets', right }]);
+  return [as(principal), principal];
+}
+
+describe('hidden data', () => {
+  it('does not decide whether a bad cursor is noticed', async () => {
+    const { next: after } = await db.labels.page({ limit: 1 });
+    for (const id of [4, 99])
+      expect(await codeOf(eve.issues.page({ where: { team_id: 2, id: { in: [id] } }, after }))).toBe(
+        'INVALID_QUERY',
+      );
+  });
+
+  it('meets no condition that can fail', async () => {
+    await db.sql.execute`UPDATE issues SET details = '{broken' WHERE id = 4`;
+    const where = { team_id: 2, details: { hasKey: 'a' } };
+    expect(await codeOf(db.issues.count({ where }))).toBe('INVALID_VALUE');
+    expect(await eve.issues.select({ where })).toEqual([]);
+    expect(await eve.issues.count({ where })).toBe(0);
+    expect(await eve.issues.delete({ where })).toBe(0);
+    expect(
+      await eve.issues.aggregate({ groupBy: ['details'], compute: { rows: { count: '*' } }, having: { details: { hasKey: 'a' } } }),
+    ).toEqual([]);
+  });
+
+  it('has no part in the rank of a search', async () => {
+    await eve.secrets.insertMany([{ text: 'word word pad' }, { text: 'word pad pad' }]);
+    const order = async () => (await eve.secrets.select({ search: 'word pad' })).map((row) => row.text);
+    const before = await order();
+    for (const text of ['word', 'pad']) {
+      await ann.secrets.delete({ all: true });
+      await ann.secrets.insertMany(Array.from({ length: 5 }, () => ({ text })));
+      expect(await order()).toEqual(before);
+    }
+  });
+
+  it('cannot be taken over by a caller who may only update', async () => {
+    const { id } = await ann.secrets.insert({ text: 'mine' });
+    const [updater, owner] = await withOnly('update');
+    expect(await codeOf(updater.secrets.update({ all: true, set: { owner } }))).toBe('ACCESS_DENIED');
+    expect(await codeOf(updater.secrets.upsert({ id, owner, text: 'x' }, { returning: false }))).toBe(
+      'ACCESS_DENIED',
+    );
+    expect(await updater.secrets.update({ where: { id }, set: { text: 'edited' } })).toBe(1);
+  });
+
+  it('is not given back to a caller who may only insert', async () => {
+    const [inserter] = await withOnly('insert');
+    expect(await codeOf(inserter.secrets.insert({ owner: ANN, text: 'gift' }))).toBe('ACCESS_DENIED');
+    await inserter.secrets.insert({ owner: ANN, text: 'gift' }, { returning: false });
+    expect(await ann.secrets.count()).toBe(1);
+  });
+
+  it('does not conflict with a transaction', async () => {
+    const tx = await bob.begin();
+    await tx.issues.update({ where: { id: 2 }, set: { title: 'edited' } });
+    await db.issues.update({ where: { id: 2 }, set: { reporter_email: 'other@example.com' } });
+    await tx.commit();
+    expect(await db.issues.get(2)).toMatchObject({ title: 'edited', reporter_email: 'other@example.com' });
+  });
+});
+
+describe('no write stores a row that cannot be read', () => {
+  it('by a computed column', async () => {
+    const refusal = { code: 'INVALID_VALUE', column: 'total' };
+    for (const who of [eve, db]) {
+      await expect(who.orders.insertMany([{ price: 100_000, quantity: 100_000 }])).rejects.toMatchObject(
+        refusal,
+      );
+      expect(await who.orders.insertMany([{ price: 100_000, quantity: 1 }])).toBe(1);
+      await expect(who.orders.update({ all: true, set: { quantity: 100_000 } })).rejects.toMatchObject(
+        refusal,
+      );
+    }
+    expect(await db.orders.select()).toHaveLength(2);
+  });
+
+  it('or by growing past a reply', async () => {
+    const { id } = await eve.secrets.insert({ text: '' });
+    await eve.secrets.update({ where: { id }, set: { more: 'x'.repeat(1_800_000) } });
+    expect(await codeOf(eve.secrets.update({ where: { id }, set: { text: ' '.repeat(200_000) } }))).toBe(
+      'LIMIT_EXCEEDED',
+    );
+  });
+});
+
+describe('a key counter', () => {
+  const order = { price: 1, quantity: 1 };
+  const orders = (length) => Array.from({ length }, () => order);
+
+  it.each([
+    [
+      'a refused insert',
+      (tx) => codeOf(tx.orders.insertMany([...orders(3000), { price: 100_000, quantity: 100_000 }])),
+    ],
+    ['an insert that is rolled back', (tx) => tx.orders.insertMany(orders(3000))],
+  ])("is not moved far by a stranger's transaction with %s", async (_, work) => {
+    const tx = await eve.begin();
+    await work(tx);
+    expect((await bob.orders.insert(order)).id).toBeLessThanOrEqual(65);
+    await tx.rollback();
+  });
+
+  it('is not moved far by chosen keys', async () => {
+    expect(await codeOf(eve.orders.insert({ ...order, id: 32_767 }))).toBe('ACCESS_DENIED');
+    await eve.orders.insertMany([1023, 1024].map((id) => ({ ...order, id })));
+    expect(await codeOf(eve.orders.insert({ ...order, id: 1026 }))).toBe('ACCESS_DENIED');
+    expect(await codeOf(eve.orders.update({ where: { id: 1024 }, set: { id: 2000 } }))).toBe('ACCESS_DENIED');
+  });
+
+  it('says how to reset it when it is used up, and an operator can', async () => {
+    await db.orders.insert({ ...order, id: 65_535 });
+    await db.orders.delete({ all: true });
+    const tx = await db.begin();
+    const errors = [];
+    for (const call of [
+      () => db.orders.insert(order),
+      () => db.orders.insertMany([order]),
+      () => tx.orders.insert(order),
+    ])
+      errors.push(await call().catch((error) => error.message));
+    await tx.rollback();
+    const [reset] = /UPDATE .*/.exec(errors[0]);
+    expect(errors).toEqual(errors.map(() => expect.stringContaining(reset)));
+    await db.sql.execute({ text: reset });
+    expect((await db.orders.insert(order)).id).toBe(1);
+  });
+});
