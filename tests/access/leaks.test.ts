@@ -36,7 +36,11 @@ describe('hidden data', () => {
     expect(await eve.issues.count({ where })).toBe(0);
     expect(await eve.issues.delete({ where })).toBe(0);
     expect(
-      await eve.issues.aggregate({ groupBy: ['details'], compute: { rows: { count: '*' } }, having: { details: { hasKey: 'a' } } }),
+      await eve.issues.aggregate({
+        groupBy: ['details'],
+        compute: { rows: { count: '*' } },
+        having: { details: { hasKey: 'a' } },
+      }),
     ).toEqual([]);
   });
 

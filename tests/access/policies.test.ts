@@ -197,9 +197,9 @@ describe('writing', () => {
   it('judges links', async () => {
     expect(await bob.issues.connect('labels', { where: { id: 2 }, related: { name: 'bug' } })).toBe(1);
     await denied(bob.issues.connect('labels', { where: { id: 3 }, related: { name: 'bug' } }));
-    expect(
-      await bob.issues.disconnect('labels', { where: { id: { in: [1, 2, 3] } }, related: 'all' }),
-    ).toBe(2);
+    expect(await bob.issues.disconnect('labels', { where: { id: { in: [1, 2, 3] } }, related: 'all' })).toBe(
+      2,
+    );
   });
 
   it('cascades by the rights that the caller had before the delete', async () => {

@@ -1,5 +1,8 @@
 // The same calls from a caller with no grant. The rule of each table that is reached becomes part of the statement.
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { Principal } from 'cistern-db';
+import { openDatabase } from 'cistern-db/node';
+import { schema as teams } from '../fixtures/teams/schema.ts';
 import { sqlOf, stranger } from './support.ts';
 
 test('a public table adds nothing', () => {
@@ -19,7 +22,7 @@ test("an owned table is kept to the caller's rows", () => {
     "
     SELECT notes_0.id
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?2 AND notes_0.stars = +?1
+      WHERE notes_0.owner = +?2 AND notes_0.stars = +?1
       ORDER BY notes_0.id
     "
   `);
@@ -35,7 +38,7 @@ test('so are related rows', () => {
     SELECT users_0.id, (SELECT cistern_rows(_row)
       FROM (SELECT cistern_row(1, notes_1.id) AS _row
       FROM notes AS notes_1
-      WHERE notes_1.user_id = users_0.id AND notes_1.owner IS +?1
+      WHERE notes_1.user_id = users_0.id AND notes_1.owner = +?1
       ORDER BY notes_1.id))
       FROM users AS users_0
       ORDER BY users_0.id
@@ -51,7 +54,7 @@ test('and those that a filter asks about', () => {
       FROM users AS users_0
       WHERE EXISTS (SELECT 1
       FROM notes AS notes_1
-      WHERE notes_1.user_id = users_0.id AND notes_1.owner IS +?1 AND 1)
+      WHERE notes_1.user_id = users_0.id AND notes_1.owner = +?1)
       ORDER BY users_0.id
     "
   `);
@@ -65,11 +68,11 @@ test('and the links of a junction', () => {
       FROM (SELECT cistern_row(1, tags_1.name) AS _row
       FROM (SELECT DISTINCT taggings_1_link.tag
       FROM taggings AS taggings_1_link
-      WHERE taggings_1_link.note_id = notes_0.id AND taggings_1_link.owner IS +?1) AS taggings_1_links CROSS JOIN tags AS tags_1
+      WHERE taggings_1_link.note_id = notes_0.id AND taggings_1_link.owner = +?1) AS taggings_1_links CROSS JOIN tags AS tags_1
       WHERE tags_1.name = taggings_1_links.tag
       ORDER BY tags_1.name))
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?1
+      WHERE notes_0.owner = +?1
       ORDER BY notes_0.id
     "
   `);
@@ -83,9 +86,9 @@ test('to an outer join, a hidden row is a missing one', () => {
   expect(sql).toMatchInlineSnapshot(`
     "
     SELECT count(*)
-      FROM users AS users_0 LEFT JOIN (SELECT notes_1.id AS id, notes_1.owner AS owner, notes_1.user_id AS user_id, notes_1.text AS text, notes_1.stars AS stars
+      FROM users AS users_0 LEFT JOIN (SELECT notes_1.id AS id, notes_1.owner AS owner, notes_1.user_id AS user_id, notes_1.text AS text, notes_1.stars AS stars, (notes_1.owner = +?1) IS TRUE AS is visible, notes_1._rowid_ AS _rowid_
       FROM notes AS notes_1
-      WHERE notes_1.owner IS +?1) AS notes_1 ON users_0.id = notes_1.user_id
+      WHERE notes_1.owner = +?1) AS notes_1 ON users_0.id = notes_1.user_id
     "
   `);
 });
@@ -106,10 +109,10 @@ test("an update reaches only the caller's rows", () => {
     "
     UPDATE notes AS notes_0
       SET text = ?2
-      WHERE notes_0.owner IS +?3 AND notes_0.id = +?1;
+      WHERE notes_0.owner = +?3 AND notes_0.id = +?1;
     SELECT notes_0.id, notes_0.owner, notes_0.user_id, notes_0.text, notes_0.stars
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?2 AND notes_0.id = +?1
+      WHERE notes_0.owner = +?2 AND notes_0.id = +?1
     "
   `);
 });
@@ -123,12 +126,12 @@ test("an upsert that meets another's row is a clash", () => {
     "
     SELECT notes_0.id, notes_0.owner, notes_0.user_id, notes_0.text, notes_0.stars
       FROM notes AS notes_0
-      WHERE notes_0.id = ?1;
+      WHERE notes_0.id = ?1 AND notes_0.owner = +?2;
     INSERT INTO notes AS notes_0 (id, owner, user_id, text, stars)
       VALUES (?1, CASE WHEN ?2 IS ?6 THEN ?2 ELSE cistern_fail('ACCESS_DENIED', 'notes.owner holds the row''s owner. It is filled from the caller, and cannot be changed.', 'notes', 'owner') END, ?3, ?4, ?5)
       ON CONFLICT (id) DO UPDATE
       SET text = excluded.text
-      WHERE CASE WHEN notes_0.owner IS +?6 THEN 1 ELSE cistern_fail('PRIMARY_KEY_CONFLICT', 'notes already has a row with this id.', 'notes', 'id') END
+      WHERE CASE WHEN (notes_0.owner = +?6) IS NOT TRUE THEN cistern_fail('PRIMARY_KEY_CONFLICT', 'notes already has a row with this id.', 'notes', 'id') ELSE 1 END
     "
   `);
 });
@@ -151,7 +154,7 @@ test("a cascade that would reach another's row fails", () => {
       FROM notes AS notes_0
       WHERE (notes_0.id) IN (SELECT _listed.value
       FROM json_each(?1) AS _listed)) AND NOT (taggings_referring.note_id, taggings_referring.tag) IN (SELECT cistern_unpack(unhex(_listed.value), 1), cistern_unpack(unhex(_listed.value), 2)
-      FROM json_each(?2) AS _listed) AND (taggings_referring.owner IS +?3) IS NOT TRUE LIMIT 1;
+      FROM json_each(?2) AS _listed) AND (taggings_referring.owner = +?3) IS NOT TRUE LIMIT 1;
     DELETE
       FROM taggings AS taggings_0
       WHERE (taggings_0.note_id, taggings_0.tag) IN (SELECT cistern_unpack(unhex(_listed.value), 1), cistern_unpack(unhex(_listed.value), 2)
@@ -162,10 +165,10 @@ test("a cascade that would reach another's row fails", () => {
       FROM json_each(?1) AS _listed);
     WITH RECURSIVE _doomed (place, packed) AS (SELECT 0, +notes_0.id
       FROM notes AS notes_0
-      WHERE notes_0.owner IS +?2 AND notes_0.id = +?1
+      WHERE notes_0.owner = +?2 AND notes_0.id = +?1
       UNION SELECT 1, hex(cistern_pack(0, taggings_referring.note_id, taggings_referring.tag))
       FROM _doomed CROSS JOIN notes AS notes_referred CROSS JOIN taggings AS taggings_referring
-      WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner IS +?2) SELECT place, count(*), json_group_array(packed)
+      WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner = +?2) SELECT place, count(*), json_group_array(packed)
       FROM _doomed GROUP BY place;
     SELECT 
       FROM notes AS notes_0
@@ -173,4 +176,73 @@ test("a cascade that would reach another's row fails", () => {
       FROM json_each(?1) AS _listed)
     "
   `);
+});
+
+describe('a policy that follows relations', () => {
+  const member = openDatabase(teams).as(Principal.fromHex('01'));
+
+  test("finds rows from the caller's memberships, and does not visit the team", () => {
+    expect(sqlOf((b) => b.comments.select({ columns: ['id'] }), member)).toMatchInlineSnapshot(`
+      "
+      SELECT comments_0.id
+        FROM comments AS comments_0
+        WHERE (comments_0.issue_id) IN (SELECT issues_policy_0.id
+        FROM issues AS issues_policy_0
+        WHERE (issues_policy_0.team_id) IN (SELECT members_policy_1.team_id
+        FROM members AS members_policy_1
+        WHERE members_policy_1.user = +?1))
+        ORDER BY comments_0.id
+      "
+    `);
+  });
+
+  test('only tests the rows that an index has found', () => {
+    expect(sqlOf((b) => b.comments.select({ columns: ['id'], where: { issue_id: 1 } }), member))
+      .toMatchInlineSnapshot(`
+      "
+      SELECT comments_0.id
+        FROM comments AS comments_0
+        WHERE EXISTS (SELECT 1
+        FROM issues AS issues_policy_0
+        WHERE issues_policy_0.id = comments_0.issue_id AND (issues_policy_0.team_id) IN (SELECT members_policy_1.team_id
+        FROM members AS members_policy_1
+        WHERE members_policy_1.user = +?2)) AND comments_0.issue_id = +?1
+        ORDER BY comments_0.id
+      "
+    `);
+  });
+
+  test('masks a protected column wherever it is named', () => {
+    expect(sqlOf((b) => b.issues.select({ columns: ['id'], orderBy: { reporter_email: 'asc' } }), member))
+      .toMatchInlineSnapshot(`
+      "
+      SELECT issues_0.id
+        FROM issues AS issues_0
+        WHERE ((issues_0.team_id) IN (SELECT members_policy_0.team_id
+        FROM members AS members_policy_0
+        WHERE members_policy_0.user = +?1) OR issues_0.is_public = +1)
+        ORDER BY CASE WHEN (issues_0.team_id) IN (SELECT members_policy_0.team_id
+        FROM members AS members_policy_0
+        WHERE (members_policy_0.user = +?1 AND members_policy_0.role = +'admin' COLLATE BINARY)) THEN issues_0.reporter_email END, issues_0.id
+      "
+    `);
+  });
+
+  test('comes before a condition that can fail', () => {
+    expect(sqlOf((b) => b.members.count({ where: { role: { like: 'a%' } } }), member)).toMatchInlineSnapshot(`
+      "
+      SELECT count(*)
+        FROM (SELECT members_0.team_id AS team_id, members_0.user AS user, members_0.role AS role, CASE WHEN (members_0.user = +?2 OR (members_0.team_id) IN (SELECT members_policy_0.team_id
+        FROM members AS members_policy_0
+        WHERE (members_policy_0.user = +?2 AND members_policy_0.role = +'admin' COLLATE BINARY))) THEN members_0.salary END AS salary, ((members_0.team_id) IN (SELECT members_policy_0.team_id
+        FROM members AS members_policy_0
+        WHERE members_policy_0.user = +?2)) IS TRUE AS is visible
+        FROM members AS members_0
+        WHERE (members_0.team_id) IN (SELECT members_policy_0.team_id
+        FROM members AS members_policy_0
+        WHERE members_policy_0.user = +?2)) AS members_0
+        WHERE CASE WHEN members_0.is visible IS NOT 0 THEN members_0.role GLOB ?1 END
+      "
+    `);
+  });
 });

@@ -59,17 +59,17 @@ test('a later page is a union of ranges, each of which an index can seek', () =>
       FROM (SELECT *
       FROM (SELECT users_0.id, users_0.age
       FROM users AS users_0
-      WHERE users_0.age IS cistern_unpack(?2, 1, 723783946) AND users_0.id > cistern_unpack(?2, 2, 723783946)
+      WHERE typeof(cistern_unpack(?2, 2, 723783946)) <> '' AND users_0.age IS cistern_unpack(?2, 1, 723783946) AND users_0.id > cistern_unpack(?2, 2, 723783946)
       ORDER BY users_0.age, users_0.id LIMIT min(?1, 9007199254740991) + 0)
       UNION ALL SELECT *
       FROM (SELECT users_0.id, users_0.age
       FROM users AS users_0
-      WHERE users_0.age > cistern_unpack(?2, 1, 723783946)
+      WHERE typeof(cistern_unpack(?2, 2, 723783946)) <> '' AND users_0.age > cistern_unpack(?2, 1, 723783946)
       ORDER BY users_0.age, users_0.id LIMIT min(?1, 9007199254740991) + 0)
       UNION ALL SELECT *
       FROM (SELECT users_0.id, users_0.age
       FROM users AS users_0
-      WHERE cistern_unpack(?2, 1, 723783946) IS NULL AND users_0.age IS NOT NULL
+      WHERE typeof(cistern_unpack(?2, 2, 723783946)) <> '' AND cistern_unpack(?2, 1, 723783946) IS NULL AND users_0.age IS NOT NULL
       ORDER BY users_0.age, users_0.id LIMIT min(?1, 9007199254740991) + 0) LIMIT min(?1, 9007199254740991) OFFSET 0) AS users_0_page
     "
   `);
@@ -155,9 +155,9 @@ test('a count with a search needs no rank', () => {
     "
     SELECT count(*)
       FROM notes AS notes_0
-      WHERE notes_0._rowid_ IN (SELECT docid
+      WHERE notes_0._rowid_ IN (SELECT notes_search.docid
       FROM notes_search
-      WHERE notes_search MATCH ?1)
+      WHERE notes_search.notes_search MATCH ?1)
     "
   `);
 });

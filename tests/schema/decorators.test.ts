@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import {
   BelongsTo,
+  caller,
   Check,
   Column,
   defineSchema,
@@ -59,16 +60,25 @@ describe('tables', () => {
     class Note {
       @Column.principal({ primaryKey: true, owner: ['update'] }) by;
     }
-    expect(only(Note).rules).toMatchObject({
-      publicRead: false,
-      signedIn: ['read', 'insert'],
-      owner: { rights: ['update'] },
+    const everyRow = { anonymous: false };
+    const ownedBy = (name) => [
+      { anonymous: false, filter: { Eq: [name, { kind: 'principal', value: caller }] } },
+    ];
+    const none = { read: [], insert: [], update: [], delete: [] };
+    expect(only(Note).rules.allowed).toEqual({
+      ...none,
+      read: [everyRow],
+      insert: [everyRow],
+      update: ownedBy('by'),
     });
-    expect(table('book').rules).toEqual({ publicRead: false, signedIn: [] });
-    expect(table('authors').rules).toEqual({ publicRead: true, signedIn: [] });
-    expect(table('profiles').rules.owner).toEqual({
-      column: column('profiles', 'owner'),
-      rights: ['read', 'insert', 'update', 'delete'],
+    expect(table('book').rules.allowed).toEqual(none);
+    expect(table('authors').rules.allowed).toEqual({ ...none, read: [{ anonymous: true }] });
+    const owned = ownedBy('owner');
+    expect(table('profiles').rules.allowed).toEqual({
+      read: owned,
+      insert: owned,
+      update: owned,
+      delete: owned,
     });
   });
 

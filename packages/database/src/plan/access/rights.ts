@@ -67,7 +67,8 @@ export class Rights {
   }
 
   isGranted(table: TableDef, right: Right): boolean {
-    return this.holds(`grant ${right} ${table.name}`, (access) => access.isGranted(table, right));
+    const name = `grant ${right} ${table.name}`;
+    return this.#relied.has(name) || this.holds(name, (access) => access.isGranted(table, right));
   }
 
   /** The rows that a right reaches, which the plan then relies on. */

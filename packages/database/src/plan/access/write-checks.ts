@@ -1,4 +1,4 @@
-import type { ColumnDef, TableDef } from '#schema';
+import { isCaller, type ColumnDef, type TableDef } from '#schema';
 import { Source } from '../sql/source.ts';
 import type { Check, Refusal } from '../sql/text.ts';
 import type { Rights } from './rights.ts';
@@ -38,6 +38,12 @@ function protectionChecks(
   });
 }
 
+/** Whether the owner may insert. That needs no check, since the owner column can only be given the caller. */
+const allowsOwner = ({ rules, column }: TableDef): boolean =>
+  rules.allowed.insert.some(
+    ({ filter }) => filter && 'Eq' in filter && isCaller(filter.Eq[1]) && column.get(filter.Eq[0])?.isOwner,
+  );
+
 /**
  * What a new row must meet. It is judged before it is stored, so that a row cannot be its own permit,
  * as a new member who is an admin would otherwise be.
@@ -50,7 +56,7 @@ export function insertChecks(
 ): Check[] {
   const row = withValues(Source.at(table, 0), values);
   const checks = protectionChecks(rights, 'insert', given, row);
-  if (rights.reach(table, 'insert') === 'all') return checks;
+  if (rights.reach(table, 'insert') === 'all' || allowsOwner(table)) return checks;
   const message = `No policy of ${table.name} allows the caller to insert this row.`;
   return [[rights.predicates.allows('insert', row), denied(table, message)], ...checks];
 }

@@ -89,7 +89,7 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
     ...links,
     ...terms.map(({ field }) => field).filter((field) => field !== rank),
   ]);
-  const select = `SELECT ${distinct}${namedListOf([...needed])}  `;
+  const select = `SELECT ${distinct}${namedListOf([...needed])} `;
   // The parts run one after another, and only until the window is full.
   const part = (range: string): string => `SELECT * FROM (${select}${within(range)} LIMIT ${window.end})`;
   const found = ranges.length > 1 ? ranges.map(part).join(' UNION ALL ') : select + within(ranges[0]);

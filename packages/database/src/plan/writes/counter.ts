@@ -1,4 +1,4 @@
-import { failure, hasCode, type CisternError, type ColumnDef, type Slot, type TableDef } from '#schema';
+import { failure, hasCode, type ColumnDef, type Slot, type TableDef } from '#schema';
 import { ALWAYS } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Planning } from '../planning.ts';
@@ -67,7 +67,7 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
       const tried = Math.min(rows ? planning.values.rowCount(rows) : 1, KEPT_BY_FAILURE);
       if (firstKey !== undefined) context.keysTaken(table, firstKey + BigInt(tried), mostHeld);
       // A key that is too great fails as it is bound, or as it is given back.
-      const blamesKey = hasCode(error, 'INVALID_VALUE') && (error as CisternError).column === key.name;
+      const blamesKey = hasCode(error, 'INVALID_VALUE') && error.column === key.name;
       const isPastEnd =
         blamesKey &&
         (firstKey === undefined

@@ -48,17 +48,15 @@ export function selectRows(
   reading: string | undefined,
 ): Selection & { readonly isReadable: boolean } {
   const { rights } = planning;
-  rights.require(table, right);
+  let isConfined = rights.require(table, right) !== 'all';
   const reason =
     reading ??
     (filter && !namesKeysOnly(table, filter) ? 'a filter on other columns than the key' : undefined);
-  if (reason) rights.require(table, 'read', `, which ${reason} needs`);
+  if (reason && rights.require(table, 'read', `, which ${reason} needs`) !== 'all') isConfined = true;
   const isReadable = reason !== undefined;
   const builder = new Builder(planning);
   const source = Source.at(table, 0);
   const shown = rights.shown(source);
-  const isConfined =
-    rights.reach(table, right) !== 'all' || (isReadable && rights.reach(table, 'read') !== 'all');
   const confinement = isConfined
     ? rights.confine(source, right, isReadable, leadsToRows(shown, filter) ? 'test' : 'find')
     : [];

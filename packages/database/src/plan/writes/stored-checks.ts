@@ -1,5 +1,5 @@
 import { typeCode } from '#engine';
-import { LIMITS, type ColumnDef, type TableDef, type ValueKind } from '#schema';
+import { jsonCodec, LIMITS, type ColumnDef, type TableDef, type ValueKind } from '#schema';
 import type { Rights } from '../access/rights.ts';
 import { Source, type Field } from '../sql/source.ts';
 import { balanced, stringLiteral, type Check } from '../sql/text.ts';
@@ -7,9 +7,27 @@ import { balanced, stringLiteral, type Check } from '../sql/text.ts';
 /** Kinds whose values can be long. */
 const LONG_KINDS: readonly ValueKind[] = ['text', 'blob', 'json'];
 
-/** The kernel checks each value that it binds. These are the others, which SQLite works out. */
-const isWorkedOut = (column: ColumnDef): boolean =>
-  column.computed !== undefined || column.default?.from === 'sql';
+/** The kernel checks each value that it binds. These are the columns that SQLite works out instead. */
+interface WorkedOut extends Readonly<Record<'insert' | 'update', readonly ColumnDef[]>> {
+  /** One has a custom type, whose `decode` may refuse the value. Only JavaScript can tell. */
+  readonly needsDecoding: boolean;
+}
+
+const knownTables = new WeakMap<TableDef, WorkedOut>();
+
+export function workedOutIn(table: TableDef): WorkedOut {
+  let known = knownTables.get(table);
+  if (known) return known;
+  const update = table.columns.filter(({ computed }) => computed !== undefined);
+  const insert = update.concat(table.columns.filter((column) => column.default?.from === 'sql'));
+  known = {
+    insert,
+    update,
+    needsDecoding: insert.some(({ codec }) => codec !== undefined && codec !== jsonCodec),
+  };
+  knownTables.set(table, known);
+  return known;
+}
 
 function readableCheck({ sql, column }: Field): Check {
   const { table, name, kind, nullable, values } = column as ColumnDef;
@@ -24,15 +42,13 @@ function readableCheck({ sql, column }: Field): Check {
 
 /** What a row must meet once it is written, so that it can be read again. One bad row would fail everybody's reads. */
 export function storedChecks(rights: Rights, table: TableDef, right: 'insert' | 'update'): Check[] {
-  const isChecked = (column: ColumnDef): boolean =>
-    right === 'insert' ? isWorkedOut(column) : column.computed !== undefined;
-  const hasWorkedOut = table.columns.some(isChecked);
-  const mayGrow = (right === 'update' || hasWorkedOut) && !rights.isGranted(table, right);
-  if (!hasWorkedOut && !mayGrow) return [];
+  const workedOut = workedOutIn(table)[right];
+  const mayGrow = (right === 'update' || workedOut.length > 0) && !rights.isGranted(table, right);
+  if (workedOut.length === 0 && !mayGrow) return [];
 
-  const { fields } = Source.unaliased(table);
-  const checks = fields.filter(({ column }) => isChecked(column as ColumnDef)).map(readableCheck);
-  const long = fields.filter(({ type }) => LONG_KINDS.includes(type.kind));
+  const source = Source.unaliased(table);
+  const checks = source.all(workedOut).map(readableCheck);
+  const long = source.fields.filter(({ type }) => LONG_KINDS.includes(type.kind));
   // One call's values are limited as they are bound, but each of several calls can fill a column.
   if (mayGrow && long.length > 1) {
     const size = balanced(

@@ -3,7 +3,6 @@ import type { Select } from '#query';
 import {
   CisternError,
   failure,
-  jsonCodec,
   messageOf,
   type BaseValue,
   type Cell,
@@ -22,7 +21,7 @@ import { checked, type Check } from '../sql/text.ts';
 import { inRow } from '../sqlite-errors.ts';
 import { cleaned, decoded } from './column-rules.ts';
 import { hasPackedKey, packedKeyField, textInput } from './packed-keys.ts';
-import { storedChecks } from './stored-checks.ts';
+import { storedChecks, workedOutIn } from './stored-checks.ts';
 
 export interface StatementOptions {
   readonly right: 'insert' | 'update';
@@ -93,10 +92,6 @@ export function withReturning(
   );
 }
 
-/** A custom type's `decode` may refuse what SQLite has computed. */
-const isDecodedOnlyWhenRead = ({ computed, codec }: ColumnDef): boolean =>
-  computed !== undefined && codec !== undefined && codec !== jsonCodec;
-
 function checkRow(table: TableDef, cells: readonly Cell[], row: number | undefined, isSecret: boolean): void {
   let rule: string | undefined;
   try {
@@ -131,7 +126,7 @@ export function writeStatement(
   const { planning } = builder;
   const returned = returnedCells(planning, table, returning);
   const checks = storedChecks(planning.rights, table, options.right);
-  const checksRows = table.checks.length > 0 || table.columns.some(isDecodedOnlyWhenRead);
+  const checksRows = table.checks.length > 0 || workedOutIn(table).needsDecoding;
   if (!checksRows && derived.length === 0) {
     const main = withReturning(builder, sql, table, returned.fields, checks.concat(returned.checks));
     return { main, isPlain: true, run: (format, context, input) => main.run(format, context, input) };
