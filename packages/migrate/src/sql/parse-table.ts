@@ -12,6 +12,8 @@ const CLAUSE_KINDS = {
   FOREIGN: 'foreignKey',
   GENERATED: 'computed',
   AS: 'computed',
+  // Only when another clause stands between it and its foreign key. Otherwise it is a part of that.
+  DEFERRABLE: 'deferral',
 } as const;
 
 export type ClauseKind = (typeof CLAUSE_KINDS)[keyof typeof CLAUSE_KINDS];
@@ -64,8 +66,10 @@ function splitClauses(sql: string, tokens: readonly Token[]): { leading: Token[]
   const parts: { kind: ClauseKind | undefined; tokens: Token[] }[] = [];
   tokens.forEach((token, i) => {
     const word = keyword(token);
-    const kind = continuesClause(tokens, i) ? undefined : clauseKind(word);
     const current = parts.at(-1);
+    const opening = word === 'NOT' && keyword(tokens[i + 1]) === 'DEFERRABLE' ? 'DEFERRABLE' : word;
+    const isPartOfKey = opening === 'DEFERRABLE' && current?.kind === 'foreignKey';
+    const kind = isPartOfKey || continuesClause(tokens, i) ? undefined : clauseKind(opening);
     if (current !== undefined && current.kind === undefined) current.kind = kind;
     else if (kind !== undefined || word === 'CONSTRAINT') parts.push({ kind, tokens: [] });
     (parts.at(-1)?.tokens ?? leading).push(token);
@@ -85,17 +89,5 @@ function continuesClause(tokens: readonly Token[], i: number): boolean {
   const [word, before] = [keyword(tokens[i]), keyword(tokens[i - 1])];
   if (before === 'DEFAULT') return keyword(tokens[i - 2]) !== 'SET';
   if (['NOT', 'SET', 'ALWAYS', 'CONSTRAINT', 'REFERENCES'].includes(before)) return true;
-  if (word === 'NOT') return keyword(tokens[i + 1]) === 'DEFERRABLE';
   return word === 'REFERENCES' && keyword(tokens[i - 3]) === 'FOREIGN';
-}
-
-/** The columns that a table constraint lists. */
-export function listedColumns(clause: Clause): string[] {
-  const list = clause.tokens.find((token) => token.kind === 'group');
-  return splitAtCommas(list?.children ?? []).map(([name]) => name?.value ?? '');
-}
-
-/** The table that a foreign key clause refers to. */
-export function referencedTable({ tokens }: Clause): string {
-  return tokens[tokens.findIndex((token) => keyword(token) === 'REFERENCES') + 1]?.value ?? '';
 }

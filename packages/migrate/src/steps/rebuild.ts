@@ -4,11 +4,12 @@ import { readObjects, readTable, type SchemaObject, type StoredTable } from '../
 import { extraColumns } from '../compare/differences.ts';
 import { asStored, describeForeignKey, storedNames } from '../compare/keys.ts';
 import { readSearchIndex } from '../compare/search.ts';
-import { literalSql, mentions, nameList, quoteName, sameNames } from '../sql/names.ts';
+import { usesColumn } from '../sql/clauses.ts';
+import { literalSql, nameList, quoteName, sameNames } from '../sql/names.ts';
 import { copiedValues } from './copied-values.ts';
 import type { Draft } from './draft.ts';
 import { refuseIfColumnUsed } from './drops.ts';
-import { rebuiltDefinition } from './rebuilt-definition.ts';
+import { RebuiltDefinition } from './rebuilt-definition.ts';
 import { dropSearchIndex, refillSql } from './search.ts';
 
 /**
@@ -31,7 +32,7 @@ export function rebuildTable(
   const temporaryName = draft.freeName(`_new_${stored.name}`);
   const [name, temporary] = [quoteName(stored.name), quoteName(temporaryName)];
   draft.run(
-    ['PRAGMA foreign_keys = OFF', rebuiltDefinition(draft, table, stored, newKeys, temporary)],
+    ['PRAGMA foreign_keys = OFF', new RebuiltDefinition(draft, table, stored, newKeys).createSql(temporary)],
     `${stored.name} is rebuilt, since ALTER TABLE cannot make this change.`,
   );
 
@@ -84,7 +85,7 @@ function attachedObjects(draft: Draft, table: TableDef, stored: StoredTable): Sc
     if (object.type === 'table') return false;
     const tokens = tokenize(object.sql);
     const body = tokens.slice(tokens.findIndex(({ kind }) => kind === 'group'));
-    if (object.type === 'trigger' || !dropped.some(({ name }) => mentions(body, name))) return true;
+    if (object.type === 'trigger' || !dropped.some(({ name }) => usesColumn(body, name))) return true;
     draft.notes.push(`The index ${object.name} is dropped with its column.`);
     return false;
   });

@@ -2,11 +2,13 @@ import type { ColumnDef, ForeignKeyDef, TableDef } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { compareColumn } from '../compare/columns.ts';
 import { extraColumns, missingColumns } from '../compare/differences.ts';
-import { comparePrimaryKey, fieldOf, storedNames, undeclaredForeignKeys } from '../compare/keys.ts';
-import { findNamed, mentions, quoteName, sameName, sameNames } from '../sql/names.ts';
-import { listedColumns, referencedTable, type Clause, type ClauseKind } from '../sql/parse-table.ts';
+import { comparePrimaryKey, fieldOf, storedNames } from '../compare/keys.ts';
+import { bodyOf, hasKeyword, namedAs, unqualified, usesColumn, withAutoIncrement } from '../sql/clauses.ts';
+import { findNamed, includesName, quoteName, sameNames } from '../sql/names.ts';
+import type { Clause, ClauseKind } from '../sql/parse-table.ts';
 import { declaredType, typeComment } from '../types/declared-type.ts';
 import type { Draft } from './draft.ts';
+import { rebuiltForeignKeys, type RebuiltForeignKeys } from './rebuilt-foreign-keys.ts';
 import {
   clausesOf,
   columnSql,
@@ -16,82 +18,133 @@ import {
 } from './table-sql.ts';
 
 /**
- * CREATE TABLE for the table that replaces `stored`. What the class does not contradict stays as it was written:
- * the order of the columns, checks, collations, ON UPDATE and so on.
+ * The definition of the table that replaces a stored one. What the class does not contradict stays as it was written: the
+ * order of the columns, checks, collations, constraints' names, ON CONFLICT and so on.
  */
-export function rebuiltDefinition(
-  draft: Draft,
-  table: TableDef,
-  stored: StoredTable,
-  newKeys: readonly ForeignKeyDef[],
-  quotedName: string,
-): string {
-  const { engine } = draft;
-  const added = missingColumns(table, stored);
-  const dropped = extraColumns(table, stored);
-  const oldKeys = undeclaredForeignKeys(draft.schema, table, stored);
-  const keyChanges =
-    comparePrimaryKey(table, stored) !== undefined ||
-    table.primaryKey.some((field) => {
-      const column = findNamed(stored.columns, field.storedName);
-      return column !== undefined && compareColumn(engine, field, stored, column).type !== undefined;
-    });
+export class RebuiltDefinition {
+  readonly #dropped: readonly StoredColumn[];
+  readonly #foreignKeys: RebuiltForeignKeys;
+  /** `declared`: the key keeps its columns, but they get another type, or gain a counter. */
+  readonly #keyChange: 'columns' | 'declared' | undefined;
+  readonly #countsKey: boolean;
 
-  const survives = (clause: Clause, columns: readonly string[]): boolean => {
-    if (clause.kind === 'primaryKey') return !keyChanges;
-    if (clause.kind === 'foreignKey') {
-      const isFor = (from: readonly string[], to: string): boolean =>
-        sameNames(from, columns) && sameName(to, referencedTable(clause));
-      return (
-        !oldKeys.some((key) => isFor(key.columns, key.target)) &&
-        !newKeys.some((key) => isFor(storedNames(key.columns), key.target.storedName))
+  constructor(
+    private readonly draft: Draft,
+    private readonly table: TableDef,
+    private readonly stored: StoredTable,
+    newKeys: readonly ForeignKeyDef[],
+  ) {
+    this.#dropped = extraColumns(table, stored);
+    this.#foreignKeys = rebuiltForeignKeys(draft.schema, table, stored, newKeys);
+    this.#countsKey = table.primaryKey[0]?.default?.from === 'counter';
+    const isRetyped = table.primaryKey.some((field) => {
+      const column = findNamed(stored.columns, field.storedName);
+      return column !== undefined && compareColumn(draft.engine, field, stored, column).type !== undefined;
+    });
+    if (isRetyped || comparePrimaryKey(table, stored) !== undefined) {
+      this.#keyChange = sameNames(storedNames(table.primaryKey), stored.primaryKey) ? 'declared' : 'columns';
+    }
+  }
+
+  createSql(quotedName: string): string {
+    const { draft, table, stored } = this;
+    // A check may be written on one column and be about another.
+    const orphanedChecks = this.#dropped.flatMap(({ name, clauses }) =>
+      clauses.filter((clause) => clause.kind === 'check' && this.#usesOthers(clause, name)),
+    );
+    const needsRowid = table.searchColumns.length > 0 || this.#countsKey;
+    return createTableSql(
+      quotedName,
+      [
+        ...stored.columns.flatMap((column) => {
+          const field = fieldOf(table, column.name);
+          return field === undefined ? [] : this.#column(field, column);
+        }),
+        ...missingColumns(table, stored).map((field) => columnSql(draft.engine, table, field, stored.strict)),
+        ...(this.#keyChange === 'columns' ? compositeKeySql(table) : []),
+        ...[...stored.constraints, ...orphanedChecks].flatMap((clause) => this.#kept(clause)),
+        ...compositeForeignKeysSql(this.#foreignKeys.added),
+      ],
+      [
+        ...(stored.rowid === undefined && !needsRowid ? ['WITHOUT ROWID'] : []),
+        ...(stored.strict ? ['STRICT'] : []),
+      ],
+    );
+  }
+
+  #usesOthers(clause: Clause, own: string): boolean {
+    return this.stored.columns.some(({ name }) => name !== own && usesColumn(bodyOf(clause), name));
+  }
+
+  /** What becomes of a clause that no field's options replace: one clause, or none. */
+  #kept(clause: Clause): string[] {
+    const lost = (reason: string): string[] => {
+      this.draft.notes.push(`${this.stored.name} loses ${clause.sql}, ${reason}.`);
+      return [];
+    };
+    if (clause.kind === 'foreignKey') return this.#foreignKeys.clauses.get(clause) ?? [];
+    if (clause.kind === 'primaryKey') {
+      if (this.#keyChange === 'columns') return this.stored.generated ? [] : lost('since its key changes');
+      return [this.#keyChange ? withAutoIncrement(clause, this.#countsKey) : clause.sql];
+    }
+    if (clause.kind !== 'check' && clause.kind !== 'unique') return [clause.sql];
+    return this.#dropped.some(({ name }) => usesColumn(bodyOf(clause), name))
+      ? lost('which uses a dropped column')
+      : [unqualified(clause)];
+  }
+
+  #column(field: ColumnDef, column: StoredColumn): string {
+    const { table, stored } = this;
+    const changes = compareColumn(this.draft.engine, field, stored, column);
+    const isRetyped =
+      changes.type !== undefined || (this.#keyChange !== undefined && table.primaryKey.includes(field));
+    const ofKind = (wanted: ClauseKind): Clause[] => column.clauses.filter(({ kind }) => kind === wanted);
+
+    const replaced = new Map<ClauseKind, string[]>();
+    // In some tables a key is NOT NULL without saying so, which ends when the column leaves the key.
+    const leavesKey = this.#keyChange === 'columns' && includesName(stored.primaryKey, column.name);
+    const saysNotNull = ofKind('nullability').some((clause) => hasKeyword(clause, 'NOT'));
+    if ((isRetyped || leavesKey || changes.nullability) && saysNotNull === field.nullable) {
+      replaced.set('nullability', clausesOf.nullability(field));
+    }
+    if (isRetyped || changes.default || changes.computed) {
+      replaced.set('default', this.#newDefault(field, column, ofKind('default')[0]));
+    }
+    if (changes.computed) {
+      const [old] = ofKind('computed');
+      const suffix = old && hasKeyword(old, 'STORED') ? ' STORED' : '';
+      replaced.set(
+        'computed',
+        clausesOf.computed(table, field).map((sql) => namedAs(old, sql + suffix)),
       );
     }
-    const body = clause.tokens.filter(({ kind }) => kind === 'group');
-    if (!/check|unique/.test(clause.kind) || !dropped.some(({ name }) => mentions(body, name))) return true;
-    draft.notes.push(`${stored.name} loses ${clause.sql}, which uses a dropped column.`);
-    return false;
-  };
+    const keys = ofKind('foreignKey');
+    if (keys.length > 0 && keys.every((clause) => this.#kept(clause).length === 0))
+      replaced.set('deferral', []);
 
-  const keptColumn = (field: ColumnDef, column: StoredColumn): string => {
-    const changes = compareColumn(engine, field, stored, column);
-    const isRetyped = changes.type !== undefined || (keyChanges && table.primaryKey.includes(field));
-    const replaced: Partial<Record<ClauseKind, string[]>> = {
-      ...((isRetyped || changes.nullability) && { nullability: clausesOf.nullability(field) }),
-      ...(keyChanges && { primaryKey: clausesOf.primaryKey(table, field) }),
-      ...((isRetyped || changes.default || changes.computed) && {
-        default: clausesOf.default(engine, field),
-      }),
-      ...(changes.computed && { computed: clausesOf.computed(table, field) }),
-    };
-    const type = isRetyped
-      ? [declaredType(table, field, stored.strict)]
-      : [column.type, column.recorded && typeComment(column.recorded)];
-    const kept = column.clauses.filter(
-      (clause) => !(clause.kind in replaced) && survives(clause, [column.name]),
-    );
-    const clauses = [...Object.values(replaced).flat(), ...kept.map(({ sql }) => sql)];
-    return [quoteName(column.name), ...type, ...clauses, ...clausesOf.foreignKey(newKeys, field)]
+    return [
+      quoteName(column.name),
+      ...(isRetyped
+        ? [declaredType(table, field, stored.strict)]
+        : [column.type, column.recorded && typeComment(column.recorded)]),
+      ...(replaced.get('nullability') ?? []),
+      ...column.clauses.flatMap((clause) => (replaced.has(clause.kind) ? [] : this.#kept(clause))),
+      ...(this.#keyChange === 'columns' ? clausesOf.primaryKey(table, field) : []),
+      ...(replaced.get('default') ?? []),
+      ...(replaced.get('computed') ?? []),
+      ...clausesOf.foreignKey(this.#foreignKeys.added, field),
+    ]
       .filter(Boolean)
       .join(' ');
-  };
+  }
 
-  const needsRowid = table.searchColumns.length > 0 || table.primaryKey[0]?.default?.from === 'counter';
-  return createTableSql(
-    quotedName,
-    [
-      ...stored.columns.flatMap((column) => {
-        const field = fieldOf(table, column.name);
-        return field === undefined ? [] : keptColumn(field, column);
-      }),
-      ...added.map((field) => columnSql(engine, table, field, stored.strict)),
-      ...(keyChanges ? compositeKeySql(table) : []),
-      ...stored.constraints.filter((clause) => survives(clause, listedColumns(clause))).map(({ sql }) => sql),
-      ...compositeForeignKeysSql(newKeys),
-    ],
-    [
-      ...(stored.rowid === undefined && !needsRowid ? ['WITHOUT ROWID'] : []),
-      ...(stored.strict ? ['STRICT'] : []),
-    ],
-  );
+  #newDefault(field: ColumnDef, column: StoredColumn, old: Clause | undefined): string[] {
+    const wanted = clausesOf.default(this.draft.engine, field);
+    if (wanted.length === 0 && column.defaultSql !== undefined && column.recorded === undefined) {
+      this.draft.notes.push(
+        `${this.stored.name}.${column.name} loses its default, ${column.defaultSql}. To keep it, give it to the field.`,
+      );
+    }
+    return wanted.map((sql) => namedAs(old, sql));
+  }
 }

@@ -26,7 +26,7 @@ export const clausesOf = {
   },
 
   foreignKey: (keys: readonly ForeignKeyDef[], field: ColumnDef): string[] =>
-    keys.filter(({ columns }) => columns.length === 1 && columns[0] === field).map(references),
+    keys.filter(({ columns }) => columns.length === 1 && columns[0] === field).map(referencesSql),
 };
 
 export function columnSql(engine: Engine, table: TableDef, field: ColumnDef, strict = false): string {
@@ -46,9 +46,12 @@ export function compositeKeySql({ primaryKey }: TableDef): string[] {
 }
 
 export function compositeForeignKeysSql(keys: readonly ForeignKeyDef[]): string[] {
-  return keys
-    .filter(({ columns }) => columns.length > 1)
-    .map((key) => `FOREIGN KEY (${nameList(storedNames(key.columns))}) ${references(key)}`);
+  return keys.filter(({ columns }) => columns.length > 1).map(foreignKeySql);
+}
+
+/** A foreign key as a constraint of the table. */
+export function foreignKeySql(key: ForeignKeyDef): string {
+  return `FOREIGN KEY (${nameList(storedNames(key.columns))}) ${referencesSql(key)}`;
 }
 
 export function createTableSql(
@@ -67,7 +70,8 @@ export function newTableSql(engine: Engine, table: TableDef): string {
   ]);
 }
 
-function references({ target, targetColumns, onDelete }: ForeignKeyDef): string {
+/** A foreign key as a clause of its column. */
+export function referencesSql({ target, targetColumns, onDelete }: ForeignKeyDef): string {
   const action = onDelete === 'noAction' ? '' : ` ON DELETE ${ON_DELETE[onDelete]}`;
   return `REFERENCES ${quoteName(target.storedName)} (${nameList(storedNames(targetColumns))})${action}`;
 }
