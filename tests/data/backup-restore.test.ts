@@ -300,8 +300,9 @@ describe('restore', () => {
   });
 
   test('rebuilds a search index that is out of step, which stops no backup', async () => {
-    await db.sql.execute`DELETE FROM people_search WHERE docid = 2`;
-    await db.sql.execute`INSERT INTO people_search (docid, full_name) VALUES (2, 'Stray')`;
+    const stray = `DELETE FROM people_search WHERE docid = 2;
+      INSERT INTO people_search (docid, full_name) VALUES (2, 'Stray')`;
+    await commitFile(edited(small, stray), { sender: alice, skip_scans: true });
     const found = async () => [
       await db.people.exists({ search: 'ada' }),
       await db.people.exists({ search: 'stray' }),

@@ -294,6 +294,23 @@ describe('raw SQL', () => {
     expect(await (await granted(['read', 'notes'])).sql.query({ text })).not.toHaveLength(0);
   });
 
+  it.each(['ledger_index', 'ledger_index_segdir', 'ledger_view_index', 'ledger_words', 'ledger_terms'])(
+    'does not read a table whose endpoints are off through %s',
+    async (name) => {
+      const text = `SELECT * FROM ${name}`;
+      expect(await codeOf(db.sql.query({ text }))).toBe('UNKNOWN_TABLE');
+      expect(await codeOf(db.sql.execute({ text }))).toBe('UNKNOWN_TABLE');
+      const copy = `INSERT INTO scratch (value) SELECT count(*) FROM ${name}`;
+      expect(await codeOf(db.sql.execute({ text: copy }))).toBe('UNKNOWN_TABLE');
+    },
+  );
+
+  it('lists the words of an index only with a grant on all tables', async () => {
+    const text = "SELECT DISTINCT term FROM note_words WHERE term = 'secret'";
+    expect(await codeOf((await granted(['read', 'spans'])).sql.query({ text }))).toBe('ACCESS_DENIED');
+    expect(await (await granted('read')).sql.query({ text })).toEqual([{ term: 'secret' }]);
+  });
+
   it('needs a grant on all tables for one with no class', async () => {
     expect(await codeOf((await granted(['read', 'notes'])).sql.query`SELECT * FROM banners`)).toBe(
       'ACCESS_DENIED',
@@ -328,6 +345,7 @@ describe('raw SQL', () => {
     ],
     ...['DROP TABLE scratch', 'CREATE TABLE x (y)', 'BEGIN', 'COMMIT', 'ROLLBACK', 'SAVEPOINT x', ''],
     ...['DELETE FROM _migrations', 'UPDATE sqlite_sequence SET seq = 0', 'DELETE FROM notes_search_segdir'],
+    'DELETE FROM notes_search',
     'INSERT INTO scratch (value) SELECT seq FROM sqlite_sequence',
   ])('refuses %j', async (text) => {
     expect(await codeOf(db.sql.query({ text }))).toMatch(/ACCESS_DENIED|INVALID_QUERY/);

@@ -24,6 +24,12 @@ export const select1Records = select1
 const WITHOUT_CLASSES = `
   CREATE TABLE scratch (id INTEGER PRIMARY KEY AUTOINCREMENT, value ANY) STRICT;
   CREATE VIEW all_notes AS SELECT id, text FROM notes;
+  CREATE VIRTUAL TABLE note_words USING fts4aux (notes_search);
+  CREATE VIEW ledger_view AS SELECT id AS rowid, board_id FROM ledger;
+  CREATE VIRTUAL TABLE ledger_index USING fts4 (board_id, content="LEDGER");
+  CREATE VIRTUAL TABLE ledger_view_index USING fts4 (board_id, content=ledger_view);
+  CREATE VIRTUAL TABLE ledger_words USING FTS4AUX ('ledger_index');
+  CREATE VIEW ledger_terms AS SELECT term FROM ledger_words;
   CREATE TABLE banners (club TEXT REFERENCES clubs (name));`;
 
 /** As a hand-written schema may have it. */

@@ -1,6 +1,6 @@
 import { SqliteError, type SqlEngine } from '#engine';
 import { failure, messageOf, type CisternError } from '#schema';
-import { repairSearchIndexes } from '../search-indexes.ts';
+import { runKeepingSearchIndexes } from '../search/scripts.ts';
 import type { MigrationFile } from './files.ts';
 
 export type Log = (line: string) => void;
@@ -19,8 +19,7 @@ export function atomically(sql: SqlEngine, work: () => void): void {
 
 export function runScript(sql: SqlEngine, role: 'Migration' | 'Seed', file: MigrationFile): void {
   try {
-    sql.script(file.sql);
-    repairSearchIndexes(sql, file.sql);
+    runKeepingSearchIndexes(sql, file.sql);
   } catch (error) {
     throw fileFailure(role, file.name, error);
   }

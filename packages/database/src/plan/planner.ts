@@ -5,6 +5,7 @@ import { explain, type QueryPlan } from './explain.ts';
 import type { Plan } from './plan.ts';
 import { Planning, type Compiled } from './planning.ts';
 import { compileSqlExecute, compileSqlQuery } from './raw/raw-sql.ts';
+import { withSearchRepairs } from './raw/search-indexes.ts';
 import { compileAggregate } from './reads/aggregate.ts';
 import { compileJoin } from './reads/join.ts';
 import { compileSelect } from './reads/select.ts';
@@ -32,10 +33,14 @@ const isRead = (operation: Operation<Slot>): boolean =>
 /** Checks an operation against the schema and the caller's rights, and compiles it. Throws a `CisternError`. */
 export function planOperation(operation: Operation<Slot>, context: PlanContext): Plan {
   const planning = new Planning(context);
-  const { main, run, assembled, plain } = compile(planning, operation);
+  const compiled = compile(planning, operation);
+  const writes = !isRead(operation);
+  const { main, run, assembled, plain } = writes
+    ? withSearchRepairs(planning, compiled, 'SqlExecute' in operation)
+    : compiled;
   main.prepare();
   return {
-    writes: !isRead(operation),
+    writes,
     run,
     assembled,
     plain,

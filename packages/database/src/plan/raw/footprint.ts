@@ -8,6 +8,9 @@ import { translateSqliteError } from '../sqlite-errors.ts';
 export interface Use {
   readonly name: string | undefined;
   readonly writes: boolean;
+  /** A trigger or a foreign key's action opens it, and not the statement itself. */
+  readonly inTrigger: boolean;
+  readonly isVirtual?: boolean;
   /** It holds part of the full-text index of this name. */
   readonly shadowOf?: string | undefined;
 }
@@ -32,12 +35,16 @@ type Instruction = readonly [
 const TABLE_FUNCTIONS = ['json_each', 'json_tree', 'jsonb_each', 'jsonb_tree'];
 const SHADOW = /^([^]*)_(?:content|segments|segdir|docsize|stat)$/i;
 
-function programOf({ engine: { values }, schema }: PlanContext, sql: string): Instruction[] {
+function programOf(
+  { engine: { values }, schema }: PlanContext,
+  sql: string,
+  isLimited = true,
+): Instruction[] {
   try {
     const statement = values.prepare({ sql: `EXPLAIN ${sql}`, params: [] });
     try {
       // Counting costs a small part of what reading does.
-      checkLimit('sqlProgramSize', statement.run(Format.None));
+      if (isLimited) checkLimit('sqlProgramSize', statement.run(Format.None));
       statement.run(Format.Values);
     } finally {
       statement.dispose();
@@ -48,35 +55,51 @@ function programOf({ engine: { values }, schema }: PlanContext, sql: string): In
   return values.takeRows() as unknown as Instruction[];
 }
 
+/** How a program opens one table. */
+type Opening = Pick<Use, 'writes' | 'inTrigger'>;
+
 /** A program gives only the address of a virtual table, so each candidate's own program is read for its address. */
-function virtualTables(context: PlanContext, addresses: Set<string>, stored: readonly string[]): Use[] {
+function virtualTables(
+  context: PlanContext,
+  addresses: Map<string, Opening[]>,
+  stored: readonly string[],
+): Use[] {
   const uses: Use[] = [];
   for (const name of [...stored, ...TABLE_FUNCTIONS]) {
     if (addresses.size === 0) break;
-    const opening = programOf(context, `SELECT 1 FROM ${quote(name)}`).find(
-      ([, opcode]) => opcode === 'VOpen',
-    );
-    if (addresses.delete(opening?.[5] ?? '') && stored.includes(name)) uses.push({ name, writes: false });
+    const program = programOf(context, `SELECT 1 FROM ${quote(name)}`);
+    const address = program.find(([, opcode]) => opcode === 'VOpen')?.[5] ?? '';
+    if (stored.includes(name))
+      for (const opening of addresses.get(address) ?? []) uses.push({ ...opening, name, isVirtual: true });
+    addresses.delete(address);
   }
-  return addresses.size > 0 ? [...uses, { name: undefined, writes: false }] : uses;
+  return addresses.size > 0 ? [...uses, { name: undefined, writes: false, inTrigger: false }] : uses;
+}
+
+function note<Key>(openings: Map<Key, Opening[]>, key: Key, writes: boolean, inTrigger: boolean): void {
+  const known = openings.get(key) ?? [];
+  if (!known.some((opening) => opening.writes === writes && opening.inTrigger === inTrigger))
+    openings.set(key, [...known, { writes, inTrigger }]);
 }
 
 /** Reads the statement's compiled program, which no spelling of the SQL can disguise. */
 export function footprintOf(context: PlanContext, sql: string): Footprint {
   let writes = false;
-  const pages = new Map<number, boolean>();
-  const addresses = new Set<string>();
+  // The statement's own program is listed first, and then those of triggers, each from address 0.
+  let programs = 0;
+  const pages = new Map<number, Opening[]>();
+  const addresses = new Map<string, Opening[]>();
   const functions = new Set<string>();
-  const open = (page: bigint, database: bigint, isWrite: boolean): void => {
-    const root = Number(database) === 0 ? Number(page) : -1;
-    pages.set(root, isWrite || pages.get(root) === true);
-  };
-  for (const { 1: opcode, 2: p1, 3: p2, 4: p3, 5: p4 } of programOf(context, sql)) {
-    if (opcode === 'OpenRead' || opcode === 'ReopenIdx' || opcode === 'OpenWrite')
+  const open = (page: bigint, database: bigint, isWrite: boolean): void =>
+    note(pages, Number(database) === 0 ? Number(page) : -1, isWrite, programs > 1);
+  for (const { 0: address, 1: opcode, 2: p1, 3: p2, 4: p3, 5: p4 } of programOf(context, sql)) {
+    if (opcode === 'Init' && Number(address) === 0) programs++;
+    else if (opcode === 'OpenRead' || opcode === 'ReopenIdx' || opcode === 'OpenWrite')
       open(p2, p3, opcode === 'OpenWrite');
     else if (opcode === 'Clear') open(p1, p2, true);
     else if (opcode === 'Transaction') writes ||= Number(p2) !== 0;
-    else if (opcode === 'VOpen' || opcode === 'VUpdate') addresses.add(p4 ?? '');
+    else if (opcode === 'VOpen' || opcode === 'VUpdate')
+      note(addresses, p4 ?? '', opcode === 'VUpdate', programs > 1);
     else if (p4 !== null && /^(?:Function|PureFunc|Agg)/.test(opcode)) functions.add(p4.replace(/\(.*/, ''));
   }
 
@@ -86,10 +109,17 @@ export function footprintOf(context: PlanContext, sql: string): Footprint {
     [JSON.stringify([...pages.keys()])],
   );
   const virtual = stored.filter(([page]) => page === 0).map(([, name]) => name as string);
-  const uses = [...pages].map(([root, isWrite]): Use => {
+  const uses = [...pages].flatMap(([root, openings]): Use[] => {
     const name = stored.find(([page]) => page === root)?.[1] as string | undefined;
     const prefix = SHADOW.exec(name ?? '')?.[1];
-    return { name, writes: isWrite, shadowOf: virtual.find((index) => index === prefix) };
+    const shadowOf = virtual.find((index) => index === prefix);
+    return openings.map((opening) => ({ ...opening, name, shadowOf }));
   });
   return { writes, uses: [...uses, ...virtualTables(context, addresses, virtual)], functions };
+}
+
+/** The names of the triggers that a statement can fire, also through other triggers and foreign keys' actions. */
+export function triggersFiredBy(context: PlanContext, sql: string): Set<string> {
+  const starts = programOf(context, sql, false).filter(([, opcode]) => opcode === 'Init');
+  return new Set(starts.flatMap(({ 5: comment }) => /^-- TRIGGER ([^]*)/.exec(comment ?? '')?.[1] ?? []));
 }

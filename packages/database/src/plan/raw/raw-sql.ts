@@ -1,11 +1,12 @@
 import type { Sql } from '#query';
 import { failure, type SchemaDef, type Slot, type TableDef } from '#schema';
-import { codeOf, foldName, searchName } from '#schema/sql';
-import { searchedTablesAtRisk } from '../../search-indexes.ts';
+import { foldName, searchName } from '#schema/sql';
 import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
+import { usesBehind } from './derived-tables.ts';
 import { footprintOf, type Footprint, type Use } from './footprint.ts';
+import { checkSearchIndexes } from './search-indexes.ts';
 import { checkedStatement } from './sql-text.ts';
 
 const denied = (message: string, table?: string): Error => failure('ACCESS_DENIED', message, { table });
@@ -42,18 +43,13 @@ function checkFunctions({ functions }: Footprint, closed: readonly string[]): vo
   if (name !== undefined) throw denied(`Raw SQL cannot call ${name}() here.`);
 }
 
-function checkSearchIndexes({ context }: Planning, sql: string, { uses }: Footprint): void {
-  // With its own OR ABORT, a statement overrides whatever its table declares.
-  const code = codeOf(sql);
-  if (/\b(?:INSERT|UPDATE)\s+OR\s+ABORT\b/i.test(code) || /^\s*DELETE\b/i.test(code)) return;
-  const atRisk = searchedTablesAtRisk(context.engine.sql, code);
-  const name = uses.find((use) => use.writes && atRisk.includes(use.name ?? ''))?.name;
-  if (name === undefined) return;
-  throw failure(
-    'INVALID_QUERY',
-    `REPLACE and UPDATE OR IGNORE would damage the full-text index of ${name}. Write OR ABORT, and use ON CONFLICT DO UPDATE to overwrite rows.`,
-    { table: name },
-  );
+/** A virtual table is as closed as the tables whose content it shows. */
+function checkTablesBehind({ context, rights }: Planning, use: Use): void {
+  for (const source of usesBehind(context, use)) {
+    if (isInternal(source)) throw denied(INTERNAL);
+    const table = classOf(context.schema, source);
+    if (table && !rights.sees(table)) throw noSuchTable(use);
+  }
 }
 
 function bound(planning: Planning, sql: string, params: readonly Slot[]): Prepared {
@@ -83,6 +79,7 @@ export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<S
     if (isInternal(use)) throw denied(INTERNAL);
     const table = classOf(context.schema, use);
     if (table && !rights.sees(table)) throw noSuchTable(use);
+    checkTablesBehind(planning, use);
     const name = table?.name ?? use.name;
     const mayRead = table
       ? rights.isGranted(table, 'read')
@@ -113,7 +110,8 @@ export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql
       throw denied(INTERNAL);
     if (use.shadowOf !== undefined && use.writes) throw denied(INTERNAL);
     const table = classOf(context.schema, use);
-    if (table && !rights.sees(table) && isNamed(use)) throw noSuchTable(use);
+    if (table && !rights.sees(table) && (isNamed(use) || !footprint.writes)) throw noSuchTable(use);
+    if (!use.inTrigger) checkTablesBehind(planning, use);
   }
   checkSearchIndexes(planning, sql, footprint);
   const main = bound(planning, sql, params);
