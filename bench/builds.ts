@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
 import { PACKAGE_ROOT } from '../packages/linker/src/package-files.ts';
+import { generateMigration } from '../packages/migrate/src/generate.ts';
+import { schema as teams } from './canisters/teams-schema.ts';
 import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
 
 const inProject = (path: string): string => join(PACKAGE_ROOT, path);
@@ -44,4 +46,11 @@ export function buildSqlJs(): Promise<Uint8Array> {
       export default canisterOf(initSqlJs);`,
   };
   return withFiles(files, (folder) => buildCanister({ entry: join(folder, 'entry.js') }));
+}
+
+export function buildTeams(): Promise<Uint8Array> {
+  const entry = inProject('bench/canisters/teams.ts');
+  return withFiles({ '001_tables.sql': generateMigration(teams, []).sql ?? '' }, (migrations) =>
+    buildCanister({ entry, migrations }),
+  );
 }

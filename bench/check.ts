@@ -1,6 +1,7 @@
 // `npm run bench:check`: the benchmark on small tables, against the committed figures. --write renews them.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { measureCistern } from './measure.ts';
+import { brokenPolicyClaims, measurePolicies } from './policies.ts';
 import { figuresOf, regressions, type Figures } from './regressions.ts';
 
 const ROWS = 2_000;
@@ -10,6 +11,7 @@ const figures = figuresOf(await measureCistern(ROWS, () => undefined));
 if (process.argv.includes('--write')) writeFileSync(BASELINE, `${JSON.stringify(figures, null, 2)}\n`);
 
 const found = regressions(JSON.parse(readFileSync(BASELINE, 'utf8')) as Figures, figures);
+found.push(...brokenPolicyClaims(await measurePolicies()));
 if (found.length === 0) console.log(`All ${Object.keys(figures).length} costs hold to the baseline.`);
 else {
   console.error([...found, 'If that is meant, run: npm run bench:check -- --write'].join('\n'));

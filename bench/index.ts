@@ -1,5 +1,6 @@
 // `npm run bench`: every workload by every route, as Markdown.
 import { measureCistern, measureSqlJs } from './measure.ts';
+import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
 
 const ROWS = 100_000;
@@ -7,3 +8,4 @@ const ROWS = 100_000;
 const results = await measureCistern(ROWS, ({ name }) => console.error(`Cistern: ${name}`));
 await measureSqlJs(results, ({ name }) => console.error(`sql.js: ${name}`));
 await publish('bench', costTables(results));
+await publish('policies', policyTable(await measurePolicies()));

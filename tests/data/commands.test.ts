@@ -77,6 +77,7 @@ test('acl changes, lists and logs grants', async () => {
     principal: bob,
     grants: [{ table: 'files', right: 'read' }],
   });
+  expect(await output('acl', 'explain')).toContain(`  ${bob} has a grant to read any row.\n`);
   expect(await output('acl', 'log')).toMatch(new RegExp(`-operate +${bob} +${developer.toText()}\n$`));
   expect(await cistern(['acl', 'remove', developer.toText()])).toMatchObject({
     code: 1,

@@ -35,6 +35,8 @@ it('infers exact types, and refuses each mistake', () => {
     'types/exact.ts',
     'types/decorators.ts',
     'types/queries.ts',
+    'types/policies.ts',
+    '../fixtures/teams/schema.ts',
     '../client/types.ts',
   ];
   expect(check(Object.fromEntries(files.map((name) => [name, undefined]))).errors).toEqual([]);

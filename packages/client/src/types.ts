@@ -135,7 +135,7 @@ export interface ClientMethods<Of extends Schema> {
   /** Asks through consensus what became of one of the caller's transactions. Outcomes are kept for a day. */
   transactionStatus(id: bigint): Promise<TransactionStatus>;
 
-  /** Tells what the caller may do, by its grants and by the tables' row rules. */
+  /** Tells what the caller may do, by its grants and by the tables' policies. */
   myPermissions(): Promise<Permissions>;
   /** Lists the canister's tables, as far as the caller may see them. */
   describe(): Promise<TableInfo[]>;

@@ -24,7 +24,7 @@ export interface OpenOptions {
 /** A database in this process, as `openDatabase` gives it. Its calls return at once. */
 export type InProcessDatabase<Of extends Schema> = EmbeddedDatabase<Of> &
   Disposable & {
-    /** The same database with only that principal's rights, to test row rules. */
+    /** The same database with only that principal's rights, to test policies. */
     as(caller: Principal): EmbeddedDatabase<Of>;
     /** Closes the database and unlocks its file. `using` does so at the end of the scope. */
     close(): void;

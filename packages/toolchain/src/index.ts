@@ -9,3 +9,4 @@ export {
   type Project,
   type ProjectCanister,
 } from './project.ts';
+export { rulesInWords } from './policies/explain.ts';

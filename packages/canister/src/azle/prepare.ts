@@ -29,9 +29,12 @@ export function prepareRequests(
 ): void {
   const { programs, remoteAccess, schema } = runner.database;
 
+  const strangers = [remoteAccess.signedIn, remoteAccess.anonymous];
+
   function pin(method: Method, route: Route, args: unknown[], access: Access = remoteAccess.full): void {
     const shape = dispatchers.get(method.name)?.decoder.decode(encode(method.args, args));
-    if (shape !== undefined) programs.pin(route, shape, access);
+    // Whoever reads all rows and columns shares the plans of full rights. Callers under policies need their own.
+    if (shape !== undefined && !programs.find(route, shape, access)) programs.pin(route, shape, access);
   }
 
   function pinStep(step: Step<Literal>, access?: Access): void {
@@ -43,9 +46,10 @@ export function prepareRequests(
     runner.prepare(step);
     const select = service.tables.get(table)?.select;
     if (!select) return;
-    // Whoever may read all rows shares the plans of full rights. Owners need their own.
-    const owners = remoteAccess.signedIn.reach(table, 'read') === 'some' ? [remoteAccess.signedIn] : [];
-    for (const access of [remoteAccess.full, ...owners]) {
+    for (const access of [
+      remoteAccess.full,
+      ...strangers.filter((access) => access.reach(table, 'read') !== 'none'),
+    ]) {
       pin(select.method, select.repeatable.route, [queryOf(form), undefined], access);
       pinStep(step, access);
     }
@@ -65,7 +69,7 @@ export function prepareRequests(
   for (const table of schema.tables.values()) for (const form of commonForms(table)) pinSelect(table, form);
   for (const step of own) {
     runner.prepare(step);
-    for (const access of [remoteAccess.full, remoteAccess.signedIn]) ifAllowed(() => pinStep(step, access));
+    for (const access of [remoteAccess.full, ...strangers]) ifAllowed(() => pinStep(step, access));
   }
 
   let lookupsLeft = MOST_EXTRAS;

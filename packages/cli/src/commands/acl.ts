@@ -2,6 +2,9 @@ import { Principal } from '@dfinity/principal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { aclApi, myPermissions, type AclApi, type AclChange, type Grant } from '#client';
 import { RIGHTS } from '#schema';
+import { readDevServer } from '#dev/server-file';
+import { findProject, loadSchema, rulesInWords } from '#toolchain';
+import { printable } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { jsonText, note, print, table } from '../terminal.ts';
@@ -24,6 +27,9 @@ export function register(program: Command): void {
   listing('list', 'list the grants of every principal').action(list);
   listing('log', 'list every change of a grant, with who made it and when').action(log);
   listing('whoami', 'show your principal and what it may do').action(whoami);
+  withTargetOptions(acl.command('explain').description('say in words who may do what on each table')).action(
+    explain,
+  );
   change('add', 'give a principal full rights').action((principal: Principal, options: TargetOptions) =>
     apply(principal, options, (api) => api.add(principal)),
   );
@@ -68,6 +74,40 @@ async function list(options: ListOptions): Promise<void> {
   await print(options.json ? jsonText(entries) : table(['principal', 'grants'], rows));
 }
 
+/** The grants of the database that the options name, or of the development server if one is running. */
+async function grantsInForce(
+  options: TargetOptions,
+): Promise<Awaited<ReturnType<AclApi['list']>> | undefined> {
+  const isNamed = Object.keys(options).length > 0;
+  if (!isNamed && !readDevServer(findProject().root)) return undefined;
+  return aclApi((await openConnection(options)).messenger).list();
+}
+
+async function explain(options: TargetOptions): Promise<void> {
+  const { tables } = await loadSchema(findProject());
+  const entries = await grantsInForce(options);
+  const sections = [...tables.values()].map((definition) => {
+    const granted = (entries ?? []).flatMap(({ principal, grants }) => {
+      const rights = RIGHTS.filter((right) =>
+        grants.some((grant) =>
+          typeof grant === 'string'
+            ? grant === right
+            : grant.right === right && grant.table === definition.name,
+        ),
+      );
+      return rights.length > 0 ? [`${principal.toText()} has a grant to ${rights.join(', ')} any row.`] : [];
+    });
+    return [
+      definition.name,
+      ...[...rulesInWords(definition), ...granted].map((sentence) => `  ${printable(sentence)}`),
+    ].join('\n');
+  });
+  await print(`${sections.join('\n\n')}\n`);
+  note(
+    `The policies are those of this project's classes.${entries ? '' : ' To see grants too, name a database or start `cistern dev`.'}`,
+  );
+}
+
 async function log(options: ListOptions): Promise<void> {
   const api = aclApi((await openConnection(options)).messenger);
   const changes: AclChange[] = [];
@@ -94,7 +134,7 @@ async function whoami(options: ListOptions): Promise<void> {
     ]),
   );
   const rows = tables.map((each) => [each.table, grantsText(each.allRows), grantsText(each.ownRows)]);
-  if (rows.length > 0) await print(`\n${table(['table', 'all rows', 'own rows'], rows)}`);
+  if (rows.length > 0) await print(`\n${table(['table', 'all rows', 'some rows'], rows)}`);
 }
 
 function parsePrincipal(text: string): Principal {

@@ -23,7 +23,7 @@ export interface AclChange {
 /** What a caller may do. */
 export interface Permissions {
   grants: Grant[];
-  /** What follows from the grants and the row rules together. */
+  /** What follows from the grants and the policies together. */
   tables: { table: string; allRows: Right[]; ownRows: Right[] }[];
 }
 

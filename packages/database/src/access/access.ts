@@ -16,7 +16,7 @@ export function meets(access: Access, needs: Needs): boolean {
 /** What a class of callers may do. Callers with equal rights share one, and so share plans. */
 export interface Access {
   reach(table: TableDef, right: Right): RowReach;
-  /** Whether the right comes from a grant, and not from the table's row rules. Raw SQL needs that. */
+  /** Whether the right comes from a grant, and not from the table's policies. Raw SQL needs that. */
   isGranted(table: TableDef, right: Right): boolean;
   /** Whether the right is granted on all tables, which takes in those that have no class. */
   isGrantedOnAll(right: Right): boolean;

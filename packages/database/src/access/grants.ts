@@ -24,7 +24,7 @@ export function grantsKey(grants: Iterable<Grant>): string {
 
 export const ANONYMOUS_KEY = 'anonymous';
 
-/** The rights that follow from a set of grants and from the tables' row rules. */
+/** The rights that follow from a set of grants and from the tables' policies. */
 export class GrantedAccess implements Access {
   /** Equal for all callers with the same grants. */
   readonly key: string;

@@ -1,0 +1,114 @@
+// What a policy adds to a read, and whether other teams' rows add anything.
+import type { Principal } from 'cistern-db';
+import { connect } from 'cistern-db/client';
+import { testPrincipal } from 'cistern-db/testing';
+import { buildTeams } from './builds.ts';
+import { PAGES, schema } from './canisters/teams-schema.ts';
+import { costOf, type Cost } from './cost.ts';
+import { figure, table } from './report.ts';
+import { AS_USER, Deployment } from './routes/route.ts';
+
+const MEMBER = testPrincipal('member');
+const OWN_ISSUES = 200;
+const OTHER_TEAMS = [10, 10_000] as const;
+const MOST_RATIO = 1.3;
+/** Indexes get a level deeper, for a granted caller too. */
+const MOST_GROWTH = 1.1;
+
+export interface PolicyCost {
+  readonly page: string;
+  readonly otherTeams: number;
+  readonly granted: Cost;
+  readonly member: Cost;
+}
+
+/** Team 1 is the member's. Every other has one member and five issues, half of them older than team 1's and half newer. */
+async function filled(wasm: Uint8Array, otherTeams: number): Promise<Deployment> {
+  const deployment = new Deployment().install(wasm);
+  const db = connect(schema, deployment.canister.transport(AS_USER.sender));
+  const upTo = (last: number): string =>
+    `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${last})`;
+  const issues = OWN_ISSUES + 5 * otherTeams;
+  const older = (5 * otherTeams) / 2;
+  const isOwn = `i > ${older} AND i <= ${older + OWN_ISSUES}`;
+  for (const text of [
+    `${upTo(otherTeams + 1)} INSERT INTO teams SELECT i FROM n`,
+    "INSERT INTO members SELECT id, unhex(printf('%058x', id)), 'admin' FROM teams",
+    `${upTo(issues)} INSERT INTO issues SELECT i, iif(${isOwn}, 1, 2 + i % ${otherTeams}), 'The title of issue ' || i, 'open', 'reporter@example.com' FROM n`,
+  ])
+    await db.sql.execute({ text });
+  await db.members.insert({ team_id: 1, user: MEMBER, role: 'admin' });
+  return deployment;
+}
+
+async function pageCost(
+  { canister }: Deployment,
+  sender: Principal,
+  page: (typeof PAGES)[keyof typeof PAGES],
+): Promise<Cost> {
+  let cost: Cost | undefined;
+  const query = (method: string, bytes: Uint8Array): Promise<Uint8Array> => {
+    const call = canister.query(method, bytes, { sender });
+    cost = costOf(call);
+    return Promise.resolve(call.reply);
+  };
+  const { rows } = await connect(schema, { ...canister.transport(sender), query }).issues.page(page);
+  if (!cost || rows.length !== page.limit) throw new Error(`A page had ${rows.length} rows.`);
+  return cost;
+}
+
+export async function measurePolicies(): Promise<PolicyCost[]> {
+  const wasm = await buildTeams();
+  const costs: PolicyCost[] = [];
+  for (const otherTeams of OTHER_TEAMS) {
+    const deployment = await filled(wasm, otherTeams);
+    for (const [page, options] of Object.entries(PAGES)) {
+      const granted = await pageCost(deployment, AS_USER.sender, options);
+      costs.push({ page, otherTeams, granted, member: await pageCost(deployment, MEMBER, options) });
+    }
+  }
+  return costs.sort((a, b) => a.page.localeCompare(b.page));
+}
+
+export function policyTable(costs: readonly PolicyCost[]): string {
+  const pair = ({ granted, member }: PolicyCost, name: keyof Cost): string[] => [
+    figure(granted[name]),
+    figure(member[name]),
+    (member[name] / granted[name]).toFixed(2),
+  ];
+  return table(
+    [
+      'A page of 50',
+      'Other teams',
+      'Granted',
+      'Member',
+      'Ratio',
+      'Granted, page charges on',
+      'Member',
+      'Ratio',
+    ],
+    costs.map((cost) => [
+      cost.page,
+      figure(cost.otherTeams),
+      ...pair(cost, 'plain'),
+      ...pair(cost, 'charged'),
+    ]),
+  );
+}
+
+/** The claims of the manual that these costs break. */
+export function brokenPolicyClaims(costs: readonly PolicyCost[]): string[] {
+  return costs.flatMap(({ page, otherTeams, granted, member }) => {
+    const amongFew = costs.find((other) => other.page === page)?.member ?? member;
+    const isOfOneTeam = page === "a team's issues";
+    const name = `A member's page of ${page}, among ${otherTeams} other teams,`;
+    return [
+      ...(isOfOneTeam && member.plain > MOST_RATIO * granted.plain
+        ? [`${name} costs over ${MOST_RATIO} times a granted caller's.`]
+        : []),
+      ...(member.plain > MOST_GROWTH * amongFew.plain
+        ? [`${name} costs over ${MOST_GROWTH} times what it does among few.`]
+        : []),
+    ];
+  });
+}

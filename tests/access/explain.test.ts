@@ -1,0 +1,113 @@
+import { describe, expect, it } from 'vitest';
+import { Allow, BelongsTo, caller, Column, defineSchema, Protect, Table } from 'cistern-db';
+import { blockedDeleteWarnings } from '../../packages/toolchain/src/policies/blocked-deletes.ts';
+import { rulesInWords } from '../../packages/toolchain/src/policies/explain.ts';
+import { schema } from '../fixtures/teams/schema.ts';
+
+describe('policies in words', () => {
+  const words = (name) => `\n${rulesInWords(schema.tables.get(name)).join('\n')}\n`;
+
+  it('follow relations, and name protected columns', () => {
+    expect(words('issues')).toMatchInlineSnapshot(`
+      "
+      Anyone signed in may read a row if team.members has a row where (user is the caller).
+      Anyone, signed in or not, may read a row if is_public is true.
+      Anyone signed in may insert a row if team.members has a row where (user is the caller) and author is the caller.
+      Anyone signed in may update a row if (author is the caller and team.members has a row where (user is the caller)) or team.members has a row where (user is the caller and role is "admin"), before and after the update.
+      Anyone signed in may delete a row if (author is the caller and team.members has a row where (user is the caller)) or team.members has a row where (user is the caller and role is "admin").
+      reporter_email can be read only with a grant, or if team.members has a row where (user is the caller and role is "admin").
+      duplicate_id can be read only with a grant, or if team.members has a row where (user is the caller and role is "admin").
+      is_featured can be given in an insert only with a grant.
+      is_featured can be updated only with a grant.
+      priority can be given in an insert only with a grant, or if team.members has a row where (user is the caller and role is "admin").
+      priority can be updated only with a grant, or if team.members has a row where (user is the caller and role is "admin").
+      "
+    `);
+  });
+
+  it('cover the short forms', () => {
+    expect(words('teams') + words('orders')).toMatchInlineSnapshot(`
+      "
+      Anyone signed in may read a row if founder is the caller.
+      Anyone signed in may read a row if members has a row where (user is the caller).
+      Anyone signed in may insert a row if founder is the caller.
+      Anyone signed in may update a row if members has a row where (user is the caller and role is "admin"), before and after the update.
+      Anyone signed in may delete a row if members has a row where (user is the caller and role is "admin").
+      founder is filled from the caller, and only a grant changes it.
+      A caller with no grant may own at most 20 rows.
+
+      Anyone, signed in or not, may read any row.
+      Anyone signed in may insert any row.
+      Anyone signed in may update any row.
+      Only a grant gives delete.
+      "
+    `);
+  });
+
+  it('cover every kind of condition', () => {
+    @Table('events')
+    @Allow('read', { or: [{ not: { name: { in: ['a', 'b'] } } }, { at: { gt: new Date(0) }, parent: null }] })
+    @Allow('delete', {
+      data: { path: 'a.b', gte: 2 },
+      parent: { name: null },
+      and: [{ data: { hasKey: 'c' } }],
+    })
+    class Event {
+      @Column.text({ primaryKey: true }) id;
+      @Column.text({ nullable: true }) name;
+      @Column.dateTime() at;
+      @Column.json() data;
+      @Column.text({ nullable: true, references: () => Event }) parent_id;
+      @BelongsTo(() => Event, 'parent_id') parent;
+    }
+    expect(rulesInWords(defineSchema({ Event }).tables.get('events'))).toMatchInlineSnapshot(`
+      [
+        "Anyone signed in may read a row if not (name is one of "a", "b") or (at is more than 1970-01-01T00:00:00.000Z and parent is null).",
+        "Anyone signed in may delete a row if data at a.b is at least 2 and parent.name is null and data has the key c.",
+        "Only a grant gives insert, update.",
+      ]
+    `);
+  });
+});
+
+describe("the warning that a stranger's row can block a delete", () => {
+  const nothing = () => undefined;
+  const ownOrder = { order: { buyer: caller } };
+
+  function warnings({
+    owner = true as boolean | string[],
+    onClass = nothing,
+    onKey = nothing,
+    onDelete = 'cascade',
+  }) {
+    @Table('orders')
+    class Order {
+      @Column.uint32({ primaryKey: true }) id;
+      @Column.principal({ owner: true }) buyer;
+    }
+    @Table('lines')
+    @onClass
+    class Line {
+      @Column.uint32({ primaryKey: true }) id;
+      @Column.principal({ owner }) author;
+      @onKey @Column.uint32({ references: () => Order, onDelete }) order_id;
+      @BelongsTo(() => Order, 'order_id') order;
+    }
+    return blockedDeleteWarnings(defineSchema({ Order, Line })).map((warning) => warning.split(',')[0]);
+  }
+
+  it('names the writes that can attach a row to any parent', () => {
+    expect(warnings({})).toEqual(['By insert or update']);
+    expect(warnings({ owner: ['update'], onClass: Allow('insert', ownOrder) })).toEqual(['By update']);
+    expect(warnings({ owner: [], onClass: Allow('insert', { or: [ownOrder, { author: caller }] }) })).toEqual(
+      ['By insert'],
+    );
+    expect(warnings({ onClass: Allow('delete', ownOrder), onDelete: 'restrict' })).toHaveLength(1);
+  });
+
+  it('is not given where a policy prevents it', () => {
+    expect(warnings({ owner: [], onClass: Allow(['insert', 'update'], ownOrder) })).toEqual([]);
+    expect(warnings({ onKey: Protect(['insert', 'update'], ownOrder) })).toEqual([]);
+    expect(warnings({ onClass: Allow('delete', ownOrder) })).toEqual([]);
+  });
+});
