@@ -184,6 +184,18 @@ describe('a call', () => {
     expect((await readState(mallory, ['request_status', id])).status).toBe(403);
   });
 
+  it('is checked before it is recognised, so a copy of one that has run can be refused', async () => {
+    const content = callOf();
+    const [envelope, id] = [await signed(content), requestIdOf(content)];
+    await post(envelope);
+    canister.stop();
+    const again = await post(envelope);
+    canister.start();
+    expect(again.body).toMatchObject({ status: 'non_replicated_rejection', error_code: 'IC0508' });
+    const read = await verified((await readState(alice, ['request_status', id])).body.certificate);
+    expect(String(read('request_status', id, 'status'))).toBe('replied');
+  });
+
   it("has the canister's reject certified, and a refusal by inspect_message not", async () => {
     const content = callOf({ method_name: 'fail' });
     const read = await verified((await post(await signed(content))).body.certificate);

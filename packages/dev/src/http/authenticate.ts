@@ -29,7 +29,7 @@ export function authenticate(envelope: Envelope, canister: Uint8Array | undefine
   let key = senderKey;
   for (const { delegation, signature: granted } of delegations) {
     checkSignature(key, 'ic-request-auth-delegation', hashOfMap(delegation), granted, 'a delegation');
-    if (delegation.expiration < now) refuse('A delegation has expired.');
+    if (delegation.expiration < now) refuseExpired(delegation.expiration, now);
     if (canister && delegation.targets?.every((target) => !equalBytes(target, canister))) {
       refuse("The canister is not among a delegation's targets.");
     }
@@ -40,6 +40,16 @@ export function authenticate(envelope: Envelope, canister: Uint8Array | undefine
 
 function refuse(reason: string): never {
   throw new HttpError(400, reason);
+}
+
+/** In a replica's words, from which the client tells whether the sign-in had expired before its call began. */
+function refuseExpired(expiry: bigint, now: bigint): never {
+  const shown = (time: bigint): string =>
+    new Date(Number(time / 1_000_000n)).toISOString().replace('T', ' ').replace('Z', ' UTC');
+  refuse(
+    'Invalid delegation expiry: Specified sender delegation has expired:\n' +
+      `Provided expiry:    ${shown(expiry)}\nLocal replica time: ${shown(now)}`,
+  );
 }
 
 function checkExpiry(expiry: bigint, now: bigint): void {

@@ -3,6 +3,7 @@ import {
   noSuchCanister,
   query,
   reject,
+  screenIngress,
   type CanisterState,
   type Reject,
   type Replica,
@@ -51,7 +52,7 @@ export class Gateway {
     const outcome =
       'rejectCode' in canister
         ? canister
-        : (this.history.find(envelope.requestId) ?? this.run(canister, envelope));
+        : (this.repeated(canister, envelope) ?? this.run(canister, envelope));
     if ('rejectCode' in outcome)
       return { ...(synchronous && { status: 'non_replicated_rejection' }), ...rejectFields(outcome) };
     if (!synchronous || !outcome.response) return undefined;
@@ -90,6 +91,12 @@ export class Gateway {
     if (!equalBytes(id, target))
       throw new HttpError(400, 'The canister in the URL is not the one in the request.');
     return this.replica.find(id) ?? noSuchCanister(id);
+  }
+
+  /** Answers a call that has come before. A replica checks it first, so it can refuse a call that has run. */
+  private repeated(canister: CanisterState, envelope: Envelope<'call'>): CallRecord | Reject | undefined {
+    const record = this.history.find(envelope.requestId);
+    return record && (screenIngress(this.replica.subnet, canister, requestOf(envelope)) ?? record);
   }
 
   private run(canister: CanisterState, envelope: Envelope<'call'>): CallRecord | Reject {
