@@ -46,9 +46,11 @@ describe('an application beside the database', () => {
     expect(methodsOf(built.did)).toContain('select_notes');
     expect(methodsOf(built.did)).not.toContain('select_events');
     expect((await db.describe()).map((table) => table.name)).toEqual(['notes', 'notices']);
-    await expect(db.events.select()).rejects.toThrow(/events/);
+    const unknown = { code: 'UNKNOWN_TABLE', table: 'events' };
+    await expect(db.events.select()).rejects.toMatchObject(unknown);
+    await expect(db.batch((b) => [b.events.delete({ all: true })])).rejects.toMatchObject(unknown);
     await expect(db.sql.query`SELECT * FROM events`).rejects.toThrow(/no table events/);
-    await expect(db.sql.execute`DELETE FROM events`).rejects.toThrow(/no table events/);
+    await expect(db.sql.execute`DELETE FROM events`).rejects.toMatchObject(unknown);
   });
 
   test('has the reads that it names ready for query calls, also for the public', async () => {

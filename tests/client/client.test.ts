@@ -133,7 +133,6 @@ describe('a client with another schema', () => {
 
   const select = (rows) => rows.select();
   test.each([
-    ['writers', 'name', Column.text(), select, 'The canister has no table writers'],
     [
       'authors',
       'age',
@@ -171,7 +170,13 @@ describe('a client with another schema', () => {
       code: 'SCHEMA_MISMATCH',
       message: expect.stringContaining(difference),
     });
-    expect((await client.checkSchema()).join()).toContain(table === 'writers' ? table : table + '.');
+    expect((await client.checkSchema()).join()).toContain(table + '.');
+  });
+
+  test('is told that a table is unknown, since a missing one looks the same as a hidden one', async () => {
+    const client = clientOf('writers', 'name', Column.text());
+    await expect(client.rows.select()).rejects.toMatchObject({ code: 'UNKNOWN_TABLE', table: 'writers' });
+    expect((await client.checkSchema()).join()).toContain('The canister has no table writers');
   });
 
   test('is told of a relation that the canister lacks', async () => {

@@ -79,14 +79,11 @@ export async function checkSchema(schema: SchemaDef, messenger: Messenger): Prom
     .map(({ text }) => text);
 }
 
-/** The client has checked the request against its own schema, so these suggest that the canister has another. */
-const SUSPECT: readonly ErrorCode[] = [
-  'UNKNOWN_TABLE',
-  'UNKNOWN_COLUMN',
-  'MISSING_VALUE',
-  'INVALID_VALUE',
-  'INVALID_QUERY',
-];
+/**
+ * The client has checked the request against its own schema, so these suggest that the canister has another.
+ * UNKNOWN_TABLE does not: the canister gives it for a table whose endpoints are off as well.
+ */
+const SUSPECT: readonly ErrorCode[] = ['UNKNOWN_COLUMN', 'MISSING_VALUE', 'INVALID_VALUE', 'INVALID_QUERY'];
 
 /** The error itself, or the difference between the two schemas that lies behind it. */
 export async function diagnose(error: unknown, schema: SchemaDef, messenger: Messenger): Promise<unknown> {
