@@ -39,6 +39,10 @@ test.each([
   expect([await codeOf(() => insert(db)), calls]).toEqual([code, ['batch within 10']]);
 });
 
+test.each([0, -1, NaN, '10', null])('a timeout of %j is a mistake', (timeout) => {
+  expect(() => answering([], { timeout })).toThrow('timeout must be a number of seconds above 0');
+});
+
 test('no call is made from a cleanup callback, where it would trap', async () => {
   const cleanup = azleError('CleanupCallback', 'executing within cleanup callback', { rejectCode: 10_001 });
   for (const [work, method] of [

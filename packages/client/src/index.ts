@@ -23,5 +23,6 @@ export { connect } from './connect.ts';
 export type { TransactionStatus } from './transactions/outcome.ts';
 export type { Reject, Transport } from './transport.ts';
 export { agentTransport } from './transports/agent.ts';
+export { TIMEOUT_SUFFIX } from './transports/bounded-wait.ts';
 export { canisterTransport } from './transports/canister.ts';
 export type { Client, ConnectOptions, Transaction, TransactionHandle } from './types.ts';

@@ -6,6 +6,7 @@ import { azleTemplate, engineModule, linkCanister } from '#linker';
 import { emitModule, nameSection } from '#linker/wasm';
 import { assertMigrationsMatch, findMigrations, findSeeds } from '#migrate';
 import { validateModule } from '#testing';
+import { addBoundedWaits } from './bundle/bounded-waits.ts';
 import { bundleCanister } from './bundle/bundle.ts';
 import { describeBundle } from './bundle/describe-bundle.ts';
 import { didFile } from './bundle/did-file.ts';
@@ -52,6 +53,7 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
 
   const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();
   if (!bundle.usesEngine) refuseToReplaceDatabase(module);
+  if (bundle.usesCanisterTransport) addBoundedWaits(module);
   injectJavaScript(module, bundle.javascript);
   exportMethods(module, description.methods);
   module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];

@@ -12,6 +12,8 @@ export interface Bundle {
   javascript: string;
   /** Whether the code calls the engine. */
   usesEngine: boolean;
+  /** Whether the code calls a database in another canister. */
+  usesCanisterTransport: boolean;
   /** The files that went into it. */
   inputs: string[];
 }
@@ -43,6 +45,8 @@ export async function bundleCanister(
     format: 'esm',
     target: 'es2024',
     minify,
+    // Tells `canisterTransport` that the build adds bounded waits.
+    define: { CISTERN_BOUNDED_WAITS: 'true' },
     plugins,
   };
   const { javascript, metafile } = await runEsbuild({
@@ -54,12 +58,14 @@ export async function bundleCanister(
     throw error;
   });
   const included = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.entries(inputs));
-  const bridge = ownModule('engine/src/bridge/canister-bridge');
+  const uses = (name: string): boolean =>
+    included.some(
+      ([path, { bytesInOutput }]) => bytesInOutput > 0 && resolve(PACKAGE_ROOT, path) === ownModule(name),
+    );
   return {
     javascript,
-    usesEngine: included.some(
-      ([path, { bytesInOutput }]) => bytesInOutput > 0 && resolve(PACKAGE_ROOT, path) === bridge,
-    ),
+    usesEngine: uses('engine/src/bridge/canister-bridge'),
+    usesCanisterTransport: uses('client/src/transports/canister'),
     inputs: Object.keys(metafile.inputs)
       .filter((path) => path !== '<stdin>')
       .map((path) => resolve(PACKAGE_ROOT, path)),
