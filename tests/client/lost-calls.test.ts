@@ -1,6 +1,6 @@
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { codeOf, observe } from '../fixtures/client/observe.ts';
 import { schema } from '../fixtures/client/schema.ts';
 import { buildFixture } from '../support/build.ts';
@@ -152,6 +152,31 @@ test('db.transaction does not run again after an unknown outcome, nor for a conf
   const conflicting = async (tx) => [await tx.authors.get(2), await addOne(tx), await addOne(db)];
   const outer = () => (runs++, db.transaction(conflicting, { retries: 0 }));
   expect([await codeOf(() => db.transaction(outer)), runs]).toEqual(['CONFLICT', 1]);
+});
+
+test('a retry waits for a random part of a window, which starts at the length of an attempt and doubles', async () => {
+  async function waitsWith(options, random) {
+    const waits = [];
+    let now = 0;
+    const spies = [
+      vi.spyOn(Date, 'now').mockImplementation(() => now),
+      vi.spyOn(Math, 'random').mockReturnValue(random),
+      vi.spyOn(globalThis, 'setTimeout').mockImplementation((resume, ms) => (waits.push(ms), resume())),
+    ];
+    const conflicting = async (tx) => [
+      await tx.authors.get(2),
+      await addOne(tx),
+      await addOne(db),
+      (now += 3000),
+    ];
+    const code = await codeOf(() => db.transaction(conflicting, options));
+    for (const spy of spies) spy.mockRestore();
+    expect(code).toBe('CONFLICT');
+    return waits;
+  }
+  expect(await waitsWith({ retries: 4 }, 0.5)).toEqual([1500, 3000, 5000, 5000]);
+  expect(await waitsWith({ retries: 2, maxRetryDelay: 4000 }, 0.25)).toEqual([750, 1000]);
+  expect(await waitsWith({ retries: 2, maxRetryDelay: 0 }, 0.5)).toEqual([]);
 });
 
 test('a transaction that cannot begin has a known outcome', async () => {

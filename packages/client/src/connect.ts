@@ -7,17 +7,21 @@ import { dataApi } from './data/data-api.ts';
 import { runner } from './data/run.ts';
 import { checkSchema } from './data/schema-check.ts';
 import { warmUp } from './data/warm-up.ts';
-import { transactionApi } from './transactions/transaction-api.ts';
+import {
+  RETRY_OPTIONS,
+  retryPolicy,
+  transactionApi,
+  type RetryPolicy,
+} from './transactions/transaction-api.ts';
 import type { Transport } from './transport.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
-const DEFAULT_RETRIES = 8;
 const DEFAULT_RESENDS = 3;
 
 // This runs when the module loads, and not in `connect`, which a canister may call in every message.
 warmUp();
 
-function clientOf(schema: Schema, messenger: Messenger, retries: number): object {
+function clientOf(schema: Schema, messenger: Messenger, retries: RetryPolicy): object {
   const run = runner(schema, messenger);
   const client = Object.assign(dataApi(schema, run), transactionApi(schema, messenger, run, retries), {
     acl: aclApi(messenger),
@@ -53,10 +57,10 @@ export function connect<Of extends Schema>(
       'connect takes the result of defineSchema, then a transport such as agentTransport(agent, id).',
     );
   }
-  const given = optionsOf(undefined, 'connect', options, ['reads', 'retries', 'resends']);
-  const { reads = 'query', retries = DEFAULT_RETRIES, resends = DEFAULT_RESENDS } = given;
+  const given = optionsOf(undefined, 'connect', options, ['reads', ...RETRY_OPTIONS, 'resends']);
+  const { reads = 'query', resends = DEFAULT_RESENDS } = given;
   if (reads !== 'query' && reads !== 'consensus')
     invalidQuery(undefined, "reads must be 'query' or 'consensus'.");
   const messenger = new Messenger(transport, countOf(undefined, 'resends', resends), reads === 'consensus');
-  return clientOf(schema, messenger, countOf(undefined, 'retries', retries)) as Client<Of>;
+  return clientOf(schema, messenger, retryPolicy(given)) as Client<Of>;
 }

@@ -16,6 +16,8 @@ import type { TransactionStatus } from './transactions/outcome.ts';
 export interface TransactionOptions {
   /** How often the work runs again after a conflict or a lost call: 8 unless given. */
   readonly retries?: number;
+  /** The longest of the random waits before a retry, in milliseconds: 10,000 unless given. With 0 there is none. */
+  readonly maxRetryDelay?: number;
 }
 
 /** The options of `connect`. */
