@@ -36,6 +36,7 @@ function reachableMethods() {
   const visit = (node) => {
     if (ts.isBlock(node) || ts.isArrowFunction(node) || isHidden(node)) return;
     if (ts.isVariableDeclaration(node) && node.type) return visit(node.type);
+    if (ts.isAsExpression(node)) return visit(node.type);
     // What an argument's own braces spell out is the caller's to write.
     if (ts.isParameter(node) && node.type && ts.isTypeLiteralNode(node.type)) return;
     // The conditions of a type describe its arguments, and nobody calls what is in them.
@@ -47,7 +48,7 @@ function reachableMethods() {
       methods.add(checker.getSymbolAtLocation(node.name));
     ts.forEachChild(node, visit);
   };
-  exported.filter(({ name }) => name !== 'Column').forEach(follow);
+  exported.forEach(follow);
   return [...methods];
 }
 
