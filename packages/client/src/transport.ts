@@ -1,7 +1,8 @@
 /**
  * Carries Candid messages to one canister, as one caller.
  *
- * A call that the IC rejects throws a `Reject`. Any other error means that the outcome is unknown.
+ * A call that the IC rejects throws a `Reject`, and only if no copy of it has run. A `CisternError` is passed on as it
+ * is. Any other error means that the outcome is unknown.
  */
 export interface Transport {
   /** Makes a query call, and gives the reply's bytes. */

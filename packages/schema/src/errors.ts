@@ -32,6 +32,7 @@ export const ERROR_CODES = [
   'CANISTER_STOPPED',
   'CALL_REJECTED',
   'UNKNOWN_OUTCOME',
+  'SIGN_IN_EXPIRED',
 ] as const;
 
 /** The `code` of a `CisternError`. A code keeps its meaning from one release to the next. */
@@ -93,7 +94,7 @@ export class ValidationError extends CisternError {
 export class ConstraintError extends CisternError {
   override readonly name = 'ConstraintError';
 }
-/** The caller lacks a right that the call needs. */
+/** The caller lacks a right that the call needs, or its sign-in has expired. */
 export class AccessDeniedError extends CisternError {
   override readonly name = 'AccessDeniedError';
 }
@@ -130,6 +131,7 @@ const CLASSES: Record<ErrorCode, typeof CisternError> = {
   CONSTRAINT_FAILED: ConstraintError,
   PRECONDITION_FAILED: ConstraintError,
   ACCESS_DENIED: AccessDeniedError,
+  SIGN_IN_EXPIRED: AccessDeniedError,
   CONFLICT: TransactionError,
   TRANSACTION_NOT_FOUND: TransactionError,
   TRANSACTION_ABORTED: TransactionError,

@@ -43,7 +43,8 @@ export async function settle(messenger: Messenger, id: bigint, lost: unknown): P
     } catch (error) {
       if (hasCode(error, 'CONFLICT', 'TRANSACTION_ABORTED')) return false;
       cause = error;
-      if (hasCode(error, 'UNKNOWN_OUTCOME') && !(error instanceof LostCall)) break;
+      // After these, no further call can get through.
+      if (hasCode(error, 'UNKNOWN_OUTCOME', 'SIGN_IN_EXPIRED') && !(error instanceof LostCall)) break;
     }
   }
   const advice = `Do not run it again until db.transactionStatus(${id}n) gives 'aborted'`;

@@ -1,45 +1,40 @@
 import { Principal } from '@dfinity/principal';
-import type { Reject, Transport } from '../transport.ts';
+import { messageOf } from '#schema';
+import { isReject } from '../calls/failures.ts';
+import type { Transport } from '../transport.ts';
+import {
+  faultOf,
+  type AgentLike,
+  type Rejected,
+  type Replied,
+  type Request,
+  type UpdatingAgent,
+} from './agent-types.ts';
+import { queryFailure, updateFailure } from './http-refusals.ts';
+import { finalStatus, type Poll } from './request-status.ts';
+import { countCopies } from './sent-copies.ts';
 import { rejection, type PrincipalLike } from './shared.ts';
 
-interface Query {
-  methodName: string;
-  arg: Uint8Array;
+/** The reject that an agent's error holds, or else the error. */
+function asReject(error: unknown): unknown {
+  const { rejectCode, rejectMessage = '' } = faultOf(error);
+  return rejectCode === undefined ? error : rejection(rejectCode, rejectMessage, error);
 }
 
-interface Request extends Query {
-  effectiveCanisterId: string;
-}
-
-interface Rejected {
-  reject_code: number;
-  reject_message: string;
-}
-
-interface Replied {
-  reply: Uint8Array;
-}
-
-/** What is used of an `HttpAgent`, from @dfinity/agent or from @icp-sdk/core. */
-export interface AgentLike {
-  /** Makes a query call. */
-  query(canisterId: string, request: Query): Promise<{ reply: { arg: Uint8Array } } | Rejected>;
-  /** Sends an update, which may not have run when this returns. */
-  call(canisterId: string, request: Request): Promise<{ requestId: Uint8Array; response: { body: unknown } }>;
-}
-
-interface UpdatingAgent extends AgentLike {
-  /** Sends an update, and waits for its reply. */
-  update(canisterId: string, request: Request): Promise<Replied>;
-}
-
-/** An agent's errors keep a reject in their `code`. */
-function rejectIn(error: unknown): Error | undefined {
-  type Code = Partial<Pick<Reject, 'rejectCode'>> & { rejectMessage?: string };
-  const code = (error as { code?: Code } | null | undefined)?.code;
-  return code?.rejectCode === undefined
-    ? undefined
-    : rejection(code.rejectCode, code.rejectMessage ?? '', error);
+/** Does what a later agent's `update` does, and fails in the same form. */
+async function callAndPoll(
+  agent: AgentLike,
+  canister: Principal,
+  request: Request,
+  poll: Poll,
+): Promise<Replied> {
+  const { requestId, response } = await agent.call(canister.toText(), request);
+  const { reject_code: rejectCode, reject_message: rejectMessage } = (response.body ??
+    {}) as Partial<Rejected>;
+  if (rejectCode === undefined) return poll(agent, canister as never, requestId as never);
+  throw Object.assign(new Error(rejectMessage), {
+    code: { rejectCode, rejectMessage, requestId, isCertified: false },
+  });
 }
 
 /**
@@ -67,15 +62,10 @@ export function agentTransport(
   const principal = Principal.fromText(typeof canisterId === 'string' ? canisterId : canisterId.toText());
   const id = principal.toText();
 
-  const callAndPoll =
-    options &&
-    (async (canister: string, request: Request): Promise<Replied> => {
-      const { requestId, response } = await agent.call(canister, request);
-      const body = response.body as Partial<Rejected> | null | undefined;
-      if (body?.reject_code !== undefined) throw rejection(body.reject_code, body.reject_message ?? '');
-      return options.pollForResponse(agent, principal as never, requestId as never);
-    });
-  const update = agent.update?.bind(agent) ?? callAndPoll;
+  const poll = options?.pollForResponse;
+  const update =
+    agent.update?.bind(agent, id) ??
+    (poll && ((request: Request) => callAndPoll(agent, principal, request, poll)));
   if (!update) {
     throw new TypeError(
       "This agent cannot wait for an update by itself. Import pollForResponse from the agent's package, " +
@@ -83,17 +73,44 @@ export function agentTransport(
     );
   }
 
+  /**
+   * A node checks a call before it looks whether it has seen it. So it can refuse the second copy of a call whose
+   * first has run, as when the canister has stopped in between. Only the request's status tells.
+   */
+  async function afterRefusal(refusal: unknown, requestId: Uint8Array, copies: number): Promise<Replied> {
+    const doubt = `A node refused it, but it may have been sent before. The node said: ${faultOf(refusal).rejectMessage ?? ''}`;
+    const status = await finalStatus(agent, principal, requestId, poll).catch((error: unknown) => {
+      const cause = asReject(error);
+      if (cause instanceof Error && isReject(cause)) throw cause;
+      throw new Error(`${doubt} Its status could not be read: ${messageOf(error)}`, { cause });
+    });
+    if (typeof status === 'object') return status;
+    // An earlier copy that has not run may still wait at a node, and run once the canister is started.
+    const isRefused = status === 'absent' ? copies <= 1 : copies === 1;
+    throw isRefused ? asReject(refusal) : new Error(doubt, { cause: refusal });
+  }
+
   return {
     async query(methodName, arg) {
-      const response = await agent.query(id, { methodName, arg });
+      const response = await agent.query(id, { methodName, arg }).catch((error: unknown) => {
+        throw queryFailure(error);
+      });
       if ('reply' in response) return response.reply.arg;
       throw rejection(response.reject_code, response.reject_message);
     },
-    async update(methodName, arg) {
+    async update(methodName, given) {
+      // A view of its own tells this call's copies from those of another call with the same bytes.
+      const arg = given.subarray();
+      const [copies, startedAt] = [countCopies(agent, arg), Date.now()];
       try {
-        return (await update(id, { methodName, arg, effectiveCanisterId: id })).reply;
+        return (await update({ methodName, arg, effectiveCanisterId: id })).reply;
       } catch (error) {
-        throw rejectIn(error) ?? error;
+        const { rejectCode, isCertified, requestId } = faultOf(error);
+        if (rejectCode === undefined) throw updateFailure(error, Date.now() - startedAt);
+        if (isCertified !== false || !requestId) throw asReject(error);
+        return (await afterRefusal(error, requestId, copies.count)).reply;
+      } finally {
+        copies.stop();
       }
     },
   };
