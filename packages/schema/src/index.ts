@@ -18,7 +18,13 @@ export type {
   ValueOf,
   WritableName,
 } from './decorators/fields.ts';
-export { apiKey, isIdentifier, isReservedField, RESERVED_API_KEYS } from './decorators/names.ts';
+export {
+  apiKey,
+  isIdentifier,
+  isPrismaJunction,
+  isReservedField,
+  RESERVED_API_KEYS,
+} from './decorators/names.ts';
 export { Allow, Protect } from './decorators/policies.ts';
 export { BelongsTo, HasMany, HasOne, ManyToMany } from './decorators/relations.ts';
 export { Sanitize, Validate } from './decorators/rules.ts';

@@ -29,9 +29,13 @@ export function runScript(sql: SqlEngine, role: 'Migration' | 'Seed', file: Migr
 
 export function fileFailure(role: 'Migration' | 'Seed', name: string, error: unknown): CisternError {
   const line = error instanceof SqliteError && error.line !== undefined ? ` at line ${error.line}` : '';
+  const message = messageOf(error);
+  const advice = /no such module: fts5/i.test(message)
+    ? '. FTS5 is not available. To search a text field, give it `search: true`.'
+    : '';
   return failure(
     'MIGRATION_FAILED',
-    `${role} ${name} failed${line}: ${messageOf(error)}`,
+    `${role} ${name} failed${line}: ${message}${advice}`,
     {},
     { cause: error },
   );

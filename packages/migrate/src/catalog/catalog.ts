@@ -1,5 +1,5 @@
 import type { SqlEngine } from '#engine';
-import type { ValueType } from '#schema';
+import { isPrismaJunction, type ValueType } from '#schema';
 import { keyword, sourceOf, tokenize } from '#schema/sql';
 import { includesName } from '../sql/names.ts';
 import { parseTable, type Clause, type ColumnSource } from '../sql/parse-table.ts';
@@ -94,8 +94,13 @@ export function readTables(sql: SqlEngine): StoredTable[] {
 }
 
 export function readTableNames(sql: SqlEngine): string[] {
+  const columnsOf = (table: string): string[] =>
+    sql.query('SELECT name FROM pragma_table_xinfo(?)', [table]).flat() as string[];
   return readObjects(sql)
-    .filter(({ type, name }) => type === 'table' && !name.startsWith('_'))
+    .filter(
+      ({ type, name }) =>
+        type === 'table' && (!name.startsWith('_') || isPrismaJunction(name, columnsOf(name))),
+    )
     .map(({ name }) => name);
 }
 

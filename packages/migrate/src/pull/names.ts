@@ -38,7 +38,7 @@ export function fieldName(stored: string): string {
 
 export function tableName(stored: string): string {
   // insert_many_x would be an endpoint of both x and many_x.
-  return identifier(stored, 'table').replace(/^(many|sqlite)_/i, '$1');
+  return identifier(stored.replace(/^_+/, ''), 'table').replace(/^(many|sqlite)_/i, '$1');
 }
 
 export function className(table: string): string {

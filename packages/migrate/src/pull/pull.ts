@@ -2,6 +2,7 @@ import type { MigrationFile } from '#database';
 import { typeCode, type SqlEngine } from '#engine';
 import { apiKey, failure } from '#schema';
 import { readObjects } from '../catalog/catalog.ts';
+import { unusableTables } from '../catalog/missing-modules.ts';
 import { scratchDatabase } from '../catalog/scratch.ts';
 import { readSearchIndex } from '../compare/search.ts';
 import { includesName, quoteName } from '../sql/names.ts';
@@ -40,13 +41,26 @@ const IMPORTS: Readonly<Record<string, RegExp>> = {
 /** Table classes for the tables that the migrations make. */
 export function pullSchema(migrations: readonly MigrationFile[]): PulledSchema {
   const { sql } = scratchDatabase(migrations);
-  const tables = pullTables(sql);
+  const unusable = unusableTables(sql);
+  const fatal = unusable.find(({ triggers }) => triggers.length > 0);
+  if (fatal !== undefined)
+    throw failure(
+      'INVALID_SCHEMA',
+      `Every write that fires ${fatal.triggers.join(', ')} would fail. ${fatal.advice}`,
+    );
+  const shadows = unusable.flatMap((table) => table.shadows);
+  const tables = pullTables(sql, shadows);
+  const advice = unusable.map((table) => table.advice);
   if (tables.length === 0)
-    throw failure('INVALID_SCHEMA', 'The migrations make no table, so there is nothing to pull.');
+    throw failure(
+      'INVALID_SCHEMA',
+      ['The migrations make no table, so there is nothing to pull.', ...advice].join(' '),
+    );
   const notes = [
+    ...advice,
     ...linkTables(sql, tables),
     ...tables.flatMap((table) => table.fields.flatMap((field) => fieldNotes(sql, table, field))),
-    ...classlessNotes(sql, tables),
+    ...classlessNotes(sql, tables, shadows),
   ];
 
   const classNames = tables.map(({ className }) => className);
@@ -96,8 +110,16 @@ function fieldNotes(sql: SqlEngine, { stored }: PulledTable, { name, column, typ
   ];
 }
 
-function classlessNotes(sql: SqlEngine, tables: readonly PulledTable[]): string[] {
-  const internal = ['_migrations', ...readObjects(scratchDatabase([]).sql).map(({ name }) => name)];
+function classlessNotes(
+  sql: SqlEngine,
+  tables: readonly PulledTable[],
+  shadows: readonly string[],
+): string[] {
+  const internal = [
+    '_migrations',
+    ...shadows,
+    ...readObjects(scratchDatabase([]).sql).map(({ name }) => name),
+  ];
   const described = tables.flatMap(({ stored }) => [
     stored.name,
     readSearchIndex(sql, stored.name)?.name ?? '',

@@ -34,11 +34,16 @@ export function relationsSource(table: PulledTable, tables: readonly PulledTable
 
       const far = farSide(child, key);
       if (far !== undefined) {
-        const plural = far.apiName;
-        const through = callSource('ManyToMany', thunk(far), objectSource({ through: thunk(child) }));
-        lines.push(
-          memberSource(through, claim(plural, `${plural}_by_${child.name}`), `Many<${far.className}>`),
+        const { target } = far;
+        const ends = target === table && { from: columnsSource(key.fields), to: columnsSource(far.fields) };
+        const through = callSource(
+          'ManyToMany',
+          thunk(target),
+          objectSource({ through: thunk(child), ...ends }),
         );
+        const byJunction = `${target.apiName}_by_${child.name}`;
+        const farName = ends ? claim(`${byJunction}_${joined(far)}`) : claim(target.apiName, byJunction);
+        lines.push(memberSource(through, farName, `Many<${target.className}>`));
       }
       return lines;
     });
@@ -46,14 +51,13 @@ export function relationsSource(table: PulledTable, tables: readonly PulledTable
   return [...parents, ...children];
 }
 
-/** The other table, if this one is keyed by nothing but its links to two different tables. */
-function farSide(junction: PulledTable, near: PulledForeignKey): PulledTable | undefined {
+/** The other link, if this table has two, and is keyed by nothing else or holds nothing else. */
+function farSide(junction: PulledTable, near: PulledForeignKey): PulledForeignKey | undefined {
   const [far, ...more] = junction.foreignKeys.filter((key) => key !== near);
-  if (far === undefined || more.length > 0 || far.target === near.target) return undefined;
+  if (far === undefined || more.length > 0) return undefined;
   const linking = new Set([...near.fields, ...far.fields]);
-  const isJunction =
-    linking.size === junction.key.length && junction.key.every((field) => linking.has(field));
-  return isJunction && linking.size > Math.max(near.fields.length, far.fields.length)
-    ? far.target
-    : undefined;
+  const areLinks = (fields: readonly PulledField[]): boolean =>
+    linking.size === fields.length && fields.every((field) => linking.has(field));
+  const isJunction = areLinks(junction.key) || areLinks(junction.fields.filter(({ column }) => column));
+  return isJunction && linking.size > Math.max(near.fields.length, far.fields.length) ? far : undefined;
 }

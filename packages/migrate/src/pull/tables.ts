@@ -8,11 +8,13 @@ import { guessType } from '../types/guess-type.ts';
 import type { PulledField, PulledTable } from './model.ts';
 import { apiName, className, fieldName, Names, tableName } from './names.ts';
 
-export function pullTables(sql: SqlEngine): PulledTable[] {
+export function pullTables(sql: SqlEngine, leftOut: readonly string[]): PulledTable[] {
   const [tableNames, classNames, apiNames] = [new Names(), new Names(), new Names()];
-  // By name, since a rebuild changes the order in which they were made.
+  // By name, since a rebuild changes the order in which they were made. `_likes` comes after `likes`, which keeps its name.
+  const sortKey = ({ name }: StoredTable): string => foldName(name).replace(/^(_+)(.*)/, '$2$1');
   return readTables(sql)
-    .sort((a, b) => (foldName(a.name) < foldName(b.name) ? -1 : 1))
+    .filter(({ name }) => !leftOut.includes(name))
+    .sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1))
     .map((stored) => {
       const name = tableNames.claim(tableName(stored.name));
       const names = new Names();

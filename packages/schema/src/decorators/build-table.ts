@@ -5,7 +5,7 @@ import { buildColumn } from './build-column.ts';
 import type { AnyColumnOptions } from './column-options.ts';
 import { noRules, type DraftRules } from './draft-rules.ts';
 import type { Place } from './mistakes.ts';
-import { checkFieldName, checkTableName, Claims, isIdentifier } from './names.ts';
+import { checkFieldName, checkTableName, Claims, isIdentifier, isPrismaJunction } from './names.ts';
 import {
   inheritedNote,
   type ClassNote,
@@ -124,7 +124,6 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
   place.checkText('renamedFrom', options.renamedFrom);
   const { storedName = name, renamedFrom } = options;
   checkTableName(place, name);
-  checkTableName(place, storedName);
 
   const inherited = inheritedNote(metadata);
   const { fields, checks } = inherited;
@@ -145,6 +144,9 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
       columnOptions.set(column, note.options);
     }
   }
+
+  const storedColumns = [...columns.values()].map((column) => column.storedName);
+  if (!isPrismaJunction(storedName, storedColumns)) checkTableName(place, storedName);
 
   const primaryKey = buildKey(place, options, columns, columnOptions);
   const table: Draft['table'] = {

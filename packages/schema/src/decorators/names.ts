@@ -71,6 +71,23 @@ export function checkTableName(place: Place, name: string): void {
   }
 }
 
+/** Cistern's own tables, and those that it makes for a while. */
+const INTERNAL_TABLE = /^_(?:acl|acl_log|commits|idempotency|migrations|seeds|cistern_.*)$/i;
+
+/**
+ * Whether a table is one that Prisma makes for a many-to-many relation, such as `_PostToTag`. These alone may have a
+ * class though their stored name starts with `_`. No internal table has their columns.
+ */
+export function isPrismaJunction(storedName: string, storedColumns: readonly string[]): boolean {
+  const columns = storedColumns.filter((name) => name !== 'rowid').sort();
+  return (
+    storedName.startsWith('_') &&
+    !INTERNAL_TABLE.test(storedName) &&
+    columns.join() === 'A,B' &&
+    columns.length === 2
+  );
+}
+
 /** A set of names that must all differ. A second claim of a name fails, and says who made the first. */
 export class Claims {
   private readonly owners = new Map<string | number, string>();

@@ -34,7 +34,8 @@ function classOf(schema: SchemaDef, { name = '', shadowOf = name }: Use): TableD
   );
 }
 
-const isInternal = ({ name }: Use): boolean => name === undefined || /^(?:_|sqlite_)/i.test(name);
+const isInternal = (schema: SchemaDef, use: Use): boolean =>
+  use.name === undefined || (/^(?:_|sqlite_)/i.test(use.name) && classOf(schema, use) === undefined);
 const noSuchTable = ({ name = '' }: Use): Error =>
   failure('UNKNOWN_TABLE', `There is no table ${name}.`, { table: name });
 
@@ -76,7 +77,7 @@ export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<S
     throw failure('INVALID_QUERY', 'This statement writes. An operator can send it to sql_execute.');
   checkFunctions(footprint, WRITERS_FUNCTIONS);
   for (const use of footprint.uses) {
-    if (isInternal(use)) throw denied(INTERNAL);
+    if (isInternal(context.schema, use)) throw denied(INTERNAL);
     const table = classOf(context.schema, use);
     if (table && !rights.sees(table)) throw noSuchTable(use);
     checkTablesBehind(planning, use);
@@ -106,7 +107,11 @@ export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql
       .split(/['"`]/)
       .every((part) => lowered.includes(part));
   for (const use of footprint.uses) {
-    if (use.name === 'sqlite_sequence' ? isNamed(use) && !RESETS_COUNTER.test(sql) : isInternal(use))
+    if (
+      use.name === 'sqlite_sequence'
+        ? isNamed(use) && !RESETS_COUNTER.test(sql)
+        : isInternal(context.schema, use)
+    )
       throw denied(INTERNAL);
     if (use.shadowOf !== undefined && use.writes) throw denied(INTERNAL);
     const table = classOf(context.schema, use);
