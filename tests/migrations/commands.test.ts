@@ -84,6 +84,30 @@ describe('the commands', () => {
     );
   });
 
+  it("take Prisma's folder to a canister that relates its junction table", async () => {
+    const cistern = project({
+      'migrations/migration_lock.toml': 'provider = "sqlite"',
+      'migrations/20240102030405_init/down.sql': 'DROP TABLE "Post";',
+      'migrations/20240102030405_init/migration.sql': `
+        CREATE TABLE "Post" ("id" INTEGER NOT NULL PRIMARY KEY); CREATE TABLE "Tag" ("id" TEXT NOT NULL PRIMARY KEY);
+        CREATE TABLE "_PostToTag" ("A" INTEGER NOT NULL REFERENCES "Post", "B" TEXT NOT NULL REFERENCES "Tag");
+        CREATE UNIQUE INDEX "_PostToTag_AB_unique" ON "_PostToTag"("A", "B");
+        INSERT INTO "Post" VALUES (1); INSERT INTO "Tag" VALUES ('news');`,
+    });
+    await cistern('pull');
+    edit('export class Tag {', 'export class Tag { @Column.text({ nullable: true }) hue!: string | null;');
+    expect(await cistern('migrate generate hue')).toContain(join('20240102030406_hue', 'migration.sql'));
+    await cistern('build');
+
+    const { db } = deployed();
+    await db.postToTags.insert({ A: 1n, B: 'news' });
+    expect(await db.posts.select({ with: { tags: true } })).toEqual([
+      { id: 1n, tags: [{ id: 'news', hue: null }] },
+    ]);
+    expect(await db.sql.query`SELECT B FROM _PostToTag`).toEqual([{ B: 'news' }]);
+    await expect(db.sql.query`SELECT * FROM _acl`).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
+  });
+
   it.skipIf(!chinookPath)('take Chinook through pull and build, row for row', async () => {
     const cistern = project({ 'migrations/001_chinook.sql': readFileSync(chinookPath) });
     await cistern('pull');

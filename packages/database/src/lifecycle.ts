@@ -5,6 +5,7 @@ import { embeddedDatabase } from './embedded/embedded-database.ts';
 import { LocalRunner } from './embedded/local-runner.ts';
 import { applyMigrations } from './migrations/apply-migrations.ts';
 import { applySeeds } from './migrations/apply-seeds.ts';
+import { verifyAfterDownSteps } from './migrations/down-steps.ts';
 import type { MigrationFile, SeedFile } from './migrations/files.ts';
 import type { Log } from './migrations/scripts.ts';
 
@@ -49,6 +50,7 @@ export function applyRelease(
 ): AppliedRelease {
   const { engine, schema, embeddedAccess } = runner.database;
   const migrations = applyMigrations(engine, release.migrations, release.log);
+  verifyAfterDownSteps(engine.sql, schema, release.migrations);
   afterMigrations?.(migrations);
   if (release.seeds.length === 0) return { migrations, seeds: [] };
   const caller = { id: callerId, access: embeddedAccess.full };

@@ -46,7 +46,7 @@ export class SourceWatcher {
     const paths = [
       ...this.inputs,
       ...folders,
-      ...folders.flatMap((folder) => list(folder, false)),
+      ...folders.flatMap((folder) => list(folder, true)),
       ...neighbours.flatMap((folder) => list(folder, true)),
     ];
     return new Map(paths.map((path) => [path, stampOf(path)]));

@@ -1,30 +1,41 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { extname, join, resolve } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, extname, join, resolve } from 'node:path';
 import type { MigrationFile } from '#database';
 import { failure } from '#schema';
+import { hasStatement, placeholderIn, upStepOf } from './folder/annotations.ts';
+import { listMigrations, listSeeds } from './folder/list-folder.ts';
+import type { Listed } from './folder/listing.ts';
+import { nextPrismaName } from './folder/prisma.ts';
+import { readText } from './folder/read-text.ts';
+import { withoutSqliteTables } from './folder/sqlite-tables.ts';
+
+/** A migration on disk. */
+export interface MigrationSource extends MigrationFile {
+  /** For a file with a down step: all of it, which is what the first release ran. No build holds this. */
+  readonly wholeSql?: string;
+}
 
 /** A seed on disk: an SQL file, or the absolute path of a module. */
 export type SeedSource =
   MigrationFile | { readonly name: string; readonly checksum: string; readonly path: string };
 
-const MODULE_EXTENSIONS = ['.ts', '.mts', '.js', '.mjs'];
-const NUMBERED = /^(\d+)(?:[_-].*)?\.\w+$/;
-/** Hidden files, editors' backups, notes, and `_helpers.ts` that seeds share. */
-const IGNORED = /^[._#]|~$|\.(md|txt|json|csv|d\.ts)$|^README$/i;
+/** As a file's first line, this turns other tools' conventions off. Adding it does not change the checksum. */
+export const AS_WRITTEN = '-- cistern: run as written';
 
 /** The migrations in a folder, in order. A missing folder has none. */
-export function findMigrations(dir: string): MigrationFile[] {
-  return numberedFiles(dir, ['.sql']).map((name) => migrationFile(name, readText(join(dir, name))));
+export function findMigrations(dir: string): MigrationSource[] {
+  return listMigrations(dir).map(readScript);
 }
 
 /** The seeds in a folder, in order. A missing folder has none. */
 export function findSeeds(dir: string): SeedSource[] {
-  return numberedFiles(dir, ['.sql', ...MODULE_EXTENSIONS]).map((name) => {
-    const file = migrationFile(name, readText(join(dir, name)));
-    return extname(name).toLowerCase() === '.sql'
-      ? file
-      : { name, checksum: file.checksum, path: resolve(dir, name) };
+  return listSeeds(dir).map((listed) => {
+    const { name, path } = listed;
+    if (extname(name).toLowerCase() !== '.sql')
+      return { name, checksum: migrationFile(name, readText(path)).checksum, path: resolve(path) };
+    const { checksum, sql } = readScript(listed);
+    return { name, checksum, sql };
   });
 }
 
@@ -37,65 +48,46 @@ export function migrationFile(name: string, text: string): MigrationFile {
   return { name, checksum: createHash('sha256').update(sql).digest('hex'), sql };
 }
 
-/** Writes a migration after the folder's last, with a number as wide as that one's, and returns its path. */
+/** The checksum is that of the whole text, whatever part of it runs: databases have recorded it so. */
+function readScript({ name, path, style }: Listed): MigrationSource {
+  const whole = migrationFile(name, readText(path));
+  const { sql, hasDownStep, variable } =
+    style === 'down' ? { sql: '', hasDownStep: hasStatement(whole.sql) } : upStepOf(whole.sql);
+  const marks = hasDownStep && { hasDownStep };
+  if (whole.sql.startsWith(`${AS_WRITTEN}\n`)) {
+    const { checksum } = migrationFile(name, whole.sql.slice(AS_WRITTEN.length + 1));
+    return { ...whole, ...marks, checksum };
+  }
+
+  const unfilled = style === 'flyway' || style === 'repeatable' ? placeholderIn(sql) : variable;
+  if (unfilled !== undefined) {
+    throw failure(
+      'MIGRATION_FAILED',
+      `${path} has the placeholder ${unfilled}, which nothing fills in. Write the value in its place. ` +
+        `To keep it as text, as in a file that is deployed already, make "${AS_WRITTEN}" the first line.`,
+    );
+  }
+  return { ...whole, ...(marks && { ...marks, wholeSql: whole.sql }), sql: withoutSqliteTables(sql) };
+}
+
+/** Writes a migration after the folder's last, named in the style of that one, and returns its path. */
 export function writeNextMigration(dir: string, title: string, sql: string): string {
   const words = title.replace(/\.sql$/i, '').match(/[\p{L}\p{N}]+/gu);
   if (words === null) {
     throw failure('MIGRATION_FAILED', `"${title}" cannot name a migration. Use words, such as add_users.`);
   }
-  const last = /^\d+/.exec(numberedFiles(dir, ['.sql']).at(-1) ?? '')?.[0] ?? '000';
-  const number = String(BigInt(last) + 1n).padStart(last.length, '0');
-  const path = join(dir, `${number}_${words.join('_').toLowerCase()}.sql`);
-  mkdirSync(dir, { recursive: true });
-  writeFileSync(path, sql, { flag: 'wx' });
+  const last = listMigrations(dir).findLast(({ style }) => style !== 'repeatable');
+  const path = join(dir, nameAfter(last, words.join('_').toLowerCase()));
+  // A default such as '${name}' is text, and no placeholder of Flyway's.
+  const isMisread = last?.style === 'flyway' && placeholderIn(sql) !== undefined;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, isMisread ? `${AS_WRITTEN}\n${sql}` : sql, { flag: 'wx' });
   return path;
 }
 
-function numberedFiles(dir: string, extensions: readonly string[]): string[] {
-  if (!existsSync(dir)) return [];
-  if (!statSync(dir).isDirectory()) throw failure('MIGRATION_FAILED', `${dir} is a file, not a folder.`);
-
-  const names = new Map<bigint, string>();
-  for (const name of readdirSync(dir).sort()) {
-    if (IGNORED.test(name)) continue;
-    const isFolder = statSync(join(dir, name)).isDirectory();
-    if (isFolder && !/^\d/.test(name)) continue;
-
-    const digits = NUMBERED.exec(name)?.[1];
-    if (isFolder || digits === undefined || !extensions.includes(extname(name).toLowerCase())) {
-      throw failure(
-        'MIGRATION_FAILED',
-        `${join(dir, name)} would never run. It must be a file named with a number, a title and ` +
-          `${extensions.join(' or ')}, such as 001_users.sql. To have it left alone, start its name with "_".`,
-      );
-    }
-    const twin = names.get(BigInt(digits));
-    if (twin !== undefined) {
-      throw failure(
-        'MIGRATION_FAILED',
-        `${twin} and ${name} in ${dir} have the same number. Give the one that is not deployed yet a higher one.`,
-      );
-    }
-    names.set(BigInt(digits), name);
-  }
-  return [...names].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, name]) => name);
-}
-
-function readText(path: string): string {
-  const text = decode(readFileSync(path));
-  // SQLite would stop at a NUL, and the rest of the script would never run.
-  if (text === undefined || text.includes('\0')) {
-    throw failure('MIGRATION_FAILED', `${path} is not UTF-8 text. Save it as UTF-8.`);
-  }
-  return text;
-}
-
-function decode(bytes: Uint8Array): string | undefined {
-  // Windows PowerShell writes redirected output, such as a dump, as UTF-16.
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8';
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
+function nameAfter(last: Listed | undefined, title: string): string {
+  const digits = /^[VB]?(\d+)/.exec(last?.name ?? '')?.[1] ?? '000';
+  const number = String(BigInt(digits) + 1n).padStart(digits.length, '0');
+  if (last?.style === 'prisma') return nextPrismaName(last, number, title);
+  return last?.style === 'flyway' ? `V${number}__${title}.sql` : `${number}_${title}.sql`;
 }

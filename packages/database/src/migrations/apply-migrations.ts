@@ -8,9 +8,23 @@ import { atomically, runScript, type Log } from './scripts.ts';
 /** Without these words a script can only add to the structure. */
 const CHANGES_STRUCTURE = /drop|rename|pragma/i;
 
+/** Flyway's repeatable migrations run after the others, and again whenever they change. */
+const isRepeatable = (name: string): boolean => name.startsWith('R__');
+
+const refuse = (message: string): Error => failure('MIGRATION_FAILED', message);
+const missing = (name: string): Error =>
+  refuse(`Migration ${name} has been applied, but is missing from this build. Put the file back.`);
+
 /** Applies the files that have not run yet, all or none, and returns their names. Call it outside `begin`. */
 export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[], log: Log): string[] {
-  const pending = pendingMigrations(readHistory(sql, '_migrations'), files);
+  const history = readHistory(sql, '_migrations');
+  const pending = [
+    ...pendingMigrations(
+      history.filter(({ name }) => !isRepeatable(name)),
+      files.filter(({ name }) => !isRepeatable(name)),
+    ),
+    ...pendingRepeats(history, files),
+  ];
   const names = pending.map((file) => file.name);
   if (pending.length === 0) return names;
 
@@ -46,7 +60,6 @@ function pendingMigrations(
   applied: readonly AppliedFile[],
   files: readonly MigrationFile[],
 ): MigrationFile[] {
-  const refuse = (message: string): Error => failure('MIGRATION_FAILED', message);
   applied.forEach(({ name, checksum }, position) => {
     const file = files[position];
     if (file?.name !== name) {
@@ -55,7 +68,7 @@ function pendingMigrations(
             `Migration ${file.name} is new, but sorts before ${name}, which has been applied. ` +
               'Give it a number after the last applied one.',
           )
-        : refuse(`Migration ${name} has been applied, but is missing from this build. Put the file back.`);
+        : missing(name);
     }
     if (file.checksum !== checksum) {
       throw refuse(
@@ -64,4 +77,11 @@ function pendingMigrations(
     }
   });
   return files.slice(applied.length);
+}
+
+function pendingRepeats(history: readonly AppliedFile[], files: readonly MigrationFile[]): MigrationFile[] {
+  const latest = new Map<string, string>();
+  for (const { name, checksum } of history) if (isRepeatable(name)) latest.set(name, checksum);
+  for (const name of latest.keys()) if (!files.some((file) => file.name === name)) throw missing(name);
+  return files.filter(({ name, checksum }) => isRepeatable(name) && latest.get(name) !== checksum);
 }

@@ -3,6 +3,8 @@ export interface MigrationFile {
   readonly name: string;
   readonly checksum: string;
   readonly sql: string;
+  /** The file on disk has a down step. */
+  readonly hasDownStep?: boolean;
 }
 
 /** An SQL file, or a module whose default export is called with the embedded database. */

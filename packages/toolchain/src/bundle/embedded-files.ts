@@ -9,7 +9,14 @@ export function embeddedFiles(migrations: readonly MigrationFile[], seeds: reado
     imports.push(`import seed${index} from ${JSON.stringify(seed.path)};`);
     return `{ name: ${JSON.stringify(seed.name)}, checksum: ${JSON.stringify(seed.checksum)}, run: seed${index} }`;
   });
+  // The text of a down step stays out of the module.
+  const scripts = migrations.map(({ name, checksum, sql, hasDownStep }) => ({
+    name,
+    checksum,
+    sql,
+    hasDownStep,
+  }));
   return `${imports.join('\n')}
-    export const migrations = ${JSON.stringify(migrations)};
+    export const migrations = ${JSON.stringify(scripts)};
     export const seeds = [${entries.join(', ')}];`;
 }

@@ -47,7 +47,7 @@ function checkFunctions({ functions }: Footprint, closed: readonly string[]): vo
 /** A virtual table is as closed as the tables whose content it shows. */
 function checkTablesBehind({ context, rights }: Planning, use: Use): void {
   for (const source of usesBehind(context, use)) {
-    if (isInternal(source)) throw denied(INTERNAL);
+    if (isInternal(context.schema, source)) throw denied(INTERNAL);
     const table = classOf(context.schema, source);
     if (table && !rights.sees(table)) throw noSuchTable(use);
   }
