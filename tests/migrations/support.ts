@@ -7,6 +7,7 @@ import { compileFunction } from 'node:vm';
 import { expect, onTestFinished } from 'vitest';
 import { applyMigrations } from '../../packages/database/src/migrations/apply-migrations.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
+import { EnumRecords } from '../../packages/migrate/src/catalog/enum-records.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { differences } from '../../packages/migrate/src/compare/differences.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
@@ -47,7 +48,7 @@ export class Deployment {
     applyMigrations(this.engine, next, quiet);
     this.scripts.push(generated.sql);
     this.schema = schema;
-    expect(differences(this.engine, schema)).toEqual([]);
+    expect(differences(this.engine, schema, new EnumRecords(next))).toEqual([]);
     expect(this.query('PRAGMA integrity_check')).toEqual([['ok']]);
     return generated;
   }

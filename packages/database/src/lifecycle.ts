@@ -3,9 +3,10 @@ import { findSuccessors, type Successors } from './access/successors.ts';
 import { Database, type DatabaseSetup } from './database.ts';
 import { embeddedDatabase } from './embedded/embedded-database.ts';
 import { LocalRunner } from './embedded/local-runner.ts';
-import { applyMigrations } from './migrations/apply-migrations.ts';
+import { applyMigrations, type RowCheck } from './migrations/apply-migrations.ts';
 import { applySeeds } from './migrations/apply-seeds.ts';
 import { verifyAfterDownSteps } from './migrations/down-steps.ts';
+import { verifyEnums } from './migrations/enum-values.ts';
 import type { MigrationFile, SeedFile } from './migrations/files.ts';
 import type { Log } from './migrations/scripts.ts';
 
@@ -32,12 +33,17 @@ export function startDatabase(
   const runner = new LocalRunner(new Database(setup));
   const { acl, engine, schema } = runner.database;
   const successors = findSuccessors(engine.sql, schema);
+  const checkRows: RowCheck = (mayHaveChanged) => verifyEnums(engine, schema, mayHaveChanged, release.log);
   // A script can write the access list too, so it is read again after any has run.
-  const { seeds } = applyRelease(runner, release, callerId, (migrations) => {
+  const afterMigrations = (migrations: readonly string[]): void => {
     if (migrations.length > 0) acl.load();
     beforeSeeds?.(runner, successors);
-  });
-  if (seeds.length > 0) acl.load();
+  };
+  const { seeds } = applyRelease(runner, release, callerId, afterMigrations, checkRows);
+  if (seeds.length > 0) {
+    acl.load();
+    checkRows(true);
+  }
   return runner;
 }
 
@@ -47,10 +53,13 @@ export function applyRelease(
   release: Release,
   callerId: string,
   afterMigrations?: (names: readonly string[]) => void,
+  checkRows?: RowCheck,
 ): AppliedRelease {
   const { engine, schema, embeddedAccess } = runner.database;
-  const migrations = applyMigrations(engine, release.migrations, release.log);
-  verifyAfterDownSteps(engine.sql, schema, release.migrations);
+  const migrations = applyMigrations(engine, release.migrations, release.log, (rowsMayHaveChanged) => {
+    verifyAfterDownSteps(engine.sql, schema, release.migrations);
+    checkRows?.(rowsMayHaveChanged);
+  });
   afterMigrations?.(migrations);
   if (release.seeds.length === 0) return { migrations, seeds: [] };
   const caller = { id: callerId, access: embeddedAccess.full };

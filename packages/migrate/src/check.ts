@@ -1,5 +1,6 @@
 import type { MigrationFile } from '#database';
 import { failure, hasCode, messageOf, type SchemaDef } from '#schema';
+import { EnumRecords } from './catalog/enum-records.ts';
 import { unusableTables } from './catalog/missing-modules.ts';
 import { scratchDatabase } from './catalog/scratch.ts';
 import { differences } from './compare/differences.ts';
@@ -7,7 +8,7 @@ import { AS_WRITTEN, type MigrationSource } from './files.ts';
 
 /** The ways in which the migrations do not give what the classes need. Throws if a migration fails. */
 export function checkMigrations(schema: SchemaDef, migrations: readonly MigrationFile[]): string[] {
-  return differences(scratchDatabase(migrations), schema);
+  return differences(scratchDatabase(migrations), schema, new EnumRecords(migrations));
 }
 
 /** Throws if the migrations do not give what the classes need, and warns of what they give that will not work. */
@@ -30,7 +31,7 @@ const warn = (message: string): void => console.error(`warning: ${message}`);
 function assertMatch(schema: SchemaDef, migrations: readonly MigrationFile[]): void {
   const engine = scratchDatabase(migrations);
   for (const { advice } of unusableTables(engine.sql)) warn(advice);
-  const found = differences(engine, schema);
+  const found = differences(engine, schema, new EnumRecords(migrations));
   if (found.length === 0) return;
   throw failure(
     'SCHEMA_MISMATCH',

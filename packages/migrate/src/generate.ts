@@ -2,6 +2,7 @@ import { verifyForeignKeys, type MigrationFile } from '#database';
 import { SqliteError, type SqlEngine } from '#engine';
 import { failure, type SchemaDef } from '#schema';
 import { readObjects, readTable, readTables } from './catalog/catalog.ts';
+import { EnumRecords } from './catalog/enum-records.ts';
 import { scratchDatabase } from './catalog/scratch.ts';
 import { bullets } from './check.ts';
 import { differences, failureOf, writeFailure } from './compare/differences.ts';
@@ -10,6 +11,7 @@ import { quoteName } from './sql/names.ts';
 import { alterTable } from './steps/alter-table.ts';
 import { Draft } from './steps/draft.ts';
 import { dropTables } from './steps/drops.ts';
+import { recordEnums } from './steps/enums.ts';
 import { createIndexes, dropStaleIndexes } from './steps/indexes.ts';
 import { applyRenames } from './steps/renames.ts';
 import { createSearchIndex, dropSearchIndex } from './steps/search.ts';
@@ -35,7 +37,7 @@ export function generateMigration(
   options: GenerateOptions = {},
 ): GeneratedMigration {
   const engine = scratchDatabase(migrations);
-  const draft = new Draft(engine, schema);
+  const draft = new Draft(engine, schema, new EnumRecords(migrations));
   const faultsBefore = faults(engine.sql);
   const refuseLosses = (): void => {
     if (draft.losses.length === 0 || options.allowDestructive === true) return;
@@ -44,7 +46,7 @@ export function generateMigration(
   };
 
   try {
-    engine.sql.withoutForeignKeys(() => writeSteps(draft, options.keep ?? []));
+    engine.sql.withoutForeignKeys(() => writeSteps(draft, new EnumRecords(migrations), options.keep ?? []));
   } catch (error) {
     if (!(error instanceof SqliteError)) throw error;
     refuseLosses();
@@ -60,7 +62,7 @@ export function generateMigration(
   return { sql: draft.sql, notes: [...new Set([...draft.losses, ...draft.notes])] };
 }
 
-function writeSteps(draft: Draft, keep: readonly string[]): void {
+function writeSteps(draft: Draft, earlierEnums: EnumRecords, keep: readonly string[]): void {
   const { sql } = draft.engine;
   const tables = [...draft.schema.tables.values()];
   applyRenames(draft);
@@ -77,6 +79,7 @@ function writeSteps(draft: Draft, keep: readonly string[]): void {
       dropStaleIndexes(draft, table, before);
       alterTable(draft, table, before);
     }
+    recordEnums(draft, table, earlierEnums);
     createIndexes(draft, table, before);
     createSearchIndex(draft, table);
   }

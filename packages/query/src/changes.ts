@@ -6,11 +6,12 @@ import {
   objectOf,
   optionsOf,
   storedLiteral,
+  type ColumnDef,
   type Given,
   type Literal,
   type TableDef,
 } from '#schema';
-import { findRelation, optionalFilter, type Filter } from '#schema/filters';
+import { findRelation, optionalFilter, type Filter, type Scope } from '#schema/filters';
 import { isEmptyInEffect } from './empty-filter.ts';
 import { findWritable } from './inserts.ts';
 import type { Delete, DeleteBehavior, Update } from './model.ts';
@@ -36,8 +37,9 @@ function addMatching(
   table: TableDef,
   verb: string,
   options: Given,
+  scope: Scope = table,
 ): ChosenColumns | undefined {
-  const filter = optionalFilter(table, options.where);
+  const filter = optionalFilter(scope, options.where);
   if (!flagOf(table.name, 'all', options.all) && isEmptyInEffect(table, filter)) {
     invalidQuery(
       table.name,
@@ -71,6 +73,16 @@ function addChanges(table: TableDef, options: Given, option: string, changes: Ch
   }
 }
 
+/** An update that sets an enum may look for a value that the enum has lost, to put it right. The planner has the last word. */
+function scopeOfUpdate(table: TableDef, changes: readonly Change[]): Scope {
+  let column: Map<string, ColumnDef> | undefined;
+  for (const [name] of changes) {
+    const field = table.column.get(name);
+    if (field?.values) (column ??= new Map(table.column)).set(name, { ...field, values: undefined });
+  }
+  return column ? { name: table.name, column, relations: table.relations } : table;
+}
+
 export function update(table: TableDef, given: unknown): Request {
   const options = optionsOf(table.name, 'update', given, UPDATE_OPTIONS);
   const changes: Change[] = [];
@@ -80,7 +92,7 @@ export function update(table: TableDef, given: unknown): Request {
   if (changes.length === 0)
     invalidQuery(table.name, 'An update needs a value in set, increment or decrement.');
   const operation = { table: table.name, changes };
-  const returning = addMatching(operation, table, 'update', options);
+  const returning = addMatching(operation, table, 'update', options, scopeOfUpdate(table, changes));
   return writing(table, { Update: operation }, returning, options.expect);
 }
 

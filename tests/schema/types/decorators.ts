@@ -45,7 +45,7 @@ export class Fitting {
   @Sanitize((text) => text.normalize()) @Column.text() normal!: string;
   @Sanitize((n) => n * 2) @Column.int32({ default: 1 }) doubled!: Generated<number>;
   @Sanitize(z.string().trim()) @Column.text() trimmed!: string;
-  @Sanitize(trim) @Column.oneOf(['a', 'b']) letter!: 'a' | 'b';
+  @Sanitize(trim) @Column.oneOf(['a', 'b'], { renamedValues: { c: 'b' } }) letter!: 'a' | 'b';
   @Validate(throwing) @Column.text() checked!: string;
 }
 
@@ -82,6 +82,8 @@ export class Columns {
   @Column.oneOf(['a', 'b']) n!: string;
   // @ts-expect-error a default outside the enum
   @Column.oneOf(['a', 'b'], { default: 'c' }) o!: Generated<'a' | 'b'>;
+  // @ts-expect-error renamed to what is not in the enum
+  @Column.oneOf(['a', 'b'], { renamedValues: { a: 'c' } }) renamed!: 'a' | 'b';
   // @ts-expect-error not what the schema gives
   @Column.json({ schema: z.object({ a: z.number() }) }) p!: { a: string };
   // @ts-expect-error a rule for text

@@ -15,8 +15,16 @@ const refuse = (message: string): Error => failure('MIGRATION_FAILED', message);
 const missing = (name: string): Error =>
   refuse(`Migration ${name} has been applied, but is missing from this build. Put the file back.`);
 
+/** A last look at the rows, which undoes the migrations if it throws. */
+export type RowCheck = (rowsMayHaveChanged: boolean) => void;
+
 /** Applies the files that have not run yet, all or none, and returns their names. Call it outside `begin`. */
-export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[], log: Log): string[] {
+export function applyMigrations(
+  { sql }: Engine,
+  files: readonly MigrationFile[],
+  log: Log,
+  checkRows?: RowCheck,
+): string[] {
   const history = readHistory(sql, '_migrations');
   const pending = [
     ...pendingMigrations(
@@ -26,10 +34,13 @@ export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[]
     ...pendingRepeats(history, files),
   ];
   const names = pending.map((file) => file.name);
-  if (pending.length === 0) return names;
+  if (pending.length === 0) {
+    checkRows?.(false);
+    return names;
+  }
 
   // With foreign keys on, dropping a table to rebuild it would delete its cascading children.
-  sql.withoutForeignKeys(() => atomically(sql, () => runAndVerify(sql, pending)));
+  sql.withoutForeignKeys(() => atomically(sql, () => runAndVerify(sql, pending, checkRows)));
   for (const name of names) log(`Applied migration ${name}`);
   return names;
 }
@@ -38,7 +49,11 @@ export function applyMigrations({ sql }: Engine, files: readonly MigrationFile[]
  * A whole check reads every row that has a foreign key, which a large database cannot do in one upgrade.
  * Files that write no row and only add to the structure can break only the keys that they add.
  */
-function runAndVerify(sql: SqlEngine, files: readonly MigrationFile[]): void {
+function runAndVerify(
+  sql: SqlEngine,
+  files: readonly MigrationFile[],
+  checkRows: RowCheck | undefined,
+): void {
   const rowsWritten = (): SqlValue | undefined => sql.query('SELECT total_changes()')[0]?.[0];
   const keysBefore = countKeys(sql);
   let onlyAdds = true;
@@ -53,6 +68,7 @@ function runAndVerify(sql: SqlEngine, files: readonly MigrationFile[]): void {
     for (const [table, count] of countKeys(sql))
       if (count !== keysBefore.get(table)) verifyForeignKeys(sql, names, table);
   } else verifyForeignKeys(sql, names);
+  checkRows?.(!onlyAdds);
 }
 
 /** The files must begin with exactly those that were applied. */

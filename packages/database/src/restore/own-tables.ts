@@ -1,10 +1,15 @@
 import type { SqlEngine } from '#engine';
 import { quote } from '#schema/sql';
 import { INTERNAL_TABLES } from '../internal-tables.ts';
+import { ENUMS_TABLE } from '../migrations/enum-values.ts';
 import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
 import { readStructure, type StoredObject } from './structure.ts';
 
-const HISTORY_TABLES: readonly string[] = ['_migrations', '_seeds'] satisfies HistoryTable[];
+/** They tell what earlier starts have done, and exist only once they have a row. */
+const HISTORY_TABLES: readonly string[] = [
+  ...(['_migrations', '_seeds'] satisfies HistoryTable[]),
+  ENUMS_TABLE,
+];
 const INTERNAL = Object.keys(INTERNAL_TABLES);
 /** Idempotency keys are not carried over: each says that a write was applied, which is not true of the restored rows. */
 const CARRIED_OVER = INTERNAL.filter((table) => table !== '_idempotency');
@@ -12,7 +17,7 @@ const ROWS_PER_INSERT = 500;
 
 export const isOwnTable = (name: string): boolean => INTERNAL.includes(name) || HISTORY_TABLES.includes(name);
 
-/** A history table exists only once it has a row, and a restore makes it anew. */
+/** A restore drops the file's history tables, so they are not compared. */
 export const withoutHistory = (objects: readonly StoredObject[]): StoredObject[] =>
   objects.filter(({ type, name }) => type !== 'table' || !HISTORY_TABLES.includes(name));
 
@@ -48,6 +53,8 @@ export function renewInternalTables(sql: SqlEngine, structure: readonly StoredOb
 }
 
 export function rewriteHistory(sql: SqlEngine, { migrations, seeds }: MigrationStatus): void {
+  // The next upgrade then checks the restored rows against their enums.
+  sql.script(`DROP TABLE IF EXISTS ${ENUMS_TABLE}`);
   for (const [table, files] of [
     ['_migrations', migrations],
     ['_seeds', seeds],

@@ -2,6 +2,7 @@
 import { SqliteError, typeCode, type SqlEngine } from '#engine';
 import { failure, messageOf, type SchemaDef } from '#schema';
 import { quote } from '#schema/sql';
+import { strayValue } from '../migrations/enum-values.ts';
 
 const STALE_SEARCH_INDEX = /^malformed inverted index for FTS\d table main\.([^]*)$/;
 
@@ -45,6 +46,8 @@ export function verifyValues(sql: SqlEngine, schema: SchemaDef): void {
         throw misfit(messageOf(error).replace('A column that is converted', 'it'));
       }
       if (nulls !== 0 && !column.nullable) throw misfit('it holds NULL.');
+      const stray = column.values && strayValue(sql, table, column);
+      if (stray !== undefined) throw misfit(`it holds ${stray}, which is not one of its values.`);
     }
   }
 }

@@ -1,8 +1,10 @@
 import type { Engine, SqlEngine } from '#engine';
 import { messageOf, type ColumnDef, type SchemaDef, type TableDef } from '#schema';
 import { readTable, type StoredColumn, type StoredTable } from '../catalog/catalog.ts';
+import type { EnumRecords } from '../catalog/enum-records.ts';
 import { findNamed, quoteName } from '../sql/names.ts';
 import { compareColumn, listChanges } from './columns.ts';
+import { compareEnum } from './enums.ts';
 import { declaredIndexes, hasIndex, staleIndexes } from './indexes.ts';
 import {
   asStored,
@@ -15,14 +17,18 @@ import {
 } from './keys.ts';
 import { compareSearch, readSearchIndex } from './search.ts';
 
-/** Every way in which a database is not what the classes need, as sentences. */
-export function differences(engine: Engine, schema: SchemaDef): string[] {
+/** Every way in which a database, with what its migrations record of enums, is not what the classes need, as sentences. */
+export function differences(engine: Engine, schema: SchemaDef, enums?: EnumRecords): string[] {
   return [...schema.tables.values()].flatMap((table) => {
     const stored = readTable(engine.sql, table.storedName);
     if (stored === undefined) return [`The class ${table.className} has no table ${table.storedName}.`];
     const columns = table.columns.flatMap((field) => {
       const column = findNamed(stored.columns, field.storedName);
-      const changes = column === undefined ? [] : listChanges(compareColumn(engine, field, stored, column));
+      if (column === undefined) return [];
+      const changes = [
+        ...listChanges(compareColumn(engine, field, stored, column)),
+        ...compareEnum(engine.sql, enums, field, stored, column),
+      ];
       return changes.map((change) => `${stored.name}.${field.storedName} ${change}.`);
     });
     return [

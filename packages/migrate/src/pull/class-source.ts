@@ -1,5 +1,7 @@
 import type { SqlEngine } from '#engine';
 import type { ValueKind } from '#schema';
+import type { EnumRecords } from '../catalog/enum-records.ts';
+import { findStray } from '../compare/enums.ts';
 import { readSearchIndex } from '../compare/search.ts';
 import { storageOf } from '../types/declared-type.ts';
 import { defaultOption, enumValues } from './defaults.ts';
@@ -44,7 +46,12 @@ interface PulledIndex {
   readonly unique: boolean;
 }
 
-export function classSource(sql: SqlEngine, table: PulledTable, tables: readonly PulledTable[]): string {
+export function classSource(
+  sql: SqlEngine,
+  table: PulledTable,
+  tables: readonly PulledTable[],
+  enums: EnumRecords,
+): string {
   const indexes = indexesOf(table);
   const searched = searchedFields(sql, table);
   // A column's options have room for one foreign key.
@@ -54,7 +61,7 @@ export function classSource(sql: SqlEngine, table: PulledTable, tables: readonly
   const columns = table.fields.map((field) => {
     const own = indexes.filter((index) => sameFields(index.fields, [field]));
     const key = inlineKey(field);
-    return fieldSource(sql, table, field, {
+    return fieldSource(sql, table, field, valuesOf(sql, table, field, enums), {
       unique: own.some(({ unique }) => unique),
       index: own.length > 0 && !own.some(({ unique }) => unique),
       search: searched.includes(field),
@@ -95,15 +102,32 @@ export function classSource(sql: SqlEngine, table: PulledTable, tables: readonly
   ].join('\n');
 }
 
-function fieldSource(sql: SqlEngine, table: PulledTable, field: PulledField, more: Options): string {
+/** The values of an enum: those that a check lists, or that a generated migration recorded and the rows keep to. */
+function valuesOf(
+  sql: SqlEngine,
+  { stored }: PulledTable,
+  { column, type }: PulledField,
+  enums: EnumRecords,
+): readonly string[] | undefined {
+  if (column === undefined || type.kind !== 'text') return undefined;
+  const recorded = enums.get(stored.name, column.name)?.values;
+  return enumValues(column) ?? (recorded && !findStray(sql, stored, column, recorded) ? recorded : undefined);
+}
+
+function fieldSource(
+  sql: SqlEngine,
+  table: PulledTable,
+  field: PulledField,
+  allowed: readonly string[] | undefined,
+  more: Options,
+): string {
   const { column, type, nullable } = field;
   const isKey = sameFields(table.key, [field]);
   const isReference = table.foreignKeys.some((key) => key.fields.includes(field));
   const counts = table.stored.autoIncrement || (table.stored.keyIsRowid && !column?.recorded && !isReference);
   const autoIncrement = isKey && (column === undefined || counts);
   const byDefault = column === undefined || autoIncrement ? {} : defaultOption(sql, column, type);
-  const values =
-    column !== undefined && type.kind === 'text' ? enumValues(column)?.map(stringSource) : undefined;
+  const values = allowed?.map(stringSource);
   const storage = storageOf(type);
 
   const options = objectSource({

@@ -2,6 +2,7 @@ import type { MigrationFile } from '#database';
 import { typeCode, type SqlEngine } from '#engine';
 import { apiKey, failure } from '#schema';
 import { readObjects } from '../catalog/catalog.ts';
+import { EnumRecords } from '../catalog/enum-records.ts';
 import { unusableTables } from '../catalog/missing-modules.ts';
 import { scratchDatabase } from '../catalog/scratch.ts';
 import { readSearchIndex } from '../compare/search.ts';
@@ -63,12 +64,13 @@ export function pullSchema(migrations: readonly MigrationFile[]): PulledSchema {
     ...classlessNotes(sql, tables, shadows),
   ];
 
+  const enums = new EnumRecords(migrations);
   const classNames = tables.map(({ className }) => className);
   const entries = tables.map(({ apiName, className }) =>
     apiName === apiKey(className) ? className : `${apiName}: ${className}`,
   );
   const body = [
-    ...tables.map((table) => classSource(sql, table, tables)),
+    ...tables.map((table) => classSource(sql, table, tables, enums)),
     `export const schema = defineSchema(${braces(entries)});`,
   ].join('\n\n');
   const imports = Object.keys(IMPORTS).filter((name) => IMPORTS[name]?.test(body));

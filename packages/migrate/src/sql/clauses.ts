@@ -58,6 +58,12 @@ export function unqualified(clause: Clause): string {
   return edited(clause, editsIn(clause.tokens));
 }
 
+/** The expression of a CHECK, in its brackets, with no table's name in it. */
+export function conditionSql(check: Clause): string {
+  const tokens = check.tokens.filter(({ kind }) => kind === 'group');
+  return unqualified({ ...check, tokens, sql: tokens.map((token) => sourceOfToken(check, token)).join('') });
+}
+
 /** What a foreign key clause says besides its target and its ON DELETE, such as ON UPDATE and DEFERRABLE. */
 export function otherKeyOptions(clause: Clause): string[] {
   const { tokens } = clause;

@@ -6,10 +6,11 @@ import { comparePrimaryKey, matchesForeignKey, undeclaredForeignKeys } from '../
 import { findNamed, includesName, quoteName } from '../sql/names.ts';
 import { defaultSql, isConstant } from '../types/defaults.ts';
 import type { Draft } from './draft.ts';
+import { changedEnums, guardEnum, noteOldSpellings, renameInPlace, renameInReferrers } from './enums.ts';
 import { rebuildTable } from './rebuild.ts';
 import { columnSql } from './table-sql.ts';
 
-/** Brings a table's columns and keys in line: in place if ADD COLUMN is enough, else by a rebuild. */
+/** Brings a table's columns, enums and keys in line: in place if ADD COLUMN and UPDATE are enough, else by a rebuild. */
 export function alterTable(draft: Draft, table: TableDef, stored: StoredTable): void {
   const { engine } = draft;
   const added = missingColumns(table, stored);
@@ -20,8 +21,11 @@ export function alterTable(draft: Draft, table: TableDef, stored: StoredTable): 
   const newKeys = table.foreignKeys.filter(
     (key) => !stored.foreignKeys.some((other) => matchesForeignKey(key, other, stored)),
   );
+  const enums = changedEnums(draft, table, stored);
+  for (const change of enums) guardEnum(draft, stored, change);
 
   const needsRebuild =
+    enums.some(({ outdatedChecks }) => outdatedChecks.length > 0) ||
     comparePrimaryKey(table, stored) !== undefined ||
     extraColumns(table, stored).length > 0 ||
     undeclaredForeignKeys(draft.schema, table, stored).length > 0 ||
@@ -31,12 +35,19 @@ export function alterTable(draft: Draft, table: TableDef, stored: StoredTable): 
 
   if (needsRebuild) {
     rebuildTable(draft, table, stored, newKeys);
-    return;
+  } else {
+    const name = quoteName(stored.name);
+    draft.run(
+      added.map(
+        (field) => `ALTER TABLE ${name} ADD COLUMN ${columnSql(engine, table, field, stored.strict)}`,
+      ),
+    );
+    for (const { column, renames } of enums) renameInPlace(draft, stored, column, renames);
   }
-  const name = quoteName(stored.name);
-  draft.run(
-    added.map((field) => `ALTER TABLE ${name} ADD COLUMN ${columnSql(engine, table, field, stored.strict)}`),
-  );
+  for (const { column, renames } of enums) {
+    renameInReferrers(draft, stored, column, renames);
+    noteOldSpellings(draft, stored.name, renames);
+  }
 }
 
 function canAddInPlace({ engine }: Draft, field: ColumnDef): boolean {

@@ -1,6 +1,7 @@
 import { failure, type ColumnDef, type TableDef } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { compareColumn } from '../compare/columns.ts';
+import { enumChange } from '../compare/enums.ts';
 import { bareRowid } from '../compare/keys.ts';
 import { findNamed, quoteName } from '../sql/names.ts';
 import { conversion } from '../types/convert.ts';
@@ -9,6 +10,7 @@ import { defaultSql } from '../types/defaults.ts';
 import { fits } from '../types/fits.ts';
 import { guessType } from '../types/guess-type.ts';
 import type { Draft } from './draft.ts';
+import { renamedValueSql } from './enums.ts';
 
 /** For each column that a rebuild fills from the old table, the expression to fill it with. */
 export function copiedValues(draft: Draft, table: TableDef, stored: StoredTable): Map<string, string> {
@@ -18,7 +20,8 @@ export function copiedValues(draft: Draft, table: TableDef, stored: StoredTable)
     const column = findNamed(stored.columns, field.storedName);
     const value =
       column === undefined ? newValue(draft, field, stored) : oldValue(draft, field, stored, column);
-    if (value !== undefined) values.set(field.storedName, value);
+    const renames = column === undefined ? [] : enumChange(draft.enums, field, stored, column).renames;
+    if (value !== undefined) values.set(field.storedName, renamedValueSql(value, renames));
   }
   return values;
 }

@@ -1,6 +1,7 @@
 import type { Engine } from '#engine';
 import type { SchemaDef } from '#schema';
 import { isNameTaken } from '../catalog/catalog.ts';
+import type { EnumRecords } from '../catalog/enum-records.ts';
 import { quoteName } from '../sql/names.ts';
 
 /** A migration being written. Each step runs at once on a scratch database, so the next one sees its effect. */
@@ -14,6 +15,8 @@ export class Draft {
   constructor(
     readonly engine: Engine,
     readonly schema: SchemaDef,
+    /** What the earlier migrations record, under the names that the steps so far have given. */
+    readonly enums: EnumRecords,
   ) {}
 
   get sql(): string {
@@ -31,6 +34,11 @@ export class Draft {
     const step = `${[...heading, ...lines].join('\n')}\n`;
     this.engine.sql.script(step);
     this.#steps.push(step);
+  }
+
+  /** Adds a paragraph of comments, a line each. */
+  comment(lines: readonly string[]): void {
+    if (lines.length > 0) this.#steps.push(lines.map((line) => `-- ${line}\n`).join(''));
   }
 
   /** Makes the migration fail with `message`, if a row of the table meets the condition. */

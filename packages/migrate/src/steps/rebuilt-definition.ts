@@ -2,12 +2,14 @@ import type { ColumnDef, ForeignKeyDef, TableDef } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import { compareColumn } from '../compare/columns.ts';
 import { extraColumns, missingColumns } from '../compare/differences.ts';
+import { valueList } from '../compare/enums.ts';
 import { comparePrimaryKey, fieldOf, storedNames } from '../compare/keys.ts';
 import { bodyOf, hasKeyword, namedAs, unqualified, usesColumn, withAutoIncrement } from '../sql/clauses.ts';
 import { findNamed, includesName, quoteName, sameNames } from '../sql/names.ts';
 import type { Clause, ClauseKind } from '../sql/parse-table.ts';
 import { declaredType, typeComment } from '../types/declared-type.ts';
 import type { Draft } from './draft.ts';
+import { changedEnums } from './enums.ts';
 import { rebuiltForeignKeys, type RebuiltForeignKeys } from './rebuilt-foreign-keys.ts';
 import {
   clausesOf,
@@ -27,6 +29,8 @@ export class RebuiltDefinition {
   /** `declared`: the key keeps its columns, but they get another type, or gain a counter. */
   readonly #keyChange: 'columns' | 'declared' | undefined;
   readonly #countsKey: boolean;
+  /** The checks that list an enum's values, and what they must say instead. */
+  readonly #enumChecks = new Map<Clause, string>();
 
   constructor(
     private readonly draft: Draft,
@@ -37,6 +41,10 @@ export class RebuiltDefinition {
     this.#dropped = extraColumns(table, stored);
     this.#foreignKeys = rebuiltForeignKeys(draft.schema, table, stored, newKeys);
     this.#countsKey = table.primaryKey[0]?.default?.from === 'counter';
+    for (const { field, column, outdatedChecks } of changedEnums(draft, table, stored)) {
+      const sql = `CHECK (${quoteName(column.name)} IN (${valueList(field.values ?? [])}))`;
+      for (const check of outdatedChecks) this.#enumChecks.set(check, namedAs(check, sql));
+    }
     const isRetyped = table.primaryKey.some((field) => {
       const column = findNamed(stored.columns, field.storedName);
       return column !== undefined && compareColumn(draft.engine, field, stored, column).type !== undefined;
@@ -90,7 +98,7 @@ export class RebuiltDefinition {
     if (clause.kind !== 'check' && clause.kind !== 'unique') return [clause.sql];
     return this.#dropped.some(({ name }) => usesColumn(bodyOf(clause), name))
       ? lost('which uses a dropped column')
-      : [unqualified(clause)];
+      : [this.#enumChecks.get(clause) ?? unqualified(clause)];
   }
 
   #column(field: ColumnDef, column: StoredColumn): string {

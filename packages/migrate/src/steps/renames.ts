@@ -23,6 +23,7 @@ export function applyRenames(draft: Draft): void {
   for (const [from, to] of pendingRenames(tables, tableNames, '')) {
     dropSearch(from);
     draft.run([`ALTER TABLE ${quoteName(from)} RENAME TO ${quoteName(to)}`]);
+    draft.enums.renameTable(from, to);
   }
 
   for (const table of tables) {
@@ -34,6 +35,7 @@ export function applyRenames(draft: Draft): void {
       draft.run([
         `ALTER TABLE ${quoteName(table.storedName)} RENAME COLUMN ${quoteName(from)} TO ${quoteName(to)}`,
       ]);
+      draft.enums.renameColumn(table.storedName, from, to);
     }
   }
 }

@@ -48,6 +48,11 @@ export interface TextOptions<T = string> extends ColumnOptions<T> {
   readonly search?: boolean;
 }
 
+export interface OneOfOptions<Value = string> extends TextOptions<Value> {
+  /** Former values, each with its new name, such as `{ done: 'finished' }`. A generated migration changes the stored rows. */
+  readonly renamedValues?: Readonly<Record<string, Value>>;
+}
+
 export interface DecimalOptions extends ColumnOptions<string> {
   /** The most digits in all: 15 unless given, and at most 38. */
   readonly precision?: number;
@@ -98,7 +103,7 @@ export interface CustomType<T, Kind extends ValueKind = ValueKind> {
 
 export type AnyColumnOptions = CustomOptions<unknown> &
   Pick<IntegerOptions<unknown>, 'autoIncrement'> &
-  Pick<TextOptions, 'search'> &
+  Pick<OneOfOptions, 'search' | 'renamedValues'> &
   Pick<DateTimeOptions, 'createdAt' | 'updatedAt'> &
   Pick<PrincipalOptions, 'owner'> &
   Pick<JsonOptions, 'schema'>;

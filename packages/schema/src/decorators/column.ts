@@ -10,6 +10,7 @@ import type {
   DecimalOptions,
   IntegerOptions,
   JsonOptions,
+  OneOfOptions,
   PrincipalOptions,
   TextOptions,
   UuidOptions,
@@ -215,7 +216,7 @@ export interface ColumnDecorators {
    */
   readonly oneOf: <const Value extends string, const Given = unknown>(
     values: readonly Value[],
-    options?: Inferring<Given, TextOptions<NoInfer<Value>>>,
+    options?: Inferring<Given, OneOfOptions<NoInfer<Value>>>,
   ) => DecoratorFor<Value, Given, Value>;
   /**
    * A type of your own, stored and sent as one of the other kinds.

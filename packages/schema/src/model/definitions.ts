@@ -38,6 +38,8 @@ export interface ColumnDef extends ValueType {
   readonly computed?: string;
   /** The values of an enum, whose kind is text. `validators` enforces them. */
   readonly values?: readonly string[];
+  /** An enum's former values, each with the value that has taken its place. */
+  readonly renamedValues?: Readonly<Record<string, string>> | undefined;
   /** Converts between a field's value and the kind that stores it, for JSON and custom types. It never sees null. */
   readonly codec?: {
     readonly encode: (value: unknown) => BaseValue;

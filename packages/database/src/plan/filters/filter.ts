@@ -23,6 +23,8 @@ export interface FilterScope {
   readonly ranges: Field[];
   /** Set when some rows are hidden from the caller: the condition that the current row is not. */
   readonly visible: string | undefined;
+  /** The columns that an update sets. In an enum among them, it may look for a value that the enum has lost. */
+  readonly assigned?: readonly string[];
   field(name: string): Field;
   related(filter: RelationFilter<Slot>, negated: boolean, depth: number): string;
 }
@@ -103,6 +105,13 @@ export function chain(operands: Filters, isAll: boolean): Filter<Slot>[] {
 const unless = (negated: boolean, condition: string): string =>
   negated ? `(${condition}) IS NOT TRUE` : condition;
 
+/** A value to be left out must always be one of the enum's: misspelt, it would make the update reach every row. */
+function soughtIn(scope: FilterScope, field: Field, isIncluded: boolean): Field {
+  const { column } = field;
+  if (!isIncluded || !column?.values || !scope.assigned?.includes(field.name)) return field;
+  return { ...field, column: { ...column, values: undefined } };
+}
+
 function single(tag: string, body: unknown, scope: FilterScope, negated: boolean): string {
   const isNullTest = tag === 'IsNull' || tag === 'NotNull';
   const field = scope.field(isNullTest ? (body as string) : (body as readonly [string])[0]);
@@ -113,7 +122,7 @@ function single(tag: string, body: unknown, scope: FilterScope, negated: boolean
   switch (tag) {
     case 'Eq':
     case 'Ne':
-      return comparison(operands, field, tag, operand, negated);
+      return comparison(operands, soughtIn(scope, field, negated === (tag === 'Ne')), tag, operand, negated);
     case 'Gt':
     case 'Ge':
     case 'Lt':
@@ -122,7 +131,10 @@ function single(tag: string, body: unknown, scope: FilterScope, negated: boolean
       return comparison(operands, field, tag, operand, negated);
     case 'In':
     case 'NotIn':
-      return unless(negated === (tag === 'In'), membership(operands, field, operand));
+      return unless(
+        negated === (tag === 'In'),
+        membership(operands, soughtIn(scope, field, negated === (tag === 'NotIn')), operand),
+      );
     case 'Like':
     case 'StartsWith':
       scope.ranges.push(field);

@@ -46,6 +46,7 @@ export function selectRows(
   right: 'update' | 'delete',
   filter: Filter<Slot> | undefined,
   reading: string | undefined,
+  assigned?: readonly string[],
 ): Selection & { readonly isReadable: boolean } {
   const { rights } = planning;
   let isConfined = rights.require(table, right) !== 'all';
@@ -61,7 +62,7 @@ export function selectRows(
     ? rights.confine(source, right, isReadable, leadsToRows(shown, filter) ? 'test' : 'find')
     : [];
   const filtered = tableScope(builder, shown, confinement, { free: 1, related: 0 });
-  const conditions = confinement.concat(conditionsOf(filter, filtered));
+  const conditions = confinement.concat(conditionsOf(filter, { ...filtered, assigned }));
   builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
   return { builder, source, conditions, isReadable };
 }

@@ -79,14 +79,12 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
   // An overflow, or a rule that the result breaks, tells the caller what was there.
   const isRelative = update.changes.some(([, change]) => !('Set' in change));
   const reading = update.returning ? 'returning rows' : isRelative ? 'adding or subtracting' : undefined;
-  const selection = selectRows(planning, table, 'update', update.filter, reading);
+  const names = update.changes.map(([name]) => name);
+  const selection = selectRows(planning, table, 'update', update.filter, reading, names);
   const { source } = selection;
   const builder = selection.builder.fork();
 
-  const columns = writableNamed(
-    source,
-    update.changes.map(([name]) => name),
-  );
+  const columns = writableNamed(source, names);
   const newValues = new Map<ColumnDef, string>();
   const slots = new Map<ColumnDef, Slot>();
   const sums = new Map<ColumnDef, Change>();
