@@ -96,7 +96,11 @@ describe('validateModule', () => {
   });
 });
 
-it('does not blame the IC for a 64-bit memory, which only the local host cannot run', () => {
-  const memory64 = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 5, 3, 1, 4, 1);
-  expect(() => new LocalHost().install(memory64)).toThrow(/^The local host cannot run/);
+it('takes a 64-bit memory, and then wants 64-bit addresses in the imports and the code', () => {
+  const install = (fields) => () => new LocalHost().install(wat(`(memory i64 1) ${fields}`));
+  expect(install('(func (call $ic0.debug_print (i64.const 0) (i64.const 0)))')).not.toThrow();
+  const narrowImport = wat('(import "ic0" "debug_print" (func (param i32 i32))) (memory i64 1)');
+  expect(() => validateModule(narrowImport)).toThrow('ic0.debug_print with the wrong type');
+  expect(install('(func (drop (i32.load (i32.const 0))))')).toThrow(InvalidModuleError);
+  expect(install('(data (i64.const 65536) "x")')).toThrow('outside the memory');
 });

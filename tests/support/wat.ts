@@ -1,12 +1,13 @@
 import binaryen from 'assemblyscript/binaryen';
 import { ValueType } from '../../packages/linker/src/wasm/opcodes.ts';
 import { SYSTEM_CALLS } from '../../packages/testing/src/execution/system-api.ts';
+import { importType } from '../../packages/testing/src/execution/system-call.ts';
 
 /** Assembles a module's fields, written as WebAssembly text. Each `$ic0.<name>` that it uses is imported. */
 export function wat(fields: string): Uint8Array {
   const names = (types) => types.map((type) => (type === ValueType.i32 ? 'i32' : 'i64')).join(' ');
   const imports = [...new Set(fields.match(/(?<=\$ic0\.)\w+/g))].map((name) => {
-    const { params, results } = SYSTEM_CALLS.get(name)!.type;
+    const { params, results } = importType(SYSTEM_CALLS.get(name)!, fields.includes('(memory i64'));
     return `(import "ic0" "${name}" (func $ic0.${name} (param ${names(params)}) (result ${names(results)})))`;
   });
   const module = binaryen.parseText(`(module ${imports.join('\n')} ${fields})`);
@@ -16,6 +17,7 @@ export function wat(fields: string): Uint8Array {
       Features.BulkMemoryOpt |
       Features.SIMD128 |
       Features.ReferenceTypes |
+      Features.Memory64 |
       Features.Atomics,
   );
   const binary = module.emitBinary();

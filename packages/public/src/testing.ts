@@ -9,6 +9,7 @@ export {
   type CallCost,
   type CallOptions,
   type CallResult,
+  type CanisterSnapshot,
   type CodeOptions,
   type CreateOptions,
   type InstallCost,

@@ -3,17 +3,18 @@ export { initArg, upgradeArg } from './arguments.ts';
 export type { CallCost, PageCounts } from './cost.ts';
 export { StableMemory } from './execution/stable-memory.ts';
 export { internal } from './internal.ts';
-export { BLOCK_BYTES, KiB, LIMITS, MAX_INGRESS_BYTES, MiB, PAGE_BYTES } from './limits.ts';
+export { BLOCK_BYTES, idleCyclesPerDay, KiB, LIMITS, MAX_INGRESS_BYTES, MiB, PAGE_BYTES } from './limits.ts';
 export {
   LocalCanister,
   type CallOptions,
   type CallResult,
+  type CanisterSnapshot,
   type CodeOptions,
   type UpdateOptions,
 } from './local-canister.ts';
 export { LocalHost, type CreateOptions, type LocalHostOptions } from './local-host.ts';
 export { loadModule } from './module/canister-module.ts';
-export { validateModule } from './module/validate-module.ts';
+export { InvalidModuleError, validateModule } from './module/validate-module.ts';
 export { localCanisterId, testPrincipal, type PrincipalLike } from './principals.ts';
 export { CallRejected, reject, type Reject, type Response } from './rejection.ts';
 export type { Request } from './replica/call-context.ts';
@@ -23,4 +24,5 @@ export { noSuchCanister, screenIngress } from './replica/execute.ts';
 export { installCode, type InstallCost } from './replica/install.ts';
 export { query } from './replica/query.ts';
 export { Replica } from './replica/replica.ts';
+export { loadSnapshot, takeSnapshot, type Snapshot } from './replica/snapshot.ts';
 export { startTestIc, type TestCanister, type TestIc, type WasmSource } from './test-ic/test-ic.ts';

@@ -49,3 +49,15 @@ export const CYCLES = {
   call: 260_000,
   callByte: 1_000,
 };
+
+export function cyclesPerInstruction({ isMemory64 }: { isMemory64: boolean }): number {
+  return isMemory64 ? 2 : 1;
+}
+
+const CYCLES_PER_SECOND = { canister: 10_000, storedGiB: 317_500 };
+
+/** What a canister of this size pays in a day with no calls. The local host reports it, and does not charge it. */
+export function idleCyclesPerDay(memoryBytes: number): bigint {
+  const { canister, storedGiB } = CYCLES_PER_SECOND;
+  return BigInt(Math.ceil(86_400 * (canister + (storedGiB * memoryBytes) / GiB)));
+}

@@ -12,6 +12,7 @@ import type { CanisterState } from './replica/canister-state.ts';
 import { installCode, type Installation, type InstallCost } from './replica/install.ts';
 import { query } from './replica/query.ts';
 import type { Replica } from './replica/replica.ts';
+import { loadSnapshot, takeSnapshot, type Snapshot } from './replica/snapshot.ts';
 
 /** The options of a call to a `LocalCanister`. */
 export interface CallOptions {
@@ -36,6 +37,11 @@ export interface CodeOptions {
 /** A call's reply, as Candid bytes, and what the call cost. */
 export interface CallResult extends CallCost {
   reply: Uint8Array;
+}
+
+/** A canister's code and memory at one moment, which `loadSnapshot` brings back. */
+export interface CanisterSnapshot {
+  readonly [internal]: Snapshot;
 }
 
 /** A canister in a `LocalHost`. Whatever is rejected throws a `CallRejected`. */
@@ -140,12 +146,29 @@ export class LocalCanister {
 
   /** Refuses new calls from now on. The canister is `stopping` while it still waits for responses. */
   stop(): void {
-    this[internal].state.stopRequested = true;
+    this[internal].state.setRunning(false);
   }
 
   /** Lets a stopped canister take calls again. */
   start(): void {
-    this[internal].state.stopRequested = false;
+    this[internal].state.setRunning(true);
+  }
+
+  /**
+   * Copies the canister's code, heap, stable memory and certified data, as the IC's canister snapshots do.
+   *
+   * @example
+   * const snapshot = canister.takeSnapshot();
+   * canister.upgrade(nextRelease, { arg: upgradeArg() });
+   * canister.loadSnapshot(snapshot);
+   */
+  takeSnapshot(): CanisterSnapshot {
+    return { [internal]: takeSnapshot(this[internal].state) };
+  }
+
+  /** Replaces the canister's code and memory with a snapshot's, which may be another canister's. No hook runs. */
+  loadSnapshot(snapshot: CanisterSnapshot): void {
+    loadSnapshot(this[internal].state, snapshot[internal]);
   }
 
   private installCode(wasm: Uint8Array, mode: Installation['mode'], options: CodeOptions): InstallCost {

@@ -64,6 +64,7 @@ export const Op = {
   i64Sub: 0x7d,
   i64Mul: 0x7e,
   i32WrapI64: 0xa7,
+  i64ExtendI32S: 0xac,
   i64ExtendI32U: 0xad,
   refNull: 0xd0,
   refIsNull: 0xd1,

@@ -2,20 +2,20 @@ import { CYCLES, MAX_OUTSTANDING_CALLS, MAX_REQUEST_BYTES, MAX_TIMEOUT_SECONDS }
 import { RejectCode, violation } from '../rejection.ts';
 import type { Execution } from './execution.ts';
 import { concat, SENT_BYTE_COST } from './message-api.ts';
-import type { OutgoingCall } from './outgoing-call.ts';
+import type { Environment, OutgoingCall } from './outgoing-call.ts';
 import { join128, systemCall, type SystemCalls } from './system-call.ts';
 
 const CALLING = 'U CQ Ry Rt CRy CRt T';
 
 /** Putting a call to another canister together, and sending it. */
 export const CALLING_API: SystemCalls = {
-  call_new: systemCall('i32 i32 i32 i32 i32 i32 i32 i32 ->', CALLING, callNew, 1_500),
-  call_on_cleanup: systemCall('i32 i32 ->', CALLING, (execution, index: number, environment: number) => {
+  call_new: systemCall('I I I I I env I env ->', CALLING, callNew, 1_500),
+  call_on_cleanup: systemCall('I env ->', CALLING, (execution, index: number, environment: Environment) => {
     const call = draftOf(execution);
     if (call.onCleanup) throw violation('ic0.call_on_cleanup can be called at most once for a call.');
     call.onCleanup = { index, environment };
   }),
-  call_data_append: systemCall('i32 i32 ->', CALLING, (execution, source: number, size: number) => {
+  call_data_append: systemCall('I I ->', CALLING, (execution, source: number, size: number) => {
     execution.charge(SENT_BYTE_COST * size);
     const call = draftOf(execution);
     const total = call.arg.length + size;
@@ -43,7 +43,7 @@ export function requestFee(bytes: number): number {
   return CYCLES.call + CYCLES.callByte * bytes;
 }
 
-type CallNewValues = [number, number, number, number, number, number, number, number];
+type CallNewValues = [number, number, number, number, number, Environment, number, Environment];
 
 function callNew(execution: Execution, ...values: CallNewValues): void {
   const [callee, calleeSize, name, nameSize, onReply, replyEnvironment, onReject, rejectEnvironment] = values;

@@ -16,7 +16,7 @@ export const CANISTER_API: SystemCalls = {
   canister_version: systemCall('-> i64', AFTER_START, ({ canister }) => canister.version),
   time: systemCall('-> i64', AFTER_START, ({ subnet }) => subnet.time),
   in_replicated_execution: systemCall('-> i32', ANYWHERE, ({ replicated }) => Number(replicated)),
-  is_controller: systemCall('i32 i32 -> i32', ANYWHERE, isController, 1_000),
+  is_controller: systemCall('I I -> i32', ANYWHERE, isController, 1_000),
   performance_counter: systemCall('i32 -> i64', ANYWHERE, performanceCounter, 200),
 
   global_timer_set: systemCall('i64 -> i64', 'I G U Ry Rt C T', ({ canister }, time: bigint) => {
@@ -25,7 +25,7 @@ export const CANISTER_API: SystemCalls = {
     return previous;
   }),
 
-  certified_data_set: systemCall('i32 i32 ->', 'I G U Ry Rt T', (execution, source: number, size: number) => {
+  certified_data_set: systemCall('I I ->', 'I G U Ry Rt T', (execution, source: number, size: number) => {
     execution.charge(size);
     if (size > 32) throw violation(`ic0.certified_data_set: ${size} bytes are more than the 32 allowed.`);
     execution.canister.certifiedData = execution.heap.readable(source, size).slice();
@@ -42,15 +42,15 @@ export const CANISTER_API: SystemCalls = {
   }),
 
   // The host gives a canister no environment variables.
-  env_var_count: systemCall('-> i32', ANYWHERE, () => 0),
-  env_var_name_exists: systemCall('i32 i32 -> i32', ANYWHERE, () => 0),
-  env_var_name_size: systemCall('i32 -> i32', ANYWHERE, noSuchVariable),
-  env_var_name_copy: systemCall('i32 i32 i32 i32 ->', ANYWHERE, noSuchVariable),
-  env_var_value_size: systemCall('i32 i32 -> i32', ANYWHERE, noSuchVariable),
-  env_var_value_copy: systemCall('i32 i32 i32 i32 i32 ->', ANYWHERE, noSuchVariable),
+  env_var_count: systemCall('-> I', ANYWHERE, () => 0),
+  env_var_name_exists: systemCall('I I -> i32', ANYWHERE, () => 0),
+  env_var_name_size: systemCall('I -> I', ANYWHERE, noSuchVariable),
+  env_var_name_copy: systemCall('I I I I ->', ANYWHERE, noSuchVariable),
+  env_var_value_size: systemCall('I I -> I', ANYWHERE, noSuchVariable),
+  env_var_value_copy: systemCall('I I I I I ->', ANYWHERE, noSuchVariable),
 
-  debug_print: systemCall('i32 i32 ->', ANYWHERE, debugPrint, 100),
-  trap: systemCall('i32 i32 ->', ANYWHERE, (execution, source: number, size: number) => {
+  debug_print: systemCall('I I ->', ANYWHERE, debugPrint, 100),
+  trap: systemCall('I I ->', ANYWHERE, (execution, source: number, size: number) => {
     execution.charge(size);
     const message = printable(execution, source, size);
     throw new Trap('calledTrap', `Canister called \`ic0.trap\` with message: '${message}'`, message);

@@ -18,7 +18,7 @@ function amount(name: string, contexts: string, get: (execution: Execution) => b
         throw new Trap('trapped', 'Canister trapped: the amount of cycles needs 128 bits');
       return get(execution);
     }),
-    [`${name}128`]: systemCall('i32 ->', contexts, (execution, target: number) =>
+    [`${name}128`]: systemCall('I ->', contexts, (execution, target: number) =>
       write128(execution, target, get(execution)),
     ),
   };
@@ -35,18 +35,18 @@ export const CYCLES_API: SystemCalls = {
   ...amount('canister_cycle_balance', AFTER_START, ({ canister }) => canister.balance),
   ...amount('msg_cycles_available', RECEIVING, available),
   ...amount('msg_cycles_refunded', 'Ry Rt', ({ callback }) => callback?.refund ?? 0n),
-  canister_liquid_cycle_balance128: systemCall('i32 ->', AFTER_START, (execution, target: number) =>
+  canister_liquid_cycle_balance128: systemCall('I ->', AFTER_START, (execution, target: number) =>
     write128(execution, target, execution.canister.balance),
   ),
   msg_cycles_accept: systemCall('i64 -> i64', RECEIVING, accept),
   msg_cycles_accept128: systemCall(
-    'i64 i64 i32 ->',
+    'i64 i64 I ->',
     RECEIVING,
     (execution, high: bigint, low: bigint, target: number) =>
       write128(execution, target, accept(execution, join128(high, low))),
   ),
   cycles_burn128: systemCall(
-    'i64 i64 i32 ->',
+    'i64 i64 I ->',
     'I G U RQ Ry Rt C T',
     (execution, high: bigint, low: bigint, target: number) => {
       const burned = min(join128(high, low), execution.canister.balance);
@@ -55,16 +55,16 @@ export const CYCLES_API: SystemCalls = {
     },
   ),
   cost_call: systemCall(
-    'i64 i64 i32 ->',
+    'i64 i64 I ->',
     ANYWHERE,
     (execution, nameSize: bigint, argSize: bigint, target: number) =>
       write128(execution, target, BigInt(requestFee(Number(nameSize + argSize)) + RESPONSE_RESERVE)),
   ),
-  cost_create_canister: unpriced('i32 ->'),
-  cost_http_request: unpriced('i64 i64 i32 ->'),
-  cost_sign_with_ecdsa: unpriced('i32 i32 i32 i32 -> i32'),
-  cost_sign_with_schnorr: unpriced('i32 i32 i32 i32 -> i32'),
-  cost_vetkd_derive_key: unpriced('i32 i32 i32 i32 -> i32'),
+  cost_create_canister: unpriced('I ->'),
+  cost_http_request: unpriced('i64 i64 I ->'),
+  cost_sign_with_ecdsa: unpriced('I I i32 I -> i32'),
+  cost_sign_with_schnorr: unpriced('I I i32 I -> i32'),
+  cost_vetkd_derive_key: unpriced('I I i32 I -> i32'),
 };
 
 function available({ call, response, acceptedCycles }: Execution): bigint {

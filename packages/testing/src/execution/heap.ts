@@ -3,6 +3,11 @@ import { HEAP_BASE, READ_MAP, RESERVED_PAGES, WRITE_MAP } from '../module/host-m
 import { Trap, violation } from '../rejection.ts';
 import { OVERHANG_BYTES, UndoLog } from './undo-log.ts';
 
+const ZERO_PAGE = new Uint8Array(PAGE_BYTES);
+
+/** A copy of a heap, page by page. */
+export type HeapImage = readonly Uint8Array[];
+
 export function outOfBounds(): Trap {
   return new Trap('trapped', 'Canister trapped: heap out of bounds');
 }
@@ -115,6 +120,25 @@ export class Heap {
   /** Gives up every checkpoint. */
   commit(): void {
     this.undo.clear();
+  }
+
+  /** Most of a heap is zeros, and those pages share one array. */
+  image(): HeapImage {
+    return Array.from({ length: this.size }, (_, page) => {
+      const bytes = this.view(page * PAGE_BYTES, PAGE_BYTES);
+      return Buffer.compare(bytes, ZERO_PAGE) === 0 ? ZERO_PAGE : bytes.slice();
+    });
+  }
+
+  /** Fills a new heap from an image. */
+  restore(image: HeapImage): void {
+    const initialPages = this.size;
+    if (image.length > initialPages && this.grow(image.length - initialPages) < 0) {
+      throw new RangeError(`The module's memory cannot hold the ${image.length} pages of the heap.`);
+    }
+    image.forEach((bytes, page) => {
+      if (bytes !== ZERO_PAGE || page < initialPages) this.view(page * PAGE_BYTES, PAGE_BYTES).set(bytes);
+    });
   }
 
   private save(position: number, length: number): void {

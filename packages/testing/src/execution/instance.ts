@@ -1,6 +1,12 @@
 import type { CanisterModule } from '../module/module-types.ts';
-import type { Heap } from './heap.ts';
+import type { Heap, HeapImage } from './heap.ts';
 import type { Closure } from './outgoing-call.ts';
+
+/** A copy of an instance's state. */
+export interface InstanceImage {
+  readonly heap: HeapImage;
+  readonly globals: readonly unknown[];
+}
 
 /** An instantiated module: the heap and globals that an upgrade drops. */
 export interface Instance {
@@ -15,4 +21,5 @@ export interface Instance {
   enter(entry: string | Closure): void;
   /** Returns a function that puts the heap and the globals back as they are now. */
   checkpoint(): () => void;
+  image(): InstanceImage;
 }

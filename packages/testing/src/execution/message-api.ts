@@ -26,14 +26,14 @@ export const MESSAGE_API: SystemCalls = {
     if (execution.accepted) throw violation('ic0.accept_message: the function was already called.');
     execution.accepted = true;
   }),
-  msg_reply_data_append: systemCall('i32 i32 ->', ANSWERING, (execution, source: number, size: number) => {
+  msg_reply_data_append: systemCall('I I ->', ANSWERING, (execution, source: number, size: number) => {
     execution.replyParts.push(outgoingBytes(execution, source, size, execution.replyBytes));
     execution.replyBytes += size;
   }),
   msg_reply: systemCall('->', ANSWERING, (execution) => {
     respond(execution, { reply: concat(execution.replyParts) });
   }),
-  msg_reject: systemCall('i32 i32 ->', ANSWERING, (execution, source: number, size: number) => {
+  msg_reject: systemCall('I I ->', ANSWERING, (execution, source: number, size: number) => {
     respond(execution, reject('rejected', Buffer.from(outgoingBytes(execution, source, size, 0)).toString()));
   }),
 };

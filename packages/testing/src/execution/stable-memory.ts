@@ -61,6 +61,13 @@ export class StableMemory {
     });
   }
 
+  copy(): StableMemory {
+    const copy = new StableMemory();
+    copy.pages = this.pages;
+    for (const [page, bytes] of this.contents) copy.contents.set(page, bytes.slice());
+    return copy;
+  }
+
   forgetAccesses(): void {
     this.touched = new BlockSet();
     this.written = new BlockSet();

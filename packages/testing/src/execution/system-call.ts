@@ -3,8 +3,15 @@ import { violation } from '../rejection.ts';
 import { CONTEXTS, type Context } from './contexts.ts';
 import type { Execution } from './execution.ts';
 
+/**
+ * `I` and `env` are as wide as the memory's addresses. `I` is an address or a size, and reaches `run` as a number.
+ * `env` is a callback's argument, which is only handed back.
+ */
+type Operand = 'i32' | 'i64' | 'I' | 'env';
+
 export interface SystemCall {
-  type: FunctionType;
+  params: Operand[];
+  results: Operand[];
   contexts: Set<Context>;
   /** The fixed charge in instructions. `run` adds whatever depends on sizes. */
   cost: number;
@@ -13,18 +20,23 @@ export interface SystemCall {
 
 export type SystemCalls = Record<string, SystemCall>;
 
-/** `signature` is written as in `i32 i32 -> i64`, and `contexts` as in `U Ry Rt`. */
+/** `signature` is written as in `I I -> i32`, and `contexts` as in `U Ry Rt`. */
 export function systemCall(
   signature: string,
   contexts: string,
   run: SystemCall['run'],
   cost = 500,
 ): SystemCall {
-  const [params = [], results = []] = signature
-    .split('->')
-    .map((side) => (side.match(/i32|i64/g) ?? []).map((name) => ValueType[name as 'i32' | 'i64']));
+  const [params = [], results = []] = signature.split('->').map((side) => (side.match(/\w+/g) ?? []) as Operand[]);
   const allowed = contexts.split(' ').map((short) => CONTEXTS[short as keyof typeof CONTEXTS]);
-  return { type: { params, results }, contexts: new Set(allowed), cost, run };
+  return { params, results, contexts: new Set(allowed), cost, run };
+}
+
+/** The type with which a module must import the call. */
+export function importType({ params, results }: SystemCall, isMemory64: boolean): FunctionType {
+  const typeOf = (operand: Operand): number =>
+    operand === 'i64' || (operand !== 'i32' && isMemory64) ? ValueType.i64 : ValueType.i32;
+  return { params: params.map(typeOf), results: results.map(typeOf) };
 }
 
 /** The pair `<name>_size` and `<name>_copy`, through which a canister reads some bytes. */
@@ -34,9 +46,9 @@ export function readableBytes(
   get: (execution: Execution) => Uint8Array,
 ): SystemCalls {
   return {
-    [`${name}_size`]: systemCall('-> i32', contexts, (execution) => get(execution).length),
+    [`${name}_size`]: systemCall('-> I', contexts, (execution) => get(execution).length),
     [`${name}_copy`]: systemCall(
-      'i32 i32 i32 ->',
+      'I I I ->',
       contexts,
       (execution, target: number, offset: number, size: number) => {
         const bytes = get(execution);

@@ -3,8 +3,8 @@ import type { CanisterModule } from '../module/module-types.ts';
 import { Trap, violation } from '../rejection.ts';
 import type { Execution } from './execution.ts';
 import { Heap, outOfBounds } from './heap.ts';
-import type { Instance } from './instance.ts';
-import type { Closure } from './outgoing-call.ts';
+import type { Instance, InstanceImage } from './instance.ts';
+import type { Closure, Environment } from './outgoing-call.ts';
 import { SYSTEM_CALLS } from './system-api.ts';
 import type { SystemCall } from './system-call.ts';
 
@@ -57,22 +57,32 @@ export class WasmInstance implements Instance {
     };
   }
 
+  image(): InstanceImage {
+    return { heap: this.heap.image(), globals: this.globals.map((global): unknown => global.value) };
+  }
+
+  restore({ heap, globals }: InstanceImage): void {
+    this.heap.restore(heap);
+    this.globals.forEach((global, index) => (global.value = globals[index]));
+  }
+
   private get execution(): Execution {
     if (!this.running) throw new Error('The canister runs outside an execution.');
     return this.running;
   }
 
-  private callbackAt(index: number): (environment: number) => void {
+  private callbackAt(index: number): (environment: Environment) => void {
     const table = this.exports[Exported.table] as WebAssembly.Table | undefined;
     const callback: unknown = table && index < table.length ? table.get(index) : null;
-    if (typeof callback === 'function') return callback as (environment: number) => void;
+    if (typeof callback === 'function') return callback as (environment: Environment) => void;
     throw new Trap('trapped', 'Canister trapped: the callback is not in the table');
   }
 
   private bind(
     name: string,
-    { contexts, cost, run }: SystemCall,
+    { params, results, contexts, cost, run }: SystemCall,
   ): (...values: (number | bigint)[]) => unknown {
+    const widensResult = this.module.isMemory64 && results[0] === 'I';
     return (...values) => {
       const { execution } = this;
       if (!contexts.has(execution.context))
@@ -80,10 +90,12 @@ export class WasmInstance implements Instance {
       execution.systemCall = name;
       execution.charge(cost);
       // Wasm hands its integers over signed, and the system API's are all unsigned.
-      const unsigned = values.map((value) =>
-        typeof value === 'number' ? value >>> 0 : BigInt.asUintN(64, value),
-      );
-      return run(execution, ...(unsigned as never[]));
+      const unsigned = values.map((value, index) => {
+        if (typeof value === 'number') return value >>> 0;
+        return params[index] === 'I' ? Number(BigInt.asUintN(64, value)) : BigInt.asUintN(64, value);
+      });
+      const result = run(execution, ...(unsigned as never[]));
+      return widensResult ? BigInt(result as number) : result;
     };
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { MAX_HEAP_PAGES } from './host-memory-map.ts';
 import { instrument } from './instrument.ts';
 import type { CanisterModule } from './module-types.ts';
-import { InvalidModuleError, readValidModule } from './validate-module.ts';
+import { InvalidModuleError, readValidModule, refuseIfMalformed } from './validate-module.ts';
 
 const CACHE_SIZE = 8;
 /** Instances of one compiled module share its optimised code, so a second install starts warm. */
@@ -22,12 +22,16 @@ export function loadModule(bytes: Uint8Array, profiled: boolean): CanisterModule
 function compile(installed: Uint8Array, hash: Uint8Array, profiled: boolean): CanisterModule {
   const valid = readValidModule(installed);
   const [memory = { min: 0, max: 0 }] = valid.parsed.memories;
-  if (memory.is64) throw new InvalidModuleError('The local host cannot run a module with a 64-bit memory.');
-  return {
-    ...valid,
-    installed,
-    hash,
-    compiled: new WebAssembly.Module(instrument(valid.wasm, profiled)),
-    maxHeapPages: Math.min(memory.max ?? Infinity, MAX_HEAP_PAGES),
-  };
+  if (memory.min > MAX_HEAP_PAGES) throw new InvalidModuleError('The local host cannot run a heap of 4 GiB or more.');
+  try {
+    return {
+      ...valid,
+      installed,
+      hash,
+      compiled: new WebAssembly.Module(instrument(valid.wasm, profiled)),
+      maxHeapPages: Math.min(memory.max ?? Infinity, MAX_HEAP_PAGES),
+    };
+  } catch (error) {
+    return refuseIfMalformed(error);
+  }
 }

@@ -1,5 +1,6 @@
 import * as wasm from '#linker/wasm';
 import type { DefinedFunction, Instructions, Writer } from '#linker/wasm';
+import type { Narrowing } from './memory64.ts';
 import type { Runtime } from './runtime.ts';
 import * as memoryMap from './host-memory-map.ts';
 import * as costs from './operator-costs.ts';
@@ -17,6 +18,7 @@ const { i32, i64, f32, f64, v128 } = wasm.ValueType;
 const STORED_TYPES = [i32, i64, f32, f64, i32, i32, i64, i64, i64];
 const VECTOR_STORES = new Set([11, 88, 89, 90, 91].map((number) => SIMD + number));
 const MAX_OFFSET = 2 ** 32 - 1;
+const TAKES_TABLE_INDEX = new Set<number>([Op.callIndirect, Op.returnCallIndirect, Op.tableGet]);
 
 /** Rewrites one function so that it meters itself and tells the host which memory it reads and writes. */
 export class FunctionInstrumenter {
@@ -41,11 +43,14 @@ export class FunctionInstrumenter {
 
   run(): void {
     const { code } = this.target;
+    const { narrowing } = this.runtime;
     const ahead = new wasm.Instructions(code);
     if (this.counters !== undefined) this.count(this.counters + 8, () => this.out.i64(1));
     this.charge(1 + costOfRun(ahead), true);
     for (const at = new wasm.Instructions(code); at.next();) {
+      if (narrowing) this.narrowOperands(at.opcode, narrowing);
       if (!this.replace(at)) this.out.range(code, at.start, at.end);
+      if (narrowing) this.widenResult(at.opcode, narrowing);
       if (endsRun(at.opcode)) this.charge(costOfRun(ahead), at.opcode === Op.loop);
     }
     this.target.code = this.out.finish();
@@ -67,6 +72,24 @@ export class FunctionInstrumenter {
     this.out.op(Op.i64Add).op(Op.i64Store, 3, counter);
   }
 
+  /** Turns an instruction's 64-bit addresses and sizes into 32-bit ones. `access` does so for loads and stores. */
+  private narrowOperands(opcode: number, { memory, table, narrow }: Narrowing): void {
+    const { out, address: second, block: third } = this;
+    if (TAKES_TABLE_INDEX.has(opcode) ? table : memory && opcode === Op.memoryGrow) out.op(Op.call, narrow);
+    if (!memory || (opcode !== Op.memoryCopy && opcode !== Op.memoryFill && opcode !== Op.memoryInit)) return;
+    // Of the three operands, a fill's byte and an init's offset and length are 32 bits wide already.
+    if (opcode !== Op.memoryInit) out.op(Op.call, narrow);
+    out.op(Op.localSet, third);
+    if (opcode === Op.memoryCopy) out.op(Op.call, narrow);
+    out.op(Op.localSet, second).op(Op.call, narrow).op(Op.localGet, second).op(Op.localGet, third);
+  }
+
+  /** The sign is kept for the -1 of a growth that fails. No size is that large. */
+  private widenResult(opcode: number, { memory, table }: Narrowing): void {
+    const isMemorySize = opcode === Op.memorySize || opcode === Op.memoryGrow;
+    if (isMemorySize ? memory : table && opcode === Op.tableSize) this.out.op(Op.i64ExtendI32S);
+  }
+
   /** Writes what stands for the instruction, unless it stays as it is. */
   private replace(at: Instructions): boolean {
     const { out, runtime } = this;
@@ -83,6 +106,7 @@ export class FunctionInstrumenter {
 
   private access(at: Instructions): void {
     const { out, address, block } = this;
+    const { narrowing } = this.runtime;
     const { opcode, second: offset } = at;
     const isStore = opcode < SIMD ? opcode >= Op.i32Store : VECTOR_STORES.has(opcode);
     // Above the address lies a store's value, or the vector that a lane is loaded into.
@@ -90,6 +114,7 @@ export class FunctionInstrumenter {
     const value = hasValue ? this.valueLocal(STORED_TYPES[opcode - Op.i32Store] ?? v128) : 0;
 
     if (hasValue) out.byte(Op.localSet).unsigned(value);
+    if (narrowing?.memory) out.op(Op.call, narrowing.narrow);
     out.byte(Op.localTee).unsigned(address).byte(Op.localGet).unsigned(address);
     if (offset > 0) out.i32(offset).byte(Op.i32Add);
     if (isStore)

@@ -17,6 +17,7 @@ import {
   RESERVED_PAGES,
 } from './host-memory-map.ts';
 import { FunctionInstrumenter } from './instrument-function.ts';
+import { narrowDefinitions } from './memory64.ts';
 import { addRuntime, HOOKS } from './runtime.ts';
 
 /** Makes a valid canister module meter itself and report its memory accesses, as host-memory-map.ts describes. */
@@ -28,8 +29,9 @@ export function instrument(wasm: Uint8Array, profiled: boolean): Uint8Array<Arra
 
   importHooks(module);
   exportState(module);
+  const narrowing = narrowDefinitions(module);
   moveHeap(module, initialPages);
-  const runtime = addRuntime(module, initialPages);
+  const runtime = { ...addRuntime(module, initialPages), narrowing };
   module.exports.push(
     { name: Exported.budget, kind: 'global', index: runtime.budget },
     { name: Exported.heapPages, kind: 'global', index: runtime.heapPages },

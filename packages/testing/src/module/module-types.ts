@@ -6,6 +6,7 @@ export interface ValidModule {
   /** The module, unzipped. */
   wasm: Uint8Array;
   parsed: WasmModule;
+  isMemory64: boolean;
   methods: Map<string, MethodKind>;
   /** The `icp:` sections by name, such as `candid:service`. */
   metadata: Map<string, { isPublic: boolean; bytes: Uint8Array }>;

@@ -9,6 +9,7 @@ import {
   type WasmModule,
 } from '#linker/wasm';
 import { HEAP_BASE, READ_MAP, WRITE_MAP } from './host-memory-map.ts';
+import type { Narrowing } from './memory64.ts';
 
 const { i32, i64 } = ValueType;
 
@@ -31,6 +32,8 @@ export interface Runtime {
   prepareWrite: number;
   copy: number;
   fill: number;
+  /** Set for a module with 64-bit addresses. */
+  narrowing?: Narrowing;
 }
 
 /** Traps if the budget is spent. The host tells this trap from others by the budget's sign. */

@@ -13,7 +13,9 @@ import {
   type WasmModule,
 } from '#linker/wasm';
 import { SYSTEM_CALLS } from '../execution/system-api.ts';
+import { importType } from '../execution/system-call.ts';
 import { MiB, PAGE_BYTES } from '../limits.ts';
+import { hasMemory64, i64Value } from './memory64.ts';
 import type { MethodKind, ValidModule } from './module-types.ts';
 import { operatorComplexity } from './operator-costs.ts';
 
@@ -46,13 +48,19 @@ export function readValidModule(bytes: Uint8Array): ValidModule {
       metadata: readMetadata(parsed),
       operatorCount: checkCode(parsed),
     };
-    // Compiling checks the module's types. Node 20 cannot compile a module with a 64-bit memory, which the IC accepts.
-    if (!parsed.memories[0]?.is64) new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
-    return { wasm, parsed, ...valid };
+    const isMemory64 = hasMemory64(parsed);
+    // Compiling checks the module's types. With 64-bit addresses, Node 20 can do that only once it is instrumented.
+    if (!isMemory64 && !parsed.tables[0]?.is64) new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
+    return { wasm, parsed, isMemory64, ...valid };
   } catch (error) {
-    if (error instanceof WasmFormatError || error instanceof WebAssembly.CompileError) refuse(error.message);
-    throw error;
+    return refuseIfMalformed(error);
   }
+}
+
+/** Throws the error again, as an `InvalidModuleError` if it says that the module is malformed. */
+export function refuseIfMalformed(error: unknown): never {
+  if (error instanceof WasmFormatError || error instanceof WebAssembly.CompileError) refuse(error.message);
+  throw error;
 }
 
 function refuse(reason: string): never {
@@ -84,8 +92,8 @@ function checkDefinitions({ functions, globals, memories, tables, data }: WasmMo
     refuse('A global holds a reference.');
   }
   for (const { offset, bytes } of data) {
-    if (!offset || memories[0]?.is64) continue;
-    const start = i32Value(offset) ?? refuse("A data segment's offset is not one constant.");
+    if (!offset) continue;
+    const start = (memories[0]?.is64 ? i64Value : i32Value)(offset) ?? refuse("A data segment's offset is not one constant.");
     if (start + bytes.length > (memories[0]?.min ?? 0) * PAGE_BYTES)
       refuse('A data segment lies outside the memory.');
   }
@@ -98,8 +106,7 @@ function checkImports({ imports, types, memories }: WasmModule): void {
     if (item.kind !== 'function' || !known)
       refuse(`It imports ${name}, which is not a function of the system API.`);
     const type = types[item.type];
-    // With a 64-bit memory, addresses and sizes are wider than in the host's table.
-    if (!memories[0]?.is64 && !(type && sameType(type, known.type)))
+    if (!type || !sameType(type, importType(known, memories[0]?.is64 === true)))
       refuse(`It imports ${name} with the wrong type.`);
   }
 }

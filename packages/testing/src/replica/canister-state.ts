@@ -26,13 +26,13 @@ export class CanisterState {
   /** When the global timer fires; 0 when it is off. */
   timer = 0n;
   version = 0n;
-  stopRequested = false;
   readonly log = new CanisterLog();
   /** The calls that it has made, and has no answer to yet. */
   readonly awaited = new Set<OutgoingCall>();
   readonly faults: Faults = { trapAfter: undefined, maxStablePages: MAX_STABLE_PAGES };
   profiled = false;
   onSystemCharge: ((systemCall: string, instructions: number) => void) | undefined;
+  private stopRequested = false;
   private openCheckpoints = 0;
 
   constructor(
@@ -46,6 +46,11 @@ export class CanisterState {
   get status(): 'running' | 'stopping' | 'stopped' {
     if (!this.stopRequested) return 'running';
     return this.awaited.size > 0 ? 'stopping' : 'stopped';
+  }
+
+  setRunning(running: boolean): void {
+    this.stopRequested = !running;
+    this.version++;
   }
 
   isController(principal: Uint8Array): boolean {
