@@ -6,6 +6,7 @@ interface Ic {
   acceptMessage(): void;
   canisterCycleBalance(): bigint;
   canisterSelf(): Uint8Array;
+  canisterVersion(): bigint;
   debugPrint(message: string): void;
   isController(principal: Uint8Array): boolean;
   msgArgData(): Uint8Array;

@@ -4,6 +4,7 @@ import { AccessClasses } from './access/access-classes.ts';
 import { Acl, type Author } from './access/acl.ts';
 import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
+import { IdSequence } from './id-sequence.ts';
 import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
 import { compilePolicies } from './plan/access/predicates.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
@@ -18,6 +19,8 @@ export interface DatabaseSetup {
   readonly limits: TransactionLimits;
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
+  /** The canister's version, where there is a canister. */
+  readonly version?: () => bigint;
 }
 
 /** An open database: what every front end shares. */
@@ -26,6 +29,7 @@ export class Database {
   readonly schema: SchemaDef;
   readonly acl: Acl;
   readonly programs: ProgramCache;
+  readonly ids: IdSequence;
   readonly transactions: Transactions;
   readonly executor: Executor;
   /** Callers' rights through the endpoints, and through the application's own methods. */
@@ -36,12 +40,13 @@ export class Database {
   #depth = 0;
 
   /** The engine must be open. */
-  constructor({ engine, schema, exposed, limits, time }: DatabaseSetup) {
+  constructor({ engine, schema, exposed, limits, time, version = () => 0n }: DatabaseSetup) {
     this.engine = engine;
     this.schema = schema;
     this.#time = time;
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.programs = new ProgramCache(engine, schema);
+    this.ids = new IdSequence(engine.storage.bootCount(), version);
     this.transactions = new Transactions(this, limits);
     this.executor = new Executor(this);
     this.remoteAccess = new AccessClasses(exposed);

@@ -33,4 +33,4 @@ export { isOwnTable } from './restore/own-tables.ts';
 export { damageIn } from './restore/scans.ts';
 export { createStatements } from './restore/structure.ts';
 export { switchOver } from './restore/switch-over.ts';
-export { IDS_PER_BOOT, RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';
+export { RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';

@@ -24,9 +24,6 @@ const DEFAULT_LIMITS: TransactionLimits = {
   bytesInAll: 24 * MIB,
 };
 
-/** An id of a transaction, a backup or an upload is the boot count, then a counter, so none is used twice. */
-export const IDS_PER_BOOT = 2 ** 32;
-
 /** How long the outcome of a commit, and the reply to an idempotency key, are kept. */
 export const RETENTION_MS = 24 * 60 * 60 * 1000;
 

@@ -50,6 +50,7 @@ export function storeBridge({
           if (length === 0n) committed = true;
           else store.write(Number(offset), slice(source, offset, length));
         },
+        canister_version: (): bigint => 0n,
         time: (): bigint => BigInt(Math.floor(now())) * 1_000_000n,
         trap(start: number, length: number): never {
           throw new Error(new TextDecoder().decode(heap().subarray(start, start + length)));

@@ -82,8 +82,9 @@ export class RunningCanister<Of extends Schema> {
     try {
       const engine = openCanisterEngine();
       const time = (): bigint => ic().time();
+      const version = (): bigint => ic().canisterVersion();
       const runner = startDatabase(
-        { ...setup, engine, time },
+        { ...setup, engine, time, version },
         RELEASE,
         engine.values.caller(),
         (opened, successors) => {

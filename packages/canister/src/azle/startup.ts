@@ -35,7 +35,7 @@ export function applyArguments(database: Database, installing: boolean, successo
   if (author.id === ANONYMOUS) {
     throw failure(
       'ACCESS_DENIED',
-      'Nobody could manage this database: list a principal in allowed_principals.',
+      'Nobody could manage this database: deploy with an identity that is not anonymous, or list a principal in allowed_principals.',
     );
   }
   acl.grant(author, author.id, FULL_RIGHTS);

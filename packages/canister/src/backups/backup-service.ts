@@ -1,5 +1,5 @@
 import { Principal } from '@dfinity/principal';
-import { IDS_PER_BOOT, switchOver, type AppliedRelease, type Caller, type Database } from '#database';
+import { switchOver, type AppliedRelease, type Caller, type Database } from '#database';
 import { SqliteError } from '#engine';
 import { CisternError, failure } from '#schema';
 import { ic, log } from '../ic.ts';
@@ -12,7 +12,6 @@ export class BackupService {
   readonly backups: Backups;
   readonly uploads: Uploads;
   readonly #database: Database;
-  #lastId: number;
   /** So that a caller whose answer was lost can ask again. */
   #lastRestore: { readonly id: number; readonly restored: AppliedRelease } | undefined;
 
@@ -21,11 +20,10 @@ export class BackupService {
     this.#database = database;
     this.backups = new Backups(storage);
     this.uploads = new Uploads(storage);
-    this.#lastId = storage.bootCount() * IDS_PER_BOOT;
   }
 
   nextId(): number {
-    return ++this.#lastId;
+    return this.#database.ids.next();
   }
 
   restore(id: number, skipsScans: boolean, caller: Caller): AppliedRelease {

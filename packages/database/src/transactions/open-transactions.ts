@@ -2,7 +2,8 @@ import type { Branch, StorageEngine } from '#engine';
 import { failure } from '#schema';
 import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
-import { IDS_PER_BOOT, type TransactionLimits } from '../settings.ts';
+import type { IdSequence } from '../id-sequence.ts';
+import type { TransactionLimits } from '../settings.ts';
 import type { KeyCounters } from './key-counters.ts';
 
 export interface OpenTransaction {
@@ -27,23 +28,18 @@ export class OpenTransactions {
   readonly #keys: KeyCounters;
   readonly #limits: TransactionLimits;
   readonly #open = new Map<number, OpenTransaction>();
-  readonly #firstId: number;
-  #nextId: number;
+  readonly #ids: IdSequence;
 
-  constructor(storage: StorageEngine, keys: KeyCounters, limits: TransactionLimits) {
+  constructor(storage: StorageEngine, keys: KeyCounters, ids: IdSequence, limits: TransactionLimits) {
     this.#storage = storage;
     this.#keys = keys;
     this.#limits = limits;
-    this.#firstId = this.#nextId = storage.bootCount() * IDS_PER_BOOT;
+    this.#ids = ids;
     storage.setBranchBudget(limits.bytesEach, limits.bytesInAll);
   }
 
   get size(): number {
     return this.#open.size;
-  }
-
-  get lastId(): number {
-    return this.#nextId - 1;
   }
 
   add({ id: owner, access }: Caller, now: number): OpenTransaction {
@@ -52,7 +48,7 @@ export class OpenTransactions {
     const branch = this.#storage.openBranch();
     const expires = now + this.#limits.lifetimeSeconds * 1000;
     const transaction = {
-      id: this.#nextId++,
+      id: this.#ids.next(),
       owner,
       hasGrant,
       branch,
@@ -73,13 +69,9 @@ export class OpenTransactions {
     return [...this.#open.values()].some((transaction) => transaction.owner === owner);
   }
 
-  mayHaveBegun(id: number): boolean {
-    return id >= IDS_PER_BOOT && id < this.#nextId;
-  }
-
   /** Why a transaction that did not commit is no longer open. */
   whyAborted(id: number): string {
-    if (id < this.#firstId) return 'it was not committed before the canister was upgraded';
+    if (id < this.#ids.first) return 'it was not committed before the canister was upgraded';
     const { lifetimeSeconds } = this.#limits;
     return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or held memory that others needed`;
   }

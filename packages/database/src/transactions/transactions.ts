@@ -3,6 +3,7 @@ import { CisternError, failure, type TableDef } from '#schema';
 import { meets } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Program } from '../execution/program.ts';
+import type { IdSequence } from '../id-sequence.ts';
 import type { RunContext } from '../plan/contexts.ts';
 import type { TransactionLimits } from '../settings.ts';
 import { CommitLog, type Ending } from './commit-log.ts';
@@ -12,6 +13,7 @@ import { transactionRun } from './run-contexts.ts';
 
 interface Surroundings {
   readonly engine: Engine;
+  readonly ids: IdSequence;
   now(): number;
   atomically<Result>(work: () => Result): Result;
 }
@@ -31,7 +33,7 @@ export class Transactions {
     const { sql, storage } = database.engine;
     this.#database = database;
     this.keys = new KeyCounters(sql);
-    this.#open = new OpenTransactions(storage, this.keys, limits);
+    this.#open = new OpenTransactions(storage, this.keys, database.ids, limits);
     this.#commits = new CommitLog(sql);
   }
 
@@ -93,7 +95,7 @@ export class Transactions {
   status(id: number, caller: Caller): Ending | 'Open' {
     this.sweep();
     const transaction = this.#open.get(id);
-    if (!transaction) return this.#open.mayHaveBegun(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
+    if (!transaction) return this.#database.ids.mayHaveGiven(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
     if (transaction.owner !== caller.id) return 'Unknown';
     return this.#database.engine.storage.branchState(transaction.branch) === 'evicted' ? 'Aborted' : 'Open';
   }
@@ -106,7 +108,7 @@ export class Transactions {
   forgetAll(): void {
     this.#open.expire(Infinity);
     this.#database.engine.sql.query('DELETE FROM _commits');
-    this.#commits.forgetThrough(this.#open.lastId);
+    this.#commits.forgetThrough(this.#database.ids.last);
   }
 
   #find(id: number, caller: Caller): OpenTransaction {

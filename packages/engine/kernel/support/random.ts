@@ -1,3 +1,8 @@
+import { now } from './clock';
+
+@external('ic0', 'canister_version')
+declare function canister_version(): u64;
+
 export const KEY_BYTES = 32;
 const BLOCK_BYTES = 64;
 const KEY = 0;
@@ -78,7 +83,17 @@ function rotate(words: v128, bits: i32): v128 {
 const generator = changetype<Generator>(memory.data(GENERATOR_BYTES, 16));
 const word = memory.data(8, 8);
 
+let mixedVersion: u64 = 0;
+
 export function randomBytes(target: usize, length: i32): void {
+  // Loading a canister snapshot sets the generator back and runs no hook, but the canister's version goes on rising.
+  // The time sets apart two canisters that have loaded the same snapshot.
+  const version = canister_version();
+  if (version != mixedVersion) {
+    mixedVersion = version;
+    mixNumber(version);
+    mixNumber(now());
+  }
   generator.fill(target, length);
 }
 
