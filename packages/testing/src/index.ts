@@ -20,7 +20,7 @@ export { CallRejected, reject, type Reject, type Response } from './rejection.ts
 export type { Request } from './replica/call-context.ts';
 export type { LogRecord } from './replica/canister-log.ts';
 export { CanisterState } from './replica/canister-state.ts';
-export { noSuchCanister, screenIngress } from './replica/execute.ts';
+export { checkIngressSize, noSuchCanister, screenIngress } from './replica/execute.ts';
 export { installCode, type InstallCost } from './replica/install.ts';
 export { query } from './replica/query.ts';
 export { Replica } from './replica/replica.ts';

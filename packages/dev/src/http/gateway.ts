@@ -2,13 +2,14 @@ import { equalBytes } from '@noble/curves/utils';
 import {
   noSuchCanister,
   query,
-  reject,
   screenIngress,
   type CanisterState,
   type Reject,
   type Replica,
   type Request,
+  type Response,
 } from '#testing';
+import { ManagementCanister } from '../management/management-canister.ts';
 import { authenticate } from './authenticate.ts';
 import { statusLeaves, type CallHistory, type CallRecord } from './call-history.ts';
 import { encodeCbor } from './cbor.ts';
@@ -22,11 +23,14 @@ export type Answer = Record<string, unknown> | undefined;
 
 /** The IC's three kinds of request, served by a local host. */
 export class Gateway {
+  private readonly management: ManagementCanister;
+
   constructor(
     private readonly replica: Replica,
     private readonly signer: Signer,
     private readonly history: CallHistory,
   ) {
+    this.management = new ManagementCanister(replica);
     replica.subnet.id = signer.subnetId;
     replica.subnet.rootKey = signer.rootKey;
     replica.subnet.certify = (id, data) =>
@@ -48,11 +52,9 @@ export class Gateway {
   /** A synchronous call is answered with a certificate; the other kind leaves the client to poll. */
   call(target: Uint8Array, body: Uint8Array, synchronous: boolean): Answer {
     const envelope = readEnvelope(body, 'call');
-    const canister = this.admit(envelope, target);
-    const outcome =
-      'rejectCode' in canister
-        ? canister
-        : (this.repeated(canister, envelope) ?? this.run(canister, envelope));
+    const outcome = isForManagement(envelope)
+      ? this.manage(envelope, target)
+      : this.callCanister(envelope, target);
     if ('rejectCode' in outcome)
       return { ...(synchronous && { status: 'non_replicated_rejection' }), ...rejectFields(outcome) };
     if (!synchronous || !outcome.response) return undefined;
@@ -61,9 +63,7 @@ export class Gateway {
 
   query(target: Uint8Array, body: Uint8Array): Answer {
     const envelope = readEnvelope(body, 'query');
-    const canister = this.admit(envelope, target);
-    const response =
-      'rejectCode' in canister ? canister : query(this.replica, canister, requestOf(envelope)).response;
+    const response = this.answerQuery(envelope, target);
     const answer =
       'reply' in response
         ? { status: 'replied', reply: { arg: response.reply } }
@@ -79,15 +79,46 @@ export class Gateway {
     return { certificate: this.signer.certify(paths.flatMap((path) => this.lookUp(path, sender, target))) };
   }
 
+  private callCanister(envelope: Envelope<'call'>, target: Uint8Array): CallRecord | Reject {
+    const canister = this.admit(envelope, target);
+    if ('rejectCode' in canister) return canister;
+    return this.repeated(canister, envelope) ?? this.run(canister, envelope);
+  }
+
+  /** The call's status is read at the canister that it is about, so it is recorded under that one. */
+  private manage(envelope: Envelope<'call'>, target: Uint8Array): CallRecord | Reject {
+    const run = this.admitToManagement(envelope, target);
+    if ('rejectCode' in run) return run;
+    const { requestId, content } = envelope;
+    const earlier = this.history.find(requestId);
+    if (earlier) return earlier;
+    const { sender, ingress_expiry: expiry } = content;
+    const record = { requestId, sender, canister: target, expiry, response: run() };
+    this.history.put(record);
+    return record;
+  }
+
+  private answerQuery(envelope: Envelope<'query'>, target: Uint8Array): Response {
+    if (isForManagement(envelope)) {
+      const run = this.admitToManagement(envelope, target);
+      return 'rejectCode' in run ? run : run();
+    }
+    const canister = this.admit(envelope, target);
+    return 'rejectCode' in canister ? canister : query(this.replica, canister, requestOf(envelope)).response;
+  }
+
+  private admitToManagement(
+    envelope: Envelope<'call' | 'query'>,
+    target: Uint8Array,
+  ): (() => Response) | Reject {
+    const { canister_id: id, request_type: type } = envelope.content;
+    authenticate(envelope, id, wallClock());
+    return this.management.admit(requestOf(envelope), target, type === 'query');
+  }
+
   private admit(envelope: Envelope<'call' | 'query'>, target: Uint8Array): CanisterState | Reject {
     const id = envelope.content.canister_id;
     authenticate(envelope, id, wallClock());
-    if (id.length === 0) {
-      return reject(
-        'noMethod',
-        'The development server has no management canister: it installs and upgrades canisters itself.',
-      );
-    }
     if (!equalBytes(id, target))
       throw new HttpError(400, 'The canister in the URL is not the one in the request.');
     return this.replica.find(id) ?? noSuchCanister(id);
@@ -152,6 +183,11 @@ function canisterField(
     throw new HttpError(403, `Only controllers can read the metadata "${name}".`);
   }
   return section?.bytes;
+}
+
+/** The management canister's id, `aaaaa-aa`, has no bytes. */
+function isForManagement({ content }: Envelope<'call' | 'query'>): boolean {
+  return content.canister_id.length === 0;
 }
 
 function requestOf({ content }: Envelope<'call' | 'query'>): Request {

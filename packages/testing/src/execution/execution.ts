@@ -1,5 +1,11 @@
 import { addCost, type CallCost, type PageCounts } from '../cost.ts';
-import { CYCLES, cyclesPerInstruction, DEFAULT_HEAP_LIMIT_BYTES, INSTRUCTIONS, type ExecutionLimits } from '../limits.ts';
+import {
+  CYCLES,
+  cyclesPerInstruction,
+  DEFAULT_HEAP_LIMIT_BYTES,
+  INSTRUCTIONS,
+  type ExecutionLimits,
+} from '../limits.ts';
 import { reject, Trap, type Reject, type Response } from '../rejection.ts';
 import type { CallContext } from '../replica/call-context.ts';
 import type { CanisterState } from '../replica/canister-state.ts';
@@ -145,7 +151,8 @@ export class Execution {
     const { faults } = this.canister;
     const used = this.instructions();
     const instructions = Math.min(used, this.allowance);
-    if (this.replicated) this.fee = CYCLES.execution + instructions * cyclesPerInstruction(this.instance.module);
+    if (this.replicated)
+      this.fee = CYCLES.execution + instructions * cyclesPerInstruction(this.instance.module);
     const cost: CallCost = {
       instructions,
       cycles: this.fee + (this.failure ? 0 : this.callFees),

@@ -27,7 +27,9 @@ export function systemCall(
   run: SystemCall['run'],
   cost = 500,
 ): SystemCall {
-  const [params = [], results = []] = signature.split('->').map((side) => (side.match(/\w+/g) ?? []) as Operand[]);
+  const [params = [], results = []] = signature
+    .split('->')
+    .map((side) => (side.match(/\w+/g) ?? []) as Operand[]);
   const allowed = contexts.split(' ').map((short) => CONTEXTS[short as keyof typeof CONTEXTS]);
   return { params, results, contexts: new Set(allowed), cost, run };
 }

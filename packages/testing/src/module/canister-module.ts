@@ -22,7 +22,8 @@ export function loadModule(bytes: Uint8Array, profiled: boolean): CanisterModule
 function compile(installed: Uint8Array, hash: Uint8Array, profiled: boolean): CanisterModule {
   const valid = readValidModule(installed);
   const [memory = { min: 0, max: 0 }] = valid.parsed.memories;
-  if (memory.min > MAX_HEAP_PAGES) throw new InvalidModuleError('The local host cannot run a heap of 4 GiB or more.');
+  if (memory.min > MAX_HEAP_PAGES)
+    throw new InvalidModuleError('The local host cannot run a heap of 4 GiB or more.');
   try {
     return {
       ...valid,

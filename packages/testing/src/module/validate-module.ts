@@ -93,7 +93,9 @@ function checkDefinitions({ functions, globals, memories, tables, data }: WasmMo
   }
   for (const { offset, bytes } of data) {
     if (!offset) continue;
-    const start = (memories[0]?.is64 ? i64Value : i32Value)(offset) ?? refuse("A data segment's offset is not one constant.");
+    const start =
+      (memories[0]?.is64 ? i64Value : i32Value)(offset) ??
+      refuse("A data segment's offset is not one constant.");
     if (start + bytes.length > (memories[0]?.min ?? 0) * PAGE_BYTES)
       refuse('A data segment lies outside the memory.');
   }

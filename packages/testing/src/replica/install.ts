@@ -71,11 +71,14 @@ export function installCode(
     return failure;
   };
   const failure = canister.tentatively(
-    () => step(installation.skipsPreUpgrade ? undefined : previous, 'pre-upgrade', 'canister_pre_upgrade') ?? replace(),
+    () =>
+      step(installation.skipsPreUpgrade ? undefined : previous, 'pre-upgrade', 'canister_pre_upgrade') ??
+      replace(),
     (trap) => !trap,
   );
 
-  call.cost.cycles = CYCLES.execution + (compileInstructions + call.cost.instructions) * cyclesPerInstruction(module);
+  call.cost.cycles =
+    CYCLES.execution + (compileInstructions + call.cost.instructions) * cyclesPerInstruction(module);
   canister.pay(call.cost.cycles);
   if (failure) throw new CallRejected(failure, call.cost);
   canister.version++;
