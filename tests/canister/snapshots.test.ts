@@ -10,12 +10,15 @@ const Backup = IDL.Variant({ Ok: IDL.Record({ id: IDL.Nat64 }) });
 
 test('after a canister snapshot is loaded, no UUID, random number or id comes again', async () => {
   const { canister, db, wasm } = await startBank();
-  const call = (method, type) => IDL.decode([type], canister.update(method, undefined, { sender: alice }).reply)[0];
+  const call = (method, type) =>
+    IDL.decode([type], canister.update(method, undefined, { sender: alice }).reply)[0];
   async function draw() {
     // The second insert is answered by the kernel alone.
     const values = [(await db.tokens.insert({})).id, (await db.tokens.insert({})).id];
     const random = await db.sql.query`SELECT hex(randomblob(16)) AS value`;
-    const transaction = await db.transaction(async (tx) => (values.push((await tx.tokens.insert({})).id), tx.id));
+    const transaction = await db.transaction(
+      async (tx) => (values.push((await tx.tokens.insert({})).id), tx.id),
+    );
     return [...values, random[0].value, transaction, call('backup_begin', Backup).Ok.id];
   }
 

@@ -17,6 +17,12 @@ export interface DatabaseCanisterOptions<Of extends Schema> {
    */
   readonly endpoints?:
     boolean | { readonly only: readonly string[] } | { readonly except: readonly string[] };
+  /**
+   * The tables that get five Candid methods of their own, such as `insert_users`: all of them by default. The typed
+   * client and the commands use `batch`, which reaches the others too. A canister can have only 1,000 methods.
+   */
+  readonly tableMethods?:
+    boolean | { readonly only: readonly string[] } | { readonly except: readonly string[] };
   readonly transactions?: Partial<TransactionLimits>;
   /** Reads to plan at init and upgrade, so that query calls of the same form are cheap. Any values will do. */
   readonly prepare?: BatchBuilder<Of['classes'], readonly Request[]>;
@@ -31,25 +37,27 @@ export interface DatabaseCanister<Of extends Schema> {
   withFullRights(): EmbeddedDatabase<Of>;
 }
 
-const OPTIONS = ['schema', 'endpoints', 'transactions', 'prepare'];
+const OPTIONS = ['schema', 'endpoints', 'tableMethods', 'transactions', 'prepare'];
 
-function exposedTables({
-  schema,
-  endpoints = true,
-}: Omit<DatabaseCanisterOptions<Schema>, 'prepare'>): TableDef[] {
+/** The tables that an option chooses. */
+function chosenTables(
+  schema: Schema,
+  option: 'endpoints' | 'tableMethods',
+  choice: DatabaseCanisterOptions<Schema>['endpoints'] = true,
+): TableDef[] {
   const tables = [...schema.tables.values()];
-  if (typeof endpoints === 'boolean') return endpoints ? tables : [];
-  const only = 'only' in endpoints;
-  const names: unknown = only ? endpoints.only : endpoints.except;
-  if (!Array.isArray(names) || Object.keys(endpoints).length !== 1) {
-    throw failure('INVALID_SCHEMA', 'endpoints takes true, false, { only: [...] } or { except: [...] }.');
+  if (typeof choice === 'boolean') return choice ? tables : [];
+  const { only, except, ...others } = Object(choice) as Record<string, unknown>;
+  const names = only ?? except;
+  if (!Array.isArray(names) || (only && except) || Object.keys(others).length > 0) {
+    throw failure('INVALID_SCHEMA', `${option} takes true, false, { only: [...] } or { except: [...] }.`);
   }
   for (const name of names as string[]) {
     if (schema.tables.has(name)) continue;
     const known = [...schema.tables.keys()].join(', ');
-    throw failure('INVALID_SCHEMA', `endpoints names '${name}', which is not one of the tables: ${known}.`);
+    throw failure('INVALID_SCHEMA', `${option} names '${name}', which is not one of the tables: ${known}.`);
   }
-  return tables.filter(({ name }) => names.includes(name) === only);
+  return tables.filter(({ name }) => names.includes(name) === (names === only));
 }
 
 /**
@@ -69,8 +77,9 @@ export function databaseCanister<Of extends Schema>(
     );
   }
   const { schema, prepare } = options;
-  const exposed = exposedTables(options);
-  const service = options.endpoints === false ? NO_SERVICE : serviceFor(exposed);
+  const exposed = chosenTables(schema, 'endpoints', options.endpoints);
+  const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
+  const service = options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods);
   const limits = transactionLimits(options.transactions);
   const prepared = prepare ? buildBatch<Of['classes'], readonly Request[]>(schema, prepare).requests : [];
   const canister = new RunningCanister({

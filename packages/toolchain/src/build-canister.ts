@@ -5,10 +5,12 @@ import { gzip } from 'node:zlib';
 import { azleTemplate, engineModule, linkCanister } from '#linker';
 import { emitModule, nameSection } from '#linker/wasm';
 import { assertMigrationsMatch, findMigrations, findSeeds } from '#migrate';
+import { messageOf } from '#schema';
 import { validateModule } from '#testing';
 import { addBoundedWaits } from './bundle/bounded-waits.ts';
 import { bundleCanister } from './bundle/bundle.ts';
 import { describeBundle } from './bundle/describe-bundle.ts';
+import type { Description } from './bundle/description.ts';
 import { didFile } from './bundle/did-file.ts';
 import { embeddedFiles } from './bundle/embedded-files.ts';
 import { exportMethods, injectJavaScript } from './bundle/inject.ts';
@@ -59,8 +61,25 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
   if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);
-  validateModule(wasm);
+  validate(wasm, description);
   return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs };
+}
+
+/** The IC's limits that a database with many tables meets. */
+const SIZE_OF_INTERFACE = /It has \d+ (methods|bytes of method names|bytes of metadata),/;
+
+function validate(wasm: Uint8Array, { database }: Description): void {
+  try {
+    validateModule(wasm);
+  } catch (cause) {
+    if (!database || !SIZE_OF_INTERFACE.test(messageOf(cause))) throw cause;
+    throw new Error(
+      `${messageOf(cause)}\nEach table has five methods of its own. Leave them out with ` +
+        'databaseCanister({ schema, tableMethods: false }), or keep some with tableMethods: { only: [...] }. ' +
+        'The typed client and the commands need none of them: they use `batch`.',
+      { cause },
+    );
+  }
 }
 
 const GZIP_SYSTEM_BYTE = 9;

@@ -44,20 +44,20 @@ export function prepareRequests(
   function pinSelect(table: TableDef, form: Form): void {
     const step = stepOf(table, form);
     runner.prepare(step);
+    if (!service.exposed.has(table)) return;
     const select = service.tables.get(table)?.select;
-    if (!select) return;
     for (const access of [
       remoteAccess.full,
       ...strangers.filter((access) => access.reach(table, 'read') !== 'none'),
     ]) {
-      pin(select.method, select.repeatable.route, [queryOf(form), undefined], access);
+      if (select) pin(select.method, select.repeatable.route, [queryOf(form), undefined], access);
       pinStep(step, access);
     }
   }
 
-  function pinWrite(endpoints: TableEndpoints, { operation, call }: Write): void {
+  function pinWrite(endpoints: TableEndpoints | undefined, { operation, call }: Write): void {
     pinStep({ operation });
-    if (!call) return;
+    if (!endpoints || !call) return;
     const [name, ...args] = call;
     pin(endpoints[name].method, endpoints[name].repeatable.route, [...args, undefined]);
   }
@@ -77,10 +77,10 @@ export function prepareRequests(
     for (const form of lookups(table)) if (lookupsLeft-- > 0) ifAllowed(() => pinSelect(table, form));
   }
   let writesLeft = MOST_EXTRAS;
-  for (const [table, endpoints] of service.tables) {
+  for (const table of service.exposed) {
     if (writesLeft <= 0) break;
     for (const write of commonWrites(table))
-      if (writesLeft-- > 0) ifAllowed(() => pinWrite(endpoints, write));
+      if (writesLeft-- > 0) ifAllowed(() => pinWrite(service.tables.get(table), write));
   }
 }
 

@@ -9,13 +9,18 @@ import { TRANSACTION_ENDPOINTS } from './transaction-endpoints.ts';
 
 export interface Service {
   readonly endpoints: readonly Endpoint[];
+  /** The tables that `batch` reaches. */
+  readonly exposed: ReadonlySet<TableDef>;
+  /** Those of them that have methods of their own. */
   readonly tables: ReadonlyMap<TableDef, TableEndpoints>;
 }
 
-export const NO_SERVICE: Service = { endpoints: [], tables: new Map() };
+export const NO_SERVICE: Service = { endpoints: [], exposed: new Set(), tables: new Map() };
 
-export function serviceFor(exposed: readonly TableDef[]): Service {
-  const tables = new Map(exposed.map((table) => [table, tableEndpoints(table)]));
+export function serviceFor(exposed: readonly TableDef[], withMethods: readonly TableDef[]): Service {
+  const tables = new Map(
+    exposed.filter((table) => withMethods.includes(table)).map((table) => [table, tableEndpoints(table)]),
+  );
   const endpoints = [
     ...[...tables.values()].flatMap((table) => Object.values(table)),
     ...BATCH_ENDPOINTS,
@@ -24,5 +29,5 @@ export function serviceFor(exposed: readonly TableDef[]): Service {
     ...STATUS_ENDPOINTS,
     ...BACKUP_ENDPOINTS,
   ];
-  return { endpoints, tables };
+  return { endpoints, exposed: new Set(exposed), tables };
 }
