@@ -47,7 +47,7 @@ const ALLOWED_IMPORTS = {
     'toolchain',
   ],
   dev: ['node:', 'schema', 'linker', 'testing', 'toolchain'],
-  cli: ['node:', 'schema', 'client', 'linker', 'migrate', 'toolchain', 'transfer', 'dev'],
+  cli: ['node:', 'schema', 'client', 'linker', 'testing', 'migrate', 'toolchain', 'transfer', 'dev'],
 };
 
 export default defineConfig(

@@ -5,6 +5,8 @@ canisters:
         - type: script
           commands:
             - npm run build -- db
+    settings:
+      freezing_threshold: 90d
   - name: app
     build:
       steps:

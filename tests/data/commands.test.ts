@@ -93,6 +93,7 @@ test('status tells of size, rows, migrations, transactions, cycles and memory', 
     /^database +[\d.]+ KiB/m,
     /^open transactions +1;/m,
     /^cycles +[\d,]+$/m,
+    /^days of cycles +about [\d,]+ with no calls; it freezes after [\d,]+ \(only a controller/m,
     /^engine heap/m,
     /^people +2$/m,
     /^002_lower_case.sql +20/m,
@@ -104,6 +105,26 @@ test('status tells of size, rows, migrations, transactions, cycles and memory', 
     rows: { people: 2 },
     seeds: [{ name: '001_founder.ts' }],
   });
+});
+
+test("status gives a controller the network's own days of cycles, and warns when few are left", async () => {
+  const { controllers, cycles } = canister;
+  const days = async () => {
+    const { stdout, stderr } = await cistern(['status', '--json']);
+    return { ...JSON.parse(stdout), stderr };
+  };
+  const estimated = await days();
+  canister.controllers = [developer];
+  const exact = await days();
+  expect([estimated.daysAreEstimated, exact.daysAreEstimated, exact.stderr]).toEqual([true, false, '']);
+  expect(estimated.daysOfCycles / exact.daysOfCycles).toBeCloseTo(1, 0.5);
+  canister.cycles = (cycles * 101n) / BigInt(2 * exact.daysOfCycles);
+  expect(await days()).toMatchObject({
+    daysOfCycles: 50,
+    daysUntilFrozen: 20,
+    stderr: expect.stringContaining('loses its data'),
+  });
+  Object.assign(canister, { controllers, cycles });
 });
 
 test('backup and restore ask before they replace anything', async () => {

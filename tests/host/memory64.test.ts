@@ -12,7 +12,8 @@ function canisterOf(methods, index = 'i64') {
       (i64.store (${index}.const 16) (block (result i64) ${code}))
       (call $ic0.msg_reply_data_append (${index}.const 16) (${index}.const 8))
       (call $ic0.msg_reply))`;
-  const memory = index === 'i64' ? '(memory i64 1 4) (table $t i64 2 funcref)' : '(memory 1 4) (table $t 2 funcref)';
+  const memory =
+    index === 'i64' ? '(memory i64 1 4) (table $t i64 2 funcref)' : '(memory 1 4) (table $t 2 funcref)';
   return new LocalHost().install(
     wat(`${memory}
       (data (${index}.const 100) "\\07") (data $passive "\\01\\02\\03")

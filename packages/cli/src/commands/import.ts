@@ -56,7 +56,7 @@ async function run(name: string, file: string, options: Options): Promise<void> 
 
 async function dryRun(name: string, file: string, options: Options): Promise<void> {
   const table =
-    options.url === undefined
+    (options.url ?? options.environment) === undefined
       ? declaredTable(await loadSchema(findProject()), name)
       : await remoteTable((await openConnection(options)).messenger, name);
   const names = writableNames(table);

@@ -3,6 +3,7 @@ import { metrics, migrationStatus, type Messenger, type Metrics } from '#client'
 import { hasCode } from '#schema';
 import { byteSize } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
+import { cyclesOutlook, type CyclesOutlook } from '../remote/cycles.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { jsonText, note, print, table } from '../terminal.ts';
 
@@ -11,10 +12,14 @@ interface StatusOptions extends TargetOptions {
   json?: boolean;
 }
 
+const WARNING_DAYS = 30;
+
 export function register(program: Command): void {
   const command = program
     .command('status')
-    .description("show the database's size, rows, migrations, open transactions, cycles and memory")
+    .description(
+      "show the database's size, rows, migrations, open transactions, memory, and the days of cycles left",
+    )
     .option('--no-rows', 'do not count rows, which reads every table')
     .option('--json', 'print JSON');
   withTargetOptions(command).action(status);
@@ -31,11 +36,21 @@ async function measure(messenger: Messenger, countRows: boolean): Promise<Metric
   }
 }
 
+function describeOutlook({ daysOfCycles, daysUntilFrozen, daysAreEstimated }: CyclesOutlook): string {
+  if (daysOfCycles === null || daysUntilFrozen === null) return 'no limit: storage is free here';
+  const days = `${daysOfCycles.toLocaleString('en')} with no calls; it freezes after ${daysUntilFrozen.toLocaleString('en')}`;
+  return daysAreEstimated ? `about ${days} (only a controller gets the IC's own figures)` : days;
+}
+
 async function status(options: StatusOptions): Promise<void> {
-  const { messenger, name } = await openConnection(options);
+  const { messenger, name, canisterStatus } = await openConnection(options);
   const now = await measure(messenger, options.rows);
   const files = await migrationStatus(messenger);
-  if (options.json) return print(jsonText({ ...now, ...files }));
+  const outlook = cyclesOutlook(now, await canisterStatus());
+  if ((outlook.daysUntilFrozen ?? Infinity) < WARNING_DAYS) {
+    note('Add cycles soon, with `icp canister top-up`: a canister that runs out loses its data.');
+  }
+  if (options.json) return print(jsonText({ ...now, ...outlook, ...files }));
 
   const summary = table(undefined, [
     ['canister', name],
@@ -44,6 +59,7 @@ async function status(options: StatusOptions): Promise<void> {
     ['engine heap', `${byteSize(now.heapBytes)} of ${byteSize(now.heapLimitBytes)}`],
     ['open transactions', `${now.openTransactions}; snapshots hold ${byteSize(now.transactionBytes)}`],
     ['cycles', now.cycles.toLocaleString('en')],
+    ['days of cycles', describeOutlook(outlook)],
   ]);
   const lists: [string[], string[][]][] = [
     [

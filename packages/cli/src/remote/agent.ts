@@ -1,14 +1,16 @@
-import { Certificate, HttpAgent, pollForResponse } from '@dfinity/agent';
+import { Actor, Certificate, HttpAgent, pollForResponse } from '@dfinity/agent';
+import { IDL } from '@dfinity/candid';
 import { Principal } from '@dfinity/principal';
 import { agentTransport, isReject, type Transport } from '#client';
 import { messageOf } from '#schema';
+import type { CanisterStatus } from './cycles.ts';
 import { loadIdentity } from './identity.ts';
 import type { Target } from './target.ts';
 
 const firstLine = (error: unknown): string => messageOf(error).replace(/\n[^]*/, '');
 
-export async function transportTo(target: Target): Promise<Transport> {
-  const { url, canister, identity, rootKey } = target;
+export async function agentFor(target: Target): Promise<HttpAgent> {
+  const { url, identity, rootKey } = target;
   // The agent warns, with a stack trace, of failures that it goes on to throw.
   if (!process.env.CISTERN_DEBUG) console.warn = (): void => undefined;
   const agent = HttpAgent.createSync({
@@ -21,11 +23,35 @@ export async function transportTo(target: Target): Promise<Transport> {
   });
   if (rootKey === 'fetch') await answerOf(agent.fetchRootKey(), target);
   if (target.mayHaveWrongKey) await checkRootKey(agent, target);
+  return agent;
+}
+
+export function transportTo(agent: HttpAgent, canister: string): Transport {
   const transport = agentTransport(agent, canister, { pollForResponse });
   return {
     query: (method, arg) => transport.query(method, arg).catch(withoutStack),
     update: (method, arg) => transport.update(method, arg).catch(withoutStack),
   };
+}
+
+const StatusArgs = IDL.Record({ canister_id: IDL.Principal });
+const Status = IDL.Record({
+  idle_cycles_burned_per_day: IDL.Nat,
+  reserved_cycles: IDL.Nat,
+  settings: IDL.Record({ freezing_threshold: IDL.Nat }),
+});
+
+/** What the IC's management canister says of a canister. It tells only controllers, so this is undefined for others. */
+export async function canisterStatus(
+  agent: HttpAgent,
+  canister: string,
+): Promise<CanisterStatus | undefined> {
+  const id = Principal.fromText(canister);
+  const management = Actor.createActor<{ canister_status(args: object): Promise<CanisterStatus> }>(
+    () => IDL.Service({ canister_status: IDL.Func([StatusArgs], [Status]) }),
+    { agent, canisterId: Principal.managementCanister(), effectiveCanisterId: id },
+  );
+  return management.canister_status({ canister_id: id }).catch(() => undefined);
 }
 
 /** The agent puts stack traces into its messages. */

@@ -1,17 +1,24 @@
 import { Messenger } from '#client';
 import type { Connection } from '#transfer';
 import { TERMINAL } from '../terminal.ts';
+import type { CanisterStatus } from './cycles.ts';
 import { resolveTarget, type TargetOptions } from './target.ts';
 
 const RESENDS = 3;
 
-export async function openConnection(options: TargetOptions): Promise<Connection> {
+interface CommandConnection extends Connection {
+  canisterStatus: () => Promise<CanisterStatus | undefined>;
+}
+
+export async function openConnection(options: TargetOptions): Promise<CommandConnection> {
   const target = resolveTarget(options);
   // The cryptography takes a while to load, which other commands need not wait for.
-  const { transportTo } = await import('./agent.ts');
+  const { agentFor, canisterStatus, transportTo } = await import('./agent.ts');
+  const agent = await agentFor(target);
   return {
-    messenger: new Messenger(await transportTo(target), RESENDS, false),
+    messenger: new Messenger(transportTo(agent, target.canister), RESENDS, false),
     name: `${target.canister} on ${target.url}`,
     dialog: TERMINAL,
+    canisterStatus: () => canisterStatus(agent, target.canister),
   };
 }

@@ -2,8 +2,10 @@ import { Principal } from '@dfinity/principal';
 import type { Command } from 'commander';
 import { readDevServer } from '#dev/server-file';
 import { findProject } from '#toolchain';
+import { findEnvironment } from './icp-project.ts';
 
 export interface TargetOptions {
+  environment?: string;
   url?: string;
   canister?: string;
   identity?: string;
@@ -26,8 +28,9 @@ const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
 export function withTargetOptions(command: Command): Command {
   return command
     .optionsGroup('Which database (by default, that of the running `cistern dev`):')
-    .option('--url <url>', 'the network, such as https://icp-api.io for mainnet')
-    .option('--canister <id>', "the database's canister id")
+    .option('-e, --environment <name>', 'an environment of icp.yaml, such as ic for mainnet')
+    .option('--url <url>', 'a network by its address, such as https://icp-api.io for mainnet')
+    .option('--canister <id>', "the database's canister id, or its name in the project")
     .option('--identity <pem>', 'a key file of dfx or icp to sign with, or "anonymous"')
     .option(
       '--root-key <key>',
@@ -35,9 +38,33 @@ export function withTargetOptions(command: Command): Command {
     );
 }
 
-/** Nothing is assumed about a network: it is the development server, or the one that `--url` names. */
-export function resolveTarget({ url, canister, identity, rootKey }: TargetOptions): Target {
-  if (url === undefined) return developmentTarget({ canister, identity, rootKey });
+/** Nothing is assumed about a network: it is the development server, or the one that `--environment` or `--url` names. */
+export function resolveTarget({ environment, url, ...options }: TargetOptions): Target {
+  if (environment === undefined)
+    return url === undefined ? developmentTarget(options) : targetAt(url, options);
+  if (url !== undefined) throw new Error('Give --environment or --url, and not both.');
+  return environmentTarget(environment, options);
+}
+
+function environmentTarget(name: string, { canister, identity, rootKey }: TargetOptions): Target {
+  const environment = findEnvironment(name);
+  const wanted = canister ?? findProject().database.name;
+  const id = environment.canisterIds.get(wanted) ?? (isPrincipal(wanted) ? wanted : undefined);
+  if (id === undefined) {
+    const known = [...environment.canisterIds.keys()].join(', ') || 'none';
+    throw new Error(
+      `The environment "${name}" has no canister "${wanted}". It has: ${known}. Deploy it, or record its id with \`icp canister link\`.`,
+    );
+  }
+  if (identity === undefined) {
+    throw new Error(
+      'With --environment, say who calls: --identity <file.pem>, or --identity anonymous. `icp identity export NAME` prints a key file.',
+    );
+  }
+  return targetAt(environment.url, { canister: id, identity, rootKey: rootKey ?? environment.rootKey });
+}
+
+function targetAt(url: string, { canister, identity, rootKey }: TargetOptions): Target {
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
     throw new Error(`--url takes an address such as https://icp-api.io, and "${url}" is none.`);
   }
@@ -60,7 +87,7 @@ function developmentTarget({ canister, identity, rootKey }: TargetOptions): Targ
   const server = readDevServer(project.root);
   if (!server) {
     throw new Error(
-      'No development server is running for this project. Start `cistern dev`, or give --url, --canister and --identity.',
+      'No development server is running for this project. Start `cistern dev`, or name a network with --environment or --url.',
     );
   }
   const name = canister ?? project.database.name;
@@ -73,12 +100,18 @@ function developmentTarget({ canister, identity, rootKey }: TargetOptions): Targ
   };
 }
 
-function canisterId(text: string): string {
+function isPrincipal(text: string): boolean {
   try {
-    return Principal.fromText(text).toText();
-  } catch (cause) {
-    throw new Error(`"${text}" is not a canister id.`, { cause });
+    Principal.fromText(text);
+    return true;
+  } catch {
+    return false;
   }
+}
+
+function canisterId(text: string): string {
+  if (isPrincipal(text)) return Principal.fromText(text).toText();
+  throw new Error(`"${text}" is not a canister id.`);
 }
 
 function parseRootKey(text: string): Target['rootKey'] {

@@ -95,7 +95,8 @@ export class Transactions {
   status(id: number, caller: Caller): Ending | 'Open' {
     this.sweep();
     const transaction = this.#open.get(id);
-    if (!transaction) return this.#database.ids.mayHaveGiven(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
+    if (!transaction)
+      return this.#database.ids.mayHaveGiven(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
     if (transaction.owner !== caller.id) return 'Unknown';
     return this.#database.engine.storage.branchState(transaction.branch) === 'evicted' ? 'Aborted' : 'Open';
   }
