@@ -50,7 +50,7 @@ export function buildSqlJs(): Promise<Uint8Array> {
 
 export function buildTeams(): Promise<Uint8Array> {
   const entry = inProject('bench/canisters/teams.ts');
-  return withFiles({ '001_tables.sql': generateMigration(teams, []).sql ?? '' }, (migrations) =>
+  return withFiles({ '001_tables.sql': generateMigration(teams, []).sql }, (migrations) =>
     buildCanister({ entry, migrations }),
   );
 }

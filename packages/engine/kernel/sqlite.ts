@@ -6,6 +6,7 @@ export const SQLITE_OK = 0;
 export const SQLITE_ERROR = 1;
 export const SQLITE_NOMEM = 7;
 export const SQLITE_IOERR_NOMEM = 3082;
+export const SQLITE_CONSTRAINT_FOREIGNKEY = 787;
 export const SQLITE_ROW = 100;
 export const SQLITE_DONE = 101;
 

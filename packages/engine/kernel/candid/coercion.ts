@@ -21,7 +21,10 @@ export function openOpt(wire: i32): i32 {
 }
 
 export function isSubtype(wire: i32, primitive: i32): bool {
-  return wire == primitive || (wire == Code.Nat && primitive == Code.Int);
+  if (wire == primitive) return true;
+  return primitive == Code.Int
+    ? wire == Code.Nat
+    : primitive == Code.Principal && codeOf(wire) == Code.Service;
 }
 
 export function expectedCase(chosen: WireField, variant: Expected): Field | null {

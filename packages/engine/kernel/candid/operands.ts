@@ -25,7 +25,10 @@ export function readOperand(wire: i32, expected: Expected, out: Value): bool {
   }
   const code = codeOf(wire);
   const role = expected.role;
-  if (code != expected.code) return wrongType(code, expected.code);
+  if (code != expected.code) {
+    const isServiceAsPrincipal = code == Code.Service && expected.code == Code.Principal;
+    return isServiceAsPrincipal ? readPrimitive(code, role, out) : wrongType(code, expected.code);
+  }
   if (wire < 0) return readPrimitive(code, role == Role.Transaction ? Kind.Nat : role, out);
   const type = wireType(wire);
   if (role == Role.Tagged) return readTagged(type, expected, out);

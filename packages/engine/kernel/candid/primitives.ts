@@ -21,7 +21,7 @@ export function readPrimitive(code: i32, kind: Kind, out: Value): bool {
     return at != 0 && readFixed(code, at, kind, out);
   }
   if (code == Code.Nat || code == Code.Int) return readNumber(code == Code.Int, kind, out);
-  if (code == Code.Principal) return readPrincipal(out);
+  if (code == Code.Principal || code == Code.Service) return readPrincipal(out);
   if (code == Code.Empty) return malformed('the type empty has no values');
   if (code != Code.Bool) return out.setEmpty(Kind.Null);
   const flag = readFlag();

@@ -173,7 +173,7 @@ function addPrimitive(wire: i32, code: i32): bool {
   }
   if (!isSubtype(wire, code)) return wrongType(codeOf(wire), code);
   const value = primitive;
-  if (!readPrimitive(wire, Kind.Nat, value)) return false;
+  if (!readPrimitive(codeOf(wire), Kind.Nat, value)) return false;
   if (code == Code.Text) appendString(shape, value.pointer, value.length);
   else if (code == Code.Null) appendNull(shape);
   else if (code == Code.Bool) appendBoolean(shape, value.integer != 0);

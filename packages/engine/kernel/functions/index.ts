@@ -6,10 +6,11 @@ import { blame } from '../values/faults';
 import { Kind } from '../values/kinds';
 import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
-import { argument, misuse, raise, readArgument } from './context';
+import { argument, misuse, raise, readArgument, setResult } from './context';
 import { convertFunction, fitsFunction } from './convert';
 import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
+import { giveKeyBack } from '../statements/bind';
 
 const ANY_NUMBER = -1;
 const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
@@ -32,7 +33,8 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_own_rank', ANY_NUMBER, PURE, ownRankFunction.index) &&
     define(connection, 'cistern_fits', 2, PURE, fitsFunction.index) &&
     define(connection, 'cistern_json_contains', 2, PURE, jsonContainsFunction.index) &&
-    // Not pure, or SQLite might call it ahead of the condition that guards it.
+    // Not pure, or SQLite might call them ahead of the conditions that guard them.
+    define(connection, 'cistern_existing_key', 1, SQLITE_UTF8, existingKeyFunction.index) &&
     define(connection, 'cistern_fail', ANY_NUMBER, SQLITE_UTF8, failFunction.index)
   );
 }
@@ -51,6 +53,13 @@ function define(connection: usize, name: string, arity: i32, flags: i32, call: u
     0,
   );
   return code == SQLITE_OK || failOutOfMemory();
+}
+
+/** cistern_existing_key(key) gives the key back. An upsert calls it for a row that needs no new one. */
+function existingKeyFunction(context: usize, _count: i32, args: usize): void {
+  if (!readArgument(args, 0)) return raise(context);
+  giveKeyBack();
+  setResult(context, argument);
 }
 
 /** cistern_fail(code, message, table, column). */

@@ -23,6 +23,7 @@ let run: u32 = 0;
 let row = noValues;
 let rowBytes = 0;
 let hasCounter = false;
+let rowTookKey = false;
 /** Unsigned: past the last key it is 2^63. */
 export let nextKey: u64 = 0;
 
@@ -39,10 +40,17 @@ export function rewindKeys(key: u64): void {
   nextKey = key;
 }
 
+/** The row that was bound last will not be inserted, so the key that it was given is free for the next. */
+export function giveKeyBack(): void {
+  if (rowTookKey) nextKey--;
+  rowTookKey = false;
+}
+
 /** Binds one copy of the statement's parameters. */
 export function bindParams(prepared: Prepared, copy: i32, cells: Value | null): bool {
   row = cells ? cells : noValues;
   rowBytes = 0;
+  rowTookKey = false;
   const params = prepared.params;
   for (let i = copy * prepared.paramCount, end = i + prepared.paramCount; i < end; i++) {
     const param = paramAt(params, i);
@@ -120,7 +128,10 @@ function valueOf(param: Param): Value | null {
     case ParamOrigin.Counter:
       if (!hasCounter) own.setEmpty(Kind.Null);
       else if (<i64>nextKey == i64.MIN_VALUE) own.setInvalid(Kind.Int64);
-      else own.setInteger(Kind.Int64, nextKey++);
+      else {
+        own.setInteger(Kind.Int64, nextKey++);
+        rowTookKey = true;
+      }
   }
   return own;
 }

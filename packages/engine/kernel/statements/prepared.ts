@@ -1,4 +1,4 @@
-import { DROPS_ROWS, REVISITS_PAGES } from '../../src/shared/statements';
+import { DEFERS_KEYS, DROPS_ROWS, REVISITS_PAGES } from '../../src/shared/statements';
 import { nextInteger, nextText } from '../javascript/payload';
 import { sqlite3_bind_int64, sqlite3_clear_bindings, SQLITE_OK } from '../sqlite';
 import { skipExplain, skipToStatement } from '../storage/sql-words';
@@ -60,9 +60,14 @@ export function prepare(): Prepared | null {
 
 function fill(prepared: Prepared): bool {
   if (!nextText(sql, callArena)) return false;
-  const statement = (prepared.statement = prepareStatement(sql.pointer, sql.length));
-  if (!statement) return false;
   const flags = nextInteger();
+  const statement = (prepared.statement = prepareStatement(
+    sql.pointer,
+    sql.length,
+    (flags & DEFERS_KEYS) != 0,
+  ));
+  if (!statement) return false;
+
   prepared.revisitsPages = (flags & REVISITS_PAGES) != 0;
   prepared.dropsRows = (flags & DROPS_ROWS) != 0;
   const copies = (prepared.copies = nextInteger());

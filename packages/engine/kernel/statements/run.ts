@@ -2,13 +2,19 @@ import { Format } from '../../src/shared/statements';
 import { closeCount, openCount } from '../candid/write';
 import { rowResults } from '../javascript/results';
 import { CLOSE_ARRAY, OPEN_ARRAY } from '../json/syntax';
-import { sqlite3_changes, sqlite3_column_count, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
+import {
+  sqlite3_changes,
+  sqlite3_column_count,
+  SQLITE_CONSTRAINT_FOREIGNKEY,
+  SQLITE_DONE,
+  SQLITE_ROW,
+} from '../sqlite';
 import { growCache } from '../storage/cache';
 import { connection } from '../storage/connection';
 import { endRun, reset, running, startRun, step } from '../storage/run';
 import { Statement } from '../storage/statement';
 import { noteFailure } from '../storage/transactions';
-import { currentFailure, fail, FAILED, Failure, setErrorRow } from '../support/errors';
+import { currentFailure, fail, failWithCode, FAILED, Failure, setErrorRow } from '../support/errors';
 import { rowsAt, wrongWidth } from '../values/request';
 import { Value } from '../values/value';
 import { bindParams, nextKey, rewindKeys } from './bind';
@@ -19,6 +25,7 @@ import { addCells, addHeadings } from './outcome-rows';
 import { callArena, Prepared } from './prepared';
 import { addRecord } from './record-rows';
 import { beginResult, clearReply, reply, replyFits, setCount } from './reply';
+import { brokenWhileDeferring } from '../storage/foreign-keys';
 
 let layout: Layout | null = null;
 let dropsRows = false;
@@ -60,6 +67,7 @@ export function run(prepared: Prepared, format: Format, range: RowRange | null):
     isDone =
       startRun(changetype<Statement>(prepared.statement)) &&
       (range ? executeEach(prepared, format, range) : bindParams(prepared, 0, null) && execute(format));
+    if (isDone && brokenWhileDeferring() > 0) isDone = failBrokenKey();
     // A replay would not run out of room where this did.
     if (!isDone && currentFailure() == Failure.OutOfMemory) noteFailure();
     isDone = endRun() && isDone;
@@ -68,6 +76,11 @@ export function run(prepared: Prepared, format: Format, range: RowRange | null):
   if (format == Format.Values) rowResults.clear();
   else if (format != Format.None && (reply.length = replyLength) == 0) clearReply();
   return FAILED;
+}
+
+/** The error that SQLite gives for one. */
+function failBrokenKey(): bool {
+  return failWithCode(SQLITE_CONSTRAINT_FOREIGNKEY, 'FOREIGN KEY constraint failed');
 }
 
 function begin(format: Format): bool {

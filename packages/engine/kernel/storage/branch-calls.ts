@@ -50,7 +50,7 @@ export function liveBranch(id: i32): Branch | null {
 export function branchState(id: i32): i32 {
   const branch = liveBranch(id);
   if (!branch) return BranchState.Evicted;
-  return isCurrent(branch) ? BranchState.Current : BranchState.Stale;
+  return isCurrent(branch) && !branch.needsReplay ? BranchState.Current : BranchState.Stale;
 }
 
 export function enter(id: i32, recording: bool): i32 {

@@ -21,6 +21,8 @@ export class Branch {
   /** The schema's version in the snapshot, to notice a branch that changes the schema. */
   schemaCookie: u32;
   changedSchema: bool;
+  /** It has held a broken deferred foreign key, so its pages may not be published unchecked. */
+  needsReplay: bool;
   evicted: bool;
   blocks: BlockMap;
   log: Log;

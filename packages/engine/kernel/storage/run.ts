@@ -27,6 +27,7 @@ import { forgetRandomKey } from './sql-random';
 import { Statement } from './statement';
 import { isSound, noteFailure, settle } from './transactions';
 import { Branch } from './branch';
+import { brokenWhileDeferring, startDeferring, stopDeferring } from './foreign-keys';
 
 /** SQLite binds NULL for a null pointer, even with a length of 0. */
 const NO_BYTES: usize = 1;
@@ -57,6 +58,7 @@ export function startRun(statement: Statement): bool {
     pinClock(time);
   }
   forgetRandomKey();
+  if (statement.defersKeys) startDeferring();
   running = statement.handle;
   return true;
 }
@@ -118,6 +120,7 @@ export function endRun(): bool {
   const succeeded = reset();
   sqlite3_clear_bindings(running);
   running = 0;
+  stopDeferring();
   pinClock(0);
   settle();
   return succeeded;
@@ -136,6 +139,7 @@ function digestedStep(branch: Branch): i32 {
   }
   digestWord(code == SQLITE_DONE ? code : sqlite3_extended_errcode(connection));
   if (code != SQLITE_DONE) return failStep();
+  digestWord(brokenWhileDeferring());
   // Only a statement with no result columns adds its count of changes. For a SELECT that count is an earlier
   // statement's, and with RETURNING the digest already holds each changed row.
   if (sqlite3_column_count(running) == 0) digestWord(sqlite3_changes(connection));

@@ -3,6 +3,7 @@ import { clearError, fail, failOutOfMemory, Failure } from '../support/errors';
 import { free, malloc } from '../support/heap';
 import { connection, failFromSqlite } from './connection';
 import { beginsOrCommits, isWord, skipExplain, skipToStatement } from './sql-words';
+import { startDeferring, stopDeferring } from './foreign-keys';
 
 const results = memory.data(8, 4);
 let newest: Statement | null = null;
@@ -15,6 +16,8 @@ export class Statement {
   /** The entries of logs that name it. */
   references: u32;
   isOwned: bool;
+  /** Its foreign keys are checked after a whole run, and not after each execution. */
+  defersKeys: bool;
   /** The branch that ran it last. */
   lastBranch: i32;
   sqlLength: i32;
@@ -38,7 +41,9 @@ export class Statement {
 
   /** Returns SQLite's result code, and leaves the error register alone. */
   tryToCompile(): i32 {
+    if (this.defersKeys) startDeferring();
     const code = sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4);
+    if (this.defersKeys) stopDeferring();
     this.handle = load<usize>(results);
     return code;
   }
@@ -73,8 +78,9 @@ export class Statement {
 }
 
 /** Prepares exactly one statement, for the caller to `release`. Null fills the error register. */
-export function prepareStatement(sql: usize, length: i32): Statement | null {
+export function prepareStatement(sql: usize, length: i32, defersKeys: bool = false): Statement | null {
   const statement = createStatement(sql, length);
+  if (statement) statement.defersKeys = defersKeys;
   if (!statement || (isAllowed(skipToStatement(statement.sql)) && statement.compile())) return statement;
   statement.release();
   return null;
@@ -91,6 +97,7 @@ export function createStatement(sql: usize, length: i32): Statement | null {
   statement.handle = 0;
   statement.references = 0;
   statement.isOwned = true;
+  statement.defersKeys = false;
   statement.lastBranch = 0;
   statement.sqlLength = length;
   memory.copy(statement.sql, sql, length);

@@ -9,6 +9,7 @@ import { journal } from './journal';
 import { Entry } from './log';
 import { makeRoom, recorded } from './recorder';
 import { trapWithError } from './stable';
+import { excuseDeferredKeys } from './foreign-keys';
 
 enum Health {
   Sound,
@@ -43,6 +44,8 @@ export function begin(): bool {
 export function commit(): bool {
   if (depth == 0) return fail(Failure.Internal, 'There is no transaction to commit.');
   const branch = recorded;
+  // Each call on a branch is a transaction to SQLite. The replay is one, so deferred keys are checked at its end.
+  if (branch && depth == 1 && excuseDeferredKeys()) branch.needsReplay = true;
   if (
     isSound() &&
     (!branch || branch.log.makeRoom(1)) &&

@@ -3,6 +3,7 @@
 // The flags of a statement.
 export const REVISITS_PAGES = 1;
 export const DROPS_ROWS = 2;
+export const DEFERS_KEYS = 4;
 
 // The flags of a parameter.
 export const IS_REQUIRED = 1;

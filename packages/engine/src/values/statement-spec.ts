@@ -2,6 +2,7 @@ import type { NativeRule } from '#schema';
 import { RuleKind } from '../shared/rules.ts';
 import {
   AS_JSON,
+  DEFERS_KEYS,
   DROPS_ROWS,
   HAS_FALLBACK,
   IS_REQUIRED,
@@ -44,10 +45,11 @@ export type Loose<Union> = {
 };
 
 export function specPayload(
-  { sql, params, layouts = [], revisitsPages, dropsRows }: StatementSpec,
+  { sql, params, layouts = [], revisitsPages, dropsRows, defersKeys }: StatementSpec,
   copies: number,
 ): Payload {
-  const flags = (revisitsPages ? REVISITS_PAGES : 0) | (dropsRows ? DROPS_ROWS : 0);
+  const flags =
+    (revisitsPages ? REVISITS_PAGES : 0) | (dropsRows ? DROPS_ROWS : 0) | (defersKeys ? DEFERS_KEYS : 0);
   const payload: Payload = [sql, flags, copies, params.length];
   params.forEach(addParam, payload);
   payload.push(layouts.length);

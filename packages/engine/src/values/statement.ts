@@ -67,6 +67,8 @@ export interface StatementSpec {
   readonly revisitsPages?: boolean;
   /** It is a write whose RETURNING clause only checks each row. Its result is a count, as if it had none. */
   readonly dropsRows?: boolean;
+  /** Foreign keys are checked after the last row of a run, so a row may refer to a later one. */
+  readonly defersKeys?: boolean;
 }
 
 export interface RunOptions {

@@ -6,7 +6,7 @@ import type { Literal } from '../model/values.ts';
 import { caller } from '../policies/caller.ts';
 import { columnUses, type ColumnUse } from '../policies/column-uses.ts';
 import { foldName } from '../sql/names.ts';
-import { tokenize, type Token } from '../sql/tokens.ts';
+import { namesIn } from '../sql/tokens.ts';
 import type { Draft } from './build-table.ts';
 import type { DraftRules } from './draft-rules.ts';
 import type { Place } from './mistakes.ts';
@@ -103,13 +103,9 @@ function addProtection(place: Place, { table }: Draft, column: ColumnDef, note: 
 function checkComputed({ place, table }: Draft): void {
   const hidden = table.rules.protected.read;
   if (hidden.size === 0) return;
-  const namesIn = (tokens: readonly Token[]): string[] =>
-    tokens.flatMap(({ kind, value, children }) =>
-      kind === 'word' || kind === 'quoted' ? [foldName(value)] : namesIn(children),
-    );
   for (const column of table.columns) {
     if (column.computed === undefined || hidden.has(column)) continue;
-    const names = namesIn(tokenize(column.computed));
+    const names = namesIn(column.computed);
     const shown = [...hidden.keys()].find(({ storedName }) => names.includes(foldName(storedName)));
     if (shown)
       place

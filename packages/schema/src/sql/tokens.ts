@@ -1,4 +1,5 @@
 import { COMMENT, QUOTED_NAME, STRING } from './lexemes.ts';
+import { foldName } from './names.ts';
 
 /** A token of SQL, or a whole bracketed group. Comments and spaces are left out. */
 export interface Token {
@@ -75,4 +76,14 @@ export function sourceOf(sql: string, tokens: readonly Token[]): string {
 export function unbracketed(tokens: readonly Token[]): readonly Token[] {
   const [first] = tokens;
   return tokens.length === 1 && first?.kind === 'group' ? unbracketed(first.children) : tokens;
+}
+
+/** Every name in an expression, folded, other than those of functions. Some may be keywords. */
+export function namesIn(sql: string): string[] {
+  const within = (tokens: readonly Token[]): string[] =>
+    tokens.flatMap(({ kind, value, children }, index) => {
+      const isName = (kind === 'word' || kind === 'quoted') && tokens[index + 1]?.kind !== 'group';
+      return isName ? [foldName(value)] : within(children);
+    });
+  return within(tokenize(sql));
 }

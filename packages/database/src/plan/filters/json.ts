@@ -5,26 +5,17 @@ import type { Operands } from '../sql/operands.ts';
 import type { Field } from '../sql/source.ts';
 import { quoted, tagOf } from '../sql/text.ts';
 import { badFilter, equalJson, OPERATORS } from './comparisons.ts';
+import { sqlitePath } from './json-path.ts';
 
-const PATH_STEP = /\[(\d+)\]|([^.[\]]+)|\./g;
-const isPath = (path: string): boolean =>
-  path.length > 0 && !/^\.|\.\.|\.$/.test(path) && path.replace(PATH_STEP, '') === '';
-
-/** Binds a path such as `a.b[0].c` as SQLite spells it, with each key quoted so that none is taken for syntax. */
 function bindPath(operands: Operands, field: Field, path: string): string {
   checkLimit('jsonPathLength', path.length);
-  if (!isPath(path)) {
-    throw badFilter(
-      'INVALID_QUERY',
-      field,
-      `has the JSON path ${quoted(path)}. Write a path like items[0].name`,
-    );
-  }
-  const steps = path.replace(PATH_STEP, (_, index?: string, key?: string) => {
-    if (index !== undefined) return `[${Math.min(Number(index), 2 ** 31 - 1)}]`;
-    return key === undefined ? '' : `.${JSON.stringify(key)}`;
-  });
-  return operands.constant({ kind: 'text', value: `$${steps}` });
+  const value = sqlitePath(path);
+  if (value !== undefined) return operands.constant({ kind: 'text', value });
+  throw badFilter(
+    'INVALID_QUERY',
+    field,
+    `has the JSON path ${quoted(path)}. Write a path like items[0].name or "app.version"`,
+  );
 }
 
 /** The JSON types that a value can be compared with, and the value as SQL. */

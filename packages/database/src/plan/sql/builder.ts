@@ -13,10 +13,11 @@ const CALLER_TYPE: Target = { kind: 'principal', name: 'caller' };
 
 /** Gathers what one statement binds, while its text is being written. */
 export class Builder implements Operands {
-  /** These three are as in `StatementSpec`. */
+  /** These four are as in `StatementSpec`. */
   repeatable: string | undefined;
   revisitsPages = false;
   dropsRows = false;
+  defersKeys = false;
   readonly #params: Param[];
   readonly #args: Argument[];
   readonly #nested: (readonly Output[])[] = [];
@@ -95,6 +96,7 @@ export class Builder implements Operands {
         repeatable: this.repeatable,
         revisitsPages: this.revisitsPages,
         dropsRows: this.dropsRows,
+        defersKeys: this.defersKeys,
       },
       this.#args,
       table,

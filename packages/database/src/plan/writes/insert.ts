@@ -11,8 +11,8 @@ import { cleanCells, needsJavaScript } from './column-rules.ts';
 import { keyCounter } from './counter.ts';
 import { cellValue, judgedCells, presenceOf } from './new-row.ts';
 import { ownerQuota } from './quota.ts';
-import { blameForeignKey, isBrokenReference } from './references.ts';
-import { compileUpsert } from './upsert.ts';
+import { blameForeignKey, firstDanglingRow, isBrokenReference } from './references.ts';
+import { compileUpsert, sparingKeys } from './upsert.ts';
 import { verb, writeStatement } from './write-statement.ts';
 
 /** Whether a new row holds values that the caller neither gave nor may read. */
@@ -37,7 +37,10 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   const given = writableNamed(source, insert.columns);
   const columns = writableColumns(table);
   const names = columns.map((column) => quote(column.storedName)).join(', ');
-  const proposed = columns.map((column) => cellValue(builder, table, column, given.indexOf(column)));
+  const bound = columns.map((column) => cellValue(builder, table, column, given.indexOf(column)));
+  const proposed = insert.on_conflict
+    ? sparingKeys(builder, source, given, insert.on_conflict, bound)
+    : bound;
   const cells = judgedCells(
     builder,
     table,
@@ -47,9 +50,9 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   const upsert =
     insert.on_conflict && compileUpsert(builder, source, given, insert.on_conflict, !!insert.returning);
   const sql = `${verb(planning, 'INSERT', table)} INTO ${source.from} (${names}) VALUES (${cells})${upsert?.clause ?? ''}`;
-  // A row may refer only to an earlier one, and may be judged by earlier ones, so then they go in one at a time.
-  if (rights.isGranted(table, 'insert') && table.foreignKeys.every(({ target }) => target !== table))
-    builder.repeatable = `(${cells})`;
+  // A row may refer to any other of the call. Under a policy it is judged with the earlier ones in place.
+  builder.defersKeys = table.foreignKeys.some(({ target }) => target === table);
+  if (rights.isGranted(table, 'insert') && !builder.defersKeys) builder.repeatable = `(${cells})`;
   const write = writeStatement(builder, sql, table, {
     right: 'insert',
     returning: insert.returning,
@@ -90,9 +93,18 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
         return count;
       } catch (error) {
         if (!isBrokenReference(error)) throw error;
-        const { row = 0 } = error;
+        const row =
+          error.row ??
+          (builder.defersKeys ? firstDanglingRow(planning, table, given, rows, context) : undefined);
+        if (row === undefined && builder.defersKeys) throw error;
         throw (
-          blameForeignKey(planning, table, (column) => valueIn(row, column, context), context, row) ?? error
+          blameForeignKey(
+            planning,
+            table,
+            (column) => valueIn(row ?? 0, column, context),
+            context,
+            row ?? 0,
+          ) ?? error
         );
       }
     },

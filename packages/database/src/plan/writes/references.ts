@@ -12,8 +12,9 @@ import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { RunInput } from '../sql/prepared.ts';
 import { listOf, Source } from '../sql/source.ts';
-import { where, type Refusal } from '../sql/text.ts';
+import { pairwiseEqual, refuse, where, type Refusal } from '../sql/text.ts';
 import { inRow } from '../sqlite-errors.ts';
+import { cellValue } from './new-row.ts';
 import { rowsOf, type Selection } from './selection.ts';
 
 const namesOf = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
@@ -101,4 +102,38 @@ export function blameForeignKey(
     return failure('BROKEN_REFERENCE', message, { table: table.name, column, row }, { cause });
   }
   return undefined;
+}
+
+/** The first of an insert's rows that refers to no row, now that they have all been written. */
+export function firstDanglingRow(
+  planning: Planning,
+  table: TableDef,
+  given: readonly ColumnDef[],
+  rows: RunInput['rows'],
+  context: RunContext,
+): number | undefined {
+  const builder = new Builder(planning);
+  const isKnown = (column: ColumnDef): boolean =>
+    given.includes(column) || column.isOwner || column.default?.from === 'literal';
+  const dangling = table.foreignKeys
+    .filter(({ columns }) => columns.every(isKnown))
+    .map(({ columns, target, targetColumns }) => {
+      const values = columns.map((column) => ({
+        sql: cellValue(builder, table, column, given.indexOf(column)),
+      }));
+      const parent = Source.at(target, 0);
+      const isSet = values.map(({ sql }) => `${sql} IS NOT NULL`).join(' AND ');
+      return `${isSet} AND NOT EXISTS (${anyRow(parent, [pairwiseEqual(parent.all(targetColumns), values)])})`;
+    });
+  try {
+    builder.runOnce(
+      `SELECT ${refuse({ code: 'BROKEN_REFERENCE', message: '' })} WHERE ${dangling.join(' OR ') || '0'}`,
+      context,
+      { rows },
+    );
+    return undefined;
+  } catch (error) {
+    if (isBrokenReference(error)) return error.row;
+    throw error;
+  }
 }

@@ -1,4 +1,4 @@
-import { typeCode, type Target } from '#engine';
+import { typeCode, type Format, type Target } from '#engine';
 import type { Update } from '#query';
 import {
   CisternError,
@@ -15,14 +15,16 @@ import {
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
-import type { Builder } from '../sql/builder.ts';
+import { Builder } from '../sql/builder.ts';
 import type { Source } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import { assignedValues, setClause, writableNamed } from './assignments.ts';
 import { cleanSlot, nativeRules, needsJavaScript } from './column-rules.ts';
+import { hasPackedKey } from './packed-keys.ts';
 import { blameForeignKey, blameReferrer, isBrokenReference } from './references.ts';
 import { checkedRows, claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
-import { verb, writeStatement } from './write-statement.ts';
+import { mayBePassingClash, shiftOrder } from './shifts.ts';
+import { verb, writeStatement, type StatementOptions, type WriteStatement } from './write-statement.ts';
 
 type Change = Update<Slot>['changes'][number][1];
 
@@ -108,25 +110,56 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
         isReadable,
       })
     : [];
-  const write = writeStatement(
-    builder,
-    `${verb(planning, 'UPDATE', table)} ${source.from} ${setClause(source, assigned)}${where(checkedRows(selection, checks))}`,
-    table,
-    {
-      right: 'update',
-      returning: update.returning,
-      derived: [...sums.keys()].filter(needsJavaScript),
-      judgeCorrection: (row, column, value) =>
-        updateChecks(rights, {
-          source: row,
-          values: new Map([[column, value]]),
-          given: new Map([[column, ALWAYS]]),
-          consulted: [],
-          isReadable,
-        }),
-      isSecret: !rights.mayDisclose(source, 'update', isReadable),
-    },
-  );
+  const options: StatementOptions = {
+    right: 'update',
+    returning: update.returning,
+    derived: [...sums.keys()].filter(needsJavaScript),
+    judgeCorrection: (row, column, value) =>
+      updateChecks(rights, {
+        source: row,
+        values: new Map([[column, value]]),
+        given: new Map([[column, ALWAYS]]),
+        consulted: [],
+        isReadable,
+      }),
+    isSecret: !rights.mayDisclose(source, 'update', isReadable),
+  };
+  const updating = (
+    by: Builder,
+    values: ReadonlyMap<ColumnDef, string>,
+    conditions: readonly string[],
+    more?: Partial<StatementOptions>,
+  ): WriteStatement =>
+    writeStatement(
+      by,
+      `${verb(planning, 'UPDATE', table)} ${source.from} ${setClause(source, values)}${where(conditions)}`,
+      table,
+      more ? { ...options, ...more } : options,
+    );
+  const write = updating(builder, assigned, checkedRows(selection, checks));
+
+  let inOrder: WriteStatement | undefined;
+  /** The same update a row at a time, for when SQLite's own order makes two rows clash on the way. */
+  const runInOrder = (format: Format, context: RunContext): number => {
+    if (!inOrder) {
+      const one = new Builder(planning);
+      const changes = new Map(
+        update.changes.map(([, change], index) => [
+          columns[index] as ColumnDef,
+          newValue(one, source, columns[index] as ColumnDef, change),
+        ]),
+      );
+      const moved = (by: Builder): Map<ColumnDef, string> =>
+        new Map([...sums].map(([column, change]) => [column, newValue(by, source, column, change)]));
+      const row = hasPackedKey(source, `(${one.input(0)} ->> '$')`);
+      inOrder = updating(one, assignedValues(one, source, changes), [row], {
+        turns: shiftOrder(selection, moved),
+      });
+    }
+    const count = inOrder.run(format, context);
+    if (!write.assembled && !inOrder.assembled?.hasRows) values.reply.addCount(format, count);
+    return count;
+  };
   const claim = claimOf(selection);
 
   const blame = (error: unknown, context: RunContext): Error | undefined => {
@@ -152,7 +185,12 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
       if (scripted.length > 0) for (const [column, slot] of scripted) cleanSlot(values, column, slot);
       claim(context);
       try {
-        return write.run(format, context);
+        try {
+          return write.run(format, context);
+        } catch (error) {
+          if (!mayBePassingClash(error, table, sums)) throw error;
+          return runInOrder(format, context);
+        }
       } catch (error) {
         throw blame(error, context) ?? error;
       }

@@ -1,10 +1,10 @@
 import type { OnConflict } from '#query';
-import { failure, type ColumnDef, type TableDef } from '#schema';
-import { quote } from '#schema/sql';
+import { failure, writableColumns, type ColumnDef, type TableDef } from '#schema';
+import { foldName, namesIn, quote } from '#schema/sql';
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import { Builder } from '../sql/builder.ts';
-import type { Source } from '../sql/source.ts';
-import { checked, type Check, type Refusal } from '../sql/text.ts';
+import { listOf, Source } from '../sql/source.ts';
+import { checked, where, type Check, type Refusal } from '../sql/text.ts';
 import { assignedValues, setClause, writableNamed } from './assignments.ts';
 import { cellValue, presenceOf } from './new-row.ts';
 import { claimOf, type WriteAction } from './selection.ts';
@@ -36,6 +36,58 @@ function clash(table: TableDef, target: readonly ColumnDef[]): Refusal {
   const column = target.map(({ name }) => name).join(', ');
   const code = target === table.primaryKey ? 'PRIMARY_KEY_CONFLICT' : 'UNIQUE_CONFLICT';
   return { code, message: `${table.name} already has a row with this ${column}.`, table: table.name, column };
+}
+
+/**
+ * The cells of an upsert's row, with the key of the row in its way in place of a generated one.
+ * SQLite would move the counter for a new key even though it inserts nothing.
+ */
+export function sparingKeys(
+  builder: Builder,
+  source: Source,
+  given: readonly ColumnDef[],
+  { target: names }: OnConflict,
+  cells: readonly string[],
+): readonly string[] {
+  const { table } = source;
+  const [key] = table.primaryKey;
+  const target = uniqueSet(source, names);
+  if (key?.default?.from !== 'counter' || target.includes(key)) return cells;
+
+  const columns = writableColumns(table);
+  const proposed = (column: ColumnDef): string =>
+    column.computed === undefined
+      ? (cells[columns.indexOf(column)] as string)
+      : computedFrom(table, cells, column);
+  const existing = Source.at(table, 'existing');
+  // The first test can use the index. The second holds whatever collation the index has.
+  const clashes = target.map((column) => {
+    const equal = `${existing.field(column.name).sql} = ${proposed(column)}`;
+    return column.kind === 'text' ? `${equal} AND ${equal} COLLATE BINARY` : equal;
+  });
+  const found = `(SELECT cistern_existing_key(${listOf(existing.key)}) FROM ${existing.from}${where(clashes)})`;
+  return cells.map((cell, index) => {
+    if (columns[index] !== key) return cell;
+    const spared = `ifnull(${found}, ${cell})`;
+    return given.includes(key)
+      ? `iif(${presenceOf(builder, given.indexOf(key))()}, ${cell}, ${spared})`
+      : spared;
+  });
+}
+
+/** What SQLite would compute for a column from a new row's cells. It may be computed from other computed columns. */
+function computedFrom(table: TableDef, cells: readonly string[], column: ColumnDef): string {
+  const names = namesIn(column.computed ?? '');
+  const inputs = table.columns
+    .filter((other) => other !== column && names.includes(foldName(other.storedName)))
+    .map((other) => {
+      const value =
+        other.computed === undefined
+          ? cells[writableColumns(table).indexOf(other)]
+          : computedFrom(table, cells, other);
+      return `${value ?? 'NULL'} AS ${quote(other.storedName)}`;
+    });
+  return `(SELECT (${column.computed ?? 'NULL'}\n) FROM (SELECT ${inputs.join(', ') || 'NULL'}))`;
 }
 
 /** The ON CONFLICT clause of an insert whose rows have the `given` columns. */

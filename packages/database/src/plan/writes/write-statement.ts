@@ -30,6 +30,8 @@ export interface StatementOptions {
   readonly derived?: readonly ColumnDef[];
   /** What a row must meet when a sanitizer changes such a value. */
   readonly judgeCorrection?: (source: Source, column: ColumnDef, value: string) => Check[];
+  /** The statement writes one row, and is run with each of these inputs in turn. */
+  readonly turns?: (context: RunContext) => RunInput[];
   /** The rows hold values that the caller may not read, and a check's own message could quote them. */
   readonly isSecret?: boolean;
 }
@@ -127,7 +129,7 @@ export function writeStatement(
   const returned = returnedCells(planning, table, returning);
   const checks = storedChecks(planning.rights, table, options.right);
   const checksRows = table.checks.length > 0 || workedOutIn(table).needsDecoding;
-  if (!checksRows && derived.length === 0) {
+  if (!checksRows && derived.length === 0 && !options.turns) {
     const main = withReturning(builder, sql, table, returned.fields, checks.concat(returned.checks));
     return { main, isPlain: true, run: (format, context, input) => main.run(format, context, input) };
   }
@@ -172,7 +174,9 @@ export function writeStatement(
     isPlain: false,
     assembled: { hasRows: chosen.length > 0 },
     run: (format, context, input) => {
-      const written = main.rows(context, input).map((cells) => corrected(cells, context));
+      const written = (options.turns?.(context) ?? [input])
+        .flatMap((turn) => main.rows(context, turn))
+        .map((cells) => corrected(cells, context));
       // Once an upsert has passed over a row, the positions of the others are unknown.
       const isNumbered =
         input?.rows && planning.values.rowCount([input.rows.slot, 'rows']) === written.length;
