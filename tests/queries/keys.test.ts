@@ -144,7 +144,7 @@ describe('a JSON path', () => {
 });
 
 it('a reference to a service is a principal', async () => {
-  const row = IDL.Record({ code: IDL.Text, maker: IDL.Opt(IDL.Service({})) });
-  canister.update('insert_items', IDL.encode([row], [{ code: 'a', maker: [admin] }]), { sender: admin });
+  const row = IDL.Record({ code: IDL.Text, maker: IDL.Opt(IDL.Variant({ Value: IDL.Service({}) })) });
+  canister.update('insert_items', IDL.encode([row], [{ code: 'a', maker: [{ Value: admin }] }]), { sender: admin });
   expect(await column('maker')).toEqual([admin]);
 });
