@@ -1,22 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { fileRows, writableNames } from '../../packages/transfer/src/import/file-rows.ts';
-import { jsonObjects } from '../../packages/transfer/src/import/json-objects.ts';
-import { jsonRow } from '../../packages/transfer/src/values/write-cell.ts';
-import { declaredTable } from '../../packages/transfer/src/remote/tables.ts';
-import { schema } from '../fixtures/data/schema.ts';
+import { jsonObjects } from '../../packages/transfer/src/import/json/json-objects.ts';
+import { read } from './read-file.ts';
 import { cistern, enterProject } from './support.ts';
 
 enterProject();
-
-async function read(content, { table: name = 'people', ...options } = {}) {
-  writeFileSync('file', content);
-  const table = declaredTable(schema, name);
-  const rows = [];
-  for await (const { cells } of fileRows('file', table, options))
-    rows.push(JSON.parse(jsonRow(writableNames(table), cells, 'strings')));
-  return rows;
-}
 
 const CLEAN =
   'id,full_name,email,born,balance\n1,Zoë €,zoe@example.com,1990-12-25,1234.5\n2,"Bo, ""B""",,2001-03-30,-7\n';

@@ -1,12 +1,14 @@
 // Import, export, backup and restore.
 export { backUp } from './backup.ts';
 export { exportToFile, exportToOutput, type Exported } from './export/export-table.ts';
-export { formatOf, FORMATS, type FileFormat } from './formats.ts';
+export { formatOf, FORMATS, IMPORT_FORMATS, type FileFormat } from './formats.ts';
 export { fileRows, writableNames } from './import/file-rows.ts';
 export { FileImport, type ImportOptions } from './import/import-file.ts';
 export type { Connection, Dialog } from './remote/connection.ts';
 export { declaredTable, remoteTable, type TableShape } from './remote/tables.ts';
 export { SQL_EXECUTE, SQL_QUERY, type WireOutcome } from './remote/wire-rows.ts';
 export { restore, type RestoreOptions } from './restore.ts';
+export { DATE_NUMBERS } from './values/date-numbers.ts';
+export { DATE_ORDERS } from './values/date-text.ts';
 export { cellText, jsonRow } from './values/write-cell.ts';
 export { byteSize, counted, printable, printableLines } from './wording.ts';

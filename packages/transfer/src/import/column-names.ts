@@ -38,7 +38,12 @@ export class ColumnNames {
     line: number,
     allowsUnknown: (name: string) => boolean,
   ): (number | undefined)[] {
-    const places = names.map((name) => this.find(name));
+    // Beside id, the _id of another database is not a second name for the column.
+    const exact = new Set(names.map((name) => this.#exact.get(name)));
+    const places = names.map((name) => {
+      const place = this.find(name);
+      return name.startsWith('_') && !this.#exact.has(name) && exact.has(place) ? undefined : place;
+    });
     places.forEach((place, index) => {
       const name = names[index] ?? '';
       if (place === undefined && !allowsUnknown(name)) {

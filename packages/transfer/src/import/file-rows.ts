@@ -1,14 +1,14 @@
-import { messageOf } from '#schema';
-import { sizeOfFile } from '../files/chunks.ts';
-import { formatOf, type FileFormat } from '../formats.ts';
-import type { ColumnShape, TableShape } from '../remote/tables.ts';
+import { KINDS, messageOf } from '#schema';
+import type { Dialog } from '../remote/connection.ts';
+import { holdsText, type ColumnShape, type TableShape } from '../remote/tables.ts';
 import { DEFAULT, NULL, type WireCell } from '../remote/wire-rows.ts';
+import { unguardFormulas } from '../values/formulas.ts';
 import { readNumber } from '../values/numbers.ts';
-import { readCell } from '../values/read-cell.ts';
-import { csvRows } from './csv-rows.ts';
-import { jsonRows } from './json-rows.ts';
-import { LineError, type ParsedCell, type ParsedRow, type ReadOptions } from './parsed-row.ts';
-import { textOf } from './text-file.ts';
+import { readCell, type Spelling } from '../values/read-cell.ts';
+import { counted } from '../wording.ts';
+import { ColumnStyles, unwrapped } from './column-styles.ts';
+import { parseFile } from './parse-file.ts';
+import { LineError, shown, type ParsedCell, type ReadOptions, type TextCell } from './parsed-row.ts';
 
 export interface FileRow {
   readonly line: number;
@@ -16,47 +16,84 @@ export interface FileRow {
   readonly cells: readonly WireCell[];
 }
 
+interface ColumnStyle {
+  readonly spelling: Spelling;
+  readonly removesApostrophes: boolean;
+}
+
 /** Words that cannot be a value of any kind but text and JSON. */
 const NO_VALUE = /^\s*(?:null|\\N|N\/?A)?\s*$/i;
-const LONGEST_SHOWN = 60;
 
 export const writableNames = ({ columns }: TableShape): string[] =>
   columns.filter(({ computed }) => !computed).map(({ name }) => name);
 
-/** The rows of a CSV, JSON or JSON Lines file, one at a time. An error names the file, the line and the cause. */
+/**
+ * Reads a file through once, to learn how each column is written. The function that it returns reads the rows, one at
+ * a time, as often as it is called. An error names the file, the line and the cause.
+ */
+export async function openFile(
+  path: string,
+  table: TableShape,
+  options: ReadOptions,
+  dialog?: Dialog,
+): Promise<() => AsyncGenerator<FileRow>> {
+  const inFile = (cause: unknown): never => {
+    throw cause instanceof LineError ? new Error(`${path}, ${cause.message}`, { cause }) : cause;
+  };
+  const file = await parseFile(path, table, options).catch(inFile);
+  const styles = new ColumnStyles(table, file, options);
+  const progress = dialog?.progress();
+  try {
+    let count = 0;
+    for await (const row of file.rows()) {
+      styles.observe(row);
+      if (++count % 1000 === 0) progress?.(`Read ${counted(count, 'row')}`);
+    }
+  } catch (cause) {
+    inFile(cause);
+  }
+  for (const note of [...file.notes, ...styles.notes()]) dialog?.note(note);
+  const { removesApostrophes } = styles;
+  const columnStyles = styles.spellings().map((spelling) => ({ spelling, removesApostrophes }));
+
+  return async function* () {
+    try {
+      for await (const { line, fields } of file.rows()) {
+        const cells = table.columns.flatMap((column, index) =>
+          column.computed ? [] : [cellOf(column, fields[index], line, columnStyles[index] as ColumnStyle)],
+        );
+        yield { line, cells };
+      }
+    } catch (cause) {
+      inFile(cause);
+    }
+  };
+}
+
+/** The rows of a file, for a caller that reads them once. */
 export async function* fileRows(
   path: string,
   table: TableShape,
   options: ReadOptions,
+  dialog?: Dialog,
 ): AsyncGenerator<FileRow> {
-  const isEmpty = sizeOfFile(path) === 0;
-  const text = textOf(path, options.encoding);
-  try {
-    const format = options.format ?? formatOf(path) ?? formatByContent(path, options);
-    if (isEmpty && format !== 'jsonl') throw new LineError(1, 'the file is empty.');
-    for await (const row of (format === 'csv' ? csvRows : jsonRows)(text, table, options)) {
-      const cells = table.columns.flatMap((column, index) =>
-        column.computed ? [] : [cellOf(column, row.fields[index], row, options)],
-      );
-      yield { line: row.line, cells };
-    }
-  } catch (cause) {
-    throw cause instanceof LineError ? new Error(`${path}, ${cause.message}`, { cause }) : cause;
-  } finally {
-    text.return(undefined);
-  }
+  yield* (await openFile(path, table, options, dialog))();
 }
 
-function formatByContent(path: string, { encoding }: ReadOptions): FileFormat {
-  const [head = ''] = textOf(path, encoding);
-  return /^(?:\s|\/\/.*\n)*(?:\{|\[\s*[{\]])/.test(head) ? 'json' : 'csv';
+function valueOf(column: ColumnShape, { text, isNumber }: TextCell, style: ColumnStyle): WireCell {
+  if (holdsText(column))
+    return readCell(column, style.removesApostrophes ? unguardFormulas(text) : text, style.spelling);
+  if (!isNumber) return readCell(column, unwrapped(text), style.spelling);
+  const spelling: Spelling = { ...style.spelling, decimal: 'point' };
+  // As a number of the format's own, 1e21 is exact: no spreadsheet has rounded it.
+  return readCell(column, KINDS[column.kind].range ? readNumber(text, spelling) : text, spelling);
 }
 
 function cellOf(
   column: ColumnShape,
   field: ParsedCell | undefined,
-  row: ParsedRow,
-  options: ReadOptions,
+  line: number,
+  style: ColumnStyle,
 ): WireCell {
   const { name, kind, nullable, hasDefault } = column;
   const isText = kind === 'text';
@@ -65,20 +102,13 @@ function cellOf(
     (isText || (kind === 'json' ? field.text !== '' : !NO_VALUE.test(field.text)))
   ) {
     try {
-      // A JSON number is spelled in one way, whatever the options say of text.
-      const spelling = field.isNumber
-        ? { ...options, decimal: 'point' as const, pointIsUsual: true }
-        : { ...options, pointIsUsual: row.pointIsUsual };
-      const isExact = field.isNumber && /int|nat/.test(kind);
-      return readCell(column, isExact ? readNumber(field.text, spelling) : field.text, spelling);
+      return valueOf(column, field, style);
     } catch (cause) {
-      const shown =
-        field.text.length > LONGEST_SHOWN ? `${field.text.slice(0, LONGEST_SHOWN)}...` : field.text;
-      throw new LineError(row.line, `${name}: "${shown}" ${messageOf(cause)}.`, { cause });
+      throw new LineError(line, `${name}: ${shown(field.text)} ${messageOf(cause)}.`, { cause });
     }
   }
   if (nullable) return field === undefined ? DEFAULT : NULL;
   if (hasDefault) return DEFAULT;
   if (isText && field === 'blank' && !column.enumValues) return { Text: '' };
-  throw new LineError(row.line, `${name} needs a value: it has no default, and cannot be null.`);
+  throw new LineError(line, `${name} needs a value: it has no default, and cannot be null.`);
 }

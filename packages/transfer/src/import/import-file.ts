@@ -8,7 +8,7 @@ import { INSERT_BATCH, openCell, type WireCell } from '../remote/wire-rows.ts';
 import { jsonRow } from '../values/write-cell.ts';
 import { counted } from '../wording.ts';
 import { Checkpoint, type ImportState } from './checkpoint.ts';
-import { fileRows, writableNames, type FileRow } from './file-rows.ts';
+import { openFile, writableNames, type FileRow } from './file-rows.ts';
 import { ParentsFirst } from './parents-first.ts';
 import type { ReadOptions } from './parsed-row.ts';
 
@@ -39,7 +39,6 @@ export class FileImport {
   readonly #path: string;
   readonly #options: ImportOptions;
   readonly #names: string[];
-  readonly #rows: ParentsFirst;
   readonly #checkpoint: Checkpoint;
   readonly #hash: Hash = createHash('sha256');
   #state: ImportState;
@@ -51,7 +50,6 @@ export class FileImport {
     this.#path = path;
     this.#options = options;
     this.#names = writableNames(table);
-    this.#rows = new ParentsFirst(table, () => fileRows(path, table, options));
     this.#checkpoint = new Checkpoint(connection.name, table.name, path);
     const mostRows = Math.min(LIMITS.rowsPerCall, Math.floor(LIMITS.cellsPerCall / this.#names.length));
     const chunkRows = Math.min(options.chunkRows ?? DEFAULT_CHUNK_ROWS, mostRows);
@@ -62,12 +60,14 @@ export class FileImport {
   /** The rows that this run has sent, and how many of them were written. */
   async run(): Promise<{ sent: number; written: number }> {
     const skipped = this.#state.done;
-    const total = await this.#check();
+    const file = await openFile(this.#path, this.#table, this.#options, this.#connection.dialog);
+    const ordered = new ParentsFirst(this.#table, file);
+    const total = await this.#check(ordered);
     if (skipped > 0) this.#connection.dialog.note(`Going on after the first ${counted(skipped, 'row')}.`);
     const progress = this.#connection.dialog.progress();
     let waiting: FileRow[] = [];
     let [position, bytes] = [0, 0];
-    for await (const row of this.#rows.rows()) {
+    for await (const row of ordered.rows()) {
       if (++position <= skipped) continue;
       while (
         waiting.length > 0 &&
@@ -86,18 +86,18 @@ export class FileImport {
   }
 
   /** Reads the whole file, so that one with a bad line writes nothing, and returns its number of rows. */
-  async #check(): Promise<number> {
+  async #check(ordered: ParentsFirst): Promise<number> {
     const { done, digest, sentAt } = this.#state;
     const progress = this.#connection.dialog.progress();
     let total = 0;
-    for await (const row of this.#rows.rows()) {
+    for await (const row of ordered.rows()) {
       if (++total <= done) this.#count(row);
       if (total % 1000 === 0) progress(`Checked ${counted(total, 'row')}`);
     }
-    const advice = this.#rows.hasReordered
+    const advice = ordered.hasReordered
       ? 'Use --skip 0 --on-conflict skip to import the rows that are missing.'
       : 'Say with --skip how many rows to pass over; --skip 0 imports them all.';
-    if (this.#rows.hasReordered && this.#options.skip) {
+    if (ordered.hasReordered && this.#options.skip) {
       throw new Error(
         `--skip cannot count the rows of ${this.#path}, since parents are sent first. ${advice}`,
       );

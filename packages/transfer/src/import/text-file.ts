@@ -2,13 +2,24 @@ import { chunksOf } from '../files/chunks.ts';
 import { countLines, LineError } from './parsed-row.ts';
 
 const CHUNK_BYTES = 2 ** 18;
+const ZIP_START = 'PK\x03\x04';
 const OTHER_FILES: readonly (readonly [start: string, kind: string])[] = [
-  ['PK\x03\x04', 'a workbook or an archive. Save the sheet as CSV'],
-  ['\xd0\xcf\x11\xe0', 'a workbook. Save the sheet as CSV'],
+  [ZIP_START, 'a workbook or an archive, and not text. Leave out --format'],
+  ['\xd0\xcf\x11\xe0', 'an .xls workbook, or has a password. Save it as .xlsx with none, or as CSV'],
   ['\x1f\x8b', 'compressed. Unpack it first'],
   ['SQLite format 3', 'an SQLite database. `cistern restore` takes those'],
   ['\xff\xfe\0\0', 'UTF-32. Save it as UTF-8'],
 ];
+
+function startOf(path: string): Buffer {
+  const [head = Buffer.alloc(0)] = chunksOf(path, 16);
+  return head;
+}
+
+export const isZip = (path: string): boolean => startOf(path).toString('latin1').startsWith(ZIP_START);
+
+export const hasByteOrderMark = (path: string): boolean =>
+  /^(?:efbbbf|fffe|feff)/.test(startOf(path).toString('hex'));
 
 /** A byte order mark settles it. Without one, UTF-16 shows by the zeros in its first characters. */
 function encodingOf(head: Buffer, told: string | undefined): string {
@@ -23,8 +34,7 @@ function encodingOf(head: Buffer, told: string | undefined): string {
 
 /** A file's text, piece by piece. A byte that makes no sense is an error, and never a replacement character. */
 export function* textOf(path: string, told: string | undefined): Generator<string> {
-  const [head = Buffer.alloc(0)] = chunksOf(path, 16);
-  const encoding = encodingOf(head, told);
+  const encoding = encodingOf(startOf(path), told);
   const decoder = new TextDecoder(encoding, { fatal: true });
   try {
     for (const chunk of chunksOf(path, CHUNK_BYTES)) yield decoder.decode(chunk, { stream: true });
@@ -37,6 +47,21 @@ export function* textOf(path: string, told: string | undefined): Generator<strin
       `the file is not ${encoding.toUpperCase()}. ${advice}`,
       { cause },
     );
+  }
+}
+
+/** The first piece of a file's text, which is long enough to hold its header. */
+export function headOf(path: string, told: string | undefined): string {
+  const [head = ''] = textOf(path, told);
+  return head;
+}
+
+/** A file's text from the offset `start`, which lies in its first piece. */
+export function* textFrom(path: string, told: string | undefined, start: number): Generator<string> {
+  let skipped = start;
+  for (const piece of textOf(path, told)) {
+    yield piece.slice(skipped);
+    skipped = 0;
   }
 }
 

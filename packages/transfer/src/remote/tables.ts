@@ -11,6 +11,8 @@ export interface ColumnShape {
   readonly enumValues?: readonly string[] | undefined;
 }
 
+export const holdsText = ({ kind }: ColumnShape): boolean => kind === 'text' || kind === 'json';
+
 /** What the data commands need to know of a table. The canister can tell it, and so can the classes. */
 export interface TableShape {
   readonly name: string;

@@ -7,3 +7,8 @@ const GUARDED = new RegExp(`(^|;)'${FORMULA}`, 'g');
 
 export const guardFormulas = (text: string): string => text.replace(UNGUARDED, "$1'");
 export const unguardFormulas = (text: string): string => text.replace(GUARDED, '$1');
+
+/** Whether the text has an apostrophe that an export could have added. */
+export const hasGuard = (text: string): boolean => text.search(GUARDED) >= 0;
+/** Whether the text lacks an apostrophe that an export would have added. */
+export const lacksGuard = (text: string): boolean => guardFormulas(unguardFormulas(text)) !== text;

@@ -1,15 +1,19 @@
-export type DecimalMark = 'point' | 'comma';
+import { withAsciiDigits } from './digits.ts';
+
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 export interface NumberStyle {
-  /** What the user has said. */
+  /** What the user has said, or the column's other values show. */
   readonly decimal?: DecimalMark | undefined;
   /** The file's format all but settles it: 1.234 in JSON, or between commas, has a fraction. */
   readonly pointIsUsual: boolean;
 }
 
-/** Spaces and apostrophes can only group digits. */
-const SPACES = /[ \u00a0\u202f\u2009'\u2019]/g;
-const FULL_WIDTH = /[\uff0b-\uff19]/g;
+/** Spaces, apostrophes and the Arabic thousands sign can only group digits. */
+const SPACES = /[ \u00a0\u202f\u2009'\u2019\u066c]/g;
+const ARABIC_DECIMAL_MARK = '\u066b';
+const CURRENCY = /^([-+(]?) ?\p{Sc} *| *\p{Sc}(\)?)$/u;
 const LARGEST_EXPONENT = 400;
 
 /** In threes, or as in India. */
@@ -17,10 +21,20 @@ const grouped = (mark: string): string =>
   String.raw`[1-9]\d{0,2}(?:${mark}\d{3})+|[1-9]\d?(?:${mark}\d\d)+${mark}\d{3}`;
 const spelling = (mark: string, group: string): RegExp =>
   new RegExp(
-    String.raw`^([+-]?)(\d*|${grouped(group)}|${grouped(' ')})(?:${mark}(\d*))?(?:e([+-]?\d+))?$`,
+    String.raw`^([+-]?)(\d*|${grouped(group)}|${grouped(' ')})(?:[${mark}${ARABIC_DECIMAL_MARK}](\d*))?(?:e([+-]?\d+))?$`,
     'i',
   );
 const SPELLINGS = { point: spelling('\\.', ','), comma: spelling(',', '\\.') };
+
+export const currencyOf = (text: string): string | undefined => /\p{Sc}/u.exec(text)?.[0];
+
+/** Without a currency sign, and with a minus sign in place of an accountant's brackets. */
+const bare = (text: string): string =>
+  withAsciiDigits(text)
+    .replace(SPACES, ' ')
+    .replace('\u2212', '-')
+    .replace(CURRENCY, '$1$2')
+    .replace(/^\((.*)\)$/, '-$1');
 
 /** The number in plain digits, with no needless zero. */
 function reading(text: string, mark: DecimalMark): string | undefined {
@@ -35,22 +49,29 @@ function reading(text: string, mark: DecimalMark): string | undefined {
   return sign === '-' && plain !== '0' ? `-${plain}` : plain;
 }
 
+/** The decimal marks with which the text is a number: only the comma for 750,00, and both for 1.200. */
+export function possibleMarks(given: string): readonly DecimalMark[] {
+  if (/^-?\d+$/.test(given)) return DECIMAL_MARKS;
+  const text = bare(given);
+  return DECIMAL_MARKS.filter((mark) => SPELLINGS[mark].test(text) && /\d/.test(text));
+}
+
 /** Reads a number exactly, as plain digits. Throws, in words that follow the value, where it would have to guess. */
 export function readNumber(given: string, { decimal, pointIsUsual }: NumberStyle): string {
-  const text = given
-    .replace(FULL_WIDTH, (sign) => sign.normalize('NFKC'))
-    .replace(SPACES, ' ')
-    .replace(/^\u2212/, '-');
-  const [point, comma] = (['point', 'comma'] as const).map((mark) =>
+  const text = bare(given);
+  const [point, comma] = DECIMAL_MARKS.map((mark) =>
     (decimal ?? mark) === mark ? reading(text, mark) : undefined,
   );
   if (point === undefined || comma === undefined || point === comma) {
     const only = point ?? comma;
     if (only !== undefined) return only;
-    const hint = /[%\p{Sc}()]/u.test(text) ? '. Write it with digits and a minus sign alone' : '';
-    throw new Error(`is not a number${decimal ? ` with a decimal ${decimal}` : ''}${hint}`);
+    if (text.includes('%'))
+      throw new Error('is not a number. Write 12% as 12 or as 0.12, whichever is meant');
+    const fitsOtherMark = decimal !== undefined && possibleMarks(given).length > 0;
+    throw new Error(`is not a number${fitsOtherMark ? ` with a decimal ${decimal}` : ''}`);
   }
-  if (pointIsUsual && text.includes('.')) return point;
+  // A price seldom has three decimals, so €1.200 is never taken for 1.2 unasked.
+  if (pointIsUsual && text.includes('.') && currencyOf(given) === undefined) return point;
   throw new Error(`could be ${point} or ${comma}. Say which with --decimal point or --decimal comma`);
 }
 
@@ -59,7 +80,7 @@ export function readInteger(text: string, style: NumberStyle): bigint {
   // In a column of whole numbers, 1.000 is as likely a thousand as it is one.
   const plain = readNumber(text, { ...style, pointIsUsual: false });
   if (plain.includes('.')) throw new Error('is not a whole number');
-  if (/e/i.test(text) && plain.replace('-', '').length > text.replace(/e.*|\D/gi, '').length) {
+  if (/e/i.test(text) && plain.replace('-', '').length > bare(text).replace(/e.*|\D/gi, '').length) {
     throw new Error('may have been rounded by a spreadsheet. Write all its digits');
   }
   return BigInt(plain);

@@ -2,14 +2,19 @@ import { Principal } from '@dfinity/principal';
 import { KINDS, type ValueKind } from '#schema';
 import type { ColumnShape } from '../remote/tables.ts';
 import { wireCell, type WireCell } from '../remote/wire-rows.ts';
-import { readDate, readDateTime, type DateOrder } from './dates.ts';
-import { readInteger, readNumber, type NumberStyle } from './numbers.ts';
+import { readDate, readDateTime, type DateStyle } from './dates.ts';
+import { readInteger, readNumber } from './numbers.ts';
 
-export interface Spelling extends NumberStyle {
-  readonly dateOrder?: DateOrder | undefined;
-}
+/** How the numbers and dates of one column are written. */
+export type Spelling = DateStyle;
 
 type CellReader = (text: string, spelling: Spelling) => unknown;
+
+// A spreadsheet writes its booleans in the language of its user.
+const TRUE =
+  /^(?:true|t|yes|y|1|on|wahr|vrai|verdadero|verdadeiro|vero|waar|sant|sann|sand|tosi|prawda|pravda|igaz|истина|ja|oui|s[iíì]|sim|да|是|はい)$/iu;
+const FALSE =
+  /^(?:false|f|no|n|0|off|falsch|faux|falso|onwaar|falskt|usann|falsk|epätosi|fałsz|nepravda|hamis|ложь|nein|nee|nej|non|não|нет|否|いいえ)$/iu;
 
 function refuse(reason: string): never {
   throw new Error(reason);
@@ -47,11 +52,9 @@ const READERS: Readonly<Record<Exclude<ValueKind, 'text' | 'json'>, CellReader>>
   nat: integerReader('nat'),
   float: readFloat,
   decimal: readNumber,
-  boolean: (text) =>
-    /^(?:true|t|yes|y|1)$/i.test(text) ||
-    (/^(?:false|f|no|n|0)$/i.test(text) ? false : refuse('is neither true nor false')),
-  date: (text, { dateOrder }) => readDate(text, dateOrder),
-  dateTime: (text, { dateOrder }) => readDateTime(text, dateOrder),
+  boolean: (text) => TRUE.test(text) || (FALSE.test(text) ? false : refuse('is neither true nor false')),
+  date: readDate,
+  dateTime: readDateTime,
   blob: (text) =>
     /^[0\\]x[\da-f]*$/i.test(text) && text.length % 2 === 0
       ? Buffer.from(text.slice(2), 'hex')
