@@ -21,7 +21,8 @@ const ALLOWED_IMPORTS = {
   testing: ['node:', 'client', 'linker'],
   migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
   'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
-  public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process'],
+  vite: [],
+  public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process', 'vite'],
   toolchain: [
     'node:',
     'schema',

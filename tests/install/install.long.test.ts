@@ -51,9 +51,13 @@ describe('from npm pack', () => {
   });
 
   test('Node imports every entry point that is meant for it', async () => {
-    const imports = ['', '/client', '/node', '/testing'].map((path) => `await import('cistern-db${path}')`);
+    const imports = ['', '/client', '/node', '/testing', '/vite'].map(
+      (path) => `await import('cistern-db${path}')`,
+    );
     const script = `console.log([${imports.join()}].map((entry) => Object.keys(entry).length > 0).join())`;
-    expect(await shell(fromTarball, `node --input-type=module -e "${script}"`)).toBe('true,true,true,true\n');
+    expect(await shell(fromTarball, `node --input-type=module -e "${script}"`)).toBe(
+      'true,true,true,true,true\n',
+    );
   });
 
   test("the project's own code imports azle, with its types", async () => {

@@ -10,3 +10,4 @@ export {
   type ProjectCanister,
 } from './project.ts';
 export { rulesInWords } from './policies/explain.ts';
+export { writeSchemaModule } from './schema-module/write-schema-module.ts';

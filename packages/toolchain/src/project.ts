@@ -20,6 +20,8 @@ export interface Project {
   root: string;
   /** The file that exports `schema`. */
   schema: string;
+  /** Where the build writes that file without its decorators. */
+  schemaModule: string;
   migrations: string;
   seeds: string;
   database: ProjectCanister;
@@ -71,7 +73,14 @@ export function projectAt(root: string): Project {
   const folders = { migrations: at(settings.migrations), seeds: at(settings.seeds) };
   const database = { ...canister(settings.name, settings.entry), ...folders, heapMiB: settings.heapMiB };
   const others = Object.entries(settings.canisters).map(([name, entry]) => canister(name, entry));
-  return { root, schema: at(settings.schema), ...folders, database, canisters: [database, ...others] };
+  return {
+    root,
+    schema: at(settings.schema),
+    schemaModule: at(settings.output, 'schema.mjs'),
+    ...folders,
+    database,
+    canisters: [database, ...others],
+  };
 }
 
 /** A package.json, or nothing where there is none. */

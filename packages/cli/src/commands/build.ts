@@ -1,13 +1,18 @@
 import type { Command } from 'commander';
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { relative } from 'node:path';
 import { writeWhole } from '#linker';
-import { buildCanister, canisterNamed, findProject } from '#toolchain';
+import { messageOf } from '#schema';
+import { buildCanister, canisterNamed, findProject, writeSchemaModule, type Project } from '#toolchain';
+import { note } from '../terminal.ts';
 
 export function register(program: Command): void {
   program
     .command('build')
-    .description("check the migrations, and write each canister's gzipped Wasm and .did")
+    .description(
+      "check the migrations, and write each canister's gzipped Wasm and .did, and the schema for clients",
+    )
     .argument('[canisters...]', 'the canisters to build (default: all)')
     .option('--debug', 'keep names for stack traces; the bytes then depend on the folder')
     .action(build);
@@ -34,5 +39,17 @@ async function build(names: string[], { debug }: { debug?: boolean }): Promise<v
       `${canister.name}: ${relative('.', canister.wasmFile)} (${size} MiB), ${relative('.', canister.didFile)}`,
     );
     console.log(`  module hash ${hash}`);
+  }
+  if (canisters.includes(project.database) && existsSync(project.schema)) await buildSchema(project);
+}
+
+/** A canister does not need this module, so a failure here does not stop a deployment. */
+async function buildSchema(project: Project): Promise<void> {
+  const shown = relative('.', project.schemaModule);
+  try {
+    await writeSchemaModule(project, note);
+    console.log(`schema: ${shown}`);
+  } catch (error) {
+    note(`${shown} was not written. ${messageOf(error)}`);
   }
 }

@@ -47,10 +47,12 @@ export const CONFIG_FILES = {
       },
     },
   }),
-  'vitest.config.ts': `import { defineConfig } from 'vitest/config';
+  'vitest.config.ts': `import cistern from 'cistern-db/vite';
+import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  // Node has neither decorators nor \`await using\` yet.
+  plugins: [cistern()],
+  // Node has no \`await using\` yet.
   esbuild: { target: 'es2022' },
   test: { testTimeout: 60_000 },
 });

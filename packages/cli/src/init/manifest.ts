@@ -12,7 +12,7 @@ export interface Manifest {
 }
 
 const SCRIPTS = { build: 'cistern build', test: 'cistern build && vitest run' };
-/** vitest would otherwise take Vite 8, which does not compile standard decorators. */
+/** Vite is named because the `esbuild` setting in vitest.config.ts is that of Vite 7. */
 const TOOLS = ['@types/node', 'typescript', 'vite', 'vitest'];
 
 /** Adds what a project needs to its package.json. Nothing that it had is changed, but for npm's placeholder test. */

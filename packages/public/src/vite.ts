@@ -1,0 +1,2 @@
+// What `cistern-db/vite` exports.
+export { cistern as default } from '#vite';

@@ -1,0 +1,2 @@
+// The Vite plugin.
+export { cistern } from './plugin.ts';
