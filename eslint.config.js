@@ -47,7 +47,7 @@ const ALLOWED_IMPORTS = {
     'migrate',
     'toolchain',
   ],
-  dev: ['node:', 'schema', 'linker', 'testing', 'toolchain'],
+  dev: ['node:', 'schema', 'database', 'linker', 'node-engine', 'testing', 'migrate', 'toolchain'],
   cli: ['node:', 'schema', 'client', 'linker', 'testing', 'migrate', 'toolchain', 'transfer', 'dev'],
 };
 

@@ -1,6 +1,7 @@
 import { messageOf } from '#schema';
 import { CallRejected, installCode, internal, loadModule, type LocalCanister } from '#testing';
 import { buildCanister, type ProjectCanister } from '#toolchain';
+import type { Install, MigrationUndo } from './migration-undo.ts';
 import { SourceWatcher } from './source-watcher.ts';
 import type { SavedCanister } from './state/saved-state.ts';
 
@@ -21,6 +22,8 @@ export class DevCanister {
     /** The argument when the server starts, and the one when a file has changed. */
     private readonly args: { start: Uint8Array; change: Uint8Array },
     private readonly reporter: Reporter,
+    /** Only the database has one. */
+    private readonly undo?: MigrationUndo,
   ) {
     this.sources = new SourceWatcher(project);
   }
@@ -28,7 +31,8 @@ export class DevCanister {
   /** Installs the canister, or upgrades what an earlier run left. If that fails, the earlier run's code serves. */
   async start(saved: SavedCanister | undefined): Promise<void> {
     if (!saved) {
-      this.canister.install(await this.build(), { arg: this.args.start });
+      const wasm = await this.build();
+      this.withUndo(() => this.canister.install(wasm, { arg: this.args.start }));
       return;
     }
     this.canister[internal].state.stable = saved.stable;
@@ -64,7 +68,9 @@ export class DevCanister {
       const running = this.canister[internal].state.instance?.module.installed;
       const unchanged = running !== undefined && Buffer.compare(running, wasm) === 0;
       problem = 'the upgrade was refused';
-      if (!unchanged) this.runUpgrade(wasm, arg);
+      // Going back may also take back the rights that the start gave.
+      if (!unchanged)
+        this.withUndo((hasGoneBack) => this.runUpgrade(wasm, hasGoneBack ? this.args.start : arg));
       if (running) this.reporter.info(`${name}: ${unchanged ? 'up to date' : 'upgraded'}`);
       return true;
     } catch (error) {
@@ -74,6 +80,12 @@ export class DevCanister {
       if (error instanceof CallRejected) this.reporter.warn(RESET_ADVICE);
       return false;
     }
+  }
+
+  private withUndo(install: Install): void {
+    if (!this.undo) install(false);
+    const undone = this.undo?.around(this.canister[internal].state, install);
+    if (undone !== undefined) this.reporter.info(`${this.project.name}: ${undone}`);
   }
 
   /** Unlike `LocalCanister.upgrade`, this also takes a canister that has stable memory and no code yet. */

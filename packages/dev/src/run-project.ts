@@ -9,6 +9,7 @@ import { initArg, internal, localCanisterId, LocalHost, upgradeArg } from '#test
 import type { Project } from '#toolchain';
 import { DevCanister, type Reporter } from './dev-canister.ts';
 import { startDevServer } from './dev-server.ts';
+import { MigrationUndo } from './migration-undo.ts';
 import { devFiles, type ServerFile } from './server-file.ts';
 import { developmentIdentity } from './state/identity.ts';
 import { lock } from './state/lock.ts';
@@ -21,6 +22,8 @@ export interface RunOptions {
   origins: string[];
   /** Forget the saved canisters first. */
   reset: boolean;
+  /** Undo a migration that has been edited or removed, even if that loses what was written since it ran. */
+  redo: boolean;
   reporter: Reporter;
   /** Called once the server answers. */
   onReady: (server: ServerFile, developer: Principal) => void;
@@ -39,7 +42,8 @@ export async function runProject(project: Project, options: RunOptions): Promise
   const unlock = lock(files.lock);
   let state: SavedState | undefined;
   try {
-    if (options.reset) rmSync(files.state, { force: true });
+    if (options.reset)
+      for (const path of [files.undo, files.state]) rmSync(path, { recursive: true, force: true });
     state = new SavedState(files.state);
     await serve(project, state, options);
   } finally {
@@ -81,7 +85,7 @@ async function startCanisters(
   project: Project,
   state: SavedState,
   developer: Principal,
-  { allow, reporter }: RunOptions,
+  { allow, redo, reporter }: RunOptions,
 ): Promise<{ host: LocalHost; canisters: Map<string, DevCanister> }> {
   const names = new Map<string, string>();
   const onLog = (message: string, id: Principal): void =>
@@ -97,11 +101,13 @@ async function startCanisters(
   const [database, ...others] = planned.map(({ id }) => id);
   const databaseArgs = { start: initArg([developer, ...others, ...allow]), change: upgradeArg() };
   const databaseId = IDL.encode([IDL.Principal], [database]);
+  const migrationUndo = new MigrationUndo(project.migrations, devFiles(project.root).undo, redo);
 
   const canisters = new Map<string, DevCanister>();
   for (const { settings, saved, id } of planned) {
     const args = id === database ? databaseArgs : { start: databaseId, change: databaseId };
-    const canister = new DevCanister(settings, host.create({ id, sender: developer }), args, reporter);
+    const undo = id === database ? migrationUndo : undefined;
+    const canister = new DevCanister(settings, host.create({ id, sender: developer }), args, reporter, undo);
     names.set(id.toText(), settings.name);
     reporter.info(`${settings.name}: building`);
     await canister.start(saved);

@@ -14,7 +14,9 @@ export interface ServerFile {
   pid: number;
 }
 
-export function devFiles(root: string): Record<'folder' | 'server' | 'identity' | 'state' | 'lock', string> {
+export function devFiles(
+  root: string,
+): Record<'folder' | 'server' | 'identity' | 'state' | 'undo' | 'lock', string> {
   const folder = join(root, '.cistern', 'dev');
   const at = (name: string): string => join(folder, name);
   return {
@@ -22,6 +24,7 @@ export function devFiles(root: string): Record<'folder' | 'server' | 'identity' 
     server: at('server.json'),
     identity: at('identity.pem'),
     state: at('state'),
+    undo: at('undo'),
     lock: at('lock'),
   };
 }

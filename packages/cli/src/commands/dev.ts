@@ -11,6 +11,7 @@ interface DevOptions {
   allow?: Principal[];
   origin?: string[];
   reset?: boolean;
+  redo?: boolean;
 }
 
 const DEFAULT_PORT = 4943;
@@ -23,10 +24,20 @@ export function register(program: Command): void {
     .option('--allow <principal...>', 'give these principals all rights in the database', addPrincipal)
     .option('--origin <url...>', 'let pages from these origins call, besides those on localhost', addOrigin)
     .option('--reset', 'delete the data of earlier runs first')
+    .option(
+      '--redo',
+      'undo a migration that was edited or removed, even if that loses what was written since it ran',
+    )
     .action(dev);
 }
 
-async function dev({ port, allow = [], origin = [], reset = false }: DevOptions): Promise<void> {
+async function dev({
+  port,
+  allow = [],
+  origin = [],
+  reset = false,
+  redo = false,
+}: DevOptions): Promise<void> {
   const project = findProject();
   // The cryptography takes a while to load, which other commands need not wait for.
   const { runProject } = await import('#dev');
@@ -36,6 +47,7 @@ async function dev({ port, allow = [], origin = [], reset = false }: DevOptions)
     allow,
     origins: origin,
     reset,
+    redo,
     reporter: {
       // A canister's log can quote its callers, whose text must not steer the terminal.
       info: (line) => console.log(printableLines(line)),

@@ -2,7 +2,7 @@ import type { Engine, SqlEngine, SqlValue } from '#engine';
 import { failure } from '#schema';
 import type { MigrationFile } from './files.ts';
 import { countKeys, verifyForeignKeys } from './foreign-keys.ts';
-import { addToHistory, readHistory, type AppliedFile } from './history.ts';
+import { addToHistory, readHistory, type FileIdentity } from './history.ts';
 import { atomically, runScript, type Log } from './scripts.ts';
 
 /** Without these words a script can only add to the structure. */
@@ -25,14 +25,7 @@ export function applyMigrations(
   log: Log,
   checkRows?: RowCheck,
 ): string[] {
-  const history = readHistory(sql, '_migrations');
-  const pending = [
-    ...pendingMigrations(
-      history.filter(({ name }) => !isRepeatable(name)),
-      files.filter(({ name }) => !isRepeatable(name)),
-    ),
-    ...pendingRepeats(history, files),
-  ];
+  const pending = pendingFiles(readHistory(sql, '_migrations'), files);
   const names = pending.map((file) => file.name);
   if (pending.length === 0) {
     checkRows?.(false);
@@ -71,9 +64,23 @@ function runAndVerify(
   checkRows?.(!onlyAdds);
 }
 
+/** The files that have yet to run. Throws if they do not continue the history. */
+export function pendingFiles(
+  history: readonly FileIdentity[],
+  files: readonly MigrationFile[],
+): MigrationFile[] {
+  return [
+    ...pendingMigrations(
+      history.filter(({ name }) => !isRepeatable(name)),
+      files.filter(({ name }) => !isRepeatable(name)),
+    ),
+    ...pendingRepeats(history, files),
+  ];
+}
+
 /** The files must begin with exactly those that were applied. */
 function pendingMigrations(
-  applied: readonly AppliedFile[],
+  applied: readonly FileIdentity[],
   files: readonly MigrationFile[],
 ): MigrationFile[] {
   applied.forEach(({ name, checksum }, position) => {
@@ -95,7 +102,7 @@ function pendingMigrations(
   return files.slice(applied.length);
 }
 
-function pendingRepeats(history: readonly AppliedFile[], files: readonly MigrationFile[]): MigrationFile[] {
+function pendingRepeats(history: readonly FileIdentity[], files: readonly MigrationFile[]): MigrationFile[] {
   const latest = new Map<string, string>();
   for (const { name, checksum } of history) if (isRepeatable(name)) latest.set(name, checksum);
   for (const name of latest.keys()) if (!files.some((file) => file.name === name)) throw missing(name);

@@ -10,6 +10,8 @@ export interface AppliedFile {
   readonly applied_at: bigint;
 }
 
+export type FileIdentity = Pick<AppliedFile, 'name' | 'checksum'>;
+
 export interface MigrationStatus {
   readonly migrations: AppliedFile[];
   readonly seeds: AppliedFile[];
@@ -29,11 +31,7 @@ export function readHistory(sql: SqlEngine, table: HistoryTable): AppliedFile[] 
   return rows.map(([name, checksum, time]) => ({ name, checksum, applied_at: BigInt(time) * 1_000_000n }));
 }
 
-export function addToHistory(
-  sql: SqlEngine,
-  table: HistoryTable,
-  file: Pick<AppliedFile, 'name' | 'checksum'>,
-): void {
+export function addToHistory(sql: SqlEngine, table: HistoryTable, file: FileIdentity): void {
   sql.script(
     `CREATE TABLE IF NOT EXISTS ${table} (
   position INTEGER PRIMARY KEY,

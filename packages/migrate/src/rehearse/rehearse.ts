@@ -1,23 +1,12 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { migrationStatus } from '#database';
 import type { Engine } from '#engine';
-import { openNodeEngine } from '#node-engine';
 import { failure, messageOf, type SchemaDef } from '#schema';
-import {
-  CallRejected,
-  initArg,
-  internal,
-  LIMITS,
-  LocalHost,
-  MiB,
-  PAGE_BYTES,
-  upgradeArg,
-  type LocalCanister,
-} from '#testing';
+import { CallRejected, initArg, internal, LIMITS, LocalHost, upgradeArg, type LocalCanister } from '#testing';
 import { readTables } from '../catalog/catalog.ts';
 import { differences } from '../compare/differences.ts';
 import { quoteName } from '../sql/names.ts';
 import { interfaceBreaks } from './interface-breaks.ts';
+import { loadSqliteFile, openStableMemory } from './stable-database.ts';
 
 export interface RehearsalSetup {
   /** The new release, and its classes. */
@@ -50,7 +39,7 @@ export function rehearseUpgrade({ wasm, schema, previousWasm, backup }: Rehearsa
   const previousDid = previousWasm && didOf(canister);
   const stored = engineOf(canister);
   const before = explained(`${backup ?? 'The installed database'} cannot be used as a backup`, () => {
-    if (backup !== undefined) loadBackup(stored, backup);
+    if (backup !== undefined) loadSqliteFile(stored, backup);
     return { rows: countRows(stored), files: appliedFiles(stored) };
   });
 
@@ -89,37 +78,7 @@ function didOf(canister: LocalCanister): string {
   return new TextDecoder().decode(did);
 }
 
-/** Opens the canister's database from outside. The canister's cache misses what is written so: upgrade it before any call. */
-function engineOf(canister: LocalCanister): Engine {
-  const { stable } = canister[internal].state;
-  return openNodeEngine({
-    store: {
-      size: () => stable.byteLength,
-      grow(bytes) {
-        stable.pages += bytes / PAGE_BYTES;
-        return true;
-      },
-      read: (offset, target) => void stable.read(offset, target),
-      write: (offset, bytes) => stable.write(offset, bytes),
-    },
-  });
-}
-
-function loadBackup(engine: Engine, path: string): void {
-  const { staging } = engine.storage;
-  const chunk = new Uint8Array(MiB);
-  const file = openSync(path, 'r');
-  try {
-    for (let length = readSync(file, chunk); length > 0; length = readSync(file, chunk)) {
-      staging.write(staging.size(), chunk.subarray(0, length));
-    }
-  } finally {
-    closeSync(file);
-  }
-  if (staging.size() === 0) throw new Error('it is empty');
-  staging.swap();
-  staging.clear();
-}
+const engineOf = (canister: LocalCanister): Engine => openStableMemory(canister[internal].state.stable);
 
 function countRows({ sql }: Engine): Map<string, number> {
   const count = (table: string): number =>
