@@ -80,7 +80,7 @@ describe('the commands', () => {
     expect(readdirSync('migrations')).toHaveLength(2);
     expect(await cistern('migrate generate drop --allow-destructive')).toContain('003_drop.sql');
     expect(await cistern('migrate check --previous released.wasm.gz', 1)).toMatch(
-      /runs 003_drop.sql[^]*insert_times, update_times: argument 1.play_time is gone[^]*select_times: result 1.Ok.play_time[^]*--allow-breaking/,
+      /runs 003_drop.sql[^]*interface breaks:\n {2}- insert_many_times, insert_times, select_times, update_times: Times.play_time is gone.\n[^\n]*--allow-breaking/,
     );
   });
 

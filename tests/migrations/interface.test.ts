@@ -47,3 +47,54 @@ describe('a Candid interface', () => {
     ]);
   });
 });
+
+describe("a change to a table's column", () => {
+  /** A chain of tables, each with a relation to the next and one back, so that every record leads to every other. */
+  function did(columns) {
+    const fields = (wrap) =>
+      Object.entries(columns)
+        .map(([name, type]) => `${name} : ${wrap(type)};`)
+        .join(' ');
+    const optional = (type) => `opt ${type.replace('opt ', '')}`;
+    const tables = [...'ABCDEFGH'];
+    const types = tables.map((name, i) => {
+      const own = (wrap) => (name === 'D' ? fields(wrap) : '');
+      return `type ${name}Record = record { ${own(optional)} next : opt vec ${tables.at(i - 7)}Record; back : opt ${tables.at(i - 1)}Record };
+        type ${name}InsertRequest = record { ${own((type) => type)} };
+        type ${name}UpdateRequest = record { ${own((type) => `opt ${type}`)} };`;
+    });
+    const methods = tables.map(
+      (name) => `insert_${name} : (${name}InsertRequest) -> (); select_${name} : () -> (vec ${name}Record);
+        update_${name} : (${name}UpdateRequest) -> ();`,
+    );
+    return `type Date = record { day : nat8 }; type DateTime = record { day : nat8; hour : nat8; minute : nat8 };
+      ${types.join('\n')} service : { ${methods.join('\n')} }`;
+  }
+
+  it.each([
+    [
+      { n: 'nat8' },
+      { n: 'nat16' },
+      ['insert_D, select_A, select_B and 7 more: D.n changes from nat8 to nat16.'],
+    ],
+    [
+      { n: 'opt nat8' },
+      { n: 'text' },
+      ['insert_D, select_A, select_B and 7 more: D.n changes from nat8 to text.'],
+    ],
+    [{ n: 'nat8' }, {}, ['insert_D, select_A, select_B and 7 more: D.n is gone.']],
+    [{}, { n: 'nat8' }, ['insert_D: D.n is new and required.']],
+    [{ n: 'opt nat8' }, { n: 'nat8' }, ['insert_D, update_D: D.n changes from optional to required.']],
+    [{ n: 'nat8' }, { n: 'opt nat8' }, []],
+    [
+      { from: 'Date', to: 'Date' },
+      { from: 'DateTime', to: 'DateTime' },
+      [
+        'insert_D, update_D: D.to changes from Date to DateTime.',
+        'insert_D, update_D: D.from changes from Date to DateTime.',
+      ],
+    ],
+  ])('from %j to %j is said once', (before, after, lines) => {
+    expect(interfaceBreaks(did(before), did(after))).toEqual(lines);
+  });
+});

@@ -1,52 +1,62 @@
 import { IDL } from '@dfinity/candid';
 import { parseDid } from './parse-did.ts';
+import { resolved, shortName, TypeNames } from './type-names.ts';
+
+const METHOD_GONE = 'the method is gone.';
+const LISTED_METHODS = 3;
 
 /**
  * What would go wrong for a caller that was built against `oldDid`. It follows Candid's subtyping rules, but also
  * reports what they allow only by dropping a value: an opt whose type changed, and a field that is gone.
  */
 export function interfaceBreaks(oldDid: string, newDid: string): string[] {
-  const methods = new Map(parseDid(newDid)._fields);
+  const [before, after] = [parseDid(oldDid), parseDid(newDid)];
+  const names = new TypeNames(before, after);
+  const methods = new Map(after.service._fields);
   // A type that many methods share would otherwise fill the report.
-  const methodsWith = new Map<string, string[]>();
-  for (const [name, before] of parseDid(oldDid)._fields) {
-    for (const problem of methodBreaks(before, methods.get(name))) {
-      methodsWith.set(problem, [...(methodsWith.get(problem) ?? []), name]);
+  const methodsWith = new Map<string, Set<string>>();
+  for (const [name, method] of before.service._fields) {
+    for (const problem of methodBreaks(names, method, methods.get(name))) {
+      methodsWith.set(problem, (methodsWith.get(problem) ?? new Set<string>()).add(name));
     }
   }
-  return [...methodsWith].map(([problem, names]) => `${names.join(', ')}: ${problem}`);
+  return [...methodsWith].map(([problem, affected]) => {
+    const list = [...affected];
+    const more =
+      problem === METHOD_GONE || list.length <= LISTED_METHODS + 1 ? [] : list.splice(LISTED_METHODS);
+    return `${list.join(', ')}${more.length > 0 ? ` and ${more.length} more` : ''}: ${problem}`;
+  });
 }
 
-function methodBreaks(before: IDL.FuncClass, after: IDL.FuncClass | undefined): string[] {
-  if (after === undefined) return ['the method is gone.'];
+function methodBreaks(names: TypeNames, before: IDL.FuncClass, after: IDL.FuncClass | undefined): string[] {
+  if (after === undefined) return [METHOD_GONE];
   const mode = ({ annotations }: IDL.FuncClass): string => annotations.join(' ') || 'update';
   const numbered = (types: readonly IDL.Type[]): Fields => types.map((type, i) => [String(i + 1), type]);
   return [
     ...(mode(before) === mode(after) ? [] : [`changes from ${mode(before)} to ${mode(after)}.`]),
-    ...new Comparison('requests').fields(numbered(before.argTypes), numbered(after.argTypes), 'argument '),
-    ...new Comparison('replies').fields(numbered(before.retTypes), numbered(after.retTypes), 'result '),
+    ...new Comparison(names, true).fields(numbered(before.argTypes), numbered(after.argTypes), 'argument '),
+    ...new Comparison(names, false).fields(numbered(before.retTypes), numbered(after.retTypes), 'result '),
   ];
 }
 
 type Fields = readonly (readonly [string, IDL.Type])[];
 
-const resolved = (type: IDL.Type): IDL.Type =>
-  type instanceof IDL.RecClass ? (type.getType() ?? type) : type;
 const mayBeAbsent = (type: IDL.Type): boolean =>
   [IDL.OptClass, IDL.NullClass, IDL.ReservedClass].some((kind) => resolved(type) instanceof kind);
-const shortName = (type: IDL.Type): string => type.name.replace(/\s*\{[^]*/, '');
 
 /** In requests the new type must accept the old one's values, and in replies the old type the new one's. */
 class Comparison {
   /** Each pair of types is reported once, where it is first met. */
   readonly #seen = new Map<IDL.Type, Set<IDL.Type>>();
+  readonly #names: TypeNames;
   readonly #inRequest: boolean;
 
-  constructor(direction: 'requests' | 'replies') {
-    this.#inRequest = direction === 'requests';
+  constructor(names: TypeNames, inRequest: boolean) {
+    this.#names = names;
+    this.#inRequest = inRequest;
   }
 
-  fields(before: Fields, after: Fields, path: string): string[] {
+  fields(before: Fields, after: Fields, path: string, areColumns = false): string[] {
     const [oldTypes, newTypes] = [new Map(before), new Map(after)];
     const added = after.filter(
       ([name, type]) => this.#inRequest && !oldTypes.has(name) && !mayBeAbsent(type),
@@ -55,9 +65,18 @@ class Comparison {
       ...added.map(([name]) => `${path}${name} is new and required.`),
       ...before.flatMap(([name, type]) => {
         const other = newTypes.get(name);
-        return other === undefined ? `${path}${name} is gone.` : this.#types(type, other, path + name);
+        if (other === undefined) return `${path}${name} is gone.`;
+        return areColumns ? this.#column(type, other, path + name) : this.#types(type, other, path + name);
       }),
     ];
+  }
+
+  /** In the same words wherever the column is met, and with no word of the parts of a type such as Date. */
+  #column(before: IDL.Type, after: IDL.Type, path: string): string[] {
+    const change = this.#names.describeChange(before, after);
+    if (change === undefined) return this.#types(before, after, path);
+    const breaks = new Comparison(this.#names, this.#inRequest).#types(before, after, path);
+    return breaks.length === 0 ? [] : [`${path} changes ${change}.`];
   }
 
   #cases(before: Fields, after: Fields, path: string): string[] {
@@ -73,7 +92,10 @@ class Comparison {
   #types(oldType: IDL.Type, newType: IDL.Type, path: string): string[] {
     const [before, after] = [resolved(oldType), resolved(newType)];
     if (before instanceof IDL.RecordClass && after instanceof IDL.RecordClass) {
-      return this.#isNew(before, after) ? this.fields(before._fields, after._fields, `${path}.`) : [];
+      if (!this.#isNew(before, after)) return [];
+      // Relations lead to a table's rows by many paths, so its class stands in for the path.
+      const className = this.#names.classOf(before);
+      return this.fields(before._fields, after._fields, `${className ?? path}.`, className !== undefined);
     }
     if (before instanceof IDL.VariantClass && after instanceof IDL.VariantClass) {
       return this.#isNew(before, after) ? this.#cases(before._fields, after._fields, `${path}.`) : [];

@@ -7,7 +7,13 @@ import { azleFolder } from '#linker';
 /** Where Azle keeps the official Candid parser, as Wasm. It turns a .did into TypeScript bindings. */
 export const CANDID_PARSER_FOLDER = 'src/stable/build/commands/generate/rust/candid_to_ts_js/pkg';
 
-export function parseDid(did: string): IDL.ServiceClass {
+export interface ParsedDid {
+  readonly service: IDL.ServiceClass;
+  /** The types that the text gives a name. */
+  readonly types: Readonly<Record<string, IDL.Type>>;
+}
+
+export function parseDid(did: string): ParsedDid {
   const parser = createRequire(import.meta.url)(
     join(azleFolder(), CANDID_PARSER_FOLDER, 'candid_to_ts_js.js'),
   ) as {
@@ -24,5 +30,11 @@ export function parseDid(did: string): IDL.ServiceClass {
       bindings,
     )?.[1];
   if (body === undefined) throw new Error('The Candid text declares no service.');
-  return (compileFunction(body, ['IDL']) as (idl: typeof IDL) => IDL.ServiceClass)(IDL);
+  // The body declares a constant for each named type, and then returns the service.
+  const names = [...body.matchAll(/^\s*const (\w+) = /gm)].map(([, name]) => name);
+  const source = body.replace(
+    /^\s*return ([^]*);\s*$/m,
+    (_, service: string) => `return { service: ${service}, types: { ${names.join()} } };`,
+  );
+  return (compileFunction(source, ['IDL']) as (idl: typeof IDL) => ParsedDid)(IDL);
 }
