@@ -40,9 +40,9 @@ test('250 tables are too many for methods of their own, and work without them', 
   const { server, canister, developer } = await serve(root, wasm);
   onTestFinished(() => server.close());
   const db = connect(schema, canister.transport(developer));
-  await db.transaction((tx) => tx.t249.insert({ id: 1, text: 'last' }));
+  await db.transaction((tx) => tx.t249s.insert({ id: 1, text: 'last' }));
   canister.upgrade(wasm, { arg: upgradeArg() });
-  expect(await db.t249.get(1)).toEqual({ id: 1, text: 'last' });
+  expect(await db.t249s.get(1)).toEqual({ id: 1, text: 'last' });
 
   writeFileSync('rows.csv', 'id,text\n2,imported\n');
   for (const command of [

@@ -1,10 +1,10 @@
 // The real icp CLI. Every command names the environment `dev`, whose network is a server that this file starts.
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'cistern-db/client';
-import { LocalHost } from 'cistern-db/testing';
-import { describe, expect, test } from 'vitest';
+import { LocalHost, testPrincipal } from 'cistern-db/testing';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { schema } from '../../example/schema.ts';
 import { CONFIG_FILES } from '../../packages/cli/src/init/config-templates.ts';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
@@ -18,6 +18,8 @@ import { watCanister } from '../support/wat.ts';
 import { emailsOf, runDev } from './running-dev.ts';
 
 describe.skipIf(!hasIcp)('the icp CLI', () => {
+  // The module that the icp CLI deploys has the example's seeds, so the server's must have them too.
+  beforeAll(() => cpSync('seeds', join(root, 'seeds'), { recursive: true }));
   const { root, dev, database, stop, start } = runDev();
 
   /** A project with the icp.yaml of `cistern init`, in which a copy of the example's module stands for the build. */
@@ -53,7 +55,7 @@ describe.skipIf(!hasIcp)('the icp CLI', () => {
     };
   }
 
-  test('deploys to an empty canister with no argument, and then a module that needs chunks', async () => {
+  test('deploys to an empty canister with no argument, upgrades with one, and installs a module that needs chunks', async () => {
     const host = new LocalHost();
     const developer = developmentIdentity(dev.identity);
     const canister = host.create({ sender: developer });
@@ -64,6 +66,16 @@ describe.skipIf(!hasIcp)('the icp CLI', () => {
     const db = connect(schema, canister.transport(developer));
     await db.users.insert({ name: 'Ada', email: 'deployed@example.com' });
     expect(await emailsOf(db, 'Ada')).toContain('deployed@example.com');
+
+    // The argument in dfx.json leaves the rights as they are, and the manual's gives them to another principal.
+    const { init_arg: asNone } = JSON.parse(CONFIG_FILES['dfx.json']).canisters.db;
+    await icp('deploy', 'db', '--args', asNone);
+    expect(await db.acl.list()).toHaveLength(1);
+    const other = testPrincipal('other');
+    await icp('deploy', 'db', '--args', asNone.replace('vec {}', `vec { principal "${other}" }`));
+    expect(await emailsOf(connect(schema, canister.transport(other)), 'Ada')).toContain(
+      'deployed@example.com',
+    );
 
     const customs = [
       { name: 'padding', bytes: randomBytes(2.5 * 2 ** 20) },
