@@ -1,5 +1,5 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { IDL } from '@dfinity/candid';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
@@ -8,12 +8,15 @@ import { schema } from '../../example/schema.ts';
 import { buildExample } from '../support/build.ts';
 import { watCanister } from '../support/wat.ts';
 
+/** In a process of its own, since the compiler takes over the process's handling of errors. */
 function compileSample() {
-  const require = createRequire(import.meta.url);
-  const motoko = require('motoko');
-  motoko.loadPackage(require('motoko/packages/latest/core.json'));
-  motoko.write('main.mo', /^```motoko\n(.*?)^```/ms.exec(readFileSync('docs/candid.md', 'utf8'))[1]);
-  return motoko.wasm('main.mo', 'ic').wasm;
+  const script = `
+    const motoko = require('motoko');
+    motoko.loadPackage(require('motoko/packages/latest/core.json'));
+    motoko.write('main.mo', require('node:fs').readFileSync(0, 'utf8'));
+    process.stdout.write(motoko.wasm('main.mo', 'ic').wasm);`;
+  const [, input] = /^```motoko\n(.*?)^```/ms.exec(readFileSync('docs/candid.md', 'utf8'));
+  return execFileSync(process.execPath, ['--input-type=commonjs', '-e', script], { input });
 }
 
 test("the manual's Motoko sample writes to the example's database, and outlasts an upgrade", async () => {

@@ -57,5 +57,5 @@ export default defineConfig({
   test: { testTimeout: 60_000 },
 });
 `,
-  '.gitignore': ['node_modules', 'build', '.cistern', '.dfx', '.icp/cache', ''].join('\n'),
+  '.gitignore': ['node_modules', 'build', '.cistern', '.dfx', '.icp/cache', '*.pem', ''].join('\n'),
 };
