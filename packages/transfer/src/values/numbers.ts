@@ -28,13 +28,13 @@ const SPELLINGS = { point: spelling('\\.', ','), comma: spelling(',', '\\.') };
 
 export const currencyOf = (text: string): string | undefined => /\p{Sc}/u.exec(text)?.[0];
 
-/** Without a currency sign, and with a minus sign in place of an accountant's brackets. */
+/** Without a currency sign, and with a minus sign first where an accountant writes (5) or 5-. */
 const bare = (text: string): string =>
   withAsciiDigits(text)
     .replace(SPACES, ' ')
     .replace('\u2212', '-')
     .replace(CURRENCY, '$1$2')
-    .replace(/^\((.*)\)$/, '-$1');
+    .replace(/^\((.*)\)$|^(.*)-$/, '-$1$2');
 
 /** The number in plain digits, with no needless zero. */
 function reading(text: string, mark: DecimalMark): string | undefined {
