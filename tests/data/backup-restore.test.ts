@@ -228,6 +228,29 @@ describe('restore', () => {
     expect(await db.migrationStatus()).toEqual(history);
   });
 
+  test("gives another file's values their stored forms, so that filters find them", async () => {
+    const token = '0a0b0c0d-0000-0000-0000-00000000ffff';
+    const file = edited(
+      undefined,
+      `CREATE TABLE people (id, full_name); CREATE TABLE files (id, bytes);
+      CREATE TABLE samples (id, instant, day, token, flag, price);
+      INSERT INTO samples VALUES (1, '2026-01-02 03:04:05.120000', '2026-01-02 00:00:00', '${token.toUpperCase()}', 't', 1.5),
+        (2, '2026-01-02T04:04:05.12+01:00', '2026-01-02', '${token.replaceAll('-', '')}', 'TRUE', '1.50');`,
+    );
+    const where = {
+      instant: new Date('2026-01-02T03:04:05.120Z'),
+      day: '2026-01-02',
+      token,
+      flag: true,
+      price: '1.5',
+    };
+    // The operator has no right over the tables, so the canister describes none to it.
+    for (const sender of [alice, operator]) {
+      await restoreFile(file, { through: connection({ sender }) });
+      expect(await db.samples.count({ where })).toBe(2);
+    }
+  });
+
   test('refuses a bad file, and leaves the data and open transactions as they were', async () => {
     const before = sha256(databaseIn(canister));
     const open = await db.begin();
@@ -280,8 +303,13 @@ describe('restore', () => {
       ],
       [
         edited(undefined, `${PLAIN} UPDATE people SET born = 'last week'`),
-        'people.born does not fit its field',
+        /people.born does not fit its field: .* such as 'last week'/,
       ],
+      [
+        edited(undefined, `${PLAIN} UPDATE people SET born = 1767312000000`),
+        "Give the field storage: 'milliseconds'",
+      ],
+      [edited(undefined, "PRAGMA encoding = 'UTF-16'; CREATE TABLE t (a)"), '.dump | sqlite3 new.sqlite'],
       [edited(undefined, `${PLAIN} UPDATE people SET full_name = NULL`), 'NOT NULL'],
       [edited(undefined, `${PLAIN} ALTER TABLE files ADD COLUMN size`), 'a column files.size'],
       [edited(undefined, `${PLAIN} CREATE TABLE pets (a)`), 'a table pets'],

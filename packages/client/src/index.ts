@@ -14,6 +14,7 @@ export {
   type Explanation,
   type Metrics,
   type MigrationStatus,
+  type ColumnInfo,
   type TableInfo,
 } from './admin/status.ts';
 export { isReject } from './calls/failures.ts';

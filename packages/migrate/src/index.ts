@@ -1,5 +1,5 @@
 // Generates and checks migrations, and pulls classes from SQL.
-export { readObjects } from './catalog/catalog.ts';
+export { readObjects, readTable } from './catalog/catalog.ts';
 export { assertMigrationsMatch, bullets, checkMigrations } from './check.ts';
 export { findMigrations, findSeeds, migrationFile, writeNextMigration, type SeedSource } from './files.ts';
 export { generateMigration, type GenerateOptions } from './generate.ts';

@@ -1,7 +1,9 @@
 import type { SqlEngine } from '#engine';
 import { includesName, readObjects } from '#migrate';
 import { messageOf } from '#schema';
-import { quote } from '#schema/sql';
+import { foldName, quote } from '#schema/sql';
+import type { TableShape } from './remote/tables.ts';
+import { columnTypes, misfitOf, respelled, unitAdvice, type ColumnTypes } from './respell.ts';
 
 const ROWS_PER_INSERT = 50;
 
@@ -21,8 +23,16 @@ function tablesOf(sql: SqlEngine): string[] {
 const columnsOf = (sql: SqlEngine, table: string, hidden: string): string[] =>
   sql.query(`SELECT name FROM pragma_table_xinfo(?) WHERE hidden IN (${hidden})`, [table]).flat() as string[];
 
-/** Builds `structure` in an empty database, and fills it with the rows of `source`. Throws rather than drop a value. */
-export function copyRows(source: SqlEngine, target: SqlEngine, structure: readonly string[]): void {
+/**
+ * Builds `structure` in an empty database, and fills it with the rows of `source`, each value in its stored form.
+ * Throws rather than drop a value. Returns warnings of what may not be as the user expects.
+ */
+export function copyRows(
+  source: SqlEngine,
+  target: SqlEngine,
+  structure: readonly string[],
+  described: readonly TableShape[],
+): string[] {
   for (const statement of structure.filter(makesTable)) target.script(statement);
   const [given, wanted] = [tablesOf(source), tablesOf(target)];
   const missing = wanted.find((table) => !includesName(given, table));
@@ -31,8 +41,13 @@ export function copyRows(source: SqlEngine, target: SqlEngine, structure: readon
   const extra = given.find((table) => !table.startsWith('_') && !includesName(wanted, table));
   if (extra !== undefined) throw new Error(`it has a table ${extra}, and the canister has none`);
 
+  const warnings: string[] = [];
   target.withoutForeignKeys(() => {
-    for (const table of wanted) copyTable(source, target, table);
+    for (const table of wanted) {
+      const types = columnTypes(target, table, described);
+      copyTable(source, target, table, types);
+      warnings.push(...doubtsOf(source, table, types));
+    }
   });
   copyCounters(source, target);
   for (const { type, name, sql } of readObjects(target)) {
@@ -41,24 +56,57 @@ export function copyRows(source: SqlEngine, target: SqlEngine, structure: readon
   }
   // Triggers come last, since the rows have been through them already.
   for (const statement of structure) if (!makesTable(statement)) target.script(statement);
+  return warnings;
 }
 
-function copyTable(source: SqlEngine, target: SqlEngine, table: string): void {
+function doubtsOf(source: SqlEngine, table: string, types: ColumnTypes): string[] {
+  const columns = source.query('SELECT name, type FROM pragma_table_info(?)', [table]) as [string, string][];
+  return columns.flatMap(([column, declared]) => {
+    const type = types.get(foldName(column));
+    // Seconds are valid milliseconds too, though all in January 1970.
+    if (type) return unitAdvice(source, table, column, type) ?? [];
+    if (!/DATE|TIME|UUID|BOOL/i.test(declared)) return [];
+    return `${table}.${column} is copied as it is spelled, which filters may not match. The canister tells its stored form only to a caller with a right over a table that has endpoints`;
+  });
+}
+
+/** Fills temp._copy with a table's rows, each as a list of SQL literals. Those keep each value's storage class. */
+function spellOut(source: SqlEngine, table: string, columns: readonly string[], types: ColumnTypes): void {
+  const values = columns.map(
+    (column) => `${respelled(column, types.get(foldName(column)))} AS ${quote(column)}`,
+  );
+  // quote() alone would cut a text short at a NUL.
+  const literals = columns
+    .map((column) => quote(column))
+    .map(
+      (column) =>
+        `iif(typeof(${column}) = 'text' AND instr(${column}, char(0)), 'CAST(x''' || hex(${column}) || ''' AS TEXT)', quote(${column}))`,
+    );
+  // OFFSET keeps SQLite from merging the two queries, which would respell a value at each mention.
+  const rows = `SELECT ${values.join(', ')} FROM ${quote(table)} LIMIT -1 OFFSET 0`;
+  try {
+    source.script(
+      `CREATE TEMP TABLE _copy AS SELECT concat_ws(',', ${literals.join(', ')}) AS tuple FROM (${rows})`,
+    );
+  } catch (cause) {
+    for (const column of columns) {
+      const type = types.get(foldName(column));
+      const misfit = type && misfitOf(source, table, column, type);
+      if (misfit !== undefined) throw new Error(misfit, { cause });
+    }
+    throw cause;
+  }
+}
+
+function copyTable(source: SqlEngine, target: SqlEngine, table: string, types: ColumnTypes): void {
   const given = columnsOf(source, table, '0');
   const computed = columnsOf(target, table, '2, 3');
   const writable = columnsOf(target, table, '0');
   const extra = given.find((column) => !includesName([...writable, ...computed], column));
   if (extra !== undefined) throw new Error(`it has a column ${table}.${extra}, and the canister has none`);
 
-  const columns = given.filter((column) => includesName(writable, column)).map((column) => quote(column));
-  // SQL literals keep each value's storage class. quote() alone would cut a text short at a NUL.
-  const literals = columns.map(
-    (column) =>
-      `iif(typeof(${column}) = 'text' AND instr(${column}, char(0)), 'CAST(x''' || hex(${column}) || ''' AS TEXT)', quote(${column}))`,
-  );
-  source.script(
-    `CREATE TEMP TABLE _copy AS SELECT concat_ws(',', ${literals.join(', ')}) AS tuple FROM ${quote(table)}`,
-  );
+  const columns = given.filter((column) => includesName(writable, column));
+  spellOut(source, table, columns, types);
   for (let after = 0; ; after += ROWS_PER_INSERT) {
     const tuples = source
       .query('SELECT tuple FROM temp._copy WHERE rowid > ? LIMIT ?', [after, ROWS_PER_INSERT])
@@ -66,7 +114,7 @@ function copyTable(source: SqlEngine, target: SqlEngine, table: string): void {
     if (tuples.length === 0) break;
     try {
       target.script(
-        `INSERT OR ABORT INTO ${quote(table)} (${columns.join(', ')}) VALUES (${tuples.join('), (')})`,
+        `INSERT OR ABORT INTO ${quote(table)} (${columns.map((column) => quote(column)).join(', ')}) VALUES (${tuples.join('), (')})`,
       );
     } catch (cause) {
       throw new Error(`a row of ${table} does not fit: ${messageOf(cause)}`, { cause });

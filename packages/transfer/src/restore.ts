@@ -8,6 +8,7 @@ import { copyRows } from './copy-rows.ts';
 import { chunksOf, sha256Of, sizeOfFile } from './files/chunks.ts';
 import { LocalDatabase } from './files/local-database.ts';
 import { insist, type Connection } from './remote/connection.ts';
+import { remoteTables } from './remote/tables.ts';
 import { byteSize } from './wording.ts';
 
 export interface RestoreOptions {
@@ -20,7 +21,7 @@ interface Upload {
   readonly received: bigint;
 }
 
-const SCHEMA_SQL = remoteMethod<string[]>(OPERATOR_METHODS.schemaSql);
+export const SCHEMA_SQL = remoteMethod<string[]>(OPERATOR_METHODS.schemaSql);
 const BEGIN = remoteMethod<Upload>(OPERATOR_METHODS.restoreBegin);
 const WRITE = remoteMethod<Upload>(OPERATOR_METHODS.restoreWrite);
 const COMMIT = remoteMethod<AppliedRelease>(OPERATOR_METHODS.restoreCommit);
@@ -46,8 +47,10 @@ export async function restore(
   if (damage !== undefined) throw new Error(`${path} is damaged, and was not uploaded: ${damage}`);
 
   using copy = options.copyRows || !hasHistory(source.engine.sql) ? new LocalDatabase() : undefined;
+  const tables = copy ? await remoteTables(messenger) : [];
   try {
-    if (copy) copyRows(source.engine.sql, copy.engine.sql, structure);
+    const warnings = copy ? copyRows(source.engine.sql, copy.engine.sql, structure, tables) : [];
+    for (const warning of warnings) dialog.note(`warning: ${warning}.`);
   } catch (cause) {
     throw new Error(`${path} cannot be restored: ${messageOf(cause)}.`, { cause });
   }

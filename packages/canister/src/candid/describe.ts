@@ -19,6 +19,7 @@ export function describeSchema(schema: SchemaDef, access: GrantedAccess): unknow
       computed: column.computed !== undefined,
       searchable: table.searchColumns.includes(column),
       enum_values: column.values,
+      storage: column.storage,
     })),
     primary_key: names(table.primaryKey),
     foreign_keys: table.foreignKeys

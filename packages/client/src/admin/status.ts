@@ -15,6 +15,8 @@ export interface ColumnInfo {
   computed: boolean;
   searchable: boolean;
   enumValues?: string[];
+  /** The stored form of a date, a UUID or a decimal, such as `milliseconds`. */
+  storage?: string;
 }
 
 /** A table of the canister, as `db.describe` gives it. */

@@ -19,6 +19,6 @@ export function headerProblem(header: Uint8Array, size: number): string | undefi
     return 'was cut short';
   }
   return view.getUint32(Offset.encoding) > UTF8
-    ? 'keeps its text as UTF-16, and the database needs UTF-8'
+    ? 'keeps its text as UTF-16, and the database needs UTF-8. Make a copy in UTF-8, and restore that: `sqlite3 old.sqlite .dump | sqlite3 new.sqlite`'
     : undefined;
 }

@@ -67,6 +67,7 @@ const ColumnInfo = named('ColumnInfo', () =>
     ...each(['name', 'stored_name', 'kind'], 'text'),
     ...each(['nullable', 'has_default', 'computed', 'searchable'], 'bool'),
     enum_values: opt(vec('text')),
+    storage: opt('text'),
   }),
 );
 

@@ -1,10 +1,11 @@
 import { describe, type Messenger, type TableInfo } from '#client';
-import { isOptionalOnInsert, type SchemaDef, type ValueKind } from '#schema';
+import { isOptionalOnInsert, type SchemaDef, type Storage, type ValueKind } from '#schema';
 
 export interface ColumnShape {
   readonly name: string;
   readonly storedName: string;
   readonly kind: ValueKind;
+  readonly storage?: Storage | undefined;
   readonly nullable: boolean;
   readonly hasDefault: boolean;
   readonly computed: boolean;
@@ -22,8 +23,12 @@ export interface TableShape {
 
 export type RemoteTable = TableShape & Pick<TableInfo, 'foreignKeys'>;
 
+/** The tables that the caller has a right over. */
+export const remoteTables = async (messenger: Messenger): Promise<RemoteTable[]> =>
+  (await describe(messenger)) as RemoteTable[];
+
 export async function remoteTable(messenger: Messenger, name: string): Promise<RemoteTable> {
-  return tableNamed((await describe(messenger)) as RemoteTable[], name, 'that you may use');
+  return tableNamed(await remoteTables(messenger), name, 'that you may use');
 }
 
 export function declaredTable(schema: SchemaDef, name: string): TableShape {
