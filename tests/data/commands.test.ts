@@ -67,6 +67,44 @@ test('sql stops a script at its first error, and a shell goes on', async () => {
   expect(await db.people.count()).toBe(2);
 });
 
+test('sql takes and prints principals and UUIDs as their text', async () => {
+  const [who, token] = [testPrincipal('holder').toText(), '0a0b0c0d-0000-0000-0000-00000000ffff'];
+  const rows = async (...args) => JSON.parse(await output('sql', '--json', ...args));
+  const insert = `INSERT INTO samples (id, words, holder, token) VALUES (1, ?1, ?1, '${token}'), (2, ?, 'aaaaa-aa', NULL)`;
+  expect(await rows(`${insert} RETURNING holder`, who, 'x')).toEqual([
+    { holder: who },
+    { holder: 'aaaaa-aa' },
+  ]);
+  await output('sql', `UPDATE samples SET bytes = holder WHERE holder = ?`, 'aaaaa-aa');
+  const stored = await db.samples.get(1);
+  expect([stored.words, stored.holder.toText(), stored.token]).toEqual([who, who, token]);
+
+  expect(
+    await rows('SELECT id, s.holder AS "by", token FROM samples s WHERE s.holder IN (?) AND words = ?1', who),
+  ).toEqual([{ id: 1, by: who, token }]);
+  expect(await rows(`SELECT id FROM samples WHERE '${token.toUpperCase()}' = token`)).toEqual([{ id: 1 }]);
+  expect(await rows('SELECT bytes, holder FROM samples WHERE id = 2')).toEqual([
+    { bytes: '0x', holder: 'aaaaa-aa' },
+  ]);
+  expect(await rows('--raw', "SELECT holder FROM samples WHERE id = 2 AND holder <> 'aaaaa-aa'")).toEqual([
+    { holder: '0x' },
+  ]);
+  expect((await cistern(['sql', "UPDATE samples SET holder = 'aaaab-aa'"])).stderr).toContain('mistyped');
+  const unplaced = await cistern(['sql', "SELECT 1 FROM samples WHERE ifnull(holder, 0) = '2vxsx-fae'"]);
+  expect(unplaced.stderr).toContain("As a principal, it is unhex('04')");
+});
+
+test("sql shows an operator the schema's SQL, and others their columns", async () => {
+  expect(await output('sql', '.schema')).toMatch(/CREATE TABLE "?files/);
+  const people = await output('sql', '.schema People');
+  expect(people).toContain('CREATE INDEX people_born ON people (born);\n');
+  expect(people).not.toContain('files');
+  expect(await output('sql', '.schema', '--identity', 'anonymous')).toMatch(
+    /^people +type\n.*\nid +uint32, primary key\n/,
+  );
+  expect((await cistern(['sql', '.schema pets'])).stderr).toContain('There is no table pets');
+});
+
 test('acl changes, lists and logs grants', async () => {
   const bob = testPrincipal('bob').toText();
   expect((await cistern(['acl', 'grant', bob, 'read:files', 'operate'])).stderr).toContain(

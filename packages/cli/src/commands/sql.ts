@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { openConnection } from '../remote/connection.ts';
-import { runShell, runStatement } from '../remote/sql.ts';
+import { runShell, runStatement, type SqlOutput } from '../remote/sql.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
 
-interface SqlOptions extends TargetOptions {
-  json?: boolean;
+interface SqlOptions extends TargetOptions, SqlOutput {
   consensus?: boolean;
 }
 
@@ -15,15 +14,15 @@ export function register(program: Command): void {
     .argument('[statement]', 'a SELECT, INSERT, UPDATE or DELETE')
     .argument('[values...]', 'a value for each ? in it: a number if it is spelled as one, or else text')
     .option('--json', 'print rows as JSON')
+    .option('--raw', 'take and print principals and UUIDs as the blobs that are stored')
     .option('--consensus', 'read through consensus, and not from one node');
   withTargetOptions(command).action(sql);
 }
 
 async function sql(statement: string | undefined, values: string[], options: SqlOptions): Promise<void> {
-  const { json = false, consensus } = options;
   const connection = await openConnection(options);
-  const messenger = consensus ? connection.messenger.consensus() : connection.messenger;
+  const messenger = options.consensus ? connection.messenger.consensus() : connection.messenger;
   await (statement === undefined
-    ? runShell(messenger, json)
-    : runStatement(messenger, statement, values, json));
+    ? runShell(messenger, options)
+    : runStatement(messenger, statement, values, options));
 }

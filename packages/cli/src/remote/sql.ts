@@ -1,12 +1,19 @@
 import { createInterface } from 'node:readline';
-import { describe, type Messenger } from '#client';
+import type { Messenger } from '#client';
 import { hasCode, messageOf, type Literal } from '#schema';
 import { cellText, counted, jsonRow, SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '#transfer';
 import { note, print, table } from '../terminal.ts';
+import { HELP, runDotCommand } from './dot-commands.ts';
+import { Identifiers } from './identifiers.ts';
+
+export interface SqlOutput {
+  readonly json?: boolean;
+  /** Principals and UUIDs are given and printed as the blobs that are stored. */
+  readonly raw?: boolean;
+}
 
 /** Strings, quoted names, comments and semicolons. One that is not closed runs to the end. */
 const TOKENS = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)|;/g;
-const HELP = 'End a statement with a semicolon. .tables lists the tables, and .exit or Ctrl-D leaves.';
 
 const withoutComments = (sql: string): string =>
   sql.replace(TOKENS, (token) => (/^[-/]/.test(token) ? ' ' : token));
@@ -60,10 +67,13 @@ export async function runStatement(
   messenger: Messenger,
   sql: string,
   values: readonly string[],
-  json: boolean,
+  { json, raw }: SqlOutput,
 ): Promise<void> {
   if (sql.startsWith('.')) return runDotCommand(messenger, sql.trim());
-  const { columns, rows, count, wrote } = await send(messenger, sql, values);
+  const identifiers = raw ? undefined : new Identifiers(messenger, sql);
+  const outcome = await send(messenger, (await identifiers?.storedSql(values)) ?? sql, values);
+  const { columns, count, wrote } = outcome;
+  const rows = (await identifiers?.readableRows(outcome)) ?? outcome.rows;
   const names = columns.map(({ name }) => name);
   if (json)
     await print(`[${rows.map((row) => `\n${jsonRow(distinct(names), row, 'numbers')}`).join(',')}\n]\n`);
@@ -83,7 +93,7 @@ function distinct(names: readonly string[]): string[] {
 }
 
 /** Runs the statements of standard input. A script stops at its first error; a person can go on. */
-export async function runShell(messenger: Messenger, json: boolean): Promise<void> {
+export async function runShell(messenger: Messenger, output: SqlOutput): Promise<void> {
   const interactive = process.stdin.isTTY;
   const lines = createInterface({
     input: process.stdin,
@@ -118,27 +128,15 @@ export async function runShell(messenger: Messenger, json: boolean): Promise<voi
         const { statements, rest } = line.includes(';')
           ? splitStatements(`${pending}${line}\n`)
           : { statements: [], rest: `${pending}${line}\n` };
-        for (const sql of statements) await attempt(runStatement(messenger, sql, [], json), number);
+        for (const sql of statements) await attempt(runStatement(messenger, sql, [], output), number);
         pending = isBlank(rest) && !rest.includes('/*') ? '' : rest;
       }
       prompt();
     }
     // Someone who leaves in the middle of a DELETE does not mean to run it.
-    if (!interactive && !isBlank(pending)) await attempt(runStatement(messenger, pending, [], json), number);
+    if (!interactive && !isBlank(pending))
+      await attempt(runStatement(messenger, pending, [], output), number);
   } finally {
     lines.close();
   }
-}
-
-async function runDotCommand(messenger: Messenger, command: string): Promise<void> {
-  if (command === '.help') {
-    note(HELP);
-    return;
-  }
-  if (command !== '.tables') throw new Error(`There is no ${command}. ${HELP}`);
-  const rows = (await describe(messenger)).map(({ storedName, columns }) => [
-    storedName,
-    columns.map((column) => column.storedName).join(', '),
-  ]);
-  await print(table(['table', 'columns'], rows));
 }
