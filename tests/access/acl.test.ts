@@ -108,3 +108,23 @@ test('a grant follows a renamed table, not its name, and ends with its class', a
   await db.acl.grant(carol, on('update', 'items'));
   expect(await grantsAfterUpgrade()).toEqual([...on('read', 'archive', 'tokens'), ...on('update', 'items')]);
 });
+
+test('a grant ends with a table that is dropped and made again, but outlasts a rebuild', async () => {
+  const first = generateMigration(schema, []).sql;
+  const create = (table) => new RegExp(`CREATE TABLE "?${table}"? [^;]*;`).exec(first)[0];
+  const migrations = {
+    '001_schema.sql': first,
+    '002_drop.sql': 'DROP TABLE items;',
+    '003_again.sql': `${create('items')} CREATE TEMP TABLE copy AS SELECT * FROM tokens; DROP TABLE tokens;
+      ${create('tokens')} INSERT INTO tokens SELECT * FROM copy;`,
+  };
+  const { wasm } = await buildFixture('bank', { migrations });
+  const { canister, db, as } = await startBank();
+  const reads = (...tables) => tables.map((table) => ({ table, right: 'read' }));
+  await db.acl.grant(carol, reads('items', 'accounts', 'tokens'));
+  canister.upgrade(wasm, { arg: upgradeArg() });
+  expect((await as(carol).myPermissions()).grants).toEqual(reads('accounts', 'tokens'));
+  await db.acl.grant(carol, reads('items'));
+  canister.upgrade(wasm, { arg: upgradeArg() });
+  expect((await as(carol).myPermissions()).grants).toEqual(reads('accounts', 'items', 'tokens'));
+});

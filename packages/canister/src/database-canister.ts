@@ -1,4 +1,10 @@
-import { transactionLimits, type EmbeddedDatabase, type TransactionLimits } from '#database';
+import {
+  budgetsFrom,
+  transactionLimits,
+  type Budgets,
+  type EmbeddedDatabase,
+  type TransactionLimits,
+} from '#database';
 import { Args, printService } from '#protocol';
 import { buildBatch, type BatchBuilder, type Request } from '#query';
 import { failure, type Schema, type TableDef } from '#schema';
@@ -6,6 +12,7 @@ import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
 import { RunningCanister } from './azle/running-canister.ts';
 import { NO_SERVICE, serviceFor } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
+import { budgetWarnings } from './warnings.ts';
 
 /** The options of `databaseCanister`. */
 export interface DatabaseCanisterOptions<Of extends Schema> {
@@ -24,6 +31,13 @@ export interface DatabaseCanisterOptions<Of extends Schema> {
   readonly tableMethods?:
     boolean | { readonly only: readonly string[] } | { readonly except: readonly string[] };
   readonly transactions?: Partial<TransactionLimits>;
+  /**
+   * What callers with no grant may spend: in one call, and all together. Set `cyclesPerHour` if any table is open to them.
+   *
+   * @example
+   * budgets: { cyclesPerHour: 100e9, databaseBytes: 1e9, reserveCycles: 200e9 }
+   */
+  readonly budgets?: Partial<Budgets>;
   /** Reads to plan at init and upgrade, so that query calls of the same form are cheap. Any values will do. */
   readonly prepare?: BatchBuilder<Of['classes'], readonly Request[]>;
 }
@@ -37,7 +51,7 @@ export interface DatabaseCanister<Of extends Schema> {
   withFullRights(): EmbeddedDatabase<Of>;
 }
 
-const OPTIONS = ['schema', 'endpoints', 'tableMethods', 'transactions', 'prepare'];
+const OPTIONS = ['schema', 'endpoints', 'tableMethods', 'transactions', 'budgets', 'prepare'];
 
 /** The tables that an option chooses. */
 function chosenTables(
@@ -77,15 +91,17 @@ export function databaseCanister<Of extends Schema>(
     );
   }
   const { schema, prepare } = options;
+  const budgets = budgetsFrom(options.budgets);
   const exposed = chosenTables(schema, 'endpoints', options.endpoints);
   const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
-  const service = options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods);
+  const service = options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods, budgets);
   const limits = transactionLimits(options.transactions);
   const prepared = prepare ? buildBatch<Of['classes'], readonly Request[]>(schema, prepare).requests : [];
   const canister = new RunningCanister({
     schema,
     exposed,
     limits,
+    budgets,
     service,
     prepared: prepared.map(({ step }) => step),
   });
@@ -95,6 +111,7 @@ export function databaseCanister<Of extends Schema>(
     declare static _azleCanisterClassMeta?: AzleClassMeta;
     static readonly databaseInfo: DatabaseInfo = {
       schema,
+      warnings: () => budgetWarnings(exposed, options.budgets),
       candid: () =>
         printService(
           [Args],

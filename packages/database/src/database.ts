@@ -2,6 +2,7 @@ import { SqliteError, type Engine } from '#engine';
 import type { SchemaDef, TableDef } from '#schema';
 import { AccessClasses } from './access/access-classes.ts';
 import { Acl, type Author } from './access/acl.ts';
+import { DEFAULT_BUDGETS, enforceBudgets, type Budgets } from './budgets.ts';
 import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import { IdSequence } from './id-sequence.ts';
@@ -17,6 +18,7 @@ export interface DatabaseSetup {
   /** The tables that calls from outside may reach. */
   readonly exposed: readonly TableDef[];
   readonly limits: TransactionLimits;
+  readonly budgets?: Budgets;
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
   /** The canister's version, where there is a canister. */
@@ -27,6 +29,7 @@ export interface DatabaseSetup {
 export class Database {
   readonly engine: Engine;
   readonly schema: SchemaDef;
+  readonly budgets: Budgets;
   readonly acl: Acl;
   readonly programs: ProgramCache;
   readonly ids: IdSequence;
@@ -40,10 +43,12 @@ export class Database {
   #depth = 0;
 
   /** The engine must be open. */
-  constructor({ engine, schema, exposed, limits, time, version = () => 0n }: DatabaseSetup) {
+  constructor({ engine, schema, exposed, limits, budgets = DEFAULT_BUDGETS, time, version = () => 0n }: DatabaseSetup) {
     this.engine = engine;
     this.schema = schema;
     this.#time = time;
+    this.budgets = budgets;
+    enforceBudgets(engine.meter, budgets);
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.programs = new ProgramCache(engine, schema);
     this.ids = new IdSequence(engine.storage.bootCount(), version);

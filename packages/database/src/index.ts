@@ -12,6 +12,7 @@ export {
   type Grant,
 } from './access/grants.ts';
 export type { Successors } from './access/successors.ts';
+export { budgetsFrom, isOpenToStrangers, type Budgets } from './budgets.ts';
 export { Database } from './database.ts';
 export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
 export { LocalRunner } from './embedded/local-runner.ts';

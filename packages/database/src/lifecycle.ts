@@ -1,5 +1,5 @@
 import type { Schema } from '#schema';
-import { findSuccessors, type Successors } from './access/successors.ts';
+import { confirmedBy, findSuccessors, type Successors } from './access/successors.ts';
 import { Database, type DatabaseSetup } from './database.ts';
 import { embeddedDatabase } from './embedded/embedded-database.ts';
 import { LocalRunner } from './embedded/local-runner.ts';
@@ -37,7 +37,8 @@ export function startDatabase(
   // A script can write the access list too, so it is read again after any has run.
   const afterMigrations = (migrations: readonly string[]): void => {
     if (migrations.length > 0) acl.load();
-    beforeSeeds?.(runner, successors);
+    const scripts = release.migrations.filter(({ name }) => migrations.includes(name)).map(({ sql }) => sql);
+    beforeSeeds?.(runner, confirmedBy(scripts, successors));
   };
   const { seeds } = applyRelease(runner, release, callerId, afterMigrations, checkRows);
   if (seeds.length > 0) {

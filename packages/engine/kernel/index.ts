@@ -1,11 +1,16 @@
 // The kernel's entry: SQLite's system calls, the application's stable memory, and the bridge.
+import { SET_BUDGET } from '../src/shared/meter';
 import { CONFIGURE } from '../src/shared/value-opcodes';
 import { closeCall, openCall } from './mailbox';
+import { mayHandOver, meterCall } from './meter/calls';
+import { isMetered } from './meter/instructions';
 import { journalEnd } from './storage/journal';
 import { storageCall } from './storage-calls';
+import { FAILED } from './support/errors';
 import { valueCall } from './value-calls';
 
 export * from './memory-routines';
+export { metered_compare, metered_function_call, metered_match, metered_merge } from './meter/sqlite-hooks';
 export * from './os/index';
 export { take_shortcut } from './shortcuts/take';
 export {
@@ -19,7 +24,14 @@ export {
 
 export function bridge_call(input: usize, length: i32): void {
   const opcode = openCall(input, length);
-  closeCall(opcode < CONFIGURE ? storageCall(opcode) : valueCall(opcode));
+  if (opcode < CONFIGURE) closeCall(storageCall(opcode));
+  else if (opcode >= SET_BUDGET) closeCall(meterCall(opcode));
+  else closeCall(isMetered ? meteredValueCall(opcode) : valueCall(opcode));
+}
+
+function meteredValueCall(opcode: i32): i32 {
+  const result = valueCall(opcode);
+  return result == FAILED || mayHandOver(opcode) ? result : FAILED;
 }
 
 /** The linker puts the stack after this address. */

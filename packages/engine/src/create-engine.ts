@@ -1,5 +1,6 @@
 import type { Bridge } from './bridge/bridge.ts';
 import type { Engine } from './engine.ts';
+import { Meter } from './meter.ts';
 import { createSqlEngine } from './sql/create-sql-engine.ts';
 import { createStorageEngine } from './storage/create-storage-engine.ts';
 import { createValueEngine } from './values/create-value-engine.ts';
@@ -10,5 +11,6 @@ export function createEngine(bridge: Bridge): Engine {
     sql: createSqlEngine(bridge),
     storage: createStorageEngine(bridge),
     values: createValueEngine(bridge),
+    meter: new Meter(bridge),
   };
 }

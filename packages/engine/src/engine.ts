@@ -1,3 +1,4 @@
+import type { Meter } from './meter.ts';
 import type { SqlEngine } from './sql/sql-engine.ts';
 import type { StorageEngine } from './storage/storage-engine.ts';
 import type { ValueEngine } from './values/value-engine.ts';
@@ -7,4 +8,5 @@ export interface Engine {
   readonly sql: SqlEngine;
   readonly storage: StorageEngine;
   readonly values: ValueEngine;
+  readonly meter: Meter;
 }

@@ -21,6 +21,7 @@ const CODES: Readonly<Record<number, ErrorCode | 'SQLITE'>> = {
   [Failure.MissingValue]: 'MISSING_VALUE',
   [Failure.ValidationFailed]: 'VALIDATION_FAILED',
   [Failure.ReplyTooLarge]: 'REPLY_TOO_LARGE',
+  [Failure.MeteredCallNeeded]: 'METERED_CALL_NEEDED',
 } as const satisfies Record<Failure, string>;
 
 export interface KernelFailure {

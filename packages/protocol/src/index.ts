@@ -18,6 +18,6 @@ export {
 export { ErrorType, Failure } from './methods/errors.ts';
 export { OPERATOR_METHODS } from './methods/operator.ts';
 export { Outcome } from './methods/query.ts';
-export { Args, METHODS } from './methods/service.ts';
+export { Args, METERED_METHODS, METHODS } from './methods/service.ts';
 export { tableMethods } from './methods/tables.ts';
 export { Cell, scalar, WIRE_KINDS } from './methods/values.ts';

@@ -36,6 +36,8 @@ export interface BuiltCanister {
   did: string;
   /** The source files that went into it. */
   inputs: string[];
+  /** What its owner should know before it is deployed. */
+  warnings: string[];
 }
 
 /** Builds a canister: a database, an application with a database in it, or a plain Azle canister. */
@@ -62,7 +64,7 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);
   validate(wasm, description);
-  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs };
+  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs, warnings: description.warnings };
 }
 
 /** The IC's limits that a database with many tables meets. */

@@ -1,12 +1,12 @@
 import { translateSqliteError, type Caller, type Database } from '#database';
 import { SqliteError, type Decoder } from '#engine';
 import { CisternError, failure } from '#schema';
-import type { Endpoint } from '../candid/endpoint.ts';
+import { callKindOf, type Endpoint } from '../candid/endpoint.ts';
 import { errorReply } from '../candid/error-replies.ts';
-import { ic } from '../ic.ts';
+import { callerIsController, ic } from '../ic.ts';
 import type { ShortcutOffers } from './shortcut-offers.ts';
 
-/** An endpoint of a running database. Every call takes this one path: authorize, decode, handle. */
+/** An endpoint of a running database. Every call takes this one path: authorize, meter, decode, handle. */
 export class Dispatcher {
   readonly decoder: Decoder;
   readonly #endpoint: Endpoint;
@@ -23,17 +23,21 @@ export class Dispatcher {
   serve(): void {
     const database = this.#database;
     const endpoint = this.#endpoint;
+    const caller = this.#caller();
+    const isMetered = caller.access.isStranger && !this.#isExempt();
     try {
-      const caller = this.#caller();
-      if (!endpoint.guard.admits(caller, database)) throw this.#denial();
+      const isAdmitted = endpoint.guard.admits(caller, database);
+      if (isMetered) this.#openMeter(isAdmitted);
+      if (!isAdmitted) throw this.#denial();
       const shape = this.#answer(caller);
       if (endpoint.repeatable && endpoint.method.mode === 'update')
         this.#shortcuts.learn(endpoint.repeatable.route, shape, caller.access);
-      database.programs.trim(false);
+      database.programs.trim(caller.access, false);
     } catch (error) {
       this.#fail(error instanceof SqliteError ? translateSqliteError(error, database.schema) : error);
-      database.programs.trim(true);
+      database.programs.trim(caller.access, true);
     }
+    if (isMetered) database.engine.meter.close();
   }
 
   /**
@@ -44,11 +48,35 @@ export class Dispatcher {
     const caller = this.#caller();
     const { guard, method } = this.#endpoint;
     const admitted = guard.admits(caller, this.#database) && (caller.access.hasRights || !guard.isOpenToAll);
-    if (admitted || caller.access.grants.size > 0) ic().acceptMessage();
+    if (!caller.access.isStranger) ic().acceptMessage();
+    else if (admitted) this.#acceptWithinBudgets();
     else
       ic().trap(
         `ACCESS_DENIED: The caller has no right to call ${method.name}. Ask a manager of this database for one.`,
       );
+  }
+
+  #acceptWithinBudgets(): void {
+    try {
+      if (!this.#isExempt()) this.#database.engine.meter.screen(callKindOf(this.#endpoint));
+    } catch (error) {
+      if (!(error instanceof CisternError)) throw error;
+      ic().trap(`${error.code}: ${error.message}`);
+    }
+    ic().acceptMessage();
+  }
+
+  #isExempt(): boolean {
+    return this.#endpoint.guard.admitsControllers === true && callerIsController();
+  }
+
+  /** A call that is denied costs cycles too, so it is metered, but its caller is told of the denial. */
+  #openMeter(isAdmitted: boolean): void {
+    try {
+      this.#database.engine.meter.open(callKindOf(this.#endpoint));
+    } catch (error) {
+      if (isAdmitted) throw error;
+    }
   }
 
   /** Returns the request's shape. */
@@ -61,7 +89,7 @@ export class Dispatcher {
     } catch (error) {
       // Only reads and typed writes are tried again. Another update, such as a commit, has effects even when it fails.
       if (isRetry || (!endpoint.repeatable && endpoint.method.mode === 'update')) throw error;
-      return this.#database.programs.retryWithRoom(error, () => this.#answer(caller, true));
+      return this.#database.programs.retryWithRoom(caller.access, error, () => this.#answer(caller, true));
     }
   }
 

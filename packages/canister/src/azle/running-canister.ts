@@ -1,6 +1,7 @@
 import {
   embeddedDatabase,
   startDatabase,
+  type Budgets,
   type Caller,
   type EmbeddedDatabase,
   type LocalRunner,
@@ -22,6 +23,7 @@ export interface CanisterSetup<Of extends Schema> {
   readonly schema: Of;
   readonly exposed: readonly TableDef[];
   readonly limits: TransactionLimits;
+  readonly budgets: Budgets;
   readonly service: Service;
   readonly prepared: readonly Step<Literal>[];
 }

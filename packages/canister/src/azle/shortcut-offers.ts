@@ -6,9 +6,9 @@ import {
   type Program,
   type Route,
 } from '#database';
-import type { Decoder } from '#engine';
+import { CallKind, type Decoder } from '#engine';
 import { CisternError } from '#schema';
-import type { Endpoint, Repeatable } from '../candid/endpoint.ts';
+import { callKindOf, type Endpoint, type Repeatable } from '../candid/endpoint.ts';
 
 interface Entrance {
   /** The index of its callback. */
@@ -95,6 +95,7 @@ export class ShortcutOffers {
       method,
       decoder,
       callerClass: access.key,
+      kind: access.isStranger ? callKindOf(endpoint) : CallKind.Granted,
       shape,
       writes,
       ...answer,

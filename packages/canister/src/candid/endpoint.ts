@@ -1,5 +1,5 @@
 import type { Caller, Database, Program, Route } from '#database';
-import type { Shortcut } from '#engine';
+import { CallKind, type Shortcut } from '#engine';
 import { encode, type Method } from '#protocol';
 import { replyIn, runAndReply, type Reply, type ReplyForm } from './replies.ts';
 
@@ -10,6 +10,8 @@ export interface Guard {
   readonly needs: string;
   /** Anyone may call it as a query, which is free. As a paid update, it still needs some right. */
   readonly isOpenToAll?: boolean;
+  /** It lets in the canister's controllers, and so no budget holds them back. */
+  readonly admitsControllers?: boolean;
 }
 
 /** Answers the call, or throws a `CisternError`. `shape` is the decoded arguments. */
@@ -30,6 +32,14 @@ export interface Endpoint {
   readonly guard: Guard;
   readonly handle: Handler;
   readonly repeatable?: Repeatable;
+  /** It ends a transaction, or tells how one ended. */
+  readonly isEnding?: boolean;
+}
+
+/** How the budgets treat a call of the endpoint from a caller with no grant. */
+export function callKindOf({ method, isEnding }: Endpoint): CallKind {
+  if (method.mode === 'query') return CallKind.Query;
+  return isEnding ? CallKind.Ending : CallKind.Update;
 }
 
 /** An endpoint off the hot path: `answer` gets the parsed shape, and returns the whole result to encode. */

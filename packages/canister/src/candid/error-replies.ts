@@ -47,6 +47,7 @@ const WIRE_ERRORS: Partial<Record<ErrorCode, ToWire>> = {
   TRANSACTION_COMMITTED: ({ message }) => ({ Transaction: { AlreadyCommitted: message } }),
   LIMIT_EXCEEDED: withMessage('LimitExceeded'),
   REPLY_TOO_LARGE: withMessage('LimitExceeded'),
+  METERED_CALL_NEEDED: withMessage('LimitExceeded'),
   STORAGE_FULL: ({ message }) => ({ Memory: { StableMemoryError: message } }),
   OUT_OF_MEMORY: () => ({ Memory: { FailedToAllocatePage: null } }),
   SCHEMA_MISMATCH: () => ({ Table: { SchemaMismatch: null } }),

@@ -1,8 +1,10 @@
+import type { Budgets } from '#database';
 import type { TableDef } from '#schema';
 import { ACL_ENDPOINTS } from './acl-endpoints.ts';
 import { BACKUP_ENDPOINTS } from './backup-endpoints.ts';
 import { BATCH_ENDPOINTS } from './batch-endpoints.ts';
 import type { Endpoint } from './endpoint.ts';
+import { meteredEndpoints } from './metered-endpoints.ts';
 import { STATUS_ENDPOINTS } from './status-endpoints.ts';
 import { tableEndpoints, type TableEndpoints } from './table-endpoints.ts';
 import { TRANSACTION_ENDPOINTS } from './transaction-endpoints.ts';
@@ -17,7 +19,7 @@ export interface Service {
 
 export const NO_SERVICE: Service = { endpoints: [], exposed: new Set(), tables: new Map() };
 
-export function serviceFor(exposed: readonly TableDef[], withMethods: readonly TableDef[]): Service {
+export function serviceFor(exposed: readonly TableDef[], withMethods: readonly TableDef[], { cyclesPerHour }: Budgets): Service {
   const tables = new Map(
     exposed.filter((table) => withMethods.includes(table)).map((table) => [table, tableEndpoints(table)]),
   );
@@ -29,5 +31,6 @@ export function serviceFor(exposed: readonly TableDef[], withMethods: readonly T
     ...STATUS_ENDPOINTS,
     ...BACKUP_ENDPOINTS,
   ];
+  if (cyclesPerHour !== Infinity) endpoints.push(...meteredEndpoints(endpoints));
   return { endpoints, exposed: new Set(exposed), tables };
 }

@@ -11,6 +11,7 @@ import { ANY_RIGHT } from './guards.ts';
 const OPERATOR_OR_CONTROLLER: Guard = {
   admits: ({ access }) => access.canOperate || callerIsController(),
   needs: 'the right to operate, or a controller',
+  admitsControllers: true,
 };
 
 function rowCounts({ engine, schema }: Database): [string, bigint][] {
@@ -32,6 +33,8 @@ function metrics([options]: [{ count_rows: boolean }], _caller: Caller, database
       transaction_bytes: BigInt(usage.branchBytes),
       open_transactions: open,
       cycles: ic().canisterCycleBalance(),
+      stranger_cycles:
+        database.budgets.cyclesPerHour === Infinity ? undefined : BigInt(database.engine.meter.cyclesSpent()),
       rows: options.count_rows ? rowCounts(database) : undefined,
     },
   };

@@ -7,7 +7,7 @@ import { dataHandler, type Endpoint, type Guard, type Repeatable } from './endpo
 import { tableRight } from './guards.ts';
 import { FORMATS, OK, type ReplyForm } from './replies.ts';
 
-export type DataEndpoint = Required<Endpoint>;
+export type DataEndpoint = Endpoint & { readonly repeatable: Repeatable };
 
 export type TableEndpoints = Readonly<
   Record<'insert' | 'insertMany' | 'select' | 'update' | 'delete', DataEndpoint>

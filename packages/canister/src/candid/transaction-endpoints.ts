@@ -7,6 +7,7 @@ function ending(action: 'commit' | 'rollback'): Endpoint {
   return {
     method: METHODS[action],
     guard: TRANSACTION_HOLDER,
+    isEnding: true,
     handle: (_shape, caller, { engine, transactions }) => {
       transactions[action](engine.values.transactionId(), caller);
       engine.values.reply.send(OK);
@@ -20,7 +21,14 @@ export const TRANSACTION_ENDPOINTS: readonly Endpoint[] = [
   ),
   ending('commit'),
   ending('rollback'),
-  plainEndpoint(METHODS.transactionStatus, TRANSACTION_HOLDER, (_args, caller, { engine, transactions }) => ({
-    Ok: { [transactions.status(engine.values.transactionId(), caller)]: null },
-  })),
+  {
+    ...plainEndpoint(
+      METHODS.transactionStatus,
+      TRANSACTION_HOLDER,
+      (_args, caller, { engine, transactions }) => ({
+        Ok: { [transactions.status(engine.values.transactionId(), caller)]: null },
+      }),
+    ),
+    isEnding: true,
+  },
 ];

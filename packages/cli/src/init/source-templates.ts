@@ -23,7 +23,11 @@ export const schema = defineSchema({ User, Post });
 export const ENTRY = `import { databaseCanister } from 'cistern-db/canister';
 import { schema } from './schema.ts';
 
-export default databaseCanister({ schema });
+export default databaseCanister({
+  schema,
+  // Anyone can make a principal. These limit what callers with no grant can cost, once a table is open to them.
+  budgets: { writesPerMinute: 120, cyclesPerHour: 100e9, databaseBytes: 1e9, reserveCycles: 200e9 },
+});
 `;
 
 export const SEED = `import type { EmbeddedDatabase } from 'cistern-db/canister';

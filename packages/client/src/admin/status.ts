@@ -47,6 +47,8 @@ export interface Metrics {
   transactionBytes: number;
   openTransactions: number;
   cycles: bigint;
+  /** What callers with no grant have cost in the last hour, if `budgets.cyclesPerHour` is set. */
+  strangerCycles?: bigint;
   /** The rows of each table, if `countRows` asked for them. */
   rows?: Record<string, number>;
 }
@@ -64,7 +66,9 @@ type WireFile = Omit<AppliedFile, 'appliedAt'> & { applied_at: bigint };
 
 const DESCRIBE = remoteMethod<{ columns: object[]; foreign_keys: object[] }[]>(METHODS.describe);
 const EXPLAIN = remoteMethod<object>(METHODS.explain);
-const METRICS = remoteMethod<{ cycles: bigint; rows?: [string, bigint][] }>(METHODS.metrics);
+const METRICS = remoteMethod<{ cycles: bigint; stranger_cycles?: bigint; rows?: [string, bigint][] }>(
+  METHODS.metrics,
+);
 const MIGRATIONS = remoteMethod<Record<keyof MigrationStatus, WireFile[]>>(OPERATOR_METHODS.migrationStatus);
 
 export const dateOf = (nanoseconds: bigint): Date => new Date(Number(nanoseconds / 1_000_000n));
@@ -97,11 +101,17 @@ export async function explain(messenger: Messenger, operation: Operation<Literal
 
 export async function metrics(messenger: Messenger, given: unknown): Promise<Metrics> {
   const { countRows } = optionsOf(undefined, 'metrics', given, ['countRows']);
-  const { rows, cycles, ...sizes } = await messenger.call(METRICS, {
+  const {
+    rows,
+    cycles,
+    stranger_cycles: strangerCycles,
+    ...sizes
+  } = await messenger.call(METRICS, {
     count_rows: flagOf('metrics', 'countRows', countRows),
   });
   const counts = rows && { rows: Object.fromEntries(rows.map(([table, count]) => [table, Number(count)])) };
-  return { ...(natural(sizes) as Metrics), cycles, ...counts };
+  const spent = strangerCycles === undefined ? undefined : { strangerCycles };
+  return { ...(natural(sizes) as Metrics), cycles, ...spent, ...counts };
 }
 
 export async function migrationStatus(messenger: Messenger): Promise<MigrationStatus> {

@@ -11,6 +11,7 @@ export interface Failure extends ErrorDetails {
 export type TaggedError = Readonly<Record<string, string | Readonly<Record<string, unknown>>>> | undefined;
 
 const SYS_UNKNOWN = 6;
+const INSPECTION_TRAP = /trap.*?(ACCESS_DENIED|LIMIT_EXCEEDED|METERED_CALL_NEEDED): (.*?)(?:'\.?)?$/m;
 
 export function isReject(error: unknown): error is Reject {
   const code = (error as Partial<Reject> | null | undefined)?.rejectCode;
@@ -83,8 +84,8 @@ export function fromReject(reject: Reject): CisternError {
   const own = ERROR_CODES.find((code) => code === prefix);
   if (own && rest) return failure(own, rest, {}, options);
   // inspect_message can refuse only by a trap, around whose text the IC puts words of its own.
-  const [, denial] = /trap.*?ACCESS_DENIED: (.*?)(?:'\.?)?$/m.exec(reject.message) ?? [];
-  if (denial) return failure('ACCESS_DENIED', denial, {}, options);
+  const [, refusal, reason] = INSPECTION_TRAP.exec(reject.message) ?? [];
+  if (reason) return failure(refusal as ErrorCode, reason, {}, options);
   const [, code, advice] = REJECTS.find(([pattern]) => pattern.test(reject.message)) ?? [];
   const message = `${advice ?? 'The call was rejected, and changed nothing.'} The IC said: ${reject.message}`;
   return failure(code ?? 'CALL_REJECTED', message, {}, options);

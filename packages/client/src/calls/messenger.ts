@@ -1,5 +1,5 @@
-import { decode, encode } from '#protocol';
-import { CallError, CisternError, failure, messageOf } from '#schema';
+import { decode, encode, METERED_METHODS, METHODS } from '#protocol';
+import { CallError, CisternError, failure, hasCode, messageOf } from '#schema';
 import type { Transport } from '../transport.ts';
 import { fromReject, isReject } from './failures.ts';
 import type { RemoteMethod } from './remote-method.ts';
@@ -23,6 +23,10 @@ export function messageFor(endpoint: RemoteMethod<unknown>, args: readonly unkno
     `The request has ${message.length} bytes, and a call takes ${MAX_MESSAGE_BYTES}. ${advice}`,
   );
 }
+
+/** The update method that answers as a query method does, and counts what it spends. */
+const meteredName = (query: string): string | undefined =>
+  query === METHODS.batchQuery.name ? METHODS.batch.name : METERED_METHODS.get(query)?.name;
 
 /** Makes calls, and turns each way in which they can fail into a `CisternError`. */
 export class Messenger {
@@ -49,10 +53,24 @@ export class Messenger {
   }
 
   async send<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
+    try {
+      return await this.#sendOnce(endpoint, message, this.byConsensus);
+    } catch (error) {
+      const name = hasCode(error, 'METERED_CALL_NEEDED') ? meteredName(endpoint.name) : undefined;
+      if (name === undefined) throw error;
+      return this.#sendOnce({ ...endpoint, name }, message, true);
+    }
+  }
+
+  async #sendOnce<Result>(
+    endpoint: RemoteMethod<Result>,
+    message: Uint8Array,
+    isReplicated: boolean,
+  ): Promise<Result> {
     const { name, mode } = endpoint;
     let reply: unknown;
     try {
-      const asQuery = mode === 'query' && !this.byConsensus;
+      const asQuery = mode === 'query' && !isReplicated;
       const bytes = await (asQuery
         ? this.transport.query(name, message)
         : this.transport.update(name, message));

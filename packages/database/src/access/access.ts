@@ -23,6 +23,8 @@ export interface Access {
   /** Whether requests may name the table: one whose endpoints are off is as if it did not exist. */
   sees(table: TableDef): boolean;
   readonly isAnonymous: boolean;
+  /** Whether it holds no grant. Anyone can be such a caller, so budgets apply to it, and others come first. */
+  readonly isStranger: boolean;
   readonly canManage: boolean;
   readonly canOperate: boolean;
 }

@@ -28,6 +28,7 @@ export const ANONYMOUS_KEY = 'anonymous';
 export class GrantedAccess implements Access {
   /** Equal for all callers with the same grants. */
   readonly key: string;
+  readonly isStranger: boolean;
   readonly canManage: boolean;
   readonly canOperate: boolean;
   /** Whether there is anything at all that it may do. */
@@ -41,6 +42,7 @@ export class GrantedAccess implements Access {
     this.key = signedIn ? grantsKey(grants) : ANONYMOUS_KEY;
     this.isAnonymous = !signedIn;
     this.#visible = visible;
+    this.isStranger = grants.length === 0;
     this.canManage = this.grants.has(MANAGE);
     this.canOperate = this.grants.has(OPERATE);
     this.hasRights = grants.length > 0 || [...visible].some((table) => this.hasRightsOver(table));

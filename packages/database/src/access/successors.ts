@@ -1,5 +1,6 @@
 import type { SqlEngine } from '#engine';
 import type { SchemaDef, TableDef } from '#schema';
+import { lineageOf, type Lineage } from './lineage.ts';
 
 /** The class that now has the rows of the table that was stored under a name, if any has. */
 export type Successors = (storedName: string) => TableDef | undefined;
@@ -28,5 +29,14 @@ export function findSuccessors(sql: SqlEngine, schema: SchemaDef): Successors {
   return (storedName) => {
     const name = storedName.toLowerCase();
     return renamed.get(name) ?? tables.find((table) => table.storedName.toLowerCase() === name);
+  };
+}
+
+/** Leaves out a successor that the scripts made afresh, and that so has none of the old table's rows. */
+export function confirmedBy(scripts: readonly string[], successorOf: Successors): Successors {
+  let descends: Lineage | undefined;
+  return (storedName) => {
+    const table = successorOf(storedName);
+    return table && (descends ??= lineageOf(scripts))(table.storedName, storedName) ? table : undefined;
   };
 }

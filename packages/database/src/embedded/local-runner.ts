@@ -30,9 +30,9 @@ export class LocalRunner {
       return (outcomes = this.#runLoaded(steps, shape, caller));
     } catch (error) {
       const again = (): Outcome[] => this.#runLoaded(steps, this.#load(steps), caller);
-      return (outcomes = this.database.programs.retryWithRoom(error, again));
+      return (outcomes = this.database.programs.retryWithRoom(caller.access, error, again));
     } finally {
-      this.database.programs.trim(outcomes === undefined);
+      this.database.programs.trim(caller.access, outcomes === undefined);
     }
   }
 

@@ -2,6 +2,7 @@ import type { Engine, StorageUsage } from '#engine';
 import type { Step } from '#query';
 import { hasCode, type SchemaDef, type Slot } from '#schema';
 import type { Access } from '../access/access.ts';
+import { CAPACITY, ProgramPool } from './program-pool.ts';
 import { Program } from './program.ts';
 
 /** One way in, such as an endpoint: it turns the shapes that arrive there into steps. */
@@ -11,26 +12,17 @@ export class Route {
   constructor(readonly steps: (shape: string) => readonly Step<Slot>[]) {}
 }
 
-interface Entry {
-  readonly route: Route;
-  readonly shape: string;
-  readonly access: Access;
-}
-
-// In JavaScript a plan's memory grows with its shape, so the cache is measured in bytes of shape.
-const CAPACITY = 256 * 1024;
-const OVERHEAD = 512;
 /** The most of the engine's heap that cached plans may hold. A short statement can compile to a vast program. */
 const SHARE_OF_HEAP = 1 / 4;
-const weightOf = (shape: string): number => shape.length + OVERHEAD;
 const withoutBranches = ({ heapBytes, branchBytes }: StorageUsage): number => heapBytes - branchBytes;
 
 /** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
 export class ProgramCache {
   readonly #engine: Engine;
   readonly #schema: SchemaDef;
-  readonly #evictable: Entry[] = [];
-  #weight = 0;
+  readonly #granted = new ProgramPool(CAPACITY);
+  /** Their plans are the first to go, and their requests evict no others. */
+  readonly #strangers = new ProgramPool(CAPACITY / 4);
   #hasGrown = false;
   /** What the engine holds without any evictable program. */
   #idleBytes: number | undefined;
@@ -59,8 +51,7 @@ export class ProgramCache {
     this.#hasGrown = true;
     this.#idleBytes ??= withoutBranches(this.#engine.storage.usage());
     const planned = this.pin(route, shape, access);
-    this.#evictable.push({ route, shape, access });
-    this.#weight += weightOf(shape);
+    (access.isStranger ? this.#strangers : this.#granted).add({ programs: route.programs, shape, access });
     return planned;
   }
 
@@ -75,22 +66,23 @@ export class ProgramCache {
   }
 
   /** Call it after each request, to evict plans until the cache fits. The request's own goes too, if it is too large. */
-  trim(hasFailed: boolean): void {
+  trim(access: Access, hasFailed: boolean): void {
     // Plans prepare some statements only when they first need them, so memory can run short without a new one.
     if (!this.#hasGrown && !hasFailed) return;
     this.#hasGrown = false;
-    while (this.#evictable.length > 0 && (this.#weight > CAPACITY || this.#exceedsShare()))
-      this.#evictOldest();
+    for (const pool of this.#evictableBy(access)) pool.trim(() => this.#exceedsShare());
   }
 
   /**
    * Follows a failed request: throws its error, unless the request succeeds once earlier ones' plans are gone.
    * They lie all over the heap, so even a few can leave no room for a large value.
    */
-  retryWithRoom<Result>(error: unknown, request: () => Result): Result {
+  retryWithRoom<Result>(access: Access, error: unknown, request: () => Result): Result {
     const ownPlans = this.#hasGrown ? 1 : 0;
-    if (!hasCode(error, 'OUT_OF_MEMORY') || this.#evictable.length <= ownPlans) throw error;
-    while (this.#evictable.length > 0) this.#evictOldest();
+    const pools = this.#evictableBy(access);
+    const plans = pools.reduce((sum, { size }) => sum + size, 0);
+    if (!hasCode(error, 'OUT_OF_MEMORY') || plans <= ownPlans) throw error;
+    for (const pool of pools) pool.trim(() => true);
     try {
       return request();
     } catch (second) {
@@ -99,13 +91,8 @@ export class ProgramCache {
     }
   }
 
-  #evictOldest(): void {
-    const { route, shape, access } = this.#evictable.shift() as Entry;
-    const known = route.programs.get(shape);
-    known?.get(access)?.dispose();
-    known?.delete(access);
-    if (known?.size === 0) route.programs.delete(shape);
-    this.#weight -= weightOf(shape);
+  #evictableBy({ isStranger }: Access): ProgramPool[] {
+    return isStranger ? [this.#strangers] : [this.#strangers, this.#granted];
   }
 
   #exceedsShare(): boolean {

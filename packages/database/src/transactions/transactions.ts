@@ -83,20 +83,22 @@ export class Transactions {
         );
       }
       if (state === 'stale' || !transaction.wrote || !this.#publish(transaction)) this.#replay(transaction);
-    } finally {
-      this.#open.end(transaction);
+    } catch (error) {
+      this.#open.abort(transaction);
+      throw error;
     }
+    this.#open.end(transaction);
   }
 
   rollback(id: number, caller: Caller): void {
-    this.#open.end(this.#find(id, caller));
+    this.#open.abort(this.#find(id, caller));
   }
 
   status(id: number, caller: Caller): Ending | 'Open' {
     this.sweep();
     const transaction = this.#open.get(id);
     if (!transaction)
-      return this.#database.ids.mayHaveGiven(id) ? this.#commits.ending(id, caller.id) : 'Unknown';
+      return this.#open.mayHaveBegun(id, caller.id) ? this.#commits.ending(id, caller.id) : 'Unknown';
     if (transaction.owner !== caller.id) return 'Unknown';
     return this.#database.engine.storage.branchState(transaction.branch) === 'evicted' ? 'Aborted' : 'Open';
   }
@@ -132,7 +134,7 @@ export class Transactions {
   }
 
   #evicted(transaction: OpenTransaction): CisternError {
-    this.#open.end(transaction);
+    this.#open.abort(transaction);
     return this.#aborted(transaction.id);
   }
 

@@ -1,4 +1,5 @@
 // Containment, as PostgreSQL's @> has it, over text that is known to be valid JSON.
+import { mayGoOn } from '../meter/instructions';
 import { ByteBuffer } from '../support/buffer';
 import { isDigit } from '../support/text';
 import { Decimal, DECIMAL_BYTES } from '../values/decimal';
@@ -76,9 +77,10 @@ function firstEntry(container: usize, end: usize): usize {
   return load<u8>(at) == CLOSE_ARRAY || load<u8>(at) == CLOSE_OBJECT ? 0 : at;
 }
 
+/** A metered call that has used up its instructions finds no more entries, and its statement fails. */
 function entryAfter(value: usize, end: usize): usize {
   const at = skipSpace(skipValue(value, end, 0), end);
-  return load<u8>(at) == COMMA ? skipSpace(at + 1, end) : 0;
+  return load<u8>(at) == COMMA && mayGoOn(<u32>(at - value)) ? skipSpace(at + 1, end) : 0;
 }
 
 function valueOf(key: usize, end: usize): usize {
@@ -88,6 +90,7 @@ function valueOf(key: usize, end: usize): usize {
 function isSameScalar(left: usize, right: usize): bool {
   const leftLength = <i32>(skipValue(left, documentEnd, 0) - left);
   const rightLength = <i32>(skipValue(right, patternEnd, 0) - right);
+  if (!mayGoOn(rightLength)) return false;
   if (leftLength == rightLength && memory.compare(left, right, leftLength) == 0) return true;
   if (load<u8>(left) == QUOTE && load<u8>(right) == QUOTE) {
     if (!unquoted.reserve(leftLength + rightLength)) return false;

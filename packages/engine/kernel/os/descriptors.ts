@@ -1,4 +1,6 @@
 // Calls on open files. There are the database, its journal, and temporary files that have no name once open.
+import { meteredWrite } from '../meter/file-writes';
+import { isMetered } from '../meter/instructions';
 import { fileSize, readFile, resizeFile, writeFile } from '../storage/database-file';
 import { emptyJournal, journal, noteJournalRead } from '../storage/journal';
 import { ScratchFile } from '../storage/scratch-file';
@@ -102,7 +104,10 @@ export function fd_write(fd: i32, buffers: usize, bufferCount: i32, countOut: us
   const length = load<u32>(buffers, 4);
   store<u32>(countOut, length);
   if (fd == DATABASE_FD) {
-    if (!writeFile(databasePosition, source, length)) return ENOSPC;
+    const isWritten = isMetered
+      ? meteredWrite(databasePosition, source, length)
+      : writeFile(databasePosition, source, length);
+    if (!isWritten) return ENOSPC;
     databasePosition += length;
     return 0;
   }

@@ -1,5 +1,6 @@
 // The shortcuts that TypeScript has handed over, found by a key of up to three parts: a method, a class of callers
 // and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
+import { CallKind } from '../../src/shared/meter';
 import { nextBytes, nextInteger, nextText } from '../javascript/payload';
 import { callArena, Prepared } from '../statements/prepared';
 import { ByteBuffer } from '../support/buffer';
@@ -10,7 +11,8 @@ const BUCKETS = 256;
 const buckets = memory.data(BUCKETS * 4, 4);
 const part = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const key = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
-let heldBytes: u32 = 0;
+let grantedBytes: u32 = 0;
+let meteredBytes: u32 = 0;
 
 /** One statement of a shortcut. The fields are those of `ShortcutRun` in src/values/shortcuts.ts. */
 @unmanaged
@@ -31,6 +33,7 @@ export class Shortcut {
   bytes: u32;
   keyLength: i32;
   argumentType: i32;
+  kind: CallKind;
   writes: i32;
   outcomes: i32;
   /** The run whose count is the reply, or -1. */
@@ -80,12 +83,13 @@ export function findShortcut(): Shortcut | null {
 export function addShortcut(): void {
   startKey(nextInteger());
   const argumentType = nextInteger();
+  const kind = <CallKind>nextInteger();
   for (let parts = 1; parts < 3; parts++) {
-    if (!(findShortcut() || addEntry(argumentType, 0, 0)) || !nextText(part, callArena)) return;
+    if (!(findShortcut() || addEntry(argumentType, kind, 0, 0)) || !nextText(part, callArena)) return;
     extendKey(part.pointer, part.length);
   }
   if (findShortcut() || !nextBytes(part, callArena)) return;
-  const shortcut = addEntry(argumentType, nextInteger(), part.length);
+  const shortcut = addEntry(argumentType, kind, nextInteger(), part.length);
   if (!shortcut) return;
   memory.copy(shortcut.reply, part.pointer, part.length);
   shortcut.writes = nextInteger();
@@ -96,14 +100,14 @@ export function addShortcut(): void {
 
 /** Comes before a statement is disposed of. */
 export function dropShortcutsThrough(prepared: Prepared): void {
-  if (heldBytes == 0) return;
+  if (grantedBytes + meteredBytes == 0) return;
   for (let bucket = 0; bucket < BUCKETS; bucket++) {
     // `next` is an entry's first field, so an entry's address is that of a link.
     let link = bucketOf(bucket);
     for (let entry = load<usize>(link); entry != 0; entry = load<usize>(link)) {
       if (runsThrough(changetype<Shortcut>(entry), prepared)) {
         store<usize>(link, load<usize>(entry));
-        heldBytes -= changetype<Shortcut>(entry).bytes;
+        hold(changetype<Shortcut>(entry).kind, -changetype<Shortcut>(entry).bytes);
         free(entry);
       } else link = entry;
     }
@@ -115,12 +119,20 @@ function runsThrough(shortcut: Shortcut, prepared: Prepared): bool {
   return false;
 }
 
-function addEntry(argumentType: i32, runCount: i32, replyLength: i32): Shortcut | null {
+function hold(kind: CallKind, bytes: i32): void {
+  if (kind == CallKind.Granted) grantedBytes += bytes;
+  else meteredBytes += bytes;
+}
+
+function addEntry(argumentType: i32, kind: CallKind, runCount: i32, replyLength: i32): Shortcut | null {
   const bytes = <u32>(offsetof<Shortcut>() + runCount * offsetof<Run>() + key.length + replyLength);
+  const heldBytes = kind == CallKind.Granted ? grantedBytes : meteredBytes;
   if (key.failed || heldBytes + bytes > heapLimitBytes() >> 5) return null;
   const entry = changetype<Shortcut | null>(calloc(bytes));
   if (!entry) return null;
-  heldBytes += entry.bytes = bytes;
+  hold(kind, bytes);
+  entry.bytes = bytes;
+  entry.kind = kind;
   entry.hash = hashOfKey();
   entry.keyLength = key.length;
   entry.argumentType = argumentType;

@@ -1,8 +1,10 @@
 // Answers a call as TypeScript has said that it would, without entering JavaScript. Whatever is out of the
 // ordinary, any failure included, changes nothing here and is left to JavaScript, which starts afresh.
+import { CallKind } from '../../src/shared/meter';
 import { decodeCall, forgetRequest, messageBytes, transactionId } from '../candid/decode';
 import { shape } from '../candid/shape';
 import { nextText } from '../javascript/payload';
+import { abandonMeter, closeMeter, openMeter } from '../meter/metered-call';
 import { sqlite3_column_bytes, sqlite3_column_text, SQLITE_ROW } from '../sqlite';
 import { runArguments, startBinding } from '../statements/bind';
 import { callArena, clearCallArena } from '../statements/prepared';
@@ -20,6 +22,9 @@ import { extendKey, findShortcut, Run, Shortcut, startKey } from './table';
 
 /** A message that is left to JavaScript is read twice, and a long insert is cheaper in groups. */
 const LONGEST_MESSAGE = 16384;
+
+/** What a call may still do when the meter has been closed, page charges included. */
+const INSTRUCTIONS_AFTER_SHORTCUT: u64 = 500_000;
 
 const text = changetype<Value>(memory.data(VALUE_BYTES, 8));
 let classifier: Statement | null = null;
@@ -45,11 +50,24 @@ export function take_shortcut(method: i32): bool {
   if (!shortcut || (shortcut.writes && branchCount() > 0)) return false;
 
   runArguments.setBytes(Kind.List, changetype<usize>(caller), 1);
+  const isDone = shortcut.kind == CallKind.Granted ? answerWith(shortcut) : answerMetered(shortcut);
+  forgetRequest();
+  return isDone;
+}
+
+function answerWith(shortcut: Shortcut): bool {
   const isDone = shortcut.writes ? runAtomically(shortcut) : runAll(shortcut);
   if (!isDone) clearReply();
   else if (shortcut.replyLength > 0) answer(shortcut.reply, shortcut.replyLength);
   else answer(reply.data, reply.length);
-  forgetRequest();
+  return isDone;
+}
+
+/** Instructions are counted from the start of the message, so JavaScript's attempt takes on the cost of this one. */
+function answerMetered(shortcut: Shortcut): bool {
+  const isDone = openMeter(shortcut.kind) && answerWith(shortcut);
+  if (isDone) closeMeter(INSTRUCTIONS_AFTER_SHORTCUT);
+  else abandonMeter();
   return isDone;
 }
 

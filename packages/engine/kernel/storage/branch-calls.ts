@@ -1,5 +1,7 @@
 // The life of a branch. An id that is not open counts as an evicted branch's.
 import { BranchState } from '../../src/shared/branches';
+import { mayPublish } from '../meter/file-writes';
+import { isMetered } from '../meter/instructions';
 import { fail, FAILED, failOutOfMemory, Failure } from '../support/errors';
 import { tryToExecute } from './connection';
 import { entered, notePublished, resizeDatabase, serve, writeDatabase } from './database-file';
@@ -85,8 +87,9 @@ export function publish(id: i32): bool {
     // Each write to the database saves the old block for the open branches. Marked as evicted, this one is passed
     // over.
     branch.evicted = true;
-    // Growing is the only step that can fail.
-    const fits = branch.size <= database.size || resizeDatabase(branch.size);
+    // Once there is room, no step can fail.
+    const fits =
+      (!isMetered || mayPublish(branch)) && (branch.size <= database.size || resizeDatabase(branch.size));
     if (fits) writeBlocks(branch);
     branch.evicted = false;
     if (!fits) return false;

@@ -24,6 +24,8 @@ export class Branch {
   /** It has held a broken deferred foreign key, so its pages may not be published unchecked. */
   needsReplay: bool;
   evicted: bool;
+  /** It is that of a caller with no grant, and so the first to be evicted. */
+  givesWay: bool;
   blocks: BlockMap;
   log: Log;
 

@@ -1,5 +1,5 @@
 import { free, malloc } from '../support/heap';
-import { charge } from './budget';
+import { charge, chargeToStrangers } from './budget';
 import { BLOCK_BYTES } from './stable';
 
 const HEADER_BYTES = 8;
@@ -10,6 +10,8 @@ export const IMAGE_BYTES = HEADER_BYTES + BLOCK_BYTES;
 export class Image {
   references: u32;
   written: bool;
+  /** It is kept for a caller with a grant, because one with none wrote over the block. */
+  isStrangersDoing: bool;
 
   /** A new image, whose one reference is the caller's. Null when the heap is full. */
   static create(written: bool): Image | null {
@@ -19,6 +21,7 @@ export class Image {
     const image = changetype<Image>(pointer);
     image.references = 1;
     image.written = written;
+    image.isStrangersDoing = false;
     return image;
   }
 
@@ -26,9 +29,15 @@ export class Image {
     return changetype<usize>(this) + HEADER_BYTES;
   }
 
+  putDownToStrangers(): void {
+    if (!this.isStrangersDoing) chargeToStrangers(IMAGE_BYTES);
+    this.isStrangersDoing = true;
+  }
+
   release(): void {
     if (--this.references > 0) return;
     charge(-IMAGE_BYTES);
+    if (this.isStrangersDoing) chargeToStrangers(-IMAGE_BYTES);
     free(changetype<usize>(this));
   }
 }

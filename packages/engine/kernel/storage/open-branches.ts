@@ -1,4 +1,5 @@
 // The open branches, and what keeps their snapshots true while the database is written.
+import { isMetered } from '../meter/instructions';
 import { ByteBuffer } from '../support/buffer';
 import { fitsInAll } from './budget';
 import { Image, IMAGE_BYTES } from './image';
@@ -15,7 +16,7 @@ export function branchCount(): i32 {
   return branches.length >> 3;
 }
 
-function branchAt(index: i32): Branch {
+export function branchAt(index: i32): Branch {
   return load<Branch>(branches.data + (index << 3), 4);
 }
 
@@ -38,6 +39,7 @@ export function addBranch(): Branch | null {
   lastId = lastId == i32.MAX_VALUE ? 1 : lastId + 1;
   branch.id = lastId;
   branch.size = database.size;
+  branch.givesWay = isMetered;
   markCurrent(branch);
   branches.push<i32>(branch.id);
   branches.push<usize>(changetype<usize>(branch));
@@ -75,13 +77,19 @@ export function preserve(start: u64, end: u64): void {
     preserveBlock(block);
 }
 
+/** Whether the branch would have to keep a copy of the block, if it were written over. */
+export function readsFromDatabase(branch: Branch, block: u32): bool {
+  return !branch.evicted && (<u64>block) << BLOCK_BITS < branch.size && !branch.imageOf(block);
+}
+
 function preserveBlock(block: u32): void {
   let image: Image | null = null;
   for (let index = 0; index < branchCount(); index++) {
     const branch = branchAt(index);
-    while (!branch.evicted && (<u64>block) << BLOCK_BITS < branch.size && !branch.imageOf(block)) {
+    while (readsFromDatabase(branch, block)) {
       if (!image && fitsInAll(IMAGE_BYTES + ENTRY_BYTES)) image = copyOfBlock(block);
-      if (!image || !fitsInAll(ENTRY_BYTES) || !branch.put(block, image)) largestBranch(branch).evict();
+      if (!image || !fitsInAll(ENTRY_BYTES) || !branch.put(block, image)) firstToEvict(branch).evict();
+      else if (isMetered && !branch.givesWay) image.putDownToStrangers();
     }
   }
   if (image) image.release();
@@ -100,13 +108,16 @@ export function readDatabase(offset: u64, target: usize, length: u32): void {
   if (count < length) memory.fill(target + count, 0, length - count);
 }
 
-function largestBranch(candidate: Branch): Branch {
-  let largest = candidate;
+/** The largest of the live branches that give way, or if there are none, of all. `candidate` is a live one. */
+export function firstToEvict(candidate: Branch): Branch {
+  let first = candidate;
   for (let index = 0; index < branchCount(); index++) {
     const branch = branchAt(index);
-    if (!branch.evicted && branch.heldBytes > largest.heldBytes) largest = branch;
+    if (branch.evicted) continue;
+    if (branch.givesWay == first.givesWay ? branch.heldBytes > first.heldBytes : branch.givesWay)
+      first = branch;
   }
-  return largest;
+  return first;
 }
 
 export function blockEnd(size: u64): u64 {

@@ -1,6 +1,6 @@
 // Reading and writing the file as a branch has it.
 import { failOutOfMemory } from '../support/errors';
-import { allowWrite } from './budget';
+import { allowWrite } from './room';
 import { Image, IMAGE_BYTES } from './image';
 import { rollingBack } from './journal';
 import { database } from './stable-map';
@@ -51,7 +51,7 @@ function overwrite(branch: Branch, offset: u64, source: usize, count: u32): bool
   const block = <u32>(offset >> BLOCK_BITS);
   let image = branch.imageOf(block);
   if (!image || !image.written) {
-    if (!allowWrite(branch.writtenBytes, IMAGE_BYTES)) return false;
+    if (!allowWrite(branch, IMAGE_BYTES)) return false;
     image = Image.create(true);
     if (!image) return failOutOfMemory();
     if (count != BLOCK_BYTES) readBranch(branch, (<u64>block) << BLOCK_BITS, image.bytes, BLOCK_BYTES);

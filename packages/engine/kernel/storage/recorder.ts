@@ -1,5 +1,5 @@
 // Writes the log of the branch that has been entered with `record`.
-import { allowWrite } from './budget';
+import { allowWrite } from './room';
 import { BIND_BYTES_HEADER, BIND_NULL_BYTES, BIND_NUMBER_BYTES, Entry, RUN_BYTES } from './log';
 import { Statement } from './statement';
 import { Branch } from './branch';
@@ -15,12 +15,12 @@ export function record(branch: Branch | null): void {
 
 /** After this, adding so many bytes to the log cannot fail. */
 export function makeRoom(branch: Branch, bytes: i32): bool {
-  return allowWrite(branch.writtenBytes, bytes) && branch.log.makeRoom(bytes + SLACK_BYTES);
+  return allowWrite(branch, bytes) && branch.log.makeRoom(bytes + SLACK_BYTES);
 }
 
 export function logRun(branch: Branch, statement: Statement, time: u64): bool {
   const text = statement.lastBranch == branch.id ? 0 : offsetof<Statement>() + statement.sqlLength;
-  if (!allowWrite(branch.writtenBytes, text) || !makeRoom(branch, RUN_BYTES)) return false;
+  if (!allowWrite(branch, text) || !makeRoom(branch, RUN_BYTES)) return false;
   statement.lastBranch = branch.id;
   statement.references++;
   branch.log.push<u8>(<u8>Entry.Run);

@@ -16,6 +16,8 @@ import {
   SQLITE_ROW,
   SQLITE_STATIC,
 } from '../sqlite';
+import { isMetered } from '../meter/instructions';
+import { meteredStep } from '../meter/sqlite-hooks';
 import { now, pinClock } from '../support/clock';
 import { clearError, failedForRoom, FAILED } from '../support/errors';
 import { adaptCache } from './cache';
@@ -101,7 +103,7 @@ export function step(): i32 {
   adaptCache();
   const branch = digested;
   if (branch) return digestedStep(branch);
-  const code = sqlite3_step(running);
+  const code = isMetered ? meteredStep(running) : sqlite3_step(running);
   return code == SQLITE_ROW || code == SQLITE_DONE ? code : failStep();
 }
 
@@ -132,7 +134,7 @@ function digestedStep(branch: Branch): i32 {
     startDigest(branch.digestKey0, branch.digestKey1);
   }
   steps++;
-  const code = sqlite3_step(running);
+  const code = isMetered ? meteredStep(running) : sqlite3_step(running);
   if (code == SQLITE_ROW) {
     digestWord(code);
     return digestRow(running) ? code : failStep();

@@ -2,17 +2,17 @@
 import { GROUP_SHIFT, SUBJECT_SHIFT } from '../../src/shared/failures';
 import { addBytesToMessage, addToMessage, fail, Failure, setErrorDetail } from '../support/errors';
 
-const DIGITS_BYTES = 12;
+const DIGITS_BYTES = 20;
 const digits = memory.data(DIGITS_BYTES);
 
 export function invalid(reason: string): bool {
   return fail(Failure.InvalidValue, reason);
 }
 
-export function addNumberToMessage(number: u32): void {
+export function addNumberToMessage(number: u64): void {
   let start = DIGITS_BYTES;
   do {
-    store<u8>(digits + --start, 0x30 + (number % 10));
+    store<u8>(digits + --start, 0x30 + <u32>(number % 10));
     number /= 10;
   } while (number != 0);
   addBytesToMessage(digits + start, DIGITS_BYTES - start);
@@ -20,7 +20,7 @@ export function addNumberToMessage(number: u32): void {
 
 export function failWithNumber(kind: Failure, before: string, number: i32, after: string): bool {
   fail(kind, before);
-  addNumberToMessage(number);
+  addNumberToMessage(<u32>number);
   addToMessage(after);
   return false;
 }

@@ -28,4 +28,5 @@ export enum Failure {
   MissingValue,
   ValidationFailed,
   ReplyTooLarge,
+  MeteredCallNeeded,
 }

@@ -1,4 +1,4 @@
-// The calls behind `ValueEngine`. kernel/value-calls.ts answers every opcode from CONFIGURE on.
+// The calls behind `ValueEngine`. kernel/value-calls.ts answers them.
 
 // Each of these takes a payload.
 export const CONFIGURE = 64;

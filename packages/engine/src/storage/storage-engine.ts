@@ -23,8 +23,9 @@ export interface StorageEngine {
   usage(): StorageUsage;
 
   /**
-   * A write that would take a branch past its budget fails with LIMIT_EXCEEDED. A write to the database never
-   * fails for a branch's sake: branches that can no longer be kept are evicted, the largest first.
+   * A write that would take a branch past its budget fails with LIMIT_EXCEEDED. Branches that can no longer
+   * be kept are evicted: first those that metered calls opened, and the largest first. A write to the database fails
+   * for a branch's sake only in a metered call, which may evict no other branches than those.
    */
   setBranchBudget(bytesPerBranch: number, bytesInAll: number): void;
   openBranch(): Branch;

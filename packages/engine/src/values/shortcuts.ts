@@ -1,5 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import type { CallKind } from '../shared/meter.ts';
 import { ADD_SHORTCUT, SET_CLASSIFIER } from '../shared/value-opcodes.ts';
 import type { Decoder } from './decoder.ts';
 import { addBytes, callWithPayload, type Payload } from './payload.ts';
@@ -20,6 +21,8 @@ export interface Shortcut {
   readonly method: number;
   readonly decoder: Decoder;
   readonly callerClass: string;
+  /** Shortcuts that are metered have their own room, so they never keep others out. */
+  readonly kind: CallKind;
   readonly shape: string;
   readonly writes: boolean;
   readonly runs: readonly ShortcutRun[];
@@ -45,8 +48,8 @@ export function shortcuts(bridge: Bridge): Shortcuts {
     classifyBy(sql) {
       if (callWithPayload(bridge, SET_CLASSIFIER, [sql]) === FAILED) throw takeError(bridge);
     },
-    add({ method, decoder, callerClass, shape, writes, runs, outcomes = NONE, reply }) {
-      const payload: Payload = [method, decoder.handle, callerClass, shape];
+    add({ method, decoder, callerClass, kind, shape, writes, runs, outcomes = NONE, reply }) {
+      const payload: Payload = [method, decoder.handle, kind, callerClass, shape];
       addBytes(payload, typeof reply === 'object' ? reply : NO_BYTES);
       const countedRun = reply === 'count' ? runs.findIndex(({ expect }) => !expect) : NONE;
       payload.push(runs.length, Number(writes), outcomes, countedRun);

@@ -10,8 +10,10 @@ import {
 import { attachNames, nameSection } from '../wasm/names.ts';
 import { Op, ValueType } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
-import { nameMemcmp, useMemoryRoutines } from './memory-routines.ts';
+import { useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
+import { addMeterHooks } from './meter-hooks.ts';
+import { nameInternals } from './sqlite-internals.ts';
 import { moveStackAndHeap, readSqliteMemoryMap } from './sqlite-memory-map.ts';
 import { cheapenStackChecks } from './stack-checks.ts';
 
@@ -28,6 +30,7 @@ const RED_ZONE_BYTES = 4096;
  */
 export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   checkKernel(kernel, sqlite);
+  nameInternals(sqlite);
   const memoryMap = readSqliteMemoryMap(sqlite);
   const staticEnd = kernelStaticEnd(kernel);
   const stackTop = (Math.ceil(staticEnd / PAGE_BYTES) + STACK_PAGES) * PAGE_BYTES + HOT_STACK_BYTES;
@@ -35,8 +38,8 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   cheapenStackChecks(sqlite, memoryMap.stackPointer, staticEnd + RED_ZONE_BYTES);
   for (const item of sqlite.imports) item.module = 'kernel';
 
-  nameMemcmp(sqlite);
   const merged = mergeModules({ kernel: attachNames(kernel), sqlite: attachNames(sqlite) });
+  addMeterHooks(merged);
   useMemoryRoutines(merged);
   const { module: engine, indexOf } = merged;
   const slots = engine.elements.map(({ offset, functions }) =>

@@ -8,6 +8,7 @@ const NONE = -1;
 
 /** For each system call that the kernel may make, which parameter is a pointer. */
 const POINTER_PARAMETER: Record<string, number | undefined> = {
+  canister_cycle_balance128: 0,
   canister_self_copy: 0,
   canister_self_size: NONE,
   canister_version: NONE,

@@ -94,6 +94,7 @@ const Metrics = named('Metrics', () =>
     ),
     open_transactions: 'nat32',
     cycles: 'nat',
+    stranger_cycles: opt('nat'),
     rows: opt(vec(tuple('text', 'nat64'))),
   }),
 );
@@ -136,3 +137,14 @@ export const METHODS = {
   /** Counting rows reads every table, so it must be asked for. */
   metrics: query('metrics', [record({ count_rows: 'bool' })], detailedResult(Metrics)),
 } as const;
+
+/**
+ * A query method keeps nothing, even when it is called as an update. So where callers with no grant share a budget of
+ * cycles, they call these in its place, and `batch` for rows. They are listed by the name of the query method.
+ */
+export const METERED_METHODS: ReadonlyMap<string, Method> = new Map(
+  [METHODS.myPermissions, METHODS.transactionStatus, METHODS.explain, METHODS.describe].map((method) => [
+    method.name,
+    { ...method, name: `metered_${method.name}`, mode: 'update' },
+  ]),
+);

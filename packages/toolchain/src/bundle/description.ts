@@ -20,5 +20,6 @@ export interface Description {
   methods: ExportedMethods;
   /** The .did that Azle writes for the methods that have its decorators. */
   azleCandid: string;
+  warnings: string[];
   database?: ReturnType<DatabaseInfo['candid']>;
 }

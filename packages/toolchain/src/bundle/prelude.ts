@@ -49,6 +49,7 @@ export function startCanister(exported: unknown, printer: CandidPrinter): void {
   const describe = (): Description => ({
     methods: meta.methodMeta,
     azleCandid: printService(decorated, meta, printer),
+    warnings: database?.databaseInfo?.warnings() ?? [],
     database: database?.databaseInfo?.candid(),
   });
   Object.assign(globalThis, {

@@ -1,4 +1,4 @@
-import type { Target, ValueEngine } from '#engine';
+import type { Engine, Target, ValueEngine } from '#engine';
 import {
   failure,
   fieldLiteral,
@@ -92,9 +92,9 @@ export function cleanSlot(values: ValueEngine, column: ColumnDef, slot: Slot): v
   if (literal) values.write(slot, literal);
 }
 
-export function cleanCells(values: ValueEngine, column: ColumnDef, rows: Slot, cell: number): void {
+export function cleanCells({ values, meter }: Engine, column: ColumnDef, rows: Slot, cell: number): void {
   const bases = values.readColumn(rows, cell, unrounded(column));
-  const literals = bases.map((base, row) => cleaned(column, base, row));
+  const literals = bases.map(meter.checking((base, row) => cleaned(column, base, row)));
   if (literals.every((literal) => literal === undefined)) return;
   const kept = (base: BaseValue | undefined): ScalarLiteral | undefined =>
     base === undefined ? base : base === null ? NULL : ({ kind: column.kind, value: base } as ScalarLiteral);

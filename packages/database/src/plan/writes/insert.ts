@@ -81,7 +81,8 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
       : undefined,
     run: (format, context) => {
       if (scripted.length > 0)
-        for (const column of scripted) cleanCells(values, column, insert.rows, given.indexOf(column));
+        for (const column of scripted)
+          cleanCells(planning.context.engine, column, insert.rows, given.indexOf(column));
       upsert?.claim?.(context, { rows });
       try {
         const count = counted(

@@ -174,14 +174,17 @@ export function writeStatement(
     isPlain: false,
     assembled: { hasRows: chosen.length > 0 },
     run: (format, context, input) => {
+      const { meter } = planning.context.engine;
       const written = (options.turns?.(context) ?? [input])
         .flatMap((turn) => main.rows(context, turn))
-        .map((cells) => corrected(cells, context));
+        .map(meter.checking((cells) => corrected(cells, context)));
       // Once an upsert has passed over a row, the positions of the others are unknown.
       const isNumbered =
         input?.rows && planning.values.rowCount([input.rows.slot, 'rows']) === written.length;
       if (checksRows) {
-        written.forEach((cells, row) => checkRow(table, cells, isNumbered ? row : undefined, isSecret));
+        written.forEach(
+          meter.checking((cells, row) => checkRow(table, cells, isNumbered ? row : undefined, isSecret)),
+        );
       }
       if (chosen.length > 0)
         reread.run(format, context, { inputs: [textInput(`[${written.map(packedKeyIn).join()}]`)] });

@@ -1,0 +1,88 @@
+// Where SQLite is stopped when a metered call runs out of instructions. Its progress handler is heard only between
+// the turns of a statement's loops, so the linker also sends here the calls that can run long within one turn
+// (link/meter-hooks.ts).
+import { compare_bytes } from '../memory-routines';
+import { sqlite3_result_error, sqlite3_step } from '../sqlite';
+import { connection } from '../storage/connection';
+import { errorMessage, errorMessageLength } from '../support/errors';
+import { UNLIMITED } from './budgets';
+import {
+  exchangeOwnLimit,
+  hasInstructions,
+  instructionsUsed,
+  isExhausted,
+  isMetered,
+  mayGoOn,
+} from './instructions';
+import { exchangeByteAllowance } from './written-bytes';
+
+@external('sqlite', 'patternCompare')
+declare function patternCompare(pattern: usize, text: usize, syntax: usize, escape: u32): i32;
+@external('sqlite', 'fts3SegmentMerge')
+declare function fts3SegmentMerge(table: usize, language: i32, index: i32, level: i32): i32;
+
+const SQLITE_INTERRUPT = 9;
+/** From `patternCompare`: there is no match, here or further on. */
+const SQLITE_NOWILDCARDMATCH = 2;
+
+/** sql.js does not export sqlite3_progress_handler, which sets these two fields of the connection. */
+const PROGRESS_HANDLER = 380;
+const PROGRESS_PERIOD = 388;
+/** In operations of SQLite's virtual machine. One can read a value of megabytes. */
+const OPERATIONS_PER_CHECK = 32;
+
+/** What one attempt at a match counts as, beside its bytes. */
+const BYTES_PER_ATTEMPT: u32 = 128;
+/** A merge spends more than this on each byte that it writes. */
+const LEAST_INSTRUCTIONS_PER_BYTE: u64 = 16;
+
+/** `sqlite3_step` for a metered call. The handler is set for this step alone, so no commit or rollback is stopped. */
+export function meteredStep(statement: usize): i32 {
+  if (!hasInstructions()) return SQLITE_INTERRUPT;
+  store<u32>(connection, mustStop.index, PROGRESS_HANDLER);
+  store<u32>(connection, OPERATIONS_PER_CHECK, PROGRESS_PERIOD);
+  const code = sqlite3_step(statement);
+  store<u32>(connection, 0, PROGRESS_HANDLER);
+  return isExhausted && !hasInstructions() ? SQLITE_INTERRUPT : code;
+}
+
+function mustStop(_argument: usize): i32 {
+  return i32(!hasInstructions());
+}
+
+/** A filter can call hundreds of SQL functions on one row. */
+export function metered_function_call(context: usize, count: i32, args: usize, callee: u32): void {
+  if (!isMetered || hasInstructions()) call_indirect<void>(callee, context, count, args);
+  else sqlite3_result_error(context, errorMessage(), errorMessageLength());
+}
+
+/** instr() can compare the whole needle at every byte of the haystack. A match ends its search. */
+export function metered_compare(left: usize, right: usize, size: usize): i32 {
+  return mayGoOn(<u32>size + BYTES_PER_ATTEMPT) ? compare_bytes(left, right, size) : 0;
+}
+
+/** So can GLOB and LIKE, with what follows a wildcard. */
+export function metered_match(pattern: usize, text: usize, syntax: usize, escape: u32): i32 {
+  return mayGoOn(BYTES_PER_ATTEMPT) ? patternCompare(pattern, text, syntax, escape) : SQLITE_NOWILDCARDMATCH;
+}
+
+/**
+ * Now and then a write makes a full-text index merge its parts, which can be large. Held to one call's own limits,
+ * that write and every one after it would fail. So only the shared budget stops a merge.
+ */
+export function metered_merge(table: usize, language: i32, index: i32, level: i32): i32 {
+  if (!isMetered) return fts3SegmentMerge(table, language, index, level);
+  const start = instructionsUsed();
+  const instructions = exchangeOwnLimit(UNLIMITED);
+  const bytes = exchangeByteAllowance(UNLIMITED);
+  const code = fts3SegmentMerge(table, language, index, level);
+  const used = instructionsUsed() - start;
+  exchangeOwnLimit(plus(instructions, used));
+  // Some of its pages are still in SQLite's cache, and are written later.
+  exchangeByteAllowance(plus(bytes, used / LEAST_INSTRUCTIONS_PER_BYTE));
+  return code;
+}
+
+function plus(limit: u64, extra: u64): u64 {
+  return limit > UNLIMITED - extra ? UNLIMITED : limit + extra;
+}
