@@ -81,7 +81,6 @@ test("strangers' transactions give up their memory to a granted caller's, within
     await held[n].posts.insert({ text: 'x'.repeat(112_000) });
   }
   const { transactionBytes } = await db.metrics();
-  console.log(transactionBytes);
   expect(transactions.bytesInAll - Number(transactionBytes)).toBeLessThan(900_000);
   await db.transaction((tx) => tx.secrets.insert({ text: 'x'.repeat(480_000) }));
   const statuses = await Promise.all(held.map(({ id }, n) => as(`stranger ${n}`).transactionStatus(id)));
@@ -96,7 +95,6 @@ test("a stranger who is short of memory does not abort a granted caller's idle t
     idle.push(await db.begin());
     await idle[n].secrets.insert({ text: 'x'.repeat(250_000) });
   }
-  console.log((await db.metrics()).transactionBytes);
   expect((await db.metrics()).transactionBytes).toBeGreaterThan(0.75 * transactions.bytesInAll);
   host.advanceTime(60_000);
   await as('eve').transaction((tx) => tx.posts.count());

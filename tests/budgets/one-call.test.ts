@@ -82,8 +82,10 @@ describe('with lower ones', () => {
     'one JSON contains': () => count({ data: { contains: many(5000, () => 1) } }),
     'many functions on one row': () => count({ id: 11, or: many(200, () => ({ text: { contains: 'b' } })) }),
     'patterns to translate': () =>
-      count({ id: 1, or: many(20, () => ({ text: { like: '%_'.repeat(1000) } })) }),
+      count({ id: 1, or: many(20, () => ({ text: { like: '%_'.repeat(8000) } })) }),
     'steps to plan': () => eve.consensus.batch((b) => many(1000, () => b.posts.get(1))),
+    'one step to plan': () =>
+      count({ or: many(150, () => ({ data: { path: many(500, () => 'a').join('.'), eq: 1 } })) }),
     validators: () => eve.scores.insertMany(many(20_000, () => ({ points: 1 }))),
     'row checks': () => eve.scores.update({ where: { id: { gt: 0 } }, increment: { points: 1 } }),
   };

@@ -198,10 +198,15 @@ describe('limits', () => {
     };
     await fill(alice, limits.openPerPrincipal);
     await fails(db.begin(), 'LIMIT_EXCEEDED');
-    for (const name of ['a', 'b']) await fill(testPrincipal(name), limits.openInAll / 4);
+    for (let index = 0; index < limits.openInAll / 2; index++) await fill(testPrincipal(`a${index}`), 1);
     await fails(bank.as(testPrincipal('c')).begin(), 'LIMIT_EXCEEDED');
-    await fill(bob, limits.openInAll / 2 - limits.openPerPrincipal);
-    await fails(bank.as(bob).begin(), 'LIMIT_EXCEEDED');
+    // Callers with grants take the strangers' places, until they have them all.
+    await fill(bob, limits.openPerPrincipal);
+    const [third, fourth] = ['third', 'fourth'].map((name) => testPrincipal(name));
+    for (const principal of [third, fourth]) await db.acl.add(principal);
+    await fill(third, limits.openInAll - 2 * limits.openPerPrincipal);
+    await fails(bank.as(fourth).begin(), 'LIMIT_EXCEEDED');
+    await fails(bank.as(testPrincipal('c')).begin(), 'LIMIT_EXCEEDED');
     await db.items.insert({ id: 1, value: 1 });
   });
 

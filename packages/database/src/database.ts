@@ -43,7 +43,15 @@ export class Database {
   #depth = 0;
 
   /** The engine must be open. */
-  constructor({ engine, schema, exposed, limits, budgets = DEFAULT_BUDGETS, time, version = () => 0n }: DatabaseSetup) {
+  constructor({
+    engine,
+    schema,
+    exposed,
+    limits,
+    budgets = DEFAULT_BUDGETS,
+    time,
+    version = () => 0n,
+  }: DatabaseSetup) {
     this.engine = engine;
     this.schema = schema;
     this.#time = time;

@@ -4,6 +4,7 @@ import { CONFIGURE } from '../src/shared/value-opcodes';
 import { closeCall, openCall } from './mailbox';
 import { mayHandOver, meterCall } from './meter/calls';
 import { isMetered } from './meter/instructions';
+import { noteKernelCall } from './meter/script';
 import { journalEnd } from './storage/journal';
 import { storageCall } from './storage-calls';
 import { FAILED } from './support/errors';
@@ -11,6 +12,7 @@ import { valueCall } from './value-calls';
 
 export * from './memory-routines';
 export { metered_compare, metered_function_call, metered_match, metered_merge } from './meter/sqlite-hooks';
+export { must_stop_script } from './meter/script';
 export * from './os/index';
 export { take_shortcut } from './shortcuts/take';
 export {
@@ -24,6 +26,7 @@ export {
 
 export function bridge_call(input: usize, length: i32): void {
   const opcode = openCall(input, length);
+  noteKernelCall();
   if (opcode < CONFIGURE) closeCall(storageCall(opcode));
   else if (opcode >= SET_BUDGET) closeCall(meterCall(opcode));
   else closeCall(isMetered ? meteredValueCall(opcode) : valueCall(opcode));

@@ -1,6 +1,16 @@
 import type { Bridge } from './bridge/bridge.ts';
 import { FAILED, takeError } from './kernel-error.ts';
-import { CHECK, CLOSE, OPEN, SCREEN, SET_BUDGET, SPENT, type Budget, type CallKind } from './shared/meter.ts';
+import {
+  ALLOW_STOP,
+  CHECK,
+  CLOSE,
+  OPEN,
+  SCREEN,
+  SET_BUDGET,
+  SPENT,
+  type Budget,
+  type CallKind,
+} from './shared/meter.ts';
 
 /**
  * Holds a call to the budgets of callers with no grant. While it is open, any operation of the engine can fail with
@@ -43,6 +53,26 @@ export class Meter {
       this.check();
       return body(...args);
     };
+  }
+
+  /**
+   * Runs `work`, which is stopped at any point if the call runs out of instructions. So it must leave nothing half
+   * changed, need no cleaning up, and run none of the application's code.
+   */
+  stoppably<Result>(work: () => Result): Result {
+    if (!this.isOpen) return work();
+    try {
+      try {
+        this.#call(ALLOW_STOP, 1);
+        return work();
+      } finally {
+        this.#call(ALLOW_STOP, 0);
+      }
+    } catch (error) {
+      // What QuickJS throws does not say why.
+      this.check();
+      throw error;
+    }
   }
 
   /** Records what the call has cost. It comes last, after the reply. */

@@ -40,6 +40,18 @@ export function isRefusedAsEnded(world, transaction, caller, { code }, mode) {
   return state !== 'open';
 }
 
+const ofStrangers = (transactions) => transactions.filter(({ hasGrant }) => !hasGrant);
+
+/** Finds which stranger's transaction has given up its place. */
+function noteDisplaced(world) {
+  const displaced = ofStrangers(world.open).filter(({ owner, id, isStrained }) => {
+    const reply = world.call(owner, METHODS.transactionStatus, [id], { traps: 0 });
+    return !isStrained && reply.ok && 'Aborted' in reply.ok;
+  });
+  insist(displaced.length <= 1, 'One transaction took the places of several.');
+  for (const transaction of displaced) transaction.state = 'aborted';
+}
+
 export function begin(world) {
   const { random, open } = world;
   const owner = random.chance(0.02) ? 'anonymous' : random.pick([...SIGNED_IN, 'root', 'ann', 'bob']);
@@ -47,17 +59,24 @@ export function begin(world) {
   const reply = world.call(owner, METHODS.beginTransaction, []);
   world.note('begin', owner, reply);
   if (world.isFault(reply)) return;
-  const refusalBeside = (others) => {
-    const isFull =
-      others.length >= limits.openInAll ||
-      others.filter((other) => other.owner === owner).length >= limits.openPerPrincipal ||
-      (!hasGrant && others.filter((other) => !other.hasGrant).length >= limits.openInAll / 2);
-    return owner === 'anonymous' ? 'ACCESS_DENIED' : isFull ? 'LIMIT_EXCEEDED' : undefined;
+  const heldBy = (who, others) => others.filter((other) => other.owner === who).length;
+  const isFull = (others) =>
+    others.length >= limits.openInAll || (!hasGrant && ofStrangers(others).length >= limits.openInAll / 2);
+  const isGreedy = (other, others) =>
+    hasGrant || heldBy(other.owner, ofStrangers(others)) > heldBy(owner, others) + 1;
+  const mayBeIdle = (other) =>
+    other.owner !== owner && world.now - other.begun >= limits.lifetimeSeconds * 100;
+  const repliesBeside = (others) => {
+    if (owner === 'anonymous') return ['ACCESS_DENIED'];
+    if (heldBy(owner, others) >= limits.openPerPrincipal) return ['LIMIT_EXCEEDED'];
+    if (!isFull(others) || ofStrangers(others).some((other) => isGreedy(other, others))) return [undefined];
+    return ofStrangers(others).some(mayBeIdle) ? [undefined, 'LIMIT_EXCEEDED'] : ['LIMIT_EXCEEDED'];
   };
   // One that was aborted for its memory has left its place, though no reply has said so yet.
-  const due = [open, open.filter(({ isStrained }) => !isStrained)].map(refusalBeside);
+  const due = [open, open.filter(({ isStrained }) => !isStrained)].flatMap(repliesBeside);
   insist(due.includes(reply.code), 'A transaction is begun, or refused.', due);
   if (reply.code) return;
+  if (isFull(open)) noteDisplaced(world);
   insist(reply.ok > (world.lastId ?? 0n), 'A transaction id is used twice.');
   world.lastId = reply.ok;
   const ended = world.transactions.filter(({ state }) => state !== 'open').slice(-REMEMBERED);
@@ -80,7 +99,7 @@ export function begin(world) {
     /** Whether memory has been short, so that it may be aborted at any time. */
     isStrained: false,
   };
-  world.transactions = [...ended, ...open, transaction];
+  world.transactions = [...ended, ...world.open, transaction];
 }
 
 /** Sends a commit or a rollback. Undefined if the transaction stays as it was. */

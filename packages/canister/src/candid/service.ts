@@ -19,7 +19,11 @@ export interface Service {
 
 export const NO_SERVICE: Service = { endpoints: [], exposed: new Set(), tables: new Map() };
 
-export function serviceFor(exposed: readonly TableDef[], withMethods: readonly TableDef[], { cyclesPerHour }: Budgets): Service {
+export function serviceFor(
+  exposed: readonly TableDef[],
+  withMethods: readonly TableDef[],
+  { cyclesPerHour }: Budgets,
+): Service {
   const tables = new Map(
     exposed.filter((table) => withMethods.includes(table)).map((table) => [table, tableEndpoints(table)]),
   );

@@ -28,7 +28,6 @@ export class Program {
     this.#steps = steps;
     try {
       for (const { operation } of steps) {
-        if (this.#plans.length > 0) context.engine.meter.check();
         this.#plans.push(planOperation(operation, context));
         const table = insertedInto(operation, context.schema);
         if (table?.primaryKey[0]?.default?.from === 'counter' && !this.counted.includes(table))

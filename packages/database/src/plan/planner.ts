@@ -33,7 +33,7 @@ const isRead = (operation: Operation<Slot>): boolean =>
 /** Checks an operation against the schema and the caller's rights, and compiles it. Throws a `CisternError`. */
 export function planOperation(operation: Operation<Slot>, context: PlanContext): Plan {
   const planning = new Planning(context);
-  const compiled = compile(planning, operation);
+  const compiled = context.engine.meter.stoppably(() => compile(planning, operation));
   const writes = !isRead(operation);
   const { main, run, assembled, plain } = writes
     ? withSearchRepairs(planning, compiled, 'SqlExecute' in operation)
@@ -51,5 +51,6 @@ export function planOperation(operation: Operation<Slot>, context: PlanContext):
 
 /** How SQLite would find an operation's rows. It takes the rights that the operation does, and runs nothing. */
 export function explainOperation(operation: Operation<Slot>, context: PlanContext): QueryPlan {
-  return explain(compile(new Planning(context), operation).main, context);
+  const { main } = context.engine.meter.stoppably(() => compile(new Planning(context), operation));
+  return explain(main, context);
 }

@@ -6,6 +6,7 @@ import { FAILED, failOutOfMemory } from '../support/errors';
 import { setBudget } from './budgets';
 import { hasInstructions, isMetered } from './instructions';
 import { admits, closeMeter, cyclesSpentInLastHour, openMeter } from './metered-call';
+import { allowStop } from './script';
 import { createWriteCounts } from './write-counts';
 
 /** What JavaScript and Azle may still do when the meter has been closed, page charges included. */
@@ -26,6 +27,9 @@ export function meterCall(opcode: i32): i32 {
       return openMeter(getInt(0)) && (!isMetered || hasInstructions()) ? i32(isMetered) : FAILED;
     case Opcode.CHECK:
       return hasInstructions() ? 0 : FAILED;
+    case Opcode.ALLOW_STOP:
+      allowStop(getInt(0) != 0);
+      return 0;
     case Opcode.CLOSE:
       closeMeter(INSTRUCTIONS_AFTER_JAVASCRIPT);
       return 0;

@@ -28,7 +28,7 @@ const INGRESS_FEE_PER_BYTE: u64 = 2_000;
 const ENVELOPE_BYTES: u64 = 512;
 
 /** Kept back for a call that is stopped: the piece of work that it was in, its rollback, and its reply. */
-const STOPPING_INSTRUCTIONS: u64 = 500_000_000;
+const STOPPING_INSTRUCTIONS: u64 = 400_000_000;
 /** A call that could not run this long is refused before it starts. */
 const FEWEST_INSTRUCTIONS: u64 = 50_000_000;
 /** Well below the 40 billion at which the IC traps. */

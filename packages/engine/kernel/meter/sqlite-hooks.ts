@@ -52,7 +52,7 @@ function mustStop(_argument: usize): i32 {
 
 /** A filter can call hundreds of SQL functions on one row. */
 export function metered_function_call(context: usize, count: i32, args: usize, callee: u32): void {
-  if (!isMetered || hasInstructions()) call_indirect<void>(callee, context, count, args);
+  if (!isMetered || hasInstructions()) call_indirect(callee, context, count, args);
   else sqlite3_result_error(context, errorMessage(), errorMessageLength());
 }
 

@@ -6,6 +6,7 @@ export const OPEN = 194;
 export const CHECK = 195;
 export const CLOSE = 196;
 export const SPENT = 197;
+export const ALLOW_STOP = 198;
 
 /** The budgets that the kernel enforces. */
 export enum Budget {

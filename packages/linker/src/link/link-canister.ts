@@ -9,6 +9,7 @@ import { engineEndPage } from './heap.ts';
 import { mergeModules } from './merge.ts';
 import { assume, AZLE } from './pinned.ts';
 import { relocate } from './relocate.ts';
+import { addScriptHook } from './script-hook.ts';
 import { addBridgeShims } from './shims.ts';
 import { relocateSystemCalls, routeStableMemory } from './system-calls.ts';
 
@@ -28,6 +29,8 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
   routeStableMemory(azle, glue, base);
   addBridgeShims(azle, glue, { base, spare: base + endPage * PAGE_BYTES });
   const { module, indexOf } = mergeModules({ azle, engine, glue: glue.finish() });
+
+  addScriptHook(module, indexOf('engine', 'must_stop_script'));
 
   const allSlots = slots + (engine.tables[0]?.min ?? 0);
   module.tables = [{ type: ValueType.funcref, min: allSlots, max: allSlots }];

@@ -55,8 +55,8 @@ export class Builder implements Operands {
   }
 
   derived(slot: Slot, target: Target | undefined, derive: (value: BaseValue) => ScalarLiteral): string {
-    const { values } = this.planning;
-    return this.computed(() => derive(values.read(slot, target)));
+    const { values, meter } = this.planning.context.engine;
+    return this.computed(() => meter.stoppably(() => derive(values.read(slot, target))));
   }
 
   /** A value that JavaScript works out for each run. */
