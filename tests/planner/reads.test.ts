@@ -143,7 +143,7 @@ test('a search starts from the full-text index, and ranks', () => {
     "
     SELECT notes_0.id
       FROM notes_search AS notes_0_search CROSS JOIN notes AS notes_0
-      WHERE notes_0_search.notes_search MATCH ?1 AND notes_0._rowid_ = notes_0_search.docid
+      WHERE notes_0_search.notes_search MATCH cistern_terms(?1, 0) AND notes_0._rowid_ = notes_0_search.docid
       ORDER BY cistern_rank(matchinfo(notes_0_search.notes_search, 'pcnalx')) DESC, notes_0.id
     "
   `);
@@ -157,7 +157,7 @@ test('a count with a search needs no rank', () => {
       FROM notes AS notes_0
       WHERE notes_0._rowid_ IN (SELECT notes_search.docid
       FROM notes_search
-      WHERE notes_search.notes_search MATCH ?1)
+      WHERE notes_search.notes_search MATCH cistern_terms(?1, 0))
     "
   `);
 });

@@ -328,6 +328,12 @@ describe('search', () => {
     expect(await found(words)).toEqual(expected);
   });
 
+  it('folds words, and finds Chinese', async () => {
+    await db.articles.insert({ id: 9, title: '🥳Phở in Wrocław, 北京烤鸭' });
+    expect([await found('PHO wroclaw'), await found('烤鸭'), await found('鸭烤')]).toEqual([[9], [9], []]);
+    await db.articles.delete({ where: { id: 9 } });
+  });
+
   it('narrows counts and aggregates', async () => {
     expect(await db.articles.count({ search: 'rain' })).toBe(2);
     expect(await db.articles.count({ search: 'rain', where: { id: { gt: 1 } } })).toBe(1);

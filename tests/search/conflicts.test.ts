@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { classes } from '../migrations/support.ts';
 import { plainRows } from '../support/stable-memory.ts';
-import { migrated } from './support.ts';
+import { migrated, withEachIndex } from './support.ts';
 
 const schema = classes(`
   @Table('docs') class Doc {
@@ -36,7 +36,7 @@ const RELAY = `CREATE TABLE relay (id);
   CREATE TRIGGER relayed AFTER INSERT ON relay BEGIN INSERT INTO docs VALUES (new.id, 'a', 'pear'); END;`;
 const onDelete = (action) => `CREATE TRIGGER published AFTER DELETE ON drafts BEGIN ${action}; END;`;
 
-describe.each([['a generated index', generateMigration(schema, []).sql]])('%s', (_, tables) => {
+describe.each(withEachIndex(schema))('%s', (_, tables) => {
   const open = (...scripts) => migrated(schema, tables + ROWS + RELAY, ...scripts);
 
   /** Asks the index itself, since a search would hide the words of a row that is gone. */

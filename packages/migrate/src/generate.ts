@@ -6,7 +6,6 @@ import { EnumRecords } from './catalog/enum-records.ts';
 import { scratchDatabase } from './catalog/scratch.ts';
 import { bullets } from './check.ts';
 import { differences, failureOf, writeFailure } from './compare/differences.ts';
-import { compareSearch, readSearchIndex } from './compare/search.ts';
 import { quoteName } from './sql/names.ts';
 import { alterTable } from './steps/alter-table.ts';
 import { Draft } from './steps/draft.ts';
@@ -14,7 +13,7 @@ import { dropTables } from './steps/drops.ts';
 import { recordEnums } from './steps/enums.ts';
 import { createIndexes, dropStaleIndexes } from './steps/indexes.ts';
 import { applyRenames } from './steps/renames.ts';
-import { createSearchIndex, dropSearchIndex } from './steps/search.ts';
+import { createSearchIndex, dropStaleSearchIndex } from './steps/search.ts';
 import { newTableSql } from './steps/table-sql.ts';
 
 export interface GenerateOptions {
@@ -73,15 +72,13 @@ function writeSteps(draft: Draft, earlierEnums: EnumRecords, keep: readonly stri
     if (before === undefined) {
       draft.run([newTableSql(draft.engine, table)]);
     } else {
-      const search = readSearchIndex(sql, before.name);
-      const isStale = table.searchColumns.length === 0 ? search?.generated : compareSearch(table, search);
-      if (search !== undefined && isStale) dropSearchIndex(draft, search);
+      dropStaleSearchIndex(draft, table, before.name);
       dropStaleIndexes(draft, table, before);
       alterTable(draft, table, before);
     }
     recordEnums(draft, table, earlierEnums);
     createIndexes(draft, table, before);
-    createSearchIndex(draft, table);
+    createSearchIndex(draft, table, before === undefined);
   }
 }
 

@@ -5,6 +5,7 @@ import { applyRelease, type AppliedRelease, type Release } from '../lifecycle.ts
 import { verifyForeignKeys } from '../migrations/foreign-keys.ts';
 import { migrationStatus } from '../migrations/history.ts';
 import { dumpOwnRows, renewInternalTables, rewriteHistory, withoutHistory } from './own-tables.ts';
+import { refreshFoldedIndexes } from '../search/indexes.ts';
 import { damageIn, verifyValues } from './scans.ts';
 import { readStructure, structureDifference } from './structure.ts';
 
@@ -42,6 +43,7 @@ export function switchOver(
   const difference = structureDifference(structure, withoutHistory(readStructure(sql)));
   if (difference !== undefined) throw failure('SCHEMA_MISMATCH', `The file ${difference}.`);
   if (scans) verifyForeignKeys(sql, 'the restore');
+  if (scans) refreshFoldedIndexes(sql);
   if (scans && !isBackup) verifyValues(sql, schema);
 
   // Turning foreign keys back on also compiles every kept statement for the new file. A query call keeps nothing, so

@@ -11,6 +11,6 @@ export function runKeepingSearchIndexes(sql: SqlEngine, script: string): void {
   const damaged = [...suspects, ...clauses.damagedBy(script)].map(({ name }) => name);
   const repairs = clauses.indexes
     .filter(({ name }) => damaged.includes(name))
-    .flatMap((index) => repairSql(index));
+    .flatMap((index) => repairSql(sql, index));
   if (repairs.length > 0) sql.script(repairs.join(';'));
 }

@@ -11,6 +11,7 @@ import { convertFunction, fitsFunction } from './convert';
 import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 import { giveKeyBack } from '../statements/bind';
+import { termsFunction, wordsFunction } from './words';
 
 const ANY_NUMBER = -1;
 const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
@@ -29,6 +30,8 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_sum', 2, PURE, totalStep.index, sumFinal.index) &&
     define(connection, 'cistern_avg', 2, PURE, totalStep.index, averageFinal.index) &&
     define(connection, 'cistern_convert', 3, PURE, convertFunction.index) &&
+    define(connection, 'cistern_words', 1, PURE, wordsFunction.index) &&
+    define(connection, 'cistern_terms', 2, PURE, termsFunction.index) &&
     define(connection, 'cistern_rank', 1, PURE, rankFunction.index) &&
     define(connection, 'cistern_own_rank', ANY_NUMBER, PURE, ownRankFunction.index) &&
     define(connection, 'cistern_fits', 2, PURE, fitsFunction.index) &&

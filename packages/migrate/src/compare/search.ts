@@ -1,6 +1,6 @@
 import type { SqlEngine } from '#engine';
 import type { TableDef } from '#schema';
-import { keyword, searchName, splitAtCommas, tokenize } from '#schema/sql';
+import { FOLDED_INDEX_MARK, keyword, searchName, splitAtCommas, tokenize } from '#schema/sql';
 import { readObjects, type SchemaObject } from '../catalog/catalog.ts';
 import { mentions, sameName, sameNames } from '../sql/names.ts';
 import { GENERATED_PREFIX } from './indexes.ts';
@@ -13,18 +13,22 @@ export interface SearchIndex {
   /** Its triggers follow inserts, updates and deletes. */
   readonly keptInStep: boolean;
   readonly generated: boolean;
+  /** It holds a copy of the text, as `cistern_words` folds it. Any other has the table as its content. */
+  readonly isFolded: boolean;
 }
 
 const EVENTS = ['INSERT', 'UPDATE', 'DELETE'];
 
-/** The table's full-text index: an FTS4 table of the right name, with that table as its content. */
+/** The table's full-text index: an FTS4 table of the right name, with that table's words or content. */
 export function readSearchIndex(sql: SqlEngine, table: string): SearchIndex | undefined {
   const index = readObjects(sql, searchName(table)).find(({ type }) => type === 'virtual');
   const [module, list] = tokenize(index?.sql ?? '').slice(-2);
   const content = splitAtCommas(list?.children ?? []).find(
     ([name, equals]) => keyword(name) === 'CONTENT' && equals?.value === '=',
   );
-  if (!index || keyword(module) !== 'FTS4' || !sameName(content?.[2]?.value ?? '', table)) return undefined;
+  if (!index || keyword(module) !== 'FTS4') return undefined;
+  const isFolded = index.sql.includes(FOLDED_INDEX_MARK);
+  if (!isFolded && !sameName(content?.[2]?.value ?? '', table)) return undefined;
 
   const triggers = readObjects(sql, table).filter(
     (object) => object.type === 'trigger' && mentions(tokenize(object.sql), index.name),
@@ -40,6 +44,7 @@ export function readSearchIndex(sql: SqlEngine, table: string): SearchIndex | un
     triggers,
     keptInStep: EVENTS.every((event) => events.includes(event)),
     generated: triggers.some(({ name }) => name.startsWith(GENERATED_PREFIX)),
+    isFolded,
   };
 }
 

@@ -54,7 +54,7 @@ export function rebuildTable(
     `ALTER TABLE ${temporary} RENAME TO ${name}`,
     'PRAGMA legacy_alter_table = OFF',
     ...attached.map((object) => object.sql),
-    ...(search?.generated === false ? [refillSql(search.name)] : []),
+    ...(search?.generated === false ? refillSql(search, stored.name) : []),
   ]);
 }
 

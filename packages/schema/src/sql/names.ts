@@ -8,3 +8,6 @@ export const foldName = (name: string): string => name.replace(/[A-Z]+/g, (upper
 
 /** The stored name of a table's full-text index. */
 export const searchName = (table: string): string => `${table}_search`;
+
+/** In the definition of a full-text index, it says that the index holds folded words. */
+export const FOLDED_INDEX_MARK = '/* cistern: words */';

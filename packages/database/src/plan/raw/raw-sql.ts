@@ -18,7 +18,7 @@ const RESETS_COUNTER =
 
 /** These take or give pointers and private formats. */
 const isInternalFunction = (name: string): boolean =>
-  name.startsWith('cistern_') || name === 'fts3_tokenizer';
+  (name.startsWith('cistern_') && name !== 'cistern_words') || name === 'fts3_tokenizer';
 /** These write, or tell of other callers' writes. */
 const WRITERS_FUNCTIONS = ['optimize', 'changes', 'total_changes', 'last_insert_rowid'];
 

@@ -1,6 +1,6 @@
 // Keeps full-text indexes in step with writes that their triggers do not see.
 import { Format, type Engine } from '#engine';
-import { failure } from '#schema';
+import { failure, type TableDef } from '#schema';
 import { foldName } from '#schema/sql';
 import { ConflictClauses, writesIn } from '../../search/conflict-clauses.ts';
 import { repairSql } from '../../search/indexes.ts';
@@ -15,6 +15,11 @@ function clausesOf({ context: { engine } }: Planning): ConflictClauses {
   if (!clauses) known.set(engine, (clauses = new ConflictClauses(engine.sql)));
   return clauses;
 }
+
+export const hasFoldedIndex = (planning: Planning, { storedName }: TableDef): boolean =>
+  clausesOf(planning).indexes.some(
+    ({ table, isFolded }) => isFolded && foldName(table) === foldName(storedName),
+  );
 
 /** Refuses a raw statement that would itself damage an index. */
 export function checkSearchIndexes(planning: Planning, sql: string, { uses }: Footprint): void {
@@ -44,7 +49,7 @@ export function withSearchRepairs(planning: Planning, write: Compiled, isRaw: bo
     .filter((sql) => !sql.startsWith('SELECT') && clauses.damagedBy(sql).length > 0)
     .flatMap((sql) => clauses.damagedBy(sql, triggersFiredBy(planning.context, sql)));
   const repairs = [...new Set(damaged)]
-    .flatMap((index) => repairSql(index))
+    .flatMap((index) => repairSql(planning.context.engine.sql, index))
     .map((sql) => new Builder(planning).build(sql));
   if (repairs.length === 0) return write;
   return {

@@ -1,22 +1,25 @@
 import type { Target } from '#engine';
 import { failure, LIMITS, type Slot } from '#schema';
 import { foldName, quote, searchName } from '#schema/sql';
+import { hasFoldedIndex } from '../raw/search-indexes.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
 import { Source, type Field } from '../sql/source.ts';
 
 const WORDS: Target = { kind: 'text', name: 'search' };
 
-/** All of the query syntax of FTS4 is ASCII punctuation, or an operator in capitals. The rest is left to its tokenizer. */
-function plainWords(text: unknown): string {
+/** Checked before the statement runs, since a failure inside it would depend on which rows it reaches. */
+function checkedText(text: unknown): string {
   if (typeof text !== 'string') throw failure('INVALID_VALUE', 'A search needs text, and not null.');
   if (text.length > LIMITS.searchLength) {
     throw failure('LIMIT_EXCEEDED', `A search may have at most ${LIMITS.searchLength} characters.`);
   }
-  return text
-    .replace(/[^0-9A-Za-z\u0080-\uffff]+/g, ' ')
-    .replace(/AND|OR|NOT|NEAR/g, (word) => word.toLowerCase());
+  return text;
 }
+
+/** For an index with a tokenizer of SQLite's. All query syntax is ASCII punctuation, or an operator in capitals. */
+const withoutSyntax = (text: string): string =>
+  text.replace(/[^0-9A-Za-z\u0080-\uffff]+/g, ' ').replace(/AND|OR|NOT|NEAR/g, (word) => word.toLowerCase());
 
 /** The table's full-text index, and the words to match it with. */
 function indexAndWords(builder: Builder, source: Source, slot: Slot): [index: string, words: string] {
@@ -27,8 +30,12 @@ function indexAndWords(builder: Builder, source: Source, slot: Slot): [index: st
     });
   }
   const { values } = builder.planning;
-  const words = builder.computed(() => ({ kind: 'text', value: plainWords(values.read(slot, WORDS)) }));
-  return [quote(searchName(storedName)), words];
+  const isFolded = hasFoldedIndex(builder.planning, source.table);
+  const text = builder.computed(() => {
+    const given = checkedText(values.read(slot, WORDS));
+    return { kind: 'text', value: isFolded ? given : withoutSyntax(given) };
+  });
+  return [quote(searchName(storedName)), isFolded ? `cistern_terms(${text}, 0)` : text];
 }
 
 /** For each column of the index, the condition that the caller may read it. Undefined if it may always read them all. */
