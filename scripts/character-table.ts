@@ -8,7 +8,7 @@ const OUTPUT = 'packages/engine/kernel/search/character-table.ts';
 
 /** Latin letters with a stroke or a hook, and ligatures, which Unicode does not decompose. */
 const PLAIN_LETTERS = Object.entries({
-  ...{ a: 'ⱥ', b: 'ƀɓƃ', c: 'ƈȼɕ', d: 'đðɖɗƌȡ', e: 'ɇ', f: 'ƒ', g: 'ǥɠ', h: 'ħɦⱨ', i: 'ɨ', j: 'ɉȷʝ' },
+  ...{ a: 'ⱥẚ', b: 'ƀɓƃ', c: 'ƈȼɕ', d: 'đðɖɗƌȡ', e: 'ɇ', f: 'ƒ', g: 'ǥɠ', h: 'ħɦⱨ', i: 'ɨ', j: 'ɉȷʝ' },
   ...{ k: 'ƙⱪ', l: 'łŀƚɫɬɭȴ', m: 'ɱ', n: 'ŉŋƞɲɳȵ', o: 'øɵ', p: 'ƥᵽ', q: 'ɋ', r: 'ɍɽ', s: 'ȿʂ' },
   ...{ t: 'ŧƫƭʈⱦȶ', u: 'ʉ', v: 'ʋ', w: 'ⱳ', y: 'ƴɏ', z: 'ƶȥɀⱬ', ae: 'æ', oe: 'œ', th: 'þ' },
 });

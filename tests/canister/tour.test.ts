@@ -40,7 +40,7 @@ test('the tour of npm start shows each step, with its cost', async () => {
       /with its posts -> .*"posts":\[\{"title"/,
       /bad email -> VALIDATION_FAILED: users.email must be/,
       /stranger -> ACCESS_DENIED/,
-      /^Upgrade.* -> 4 users before, 4 after; 001_schema.sql, 900_/,
+      /^Upgrade.* -> 4 users before, 4 after; 001_schema.sql, 002_fold_search.sql, 900_/,
       /profiles -> ids \d+ and \d+$/,
       /^Search .* -> .*"name":"Gardener"/,
       /^Transfer .* -> 70 left$/,

@@ -183,7 +183,7 @@ describe('a change', () => {
 
   it('keeps a hand-written search index through a rebuild, and drops it only with the flag', () => {
     const first = generateMigration(classes(table('@Column.text({ search: true }) a;')), []).sql;
-    const db = new Deployment(first.replaceAll('cistern_t_', '').replace('simple', 'porter'));
+    const db = new Deployment(first.replaceAll('cistern_', '').replace('simple', 'porter'));
     db.run(`INSERT INTO t VALUES (1, 'running')`);
     db.migrate(table('@Column.text({ search: true, nullable: true }) a;'));
     db.run(`INSERT INTO t VALUES (2, 'runs')`);

@@ -1,11 +1,13 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Principal } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { checkMigrations } from '../../packages/migrate/src/check.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
-import { classes, files } from '../migrations/support.ts';
-import { plainRows } from '../support/stable-memory.ts';
+import { classes, files, folderWith } from '../migrations/support.ts';
+import { plainRows, PlainSqlite } from '../support/stable-memory.ts';
 import { idsOf, migrated, withEachIndex } from './support.ts';
 
 const schema = classes(`@Table('docs') class Doc {
@@ -184,6 +186,41 @@ it('offers to rebuild an index of the first release, which works until then', ()
   ]);
 });
 
+it('folds the text that plain SQLite has written to the file', () => {
+  const [[, tables]] = withEachIndex(schema);
+  const plain = new PlainSqlite(
+    migrated(schema, `${tables} INSERT INTO docs VALUES (1, 'old'), (2, 'kept')`).file(),
+  );
+  plain.exec(
+    "UPDATE docs SET body = 'Phở 北京' WHERE id = 1; INSERT INTO docs VALUES (3, NULL), (4, 'Łódź')",
+  );
+  const root = folderWith({
+    'migrations/1_step.sql': `${tables} INSERT INTO docs VALUES (1, 'old'), (2, 'kept')`,
+  });
+  const file = join(root, 'edited.sqlite');
+  writeFileSync(file, plain.export());
+  using edited = openDatabase(schema, { file, migrations: join(root, 'migrations') });
+  expect(edited.sql.query`SELECT body FROM docs_search ORDER BY docid`.map(({ body }) => body)).toEqual([
+    'pho 北 京',
+    'kept',
+    null,
+    'lodz',
+  ]);
+});
+
+it("leaves every other printf to SQLite's own", () => {
+  const values = ['NULL', "''", "'é''s'", '2.5', '9007199254740993', "x'41'", "x''", 'zeroblob(2)'];
+  const formats = [
+    'NULL',
+    '12',
+    ...['', '%s', '%!5s ¶', '%Q', '%,d', '%.3f', '%s ¶unfolded '].map((format) => `'${format}'`),
+  ];
+  const calls = formats.flatMap((format) => values.map((value) => `printf(${format}, ${value})`));
+  const text = `SELECT json_array(${calls.join()}) AS results`;
+  expect(db.sql.query({ text })[0].results).toBe(new PlainSqlite().exec(text)[0].values[0][0]);
+  expect(() => db.sql.query`SELECT printf('%s', abs(-9223372036854775807 - 1))`).toThrow(/overflow/);
+});
+
 it('indexes what a trigger of the table has made of a row', () => {
   const shout = `CREATE TRIGGER signed AFTER INSERT ON docs BEGIN UPDATE docs SET body = 'signed' WHERE id = new.id; END`;
   const { db } = migrated(schema, withEachIndex(schema)[0][1], shout);
@@ -194,11 +231,11 @@ it('indexes what a trigger of the table has made of a row', () => {
 it('indexes a table that is named as the row of a trigger is', () => {
   using named = openDatabase(
     classes(
-      `@Table('new') class New { @Column.int32({ primaryKey: true }) id; @Column.text({ search: true }) body; }`,
+      `@Table('news', { storedName: 'new' }) class New { @Column.int32({ primaryKey: true }) id; @Column.text({ search: true }) body; }`,
     ),
   );
-  named.new.insertMany(['one', 'two'].map((body, id) => ({ id, body })));
-  expect(idsOf(named.new.select({ search: 'two' }))).toEqual([1]);
+  named.news.insertMany(['one', 'two'].map((body, id) => ({ id, body })));
+  expect(idsOf(named.news.select({ search: 'two' }))).toEqual([1]);
 });
 
 // FTS4 leaves a very common word out of its look-up, and tests each row for it instead.

@@ -9,6 +9,7 @@ import { verifyAfterDownSteps } from './migrations/down-steps.ts';
 import { verifyEnums } from './migrations/enum-values.ts';
 import type { MigrationFile, SeedFile } from './migrations/files.ts';
 import type { Log } from './migrations/scripts.ts';
+import { foldForeignText } from './search/refresh.ts';
 
 /** What a build brings to the stored database. */
 export interface Release {
@@ -62,6 +63,7 @@ export function applyRelease(
     checkRows?.(rowsMayHaveChanged);
   });
   afterMigrations?.(migrations);
+  foldForeignText(engine.sql);
   if (release.seeds.length === 0) return { migrations, seeds: [] };
   const caller = { id: callerId, access: embeddedAccess.full };
   const db = embeddedDatabase(

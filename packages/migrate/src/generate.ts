@@ -78,7 +78,7 @@ function writeSteps(draft: Draft, earlierEnums: EnumRecords, keep: readonly stri
     }
     recordEnums(draft, table, earlierEnums);
     createIndexes(draft, table, before);
-    createSearchIndex(draft, table, before === undefined);
+    createSearchIndex(draft, table);
   }
 }
 

@@ -5,7 +5,7 @@ import { applyRelease, type AppliedRelease, type Release } from '../lifecycle.ts
 import { verifyForeignKeys } from '../migrations/foreign-keys.ts';
 import { migrationStatus } from '../migrations/history.ts';
 import { dumpOwnRows, renewInternalTables, rewriteHistory, withoutHistory } from './own-tables.ts';
-import { refreshFoldedIndexes } from '../search/indexes.ts';
+import { refreshFoldedIndexes } from '../search/refresh.ts';
 import { damageIn, verifyValues } from './scans.ts';
 import { readStructure, structureDifference } from './structure.ts';
 

@@ -29,19 +29,3 @@ export function repairSql(sql: SqlEngine, { table, name, isFolded }: SearchIndex
   const strays = `SELECT docid FROM ${indexed} WHERE ${hasStrays} AND docid NOT IN (SELECT rowid FROM ${content})`;
   return [`DELETE FROM ${index} WHERE docid IN (${strays})`];
 }
-
-/** Compares each folded index with its table, which SQLite's integrity check cannot do, and mends the rows that differ. */
-export function refreshFoldedIndexes(sql: SqlEngine): void {
-  for (const { table, name } of readSearchIndexes(sql).filter(({ isFolded }) => isFolded)) {
-    const [index, content] = [quote(name), quote(table)];
-    const columns = (sql.query('SELECT name FROM pragma_table_info(?)', [name]).flat() as string[]).map(
-      quote,
-    );
-    const words = columns.map((column) => `cistern_words(${content}.${column})`).join(', ');
-    const held = columns.map((column) => `${index}.${column}`).join(', ');
-    sql.script(`DELETE FROM ${index} WHERE NOT EXISTS
-        (SELECT 1 FROM ${content} WHERE ${content}.rowid = ${index}.docid AND (${words}) IS (${held}));
-      INSERT INTO ${index} (docid, ${columns.join(', ')}) SELECT rowid, ${words} FROM ${content}
-        WHERE rowid NOT IN (SELECT docid FROM ${quote(`${name}_docsize`)})`);
-  }
-}

@@ -1,5 +1,11 @@
 import { RAISED } from '../../src/shared/failures';
-import { sqlite3_create_function_v2, SQLITE_DETERMINISTIC, SQLITE_OK, SQLITE_UTF8 } from '../sqlite';
+import {
+  sqlite3_create_function_v2,
+  SQLITE_DETERMINISTIC,
+  SQLITE_INNOCUOUS,
+  SQLITE_OK,
+  SQLITE_UTF8,
+} from '../sqlite';
 import { addBytesToMessage, addToMessage, failOutOfMemory } from '../support/errors';
 import { ascii } from '../support/text';
 import { blame } from '../values/faults';
@@ -11,6 +17,7 @@ import { convertFunction, fitsFunction } from './convert';
 import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 import { giveKeyBack } from '../statements/bind';
+import { printfFunction } from './printf';
 import { termsFunction, wordsFunction } from './words';
 
 const ANY_NUMBER = -1;
@@ -31,6 +38,7 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_avg', 2, PURE, totalStep.index, averageFinal.index) &&
     define(connection, 'cistern_convert', 3, PURE, convertFunction.index) &&
     define(connection, 'cistern_words', 1, PURE, wordsFunction.index) &&
+    define(connection, 'printf', 2, PURE | SQLITE_INNOCUOUS, printfFunction.index) &&
     define(connection, 'cistern_terms', 2, PURE, termsFunction.index) &&
     define(connection, 'cistern_rank', 1, PURE, rankFunction.index) &&
     define(connection, 'cistern_own_rank', ANY_NUMBER, PURE, ownRankFunction.index) &&

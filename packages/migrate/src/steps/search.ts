@@ -1,5 +1,5 @@
 import { failure, type TableDef } from '#schema';
-import { FOLDED_INDEX_MARK, searchName } from '#schema/sql';
+import { FOLDED_INDEX_MARK, searchName, UNFOLDED_WORD } from '#schema/sql';
 import { readObjects, readTable } from '../catalog/catalog.ts';
 import { GENERATED_PREFIX } from '../compare/indexes.ts';
 import { storedNames } from '../compare/keys.ts';
@@ -32,8 +32,9 @@ export function dropStaleSearchIndex(draft: Draft, table: TableDef, storedName: 
   }
 }
 
+/** The kernel takes this use of printf for `cistern_words`, which other tools' SQLite lacks. See its printf.ts. */
 function fillSql(index: string, table: string, columns: readonly string[]): string {
-  const words = columns.map((name) => `cistern_words(${quoteName(name)})`).join(', ');
+  const words = columns.map((name) => `printf('%s ${UNFOLDED_WORD}', ${quoteName(name)})`).join(', ');
   return `INSERT INTO ${quoteName(index)} (docid, ${nameList(columns)})\n  SELECT rowid, ${words} FROM ${quoteName(table)}`;
 }
 
@@ -48,7 +49,7 @@ export function refillSql({ name, columns, isFolded }: SearchIndex, table: strin
  * The index holds its own folded copy of the text, under a tokenizer that every SQLite has. A tokenizer of the
  * kernel's would save the copy, but no other SQLite could then check the file.
  */
-export function createSearchIndex(draft: Draft, table: TableDef, isNewTable: boolean): void {
+export function createSearchIndex(draft: Draft, table: TableDef): void {
   const { sql } = draft.engine;
   const stored = readTable(sql, table.storedName);
   if (table.searchColumns.length === 0 || stored === undefined || readSearchIndex(sql, stored.name)) return;
@@ -90,8 +91,8 @@ export function createSearchIndex(draft: Draft, table: TableDef, isNewTable: boo
       trigger('insert', 'INSERT', add),
       trigger('update', `UPDATE${watched}`, [remove, ...add]),
       trigger('delete', 'DELETE', [remove]),
-      ...(isNewTable ? [] : [fill]),
+      fill,
     ],
-    `The full-text index of ${stored.name}, and the triggers that keep it in step.`,
+    `The full-text index of ${stored.name}, and the triggers that keep it in step. In Cistern, their printf folds the text.`,
   );
 }

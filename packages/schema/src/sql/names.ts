@@ -11,3 +11,6 @@ export const searchName = (table: string): string => `${table}_search`;
 
 /** In the definition of a full-text index, it says that the index holds folded words. */
 export const FOLDED_INDEX_MARK = '/* cistern: words */';
+
+/** The word that another SQLite adds to the text that it indexes, since it cannot fold it. No search can name it. */
+export const UNFOLDED_WORD = '¶unfolded';
