@@ -32,6 +32,7 @@ export { translateSqliteError } from './plan/sqlite-errors.ts';
 export { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES } from './restore/file-header.ts';
 export { isOwnTable } from './restore/own-tables.ts';
 export { damageIn } from './restore/scans.ts';
+export { refreshFoldedIndexes } from './search/refresh.ts';
 export { createStatements } from './restore/structure.ts';
 export { switchOver } from './restore/switch-over.ts';
 export { RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';

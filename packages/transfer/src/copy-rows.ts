@@ -1,7 +1,8 @@
+import { refreshFoldedIndexes } from '#database';
 import type { SqlEngine } from '#engine';
 import { includesName, readObjects } from '#migrate';
 import { messageOf } from '#schema';
-import { foldName, quote } from '#schema/sql';
+import { FOLDED_INDEX_MARK, foldName, quote } from '#schema/sql';
 import type { TableShape } from './remote/tables.ts';
 import { columnTypes, misfitOf, respelled, unitAdvice, type ColumnTypes } from './respell.ts';
 
@@ -10,13 +11,13 @@ const ROWS_PER_INSERT = 50;
 const makesTable = (statement: string): boolean => /^CREATE (?:VIRTUAL )?TABLE/i.test(statement);
 const isIndexOfContent = (statement: string): boolean =>
   /\bUSING\s+fts\d\s*\([^]*\bcontent\s*=/i.test(statement);
+const isDerived = (statement: string): boolean =>
+  isIndexOfContent(statement) || statement.includes(FOLDED_INDEX_MARK);
 
 /** The tables that hold rows of their own. */
 function tablesOf(sql: SqlEngine): string[] {
   return readObjects(sql)
-    .filter(
-      (object) => object.type === 'table' || (object.type === 'virtual' && !isIndexOfContent(object.sql)),
-    )
+    .filter((object) => object.type === 'table' || (object.type === 'virtual' && !isDerived(object.sql)))
     .map(({ name }) => name);
 }
 
@@ -54,6 +55,7 @@ export function copyRows(
     if (type !== 'virtual' || !isIndexOfContent(sql)) continue;
     target.script(`INSERT INTO ${quote(name)} (${quote(name)}) VALUES ('rebuild')`);
   }
+  refreshFoldedIndexes(target);
   // Triggers come last, since the rows have been through them already.
   for (const statement of structure) if (!makesTable(statement)) target.script(statement);
   return warnings;
