@@ -49,12 +49,15 @@ describe.each(Object.entries(WAYS))('%s', (_, run) => {
     ['insertMany', { skipExisting: ['code'] }],
   ])('%s takes no key for a row that exists: %o', async (method, options) => {
     await run(async (api) => {
-      for (const codes of ['ab', 'ab', 'abcab', 'abcab', 'd']) await api.items[method]([...codes].map((code) => ({ code })), options);
+      for (const codes of ['ab', 'ab', 'abcab', 'abcab', 'd'])
+        await api.items[method](
+          [...codes].map((code) => ({ code })),
+          options,
+        );
     });
     await db.items.insert({ code: 'e' });
-      expect(await column('id')).toEqual([1, 2, 3, 4, 5]);
-    },
-  );
+    expect(await column('id')).toEqual([1, 2, 3, 4, 5]);
+  });
 
   it('a child may come before its parent, and two rows may refer to each other', async () => {
     const rows = [
@@ -143,8 +146,26 @@ describe('a JSON path', () => {
   );
 });
 
+it('bytes can be appended to a blob, as far as a stranger can read it whole', async () => {
+  await db.items.insert({ code: 'a' });
+  for (const bytes of [[], [0, 255], [0xc3, 0]])
+    await db.items.update({ all: true, append: { bytes: Uint8Array.from(bytes) } });
+  expect(await column('bytes')).toEqual([Uint8Array.of(0, 255, 0xc3, 0)]);
+  const append = { bytes: new Uint8Array(1_000_000) };
+  await stranger.items.update({ all: true, append });
+  await expect(stranger.items.update({ all: true, append })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+  });
+  expect(await db.items.update({ all: true, append })).toBe(1);
+  await expect(db.items.update({ all: true, append: { code: 'b' } })).rejects.toThrow(
+    'append needs a blob column',
+  );
+});
+
 it('a reference to a service is a principal', async () => {
   const row = IDL.Record({ code: IDL.Text, maker: IDL.Opt(IDL.Variant({ Value: IDL.Service({}) })) });
-  canister.update('insert_items', IDL.encode([row], [{ code: 'a', maker: [{ Value: admin }] }]), { sender: admin });
+  canister.update('insert_items', IDL.encode([row], [{ code: 'a', maker: [{ Value: admin }] }]), {
+    sender: admin,
+  });
   expect(await column('maker')).toEqual([admin]);
 });

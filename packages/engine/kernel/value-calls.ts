@@ -43,6 +43,7 @@ import { putHex } from './values/hex';
 import { Kind } from './values/kinds';
 import { rowsAt } from './values/request';
 import { DIGEST_BYTES, digestRequest } from './values/request-digest';
+import { copyToRows, copyToSlot, startKeeping, stopKeeping } from './statements/kept-rows';
 
 const digest = memory.data(DIGEST_BYTES, 8);
 const hex = memory.data(2 * PRINCIPAL_BYTES);
@@ -68,6 +69,10 @@ function perform(opcode: i32): i32 {
     case Opcode.RUN:
       runArguments.setEmpty(Kind.List);
       return runFromRegisters();
+    case Opcode.STOP_KEEPING:
+      return stopKeeping();
+    case Opcode.COPY_TO_SLOT:
+      return copyToSlot(getInt(0), getInt(1), getInt(2));
     case Opcode.ROW_COUNT: {
       const rows = rowsAt(getInt(0));
       return rows ? rows.length : FAILED;
@@ -102,6 +107,10 @@ function succeeds(opcode: i32): bool {
       return writeSlot(getInt(0));
     case Opcode.WRITE_COLUMN:
       return writeColumn(getInt(0), getInt(1));
+    case Opcode.START_KEEPING:
+      return startKeeping();
+    case Opcode.COPY_TO_ROWS:
+      return copyToRows(getInt(0), getInt(1), getInt(2), getInt(3), getInt(4));
     case Opcode.ATTACH:
       return attachInput();
     case Opcode.DECODE_CALL:

@@ -56,6 +56,7 @@ export {
   type NewRow,
   type One,
   type Policy,
+  type Reference,
   type Right,
   type Row,
   type RowChanges,

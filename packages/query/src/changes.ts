@@ -12,8 +12,8 @@ import {
   type TableDef,
 } from '#schema';
 import { findRelation, optionalFilter, type Filter, type Scope } from '#schema/filters';
+import { findWritable } from './cells.ts';
 import { isEmptyInEffect } from './empty-filter.ts';
-import { findWritable } from './inserts.ts';
 import type { Delete, DeleteBehavior, Update } from './model.ts';
 import type { ChosenColumns, Open } from './query.ts';
 import type { Request } from './request.ts';
@@ -22,7 +22,8 @@ import { buildReturning, writing } from './returning.ts';
 type Change = Update<Literal>['changes'][number];
 
 const MATCHING = ['where', 'all', 'returning', 'expect'];
-const UPDATE_OPTIONS = ['set', 'increment', 'decrement', ...MATCHING];
+export const CHANGE_OPTIONS = ['set', 'increment', 'decrement', 'append'];
+const UPDATE_OPTIONS = [...CHANGE_OPTIONS, ...MATCHING];
 const DELETE_OPTIONS = ['behavior', ...MATCHING];
 
 const BEHAVIORS = new Map<unknown, DeleteBehavior>([
@@ -62,14 +63,22 @@ function addChanges(table: TableDef, options: Given, option: string, changes: Ch
       if (value !== undefined) changes.push([name, { Set: storedLiteral(column, value) }]);
       continue;
     }
-    if (!isNumberKind(column.kind)) {
-      invalidQuery(table.name, `${option} needs a column of numbers, and ${name} is ${column.kind}.`, name);
+    if (option === 'append' ? column.kind !== 'blob' : !isNumberKind(column.kind)) {
+      const needed = option === 'append' ? 'a blob column' : 'a column of numbers';
+      invalidQuery(table.name, `${option} needs ${needed}, and ${name} is ${column.kind}.`, name);
     }
     if (changes.some(([changed]) => changed === name)) {
       invalidQuery(table.name, `An update can change ${name} in only one way.`, name);
     }
     const amount = fieldLiteral(column, value);
-    changes.push([name, option === 'increment' ? { Add: amount } : { Subtract: amount }]);
+    changes.push([
+      name,
+      option === 'increment'
+        ? { Add: amount }
+        : option === 'append'
+          ? { Append: amount }
+          : { Subtract: amount },
+    ]);
   }
 }
 
@@ -83,14 +92,20 @@ function scopeOfUpdate(table: TableDef, changes: readonly Change[]): Scope {
   return column ? { name: table.name, column, relations: table.relations } : table;
 }
 
-export function update(table: TableDef, given: unknown): Request {
-  const options = optionsOf(table.name, 'update', given, UPDATE_OPTIONS);
+export function buildChanges(table: TableDef, options: Given): Change[] {
   const changes: Change[] = [];
   addChanges(table, options, 'set', changes);
   addChanges(table, options, 'increment', changes);
   addChanges(table, options, 'decrement', changes);
+  addChanges(table, options, 'append', changes);
+  return changes;
+}
+
+export function update(table: TableDef, given: unknown): Request {
+  const options = optionsOf(table.name, 'update', given, UPDATE_OPTIONS);
+  const changes = buildChanges(table, options);
   if (changes.length === 0)
-    invalidQuery(table.name, 'An update needs a value in set, increment or decrement.');
+    invalidQuery(table.name, 'An update needs a value in set, increment, decrement or append.');
   const operation = { table: table.name, changes };
   const returning = addMatching(operation, table, 'update', options, scopeOfUpdate(table, changes));
   return writing(table, { Update: operation }, returning, options.expect);

@@ -1,4 +1,5 @@
 import {
+  allowingReferences,
   checkFunction,
   CisternError,
   failure,
@@ -12,6 +13,7 @@ import {
 } from '#schema';
 import { insert, upsert } from './inserts.ts';
 import type { Operation } from './model.ts';
+import { hasReferred, ref, withReferences } from './references.ts';
 import type { Request } from './request.ts';
 import { sqlExecute, sqlQuery } from './sql.ts';
 import { TableCalls, type Dispatch } from './table-calls.ts';
@@ -74,14 +76,22 @@ const requestApis = new WeakMap<Schema, unknown>();
 /** While a batch's function runs, the writes that it has built, so that one it does not return is noticed. */
 let writesMade: Request[] | undefined;
 
-function noted(request: Request): Request {
-  if (request.writes) writesMade?.push(request);
-  return request;
-}
+const describe: Dispatch = (build, subject, first, second) => {
+  try {
+    const request = Object.assign(
+      allowingReferences(() => build(subject, first, second)),
+      { ref },
+    );
+    if (request.writes) writesMade?.push(request);
+    return request;
+  } catch (error) {
+    throw reworded(error, build);
+  }
+};
 
 /** Makes the `b` of a batch: tables and `sql` whose calls give their requests without running them. */
 export function requestApi<Classes extends TableClasses>(schema: Schema<Classes>): Api<Classes, 'request'> {
-  if (!requestApis.has(schema)) requestApis.set(schema, syncApi(schema, noted));
+  if (!requestApis.has(schema)) requestApis.set(schema, createApi(schema, describe));
   return requestApis.get(schema) as Api<Classes, 'request'>;
 }
 
@@ -95,7 +105,7 @@ function checkRequest(request: unknown, of: string): void {
 }
 
 export interface Batch<Requests extends readonly Request[]> {
-  readonly requests: Requests;
+  readonly requests: readonly Request[];
   read(outcomes: readonly Outcome[]): BatchResults<Requests>;
 }
 
@@ -130,7 +140,7 @@ export function buildBatch<Classes extends TableClasses, const Requests extends 
     );
   }
   return {
-    requests,
+    requests: hasReferred ? requests.map(withReferences) : requests,
     read: (outcomes) =>
       requests.map((request, index) => request.read(outcomes[index] as Outcome)) as BatchResults<Requests>,
   };

@@ -6,7 +6,9 @@ export type {
   Delete,
   DeleteBehavior,
   Insert,
+  InsertNested,
   InsertOptions,
+  InsertPart,
   Join,
   JoinQuery,
   Link,
@@ -15,10 +17,13 @@ export type {
   Ordering,
   Paging,
   Query,
+  Referring,
   Select,
   Sql,
   Step,
+  StepReference,
   Update,
+  UpdateOrInsert,
 } from './model.ts';
 export { buildQuery } from './query.ts';
 export type { CellType, Request, ValueCell } from './request.ts';

@@ -1,87 +1,22 @@
 import {
-  failure,
   invalidQuery,
-  isOptionalOnInsert,
   isUniqueKey,
   listOf,
   optionsOf,
-  storedLiteral,
-  writableColumns,
-  type ColumnDef,
   type Given,
   type Literal,
-  type ScalarLiteral,
   type TableDef,
 } from '#schema';
-import { EMPTY, findField, findFields } from '#schema/filters';
+import { allOf, EMPTY, findFields, type Filter } from '#schema/filters';
+import { buildCells, checkIsRow, findWritable, insertColumnsOf, type Cells } from './cells.ts';
+import { buildChanges, CHANGE_OPTIONS } from './changes.ts';
+import { keyValue } from './keys.ts';
 import type { Insert, OnConflict } from './model.ts';
+import { nestedInsert } from './nested-inserts.ts';
 import type { Open } from './query.ts';
 import type { Request } from './request.ts';
 import { buildReturning, writing } from './returning.ts';
 import type { AnyRow } from './rows.ts';
-
-type Cells = (ScalarLiteral | undefined)[];
-
-/** Every insert names all writable columns, so that one plan serves rows that leave out different ones. */
-interface InsertColumns {
-  readonly names: readonly string[];
-  readonly places: ReadonlyMap<string, { column: ColumnDef; index: number; required: boolean }>;
-  readonly requiredCount: number;
-  readonly blank: Cells;
-}
-
-const knownColumns = new WeakMap<TableDef, InsertColumns>();
-
-function insertColumnsOf(table: TableDef): InsertColumns {
-  const known = knownColumns.get(table);
-  if (known !== undefined) return known;
-  const places = writableColumns(table).map((column, index) => ({
-    column,
-    index,
-    required: !isOptionalOnInsert(column),
-  }));
-  const insertable = {
-    names: places.map(({ column }) => column.name),
-    places: new Map(places.map((place) => [place.column.name, place])),
-    requiredCount: places.filter(({ required }) => required).length,
-    blank: places.map(() => undefined),
-  };
-  knownColumns.set(table, insertable);
-  return insertable;
-}
-
-export function findWritable(table: TableDef, name: unknown, row?: number): ColumnDef {
-  const column = findField(table, name, row);
-  if (column.computed === undefined) return column;
-  const details = { table: table.name, column: column.name, row };
-  throw failure('INVALID_QUERY', `${table.name}.${column.name} is computed, and cannot be written.`, details);
-}
-
-const inRow = (row: number | undefined): string => (row === undefined ? '' : ` in row ${row}`);
-
-function buildCells(table: TableDef, insertable: InsertColumns, given: unknown, row?: number): Cells {
-  if (typeof given !== 'object' || given === null || Array.isArray(given)) {
-    const message = `A row of ${table.name} must be an object${inRow(row)}. For several rows, use insertMany.`;
-    throw failure('INVALID_VALUE', message, { table: table.name, row });
-  }
-  const { places } = insertable;
-  const cells = insertable.blank.slice();
-  let required = 0;
-  for (const name in given) {
-    const value = (given as Given)[name];
-    if (value === undefined) continue;
-    const place = places.get(name);
-    if (place === undefined) findWritable(table, name, row);
-    else {
-      cells[place.index] = storedLiteral(place.column, value, row);
-      if (place.required) required++;
-    }
-  }
-  if (required === insertable.requiredCount) return cells;
-  const column = insertable.names.find((name, index) => places.get(name)?.required && !cells[index]);
-  const message = `${table.name}.${String(column)} needs a value${inRow(row)}: it has no default and cannot be null.`;
-  throw failure('MISSING_VALUE', message, { table: table.name, column, row });
-}
 
 function conflictTarget(table: TableDef, option: string, given: unknown): readonly string[] {
   if (given === undefined) return EMPTY;
@@ -102,19 +37,47 @@ function overwriting(table: TableDef, { target, update }: Given): OnConflict {
 
 function inserting(
   table: TableDef,
-  rows: Cells[],
+  given: readonly unknown[],
+  isSingle: boolean,
   options: Given,
   onConflict?: OnConflict,
 ): Request<AnyRow[] | number> {
   const returning = buildReturning(table, options.returning);
+  const insertable = insertColumnsOf(table);
+  const rows: Cells[] = [];
+  for (let row = 0; row < given.length; row++) {
+    const cells = buildCells(table, insertable, given[row], isSingle ? undefined : row);
+    if (cells === undefined) break;
+    rows[row] = cells;
+  }
+  if (rows.length < given.length) {
+    if (onConflict) refuseNesting(table);
+    const InsertNested = { ...nestedInsert(table, given, isSingle), returning: returning?.select };
+    return writing(table, { InsertNested }, returning, options.expect);
+  }
   const insert: Open<Insert<Literal>> = {
     table: table.name,
-    columns: insertColumnsOf(table).names,
+    columns: insertable.names,
     rows: { kind: 'rows', value: rows },
   };
   if (onConflict !== undefined) insert.on_conflict = onConflict;
   if (returning !== undefined) insert.returning = returning.select;
   return writing(table, { Insert: insert }, returning, options.expect);
+}
+
+function refuseNesting(table: TableDef): never {
+  return invalidQuery(
+    table.name,
+    'A row that may exist already cannot hold related rows. Upsert it in a batch, and give later calls its ref.',
+  );
+}
+
+/** A write of one row gives that row, unless `returning` is false. */
+function ofOneRow(request: Request<AnyRow[] | number>, returning: unknown): Request {
+  return {
+    ...request,
+    read: (outcome) => (returning === false ? undefined : (request.read(outcome) as AnyRow[])[0]),
+  };
 }
 
 function insertOne(
@@ -123,23 +86,45 @@ function insertOne(
   { returning = true }: Given,
   onConflict?: OnConflict,
 ): Request {
-  const request = inserting(
-    table,
-    [buildCells(table, insertColumnsOf(table), row)],
-    { returning },
-    onConflict,
-  );
-  return {
-    ...request,
-    read: (outcome) => (returning === false ? undefined : (request.read(outcome) as AnyRow[])[0]),
-  };
+  return ofOneRow(inserting(table, [row], true, { returning }, onConflict), returning);
 }
 
-function buildRows(table: TableDef, given: unknown): Cells[] {
-  const insertable = insertColumnsOf(table);
-  return Array.from(listOf(table.name, 'The rows', given), (row, index) =>
-    buildCells(table, insertable, row, index),
+/** An upsert whose update has values of its own. The row is inserted only if none has its values in the target. */
+function updateOrInsert(table: TableDef, row: unknown, options: Given): Request {
+  if (options.update !== undefined)
+    invalidQuery(table.name, 'An upsert takes either update, or set, increment, decrement and append.');
+  checkIsRow(table, row);
+  if (Object.keys(row).some((name) => table.relations.has(name))) refuseNesting(table);
+  const named = conflictTarget(table, 'target', options.target);
+  const target = named.length > 0 ? named.map((name) => findWritable(table, name)) : table.primaryKey;
+  const filter = allOf(
+    target.map((column): Filter<Literal> => {
+      const value = row[column.name];
+      if (value === undefined)
+        invalidQuery(
+          table.name,
+          `This upsert finds its row by ${column.name}, so the row must give it.`,
+          column.name,
+        );
+      return { Eq: [column.name, keyValue(column, value)[1]] };
+    }),
   );
+  const insertable = insertColumnsOf(table);
+  const rows: Literal = {
+    kind: 'rows',
+    value: [buildCells(table, insertable, row, undefined, table.columns) as Cells],
+  };
+  const { returning: asked = true } = options;
+  const returning = buildReturning(table, asked);
+  const UpdateOrInsert = {
+    table: table.name,
+    filter,
+    changes: buildChanges(table, options),
+    columns: insertable.names,
+    rows,
+    returning: returning?.select,
+  };
+  return ofOneRow(writing(table, { UpdateOrInsert }, returning, undefined), asked);
 }
 
 export function insert(table: TableDef, row: unknown, given: unknown): Request {
@@ -147,19 +132,29 @@ export function insert(table: TableDef, row: unknown, given: unknown): Request {
 }
 
 export function upsert(table: TableDef, row: unknown, given: unknown): Request {
-  const options = optionsOf(table.name, 'upsert', given, ['target', 'update', 'returning']);
+  const options = optionsOf(table.name, 'upsert', given, [
+    'target',
+    'update',
+    'returning',
+    ...CHANGE_OPTIONS,
+  ]);
+  if (CHANGE_OPTIONS.some((option) => options[option] !== undefined))
+    return updateOrInsert(table, row, options);
   return insertOne(table, row, options, overwriting(table, options));
 }
 
 export function insertMany(table: TableDef, rows: unknown, given: unknown): Request {
   const options = optionsOf(table.name, 'insertMany', given, ['skipExisting', 'returning', 'expect']);
   const { skipExisting = false } = options;
-  if (skipExisting === false) return inserting(table, buildRows(table, rows), options);
+  if (skipExisting === false) return inserting(table, listOf(table.name, 'The rows', rows), false, options);
   const target = skipExisting === true ? EMPTY : conflictTarget(table, 'skipExisting', skipExisting);
-  return inserting(table, buildRows(table, rows), options, { target, action: { Ignore: null } });
+  return inserting(table, listOf(table.name, 'The rows', rows), false, options, {
+    target,
+    action: { Ignore: null },
+  });
 }
 
 export function upsertMany(table: TableDef, rows: unknown, given: unknown): Request {
   const options = optionsOf(table.name, 'upsertMany', given, ['target', 'update', 'returning', 'expect']);
-  return inserting(table, buildRows(table, rows), options, overwriting(table, options));
+  return inserting(table, listOf(table.name, 'The rows', rows), false, options, overwriting(table, options));
 }

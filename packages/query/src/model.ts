@@ -83,9 +83,50 @@ export interface Insert<V> extends InsertOptions {
   readonly rows: V;
 }
 
+/** The rows that a nested insert has for one table at one place. */
+export interface InsertPart<V> {
+  readonly table: string;
+  readonly columns: readonly string[];
+  readonly rows: V;
+  /** The rows are not inserted. They are values of unique columns, each of which must find a row. */
+  readonly exist: boolean;
+  /** Foreign keys to fill. `positions` lists, for each row, the position of a row in that earlier part, or null. */
+  readonly parents: readonly {
+    readonly columns: readonly string[];
+    readonly part: number;
+    readonly positions: V;
+  }[];
+}
+
+/** Inserts its parts in order. Its count and its rows are those of the part `main`. */
+export interface InsertNested<V> {
+  readonly parts: readonly InsertPart<V>[];
+  readonly main: number;
+  readonly returning?: Select;
+}
+
+/** Makes an update, or if that reaches no row, an insert. */
+export interface UpdateOrInsert<V> extends Update<V> {
+  readonly columns: readonly string[];
+  readonly rows: V;
+}
+
+/** A column of the one row that an earlier step of the batch gives. */
+export interface StepReference<V> {
+  readonly step: number;
+  readonly column: string;
+  /** The fields, tags and positions that lead from the operation to the value that it replaces. */
+  readonly path: readonly string[];
+  /** Where the path leads to rows: the cell to replace, in each row that has 0 and not null in the list `positions`. */
+  readonly within?: { readonly cell: number; readonly positions: V };
+}
+
 export interface Update<V> {
   readonly table: string;
-  readonly changes: readonly (readonly [column: string, change: OneOf<{ Set: V; Add: V; Subtract: V }>])[];
+  readonly changes: readonly (readonly [
+    column: string,
+    change: OneOf<Record<'Set' | 'Add' | 'Subtract' | 'Append', V>>,
+  ])[];
   readonly filter?: Filter<V>;
   readonly returning?: Select;
 }
@@ -114,17 +155,25 @@ export interface Sql<V> {
   readonly params: readonly V[];
 }
 
+export interface Referring<V> {
+  readonly operation: Operation<V>;
+  readonly references: readonly StepReference<V>[];
+}
+
 export type Operation<V> = OneOf<{
   Select: { readonly table: string; readonly query: Query<V> };
   Join: JoinQuery<V>;
   Aggregate: AggregateQuery<V>;
   Insert: Insert<V>;
+  InsertNested: InsertNested<V>;
   Update: Update<V>;
+  UpdateOrInsert: UpdateOrInsert<V>;
   Delete: Delete<V>;
   Connect: Link<V>;
   Disconnect: Link<V>;
   SqlQuery: Sql<V>;
   SqlExecute: Sql<V>;
+  Referring: Referring<V>;
 }>;
 
 /** One step of a batch. The batch fails unless the step's count is within `expect`. */

@@ -3,17 +3,13 @@ import {
   countOf,
   CURSOR_FIELD,
   invalidQuery,
-  invalidValue,
-  isPlainObject,
-  isUniqueKey,
   optionsOf,
-  type ColumnDef,
-  type Literal,
   type Outcome,
   type ScalarLiteral,
   type TableDef,
 } from '#schema';
-import { allOf, filterLiteral, findField, type Filter } from '#schema/filters';
+import { allOf } from '#schema/filters';
+import { keyValues } from './keys.ts';
 import { buildQuery, ROW_OPTIONS, ROWS_OPTIONS, type BuiltQuery } from './query.ts';
 import { stepOf, type CellType, type Request } from './request.ts';
 import { readFirst, readRows, type AnyRow } from './rows.ts';
@@ -48,27 +44,11 @@ export function first(table: TableDef, given: unknown): Request<AnyRow | null> {
   return reading(table, built, ({ rows }) => readFirst(built.cells, rows));
 }
 
-function equals(column: ColumnDef, value: unknown): Filter<Literal> {
-  if (value === null) invalidValue(column, 'cannot be null in a key');
-  return { Eq: [column.name, filterLiteral(column, value)] };
-}
-
-function keyFilter(table: TableDef, key: unknown): Filter<Literal> {
-  const { primaryKey } = table;
-  if (isPlainObject(key)) {
-    const columns = Object.keys(key).map((name) => findField(table, name));
-    if (isUniqueKey(table, columns)) return allOf(columns.map((column) => equals(column, key[column.name])));
-  } else if (primaryKey.length === 1) return equals(primaryKey[0] as ColumnDef, key);
-  const names = primaryKey.map(({ name }) => name).join(', ');
-  return invalidQuery(
-    table.name,
-    `get needs the primary key, { ${names} }, or a unique set of columns. For others, use first.`,
-  );
-}
-
 export function get(table: TableDef, key: unknown, given: unknown): Request<AnyRow | null> {
   const built = buildQuery(table, optionsOf(table.name, 'get', given, ROW_OPTIONS));
-  built.query.filter = keyFilter(table, key);
+  built.query.filter = allOf(
+    keyValues(table, key, 'get').map(([column, value]) => ({ Eq: [column.name, value] })),
+  );
   return reading(table, built, ({ rows }) => readFirst(built.cells, rows));
 }
 

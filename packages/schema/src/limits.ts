@@ -20,6 +20,8 @@ export const LIMITS = {
   rowsPerCall: 100_000,
   cellsPerCall: 1_000_000,
   batchLength: 1_000,
+  /** Places in the nesting of one insert that hold rows. Each takes one statement. */
+  nestedInsertParts: 100,
   idempotencyKeyLength: 128,
   aclLogPage: 500,
   sqlLength: 100_000,

@@ -1,9 +1,8 @@
-import { Principal } from '@dfinity/principal';
 import { buildQuery, buildReturning, type Operation, type Query, type Step } from '#query';
 import {
+  sampleOf,
   WHERE_FIELD,
   writableColumns,
-  type BaseValues,
   type ColumnDef,
   type Literal,
   type ScalarLiteral,
@@ -11,40 +10,15 @@ import {
 } from '#schema';
 import type { Filter } from '#schema/filters';
 
-// A plan does not depend on values, so any of the right kind will do.
-const SAMPLES: BaseValues = {
-  int8: 0,
-  int16: 0,
-  int32: 0,
-  int64: 0n,
-  uint8: 0,
-  uint16: 0,
-  uint32: 0,
-  uint64: 0n,
-  nat: 0n,
-  float: 0,
-  decimal: '0',
-  text: '',
-  boolean: false,
-  blob: new Uint8Array(),
-  date: '2000-01-01',
-  dateTime: new Date(0),
-  uuid: '00000000-0000-0000-0000-000000000000',
-  json: '0',
-  principal: Principal.anonymous(),
-};
-
 const COUNT: ScalarLiteral = { kind: 'uint64', value: 0n };
-
-const sample = ({ kind }: ColumnDef): ScalarLiteral => ({ kind, value: SAMPLES[kind] }) as ScalarLiteral;
 
 export const sampleRow = (table: TableDef): Literal => ({
   kind: 'rows',
-  value: [writableColumns(table).map(sample)],
+  value: [writableColumns(table).map(sampleOf)],
 });
 
 function equalTo(columns: readonly ColumnDef[]): Filter<Literal> {
-  const conditions = columns.map((column): Filter<Literal> => ({ Eq: [column.name, sample(column)] }));
+  const conditions = columns.map((column): Filter<Literal> => ({ Eq: [column.name, sampleOf(column)] }));
   return conditions.length === 1 ? (conditions[0] as Filter<Literal>) : { AllOf: conditions };
 }
 
@@ -88,8 +62,8 @@ export function commonWrites(definition: TableDef): Write[] {
   const filter = equalTo(definition.primaryKey);
   const insert = { table, columns: columns.map(({ name }) => name), rows: sampleRow(definition) };
   const update = (column: ColumnDef): Write => ({
-    operation: { Update: { table, filter, changes: [[column.name, { Set: sample(column) }]] } },
-    call: ['update', { [column.name]: sample(column), [WHERE_FIELD]: filter }],
+    operation: { Update: { table, filter, changes: [[column.name, { Set: sampleOf(column) }]] } },
+    call: ['update', { [column.name]: sampleOf(column), [WHERE_FIELD]: filter }],
   });
   return [
     { operation: { Insert: insert } },

@@ -1,14 +1,5 @@
-import type { Insert, Request } from '#query';
-import {
-  CisternError,
-  countOf,
-  failure,
-  invalidQuery,
-  LIMITS,
-  optionsOf,
-  type Literal,
-  type ScalarLiteral,
-} from '#schema';
+import type { Request } from '#query';
+import { CisternError, countOf, failure, invalidQuery, LIMITS, optionsOf, type ScalarLiteral } from '#schema';
 import type { ChunkOptions } from '../types.ts';
 import type { Run } from './run.ts';
 
@@ -66,7 +57,9 @@ export async function insertInChunks(
     invalidQuery(table, 'idempotencyKey must be a string that is not empty.');
   }
   const whole = build({ skipExisting });
-  const insert = (whole.step.operation as { Insert: Insert<Literal> }).Insert;
+  if (!('Insert' in whole.step.operation))
+    invalidQuery(table, 'The rows of insertInChunks cannot hold related rows. Use insertMany.');
+  const insert = whole.step.operation.Insert;
   const rows = insert.rows.value as readonly Row[];
   const mostRows = Math.min(
     chunkRows,

@@ -1,12 +1,13 @@
 import { Format, type ShortcutRun } from '#engine';
-import type { Operation, Step } from '#query';
-import { CisternError, failure, LIMITS, type SchemaDef, type Slot, type TableDef } from '#schema';
+import type { Step } from '#query';
+import { CisternError, failure, LIMITS, type Slot, type TableDef } from '#schema';
 import { meets, type Access, type Needs } from '../access/access.ts';
 import type { PlanContext, RunContext } from '../plan/contexts.ts';
 import type { Plan } from '../plan/plan.ts';
 import { planOperation } from '../plan/planner.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
 import type { ResultWriter } from './result-writer.ts';
+import { StepReferences, withoutReferences } from './step-references.ts';
 
 const NO_ROW = { min: 0, max: 0 };
 
@@ -17,6 +18,7 @@ export class Program {
   readonly counted: TableDef[] = [];
   readonly #steps: readonly Step<Slot>[];
   readonly #plans: Plan[] = [];
+  readonly #references: StepReferences | undefined;
 
   constructor(steps: readonly Step<Slot>[], context: PlanContext) {
     if (steps.length > LIMITS.batchLength) {
@@ -26,16 +28,24 @@ export class Program {
       );
     }
     this.#steps = steps;
+    let planned = 0;
     try {
       for (const { operation } of steps) {
-        this.#plans.push(planOperation(operation, context));
-        const table = insertedInto(operation, context.schema);
-        if (table?.primaryKey[0]?.default?.from === 'counter' && !this.counted.includes(table))
-          this.counted.push(table);
+        const plan = planOperation(withoutReferences(operation), context);
+        this.#plans.push(plan);
+        for (const table of plan.counted) if (!this.counted.includes(table)) this.counted.push(table);
+        if ('Referring' in operation)
+          (this.#references ??= new StepReferences(context.engine.values)).add(
+            steps,
+            planned,
+            operation.Referring,
+            context.schema,
+          );
+        planned++;
       }
     } catch (error) {
       this.dispose();
-      throw this.#atStep(error, this.#plans.length);
+      throw this.#atStep(error, planned);
     }
     this.writes = this.#plans.some((plan) => plan.writes);
   }
@@ -51,7 +61,9 @@ export class Program {
     try {
       for (; index < this.#plans.length; index++) {
         const { run, assembled } = this.#plans[index] as Plan;
-        count = run(results.format, context);
+        count = this.#references
+          ? this.#references.run(index, () => run(results.format, context))
+          : run(results.format, context);
         if (assembled) results.setCount?.(count, assembled.hasRows);
         const { expect } = this.#steps[index] as Step<Slot>;
         results.afterStep?.(count);
@@ -65,6 +77,7 @@ export class Program {
 
   /** What `run` does outside transactions, for the kernel to repeat. Undefined if JavaScript has a part in it. */
   plainRuns(format: Format): ShortcutRun[] | undefined {
+    if (this.#references) return undefined;
     const runs: ShortcutRun[] = [];
     const probe = (prepared: Prepared): ShortcutRun => ({
       statement: prepared.prepare(),
@@ -100,12 +113,6 @@ export class Program {
   #atStep(error: unknown, step: number): unknown {
     return this.#steps.length > 1 ? atStep(error, step) : error;
   }
-}
-
-function insertedInto(operation: Operation<Slot>, { tables }: SchemaDef): TableDef | undefined {
-  if ('Insert' in operation) return tables.get(operation.Insert.table);
-  if (!('Connect' in operation)) return undefined;
-  return tables.get(operation.Connect.table)?.relations.get(operation.Connect.relation)?.through?.table;
 }
 
 function atStep(error: unknown, step: number): unknown {

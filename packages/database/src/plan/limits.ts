@@ -6,6 +6,7 @@ const LIMITED = {
   relationDepth: 'levels of relations',
   relations: 'relations',
   joins: 'joins',
+  nestedInsertParts: 'places with rows in its nesting',
   resultColumns: 'columns in its result',
   jsonPathLength: 'characters in a JSON path',
   sqlParameters: 'parameters. Bind many values as one JSON array, and read it with json_each',

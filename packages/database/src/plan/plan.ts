@@ -1,4 +1,5 @@
 import type { Format } from '#engine';
+import type { TableDef } from '#schema';
 import type { Needs } from '../access/access.ts';
 import type { RunContext } from './contexts.ts';
 import type { Prepared } from './sql/prepared.ts';
@@ -25,5 +26,7 @@ export interface Plan {
   readonly plain: PlainRun | undefined;
   /** Another access meets these if it has every right that this plan uses, over as many rows. */
   readonly needs: Needs;
+  /** The tables with a generated key that it inserts into. */
+  readonly counted: readonly TableDef[];
   dispose(): void;
 }

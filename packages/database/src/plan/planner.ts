@@ -1,5 +1,5 @@
 import type { Operation } from '#query';
-import type { Slot } from '#schema';
+import { failure, type Slot } from '#schema';
 import type { PlanContext } from './contexts.ts';
 import { explain, type QueryPlan } from './explain.ts';
 import type { Plan } from './plan.ts';
@@ -12,6 +12,8 @@ import { compileSelect } from './reads/select.ts';
 import { compileDelete } from './writes/delete.ts';
 import { compileInsert } from './writes/insert.ts';
 import { compileConnect, compileDisconnect } from './writes/links.ts';
+import { compileNestedInsert } from './writes/nested-insert.ts';
+import { compileUpdateOrInsert } from './writes/update-or-insert.ts';
 import { compileUpdate } from './writes/update.ts';
 
 function compile(planning: Planning, operation: Operation<Slot>): Compiled {
@@ -24,7 +26,10 @@ function compile(planning: Planning, operation: Operation<Slot>): Compiled {
   if ('Connect' in operation) return compileConnect(planning, operation.Connect);
   if ('Disconnect' in operation) return compileDisconnect(planning, operation.Disconnect);
   if ('SqlQuery' in operation) return compileSqlQuery(planning, operation.SqlQuery);
-  return compileSqlExecute(planning, operation.SqlExecute);
+  if ('SqlExecute' in operation) return compileSqlExecute(planning, operation.SqlExecute);
+  if ('InsertNested' in operation) return compileNestedInsert(planning, operation.InsertNested);
+  if ('UpdateOrInsert' in operation) return compileUpdateOrInsert(planning, operation.UpdateOrInsert);
+  throw failure('INVALID_QUERY', 'Only a step of a batch can refer to earlier steps.');
 }
 
 const isRead = (operation: Operation<Slot>): boolean =>
@@ -45,6 +50,7 @@ export function planOperation(operation: Operation<Slot>, context: PlanContext):
     assembled,
     plain,
     needs: planning.rights.needs,
+    counted: planning.counted,
     dispose: () => planning.dispose(),
   };
 }

@@ -1,4 +1,5 @@
 import type { ValueEngine } from '#engine';
+import type { TableDef } from '#schema';
 import { Rights } from './access/rights.ts';
 import type { PlanContext } from './contexts.ts';
 import type { PlainRun, Plan } from './plan.ts';
@@ -24,6 +25,7 @@ export class Planning {
   readonly rights: Rights;
   readonly values: ValueEngine;
   readonly statements: Prepared[] = [];
+  readonly counted: TableDef[] = [];
   conditions = 0;
   fallibleConditions = 0;
   relations = 0;

@@ -26,9 +26,11 @@ import { callArena, Prepared } from './prepared';
 import { addRecord } from './record-rows';
 import { beginResult, clearReply, reply, replyFits, setCount } from './reply';
 import { brokenWhileDeferring } from '../storage/foreign-keys';
+import { keepRow, startKeptRun } from './kept-rows';
 
 let layout: Layout | null = null;
 let dropsRows = false;
+let isKeeping = false;
 let returned = 0;
 let changed = 0;
 
@@ -59,6 +61,7 @@ export function run(prepared: Prepared, format: Format, range: RowRange | null):
   layout = prepared.layout;
   dropsRows = prepared.dropsRows;
   returned = changed = 0;
+  isKeeping = layout != null && startKeptRun();
   const replyLength = format == Format.Outcome ? reply.length : 0;
   let isDone = begin(format);
   const countAt = format >= Format.Records ? openCount(reply) : 0;
@@ -132,10 +135,10 @@ function execute(format: Format): bool {
   }
   // Only now are the columns certain: after a change of schema, the first step prepares the statement again.
   const columns = sqlite3_column_count(running);
-  const keepsRows = format != Format.None && columns > 0;
-  if (keepsRows && !settleLayout(format, columns)) return false;
+  const readsRows = columns > 0 && (format != Format.None || isKeeping);
+  if (readsRows && !settleLayout(format, columns)) return false;
   for (; code == SQLITE_ROW; code = step(), returned++)
-    if (keepsRows && !addRow(format, changetype<Layout>(layout))) return false;
+    if (readsRows && !addRow(format, changetype<Layout>(layout))) return false;
   if (columns == 0) changed += sqlite3_changes(connection);
   return code == SQLITE_DONE;
 }
@@ -152,7 +155,8 @@ function settleLayout(format: Format, columns: i32): bool {
 }
 
 function addRow(format: Format, layout: Layout): bool {
-  if (!loadRow(running, layout)) return false;
+  if (!loadRow(running, layout) || (isKeeping && !keepRow(layout))) return false;
+  if (format == Format.None) return true;
   if (format == Format.Values) return addJsonRow(layout, returned) && rowResults.isIntact();
   return (format == Format.Outcome ? addCells(layout, 0) : addRecord(layout, 0)) && replyFits();
 }

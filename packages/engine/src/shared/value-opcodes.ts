@@ -34,3 +34,7 @@ export const REPLY_BYTES = 91;
 export const SEND = 92;
 export const SEND_BYTES = 93;
 export const WRITE_COUNT = 94;
+export const START_KEEPING = 95;
+export const STOP_KEEPING = 96;
+export const COPY_TO_SLOT = 97;
+export const COPY_TO_ROWS = 98;

@@ -1,7 +1,9 @@
 import type { Bridge } from '../bridge/bridge.ts';
-import { FAILED, takeError } from '../kernel-error.ts';
+import { takeError } from '../kernel-error.ts';
+import { FAILED } from '../shared/failures.ts';
 import { CONFIGURE } from '../shared/value-opcodes.ts';
 import { groupingInsert, isRepeatable } from './grouping-insert.ts';
+import { keptRows } from './kept-rows.ts';
 import { callWithPayload } from './payload.ts';
 import { replyWriter } from './reply.ts';
 import { requestValues } from './request-values.ts';
@@ -16,6 +18,7 @@ export function createValueEngine(bridge: Bridge): ValueEngine {
   const engine = { ...requestValues(bridge), ...statements(bridge), reply: replyWriter(bridge) };
   return {
     ...engine,
+    kept: keptRows(bridge),
     shortcuts: shortcuts(bridge),
     prepare: (spec) => (isRepeatable(spec) ? groupingInsert(spec, engine) : engine.prepare(spec)),
   };

@@ -1,6 +1,7 @@
 import type { BaseValue } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
-import { FAILED, takeError } from '../kernel-error.ts';
+import { takeError } from '../kernel-error.ts';
+import { FAILED } from '../shared/failures.ts';
 import {
   CALLER,
   DECODE_BYTES,
@@ -24,7 +25,7 @@ import type { ValueEngine } from './value-engine.ts';
 
 type RequestValues = Omit<
   ValueEngine,
-  'prepare' | 'nextKey' | 'takeRows' | 'columnNames' | 'shortcuts' | 'reply'
+  'prepare' | 'nextKey' | 'takeRows' | 'columnNames' | 'kept' | 'shortcuts' | 'reply'
 >;
 
 export function requestValues(bridge: Bridge): RequestValues {

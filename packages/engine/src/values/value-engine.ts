@@ -1,8 +1,10 @@
 import type { CandidType } from '#protocol';
 import type { BaseValue, Cell, Literal, ScalarLiteral, Slot } from '#schema';
+import type { Format } from '../shared/statements.ts';
 import type { Decoder } from './decoder.ts';
+import type { KeptRows } from './kept-rows.ts';
 import type { Shortcuts } from './shortcuts.ts';
-import type { Format, Statement, StatementSpec, Target } from './statement.ts';
+import type { Statement, StatementSpec, Target } from './statement.ts';
 
 /** Requests' values, statements that bind them, and replies. */
 export interface ValueEngine {
@@ -32,6 +34,7 @@ export interface ValueEngine {
   takeRows(): Cell[][];
   columnNames(): string[];
 
+  readonly kept: KeptRows;
   readonly shortcuts: Shortcuts;
 
   /** A run that takes the reply past the IC's limit fails with REPLY_TOO_LARGE. */

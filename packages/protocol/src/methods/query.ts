@@ -102,27 +102,42 @@ const insertOptions = { on_conflict: opt(OnConflict), returning: opt(Select) };
 export const InsertOptions = named('InsertOptions', () => record(insertOptions));
 export const DeleteBehavior = named('DeleteBehavior', () => tags('Restrict', 'Cascade', 'Declared'));
 
-const Change = named('Change', () => variant(each(['Set', 'Add', 'Subtract'], Value)));
+const Change = named('Change', () => variant(each(['Set', 'Add', 'Subtract', 'Append'], Value)));
 const Link = named('Link', () => record({ table: 'text', relation: 'text', source: Filter, target: Filter }));
 const matching = { table: 'text', filter: opt(Filter), returning: opt(Select) } as const;
 
 export const Sql = named('Sql', () => record({ sql: 'text', params: vec(Value) }));
 
-export const Operation = named('Operation', () =>
+const newRows = { columns: names, rows: operand('rows', vec(vec(Input))) };
+const changes = vec(tuple('text', Change));
+
+const InsertPart = record({
+  table: 'text',
+  ...newRows,
+  exist: 'bool',
+  parents: vec(record({ columns: names, part: 'nat32', positions: ValueList })),
+});
+
+const StepReference = record({
+  step: 'nat32',
+  column: 'text',
+  path: names,
+  within: opt(record({ cell: 'nat32', positions: ValueList })),
+});
+
+export const Operation: CandidType = named('Operation', () =>
   variant({
     Select: record({ table: 'text', query: Query }),
     Join: JoinQuery,
     Aggregate: AggregateQuery,
-    Insert: record({
-      table: 'text',
-      columns: names,
-      rows: operand('rows', vec(vec(Input))),
-      ...insertOptions,
-    }),
-    Update: record({ ...matching, changes: vec(tuple('text', Change)) }),
+    Insert: record({ table: 'text', ...newRows, ...insertOptions }),
+    InsertNested: record({ parts: vec(InsertPart), main: 'nat32', returning: opt(Select) }),
+    Update: record({ ...matching, changes }),
+    UpdateOrInsert: record({ ...matching, changes, ...newRows }),
     Delete: record({ ...matching, behavior: DeleteBehavior }),
     ...each(['Connect', 'Disconnect'], Link),
     ...each(['SqlQuery', 'SqlExecute'], Sql),
+    Referring: record({ operation: Operation, references: vec(StepReference) }),
   }),
 );
 

@@ -1,4 +1,4 @@
-import type { Inferring, ManyName, NewRow, TableClasses, TablesOf, ValueOf } from '#schema';
+import type { Inferring, ManyName, NewRow, RowChanges, TableClasses, TablesOf, ValueOf } from '#schema';
 import type { Scalar, Where } from '#schema/filters';
 import type { Request } from '../request.ts';
 import type { Qualified, SourceApi } from './join.ts';
@@ -7,10 +7,13 @@ import type { FirstOptions, Key, Page, PageOptions, RowOptions, Selected, Select
 import type {
   DeleteOptions,
   Inserted,
+  InsertedRow,
   InsertManyOptions,
   InsertOptions,
   LinkOptions,
+  Referable,
   UpdateOptions,
+  UpsertChanges,
   UpsertManyOptions,
   UpsertOptions,
   Written,
@@ -76,16 +79,16 @@ export interface TableApi<
    * Inserts a row, and gives it back as it was stored, with its generated values.
    *
    * @example
-   * const { id } = await db.users.insert({ name: 'Ada', email: 'ada@example.org' });
+   * const { id } = await db.users.insert({ name: 'Ada', email: 'ada@example.org', posts: [{ title: 'First' }] });
    */
   insert<const Options = unknown>(
-    row: NewRow<T>,
+    row: InsertedRow<T>,
     options?: Inferring<Options, InsertOptions<T>>,
   ): Result<M, Inserted<T, Options>>;
 
   /** Inserts all of the rows or none. Gives their count, or the rows if `returning` asks for them. */
   insertMany<const Options = unknown>(
-    rows: readonly NewRow<T>[],
+    rows: readonly InsertedRow<T>[],
     options?: Inferring<Options, InsertManyOptions<T>>,
   ): Result<M, Written<T, Options>>;
 
@@ -96,13 +99,28 @@ export interface TableApi<
    * await db.users.upsert({ id: 1, name: 'Ada', email: 'ada@example.org' }, { update: ['name'] });
    */
   upsert<const Options = unknown>(
-    row: NewRow<T>,
+    row: Referable<NewRow<T>>,
     options?: Inferring<Options, UpsertOptions<T>>,
+  ): Result<M, Inserted<T, Options>>;
+
+  /**
+   * Changes the row that has the same key, or if there is none, inserts this one. Required columns are needed only then.
+   *
+   * @example
+   * await db.visits.upsert({ page: '/', count: 1 }, { increment: { count: 1 } });
+   */
+  upsert<const Options>(
+    row: Referable<RowChanges<T>>,
+    options: Inferring<
+      Options,
+      UpsertChanges<T> &
+        ({ set: object } | { increment: object } | { decrement: object } | { append: object })
+    >,
   ): Result<M, Inserted<T, Options>>;
 
   /** Upserts all of the rows or none. Gives their count, or the rows if `returning` asks for them. */
   upsertMany<const Options = unknown>(
-    rows: readonly NewRow<T>[],
+    rows: readonly Referable<NewRow<T>>[],
     options?: Inferring<Options, UpsertManyOptions<T>>,
   ): Result<M, Written<T, Options>>;
 

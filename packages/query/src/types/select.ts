@@ -1,4 +1,4 @@
-import type { ColumnName, Flat, RelationName, RoleOf, Row, ValueOf } from '#schema';
+import type { ColumnName, Flat, Reference, RelationName, RoleOf, Row, ValueOf } from '#schema';
 import type { OrderBy, Where } from '#schema/filters';
 
 /** How many rows a call must read or change. With any other count it fails, and so does its batch. */
@@ -96,4 +96,5 @@ export type Selected<T, Options> = Options extends { with: infer Loads }
 /** The value of a primary key of one column, or an object of the key's columns or of other unique ones. */
 export type Key<T> =
   | NonNullable<ValueOf<T['id' extends keyof T ? 'id' : ColumnName<T>]>>
-  | { readonly [Name in ColumnName<T>]?: NonNullable<ValueOf<T[Name]>> };
+  | Reference
+  | { readonly [Name in ColumnName<T>]?: NonNullable<ValueOf<T[Name]>> | Reference<ValueOf<T[Name]> | null> };

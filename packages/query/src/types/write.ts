@@ -1,6 +1,17 @@
-import type { ColumnName, Row, RowChanges, ValueOf, WritableName } from '#schema';
+import type {
+  ColumnName,
+  ManyName,
+  NewRow,
+  Reference,
+  RelationName,
+  RoleOf,
+  Row,
+  RowChanges,
+  ValueOf,
+  WritableName,
+} from '#schema';
 import type { Where } from '#schema/filters';
-import type { Expect, NamesHolding, Picked } from './select.ts';
+import type { Expect, Key, NamesHolding, Picked } from './select.ts';
 
 export interface InsertOptions<T> {
   /** The columns to give back: all of them if `true`. Any but `false` needs the right to read. */
@@ -23,6 +34,32 @@ export interface UpsertOptions<T> extends InsertOptions<T> {
   readonly update?: readonly WritableName<T>[];
 }
 
+/** How an upsert changes the row if it exists, in place of overwriting it with the new row's values. */
+export interface UpsertChanges<T> extends InsertOptions<T>, Omit<Changes<T>, keyof WriteOptions<T>> {
+  readonly target?: readonly ColumnName<T>[];
+}
+
+/** Values, or in a batch references to them. */
+export type Referable<Values> = { [Name in keyof Values]: Values[Name] | Reference<Values[Name]> };
+
+type NestedRows<Field, Role = RoleOf<Field>, Related = NestedRow<ValueOf<Field>>> = Role extends 'one'
+  ? Related | (Field & null)
+  : | readonly Related[]
+    | { readonly create?: readonly Related[]; readonly connect?: readonly Key<ValueOf<Field>>[] };
+
+type Nested<T> = { [Name in RelationName<T>]?: NestedRows<T[Name]> };
+
+/** Types do not know which columns the nesting fills, so a missing value is found when the call is made. */
+type NestedRow<T> = Referable<RowChanges<T>> & Nested<T>;
+
+type WithParent<T> = { [Name in Exclude<RelationName<T>, ManyName<T>>]: Record<Name, object> }[Exclude<
+  RelationName<T>,
+  ManyName<T>
+>];
+
+/** A row to insert, which may hold related rows. With a new parent, it has no value for that foreign key. */
+export type InsertedRow<T> = (Referable<NewRow<T>> & Nested<T>) | (NestedRow<T> & WithParent<T>);
+
 export interface UpsertManyOptions<T> extends UpsertOptions<T>, WriteOptions<T> {}
 
 /** An update or a delete needs a filter, or `all: true`, so that none reaches every row by mistake. */
@@ -37,9 +74,11 @@ type Amounts<T> = {
 
 export interface Changes<T> extends WriteOptions<T> {
   /** A column whose value is `undefined` is left as it is. */
-  readonly set?: RowChanges<T>;
-  readonly increment?: Amounts<T>;
-  readonly decrement?: Amounts<T>;
+  readonly set?: Referable<RowChanges<T>>;
+  readonly increment?: Referable<Amounts<T>>;
+  readonly decrement?: Referable<Amounts<T>>;
+  /** Bytes to add at the end of blobs. A null counts as empty. */
+  readonly append?: { readonly [Name in NamesHolding<T, WritableName<T>, Uint8Array>]?: Uint8Array };
 }
 
 export type UpdateOptions<T> = Changes<T> & Matching<T>;

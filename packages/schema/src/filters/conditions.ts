@@ -1,9 +1,10 @@
 import { failure } from '../errors.ts';
+import { jsonCodec } from '../kinds/json.ts';
 import { LIMITS } from '../limits.ts';
 import type { Literal, ScalarLiteral } from '../model/values.ts';
 import { invalidQuery, isPlainObject, type Given } from '../options.ts';
-import { jsonCodec } from '../kinds/json.ts';
 import { baseLiteral, fieldLiteral, invalidValue, NULL, untypedLiteral } from '../values/literals.ts';
+import { placeholderOf, Reference } from '../values/reference.ts';
 import type { Comparison, Filter, JsonComparison } from './model.ts';
 import { refOf, type Field } from './scope.ts';
 
@@ -40,6 +41,7 @@ export function defined(table: string | undefined, name: string, value: unknown)
 export function filterLiteral(field: Field, value: unknown): ScalarLiteral {
   if (value === null) return NULL;
   if (value === undefined) defined(field.table, field.name, value);
+  if (value instanceof Reference) return placeholderOf(value);
   const literal =
     field.codec === undefined ? baseLiteral(field, field.kind, value) : fieldLiteral(field, value);
   if (field.values?.includes(value as string) === false) {

@@ -1,5 +1,6 @@
 import type { ColumnName, RelationName, RoleOf, ValueOf } from '../decorators/fields.ts';
 import type { BaseValues } from '../model/values.ts';
+import type { Reference } from '../values/reference.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
@@ -61,7 +62,7 @@ type FieldFilter<Field, Role = RoleOf<Field>, Value = ValueOf<Field>> = Role ext
   ? ManyFilter<Value>
   : Role extends 'one'
     ? Where<Value> | (Field & null)
-    : Extract<Value, Scalar> | Operators<Value>;
+    : Extract<Value, Scalar> | Operators<Value> | Reference<Value | null>;
 
 /**
  * A filter of the rows of the table whose class is `T`. All of its conditions must hold.

@@ -4,6 +4,7 @@ import { digitsProblem } from '../kinds/decimal.ts';
 import { isPrincipal } from '../kinds/principal.ts';
 import type { ColumnDef } from '../model/definitions.ts';
 import type { ScalarLiteral, ValueKind } from '../model/values.ts';
+import { placeholderOf, Reference } from './reference.ts';
 
 /** What a value is given for: a column, or something like one, such as an aggregate. */
 export interface Subject extends Pick<ColumnDef, 'name' | 'kind' | 'codec' | 'values'> {
@@ -49,6 +50,7 @@ export function baseLiteral(subject: Subject, kind: ValueKind, value: unknown, r
 
 /** A value, other than null, in its field's form. */
 export function fieldLiteral(subject: Subject, value: unknown, row?: number): ScalarLiteral {
+  if (value instanceof Reference) return placeholderOf(value);
   let base = value;
   if (subject.codec !== undefined) {
     try {

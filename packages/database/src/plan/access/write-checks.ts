@@ -129,7 +129,11 @@ export function updateChecks(rights: Rights, update: RowUpdate): Check[] {
 export function returnChecks(rights: Rights, written: Source): Check[] {
   const { table } = written;
   const readable = rights.predicate(written, 'read');
-  if (readable === undefined) return [];
-  const message = `The caller could not read this row of ${table.name}, so it cannot be given back. To write it all the same, turn \`returning\` off.`;
-  return [[readable, denied(table, message)]];
+  return readable === undefined ? [] : [[readable, unreturnable(table)]];
 }
+
+export const unreturnable = (table: TableDef): Refusal =>
+  denied(
+    table,
+    `The caller could not read this row of ${table.name}, so it cannot be given back. To write it all the same, turn \`returning\` off.`,
+  );

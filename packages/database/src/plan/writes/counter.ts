@@ -40,6 +40,7 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
   const source = Source.at(table, 0);
   const key = source.key.find(({ column }) => column?.default?.from === 'counter');
   if (!key) return { counted: (_, insert) => insert(undefined) };
+  planning.counted.push(table);
 
   // Left to choose, SQLite counts on past the end of a narrow type, and such a row could never be read.
   const greatest = GREATEST[key.type.kind];

@@ -15,22 +15,24 @@ import { blameForeignKey, firstDanglingRow, isBrokenReference } from './referenc
 import { compileUpsert, sparingKeys } from './upsert.ts';
 import { verb, writeStatement } from './write-statement.ts';
 
+export const RETURNING_NEEDS_READ =
+  ', which it needs to get rows back (to insert without that, turn `returning` off)';
+
 /** Whether a new row holds values that the caller neither gave nor may read. */
 const generatesSecrets = (rights: Rights, table: TableDef): boolean =>
   rights.masks(table) &&
   [...table.rules.protected.read.keys()].some((column) => column.default ?? column.computed);
 
-/** One statement, which the kernel runs once for each row. */
-export function compileInsert(planning: Planning, insert: Insert<Slot>): Compiled {
+/** One statement, which the kernel runs once for each row. `keeps` is as in `StatementOptions`. */
+export function compileInsert(
+  planning: Planning,
+  insert: Insert<Slot>,
+  keeps?: readonly ColumnDef[],
+): Compiled {
   const { rights, values } = planning;
   const table = rights.table(insert.table);
   rights.require(table, 'insert');
-  if (insert.returning)
-    rights.require(
-      table,
-      'read',
-      ', which it needs to get rows back (to insert without that, turn `returning` off)',
-    );
+  if (insert.returning) rights.require(table, 'read', RETURNING_NEEDS_READ);
 
   const builder = new Builder(planning);
   const source = Source.at(table, 0);
@@ -55,6 +57,7 @@ export function compileInsert(planning: Planning, insert: Insert<Slot>): Compile
   if (rights.isGranted(table, 'insert') && !builder.defersKeys) builder.repeatable = `(${cells})`;
   const write = writeStatement(builder, sql, table, {
     right: 'insert',
+    keeps,
     returning: insert.returning,
     isSecret: upsert?.isSecret === true || generatesSecrets(rights, table),
   });

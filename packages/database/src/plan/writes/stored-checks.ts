@@ -41,7 +41,12 @@ function readableCheck({ sql, column }: Field): Check {
 }
 
 /** What a row must meet once it is written, so that it can be read again. One bad row would fail everybody's reads. */
-export function storedChecks(rights: Rights, table: TableDef, right: 'insert' | 'update'): Check[] {
+export function storedChecks(
+  rights: Rights,
+  table: TableDef,
+  right: 'insert' | 'update',
+  appends = false,
+): Check[] {
   const workedOut = workedOutIn(table)[right];
   const mayGrow = (right === 'update' || workedOut.length > 0) && !rights.isGranted(table, right);
   if (workedOut.length === 0 && !mayGrow) return [];
@@ -50,7 +55,7 @@ export function storedChecks(rights: Rights, table: TableDef, right: 'insert' | 
   const checks = source.all(workedOut).map(readableCheck);
   const long = source.fields.filter(({ type }) => LONG_KINDS.includes(type.kind));
   // One call's values are limited as they are bound, but each of several calls can fill a column.
-  if (mayGrow && long.length > 1) {
+  if (mayGrow && (long.length > 1 || appends)) {
     const size = balanced(
       long.map(({ sql }) => `ifnull(octet_length(${sql}), 0)`),
       ' + ',

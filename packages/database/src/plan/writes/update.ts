@@ -1,86 +1,30 @@
-import { typeCode, type Format, type Target } from '#engine';
+import type { Format } from '#engine';
 import type { Update } from '#query';
-import {
-  CisternError,
-  failure,
-  invalidValue,
-  isIntegerKind,
-  isNumberKind,
-  KINDS,
-  type BaseValue,
-  type ColumnDef,
-  type Slot,
-  type ValueKind,
-} from '#schema';
+import { CisternError, type BaseValue, type ColumnDef, type Slot } from '#schema';
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
-import type { Source } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import { assignedValues, setClause, writableNamed } from './assignments.ts';
-import { cleanSlot, nativeRules, needsJavaScript } from './column-rules.ts';
+import { cleanSlot, needsJavaScript } from './column-rules.ts';
+import { blameSum, newValue, type Change } from './new-values.ts';
 import { hasPackedKey } from './packed-keys.ts';
 import { blameForeignKey, blameReferrer, isBrokenReference } from './references.ts';
-import { checkedRows, claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
+import { checkedRows, claimOf, selectRows } from './selection.ts';
 import { mayBePassingClash, shiftOrder } from './shifts.ts';
 import { verb, writeStatement, type StatementOptions, type WriteStatement } from './write-statement.ts';
-
-type Change = Update<Slot>['changes'][number][1];
-
-const isSigned = (kind: Slot[1]): boolean => kind in KINDS && KINDS[kind as ValueKind].sum === 'int64';
-
-function newValue(builder: Builder, source: Source, column: ColumnDef, change: Change): string {
-  const { table, name } = column;
-  if ('Set' in change) {
-    if (change.Set[1] === 'null' && !column.nullable) {
-      throw failure('MISSING_VALUE', `${table}.${name} cannot be null.`, { table, column: name });
-    }
-    return builder.bind({ from: 'slot', slot: change.Set[0], target: column, rules: nativeRules(column) });
-  }
-  if (!isNumberKind(column.kind) || column.codec) {
-    throw failure('INVALID_QUERY', `${table}.${name} is not a number, so it can only be set.`, {
-      table,
-      column: name,
-    });
-  }
-  const [operation, slot] = 'Add' in change ? ['add', change.Add] : ['subtract', change.Subtract];
-  if (slot[1] === 'null') invalidValue(column, 'cannot be changed by null');
-  // Only the result has to fit the column: an unsigned one may be changed by a negative amount.
-  const amount: Target = isIntegerKind(column.kind)
-    ? { kind: isSigned(slot[1]) ? 'int64' : 'nat', name, table }
-    : column;
-  return `cistern_${operation}(${typeCode(column)}, ${source.field(name).sql}, ${builder.value(slot, amount)})`;
-}
-
-/** The kernel's arithmetic knows no names, so each sum is tried alone to find the column that it failed for. */
-function blameSum(
-  selection: Selection,
-  sums: ReadonlyMap<ColumnDef, Change>,
-  context: RunContext,
-): Error | undefined {
-  for (const [column, change] of sums) {
-    const builder = selection.builder.fork();
-    try {
-      builder.runOnce(
-        `SELECT count(${newValue(builder, builder.planning.rights.shown(selection.source), column, change)}) ${rowsOf(selection)}`,
-        context,
-      );
-    } catch (error) {
-      if (!(error instanceof CisternError)) throw error;
-      const { table, name } = column;
-      return failure(error.code, `${table}.${name}: ${error.message}`, { table, column: name });
-    }
-  }
-  return undefined;
-}
 
 export function compileUpdate(planning: Planning, update: Update<Slot>): Compiled {
   const { rights, values } = planning;
   const table = rights.table(update.table);
   // An overflow, or a rule that the result breaks, tells the caller what was there.
   const isRelative = update.changes.some(([, change]) => !('Set' in change));
-  const reading = update.returning ? 'returning rows' : isRelative ? 'adding or subtracting' : undefined;
+  const reading = update.returning
+    ? 'returning rows'
+    : isRelative
+      ? 'adding, subtracting or appending'
+      : undefined;
   const names = update.changes.map(([name]) => name);
   const selection = selectRows(planning, table, 'update', update.filter, reading, names);
   const { source } = selection;
@@ -113,7 +57,10 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
   const options: StatementOptions = {
     right: 'update',
     returning: update.returning,
-    derived: [...sums.keys()].filter(needsJavaScript),
+    derived: isRelative
+      ? [...sums.keys()].filter(({ sanitizers, validators }) => sanitizers.length + validators.length > 0)
+      : undefined,
+    appends: isRelative && [...sums.values()].some((change) => 'Append' in change),
     judgeCorrection: (row, column, value) =>
       updateChecks(rights, {
         source: row,

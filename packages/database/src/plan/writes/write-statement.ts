@@ -27,7 +27,10 @@ export interface StatementOptions {
   readonly right: 'insert' | 'update';
   readonly returning?: Select | undefined;
   /** Columns with rules whose new values SQLite works out, so that the rules can only be applied afterwards. */
-  readonly derived?: readonly ColumnDef[];
+  readonly derived?: readonly ColumnDef[] | undefined;
+  readonly appends?: boolean;
+  /** In place of `returning`: columns to give as they are stored, to the next statements and never to the caller. */
+  readonly keeps?: readonly ColumnDef[] | undefined;
   /** What a row must meet when a sanitizer changes such a value. */
   readonly judgeCorrection?: (source: Source, column: ColumnDef, value: string) => Check[];
   /** The statement writes one row, and is run with each of these inputs in turn. */
@@ -126,8 +129,10 @@ export function writeStatement(
 ): WriteStatement {
   const { returning, derived = [], isSecret = false } = options;
   const { planning } = builder;
-  const returned = returnedCells(planning, table, returning);
-  const checks = storedChecks(planning.rights, table, options.right);
+  const returned = options.keeps
+    ? { fields: Source.unaliased(table).all(options.keeps), checks: [] }
+    : returnedCells(planning, table, returning);
+  const checks = storedChecks(planning.rights, table, options.right, options.appends);
   const checksRows = table.checks.length > 0 || workedOutIn(table).needsDecoding;
   if (!checksRows && derived.length === 0 && !options.turns) {
     const main = withReturning(builder, sql, table, returned.fields, checks.concat(returned.checks));
