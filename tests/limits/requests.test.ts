@@ -85,8 +85,13 @@ const REQUESTS = {
       return result;
     },
   },
-  listLength: {
-    In: (size) => find({ In: ['id', list(size)] }),
+  nestedInsertParts: {
+    parts: (size) => {
+      const part = { ...insert('nodes', ['label'], []).Insert, exist: false, parents: [] };
+      return write({ InsertNested: { parts: times(size, () => part), main: 0 } });
+    },
+  },
+  listLength: { In: (size) => find({ In: ['id', list(size)] }),
     'NotIn, in an update': (size) =>
       write({
         Update: {

@@ -27,7 +27,8 @@ const [team, moved] = await db.batch((b) => {
   b.issues.insert({ title: 'x', author, team_id: made.ref('name') });
   return [made, b.issues.update({ where: { team_id: made.ref('id') }, set: { title: made.ref('name') } })];
 });
-exactly<[string, number]>()([team.name, moved] as [typeof team.name, typeof moved]);
+exactly<string>()(team.name);
+exactly<number>()(moved);
 
 const order = await db.orders.upsert({ id: 1 }, { increment: { quantity: 1 }, returning: ['total'] });
 exactly<{ total: number }>()(order);

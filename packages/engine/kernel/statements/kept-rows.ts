@@ -49,8 +49,11 @@ export function stopKeeping(): i32 {
   const count = rows.length / VALUE_BYTES;
   const items = requestArena.copyOf(rows.data, rows.length);
   rows.release();
-  const slot = items == 0 ? null : addSlot();
-  return slot && slot.setBytes(Kind.Rows, items, count) ? slotCount() - 1 : FAILED;
+  if (items == 0) return FAILED;
+  const slot = addSlot();
+  if (!slot) return FAILED;
+  slot.setBytes(Kind.Rows, items, count);
+  return slotCount() - 1;
 }
 
 /** Gives a slot the value of one cell of the first kept row. Returns 0 if that is null, and otherwise 1. */
