@@ -91,7 +91,8 @@ const REQUESTS = {
       return write({ InsertNested: { parts: times(size, () => part), main: 0 } });
     },
   },
-  listLength: { In: (size) => find({ In: ['id', list(size)] }),
+  listLength: {
+    In: (size) => find({ In: ['id', list(size)] }),
     'NotIn, in an update': (size) =>
       write({
         Update: {

@@ -62,7 +62,10 @@ export function withReferences(request: Request, index: number, requests: readon
 
   function visit(node: unknown, path: string[]): void {
     if (typeof node !== 'object' || node === null) return;
-    if (!('kind' in node)) return Object.entries(node).forEach(([key, part]) => visit(part, [...path, key]));
+    if (!('kind' in node)) {
+      for (const [key, part] of Object.entries(node)) visit(part, [...path, key]);
+      return;
+    }
     const literal = node as Literal;
     const reference = referenceIn(literal);
     if (reference) references.push({ ...sourceOf(reference), path });

@@ -135,7 +135,7 @@ db.authors.insert({ name: 'a', age: 1 });
 // @ts-expect-error a computed column
 db.books.insert({ title: 'a', author_id: 1, sheets: 1 });
 // @ts-expect-error a relation is not a column
-db.authors.insert({ name: 'a', books: [] });
+db.authors.update({ all: true, set: { books: [] } });
 // @ts-expect-error neither where nor all
 db.authors.update({ set: { name: 'a' } });
 // @ts-expect-error neither where nor all

@@ -1,5 +1,6 @@
 import type { Principal } from 'cistern-db';
 import { connect, type Transport } from 'cistern-db/client';
+import { schema as keys } from '../../fixtures/keys/schema.ts';
 import { schema } from '../../fixtures/teams/schema.ts';
 import { exactly } from './exact.ts';
 
@@ -34,5 +35,7 @@ const order = await db.orders.upsert({ id: 1 }, { increment: { quantity: 1 }, re
 exactly<{ total: number }>()(order);
 // @ts-expect-error: a plain upsert needs the whole row
 await db.orders.upsert({ id: 1 });
+const { items } = connect(keys, transport);
+await items.update({ all: true, append: { bytes: new Uint8Array() } });
 // @ts-expect-error: only a blob is appended to
-await db.orders.update({ all: true, append: { price: new Uint8Array() } });
+await items.update({ all: true, append: { code: new Uint8Array() } });

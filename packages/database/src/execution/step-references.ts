@@ -65,7 +65,10 @@ export class StepReferences {
         throw invalid('must replace a value of its own type');
       this.#referredTo.add(step);
       return (kept) => {
-        if (within) return keptRows.copyToRows(kept[step] as Slot, cell, slot, within.cell, within.positions);
+        if (within) {
+          keptRows.copyToRows(kept[step] as Slot, cell, slot, within.cell, within.positions);
+          return;
+        }
         // The step was planned for a value, and a comparison with null is other SQL.
         if (!keptRows.copyToSlot(kept[step] as Slot, cell, slot) && path.at(-1) !== 'Set')
           throw failure(
