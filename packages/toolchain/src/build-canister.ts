@@ -16,6 +16,7 @@ import { embeddedFiles } from './bundle/embedded-files.ts';
 import { exportMethods, injectJavaScript } from './bundle/inject.ts';
 import { schemaOfEntry } from './bundle/load-module.ts';
 import { refuseToReplaceDatabase } from './bundle/upgrade-guard.ts';
+import { blockedDeleteWarnings } from './policies/blocked-deletes.ts';
 
 export interface BuildOptions {
   /** The file whose default export is the canister's class, or an array of classes. */
@@ -64,7 +65,8 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);
   validate(wasm, description);
-  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs, warnings: description.warnings };
+  const warnings = [...description.warnings, ...(schema ? blockedDeleteWarnings(schema) : [])];
+  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs, warnings };
 }
 
 /** The IC's limits that a database with many tables meets. */
