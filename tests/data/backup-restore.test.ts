@@ -311,6 +311,13 @@ describe('restore', () => {
       ],
       [edited(undefined, "PRAGMA encoding = 'UTF-16'; CREATE TABLE t (a)"), '.dump | sqlite3 new.sqlite'],
       [edited(undefined, `${PLAIN} UPDATE people SET full_name = NULL`), 'NOT NULL'],
+      [
+        edited(
+          undefined,
+          `${PLAIN} ALTER TABLE samples ADD state; INSERT INTO samples (id, state) VALUES (77, 'used')`,
+        ),
+        "samples.state does not fit its field: it holds 'used'",
+      ],
       [edited(undefined, `${PLAIN} ALTER TABLE files ADD COLUMN size`), 'a column files.size'],
       [edited(undefined, `${PLAIN} CREATE TABLE pets (a)`), 'a table pets'],
       [edited(undefined, `${PLAIN} DROP TABLE files`), 'no table files'],
@@ -339,6 +346,12 @@ describe('restore', () => {
     await backUp(connection(), 'stale.sqlite', false);
     await restoreFile(readFileSync('stale.sqlite'));
     expect(await found()).toEqual([true, false]);
+  });
+
+  test('takes a backup with a value that its enum lacks, which the next upgrade then finds', async () => {
+    await commitFile(edited(small, `INSERT INTO samples (id, state) VALUES (77, 'used')`));
+    expect(() => canister.upgrade(wasm, { arg: upgradeArg() })).toThrow(/samples.state holds 'used'/);
+    await commitFile(small);
   });
 
   test('gives an operator no right by a trigger on the access list', async () => {

@@ -110,16 +110,19 @@ describe('the check of the rows', () => {
     expect(() => verifyEnums(db.engine, tasks('a', 'b'), false, quiet)).toThrow(/'stray'/);
   });
 
-  it('reads only the first rows of a very large database, and says so', () => {
-    const db = new Deployment(`${TABLE}; INSERT INTO tasks VALUES (1, 'a'), (2, 'b'), (3, 'c')`);
+  it.each([
+    { values: 2, fileBytes: Infinity, valuesInLargeFile: 0 },
+    { values: 9, fileBytes: 1, valuesInLargeFile: 2 },
+  ])('reads only the first rows of a very large table, and says so: %j', (limits) => {
+    const db = new Deployment(`${TABLE}; INSERT INTO tasks VALUES (1, 'a'), (2, 'b')`);
     const lines = [];
     const verify = (...values) =>
-      verifyEnums(db.engine, tasks(...values), false, (line) => lines.push(line), {
-        fileBytes: 1,
-        rowsBeyondThat: 2,
-      });
+      verifyEnums(db.engine, tasks(...values), true, (line) => lines.push(line), limits);
     expect(() => verify('a')).toThrow(/holds 'b'/);
     verify('a', 'b');
-    expect(lines).toEqual([expect.stringContaining('only 2 rows of "tasks"."state"')]);
+    expect(lines).toEqual([]);
+    db.run(`INSERT INTO tasks VALUES (3, 'c')`);
+    verify('a', 'b');
+    expect(lines).toEqual(['Only the first 2 rows of tasks were checked against the values of state.']);
   });
 });

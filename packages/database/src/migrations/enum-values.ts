@@ -8,8 +8,11 @@ import { atomically, type Log } from './scripts.ts';
 /** Holds the values that each enum had at the last start, so that most upgrades need read no row. */
 export const ENUMS_TABLE = '_cistern_enums';
 
-/** One upgrade cannot read all of a very large database, and must still be possible. */
-const SCAN_LIMITS = { fileBytes: 2 ** 30, rowsBeyondThat: 100_000 };
+/**
+ * An upgrade has limited instructions and pages, and must still be possible in a very large database. So the check reads
+ * at most `values` in all, and in a file of more than `fileBytes` at most `valuesInLargeFile`.
+ */
+const SCAN_LIMITS = { values: 20_000_000, fileBytes: 2 ** 31, valuesInLargeFile: 100_000 };
 
 /** A value in the column's first `rowLimit` rows that its enum lacks, as an SQL literal cut short. */
 export function strayValue(
@@ -39,32 +42,39 @@ export function verifyEnums(
 ): void {
   const earlier = readEnums(sql);
   const current = new Map<string, string>();
+  const doubtful: [TableDef, ColumnDef][] = [];
   for (const table of schema.tables.values()) {
     for (const column of table.columns) {
       const { values } = column;
       if (values === undefined) continue;
-      const [place, list] = [
-        `${quote(table.storedName)}.${quote(column.storedName)}`,
-        JSON.stringify(values),
-      ];
-      current.set(place, list);
+      const place = `${quote(table.storedName)}.${quote(column.storedName)}`;
+      current.set(place, JSON.stringify(values));
       const before = rowsMayHaveChanged ? undefined : earlier.get(place);
-      if (
-        before === list ||
-        (before && (JSON.parse(before) as string[]).every((value) => values.includes(value)))
-      )
-        continue;
+      const keepsAll = before && (JSON.parse(before) as string[]).every((value) => values.includes(value));
+      if (!keepsAll) doubtful.push([table, column]);
+    }
+  }
 
-      const rowLimit = storage.fileSize() > limits.fileBytes ? limits.rowsBeyondThat : undefined;
-      const stray = strayValue(sql, table, column, rowLimit);
-      if (stray !== undefined) throw strayFailure(table, column, stray);
-      if (rowLimit)
-        log(`The database is large, so only ${rowLimit} rows of ${place} were checked against its enum.`);
+  for (const [table, column] of doubtful) {
+    const fileBytes = storage.fileSize();
+    const budget = fileBytes > limits.fileBytes ? limits.valuesInLargeFile : limits.values;
+    const rowLimit = Math.ceil(budget / doubtful.length);
+    const stray = strayValue(sql, table, column, rowLimit);
+    if (stray !== undefined) throw strayFailure(table, column, stray);
+    // Only a file with more bytes than that can have more rows.
+    if (fileBytes > rowLimit && hasMoreRows(sql, table, rowLimit)) {
+      log(
+        `Only the first ${rowLimit} rows of ${table.name} were checked against the values of ${column.name}.`,
+      );
     }
   }
   const isSame =
     current.size === earlier.size && [...current].every(([place, list]) => earlier.get(place) === list);
   if (!isSame) writeEnums(sql, current);
+}
+
+function hasMoreRows(sql: SqlEngine, table: TableDef, count: number): boolean {
+  return sql.query(`SELECT 1 FROM ${quote(table.storedName)} LIMIT 1 OFFSET ?`, [count]).length > 0;
 }
 
 function strayFailure(table: TableDef, column: ColumnDef, stray: string): Error {
