@@ -1,5 +1,5 @@
 import { explainOperation, migrationStatus, type Caller, type Database } from '#database';
-import { METHODS, OPERATOR_METHODS } from '#protocol';
+import { METHODS } from '#protocol';
 import type { Operation } from '#query';
 import type { Slot } from '#schema';
 import { quote } from '#schema/sql';
@@ -53,7 +53,7 @@ export const STATUS_ENDPOINTS: readonly Endpoint[] = [
     }),
   ),
   plainEndpoint(METHODS.metrics, OPERATOR_OR_CONTROLLER, metrics),
-  plainEndpoint(OPERATOR_METHODS.migrationStatus, OPERATOR_OR_CONTROLLER, (_args, _caller, { engine }) => ({
+  plainEndpoint(METHODS.migrationStatus, OPERATOR_OR_CONTROLLER, (_args, _caller, { engine }) => ({
     Ok: migrationStatus(engine),
   })),
 ];

@@ -1,4 +1,4 @@
-import { METHODS, OPERATOR_METHODS } from '#protocol';
+import { METHODS } from '#protocol';
 import type { Operation } from '#query';
 import { flagOf, optionsOf, type Literal } from '#schema';
 import type { Messenger } from '../calls/messenger.ts';
@@ -69,7 +69,7 @@ const EXPLAIN = remoteMethod<object>(METHODS.explain);
 const METRICS = remoteMethod<{ cycles: bigint; stranger_cycles?: bigint; rows?: [string, bigint][] }>(
   METHODS.metrics,
 );
-const MIGRATIONS = remoteMethod<Record<keyof MigrationStatus, WireFile[]>>(OPERATOR_METHODS.migrationStatus);
+const MIGRATIONS = remoteMethod<Record<keyof MigrationStatus, WireFile[]>>(METHODS.migrationStatus);
 
 export const dateOf = (nanoseconds: bigint): Date => new Date(Number(nanoseconds / 1_000_000n));
 

@@ -56,4 +56,4 @@ export const result = (ok: CandidType): CandidType => variant({ Ok: ok, Err: Err
 export const detailedResult = (ok: CandidType): CandidType => variant({ Ok: ok, Err: Failure });
 
 export const UnitResult = named('Result', () => result('null'));
-export const CountResult = named('CountResult', () => result('nat64'));
+export const CountResult = /* @__PURE__ */ named('CountResult', () => result('nat64'));

@@ -3,15 +3,6 @@ import { detailedResult } from './errors.ts';
 import { Done, query, update } from './service.ts';
 import { scalar } from './values.ts';
 
-/** `applied_at` is in nanoseconds since 1970. */
-const AppliedFile = named('AppliedFile', () =>
-  record({ name: 'text', checksum: 'text', applied_at: 'nat64' }),
-);
-
-const MigrationStatus = named('MigrationStatus', () =>
-  record({ migrations: vec(AppliedFile), seeds: vec(AppliedFile) }),
-);
-
 /** A snapshot of the SQLite file, in chunks that are numbered from 0. Only the last can be short. */
 const Backup = named('Backup', () => record({ id: 'nat64', size: 'nat64', chunk_size: 'nat32' }));
 
@@ -23,9 +14,8 @@ const Restored = named('Restored', () => record({ migrations: vec('text'), seeds
 
 const byId = record({ id: 'nat64' });
 
-/** The methods for those who operate the database. */
+/** The methods that only the command line calls. They are apart so that a browser's bundle leaves them out. */
 export const OPERATOR_METHODS = {
-  migrationStatus: query('migration_status', [], detailedResult(MigrationStatus)),
   /** The CREATE statements that the migrations have come to, in order. */
   schemaSql: query('schema_sql', [], detailedResult(vec('text'))),
 

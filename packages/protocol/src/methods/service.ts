@@ -30,7 +30,7 @@ const principal = scalar('principal');
 export const inTransaction = opt(TransactionId);
 
 /** In an upgrade, `Init` gives full rights to the principals that it lists, and takes none away. */
-export const Args = named('Args', () =>
+export const Args = /* @__PURE__ */ named('Args', () =>
   variant({ Init: record({ allowed_principals: vec(principal) }), Upgrade: 'null' }),
 );
 
@@ -99,6 +99,15 @@ const Metrics = named('Metrics', () =>
   }),
 );
 
+/** `applied_at` is in nanoseconds since 1970. */
+const AppliedFile = named('AppliedFile', () =>
+  record({ name: 'text', checksum: 'text', applied_at: 'nat64' }),
+);
+
+const MigrationStatus = named('MigrationStatus', () =>
+  record({ migrations: vec(AppliedFile), seeds: vec(AppliedFile) }),
+);
+
 export const Done = named('Done', () => detailedResult('null'));
 const OutcomeResult = named('OutcomeResult', () => detailedResult(Outcome));
 const BatchResult = named('BatchResult', () => detailedResult(vec(Outcome)));
@@ -136,6 +145,7 @@ export const METHODS = {
   describe: query('describe', [], detailedResult(vec(TableInfo))),
   /** Counting rows reads every table, so it must be asked for. */
   metrics: query('metrics', [record({ count_rows: 'bool' })], detailedResult(Metrics)),
+  migrationStatus: query('migration_status', [], detailedResult(MigrationStatus)),
 } as const;
 
 /**

@@ -44,10 +44,10 @@ export const urlEncode = /* @__PURE__ */ ofText('urlEncode', (text) =>
 );
 
 /** Stores NULL in place of ''. */
-export const nullIfEmpty: Sanitizer<string> = {
-  ...ofText('nullIfEmpty', (text) => (text === '' ? null : text)),
-  givesNull: true,
-};
+export const nullIfEmpty: Sanitizer<string> = /* @__PURE__ */ Object.assign(
+  /* @__PURE__ */ ofText('nullIfEmpty', (text) => (text === '' ? null : text)),
+  { givesNull: true },
+);
 
 function round(decimal: string, scale: number): string {
   const [, sign = '', whole = '', fraction = ''] = /^(-?)(\d+)\.(\d+)$/.exec(decimal) ?? [];

@@ -3,7 +3,7 @@ export const COMMENT = String.raw`--[^\n]*|/\*[^]*?(?:\*/|$)`;
 export const STRING = String.raw`(?:'[^']*'?)+`;
 export const QUOTED_NAME = String.raw`(?:"[^"]*"?)+|(?:\x60[^\x60]*\x60?)+|\[[^\]]*\]?`;
 
-const OPAQUE = new RegExp(`${STRING}|${QUOTED_NAME}|${COMMENT}`, 'g');
+const OPAQUE = /* @__PURE__ */ new RegExp(/* @__PURE__ */ [STRING, QUOTED_NAME, COMMENT].join('|'), 'g');
 
 /**
  * The same text with spaces for its comments, and quotes for its strings and quoted names, so that a pattern finds
