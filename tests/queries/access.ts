@@ -258,6 +258,10 @@ describe('grants', () => {
 });
 
 describe('raw SQL', () => {
+  it('may hold a blob literal that is not UTF-8', async () => {
+    expect(await db.sql.query`SELECT x'ff00c3' AS bytes`).toEqual([{ bytes: Uint8Array.of(0xff, 0, 0xc3) }]);
+  });
+
   it('binds its values', async () => {
     const text = "'; DROP TABLE notes; --";
     expect(await db.sql.execute`INSERT INTO scratch (value) VALUES (${text}) RETURNING value;`).toEqual({

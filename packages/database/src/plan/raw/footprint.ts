@@ -1,4 +1,4 @@
-import { Format, SqliteError, type SqlValue } from '#engine';
+import { Format, SqliteError, type Output, type SqlValue } from '#engine';
 import { quote } from '#schema/sql';
 import type { PlanContext } from '../contexts.ts';
 import { checkLimit } from '../limits.ts';
@@ -28,8 +28,16 @@ type Instruction = readonly [
   p1: bigint,
   p2: bigint,
   p3: bigint,
-  p4: string | null,
+  p4: Uint8Array | null,
 ];
+
+/** `p4` is read as bytes, since for a blob literal it holds the blob's, which need not be UTF-8. */
+const INSTRUCTION: readonly Output[] = (['int64', 'text', 'int64', 'int64', 'int64', 'blob'] as const).map(
+  (kind, index) => ({ name: String(index), type: { kind }, nullable: true }),
+);
+
+/** The `p4` of a call or of a virtual table, which is ASCII. */
+const asText = (p4: Uint8Array | null | undefined): string => String.fromCharCode(...(p4 ?? []));
 
 /** Virtual tables that read only their arguments. */
 const TABLE_FUNCTIONS = ['json_each', 'json_tree', 'jsonb_each', 'jsonb_tree'];
@@ -41,7 +49,7 @@ function programOf(
   isLimited = true,
 ): Instruction[] {
   try {
-    const statement = values.prepare({ sql: `EXPLAIN ${sql}`, params: [] });
+    const statement = values.prepare({ sql: `EXPLAIN ${sql}`, params: [], layouts: [INSTRUCTION] });
     try {
       // Counting costs a small part of what reading does.
       if (isLimited) checkLimit('sqlProgramSize', statement.run(Format.None));
@@ -68,7 +76,7 @@ function virtualTables(
   for (const name of [...stored, ...TABLE_FUNCTIONS]) {
     if (addresses.size === 0) break;
     const program = programOf(context, `SELECT 1 FROM ${quote(name)}`);
-    const address = program.find(([, opcode]) => opcode === 'VOpen')?.[5] ?? '';
+    const address = asText(program.find(([, opcode]) => opcode === 'VOpen')?.[5]);
     if (stored.includes(name))
       for (const opening of addresses.get(address) ?? []) uses.push({ ...opening, name, isVirtual: true });
     addresses.delete(address);
@@ -99,8 +107,9 @@ export function footprintOf(context: PlanContext, sql: string): Footprint {
     else if (opcode === 'Clear') open(p1, p2, true);
     else if (opcode === 'Transaction') writes ||= Number(p2) !== 0;
     else if (opcode === 'VOpen' || opcode === 'VUpdate')
-      note(addresses, p4 ?? '', opcode === 'VUpdate', programs > 1);
-    else if (p4 !== null && /^(?:Function|PureFunc|Agg)/.test(opcode)) functions.add(p4.replace(/\(.*/, ''));
+      note(addresses, asText(p4), opcode === 'VUpdate', programs > 1);
+    else if (p4 !== null && /^(?:Function|PureFunc|Agg)/.test(opcode))
+      functions.add(asText(p4).replace(/\(.*/, ''));
   }
 
   // Virtual tables have no root page.
