@@ -31,7 +31,6 @@ test("a browser's bundle holds no Azle, SQLite, agent or Node module, and stays 
     'packages/protocol',
     'packages/query',
     'packages/schema',
-    'reflect-metadata',
   ]);
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(50_000);
 });

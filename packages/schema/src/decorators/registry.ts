@@ -1,4 +1,3 @@
-import 'reflect-metadata/lite';
 import { failure } from '../errors.ts';
 import type { ValueKind } from '../model/values.ts';
 import type { AnyColumnOptions, CustomType } from './column-options.ts';
@@ -55,8 +54,12 @@ export interface TableNote {
   readonly metadata: object;
 }
 
-const CLASS_KEY = 'cistern:class';
-const TABLE_KEY = 'cistern:table';
+// Registered symbols, since an application may hold several copies of the library.
+const CLASS_KEY = Symbol.for('cistern.class');
+const TABLE_KEY = Symbol.for('cistern.table');
+
+/** A note is never inherited: a class that extends another has its own, or none. */
+const noteOn = (holder: object, key: symbol): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value;
 
 // TypeScript gives decorators a metadata object only where this symbol exists.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
@@ -73,7 +76,7 @@ function metadataOf(context: unknown): object {
 }
 
 const ownNote = (metadata: object): ClassNote | undefined =>
-  Reflect.getOwnMetadata(CLASS_KEY, metadata) as ClassNote | undefined;
+  noteOn(metadata, CLASS_KEY) as ClassNote | undefined;
 
 /** The note of the class being decorated, never that of a class which it extends. */
 export function classNote(context: unknown): ClassNote {
@@ -81,7 +84,7 @@ export function classNote(context: unknown): ClassNote {
   let note = ownNote(metadata);
   if (note === undefined) {
     note = { fields: new Map(), checks: [], allowances: [] };
-    Reflect.defineMetadata(CLASS_KEY, note, metadata);
+    Object.defineProperty(metadata, CLASS_KEY, { value: note });
   }
   return note;
 }
@@ -106,12 +109,12 @@ export function fieldNote(context: unknown): FieldNote {
 export function noteTable(target: object, context: unknown, name: string, options: TableOptions): void {
   const metadata = metadataOf(context);
   const note: TableNote = { name, className: (context as ClassDecoratorContext).name, options, metadata };
-  Reflect.defineMetadata(TABLE_KEY, note, target);
+  Object.defineProperty(target, TABLE_KEY, { value: note, configurable: true });
 }
 
 export function tableNote(target: unknown): TableNote | undefined {
   if (typeof target !== 'function') return undefined;
-  return Reflect.getOwnMetadata(TABLE_KEY, target) as TableNote | undefined;
+  return noteOn(target, TABLE_KEY) as TableNote | undefined;
 }
 
 /** A class's fields, checks and policies, after those that it inherits. A field declared again replaces the first. */
