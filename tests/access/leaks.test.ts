@@ -1,7 +1,7 @@
 // Ways in which a caller could learn of hidden data, or harm other callers.
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { testPrincipal } from 'cistern-db/testing';
-import { ANN, fillTeams, installTeams } from './teams.ts';
+import { ANN, BOB, CAT, fillTeams, installTeams } from './teams.ts';
 
 let db, as, ann, bob, eve;
 beforeAll(async () => void ({ db, as, ann, bob, eve } = await installTeams()));
@@ -78,6 +78,27 @@ describe('hidden data', () => {
     await db.issues.update({ where: { id: 2 }, set: { reporter_email: 'other@example.com' } });
     await tx.commit();
     expect(await db.issues.get(2)).toMatchObject({ title: 'edited', reporter_email: 'other@example.com' });
+  });
+
+  it('nor does the order that it gives an index', async () => {
+    await db.members.insert({ team_id: 1, user: CAT, role: 'member', salary: 700 });
+    await db.acl.grant(BOB, [
+      { table: 'members', right: 'update' },
+      { table: 'members', right: 'delete' },
+    ]);
+    const where = { team_id: 1 };
+    const writes = [
+      (tx) => tx.members.update({ where, set: { role: 'member' } }),
+      (tx) => tx.members.delete({ where, returning: true }),
+    ];
+    await db.members.update({ where, set: { role: 'member' } });
+    for (const [index, write] of writes.entries()) {
+      const tx = await bob.begin();
+      await write(tx);
+      await db.members.update({ where: { team_id: 1, user: CAT }, set: { salary: [1000, 1][index] } });
+      expect(await codeOf(tx.commit())).toBe('ok');
+    }
+    await db.acl.remove(BOB);
   });
 });
 

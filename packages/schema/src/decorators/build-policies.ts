@@ -48,14 +48,16 @@ function policyFilter(place: Place, of: string, table: TableDef, given: unknown)
   }
 }
 
-/** A write is judged before it is made, when SQLite has not yet worked out its share of the row. */
+/**
+ * A write is judged before it is made, when SQLite has not yet worked out its share of the row. That takes in the
+ * filters of protected columns, which an update must not uncover.
+ */
 function checkJudgeable(place: Place, table: TableDef, right: Right, filter: Filter<Literal>): void {
-  if (right !== 'insert' && right !== 'update') return;
   for (const { column, isOwn, how } of columnUses(table, filter)) {
     if (!isOwn) continue;
     if (column.computed !== undefined) {
       place.fail(
-        `a policy for ${right} cannot name ${column.name}, which is computed. Name the columns that it is computed from.`,
+        `${right === 'read' ? 'the filter of @Protect' : `a policy for ${right}`} cannot name ${column.name}, which is computed. Name the columns that it is computed from.`,
       );
     }
     if (right === 'insert' && column.default?.from === 'counter' && how !== 'followsRelation')
@@ -77,7 +79,7 @@ function addAllowance(
   const filter = policyFilter(place, '@Allow', table, rows);
   const isEveryRow = 'AllOf' in filter && filter.AllOf.length === 0;
   for (const right of rights) {
-    checkJudgeable(place, table, right, filter);
+    if (right === 'insert' || right === 'update') checkJudgeable(place, table, right, filter);
     table.rules.allowed[right].push({ filter: isEveryRow ? undefined : filter, anonymous });
   }
 }
@@ -99,14 +101,19 @@ function addProtection(place: Place, { table }: Draft, column: ColumnDef, note: 
   }
 }
 
+/** The columns that a column is computed from. */
+function inputsOf(table: TableDef, { computed }: ColumnDef): ColumnDef[] {
+  const names = computed === undefined ? [] : namesIn(computed);
+  return table.columns.filter(({ storedName }) => names.includes(foldName(storedName)));
+}
+
 /** A computed column would show what it is computed from. */
 function checkComputed({ place, table }: Draft): void {
   const hidden = table.rules.protected.read;
   if (hidden.size === 0) return;
   for (const column of table.columns) {
-    if (column.computed === undefined || hidden.has(column)) continue;
-    const names = namesIn(column.computed);
-    const shown = [...hidden.keys()].find(({ storedName }) => names.includes(foldName(storedName)));
+    if (hidden.has(column)) continue;
+    const shown = inputsOf(table, column).find((input) => hidden.has(input));
     if (shown)
       place
         .at(column.name)
@@ -161,10 +168,18 @@ function noteUses({ table }: Draft): void {
   }
 }
 
+/** What a computed column reads decides all that the column does. */
+function noteSight(table: TableDef, column: ColumnDef): void {
+  const { sightColumns } = table.rules as DraftRules;
+  if (sightColumns.has(column)) return;
+  sightColumns.add(column);
+  for (const input of inputsOf(table, column)) noteSight(table, input);
+}
+
 /** A policy that only ever judges a row in hand needs no index on that row's columns. */
 function note({ table, column, isOwn, how }: ColumnUse, decidesSight: boolean, hasRowInHand: boolean): void {
   const rules = table.rules as DraftRules;
-  if (decidesSight) rules.sightColumns.add(column);
+  if (decidesSight) noteSight(table, column);
   if (how === 'equalsCaller' && !(isOwn && hasRowInHand)) rules.callerColumns.add(column);
 }
 

@@ -75,12 +75,13 @@ export interface RowUpdate {
 /** An update must not be a way to read. Even one that is rolled back would have shown what it uncovered. */
 function sightChecks(
   rights: Rights,
-  { source, given, consulted, isReadable }: RowUpdate,
+  { source, values, given, consulted, isReadable }: RowUpdate,
   after: Source,
 ): Check[] {
   const { table } = source;
   const checks: Check[] = [];
-  for (const [column, isGiven] of isReadable ? [] : given) {
+  for (const column of isReadable ? [] : values.keys()) {
+    const isGiven = column.updatedAt ? ALWAYS : (given.get(column) ?? ALWAYS);
     const readable = table.rules.sightColumns.has(column) ? rights.predicate(source, 'read') : undefined;
     const message = `${table.name}.${column.name} decides who may read, so the caller can change it only in a row that it may read.`;
     if (readable !== undefined) checks.push([ifGiven(isGiven, readable), denied(table, message, column)]);

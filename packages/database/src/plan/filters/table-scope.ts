@@ -2,7 +2,7 @@ import type { RelationDef, Slot } from '#schema';
 import type { RelationFilter } from '#schema/filters';
 import { checkLimit } from '../limits.ts';
 import type { Builder } from '../sql/builder.ts';
-import { hasRelated, isRelatedTo } from '../sql/related-rows.ts';
+import { hasRelated, isRelatedTo, shownLinks } from '../sql/related-rows.ts';
 import { Source } from '../sql/source.ts';
 import { conditionsOf, type FilterScope } from './filter.ts';
 import { picksRows } from './index-use.ts';
@@ -59,7 +59,8 @@ export function relationCondition(
   const isEvery = 'Every' in quantifier;
   const isWanted = negated !== 'AtLeastOne' in quantifier;
   const fallibleBefore = planning.fallibleConditions;
-  const inner = tableScope(builder, target, readable, { free: free + 1, related: related + 1 });
+  const confinement = [...readable, ...shownLinks(relation, target)];
+  const inner = tableScope(builder, target, confinement, { free: free + 1, related: related + 1 });
   const sought = readable.concat(isEvery && !filter ? '0' : conditionsOf(filter, inner, isEvery, depth + 1));
   // Going the other way, a hidden link could be what makes a fallible condition run.
   const canReverse = !relation.through || planning.fallibleConditions === fallibleBefore;

@@ -33,7 +33,9 @@ function aggregateField(tables: JoinedTables, name: string, aggregate: Aggregate
     const message = `${tag} needs numbers, and ${type.name} holds values of type ${type.kind}.`;
     throw failure('INVALID_QUERY', message, { table: type.table, column: type.name });
   }
-  const call = `cistern_${tag.toLowerCase()}(${typeCode(type)}, ${sql})`;
+  // Rounding depends on the order of the terms, which could be that of a masked column's index.
+  const order = type.kind === 'float' && tables.hasMasks ? ` ORDER BY ${sql}` : '';
+  const call = `cistern_${tag.toLowerCase()}(${typeCode(type)}, ${sql}${order})`;
   return { name, sql: call, type: { ...resultType(tag, type), name }, nullable: true };
 }
 

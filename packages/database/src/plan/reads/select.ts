@@ -51,7 +51,10 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const isFound =
     isConfined && (depth > 0 || query.search !== undefined || leadsToRows(source, query.filter));
   const readable = isConfined ? rights.readable(source, isFound ? 'test' : 'find') : [];
-  const scope = tableScope(builder, source, readable, { free: depth + 1, related: 0 });
+  const isMasked = source !== source.stored || rows.hasMaskedLinks === true;
+  // A row that only a masked key leads to is hidden from this level.
+  const confinement = isMasked ? [...rows.conditions, ...readable] : readable;
+  const scope = tableScope(builder, source, confinement, { free: depth + 1, related: 0 });
   rows.conditions.push(...readable, ...conditionsOf(query.filter, scope));
   const rank = query.search && search(builder, source, rows, query.search, depth);
   const chosen = source.chosen(query.columns);
@@ -65,7 +68,7 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
     distinct: isDistinct ? chosen : undefined,
     rank,
     // The order of an index could show that of a masked column in it.
-    ranges: source === source.stored ? scope.ranges : [],
+    ranges: isMasked ? [] : scope.ranges,
   });
   const shape = { query, loads, terms, depth };
 

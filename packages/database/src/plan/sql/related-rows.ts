@@ -12,7 +12,13 @@ export interface LinkGate {
 export interface Rows {
   readonly tables: string[];
   readonly conditions: string[];
+  /** They are reached through a junction with masked columns. */
+  readonly hasMaskedLinks?: boolean;
 }
+
+/** The conditions that the caller may see the key by which a row of `target` is related, where that key is masked. */
+export const shownLinks = ({ targetColumns }: RelationDef, target: Source): string[] =>
+  target.all(targetColumns).flatMap(({ sql, unmasked }) => (unmasked ? [`${sql} IS NOT NULL`] : []));
 
 /** The rows of `target` that belong to the current row of `parent`, by links that the caller may read. */
 export function relatedRows(
@@ -35,6 +41,7 @@ export function relatedRows(
   return {
     tables: [`(${links}) AS ${linked.alias}`, target.from],
     conditions: [pairwiseEqual(far, linked.all(through.targetColumns))],
+    hasMaskedLinks: junction !== junction.stored,
   };
 }
 

@@ -39,9 +39,13 @@ function findDoomed(selection: Selection, { tables, edges }: DeleteReach, listsM
       return ` UNION SELECT ${tables.indexOf(key.table)}, ${packedKey(child.key)} ${from}${where(conditions)}`;
     });
   const doomed = `SELECT 0, ${packedKey(selection.source.key)} ${rowsOf(selection)}${steps.join('')}`;
-  const lists = 'SELECT place, count(*), json_group_array(packed) FROM _doomed GROUP BY place';
+  // A commit compares these lists, so they must not follow the order of a masked column's index.
+  const isSorted = tables.some((table) => builder.planning.rights.masks(table));
+  const list = (packed: string): string =>
+    `json_group_array(${packed}${isSorted ? ` ORDER BY ${packed}` : ''})`;
+  const lists = `SELECT place, count(*), ${list('packed')} FROM _doomed GROUP BY place`;
   // The rows that the filter itself matched come after the last table's.
-  const matches = ` UNION ALL SELECT ${tables.length}, 0, json_group_array(${packedKey(selection.source.key)}) ${rowsOf(selection)}`;
+  const matches = ` UNION ALL SELECT ${tables.length}, 0, ${list(packedKey(selection.source.key))} ${rowsOf(selection)}`;
   return builder.build(
     `WITH RECURSIVE _doomed (place, packed) AS (${doomed}) ${lists}${listsMatches ? matches : ''}`,
     DOOMED,

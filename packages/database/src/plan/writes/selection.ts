@@ -90,13 +90,13 @@ export function checkedRows(selection: Selection, checks: readonly Check[]): rea
 
 /**
  * Reads the rows inside a transaction, so that its commit fails if another has changed one meanwhile.
- * A change to a masked column does not count, or the failure would tell of it.
+ * A change to a masked column does not count, nor the order that it gives an index, or the failure would tell of it.
  */
 export function claimOf(selection: Selection): WriteAction {
   const { builder, source } = selection;
-  const statement = builder
-    .fork()
-    .build(`SELECT ${builder.planning.rights.shown(source).list} ${rowsOf(selection)}`);
+  const shown = builder.planning.rights.shown(source);
+  const order = shown === source ? '' : ` ORDER BY ${listOf(source.key)}`;
+  const statement = builder.fork().build(`SELECT ${shown.list} ${rowsOf(selection)}${order}`);
   return (context, input) => {
     if (context.inTransaction) statement.run(Format.None, context, input);
   };

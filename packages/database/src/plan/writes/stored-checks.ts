@@ -45,6 +45,7 @@ export function storedChecks(
   rights: Rights,
   table: TableDef,
   right: 'insert' | 'update',
+  isSecret: boolean,
   appends = false,
 ): Check[] {
   const workedOut = workedOutIn(table)[right];
@@ -56,8 +57,12 @@ export function storedChecks(
   const long = source.fields.filter(({ type }) => LONG_KINDS.includes(type.kind));
   // One call's values are limited as they are bound, but each of several calls can fill a column.
   if (mayGrow && (long.length > 1 || appends)) {
+    // Sizes are rounded up where some are hidden, or a caller could measure those by finding how much it can add.
+    const step = 2 ** Math.floor(Math.log2(LIMITS.rowBytes / 64 / long.length));
     const size = balanced(
-      long.map(({ sql }) => `ifnull(octet_length(${sql}), 0)`),
+      long
+        .map(({ sql }) => `ifnull(octet_length(${sql}), 0)`)
+        .map((bytes) => (isSecret ? `(${bytes} | ${step - 1})` : bytes)),
       ' + ',
     );
     const message = `Without a grant, a row of ${table.name} may hold at most ${LIMITS.rowBytes} bytes, so that it fits a reply.`;

@@ -132,7 +132,7 @@ export function writeStatement(
   const returned = options.keeps
     ? { fields: Source.unaliased(table).all(options.keeps), checks: [] }
     : returnedCells(planning, table, returning);
-  const checks = storedChecks(planning.rights, table, options.right, options.appends);
+  const checks = storedChecks(planning.rights, table, options.right, isSecret, options.appends);
   const checksRows = table.checks.length > 0 || workedOutIn(table).needsDecoding;
   if (!checksRows && derived.length === 0 && !options.turns) {
     const main = withReturning(builder, sql, table, returned.fields, checks.concat(returned.checks));
