@@ -12,8 +12,8 @@ export const PLANTED_FAULTS = {
   },
   "an owner reaches others' rows": {
     file: 'packages/database/src/plan/access/rights.ts',
-    text: 'return predicate === undefined ? [] : [predicate];',
-    mistake: 'return [];',
+    text: 'const conditions = predicate === undefined ? [] : [predicate];',
+    mistake: 'const conditions: string[] = [];',
   },
   'a commit does not check rights again': {
     file: 'packages/database/src/transactions/transactions.ts',

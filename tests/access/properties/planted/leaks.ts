@@ -1,0 +1,45 @@
+const PLAN = 'packages/database/src/plan';
+
+/**
+ * Leaks that the test of two databases must notice. Each replaces a text that its file has exactly once.
+ * They are looked for on the canister, unless `run` says otherwise.
+ */
+export const PLANTED_LEAKS = {
+  'a bad cursor is noticed only once a row has matched': {
+    file: `${PLAN}/reads/cursor.ts`,
+    text: 'ranges.map((range) => `${isSound} AND ${range}`)',
+    mistake: 'ranges',
+  },
+  'a condition that can fail is tried on hidden rows': {
+    file: `${PLAN}/filters/filter.ts`,
+    text: 'if (counts.fallibleConditions > fallibleBefore)',
+    mistake: 'if (false)',
+    // It takes a policy that SQLite chooses to test last.
+    run: 'twins under random policies',
+  },
+  "a search is ranked by the whole table's words": {
+    file: `${PLAN}/reads/search.ts`,
+    text: "!masks && builder.planning.rights.reach(source.table, 'read') === 'all'",
+    mistake: 'true',
+  },
+  'a caller who may only update takes rows over': {
+    file: `${PLAN}/access/write-checks.ts`,
+    text: 'if (readable !== undefined) checks.push(',
+    mistake: 'if (false) checks.push(',
+  },
+  "a caller who may only insert gets back another's row": {
+    file: `${PLAN}/access/write-checks.ts`,
+    text: 'return readable === undefined ? [] : [[readable, unreturnable(table)]];',
+    mistake: 'return [];',
+  },
+  'joins and aggregates drop the masks': {
+    file: `${PLAN}/reads/joined-tables.ts`,
+    text: 'const shown = rights.shown(source);',
+    mistake: 'const shown = source;',
+  },
+  'the rows that a write gives back drop the masks': {
+    file: `${PLAN}/writes/write-statement.ts`,
+    text: 'rights.shown(source).chosen(returning)',
+    mistake: 'source.chosen(returning)',
+  },
+};
