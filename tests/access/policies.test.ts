@@ -106,7 +106,7 @@ describe('a protected column', () => {
       });
       ids.push(...idsOf(page.rows));
       after = page.next ?? undefined;
-      expect(Buffer.from(after ?? '', 'base64url').toString()).not.toContain('example');
+      expect(Buffer.from(after ?? '', 'hex').toString()).not.toContain('example');
     }
     expect(ids).toEqual([3, 2, 1]);
   });

@@ -32,7 +32,7 @@ export const PLANTED_FAULTS = {
   },
   'two transactions are given one key': {
     file: 'packages/database/src/transactions/run-contexts.ts',
-    text: 'keys.take(transaction, table, next)',
+    text: 'keys.take(transaction, table, next, mostHeld && (floors.get(table) ?? 0n) + mostHeld)',
     mistake: 'undefined',
   },
 };

@@ -137,7 +137,7 @@ export class Reads extends Filters {
         const [key] = table.primaryKey;
         const where = { ...this.indexed(table), [key.name]: { in: [this.value(key)] } };
         const order = this.maybe(0.4, () => ({ orderBy: this.orderOf(table) }));
-        return request('page', { where, ...order, limit: 2, after: 'AQID' });
+        return request('page', { where, ...order, limit: 2, after: '010203' });
       },
       fallible: () => {
         const { breakable } = this.world;
