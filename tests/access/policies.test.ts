@@ -30,6 +30,14 @@ describe('reading', () => {
     expect(idsOf(await bob.issues.select({ search: 'roof', orderBy: { id: 'asc' } }))).toEqual([1, 3]);
   });
 
+  it('searches only readable rows in a relation filter', async () => {
+    const labels = async (who, search) =>
+      (await who.labels.select({ where: { issues: { some: { search } } } })).length;
+    expect([await labels(bob, 'leak'), await labels(cat, 'leak'), await labels(cat, 'party')]).toEqual([
+      1, 0, 1,
+    ]);
+  });
+
   it('counts a search', async () => {
     expect(await bob.issues.count({ search: 'roof' })).toBe(2);
     expect(await eve.issues.exists({ search: 'merger' })).toBe(false);
@@ -55,6 +63,34 @@ describe('a protected column', () => {
       null,
       500,
     ]);
+  });
+
+  it('neither matches nor is highlighted where it is hidden', async () => {
+    const search = { text: 'ro zo', prefix: true };
+    const teams = async (who) => [
+      idsOf(await who.teams.select({ where: { issues: { some: { search } } } })),
+      idsOf(await who.teams.select({ where: { issues: { none: { search } } } })),
+      await who.issues.count({ search }),
+      await who.issues.count({ where: { not: { search } } }),
+    ];
+    expect(await teams(ann)).toEqual([[1], [], 1, 2]);
+    expect(await teams(bob)).toEqual([[], [1], 0, 3]);
+    expect(await bob.issues.update({ where: { search: 'abe' }, set: { title: 'x' } })).toBe(0);
+
+    const columns = ['title', 'reporter_email'];
+    const shown = (who, text) => who.issues.first({ search: text, columns, highlight: columns });
+    expect((await shown(ann, search)).reporter_email).toEqual([
+      { text: 'zoe', isMatch: true },
+      { text: '@example.com', isMatch: false },
+    ]);
+    expect(await shown(bob, search)).toBeNull();
+    expect(await shown(bob, 'leak')).toEqual({
+      title: [
+        { text: 'leak', isMatch: true },
+        { text: ' in roof', isMatch: false },
+      ],
+      reporter_email: null,
+    });
   });
 
   it('is null in filters, orders, groups, aggregates and searches too', async () => {

@@ -44,7 +44,9 @@ describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQ
   it("through a table's own method, called as ic-dbms is", () => {
     const { select } = tableMethods(schema.tables.get('albums'));
     const absent = Object.fromEntries(
-      ['relations', 'distinct', 'search', 'slices', 'with_cursor', 'after'].map((name) => [name, []]),
+      ['relations', 'distinct', 'search', 'search_prefix', 'highlight', 'slices', 'with_cursor', 'after'].map(
+        (name) => [name, []],
+      ),
     );
     const query = {
       ...absent,

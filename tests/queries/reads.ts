@@ -3,12 +3,23 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
-import { failureOf, idsOf, installQueries, literal, NULL, select1Records, selecting } from './canister.ts';
+import { schema } from '../fixtures/queries/schema.ts';
+import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
+import {
+  admin,
+  failureOf,
+  idsOf,
+  installQueries,
+  literal,
+  NULL,
+  select1Records,
+  selecting,
+} from './canister.ts';
 import { cents, compare, filter, GROUPS, ITEMS, matches, order, sorted, window, windowed } from './model.ts';
 
-let db, call, send, costOf;
+let canister, db, call, send, costOf;
 beforeAll(async () => {
-  ({ db, call, send, costOf } = await installQueries());
+  ({ canister, db, call, send, costOf } = await installQueries());
   await db.groups.insertMany(GROUPS);
   await db.items.insertMany(ITEMS);
 });
@@ -332,6 +343,19 @@ describe('search', () => {
     await db.articles.insert({ id: 9, title: '🥳Phở in Wrocław, 北京烤鸭' });
     expect([await found('PHO wroclaw'), await found('烤鸭'), await found('鸭烤')]).toEqual([[9], [9], []]);
     await db.articles.delete({ where: { id: 9 } });
+  });
+
+  it("highlights through a table's own method too, as JSON", () => {
+    const { select_articles } = wireCalls(canister, schema, admin);
+    const query = {
+      columns: { Columns: ['title'] },
+      search: 'rainb',
+      search_prefix: true,
+      highlight: ['title'],
+    };
+    expect(ok(select_articles(wireQuery(query), [])).map(({ title }) => JSON.parse(title[0]))).toEqual([
+      [{ text: 'rainbow', isMatch: true }],
+    ]);
   });
 
   it('narrows counts and aggregates', async () => {

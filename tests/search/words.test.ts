@@ -164,7 +164,10 @@ describe.each(withEachIndex(schema))('%s', (_, tables) => {
     const longest = ['a ', 'ﷺ', '½', '字', '字。', 'a字', '(', 'ゟ,'].map((part) =>
       part.repeat(2000).slice(0, 2000),
     );
-    for (const search of [...texts, ...longest]) expect(db.docs.select({ search }).length).toBeLessThan(2);
+    for (const text of [...texts, ...longest]) {
+      for (const prefix of [false, true])
+        expect(db.docs.select({ search: { text, prefix }, highlight: ['body'] }).length).toBeLessThan(2);
+    }
   });
 
   it('passes the check of migrations', () => expect(checkMigrations(schema, files(tables))).toEqual([]));

@@ -11,6 +11,8 @@ export function wireQuery({ columns = { All: null }, eager_relations = [], order
     'relations',
     'distinct',
     'search',
+    'search_prefix',
+    'highlight',
     'slices',
     'with_cursor',
     'after',

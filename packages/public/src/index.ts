@@ -62,5 +62,5 @@ export {
   type RowChanges,
   type Schema,
 } from '#schema';
-export { type Selected, type SelectOptions } from '#query';
-export { type OrderBy, type Where } from '#schema/filters';
+export { type Selected, type SelectOptions, type TextPart } from '#query';
+export { type OrderBy, type Search, type Where } from '#schema/filters';

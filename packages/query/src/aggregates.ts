@@ -3,9 +3,10 @@ import { findField, findFields, optionalFilter, refOf, type Field, type Scope } 
 import { checkAlias, type JoinedScope } from './joins.ts';
 import type { AggregateFunction, AggregateQuery } from './model.ts';
 import { buildOrder } from './order.ts';
-import { addPage, searchLiteral, type Open } from './query.ts';
+import { addPage, type Open } from './query.ts';
 import type { Request } from './request.ts';
 import { readFirst, readRows } from './rows.ts';
+import { addSearch } from './search.ts';
 
 const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'];
 const WHOLE_OPTIONS = ['where', 'search', 'compute'];
@@ -75,7 +76,7 @@ export function aggregate({ scope, joins }: JoinedScope, given: unknown): Reques
     order_by: buildOrder(result, options.orderBy),
   };
   addPage(query, scope, options);
-  if (options.search !== undefined) query.search = searchLiteral(options.search);
+  if (options.search !== undefined) addSearch(query, scope, options.search);
   const having = optionalFilter(result, options.having);
   if (having !== undefined) query.having = having;
   const cells = [...column.values()];

@@ -29,5 +29,5 @@ export { buildQuery } from './query.ts';
 export type { CellType, Request, ValueCell } from './request.ts';
 export { buildReturning } from './returning.ts';
 export type { Api, BatchBuilder, BatchResults, SqlApi, TableApi } from './types/api.ts';
-export type { OrderedOptions, Selected, SelectOptions } from './types/select.ts';
+export type { OrderedOptions, Selected, SelectOptions, TextPart } from './types/select.ts';
 export type { InsertManyOptions } from './types/write.ts';

@@ -23,6 +23,10 @@ export interface Query<V> extends Paging<V> {
   readonly distinct?: boolean;
   /** Words to find in the full-text index. The best match comes first, unless `order_by` says otherwise. */
   readonly search?: V;
+  /** Each word of the search may be the start of one. */
+  readonly search_prefix?: boolean;
+  /** Searched columns to return as JSON, in the parts that the search matches and those between. */
+  readonly highlight?: readonly string[];
   /** Parts of blob columns to return in place of the whole. `start` counts from 0. */
   readonly slices?: readonly { readonly column: string; readonly start: V; readonly length: V }[];
   /** Gives each row a `_cursor`, which `after` takes. */
@@ -63,6 +67,7 @@ export interface AggregateQuery<V> extends Paging<V> {
   readonly having?: Filter<V>;
   /** Words that the first table's rows must have. */
   readonly search?: V;
+  readonly search_prefix?: boolean;
 }
 
 export interface OnConflict {

@@ -1,5 +1,4 @@
 import {
-  baseLiteral,
   countLiteral,
   failure,
   flagOf,
@@ -15,6 +14,7 @@ import { EMPTY, findField, findFields, findRelation, optionalFilter, type Scope 
 import type { Paging, Query, Select } from './model.ts';
 import { buildOrder } from './order.ts';
 import type { CellType } from './request.ts';
+import { addHighlight, addSearch } from './search.ts';
 
 export type Open<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -25,7 +25,15 @@ export interface ChosenColumns {
 
 export const ROW_OPTIONS = ['columns', 'with', 'slices'];
 const TO_ONE_OPTIONS = [...ROW_OPTIONS, 'where'];
-export const ROWS_OPTIONS = [...TO_ONE_OPTIONS, 'orderBy', 'limit', 'offset', 'distinct', 'search'];
+export const ROWS_OPTIONS = [
+  ...TO_ONE_OPTIONS,
+  'orderBy',
+  'limit',
+  'offset',
+  'distinct',
+  'search',
+  'highlight',
+];
 
 const everyColumn = new WeakMap<TableDef, ChosenColumns>();
 
@@ -106,16 +114,11 @@ export function buildQuery(table: TableDef, options: Given, depth = 0): BuiltQue
   addPage(query, table, options);
   if (options.distinct !== undefined && flagOf(table.name, 'distinct', options.distinct))
     query.distinct = true;
-  if (options.search !== undefined) {
-    if (table.searchColumns.length === 0) {
-      invalidQuery(table.name, `${table.name} cannot be searched. Give a text column { search: true }.`);
-    }
-    query.search = searchLiteral(options.search);
-  }
+  if (options.search !== undefined) addSearch(query, table, options.search);
   if (options.slices !== undefined) query.slices = buildSlices(table, cells, options.slices);
-  const built = { query, cells };
+  const built = {
+    query,
+    cells: options.highlight === undefined ? cells : addHighlight(query, table, cells, options.highlight),
+  };
   return options.with === undefined ? built : withRelations(table, built, options.with, depth);
 }
-
-export const searchLiteral = (words: unknown): Literal =>
-  baseLiteral({ name: 'search', kind: 'text' }, 'text', words);

@@ -16,7 +16,7 @@ import { readFirst, readRows, type AnyRow } from './rows.ts';
 
 const SELECT_OPTIONS = [...ROWS_OPTIONS, 'expect'];
 const FIRST_OPTIONS = ROWS_OPTIONS.filter((option) => option !== 'limit');
-const PAGE_OPTIONS = [...ROW_OPTIONS, 'where', 'orderBy', 'search', 'limit', 'after'];
+const PAGE_OPTIONS = [...ROW_OPTIONS, 'where', 'orderBy', 'search', 'highlight', 'limit', 'after'];
 const ONE: ScalarLiteral = { kind: 'uint64', value: 1n };
 const CURSOR_CELL: CellType = { name: CURSOR_FIELD, kind: 'blob', nullable: false };
 const DEFAULT_PAGE_SIZE = 100;

@@ -4,6 +4,7 @@ import {
   type Principal,
   type Row,
   type SelectOptions,
+  type TextPart,
   type Where,
 } from 'cistern-db';
 import { buildBatch, type Api } from '../../../packages/query/src/index.ts';
@@ -93,6 +94,22 @@ db.authors.select({ orderBy: { id: 'up' } });
 db.authors.get('1');
 // @ts-expect-error only a blob has slices
 db.profiles.select({ slices: { home: { length: 1 } } });
+
+// Search
+exactly<{ id: number; name: TextPart[]; email: TextPart[] | null }[]>()(
+  db.authors.select({
+    columns: ['id', 'name', 'email'],
+    search: { text: 'a', prefix: true },
+    highlight: ['name', 'email'],
+  }),
+);
+db.books.count({
+  where: { author: { search: 'ada' }, not: { author: { search: { text: 'c', prefix: true } } } },
+});
+// @ts-expect-error only text is highlighted
+db.authors.select({ search: 'a', highlight: ['id'] });
+// @ts-expect-error a search needs its text
+db.authors.select({ search: { prefix: true } });
 
 // Filters
 export const filters: [Where<Author>, Where<Book>, Where<Profile>, Where<Profile>] = [

@@ -18,7 +18,7 @@ import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from '
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 import { giveKeyBack } from '../statements/bind';
 import { printfFunction } from './printf';
-import { termsFunction, wordsFunction } from './words';
+import { highlightFunction, termsFunction, wordsFunction } from './words';
 
 const ANY_NUMBER = -1;
 const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
@@ -39,6 +39,7 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_convert', 3, PURE, convertFunction.index) &&
     define(connection, 'cistern_words', 1, PURE, wordsFunction.index) &&
     define(connection, 'printf', 2, PURE | SQLITE_INNOCUOUS, printfFunction.index) &&
+    define(connection, 'cistern_highlight', 2, PURE, highlightFunction.index) &&
     define(connection, 'cistern_terms', 2, PURE, termsFunction.index) &&
     define(connection, 'cistern_rank', 1, PURE, rankFunction.index) &&
     define(connection, 'cistern_own_rank', ANY_NUMBER, PURE, ownRankFunction.index) &&

@@ -33,6 +33,7 @@ export const Filter: CandidType = named('Filter', () =>
     ...each(['And', 'Or'], tuple(Filter, Filter)),
     Not: Filter,
     ...each(['AllOf', 'AnyOf'], vec(Filter)),
+    Search: record({ text: scalar('text'), prefix: 'bool' }),
     Related: record({
       relation: 'text',
       quantifier: tags('AtLeastOne', 'Every', 'NotAny'),
@@ -59,6 +60,8 @@ export const Query: CandidType = named('Query', () =>
     relations: opt(vec(tuple('text', Query))),
     distinct: opt('bool'),
     search: opt(scalar('text')),
+    search_prefix: opt('bool'),
+    highlight: opt(names),
     slices: opt(vec(record({ column: 'text', start: scalar('uint64'), length: scalar('uint64') }))),
     with_cursor: opt('bool'),
     after: opt(scalar('blob')),
@@ -90,6 +93,7 @@ const AggregateQuery = named('AggregateQuery', () =>
     aggregates: vec(tuple('text', AggregateFunction)),
     having: opt(Filter),
     search: opt(scalar('text')),
+    search_prefix: opt('bool'),
     ...page,
   }),
 );

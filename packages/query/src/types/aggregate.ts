@@ -1,5 +1,5 @@
 import type { ColumnName, Flat, ValueOf } from '#schema';
-import type { OrderBy, Where } from '#schema/filters';
+import type { OrderBy, Search, Where } from '#schema/filters';
 import type { NamesHolding, Picked } from './select.ts';
 
 /** The columns that can be summed. Strings are among them, because a decimal's value is a string. */
@@ -32,7 +32,7 @@ export type Aggregated<T, Compute, Group = never> = Flat<
 export interface AggregateOptions<T, Compute, Group> {
   readonly where?: Where<T>;
   /** Words that a row must have. In a join, it is the first table's row. */
-  readonly search?: string;
+  readonly search?: Search;
   /** The aggregates by name, such as `{ posts: { count: '*' }, newest: { max: 'created_at' } }`. */
   readonly compute: Compute;
   readonly groupBy?: readonly Group[];

@@ -1,5 +1,5 @@
 import type { Inferring, ManyName, NewRow, RowChanges, TableClasses, TablesOf, ValueOf } from '#schema';
-import type { Scalar, Where } from '#schema/filters';
+import type { Scalar, Search, Where } from '#schema/filters';
 import type { Request } from '../request.ts';
 import type { Qualified, SourceApi } from './join.ts';
 import type { Mode, Result } from './mode.ts';
@@ -62,7 +62,7 @@ export interface TableApi<
   ): Result<M, Selected<T, Options> | null>;
 
   /** Tells whether any row matches. */
-  exists(options?: { readonly where?: Where<T>; readonly search?: string }): Result<M, boolean>;
+  exists(options?: { readonly where?: Where<T>; readonly search?: Search }): Result<M, boolean>;
 
   /**
    * Reads one page of rows. With an index on its order, the last page costs no more than the first.

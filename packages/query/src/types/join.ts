@@ -1,5 +1,5 @@
 import type { ColumnName, Flat, Inferring, ValueOf } from '#schema';
-import type { OrderBy, Where } from '#schema/filters';
+import type { OrderBy, Search, Where } from '#schema/filters';
 import type { AggregateOptions, AggregateResult, Aggregates } from './aggregate.ts';
 import type { Mode, Result } from './mode.ts';
 import type { Expect, Picked } from './select.ts';
@@ -45,7 +45,7 @@ export interface SourceApi<Tables, T, R, M extends Mode> {
   readonly fullJoin: JoinMethod<Tables, R, M, null, null>;
 
   /** Counts the matching rows. */
-  count(options?: { readonly where?: Where<T>; readonly search?: string }): Result<M, number>;
+  count(options?: { readonly where?: Where<T>; readonly search?: Search }): Result<M, number>;
 
   /**
    * Computes counts, sums, averages, minimums and maximums. Gives one row, or with `groupBy` a row for each

@@ -1,5 +1,5 @@
 import type { ColumnName, Flat, Reference, RelationName, RoleOf, Row, ValueOf } from '#schema';
-import type { OrderBy, Where } from '#schema/filters';
+import type { OrderBy, Search, Where } from '#schema/filters';
 
 /** How many rows a call must read or change. With any other count it fails, and so does its batch. */
 export type Expect = number | { readonly min?: number; readonly max?: number };
@@ -28,7 +28,9 @@ export interface ToOneOptions<T> extends RowOptions<T> {
 export interface OrderedOptions<T> extends ToOneOptions<T> {
   readonly orderBy?: OrderBy<T>;
   /** Words to find in the columns declared with `search`. The best match comes first, unless `orderBy` is given. */
-  readonly search?: string;
+  readonly search?: Search;
+  /** Searched columns to read as `TextPart`s in place of their text, to show where the search matches. */
+  readonly highlight?: readonly NamesHolding<T, ColumnName<T>, string>[];
 }
 
 export interface FirstOptions<T> extends OrderedOptions<T> {
@@ -67,8 +69,20 @@ export type With<T> = {
 
 export type Picked<T, Name> = { [Key in Name & keyof T]: ValueOf<T[Key]> } & {};
 
+/** A stretch of a highlighted column. The parts' texts, joined, are the column's. */
+export interface TextPart {
+  text: string;
+  isMatch: boolean;
+}
+
+type ChosenColumns<T, Options> = Options extends { highlight: readonly (infer Name)[] }
+  ? InParts<WholeColumns<T, Options>, Name>
+  : WholeColumns<T, Options>;
+
+type InParts<R, Name> = { [Key in keyof R]: Key extends Name ? TextPart[] | (R[Key] & null) : R[Key] } & {};
+
 // Options that come in a variable of the wide type may or may not name a column, so each is optional.
-type ChosenColumns<T, Options> = Options extends { columns: readonly (infer Name)[] }
+type WholeColumns<T, Options> = Options extends { columns: readonly (infer Name)[] }
   ? Picked<T, Name>
   : 'columns' extends keyof Options
     ? Partial<Row<T>>

@@ -1,4 +1,5 @@
 import { CisternError } from '../errors.ts';
+import { invalidQuery } from '../options.ts';
 import { buildFilter } from '../filters/filter.ts';
 import type { Filter } from '../filters/model.ts';
 import { RIGHTS, type ColumnDef, type Right, type TableDef } from '../model/definitions.ts';
@@ -37,11 +38,20 @@ function decoratorRights<Known extends Right>(
   return rights.length > 0 ? rights : place.fail(`${of} needs at least one right.`);
 }
 
+function hasSearch(filter: Filter<Literal> | undefined): boolean {
+  if (filter === undefined) return false;
+  if ('Related' in filter) return hasSearch(filter.Related.filter);
+  if ('Not' in filter) return hasSearch(filter.Not);
+  if ('AllOf' in filter) return filter.AllOf.some(hasSearch);
+  return 'AnyOf' in filter ? filter.AnyOf.some(hasSearch) : 'Search' in filter;
+}
+
 function policyFilter(place: Place, of: string, table: TableDef, given: unknown): Filter<Literal> {
   if (given === undefined)
     place.fail(`the filter of ${of} is undefined. Declare it before the class, or give {} for every row.`);
   try {
-    return buildFilter(table, given);
+    const filter = buildFilter(table, given);
+    return hasSearch(filter) ? invalidQuery(table.name, 'A policy cannot search.') : filter;
   } catch (error) {
     if (!(error instanceof CisternError)) throw error;
     return place.fail(`the filter of ${of} is not valid. ${error.message}`);

@@ -6,6 +6,7 @@ import { invalidQuery, listOf, objectOf, optionsOf } from '../options.ts';
 import { addConditions, defined } from './conditions.ts';
 import type { Filter, RelationFilter } from './model.ts';
 import { findField, type Scope } from './scope.ts';
+import { buildSearch } from './search.ts';
 
 const QUANTIFIERS = {
   some: { AtLeastOne: null },
@@ -58,6 +59,10 @@ export function buildFilter(scope: Scope, given: unknown, depth = 0): Filter<Lit
       continue;
     }
     const relation = scope.relations?.get(key);
+    if (relation === undefined && key === 'search' && scope.searchColumns) {
+      filters.push({ Search: buildSearch(scope, defined(scope.name, key, value)) });
+      continue;
+    }
     if (relation === undefined && key !== 'and' && key !== 'or' && key !== 'not') findField(scope, key);
     defined(scope.name, key, value);
     if (relation !== undefined) addRelated(scope, relation, value, depth + 1, filters);

@@ -19,6 +19,12 @@ export interface RelationFilter<V> {
   readonly filter?: Filter<V>;
 }
 
+/** Words that the row's full-text index must hold. With `prefix`, each may be the start of a word. */
+export interface TextSearch<V> {
+  readonly text: V;
+  readonly prefix: boolean;
+}
+
 export type Filter<V> =
   | OneOf<Record<Comparison | TextMatch | 'In' | 'NotIn', readonly [column: string, value: V]>>
   | OneOf<{ IsNull: string; NotNull: string; Json: readonly [string, JsonFilter<V>] }>
@@ -27,4 +33,5 @@ export type Filter<V> =
   | { readonly Not: Filter<V> }
   | { readonly AllOf: readonly Filter<V>[] }
   | { readonly AnyOf: readonly Filter<V>[] }
+  | { readonly Search: TextSearch<V> }
   | { readonly Related: RelationFilter<V> };

@@ -14,6 +14,8 @@ export interface Scope<F extends Field = Field> {
   readonly name: string;
   readonly column: ReadonlyMap<string, F>;
   readonly relations?: ReadonlyMap<string, RelationDef>;
+  /** Absent where there is no one table to search. */
+  readonly searchColumns?: readonly unknown[];
 }
 
 export const refOf = (field: Field): string => field.ref ?? field.name;

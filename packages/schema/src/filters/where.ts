@@ -1,6 +1,7 @@
 import type { ColumnName, RelationName, RoleOf, ValueOf } from '../decorators/fields.ts';
 import type { BaseValues } from '../model/values.ts';
 import type { Reference } from '../values/reference.ts';
+import type { Search } from './search.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
@@ -71,11 +72,13 @@ type FieldFilter<Field, Role = RoleOf<Field>, Value = ValueOf<Field>> = Role ext
  * const authors: Where<User> = { name: { startsWith: 'A' }, posts: { some: { published: true } } };
  */
 export type Where<T> = {
-  readonly [Key in ColumnName<T> | RelationName<T> | 'and' | 'or' | 'not']?: Key extends keyof T
+  readonly [Key in ColumnName<T> | RelationName<T> | 'and' | 'or' | 'not' | 'search']?: Key extends keyof T
     ? FieldFilter<T[Key]>
     : Key extends 'not'
       ? Where<T>
-      : readonly Where<T>[];
+      : Key extends 'search'
+        ? Search
+        : readonly Where<T>[];
 };
 
 export type Order<T> = { readonly [Name in ColumnName<T>]?: 'asc' | 'desc' };

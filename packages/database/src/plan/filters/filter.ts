@@ -1,5 +1,5 @@
 import { failure, type Slot } from '#schema';
-import type { Filter, JsonFilter, RelationFilter } from '#schema/filters';
+import type { Filter, JsonFilter, RelationFilter, TextSearch } from '#schema/filters';
 import { checkLimit } from '../limits.ts';
 import type { Operands } from '../sql/operands.ts';
 import type { Field } from '../sql/source.ts';
@@ -25,6 +25,8 @@ export interface FilterScope {
   readonly visible: string | undefined;
   /** The columns that an update sets. In an enum among them, it may look for a value that the enum has lost. */
   readonly assigned?: readonly string[];
+  /** Absent where there are no rows of a table to search. */
+  readonly search?: ((sought: TextSearch<Slot>) => string) | undefined;
   field(name: string): Field;
   related(filter: RelationFilter<Slot>, negated: boolean, depth: number): string;
 }
@@ -85,6 +87,7 @@ function compile(filter: Filter<Slot>, scope: FilterScope, negated: boolean, dep
     default:
       checkLimit('filterConditions', ++scope.counts.conditions);
       if (tag === 'Related') return scope.related(body as RelationFilter<Slot>, negated, depth);
+      if (tag === 'Search') return unless(negated, searched(body as TextSearch<Slot>, scope));
       return single(tag, body, scope, negated);
   }
 }
@@ -110,6 +113,11 @@ function soughtIn(scope: FilterScope, field: Field, isIncluded: boolean): Field 
   const { column } = field;
   if (!isIncluded || !column?.values || !scope.assigned?.includes(field.name)) return field;
   return { ...field, column: { ...column, values: undefined } };
+}
+
+function searched(sought: TextSearch<Slot>, { search }: FilterScope): string {
+  if (search) return search(sought);
+  throw failure('INVALID_QUERY', 'A group cannot be searched. Put the search in `filter`, not in `having`.');
 }
 
 function single(tag: string, body: unknown, scope: FilterScope, negated: boolean): string {

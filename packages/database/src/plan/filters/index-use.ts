@@ -5,9 +5,10 @@ import { chain, hasFewValues, soughtField } from './filter.ts';
 
 const termsOf = (filter: Filter<Slot> | undefined): Filter<Slot>[] => (filter ? chain([filter], true) : []);
 
-/** Whether a filter lists the values of a unique column, so that an index finds its few rows. */
+/** Whether a filter searches, or lists the values of a unique column, so that an index finds its few rows. */
 export function picksRows(source: Source, filter: Filter<Slot> | undefined): boolean {
   return termsOf(filter).some((term) => {
+    if ('Search' in term) return true;
     const field = soughtField(term, source);
     return field !== undefined && identifiesRow(source.table, [field]);
   });
@@ -21,6 +22,7 @@ export function leadsToRows(source: Source, filter: Filter<Slot> | undefined): b
     ...[...table.indexes, ...table.foreignKeys].map(({ columns }) => columns),
   ];
   return termsOf(filter).some((term) => {
+    if ('Search' in term) return true;
     if ('Related' in term) {
       const target = table.relations.get(term.Related.relation)?.target;
       const isSome = 'AtLeastOne' in term.Related.quantifier;

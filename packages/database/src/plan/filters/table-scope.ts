@@ -1,6 +1,7 @@
 import type { RelationDef, Slot } from '#schema';
 import type { RelationFilter } from '#schema/filters';
 import { checkLimit } from '../limits.ts';
+import { hasWords } from '../reads/search.ts';
 import type { Builder } from '../sql/builder.ts';
 import { hasRelated, isRelatedTo, shownLinks } from '../sql/related-rows.ts';
 import { Source } from '../sql/source.ts';
@@ -32,6 +33,7 @@ export function tableScope(
     ranges: [],
     visible: confinement.length === 0 ? undefined : confinement.join(' AND '),
     field: (name) => source.field(name),
+    search: (sought) => hasWords(builder, source, sought),
     related: (filter, negated, depth) =>
       relationCondition(builder, source, planning.rights.relation(source.table, filter.relation), filter, {
         ...nesting,

@@ -79,7 +79,7 @@ export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>
   const scope = tables.scope();
   // SQLite moves a condition with no aggregate in it to the WHERE clause, where it could meet a hidden row.
   const visible = scope.visible && 'count(*) >= 0';
-  const having = conditionsOf(query.having, { ...scope, visible, field, related }).map(
+  const having = conditionsOf(query.having, { ...scope, visible, field, related, search: undefined }).map(
     (sql) => ` HAVING ${sql}`,
   );
   const terms = orderTerms(query.order_by, field);

@@ -9,7 +9,7 @@ import { checkLimit } from '../limits.ts';
 import type { Builder } from '../sql/builder.ts';
 import { Source, type Field } from '../sql/source.ts';
 import { quoted, tagOf, where } from '../sql/text.ts';
-import { hasWords } from './search.ts';
+import { hasWords, searchOf } from './search.ts';
 
 interface Member {
   readonly source: Source;
@@ -26,7 +26,7 @@ const VISIBLE = '"is visible"';
 const storedForm = (type: ValueType): string =>
   isIntegerKind(type.kind) ? 'integer' : `${type.kind} ${type.storage ?? ''}`;
 
-type Joining = Pick<AggregateQuery<Slot>, 'table' | 'joins' | 'filter' | 'search'>;
+type Joining = Pick<AggregateQuery<Slot>, 'table' | 'joins' | 'filter' | 'search' | 'search_prefix'>;
 
 /** The FROM clause of a join or an aggregate, and the names in it. */
 export class JoinedTables {
@@ -85,6 +85,7 @@ export class JoinedTables {
       ranges: [],
       visible: visible.length === 0 ? undefined : visible.join(' AND '),
       field: (name) => this.field(name),
+      search: (sought) => hasWords(builder, this.#first.source, sought),
       related: (filter, negated, depth) => {
         const [{ source }, name] = this.#resolve(filter.relation);
         const nesting = { free: this.#members.size, related: 0, negated, depth };
@@ -101,7 +102,8 @@ export class JoinedTables {
 
   /** The FROM and WHERE clauses. */
   matching(): string {
-    const { filter, search } = this.#query;
+    const { filter } = this.#query;
+    const search = searchOf(this.#query);
     const searched = search ? [hasWords(this.#builder, this.#first.source, search)] : [];
     return `FROM ${this.from}${where([...searched, ...conditionsOf(filter, this.scope())])}`;
   }

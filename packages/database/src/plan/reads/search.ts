@@ -1,5 +1,7 @@
 import type { Target } from '#engine';
+import type { Query } from '#query';
 import { failure, LIMITS, type Slot } from '#schema';
+import type { TextSearch } from '#schema/filters';
 import { foldName, quote, searchName } from '#schema/sql';
 import { hasFoldedIndex } from '../raw/search-indexes.ts';
 import type { Builder } from '../sql/builder.ts';
@@ -18,24 +20,43 @@ function checkedText(text: unknown): string {
 }
 
 /** For an index with a tokenizer of SQLite's. All query syntax is ASCII punctuation, or an operator in capitals. */
-const withoutSyntax = (text: string): string =>
-  text.replace(/[^0-9A-Za-z\u0080-\uffff]+/g, ' ').replace(/AND|OR|NOT|NEAR/g, (word) => word.toLowerCase());
+function withoutSyntax(text: string, isPrefix: boolean): string {
+  const words = text
+    .replace(/[^0-9A-Za-z\u0080-\uffff]+/g, ' ')
+    .replace(/AND|OR|NOT|NEAR/g, (word) => word.toLowerCase());
+  return isPrefix ? words.replace(/[^ ]+/g, '$&*') : words;
+}
+
+function bindText(builder: Builder, slot: Slot, change = (text: string): string => text): string {
+  const { values } = builder.planning;
+  return builder.computed(() => ({ kind: 'text', value: change(checkedText(values.read(slot, WORDS))) }));
+}
+
+export const searchOf = (
+  query: Pick<Query<Slot>, 'search' | 'search_prefix'>,
+): TextSearch<Slot> | undefined =>
+  query.search && { text: query.search, prefix: query.search_prefix === true };
+
+/** The words of a search, as the kernel folds them. */
+export const termsOf = (builder: Builder, { text, prefix }: TextSearch<Slot>): string =>
+  `cistern_terms(${bindText(builder, text)}, ${prefix ? 1 : 0})`;
 
 /** The table's full-text index, and the words to match it with. */
-function indexAndWords(builder: Builder, source: Source, slot: Slot): [index: string, words: string] {
+function indexAndWords(
+  builder: Builder,
+  source: Source,
+  sought: TextSearch<Slot>,
+): [index: string, words: string] {
   const { name, storedName, searchColumns } = source.table;
   if (searchColumns.length === 0) {
     throw failure('INVALID_QUERY', `${name} has no full-text index. Declare the columns to search.`, {
       table: name,
     });
   }
-  const { values } = builder.planning;
-  const isFolded = hasFoldedIndex(builder.planning, source.table);
-  const text = builder.computed(() => {
-    const given = checkedText(values.read(slot, WORDS));
-    return { kind: 'text', value: isFolded ? given : withoutSyntax(given) };
-  });
-  return [quote(searchName(storedName)), isFolded ? `cistern_terms(${text}, 0)` : text];
+  const words = hasFoldedIndex(builder.planning, source.table)
+    ? termsOf(builder, sought)
+    : bindText(builder, sought.text, (text) => withoutSyntax(text, sought.prefix));
+  return [quote(searchName(storedName)), words];
 }
 
 /** For each column of the index, the condition that the caller may read it. Undefined if it may always read them all. */
@@ -61,8 +82,8 @@ const ownRank = (index: string, masks: readonly string[] = []): string =>
   `cistern_own_rank(${[`matchinfo(${index}, 'pcly')`, ...masks].join(', ')})`;
 
 /** The condition that a row has all the words, where no rank is needed. */
-export function hasWords(builder: Builder, source: Source, slot: Slot): string {
-  const [index, words] = indexAndWords(builder, source, slot);
+export function hasWords(builder: Builder, source: Source, sought: TextSearch<Slot>): string {
+  const [index, words] = indexAndWords(builder, source, sought);
   const matched = Source.at(source.table, 'matched');
   const masks = searchMasks(builder, matched);
   const rows = masks
@@ -72,8 +93,14 @@ export function hasWords(builder: Builder, source: Source, slot: Slot): string {
 }
 
 /** Narrows the rows to those that have all the words, and returns their rank: the higher, the better. */
-export function search(builder: Builder, source: Source, rows: Rows, slot: Slot, depth: number): Field {
-  const [index, words] = indexAndWords(builder, source, slot);
+export function search(
+  builder: Builder,
+  source: Source,
+  rows: Rows,
+  sought: TextSearch<Slot>,
+  depth: number,
+): Field {
+  const [index, words] = indexAndWords(builder, source, sought);
   const alias = quote(`${source.table.name}_${depth}_search`);
   const matched = `${alias}.${index}`;
   // The index comes first, or it would be searched again for every row.

@@ -11,10 +11,11 @@ import { relatedRows, type Rows } from '../sql/related-rows.ts';
 import { identifiesRow, listOf, namedListOf, Source, type Field } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import { CURSOR_OUTPUT, cursorOf, rangesAfter } from './cursor.ts';
+import { highlighted } from './highlight.ts';
 import { loadsOf, type Load } from './loads.ts';
 import { orderBy, windowOf, type Term } from './ordering.ts';
 import { rowOrder } from './row-order.ts';
-import { search } from './search.ts';
+import { search, searchOf } from './search.ts';
 import { slicedColumns } from './slices.ts';
 
 /** One level of a query: `SELECT ${distinct}${cells} ${rest}`. */
@@ -56,7 +57,8 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const confinement = isMasked ? [...rows.conditions, ...readable] : readable;
   const scope = tableScope(builder, source, confinement, { free: depth + 1, related: 0 });
   rows.conditions.push(...readable, ...conditionsOf(query.filter, scope));
-  const rank = query.search && search(builder, source, rows, query.search, depth);
+  const sought = searchOf(query);
+  const rank = sought && search(builder, source, rows, sought, depth);
   const chosen = source.chosen(query.columns);
   const loads = loadsOf(planning, table, query);
   const isDistinct = query.distinct === true && !identifiesRow(table, chosen);
@@ -80,7 +82,9 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const ranges = query.after ? rangesAfter(builder, table, terms, query.after) : [];
   // SQLite works out a row's cells before it sorts, so the page is cut first when they are costly.
   const isCutFirst =
-    loads.length > 0 && window.clause !== '' && (query.order_by.length > 0 || rank !== undefined);
+    (loads.length > 0 || query.highlight !== undefined) &&
+    window.clause !== '' &&
+    (query.order_by.length > 0 || rank !== undefined);
   if (ranges.length <= 1 && !isCutFirst) {
     const { cells, outputs } = cellsOf(builder, source, chosen, shape);
     return { distinct, cells, outputs, rest: within(ranges[0]) + window.clause };
@@ -104,9 +108,10 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
 function cellsOf(
   builder: Builder,
   source: Source,
-  chosen: readonly Field[],
+  whole: readonly Field[],
   { query, loads, terms, depth }: RowShape,
 ): Pick<Level, 'cells' | 'outputs'> {
+  const chosen = query.highlight ? highlighted(builder, source, whole, query) : whole;
   const columns = query.slices
     ? slicedColumns(builder, source, chosen, query.slices)
     : chosen === source.fields
