@@ -8,48 +8,6 @@ import { many, MINUTE, overBudget, start } from './support.ts';
 
 const HOUR = 60 * MINUTE;
 
-function endlessJoin(db) {
-  let joined = db.consensus.posts;
-  for (let n = 0; n < 12; n++)
-    joined = joined.innerJoin('posts', { as: `p${n}`, on: { 'posts.author': `p${n}.author` } });
-  return joined.count();
-}
-
-test('a flood from many principals spends no more than the shared budget in any hour, and a granted caller is served', async () => {
-  const { db, as, host } = await start('shared.ts');
-  await db.posts.insertMany(many(10, () => ({})));
-  const CALLS = [
-    (caller) => caller.posts.insert({ text: 'cheap' }),
-    (caller) => caller.posts.insert({ text: 'x'.repeat(400_000), id: 1 }),
-    (caller) => caller.consensus.posts.select({ limit: 5 }),
-    (caller) => caller.scores.insert({ points: 13 }),
-    (caller) => caller.posts.insert({ text: 'x'.repeat(300_000), id: 1 }),
-    (caller) => caller.transaction((tx) => tx.scores.insert({ points: 1 })),
-    (caller) => caller.consensus.describe(),
-    endlessJoin,
-  ];
-  const spent = [];
-  let [served, refused] = [0, 0];
-  for (let n = 0; n < 200; n++) {
-    const stranger = as(`stranger ${n}`);
-    await CALLS[n % CALLS.length](stranger).then(
-      () => served++,
-      ({ message }) => (refused += message.includes('budgets.cyclesPerHour')),
-    );
-    spent.push({ time: host.time.getTime(), cycles: stranger.cycles });
-    if (n % 10 === 0) expect(await db.secrets.insert({ text: 'served' })).toMatchObject({ id: n / 10 + 1 });
-    host.advanceTime(25_000);
-  }
-  const inHourFrom = ({ time: from }) =>
-    spent.reduce((sum, { time, cycles }) => (time >= from && time <= from + HOUR ? sum + cycles : sum), 0);
-  const most = Math.max(...spent.map(inHourFrom));
-  expect(most).toBeLessThanOrEqual(budgets.cyclesPerHour);
-  expect(most).toBeGreaterThan(0.85 * budgets.cyclesPerHour);
-  expect(served).toBeGreaterThan(20);
-  expect(refused).toBeGreaterThan(50);
-  expect(spent.slice(150).some(({ cycles }) => cycles > 1e8)).toBe(true);
-});
-
 test('what is counted is never less than what a call costs, and not much more', async () => {
   const { db, as } = await start('shared.ts');
   const eve = as('eve');

@@ -1,4 +1,5 @@
 // Keeps the work of reading a message in proportion to its size.
+import { mayGoOn } from '../meter/instructions';
 import { Limit } from '../../src/shared/limits';
 import { Failure } from '../support/errors';
 import { failWithNumber } from '../values/faults';
@@ -6,6 +7,9 @@ import { limit } from '../values/settings';
 
 /** A record takes no bytes of its own, so records inside records could make one byte cost any amount. */
 const RECORDS_PER_BYTE = 2;
+
+/** What the meter counts a level as. */
+const BYTES_PER_LEVEL = 32;
 
 let levelsLeft = 0;
 let zeroSizedLeft = 0;
@@ -20,7 +24,7 @@ export function startBudget(messageBytes: i32): void {
 
 /** Goes one level down, into an opt, a vec, a record or a variant. Pair it with `leave`, whatever it returns. */
 export function enter(): bool {
-  return --levelsLeft >= 0 || tooDeep();
+  return (--levelsLeft >= 0 || tooDeep()) && mayGoOn(BYTES_PER_LEVEL);
 }
 
 export function leave(): void {

@@ -1,4 +1,5 @@
 // A metered call's writes to the file. One may be refused, but never one that a rollback needs.
+import { compare_bytes } from '../memory-routines';
 import { Branch } from '../storage/branch';
 import { entered, fileSize, writeFile } from '../storage/database-file';
 import { rollingBack } from '../storage/journal';
@@ -50,7 +51,7 @@ function fileHolds(offset: u64, source: usize, length: u32): bool {
     const count = min<u32>(length - done, BLOCK_BYTES);
     if (branch) readBranch(branch, offset + done, spareBlock, count);
     else readDatabase(offset + done, spareBlock, count);
-    if (memory.compare(spareBlock, source + done, count) != 0) return false;
+    if (compare_bytes(spareBlock, source + done, count) != 0) return false;
     done += count;
   }
   return true;
@@ -66,7 +67,7 @@ function dropNeedlessCopies(start: u64, end: u64): void {
       const image = branchAt(index).imageOf(block);
       if (!image || image.written) continue;
       // Branches share copies, so each is compared once.
-      if (image.bytes != equal && memory.compare(image.bytes, spareBlock, BLOCK_BYTES) != 0) continue;
+      if (image.bytes != equal && compare_bytes(image.bytes, spareBlock, BLOCK_BYTES) != 0) continue;
       equal = image.bytes;
       branchAt(index).drop(block);
     }

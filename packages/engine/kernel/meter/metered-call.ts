@@ -29,6 +29,8 @@ const ENVELOPE_BYTES: u64 = 512;
 
 /** Kept back for a call that is stopped: the piece of work that it was in, its rollback, and its reply. */
 const STOPPING_INSTRUCTIONS: u64 = 400_000_000;
+/** Likewise, for the work that goes over a whole message or a whole value of it without a pause. */
+const STOPPING_INSTRUCTIONS_PER_BYTE: u64 = 500;
 /** A call that could not run this long is refused before it starts. */
 const FEWEST_INSTRUCTIONS: u64 = 50_000_000;
 /** Well below the 40 billion at which the IC traps. */
@@ -98,7 +100,8 @@ export function cyclesSpentInLastHour(): u64 {
 
 /** Half of what is left, since JavaScript can need as long to hand on a column of values as it took to check them. */
 function shareOfCall(): u64 {
-  const taken = cyclesSpentInLastHour() + fees() + STOPPING_INSTRUCTIONS;
+  const keptBack = STOPPING_INSTRUCTIONS + STOPPING_INSTRUCTIONS_PER_BYTE * <u64>messageBytes();
+  const taken = cyclesSpentInLastHour() + fees() + keptBack;
   return taken < cyclesPerHour ? min((cyclesPerHour - taken) >> 1, MOST_INSTRUCTIONS) : 0;
 }
 

@@ -36,14 +36,27 @@ const BYTES_PER_ATTEMPT: u32 = 128;
 /** A merge spends more than this on each byte that it writes. */
 const LEAST_INSTRUCTIONS_PER_BYTE: u64 = 16;
 
-/** `sqlite3_step` for a metered call. The handler is set for this step alone, so no commit or rollback is stopped. */
+/** `sqlite3_step` for a metered call. */
 export function meteredStep(statement: usize): i32 {
-  if (!hasInstructions()) return SQLITE_INTERRUPT;
+  if (!startWatching()) return SQLITE_INTERRUPT;
+  const code = sqlite3_step(statement);
+  return stopWatching() ? code : SQLITE_INTERRUPT;
+}
+
+/**
+ * Sets the progress handler for one call of SQLite, so that no commit or rollback meets it. Like `stopWatching`, it
+ * says whether the call has instructions left.
+ */
+export function startWatching(): bool {
+  if (!hasInstructions()) return false;
   store<u32>(connection, mustStop.index, PROGRESS_HANDLER);
   store<u32>(connection, OPERATIONS_PER_CHECK, PROGRESS_PERIOD);
-  const code = sqlite3_step(statement);
+  return true;
+}
+
+export function stopWatching(): bool {
   store<u32>(connection, 0, PROGRESS_HANDLER);
-  return isExhausted && !hasInstructions() ? SQLITE_INTERRUPT : code;
+  return !isExhausted || hasInstructions();
 }
 
 function mustStop(_argument: usize): i32 {

@@ -2,6 +2,7 @@
 // and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
 import { CallKind } from '../../src/shared/meter';
 import { nextBytes, nextInteger, nextText } from '../javascript/payload';
+import { compare_bytes } from '../memory-routines';
 import { callArena, Prepared } from '../statements/prepared';
 import { ByteBuffer } from '../support/buffer';
 import { calloc, free, heapLimitBytes } from '../support/heap';
@@ -73,7 +74,7 @@ export function findShortcut(): Shortcut | null {
   let entry = load<Shortcut | null>(bucketOf(hash));
   while (entry) {
     const isAlike = entry.hash == hash && entry.keyLength == key.length;
-    if (isAlike && memory.compare(entry.key, key.data, key.length) == 0) break;
+    if (isAlike && compare_bytes(entry.key, key.data, key.length) == 0) break;
     entry = entry.next;
   }
   return entry;

@@ -1,4 +1,5 @@
-import { hasInstructions, isMetered } from '../meter/instructions';
+import { isMetered } from '../meter/instructions';
+import { startWatching, stopWatching } from '../meter/sqlite-hooks';
 import { sqlite3_finalize, sqlite3_prepare_v2, SQLITE_OK } from '../sqlite';
 import { clearError, fail, failOutOfMemory, Failure } from '../support/errors';
 import { free, malloc } from '../support/heap';
@@ -33,8 +34,10 @@ export class Statement {
   compile(): bool {
     if (connection == 0) return fail(Failure.Internal, 'The database is not open.');
     clearError();
-    if (isMetered && !hasInstructions()) return false;
-    if (this.tryToCompile() != SQLITE_OK) return failFromSqlite();
+    if (isMetered && !startWatching()) return false;
+    const code = this.tryToCompile();
+    if (isMetered) stopWatching();
+    if (code != SQLITE_OK) return failFromSqlite();
     if (this.handle != 0 && skipToStatement(load<usize>(results, 4)) == this.sql + this.sqlLength)
       return true;
     this.finalize();

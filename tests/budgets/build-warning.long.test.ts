@@ -1,0 +1,24 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { initProject } from '../../packages/cli/src/init/init-project.ts';
+import { findProject } from '../../packages/toolchain/src/project.ts';
+import { cistern } from '../support/cli.ts';
+
+test('a new project may open a table, and is warned only if it then removes its budgets', async () => {
+  const root = mkdtempSync(join(tmpdir(), 'cistern-budgets-'));
+  onTestFinished(() => rmSync(root, { recursive: true }));
+  writeFileSync(join(root, 'package.json'), '{}');
+  await initProject(root);
+  const edit = (file, from, to) => writeFileSync(file, readFileSync(file, 'utf8').replace(from, to));
+
+  edit(join(root, 'src/schema.ts'), "@Table('posts')", "@Table('posts', { access: { publicRead: true } })");
+  expect(await cistern(['build'], { cwd: root })).toMatchObject({ code: 0, stderr: '' });
+
+  edit(findProject(root).database.entry, /budgets: .*/, '');
+  expect(await cistern(['build'], { cwd: root })).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^warning: Callers with no grant can use posts, .*cyclesPerHour/),
+  });
+});
