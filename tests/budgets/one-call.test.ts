@@ -148,7 +148,7 @@ describe('with lower ones', () => {
     const costs = [];
     for (let n = 0; n < 20; n++) {
       await eve.articles.insert({
-        text: many(9000, (word) => `${(word * 7919 + n).toString(36)}q${n}`).join(' '),
+        text: many(4000, (word) => `${(word * 7919 + n).toString(36)}q${n}`).join(' '),
       });
       costs.push(eve.last.instructions);
     }

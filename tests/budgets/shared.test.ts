@@ -42,7 +42,6 @@ test('once the budget is spent, ingress is turned away for nothing, and a canist
   await overBudget(eve.posts.insert({}), 'budgets.cyclesPerHour is 10000000000');
   expect(eve.last.cycles).toBe(0);
   await overBudget(other.posts.insert({}), 'budgets.cyclesPerHour');
-  console.log('refused', other.last.cycles);
   expect(other.last.cycles).toBeLessThan(25e6);
   expect(await eve.posts.count()).toBe(1);
   await db.acl.grant(testPrincipal('eve'), [{ table: 'secrets', right: 'read' }]);
