@@ -1,11 +1,18 @@
 // Two databases that differ only in what a caller may not see must give that caller the same replies.
 import { Requests } from './generate/requests.ts';
-import { show } from './model/filters.ts';
+import { agree, show } from './model/filters.ts';
 import { isWrite, predict, replyOf } from './model/predict.ts';
 import { ROOT, Sight } from './model/sight.ts';
 import { attempt, BROKEN, everyRow, load, mismatch, send } from './send.ts';
 
 const STEPS = 14;
+
+/** A page with a bad cursor, which an index leads to one row. Chance alone seldom makes one. */
+function forgedPageOf({ table, row }) {
+  const columns = [...table.primaryKey, ...(table.foreignKeys[0]?.columns ?? [])];
+  const where = Object.fromEntries(columns.map(({ name }) => [name, { in: [row[name]] }]));
+  return { table: table.name, method: 'page', args: [{ where, limit: 2, after: '010203' }] };
+}
 
 class Episode {
   constructor(world, random, who, tally) {
@@ -84,7 +91,10 @@ class Episode {
       }
     }
     requests.aim = undefined;
-    return batches;
+    const lone = differences.filter(({ table, row }) =>
+      twins.some((data) => !data[table.name].some((other) => agree(row, table.primaryKey, other))),
+    );
+    return [...batches, ...lone.slice(0, 3).map((difference) => [forgedPageOf(difference)])];
   }
 
   /** All that the caller may learn, and all the rows that it reaches, by sending these batches. */
