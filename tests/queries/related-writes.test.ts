@@ -1,6 +1,7 @@
 // Nested inserts, references between the steps of a batch, and upserts with changes of their own.
 import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { Column, defineSchema, HasMany, Table, uuid } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
 import { ANN, BOB, EVE, fillTeams, installTeams } from '../access/teams.ts';
 import { schema } from '../fixtures/teams/schema.ts';
@@ -128,6 +129,40 @@ describe('a nested insert', () => {
       );
     await db.acl.remove(EVE);
     expect(errors).toEqual([expect.stringContaining('There is no row of issues'), errors[0]]);
+  });
+
+  it('does not show, through a child, the generated key of a parent that the caller cannot read', () => {
+    @Table('vaults')
+    class Vault {
+      @Column.uuid({ primaryKey: true, default: uuid }) id;
+      @Column.principal({ owner: true }) owner;
+      @HasMany(() => Receipt, 'vault_id') receipts;
+    }
+    @Table('receipts')
+    class Receipt {
+      @Column.principal({ primaryKey: true, owner: true }) owner;
+      @Column.uuid({ references: () => Vault }) vault_id;
+    }
+    @Table('forms', { access: { signedIn: ['insert'] } })
+    class Form {
+      @Column.uuid({ primaryKey: true, default: uuid }) id;
+      @HasMany(() => Answer, 'form_id') answers;
+      @HasMany(() => Copy, 'form_id') copies;
+    }
+    @Table('answers', { access: { signedIn: ['insert'] } })
+    class Answer {
+      @Column.uuid({ primaryKey: true, references: () => Form }) form_id;
+    }
+    @Table('copies', { access: { signedIn: ['insert', 'read'] } })
+    class Copy {
+      @Column.uuid({ primaryKey: true, references: () => Form }) form_id;
+    }
+    const local = openDatabase(defineSchema({ Vault, Receipt, Form, Answer, Copy })).as(EVE);
+    const options = { returning: false };
+    expect(() => local.forms.insert({ copies: [{}] }, options)).toThrow('could not read this row of forms');
+    local.forms.insert({ answers: [{}] }, options);
+    const { id } = local.vaults.insert({ receipts: [{}] });
+    expect(local.receipts.select()).toEqual([{ owner: EVE, vault_id: id }]);
   });
 
   it('names each mistake', async () => {

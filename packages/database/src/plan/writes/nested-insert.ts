@@ -5,10 +5,11 @@ import { unreturnable } from '../access/write-checks.ts';
 import { checkLimit } from '../limits.ts';
 import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
-import type { Prepared } from '../sql/prepared.ts';
+import type { Prepared, RunInput } from '../sql/prepared.ts';
 import { Source, type Field } from '../sql/source.ts';
 import { checked, pairwiseEqual, type Refusal } from '../sql/text.ts';
 import { compileInsert, RETURNING_NEEDS_READ } from './insert.ts';
+import { toError } from './references.ts';
 
 const invalid = (problem: string): Error => failure('INVALID_QUERY', `A nested insert ${problem}.`);
 
@@ -115,6 +116,38 @@ function readerOf(planning: Planning, part: Part, returning: Select): Prepared {
   return lookUp(planning, source, key, source.chosen(returning), unreturnable(table));
 }
 
+/**
+ * A child that the caller can read shows its parent's key. If the database made that up, as with a UUID, the caller
+ * must be able to read the parent too.
+ */
+function sightChecksOf(planning: Planning, parts: readonly Part[]): (readonly [Part, Prepared])[] {
+  const { rights } = planning;
+  const shown = new Set(
+    parts.flatMap(({ table, fillings }) =>
+      rights.reach(table, 'read') === 'none' ? [] : fillings.map(({ from }) => from),
+    ),
+  );
+  return [...shown].flatMap((part) => {
+    const { table, given, keeps } = part;
+    const secrets = keeps.filter(
+      (column) => column.default?.from === 'uuid' || column.default?.from === 'sql',
+    );
+    if (
+      given.exist ||
+      secrets.length === 0 ||
+      (rights.reach(table, 'read') === 'all' && !rights.masks(table))
+    )
+      return [];
+    const message = `The caller could not read this row of ${table.name}, whose generated key its related rows would show. Insert them apart, with a key of your own.`;
+    const refusal: Refusal = { code: 'ACCESS_DENIED', message, table: table.name };
+    if (rights.reach(table, 'read') === 'none') throw toError(refusal);
+    const by = [...new Set([...table.primaryKey, ...secrets])].map(
+      (column) => [column, keptAt(part, column)] as const,
+    );
+    return [[part, lookUp(planning, rights.shown(Source.at(table, 0)), by, [], refusal)] as const];
+  });
+}
+
 /** One statement for each part, however many rows it has. The kernel carries the keys from one to the next. */
 export function compileNestedInsert(
   planning: Planning,
@@ -134,6 +167,7 @@ export function compileNestedInsert(
   const mainPart = parts[main];
   if (!mainPart || mainPart.given.exist) throw invalid('needs a main part that inserts rows');
   const reader = returning && readerOf(planning, mainPart, returning);
+  const sightChecks = sightChecksOf(planning, parts);
   const compiled = parts.map((part) => compilePart(planning, part));
   const { kept } = planning.values;
 
@@ -160,9 +194,11 @@ export function compileNestedInsert(
         if (part.keeps.length > 0) keptRows.set(part, kept.keep(run));
         else run();
       });
-      reader?.run(format, context, {
-        rows: { slot: (keptRows.get(mainPart) as Slot)[0], width: mainPart.keeps.length },
+      const rowsKeptOf = (part: Part): RunInput => ({
+        rows: { slot: (keptRows.get(part) as Slot)[0], width: part.keeps.length },
       });
+      for (const [part, check] of sightChecks) check.run(Format.None, context, rowsKeptOf(part));
+      reader?.run(format, context, rowsKeptOf(mainPart));
       return planning.values.rowCount(mainPart.given.rows);
     },
   };
