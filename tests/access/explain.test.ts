@@ -44,6 +44,17 @@ describe('policies in words', () => {
     `);
   });
 
+  it('say where case is ignored', () => {
+    @Table('pages')
+    @Allow('read', { path: { startsWith: 'public/', ignoreCase: true } })
+    class Page {
+      @Column.text({ primaryKey: true }) path;
+    }
+    expect(rulesInWords(defineSchema({ Page }).tables.get('pages'))[0]).toBe(
+      'Anyone signed in may read a row if path starts with "public/" (ignoring case).',
+    );
+  });
+
   it('cover every kind of condition', () => {
     @Table('events')
     @Allow('read', { or: [{ not: { name: { in: ['a', 'b'] } } }, { at: { gt: new Date(0) }, parent: null }] })

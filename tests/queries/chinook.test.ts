@@ -1,3 +1,4 @@
+import { skip } from 'cistern-db';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -172,6 +173,40 @@ describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQ
       sql(`
         SELECT BillingCountry, count(*), count(BillingState), sum(round(Total * 100)) / 100, max(Total), avg(CustomerId)
         FROM Invoice WHERE InvoiceDate >= '2022-01-01' GROUP BY 1 HAVING sum(round(Total * 100)) > 3762 ORDER BY 4 DESC, 1 DESC`),
+    );
+  });
+
+  it('in filters that ignore case, or are skipped', async () => {
+    const where = {
+      Composer: skip,
+      or: [
+        { Name: { contains: 'ÇÃO', ignoreCase: true } },
+        { Name: { startsWith: 'é ', ignoreCase: true } },
+        { Bytes: skip },
+      ],
+      not: { genre: { Name: { in: ['POP', 'reggae'], ignoreCase: true } } },
+    };
+    expect(cellsOf(await db.tracks.select({ columns: ['TrackId'], where }))).toEqual(
+      sql(`
+        SELECT TrackId FROM Track t JOIN Genre g USING (GenreId)
+        WHERE (t.Name GLOB '*[çÇ][ãÃ][oO]*' OR t.Name GLOB '[éÉ] *') AND g.Name NOT IN ('Pop', 'Reggae') ORDER BY 1`),
+    );
+  });
+
+  it.each([
+    ['day', "'start of day'"],
+    ['week', "'-6 days', 'weekday 1'"],
+    ['month', "'start of month'"],
+    ['year', "'start of year'"],
+  ])('in distinct counts by %s', async (unit, modifiers) => {
+    const rows = await db.invoices.aggregate({
+      groupBy: [{ [unit]: 'InvoiceDate', utcOffsetMinutes: -300 }, 'BillingCountry'],
+      compute: { customers: { countDistinct: 'CustomerId' }, states: { countDistinct: 'BillingState' } },
+    });
+    expect(cellsOf(rows)).toEqual(
+      sql(`
+        SELECT date(InvoiceDate, '-5 hours', ${modifiers}), BillingCountry, count(DISTINCT CustomerId), count(DISTINCT BillingState)
+        FROM Invoice GROUP BY 1, 2 ORDER BY 1, 2`),
     );
   });
 

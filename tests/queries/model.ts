@@ -1,6 +1,7 @@
+import { skip } from 'cistern-db';
 import fc from 'fast-check';
 
-// A plain model of filters and orders over arrays, and generators of both. It shares no code with the product.
+// A plain model of filters and orders over arrays, and generators of both. It shares no logic with the product.
 
 const bytes = (...values) => Uint8Array.from(values);
 
@@ -79,6 +80,12 @@ function isLike(text, pattern) {
   return new RegExp(`^${source.join('')}$`, 'su').test(text);
 }
 
+/** True of the characters that these tests use. */
+const folded = (given) =>
+  Array.isArray(given)
+    ? given.map(folded)
+    : (given?.toUpperCase().toLowerCase().replaceAll('ς', 'σ') ?? null);
+
 function passes(column, value, operator, operand) {
   const order = () => compare(column, value, operand);
   if (operator === 'eq' || operator === 'ne') return (order() === 0) === (operator === 'eq');
@@ -92,20 +99,31 @@ function passes(column, value, operator, operand) {
   return { gt: order() > 0, gte: order() >= 0, lt: order() < 0, lte: order() <= 0 }[operator];
 }
 
-export function matches(row, where) {
+/** A filter without its skips, or `skip` if it held nothing else. */
+export function unskipped(where) {
+  if (!Array.isArray(where) && where?.constructor !== Object && Object.getPrototypeOf(where ?? 0) !== null)
+    return where;
+  const entries = Object.entries(where).map(([key, part]) => [key, unskipped(part)]);
+  const kept = entries.filter(([, part]) => part !== skip);
+  if (kept.length < entries.length && kept.every(([key]) => key === 'ignoreCase')) return skip;
+  return Array.isArray(where) ? kept.map(([, part]) => part) : Object.fromEntries(kept);
+}
+
+export const matches = (row, where) => unskipped(where) === skip || holds(row, unskipped(where));
+
+function holds(row, where) {
   return Object.entries(where).every(([key, given]) => {
-    if (key === 'and') return given.every((part) => matches(row, part));
-    if (key === 'or') return given.some((part) => matches(row, part));
-    if (key === 'not') return !matches(row, given);
+    if (key === 'and') return given.every((part) => holds(row, part));
+    if (key === 'or') return given.some((part) => holds(row, part));
+    if (key === 'not') return !holds(row, given);
     if (key === 'group') {
       const group = GROUPS.find(({ name }) => name === row.group_name);
-      return given === null ? !group : group !== undefined && matches(group, given);
+      return given === null ? !group : group !== undefined && holds(group, given);
     }
     const [[operator, operand]] = Object.entries(given);
+    if (given.ignoreCase) return passes(key, folded(row[key]), operator, folded(operand));
     if (key !== 'items') return passes(key, row[key], operator, operand);
-    const verdicts = ITEMS.filter((item) => item.group_name === row.name).map((item) =>
-      matches(item, operand),
-    );
+    const verdicts = ITEMS.filter((item) => item.group_name === row.name).map((item) => holds(item, operand));
     return operator === 'every'
       ? !verdicts.includes(false)
       : verdicts.includes(true) === (operator === 'some');
@@ -126,7 +144,33 @@ const test = (column, operators, operand) =>
     .tuple(fc.constantFrom(...operators), operand)
     .map(([operator, value]) => ({ [column]: { [operator]: value } }));
 
+const inAnyCase = (operand) =>
+  fc
+    .tuple(operand, fc.constantFrom('toUpperCase', 'toLowerCase'))
+    .map(([value, change]) => value?.[change]() ?? null);
+
+export const caseless = fc
+  .oneof(
+    test('label', ['eq', 'ne'], inAnyCase(orNull('label'))),
+    test('label', ['in', 'notIn'], fc.array(inAnyCase(orNull('label')), { maxLength: 4 })),
+    test('label', ['contains', 'startsWith', 'endsWith'], inAnyCase(valueOf('label'))),
+    test('label', ['like'], inAnyCase(fc.constantFrom(...PATTERNS))),
+  )
+  .map(({ label }) => ({ label: { ...label, ignoreCase: true } }));
+
+const skipped = fc.constantFrom(
+  { small: skip },
+  { big: { gt: skip, in: skip } },
+  { label: { contains: skip, ignoreCase: true } },
+  { flag: { ne: skip, eq: true }, at: skip },
+  { group: skip },
+  { not: skip },
+  { or: [skip, { flag: { eq: false } }] },
+);
+
 const condition = fc.oneof(
+  caseless,
+  skipped,
   fc
     .constantFrom(...COLUMNS)
     .chain((column) =>

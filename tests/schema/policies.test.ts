@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Allow, caller, Column, defineSchema, HasMany, Protect, Table } from 'cistern-db';
+import { Allow, caller, Column, defineSchema, HasMany, Protect, skip, Table } from 'cistern-db';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { schema } from '../fixtures/teams/schema.ts';
 
@@ -34,6 +34,10 @@ describe('a mistake in a policy is named', () => {
     [{ onClass: Allow('read', undefined) }, 'the filter of @Allow is undefined'],
     [{ onClass: Allow('read', { user: undefined }) }, 'The filter on user is undefined'],
     [{ onClass: Allow('read', { staff: { some: { usr: caller } } }) }, 'no column "usr"'],
+    [{ onClass: Allow('read', { user: caller, role: skip }) }, 'A policy cannot hold skip'],
+    [{ onClass: Allow('read', { or: [{ staff: { some: { id: { gt: skip } } } }] }) }, 'cannot hold skip'],
+    [{ onName: Protect('update', skip) }, '@Protect is not valid. A policy cannot hold skip'],
+    [{ onClass: Allow('update', { folded: { eq: 'x', ignoreCase: true } }) }, 'cannot name folded'],
     [{ onClass: Allow('read', { role: 'c' }) }, 'must be one of a, b'],
     [{ onClass: Allow('read', { name: caller }) }, 'people.name must be a string'],
     [{ onClass: Allow('read', {}, { anonymus: true }) }, 'no option "anonymus"'],

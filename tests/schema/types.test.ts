@@ -35,6 +35,7 @@ it('infers exact types, and refuses each mistake', () => {
     'types/exact.ts',
     'types/decorators.ts',
     'types/queries.ts',
+    'types/filters-and-groups.ts',
     'types/policies.ts',
     'types/related-writes.ts',
     '../fixtures/teams/schema.ts',

@@ -23,3 +23,4 @@ export {
 } from './values/statement.ts';
 export { typeCode } from './values/type-code.ts';
 export type { ValueEngine } from './values/value-engine.ts';
+export { PeriodUnit } from './shared/periods.ts';

@@ -63,4 +63,4 @@ export {
   type Schema,
 } from '#schema';
 export { type Selected, type SelectOptions, type TextPart } from '#query';
-export { type OrderBy, type Search, type Where } from '#schema/filters';
+export { skip, type OrderBy, type Search, type Skip, type Where } from '#schema/filters';

@@ -1,5 +1,6 @@
 import { invalidQuery, KINDS, objectOf, optionsOf, type BaseValue, type Literal } from '#schema';
-import { findField, findFields, optionalFilter, refOf, type Field, type Scope } from '#schema/filters';
+import { findField, optionalFilter, refOf, type Field, type Scope } from '#schema/filters';
+import { buildGroups, periodsOf } from './groups.ts';
 import { checkAlias, type JoinedScope } from './joins.ts';
 import type { AggregateFunction, AggregateQuery } from './model.ts';
 import { buildOrder } from './order.ts';
@@ -8,7 +9,7 @@ import type { Request } from './request.ts';
 import { readFirst, readRows } from './rows.ts';
 import { addSearch } from './search.ts';
 
-const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'];
+const FUNCTIONS = ['count', 'countDistinct', 'sum', 'avg', 'min', 'max'];
 const WHOLE_OPTIONS = ['where', 'search', 'compute'];
 const GROUPED_OPTIONS = [...WHOLE_OPTIONS, 'groupBy', 'having', 'orderBy', 'limit', 'offset'];
 
@@ -36,6 +37,8 @@ function buildAggregate(scope: Scope, name: string, given: unknown): [AggregateF
   const field = findField(scope, column);
   const { kind, codec, values } = field;
   const ref = refOf(field);
+  if (verb === 'countDistinct')
+    return [{ CountDistinct: ref }, { name, kind: 'int64', nullable: false, codec: AS_NUMBER }];
   if (verb === 'min' || verb === 'max') {
     return [verb === 'min' ? { Min: ref } : { Max: ref }, { name, kind, nullable: true, codec, values }];
   }
@@ -56,8 +59,8 @@ export function aggregate({ scope, joins }: JoinedScope, given: unknown): Reques
   const options = isGrouped
     ? optionsOf(table, 'aggregate', given, GROUPED_OPTIONS)
     : optionsOf(table, 'aggregate without groupBy', given, WHOLE_OPTIONS);
-  const groups = isGrouped ? findFields(scope, 'groupBy', options.groupBy) : [];
-  const column = new Map(groups.map((field) => [field.name, field]));
+  const groups = isGrouped ? buildGroups(scope, options.groupBy) : [];
+  const column = new Map<string, Field>(groups.map((field) => [field.name, field]));
   const aggregates = Object.entries(objectOf(table, 'compute', options.compute)).map(([alias, wanted]) => {
     if (column.has(alias)) invalidQuery(table, `The aggregate ${alias} has the name of a column in groupBy.`);
     const [aggregated, field] = buildAggregate(scope, checkAlias(table, alias), wanted);
@@ -72,7 +75,7 @@ export function aggregate({ scope, joins }: JoinedScope, given: unknown): Reques
     table,
     joins,
     group_by: groups.map(refOf),
-    aggregates,
+    aggregates: isGrouped ? [...aggregates, ...periodsOf(groups)] : aggregates,
     order_by: buildOrder(result, options.orderBy),
   };
   addPage(query, scope, options);

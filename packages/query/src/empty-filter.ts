@@ -41,6 +41,7 @@ function verdictOf(table: TableDef, filter: Filter<Literal>): Verdict {
   if ('EndsWith' in filter) return isEmpty(filter.EndsWith[1]) || undefined;
   if ('Like' in filter) return /^%+$/.test(filter.Like[1].value as string) || undefined;
   if ('Search' in filter) return /[\p{L}\p{N}]/u.test(filter.Search.text.value as string) ? undefined : false;
+  if ('IgnoreCase' in filter) return verdictOf(table, filter.IgnoreCase);
   if ('Json' in filter) return ofJson(filter.Json[1]);
   return 'Related' in filter ? ofRelated(table, filter.Related) : undefined;
 }

@@ -16,6 +16,7 @@ export type {
   Operation,
   Ordering,
   Paging,
+  Period,
   Query,
   Referring,
   Select,

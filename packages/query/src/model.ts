@@ -50,8 +50,15 @@ export interface JoinQuery<V> extends Paging<V> {
   readonly distinct?: boolean;
 }
 
+/** The first day of the period that a column's value falls in, as a date. A week starts on Monday. */
+export interface Period<V> {
+  readonly column: string;
+  readonly unit: Tag<'Day' | 'Week' | 'Month' | 'Year'>;
+  readonly utc_offset_minutes?: V;
+}
+
 export type AggregateFunction = OneOf<
-  { CountRows: null } & Record<'Count' | 'Sum' | 'Avg' | 'Min' | 'Max', string>
+  { CountRows: null } & Record<'Count' | 'CountDistinct' | 'Sum' | 'Avg' | 'Min' | 'Max', string>
 >;
 
 /**
@@ -63,7 +70,11 @@ export interface AggregateQuery<V> extends Paging<V> {
   readonly table: string;
   readonly joins: readonly Join[];
   readonly group_by: readonly string[];
-  readonly aggregates: readonly (readonly [alias: string, aggregate: AggregateFunction])[];
+  /** A `Period` only defines a name for `group_by`. It is a case here so that a canister without periods refuses it. */
+  readonly aggregates: readonly (readonly [
+    alias: string,
+    aggregate: AggregateFunction | { readonly Period: Period<V> },
+  ])[];
   readonly having?: Filter<V>;
   /** Words that the first table's rows must have. */
   readonly search?: V;

@@ -12,11 +12,13 @@ import { blame } from '../values/faults';
 import { Kind } from '../values/kinds';
 import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
+import { foldCaseFunction } from './case';
 import { argument, misuse, raise, readArgument, setResult } from './context';
 import { convertFunction, fitsFunction } from './convert';
 import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 import { giveKeyBack } from '../statements/bind';
+import { periodFunction } from './period';
 import { printfFunction } from './printf';
 import { highlightFunction, termsFunction, wordsFunction } from './words';
 
@@ -45,6 +47,8 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_own_rank', ANY_NUMBER, PURE, ownRankFunction.index) &&
     define(connection, 'cistern_fits', 2, PURE, fitsFunction.index) &&
     define(connection, 'cistern_json_contains', 2, PURE, jsonContainsFunction.index) &&
+    define(connection, 'cistern_fold_case', ANY_NUMBER, PURE, foldCaseFunction.index) &&
+    define(connection, 'cistern_period', 4, PURE, periodFunction.index) &&
     // Not pure, or SQLite might call them ahead of the conditions that guard them.
     define(connection, 'cistern_existing_key', 1, SQLITE_UTF8, existingKeyFunction.index) &&
     define(connection, 'cistern_fail', ANY_NUMBER, SQLITE_UTF8, failFunction.index)

@@ -27,18 +27,18 @@ export function highlightFunction(context: usize, _count: i32, args: usize): voi
   if (!readText(args, 0)) return raise(context);
   if (argument.kind == Kind.Null) return;
   writeParts(result, argument.pointer, argument.length, terms, termsLength);
-  giveResult(context);
+  giveText(context, result);
 }
 
 function giveFolded(context: usize, args: usize, form: Form): void {
   if (!readText(args, 0)) return raise(context);
   if (argument.kind == Kind.Null) return;
   foldWords(argument.pointer, argument.length, form, result);
-  giveResult(context);
+  giveText(context, result);
 }
 
 /** Leaves text or NULL in `argument`. A hand-written table may hold anything in a searched column. */
-function readText(args: usize, index: i32): bool {
+export function readText(args: usize, index: i32): bool {
   if (!readArgument(args, index)) return false;
   if (argument.kind == Kind.Null || argument.kind == Kind.Text || argument.kind == Kind.Blob) return true;
   const value = load<usize>(args + (index << 2));
@@ -46,9 +46,10 @@ function readText(args: usize, index: i32): bool {
   return text == 0 ? failOutOfMemory() : argument.setBytes(Kind.Text, text, sqlite3_value_bytes(value));
 }
 
-function giveResult(context: usize): void {
-  argument.setBytes(Kind.Text, result.data, result.length);
-  if (result.failed && !failOutOfMemory()) raise(context);
+/** Makes the buffer the function's result, and empties it. */
+export function giveText(context: usize, text: ByteBuffer): void {
+  argument.setBytes(Kind.Text, text.data, text.length);
+  if (text.failed && !failOutOfMemory()) raise(context);
   else setResult(context, argument);
-  result.clear();
+  text.clear();
 }

@@ -7,8 +7,8 @@ export const DAY: i64 = 1440 * MINUTE;
 /** Stands for a date or a time that does not exist. */
 export const NO_INSTANT = i64.MIN_VALUE;
 
-const FIRST_INSTANT: i64 = -719528 * DAY;
-const LAST_INSTANT: i64 = 2932897 * DAY - 1;
+export const FIRST_INSTANT: i64 = -719528 * DAY;
+export const LAST_INSTANT: i64 = 2932897 * DAY - 1;
 const DAYS_IN_400_YEARS = 146097;
 /** From 1 March of the year -400. Counting from a March puts the leap day last, and nothing is negative. */
 const DAYS_TO_1970 = 719468 + DAYS_IN_400_YEARS;

@@ -23,12 +23,21 @@ const JsonFilter = named('JsonFilter', () =>
   variant({ Contains: scalar('json'), Extract: tuple('text', JsonCmp), HasKey: 'text' }),
 );
 
+const TextTest = named('TextTest', () =>
+  variant({
+    ...each(['Eq', 'Ne', 'Contains', 'StartsWith', 'EndsWith'], tuple('text', Value)),
+    ...each(['In', 'NotIn'], tuple('text', ValueList)),
+    Like: tuple('text', scalar('text')),
+  }),
+);
+
 export const Filter: CandidType = named('Filter', () =>
   variant({
     ...each([...COMPARISONS, 'Contains', 'StartsWith', 'EndsWith'], tuple('text', Value)),
     ...each(['In', 'NotIn'], tuple('text', ValueList)),
     Like: tuple('text', scalar('text')),
     Json: tuple('text', JsonFilter),
+    IgnoreCase: TextTest,
     ...each(['IsNull', 'NotNull'], 'text'),
     ...each(['And', 'Or'], tuple(Filter, Filter)),
     Not: Filter,
@@ -81,8 +90,20 @@ const JoinQuery = named('JoinQuery', () =>
   record({ table: 'text', joins: vec(Join), columns: names, distinct: opt('bool'), ...page }),
 );
 
+const Period = named('Period', () =>
+  record({
+    column: 'text',
+    unit: tags('Day', 'Week', 'Month', 'Year'),
+    utc_offset_minutes: opt(scalar('int16')),
+  }),
+);
+
 const AggregateFunction = named('AggregateFunction', () =>
-  variant({ CountRows: 'null', ...each(['Count', 'Sum', 'Avg', 'Min', 'Max'], 'text') }),
+  variant({
+    CountRows: 'null',
+    ...each(['Count', 'CountDistinct', 'Sum', 'Avg', 'Min', 'Max'], 'text'),
+    Period,
+  }),
 );
 
 const AggregateQuery = named('AggregateQuery', () =>

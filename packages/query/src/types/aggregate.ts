@@ -1,5 +1,6 @@
 import type { ColumnName, Flat, ValueOf } from '#schema';
 import type { OrderBy, Search, Where } from '#schema/filters';
+import type { Periods } from './periods.ts';
 import type { NamesHolding, Picked } from './select.ts';
 
 /** The columns that can be summed. Strings are among them, because a decimal's value is a string. */
@@ -7,6 +8,7 @@ type NumberName<T> = NamesHolding<T, ColumnName<T>, number | bigint | string>;
 
 export type Aggregate<T> =
   | { readonly count: ColumnName<T> | '*' }
+  | { readonly countDistinct: ColumnName<T> }
   | { readonly sum: NumberName<T> }
   | { readonly avg: NumberName<T> }
   | { readonly min: ColumnName<T> }
@@ -17,7 +19,7 @@ export type Aggregates<T> = Readonly<Record<string, Aggregate<T>>>;
 type At<T, Name> = NonNullable<ValueOf<T[Name & keyof T]>>;
 type Sum<Value> = Value extends number ? number : Value extends bigint ? bigint : string;
 
-type Computes<T, Wanted> = Wanted extends { count: unknown }
+type Computes<T, Wanted> = Wanted extends { count: unknown } | { countDistinct: unknown }
   ? number
   : Wanted extends { sum: infer Name }
     ? Sum<At<T, Name>> | null
@@ -26,7 +28,8 @@ type Computes<T, Wanted> = Wanted extends { count: unknown }
       : At<T, Wanted[keyof Wanted]> | null;
 
 export type Aggregated<T, Compute, Group = never> = Flat<
-  Picked<T, Group> & { -readonly [Alias in keyof Compute]: Computes<T, Compute[Alias]> }
+  Picked<T, Extract<Group, string>> &
+    Periods<T, Group> & { -readonly [Alias in keyof Compute]: Computes<T, Compute[Alias]> }
 >;
 
 export interface AggregateOptions<T, Compute, Group> {
@@ -35,6 +38,7 @@ export interface AggregateOptions<T, Compute, Group> {
   readonly search?: Search;
   /** The aggregates by name, such as `{ posts: { count: '*' }, newest: { max: 'created_at' } }`. */
   readonly compute: Compute;
+  /** Columns, and periods of them such as `{ month: 'created_at' }`. */
   readonly groupBy?: readonly Group[];
   readonly having?: NoInfer<ForGroups<Group, Where<Aggregated<T, Compute, Group>>>>;
   readonly orderBy?: NoInfer<ForGroups<Group, OrderBy<Aggregated<T, Compute, Group>>>>;

@@ -2,6 +2,7 @@ import type { ColumnName, Flat, Inferring, ValueOf } from '#schema';
 import type { OrderBy, Search, Where } from '#schema/filters';
 import type { AggregateOptions, AggregateResult, Aggregates } from './aggregate.ts';
 import type { Mode, Result } from './mode.ts';
+import type { PeriodGroup } from './periods.ts';
 import type { Expect, Picked } from './select.ts';
 
 /** A table's columns as `alias.column`. */
@@ -54,7 +55,7 @@ export interface SourceApi<Tables, T, R, M extends Mode> {
    * @example
    * const authors = await db.posts.aggregate({ groupBy: ['author_id'], compute: { posts: { count: '*' } } });
    */
-  aggregate<const Compute extends Aggregates<T>, Group extends ColumnName<T> = never>(
+  aggregate<const Compute extends Aggregates<T>, const Group extends ColumnName<T> | PeriodGroup<T> = never>(
     options: AggregateOptions<T, Compute, Group>,
   ): Result<M, NoInfer<AggregateResult<T, Compute, Group>>>;
 }

@@ -2,6 +2,7 @@ import { CisternError } from '../errors.ts';
 import { invalidQuery } from '../options.ts';
 import { buildFilter } from '../filters/filter.ts';
 import type { Filter } from '../filters/model.ts';
+import { holdsSkip } from '../filters/skip.ts';
 import { RIGHTS, type ColumnDef, type Right, type TableDef } from '../model/definitions.ts';
 import type { Literal } from '../model/values.ts';
 import { caller } from '../policies/caller.ts';
@@ -51,6 +52,11 @@ function policyFilter(place: Place, of: string, table: TableDef, given: unknown)
     place.fail(`the filter of ${of} is undefined. Declare it before the class, or give {} for every row.`);
   try {
     const filter = buildFilter(table, given);
+    if (holdsSkip(given))
+      invalidQuery(
+        table.name,
+        'A policy cannot hold skip, since a missing value would change who has a right.',
+      );
     return hasSearch(filter) ? invalidQuery(table.name, 'A policy cannot search.') : filter;
   } catch (error) {
     if (!(error instanceof CisternError)) throw error;

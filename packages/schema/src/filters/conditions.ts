@@ -5,8 +5,9 @@ import type { Literal, ScalarLiteral } from '../model/values.ts';
 import { invalidQuery, isPlainObject, type Given } from '../options.ts';
 import { baseLiteral, fieldLiteral, invalidValue, NULL, untypedLiteral } from '../values/literals.ts';
 import { placeholderOf, Reference } from '../values/reference.ts';
-import type { Comparison, Filter, JsonComparison } from './model.ts';
+import type { Comparison, Filter, JsonComparison, TextTest } from './model.ts';
 import { refOf, type Field } from './scope.ts';
+import { isSkip } from './skip.ts';
 
 const COMPARISONS = new Map<string, Comparison>([
   ['eq', 'Eq'],
@@ -33,7 +34,7 @@ export function defined(table: string | undefined, name: string, value: unknown)
   if (value !== undefined) return value;
   return invalidQuery(
     table,
-    `The filter on ${name} is undefined. Give a value, use null, or leave it out.`,
+    `The filter on ${name} is undefined. Give a value or null, or for no condition, skip.`,
     name,
   );
 }
@@ -74,7 +75,12 @@ function asksForNull(field: Field, operator: string, value: unknown): boolean | 
 }
 
 function operatorsOf({ kind, codec }: Field): string {
-  const own = kind === 'json' ? ['contains', 'hasKey', 'path'] : kind === 'text' ? [...MATCHES.keys()] : [];
+  const own =
+    kind === 'json'
+      ? ['contains', 'hasKey', 'path']
+      : kind === 'text'
+        ? [...MATCHES.keys(), 'ignoreCase']
+        : [];
   const known = `It takes ${[...COMPARISONS.keys(), 'in', 'notIn', 'isNull', ...own].join(', ')}`;
   return codec === undefined ? known : `${known}. To compare an object, use { eq: ... }`;
 }
@@ -127,21 +133,46 @@ function pathCondition(field: Field, path: string, operator: string, value: unkn
   return extract({ [comparison]: literal(value) } as never);
 }
 
+function asksToIgnoreCase(field: Field, flag: unknown): boolean {
+  if (field.kind !== 'text') refuse(field, `cannot use ignoreCase on a column of kind ${field.kind}`);
+  return typeof flag === 'boolean' ? flag : refuse(field, 'needs true or false for ignoreCase');
+}
+
+function caselessCondition(field: Field, operator: string, value: unknown): Filter<Literal> {
+  if (/^[gl]te?$/.test(operator)) refuse(field, `cannot use ignoreCase with ${operator}`);
+  const exact = condition(field, operator, value);
+  return 'IsNull' in exact || 'NotNull' in exact ? exact : { IgnoreCase: exact as TextTest<Literal> };
+}
+
+/** A misspelt operator is a mistake even while it has no value. */
+function checkSkipped(field: Field, operator: string): void {
+  const isKnown =
+    COMPARISONS.has(operator) ||
+    MATCHES.has(operator) ||
+    ['in', 'notIn', 'isNull', 'hasKey'].includes(operator);
+  if (!isKnown) refuse(field, `has the unknown operator "${operator}". ${operatorsOf(field)}`);
+}
+
 function operatorConditions(field: Field, given: Given, into: Filter<Literal>[]): void {
   const hasPath = field.kind === 'json' && 'path' in given;
   const path = hasPath ? pathOf(field, given.path) : undefined;
-  const before = into.length;
+  const ignoresCase = 'ignoreCase' in given && asksToIgnoreCase(field, given.ignoreCase);
+  let hasOperator = false;
   for (const operator of Object.keys(given)) {
     const value = defined(field.table, field.name, given[operator]);
-    if (path === undefined) into.push(condition(field, operator, value));
-    else if (operator !== 'path') into.push(pathCondition(field, path, operator, value));
+    if (operator === 'ignoreCase' || (hasPath && operator === 'path')) continue;
+    hasOperator = true;
+    if (typeof value === 'object' && isSkip(value)) checkSkipped(field, operator);
+    else if (path !== undefined) into.push(pathCondition(field, path, operator, value));
+    else into.push((ignoresCase ? caselessCondition : condition)(field, operator, value));
   }
-  if (into.length === before) refuse(field, 'has no operator. Give one, such as { eq: ... }');
+  if (!hasOperator) refuse(field, 'has no operator. Give one, such as { eq: ... }');
 }
 
-/** A plain object holds operators, and anything else is a value to equal. */
+/** A plain object holds operators, and anything else but `skip` is a value to equal. */
 export function addConditions(field: Field, given: unknown, into: Filter<Literal>[]): void {
   if (given === null) into.push({ IsNull: refOf(field) });
   else if (typeof given === 'object' && isPlainObject(given)) operatorConditions(field, given, into);
-  else into.push({ Eq: [field.ref ?? field.name, filterLiteral(field, given)] });
+  else if (typeof given !== 'object' || !isSkip(given))
+    into.push({ Eq: [field.ref ?? field.name, filterLiteral(field, given)] });
 }

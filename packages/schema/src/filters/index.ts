@@ -1,7 +1,16 @@
 // Filters, which queries and policies share.
 export { filterLiteral } from './conditions.ts';
 export { allOf, optionalFilter } from './filter.ts';
-export type { Comparison, Filter, JsonComparison, JsonFilter, RelationFilter, TextSearch } from './model.ts';
+export type {
+  Comparison,
+  Filter,
+  JsonComparison,
+  JsonFilter,
+  RelationFilter,
+  TextSearch,
+  TextTest,
+} from './model.ts';
 export { EMPTY, findField, findFields, findRelation, refOf, type Field, type Scope } from './scope.ts';
 export { buildSearch, type Search } from './search.ts';
+export { skip, type Skip } from './skip.ts';
 export type { OrderBy, Scalar, Where } from './where.ts';

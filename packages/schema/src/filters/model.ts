@@ -5,6 +5,11 @@ export type Comparison = 'Eq' | 'Ne' | 'Gt' | 'Ge' | 'Lt' | 'Le';
 
 type TextMatch = 'Like' | 'Contains' | 'StartsWith' | 'EndsWith';
 
+/** The conditions that can ignore case. */
+export type TextTest<V> = OneOf<
+  Record<'Eq' | 'Ne' | 'In' | 'NotIn' | TextMatch, readonly [column: string, value: V]>
+>;
+
 export type JsonComparison<V> = OneOf<Record<Comparison | 'In', V> & { IsNull: null; NotNull: null }>;
 
 export type JsonFilter<V> = OneOf<{
@@ -28,6 +33,7 @@ export interface TextSearch<V> {
 export type Filter<V> =
   | OneOf<Record<Comparison | TextMatch | 'In' | 'NotIn', readonly [column: string, value: V]>>
   | OneOf<{ IsNull: string; NotNull: string; Json: readonly [string, JsonFilter<V>] }>
+  | { readonly IgnoreCase: TextTest<V> }
   | { readonly And: readonly [Filter<V>, Filter<V>] }
   | { readonly Or: readonly [Filter<V>, Filter<V>] }
   | { readonly Not: Filter<V> }

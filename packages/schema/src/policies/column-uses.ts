@@ -28,6 +28,7 @@ export function columnUses(table: TableDef, filter: Filter<Literal> | undefined,
     ];
   }
   if ('Not' in filter) return columnUses(table, filter.Not, isOwn);
+  if ('IgnoreCase' in filter) return columnUses(table, filter.IgnoreCase, isOwn);
   const [body] = Object.values(filter) as [unknown];
   if ('AllOf' in filter || 'AnyOf' in filter || 'And' in filter || 'Or' in filter)
     return (body as Filter<Literal>[]).flatMap((part) => columnUses(table, part, isOwn));

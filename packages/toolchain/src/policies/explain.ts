@@ -73,6 +73,7 @@ function relatedInWords(
 function filterInWords(table: TableDef, filter: Filter<Literal>, prefix = '', isOutermost = false): string {
   if ('Related' in filter) return relatedInWords(table, filter.Related, prefix);
   if ('Not' in filter) return `not (${filterInWords(table, filter.Not, prefix, true)})`;
+  if ('IgnoreCase' in filter) return `${filterInWords(table, filter.IgnoreCase, prefix)} (ignoring case)`;
   const [tag, body] = partsOf(filter);
   if (tag === 'AllOf' || tag === 'AnyOf') {
     const parts = (body as Filter<Literal>[]).map((part) => filterInWords(table, part, prefix));

@@ -19,6 +19,11 @@ export function withSlots(filter: Filter<Literal>, literals: ScalarLiteral[]): F
   const unlisted = (node: Filter<Literal>): Filter<Literal> => {
     if ('NotIn' in node) return { Not: { In: node.NotIn } };
     if ('In' in node) return anyOf(node.In[1], (item) => ({ Eq: [node.In[0], item] }));
+    if ('IgnoreCase' in node) {
+      const test = node.IgnoreCase;
+      if ('NotIn' in test) return { Not: { IgnoreCase: { In: test.NotIn } } };
+      return 'In' in test ? anyOf(test.In[1], (item) => ({ IgnoreCase: { Eq: [test.In[0], item] } })) : node;
+    }
     if (!('Json' in node && 'Extract' in node.Json[1])) return node;
     const [
       column,

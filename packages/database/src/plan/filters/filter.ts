@@ -1,10 +1,11 @@
 import { failure, type Slot } from '#schema';
-import type { Filter, JsonFilter, RelationFilter, TextSearch } from '#schema/filters';
+import type { Filter, JsonFilter, RelationFilter, TextSearch, TextTest } from '#schema/filters';
 import { checkLimit } from '../limits.ts';
 import type { Operands } from '../sql/operands.ts';
 import type { Field } from '../sql/source.ts';
 import { balanced, quoted, tagOf } from '../sql/text.ts';
 import { comparison, isNull, membership } from './comparisons.ts';
+import { ignoringCase, operandsOf } from './ignore-case.ts';
 import { jsonCondition } from './json.ts';
 import { textMatch } from './matching.ts';
 
@@ -83,6 +84,13 @@ function compile(filter: Filter<Slot>, scope: FilterScope, negated: boolean, dep
       if (terms.length > 0) return balanced(terms, isAll === negated ? ' OR ' : ' AND ');
       checkLimit('filterConditions', ++scope.counts.conditions);
       return isAll === negated ? '0' : '1';
+    }
+    case 'IgnoreCase': {
+      checkLimit('filterConditions', ++scope.counts.conditions);
+      // Folded text can be longer than a value may be.
+      scope.counts.fallibleConditions++;
+      const test = body as TextTest<Slot>;
+      return ignoringCase(scope.operands, scope.field(operandsOf(test)[0]), test, negated);
     }
     default:
       checkLimit('filterConditions', ++scope.counts.conditions);

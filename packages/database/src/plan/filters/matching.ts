@@ -39,25 +39,24 @@ function startsWith(operands: Operands, field: Field, slot: Slot, prefix: string
   return `(${sql} BETWEEN ${prefix} AND ifnull(${end}, (SELECT max(${sql}) FROM ${source.from})) AND ${exact})`;
 }
 
-export function textMatch(
-  operands: Operands,
-  field: Field,
-  tag: 'Like' | 'Contains' | 'StartsWith' | 'EndsWith',
-  slot: Slot,
-): string {
-  const { sql, type } = field;
+type Match = 'Like' | 'Contains' | 'StartsWith' | 'EndsWith';
+
+export function checkMatch(field: Field, tag: Match, slot: Slot): void {
+  const { type } = field;
   if (type.kind !== 'text' && (type.kind !== 'blob' || tag === 'Like')) {
     throw badFilter('INVALID_QUERY', field, `is ${tag}, which does not apply to values of type ${type.kind}`);
   }
   if (slot[1] === 'null')
     throw badFilter('INVALID_VALUE', field, `is ${tag}, which needs a value and not null`);
-  if (tag === 'Like') {
-    const glob = operands.derived(slot, type, (pattern) => ({
-      kind: 'text',
-      value: likeToGlob(pattern as string),
-    }));
-    return `${sql} GLOB ${glob}`;
-  }
+}
+
+export const globOf = (operands: Operands, field: Field, slot: Slot): string =>
+  operands.derived(slot, field.type, (pattern) => ({ kind: 'text', value: likeToGlob(pattern as string) }));
+
+export function textMatch(operands: Operands, field: Field, tag: Match, slot: Slot): string {
+  checkMatch(field, tag, slot);
+  const { sql, type } = field;
+  if (tag === 'Like') return `${sql} GLOB ${globOf(operands, field, slot)}`;
   const part = operands.value(slot, type);
   if (tag === 'StartsWith') return startsWith(operands, field, slot, part);
   if (tag === 'Contains') return `instr(${sql}, ${part}) > 0`;

@@ -1,5 +1,5 @@
 import { typeCode } from '#engine';
-import type { AggregateFunction, AggregateQuery } from '#query';
+import type { AggregateQuery } from '#query';
 import { failure, isNumberKind, KINDS, type Slot, type ValueType } from '#schema';
 import { conditionsOf } from '../filters/filter.ts';
 import { checkLimit } from '../limits.ts';
@@ -9,6 +9,7 @@ import { listOf, type Field } from '../sql/source.ts';
 import { quoted, tagOf } from '../sql/text.ts';
 import { JoinedTables } from './joined-tables.ts';
 import { breakTies, orderBy, orderTerms, windowOf } from './ordering.ts';
+import { splitGroups } from './periods.ts';
 
 function resultType(tag: 'Sum' | 'Avg', { kind, storage }: ValueType): ValueType {
   if (kind === 'decimal') return { kind, storage };
@@ -16,7 +17,11 @@ function resultType(tag: 'Sum' | 'Avg', { kind, storage }: ValueType): ValueType
   return { kind: KINDS[kind].sum ?? kind };
 }
 
-function aggregateField(tables: JoinedTables, name: string, aggregate: AggregateFunction): Field {
+function aggregateField(
+  tables: JoinedTables,
+  name: string,
+  aggregate: AggregateQuery<Slot>['aggregates'][number][1],
+): Field {
   const count = (counted: string): Field => ({
     name,
     sql: `count(${counted})`,
@@ -24,9 +29,12 @@ function aggregateField(tables: JoinedTables, name: string, aggregate: Aggregate
     nullable: false,
   });
   if ('CountRows' in aggregate) return count('*');
+  if ('Period' in aggregate)
+    throw failure('INVALID_QUERY', `The period ${quoted(name)} must be named in group_by.`);
   const tag = tagOf(aggregate);
   const { sql, type } = tables.field((aggregate as Readonly<Record<typeof tag, string>>)[tag]);
   if (tag === 'Count') return count(sql);
+  if (tag === 'CountDistinct') return count(`DISTINCT ${sql}`);
   if (tag === 'Min' || tag === 'Max')
     return { name, sql: `${tag.toLowerCase()}(${sql})`, type, nullable: true };
   if (!isNumberKind(type.kind)) {
@@ -43,10 +51,10 @@ export function compileAggregate(planning: Planning, query: AggregateQuery<Slot>
   checkLimit('resultColumns', query.group_by.length + query.aggregates.length);
   const builder = new Builder(planning);
   const tables = new JoinedTables(builder, query);
-  const groups = query.group_by.map((name) => tables.field(name));
+  const [groups, aggregates] = splitGroups(builder, tables, query);
   const outputs = [
     ...groups,
-    ...query.aggregates.map(([name, aggregate]) => aggregateField(tables, name, aggregate)),
+    ...aggregates.map(([name, aggregate]) => aggregateField(tables, name, aggregate)),
   ];
   const byName = new Map(outputs.map((field) => [field.name, field]));
   if (outputs.length === 0 || byName.size < outputs.length) {

@@ -1,0 +1,138 @@
+import { skip } from 'cistern-db';
+import { testPrincipal } from 'cistern-db/testing';
+import fc from 'fast-check';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { failureOf, idsOf, installQueries, literal, NULL, selecting } from './canister.ts';
+import { caseless, filter, GROUPS, ITEMS, matches, sorted, unskipped } from './model.ts';
+
+let db, stranger, send;
+beforeAll(async () => {
+  let as;
+  ({ db, as, send } = await installQueries());
+  stranger = as(testPrincipal('stranger'));
+  await db.groups.insertMany(GROUPS);
+  await db.items.insertMany(ITEMS);
+});
+
+const found = async (where, table = db.items) => idsOf(await table.select({ where, columns: ['id'] }));
+const expected = (where) => idsOf(sorted(ITEMS, []).filter((item) => matches(item, where)));
+
+describe('skip', () => {
+  it.each([
+    [{ id: skip, flag: true }, { flag: true }],
+    [{ id: { gt: 50, lt: skip } }, { id: { gt: 50 } }],
+    [{ or: [{ id: 1 }, { label: skip }, skip] }, { id: 1 }],
+    [{ or: [{ id: skip }, { not: { label: skip } }], flag: true }, { flag: true }],
+    [{ not: { id: 1, label: skip } }, { id: { ne: 1 } }],
+    [{ not: { or: [{ id: skip }] } }, {}],
+    [{ group: { name: skip } }, {}],
+    [{ group: { items: { none: { id: skip }, some: skip } } }, {}],
+    [{ or: [], id: skip }, { or: [] }],
+    [{ or: [{}, skip, { id: 1 }] }, {}],
+  ])('is as if it were not written: case %#', async (where, plain) => {
+    expect(await found(where)).toEqual(await found(plain));
+  });
+
+  it('can stand for a search', async () => {
+    expect(await db.articles.count({ where: { not: { search: skip } } })).toBe(await db.articles.count());
+  });
+
+  it('never lets a write reach every row unnoticed', async () => {
+    const empty = fc.sample(filter, { seed: 2, numRuns: 400 }).filter((where) => unskipped(where) === skip);
+    expect(empty.length).toBeGreaterThan(20);
+    const alsoEmpty = [skip, { id: skip, label: { contains: '', ignoreCase: true } }];
+    for (const where of [...empty, ...alsoEmpty]) {
+      expect((await failureOf(db.items.delete({ where }))).message).toContain('every row');
+      expect((await failureOf(db.items.update({ where, set: { flag: true } }))).message).toContain(
+        'every row',
+      );
+    }
+    const unlink = db.boards.disconnect('pinned', { where: { id: skip }, related: 'all' });
+    expect((await failureOf(unlink)).message).toContain('every row');
+    const all = await db.items.update({ where: { id: skip }, increment: { small: 0 }, all: true });
+    expect(all).toBe(ITEMS.length);
+  });
+
+  it.each([
+    [() => db.items.get(skip), 'INVALID_VALUE'],
+    [() => db.items.get({ id: skip }), 'INVALID_VALUE'],
+    [() => found({ id: { in: [skip] } }), 'INVALID_VALUE'],
+    [() => found({ data: { contains: { a: skip } } }, db.articles), 'INVALID_VALUE'],
+    [() => db.articles.insert({ data: skip }), 'INVALID_VALUE'],
+    [() => found({ lable: skip }), 'UNKNOWN_COLUMN'],
+    [() => found({ label: { contain: skip } }), 'INVALID_QUERY'],
+  ])('is no value, and hides no mistake: case %#', async (call, code) => {
+    expect((await failureOf(call())).code).toBe(code);
+  });
+});
+
+describe('ignoreCase', () => {
+  it('agrees with the model, negated or not', () =>
+    fc.assert(
+      fc.asyncProperty(fc.oneof(caseless, fc.record({ not: caseless })), async (where) => {
+        expect(await found(where)).toEqual(expected(where));
+      }),
+      { seed: 5, numRuns: 120 },
+    ));
+
+  async function finds(title, test) {
+    await db.articles.upsert({ id: 1, title });
+    return db.articles.exists({ where: { title: { ...test, ignoreCase: true } } });
+  }
+
+  it.each([
+    ['Émile', { eq: 'éMILE' }, true],
+    ['Émile', { eq: 'emile' }, false],
+    ['мой', { eq: 'МОИ' }, false],
+    ['Straße', { in: ['x', 'STRASSE'] }, true],
+    ['STRAẞE', { endsWith: 'sse' }, true],
+    ['Straße', { like: 'STRA_E' }, true],
+    ['Straße', { like: '_TRASS%' }, true],
+    ['ΟΔΟΣΤΡΩΜΑ', { startsWith: 'οδος' }, true],
+    ['𐐀 "A"\n\\N', { in: ['𐐨 "a"\n\\n'] }, true],
+    ['a\0B', { endsWith: '\0b' }, true],
+    ['ılık', { eq: 'ilik' }, false],
+    ['', { eq: '' }, true],
+  ])('%j with %j is %s', async (title, test, isFound) => {
+    expect(await finds(title, test)).toBe(isFound);
+  });
+
+  it('takes the capital and the small form of every letter for the same', async () => {
+    const letters = Array.from({ length: 0x20000 }, (_, point) => String.fromCodePoint(point)).filter(
+      (letter) => /\p{Changes_When_Casemapped}/u.test(letter) && letter !== 'ı',
+    );
+    const inCase = (change) => letters.map((letter) => letter[change]()).join('');
+    expect(await finds(letters.join(''), { eq: inCase('toUpperCase') })).toBe(true);
+    expect(await finds(letters.join(''), { eq: inCase('toLowerCase') })).toBe(true);
+  });
+
+  it.each([
+    [{ label: { gt: 'a', ignoreCase: true } }, 'cannot use ignoreCase with gt'],
+    [{ bytes: { eq: Uint8Array.of(1), ignoreCase: true } }, 'on a column of kind blob'],
+    [{ label: { eq: 'a', ignoreCase: 'yes' } }, 'needs true or false'],
+    [{ label: { ignoreCase: true } }, 'has no operator'],
+  ])('names a mistake: case %#', async (where, message) => {
+    expect((await failureOf(found(where))).message).toContain(message);
+  });
+
+  it.each([
+    [{ Eq: ['id', literal('uint32', 1)] }, 'INVALID_QUERY'],
+    [{ Eq: ['label', literal('uint32', 1)] }, 'INVALID_VALUE'],
+    [{ StartsWith: ['label', NULL] }, 'INVALID_VALUE'],
+    [{ Ne: ['color', literal('text', 'blue')] }, 'VALIDATION_FAILED'],
+  ])('is checked in the canister too: case %#', (IgnoreCase, code) => {
+    expect(send(selecting('items', { filter: { IgnoreCase } })).code).toBe(code);
+  });
+
+  it('works inside policies, and under them', async () => {
+    const emails = ['a@école.fr', 'B@ÉCOLE.FR', 'c@École.fr', 'd@ecole.fr', 'CHEF@ÉCOLE.FR', 'straße@X.DE'];
+    await db.contacts.insertMany(emails.map((email, index) => ({ id: index + 1, email, name: 'Zoé' })));
+    expect(await found({}, stranger.contacts)).toEqual([1, 2, 3, 6]);
+    expect(await found({ name: { eq: 'ZOÉ', ignoreCase: true } }, stranger.contacts)).toEqual([1, 2]);
+    expect(await found({ name: { ne: 'ZOÉ', ignoreCase: true } }, stranger.contacts)).toEqual([3, 6]);
+    await stranger.contacts.insert({ id: 7, email: 'E@ÉCOLE.fr' });
+    expect((await failureOf(stranger.contacts.insert({ id: 8, email: 'root@École.FR' }))).code).toBe(
+      'ACCESS_DENIED',
+    );
+  });
+});
