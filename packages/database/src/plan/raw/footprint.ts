@@ -130,5 +130,6 @@ export function footprintOf(context: PlanContext, sql: string): Footprint {
 /** The names of the triggers that a statement can fire, also through other triggers and foreign keys' actions. */
 export function triggersFiredBy(context: PlanContext, sql: string): Set<string> {
   const starts = programOf(context, sql, false).filter(([, opcode]) => opcode === 'Init');
-  return new Set(starts.flatMap(({ 5: comment }) => /^-- TRIGGER ([^]*)/.exec(comment ?? '')?.[1] ?? []));
+  const comments = starts.map(({ 5: comment }) => (comment ? new TextDecoder().decode(comment) : ''));
+  return new Set(comments.flatMap((comment) => /^-- TRIGGER ([^]*)/.exec(comment)?.[1] ?? []));
 }
