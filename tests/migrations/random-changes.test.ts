@@ -188,8 +188,14 @@ class Model {
         ]);
       }
       const index = quoted(`${table.name}_search`);
-      if (table.columns.some(({ search }) => search))
+      const searched = table.columns.filter(({ search }) => search).map(({ name }) => quoted(name));
+      if (searched.length > 0) {
         db.run(`INSERT INTO ${index} (${index}) VALUES ('integrity-check')`);
+        const words = searched.map((name) => `cistern_words(${name})`);
+        expect(db.query(`SELECT docid, ${searched} FROM ${index} ORDER BY 1`)).toEqual(
+          db.query(`SELECT rowid, ${words} FROM ${quoted(table.name)} ORDER BY 1`),
+        );
+      }
       for (const item of [table, ...table.columns]) item.from = item.retyped = undefined;
     }
   }

@@ -62,6 +62,11 @@ export function checkFile(file, data, grants) {
     same(rows('PRAGMA integrity_check'), [['ok']], 'The file is damaged.');
     same(rows('PRAGMA foreign_key_check'), [], 'A foreign key is broken.');
     rows("INSERT INTO notes_search (notes_search) VALUES ('integrity-check')");
+    same(
+      rows('SELECT docid, words FROM notes_search ORDER BY docid'),
+      rows('SELECT rowid, words FROM notes ORDER BY rowid'),
+      'The search index is out of step.',
+    );
     for (const table of TABLE_NAMES) {
       const { columns } = TABLES[table];
       const stored = rows(
