@@ -34,7 +34,7 @@ const ACTIONS = [
 
 const RELAY = `CREATE TABLE relay (id);
   CREATE TRIGGER relayed AFTER INSERT ON relay BEGIN INSERT INTO docs VALUES (new.id, 'a', 'pear'); END;`;
-const onDelete = (action) => `CREATE TRIGGER published AFTER DELETE ON drafts BEGIN ${action}; END;`;
+const onDelete = (action) => `CREATE TRIGGER publié AFTER DELETE ON drafts BEGIN ${action}; END;`;
 
 describe.each(withEachIndex(schema))('%s', (_, tables) => {
   const open = (...scripts) => migrated(schema, tables + ROWS + RELAY, ...scripts);
@@ -67,7 +67,7 @@ describe.each(withEachIndex(schema))('%s', (_, tables) => {
     expectWords(opened, replaced);
   });
 
-  it.each(['DELETE FROM drafts', 'DELETE FROM drafts; DROP TRIGGER published'])(
+  it.each(['DELETE FROM drafts', 'DELETE FROM drafts; DROP TRIGGER publié'])(
     'stays in step after the migration %s',
     (script) => expectWords(open(onDelete(replace), script), replaced),
   );
