@@ -14,6 +14,7 @@ import { recordEnums } from './steps/enums.ts';
 import { createIndexes, dropStaleIndexes } from './steps/indexes.ts';
 import { applyRenames } from './steps/renames.ts';
 import { createSearchIndex, dropStaleSearchIndex } from './steps/search.ts';
+import { createSetNulls, dropStaleSetNulls } from './steps/set-null.ts';
 import { newTableSql } from './steps/table-sql.ts';
 
 export interface GenerateOptions {
@@ -65,6 +66,7 @@ function writeSteps(draft: Draft, earlierEnums: EnumRecords, keep: readonly stri
   const { sql } = draft.engine;
   const tables = [...draft.schema.tables.values()];
   applyRenames(draft);
+  dropStaleSetNulls(draft, keep);
   dropTables(draft, keep);
 
   for (const table of tables) {
@@ -80,6 +82,7 @@ function writeSteps(draft: Draft, earlierEnums: EnumRecords, keep: readonly stri
     createIndexes(draft, table, before);
     createSearchIndex(draft, table);
   }
+  createSetNulls(draft);
 }
 
 /** The views that cannot be read and the tables that cannot be written, whether or not they have a class. */

@@ -1,8 +1,8 @@
 import {
   invalidQuery,
-  isUniqueKey,
   listOf,
   optionsOf,
+  targetedIndexes,
   type Given,
   type Literal,
   type TableDef,
@@ -21,9 +21,9 @@ import type { AnyRow } from './rows.ts';
 function conflictTarget(table: TableDef, option: string, given: unknown): readonly string[] {
   if (given === undefined) return EMPTY;
   const columns = findFields(table, option, given);
-  if (!isUniqueKey(table, columns)) {
-    invalidQuery(table.name, `${option} must name the primary key or a unique set of columns.`);
-  }
+  const { length } = targetedIndexes(table, columns);
+  if (length === 0) invalidQuery(table.name, `${option} must name the primary key or a unique set of columns.`);
+  if (length > 1) invalidQuery(table.name, `${option} names the columns of several partial indexes, so it could mean any.`);
   return columns.map(({ name }) => name);
 }
 

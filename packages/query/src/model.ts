@@ -121,7 +121,10 @@ export interface InsertNested<V> {
   readonly returning?: Select;
 }
 
-/** Makes an update, or if that reaches no row, an insert. */
+/**
+ * Makes an update, or if that reaches no row, an insert. A filter that only gives the columns of a unique index their
+ * values finds the row as that index would: among the rows of a partial one, and in any case if it ignores case.
+ */
 export interface UpdateOrInsert<V> extends Update<V> {
   readonly columns: readonly string[];
   readonly rows: V;

@@ -60,7 +60,9 @@ export {
   type ColumnRight,
   type ForeignKeyDef,
   type NativeRule,
+  type IndexDef,
   type OnDelete,
+  type OnUpdate,
   type RelationDef,
   type Right,
   type RuleDef,
@@ -68,7 +70,7 @@ export {
   type TableDef,
 } from './model/definitions.ts';
 export { CURSOR_FIELD, fieldHash, WHERE_FIELD } from './model/field-names.ts';
-export { isUniqueKey } from './model/keys.ts';
+export { columnsIn, followsUpdates, isUniqueKey, keepsColumns, targetedIndexes } from './model/keys.ts';
 export {
   type BaseValue,
   type BaseValues,

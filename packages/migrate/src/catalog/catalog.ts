@@ -1,8 +1,9 @@
 import type { SqlEngine } from '#engine';
 import { isPrismaJunction, type ValueType } from '#schema';
 import { keyword, sourceOf, tokenize } from '#schema/sql';
+import { foreignKeyClauses, indexCondition, isDeferred } from '../sql/clauses.ts';
 import { includesName } from '../sql/names.ts';
-import { parseTable, type Clause, type ColumnSource } from '../sql/parse-table.ts';
+import { parseTable, type Clause, type ColumnSource, type TableSource } from '../sql/parse-table.ts';
 import { affinityOf, type Affinity } from '../types/affinity.ts';
 import { recordedType } from '../types/declared-type.ts';
 
@@ -22,6 +23,10 @@ export interface StoredIndex {
   readonly columns: readonly string[];
   readonly unique: boolean;
   readonly partial: boolean;
+  /** The condition of a partial index. */
+  readonly where: string | undefined;
+  /** The columns that it compares by NOCASE. */
+  readonly caseless: readonly string[];
   /** Absent for the index of a PRIMARY KEY or UNIQUE constraint. */
   readonly sql: string | undefined;
 }
@@ -32,6 +37,8 @@ export interface StoredForeignKey {
   readonly targetColumns: readonly string[];
   /** As SQL spells it, such as `SET NULL`. */
   readonly onDelete: string;
+  readonly onUpdate: string;
+  readonly deferred: boolean;
 }
 
 export interface StoredTable {
@@ -144,7 +151,7 @@ export function readTable(sql: SqlEngine, tableName: string): StoredTable | unde
     rowid: options.includes('WITHOUT') ? undefined : ROWID_NAMES.find((alias) => !includesName(names, alias)),
     strict,
     indexes: readIndexes(sql, name, objects),
-    foreignKeys: readForeignKeys(sql, name),
+    foreignKeys: readForeignKeys(sql, name, source),
     generated: columns.every((column) => column.recorded !== undefined),
   };
 }
@@ -170,22 +177,29 @@ function readIndexes(sql: SqlEngine, table: string, objects: readonly SchemaObje
         .flat() as string[],
       unique: unique === 1,
       partial: partial === 1,
+      where: partial === 1 ? indexCondition(objects[place(name)]?.sql ?? '') : undefined,
+      caseless: sql
+        .query(`SELECT name FROM pragma_index_xinfo(?) WHERE key AND cid >= 0 AND upper(coll) = 'NOCASE'`, [name])
+        .flat() as string[],
       sql: objects[place(name)]?.sql,
     }))
     .sort((a, b) => place(a.name) - place(b.name));
 }
 
-function readForeignKeys(sql: SqlEngine, table: string): StoredForeignKey[] {
+function readForeignKeys(sql: SqlEngine, table: string, source: TableSource): StoredForeignKey[] {
+  const clauses = foreignKeyClauses(source);
   const rows = sql.query(
-    `SELECT "table", on_delete, json_group_array("from" ORDER BY seq),
+    `SELECT "table", on_delete, on_update, json_group_array("from" ORDER BY seq),
        json_group_array("to" ORDER BY seq) FILTER (WHERE "to" IS NOT NULL)
      FROM pragma_foreign_key_list(?) GROUP BY id ORDER BY id DESC`,
     [table],
-  ) as [string, string, string, string][];
-  return rows.map(([target, onDelete, from, to]) => ({
+  ) as [string, string, string, string, string][];
+  return rows.map(([target, onDelete, onUpdate, from, to], i) => ({
     columns: JSON.parse(from) as string[],
     target,
     targetColumns: to === '[]' ? readPrimaryKey(sql, target) : (JSON.parse(to) as string[]),
     onDelete,
+    onUpdate,
+    deferred: isDeferred(clauses[i] ?? []),
   }));
 }

@@ -5,7 +5,7 @@ import type { EnumRecords } from '../catalog/enum-records.ts';
 import { findNamed, quoteName } from '../sql/names.ts';
 import { compareColumn, listChanges } from './columns.ts';
 import { compareEnum } from './enums.ts';
-import { declaredIndexes, hasIndex, staleIndexes } from './indexes.ts';
+import { declaredIndexes, describeOptions, hasIndex, staleIndexes } from './indexes.ts';
 import {
   asStored,
   bareRowid,
@@ -16,10 +16,11 @@ import {
   undeclaredForeignKeys,
 } from './keys.ts';
 import { compareSearch, readSearchIndex } from './search.ts';
+import { compareSetNulls } from './set-null.ts';
 
 /** Every way in which a database, with what its migrations record of enums, is not what the classes need, as sentences. */
 export function differences(engine: Engine, schema: SchemaDef, enums?: EnumRecords): string[] {
-  return [...schema.tables.values()].flatMap((table) => {
+  const ofTables = [...schema.tables.values()].flatMap((table) => {
     const stored = readTable(engine.sql, table.storedName);
     if (stored === undefined) return [`The class ${table.className} has no table ${table.storedName}.`];
     const columns = table.columns.flatMap((field) => {
@@ -43,6 +44,7 @@ export function differences(engine: Engine, schema: SchemaDef, enums?: EnumRecor
       ...tableDifferences(engine.sql, schema, table, stored).map((change) => `${stored.name} ${change}.`),
     ];
   });
+  return [...ofTables, ...compareSetNulls(engine.sql, schema)];
 }
 
 export function missingColumns(table: TableDef, stored: StoredTable): ColumnDef[] {
@@ -67,10 +69,10 @@ function tableDifferences(sql: SqlEngine, schema: SchemaDef, table: TableDef, st
     ),
     ...declaredIndexes(table)
       .filter((index) => !hasIndex(stored, index))
-      .map(({ columns, unique }) => `lacks ${unique ? 'a unique' : 'an'} index on (${columns.join(', ')})`),
+      .map((index) => `lacks ${index.unique ? 'a unique' : 'an'} index on (${index.columns.join(', ')})${describeOptions(index)}`),
     ...staleIndexes(table, stored)
       .filter(({ unique }) => unique)
-      .map(({ columns }) => `is still unique on (${columns.join(', ')}), which the class no longer declares`),
+      .map((index) => `is still unique on (${index.columns.join(', ')})${describeOptions(index)}, which the class no longer declares`),
     compareSearch(table, readSearchIndex(sql, stored.name)),
     failure && `cannot be written to: ${failure}`,
   ].filter((change) => change !== undefined);

@@ -1,5 +1,6 @@
 import {
   isIntegerKind,
+  keepsColumns,
   type ColumnDef,
   type ForeignKeyDef,
   type OnDelete,
@@ -10,7 +11,7 @@ import { ROWID_NAMES, type StoredForeignKey, type StoredTable } from '../catalog
 import { findNamed, includesName, sameName, sameNames } from '../sql/names.ts';
 import { describeType, mayBeBlob } from '../types/declared-type.ts';
 
-export const ON_DELETE: Record<OnDelete, string> = {
+const ACTIONS: Record<OnDelete, string> = {
   noAction: 'NO ACTION',
   restrict: 'RESTRICT',
   cascade: 'CASCADE',
@@ -79,12 +80,20 @@ export function matchesForeignKey(key: ForeignKeyDef, stored: StoredForeignKey, 
       pairs(storedNames(key.columns), storedNames(key.targetColumns)),
       pairs(stored.columns, stored.targetColumns),
     ) &&
-    sameAction(key, stored.onDelete, table.generated)
+    sameAction(key, stored.onDelete, table.generated) &&
+    (key.onUpdate === undefined || ACTIONS[key.onUpdate] === stored.onUpdate) &&
+    (key.deferred === undefined || key.deferred === stored.deferred)
   );
 }
 
-function sameAction({ onDelete, columns }: ForeignKeyDef, stored: string, exactly: boolean): boolean {
-  if (ON_DELETE[onDelete] === stored) return true;
+/** SQLite's SET NULL would reach the columns that are to be kept, so a trigger does that work. */
+const onDeleteSql = (key: ForeignKeyDef): string => ACTIONS[keepsColumns(key) ? 'noAction' : key.onDelete];
+
+function sameAction(key: ForeignKeyDef, stored: string, exactly: boolean): boolean {
+  const { onDelete, columns } = key;
+  if (onDeleteSql(key) === stored) return true;
+  // A delete leaves the rows of a deferred key to SQLite, which must then do nothing to them.
+  if (keepsColumns(key) || (key.deferred === true && onDelete === 'noAction')) return false;
   // A class can say neither SET DEFAULT, nor SET NULL of a required column.
   if (stored === 'SET DEFAULT') return onDelete === 'setNull' || onDelete === 'noAction';
   if (stored === 'SET NULL')
@@ -114,7 +123,8 @@ export function undeclaredForeignKeys(
 }
 
 export function describeForeignKey(key: StoredForeignKey): string {
-  return `(${key.columns.join(', ')}) to ${key.target} (${key.targetColumns.join(', ')}) ON DELETE ${key.onDelete}`;
+  const more = (key.onUpdate === 'NO ACTION' ? '' : ` ON UPDATE ${key.onUpdate}`) + (key.deferred ? ', deferred' : '');
+  return `(${key.columns.join(', ')}) to ${key.target} (${key.targetColumns.join(', ')}) ON DELETE ${key.onDelete}${more}`;
 }
 
 export function asStored(key: ForeignKeyDef): StoredForeignKey {
@@ -122,6 +132,8 @@ export function asStored(key: ForeignKeyDef): StoredForeignKey {
     columns: storedNames(key.columns),
     target: key.target.storedName,
     targetColumns: storedNames(key.targetColumns),
-    onDelete: ON_DELETE[key.onDelete],
+    onDelete: onDeleteSql(key),
+    onUpdate: ACTIONS[key.onUpdate ?? 'noAction'],
+    deferred: key.deferred === true,
   };
 }

@@ -1,8 +1,10 @@
 import type { SqlEngine } from '#engine';
 import type { ValueKind } from '#schema';
+import { tokenize, type Token } from '#schema/sql';
 import type { EnumRecords } from '../catalog/enum-records.ts';
 import { findStray } from '../compare/enums.ts';
 import { readSearchIndex } from '../compare/search.ts';
+import { includesName } from '../sql/names.ts';
 import { storageOf } from '../types/declared-type.ts';
 import { defaultOption, enumValues } from './defaults.ts';
 import { fieldsNamed } from './foreign-keys.ts';
@@ -44,6 +46,8 @@ const FIELD_TYPES: Readonly<Record<ValueKind, string>> = {
 interface PulledIndex {
   readonly fields: readonly PulledField[];
   readonly unique: boolean;
+  readonly ignoreCase: boolean;
+  readonly where: string | undefined;
 }
 
 export function classSource(
@@ -59,10 +63,11 @@ export function classSource(
     table.foreignKeys.find((key) => sameFields(key.fields, [field]));
 
   const columns = table.fields.map((field) => {
-    const own = indexes.filter((index) => sameFields(index.fields, [field]));
+    const own = indexes.filter((index) => index.where === undefined && sameFields(index.fields, [field]));
     const key = inlineKey(field);
     return fieldSource(sql, table, field, valuesOf(sql, table, field, enums), {
       unique: own.some(({ unique }) => unique),
+      ignoreCase: own.some(({ ignoreCase }) => ignoreCase),
       index: own.length > 0 && !own.some(({ unique }) => unique),
       search: searched.includes(field),
       ...(key && referenceOptions(key, 'referencedColumn', stringSource(key.targetFields[0]?.name ?? ''))),
@@ -75,8 +80,8 @@ export function classSource(
     primaryKey: table.key.length > 1 && namesSource(table.key),
     indexes: list(
       indexes
-        .filter(({ fields }) => fields.length > 1)
-        .map(({ fields, unique }) => objectSource({ columns: namesSource(fields), unique })),
+        .filter(({ fields, where }) => fields.length > 1 || where !== undefined)
+        .map(({ fields, unique, ignoreCase, where }) => objectSource({ columns: namesSource(fields), unique, ignoreCase, where: where && stringSource(where) })),
     ),
     foreignKeys: list(
       table.foreignKeys
@@ -157,19 +162,29 @@ function referenceOptions(key: PulledForeignKey, option: string, targetSource: s
     references: `() => ${key.target.className}`,
     [option]: !sameFields(key.targetFields, key.target.key) && targetSource,
     onDelete: key.onDelete !== 'noAction' && stringSource(key.onDelete),
+    onUpdate: key.onUpdate && stringSource(key.onUpdate),
+    deferred: key.deferred,
   };
 }
 
-/** A partial index, or one on an expression, stays in the migrations alone. */
+/** An index on an expression stays in the migrations alone, as does one whose condition has text in double quotes. */
 function indexesOf(table: PulledTable): PulledIndex[] {
+  const misquotes = ({ kind, value, children }: Token): boolean =>
+    (kind === 'quoted' && fieldsNamed(table, [value]).length === 0) || children.some(misquotes);
   const indexes: PulledIndex[] = [];
-  for (const { columns, unique, partial } of table.stored.indexes) {
+  for (const { columns, unique, where, caseless } of table.stored.indexes) {
     const fields = fieldsNamed(table, columns);
-    if (partial || new Set(fields).size < columns.length || (unique && sameFields(fields, table.key)))
-      continue;
-    if (!indexes.some((other) => other.unique === unique && sameFields(other.fields, fields))) {
-      indexes.push({ fields, unique });
-    }
+    if (new Set(fields).size < columns.length || tokenize(where ?? '').some(misquotes)) continue;
+    const texts = fields.filter(({ type }) => type.kind === 'text');
+    const ignoreCase =
+      unique && texts.length > 0 && texts.every(({ storedName }) => includesName(caseless, storedName));
+    if (unique && !ignoreCase && where === undefined && sameFields(fields, table.key)) continue;
+    const index = { fields, unique, ignoreCase, where };
+    const twin = indexes.findIndex(
+      (other) => other.unique === unique && other.where === where && sameFields(other.fields, fields),
+    );
+    if (twin < 0) indexes.push(index);
+    else if (ignoreCase) indexes[twin] = index;
   }
   return indexes;
 }

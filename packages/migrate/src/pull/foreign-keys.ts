@@ -1,7 +1,8 @@
 import type { SqlEngine } from '#engine';
-import type { OnDelete, ValueType } from '#schema';
+import type { OnDelete, OnUpdate, ValueType } from '#schema';
 import type { StoredForeignKey } from '../catalog/catalog.ts';
 import { describeForeignKey } from '../compare/keys.ts';
+import { hasTrigger } from '../compare/set-null.ts';
 import { sameName } from '../sql/names.ts';
 import { suitability } from '../types/affinity.ts';
 import { storageOf } from '../types/declared-type.ts';
@@ -13,7 +14,7 @@ const sameType = (a: ValueType, b: ValueType): boolean => a.kind === b.kind && s
 /** Gives each table its foreign keys, and returns a note for each that a class cannot declare. */
 export function linkTables(sql: SqlEngine, tables: readonly PulledTable[]): string[] {
   const links = tables.flatMap((table) =>
-    table.stored.foreignKeys.map((stored) => ({ table, stored, key: resolve(tables, table, stored) })),
+    table.stored.foreignKeys.map((stored) => ({ table, stored, key: resolve(sql, tables, table, stored) })),
   );
 
   // A column takes the type of the one that it refers to, which may itself refer to another.
@@ -47,6 +48,7 @@ export function fieldsNamed(table: PulledTable, storedNames: readonly string[]):
 }
 
 function resolve(
+  sql: SqlEngine,
   tables: readonly PulledTable[],
   table: PulledTable,
   key: StoredForeignKey,
@@ -54,12 +56,35 @@ function resolve(
   const target = tables.find(({ stored }) => sameName(stored.name, key.target));
   if (target === undefined) return undefined;
   const fields = fieldsNamed(table, key.columns);
+  const targetFields = fieldsNamed(target, key.targetColumns);
+  const nulled = fields.filter(({ nullable }) => nullable).map(({ storedName }) => storedName);
+  const isTriggered =
+    key.onDelete === 'NO ACTION' &&
+    nulled.length > 0 &&
+    nulled.length < fields.length &&
+    hasTrigger(sql, { table: table.stored.name, key, nulled });
+  const action = isTriggered ? 'setNull' : onDelete(key, fields);
   return {
     fields,
     target,
-    targetFields: fieldsNamed(target, key.targetColumns),
-    onDelete: onDelete(key, fields),
+    targetFields,
+    onDelete: action,
+    onUpdate: onUpdate(key, fields, targetFields),
+    // With `noAction` in place of an action that it cannot say, the class must refuse a delete at once.
+    deferred: key.deferred && (action !== 'noAction' || key.onDelete === 'NO ACTION'),
   };
+}
+
+/** An action that a class cannot declare stays in the migrations alone. */
+function onUpdate(
+  key: StoredForeignKey,
+  fields: readonly PulledField[],
+  targetFields: readonly PulledField[],
+): OnUpdate | undefined {
+  if (key.onUpdate === 'RESTRICT') return 'restrict';
+  if ([...fields, ...targetFields].some(({ column }) => column?.computed !== undefined)) return undefined;
+  if (key.onUpdate === 'CASCADE') return 'cascade';
+  return key.onUpdate === 'SET NULL' && fields.every(({ nullable }) => nullable) ? 'setNull' : undefined;
 }
 
 function onDelete(key: StoredForeignKey, fields: readonly PulledField[]): OnDelete {

@@ -1,4 +1,4 @@
-import type { OnDelete, ValueType } from '#schema';
+import type { OnDelete, OnUpdate, ValueType } from '#schema';
 import type { StoredColumn, StoredTable } from '../catalog/catalog.ts';
 import type { Names } from './names.ts';
 
@@ -30,6 +30,8 @@ export interface PulledForeignKey {
   readonly target: PulledTable;
   readonly targetFields: readonly PulledField[];
   readonly onDelete: OnDelete;
+  readonly onUpdate: OnUpdate | undefined;
+  readonly deferred: boolean;
 }
 
 export function sameFields(a: readonly PulledField[], b: readonly PulledField[]): boolean {

@@ -1,7 +1,7 @@
 // Reads and edits one clause of a CREATE TABLE, so that the rest of it stays as it was written.
-import { keyword, splitAtCommas, type Token } from '#schema/sql';
+import { keyword, sourceOf, splitAtCommas, tokenize, type Token } from '#schema/sql';
 import { quoteName, sameName } from './names.ts';
-import type { Clause } from './parse-table.ts';
+import type { Clause, TableSource } from './parse-table.ts';
 
 /** Text to put in place of a run of tokens. */
 interface Edit {
@@ -64,17 +64,46 @@ export function conditionSql(check: Clause): string {
   return unqualified({ ...check, tokens, sql: tokens.map((token) => sourceOfToken(check, token)).join('') });
 }
 
-/** What a foreign key clause says besides its target and its ON DELETE, such as ON UPDATE and DEFERRABLE. */
-export function otherKeyOptions(clause: Clause): string[] {
+/** What a foreign key clause can say after its target, by the keyword that tells it. */
+export type KeyOption = 'DELETE' | 'UPDATE' | 'DEFERRABLE';
+
+/** What a foreign key clause says besides its target and the `replaced` options, such as MATCH. */
+export function otherKeyOptions(clause: Clause, replaced: readonly KeyOption[]): string[] {
   const { tokens } = clause;
   const options = tokens
     .slice(tokens.findIndex((token) => keyword(token) === 'REFERENCES') + 2)
     .filter(({ kind }) => kind !== 'group');
   const words = options.map(keyword);
-  for (let at = words.lastIndexOf('DELETE'); at > 0; at = words.lastIndexOf('DELETE', at - 1)) {
-    options.splice(at - 1, ['SET', 'NO'].includes(words[at + 1] ?? '') ? 4 : 3);
+  for (let at = words.length - 1; at >= 0; at--) {
+    if (!replaced.includes(words[at] as KeyOption)) continue;
+    // DEFERRABLE comes last.
+    if (words[at] === 'DEFERRABLE') options.splice(words[at - 1] === 'NOT' ? at - 1 : at);
+    else options.splice(at - 1, ['SET', 'NO'].includes(words[at + 1] ?? '') ? 4 : 3);
   }
   return options.map((token) => sourceOfToken(clause, token));
+}
+
+/** Each foreign key clause of a table, in order, followed by any DEFERRABLE that stands apart from it. */
+export function foreignKeyClauses({ columns, constraints }: TableSource): [Clause, ...Clause[]][] {
+  const keys: [Clause, ...Clause[]][] = [];
+  for (const clause of [...columns.flatMap(({ clauses }) => clauses), ...constraints]) {
+    if (clause.kind === 'foreignKey') keys.push([clause]);
+    else if (clause.kind === 'deferral') keys.at(-1)?.push(clause);
+  }
+  return keys;
+}
+
+/** Whether one key's clauses defer it. The last has the say, and any other form of DEFERRABLE does nothing. */
+export function isDeferred(clauses: readonly Clause[]): boolean {
+  const words = clauses.at(-1)?.tokens.map(keyword).join(' ') ?? '';
+  return /(?<!\bNOT )\bDEFERRABLE INITIALLY DEFERRED$/.test(words);
+}
+
+/** The condition of a CREATE INDEX statement, with no table's name in it. */
+export function indexCondition(sql: string): string | undefined {
+  const all = tokenize(sql);
+  const tokens = all.slice(all.findIndex(({ kind }) => kind === 'group') + 2);
+  return tokens.length === 0 ? undefined : unqualified({ kind: 'check', tokens, sql: sourceOf(sql, tokens) });
 }
 
 /** A PRIMARY KEY clause of a column or a table, with or without AUTOINCREMENT. */

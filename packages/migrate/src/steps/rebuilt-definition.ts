@@ -90,7 +90,8 @@ export class RebuiltDefinition {
       this.draft.notes.push(`${this.stored.name} loses ${clause.sql}, ${reason}.`);
       return [];
     };
-    if (clause.kind === 'foreignKey') return this.#foreignKeys.clauses.get(clause) ?? [];
+    if (clause.kind === 'foreignKey' || clause.kind === 'deferral')
+      return this.#foreignKeys.clauses.get(clause) ?? [clause.sql];
     if (clause.kind === 'primaryKey') {
       if (this.#keyChange === 'columns') return this.stored.generated ? [] : lost('since its key changes');
       return [this.#keyChange ? withAutoIncrement(clause, this.#countsKey) : clause.sql];
@@ -126,9 +127,6 @@ export class RebuiltDefinition {
         clausesOf.computed(table, field).map((sql) => namedAs(old, sql + suffix)),
       );
     }
-    const keys = ofKind('foreignKey');
-    if (keys.length > 0 && keys.every((clause) => this.#kept(clause).length === 0))
-      replaced.set('deferral', []);
 
     return [
       quoteName(column.name),

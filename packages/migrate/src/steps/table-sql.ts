@@ -1,6 +1,6 @@
 import type { Engine } from '#engine';
 import type { ColumnDef, ForeignKeyDef, TableDef } from '#schema';
-import { ON_DELETE, storedNames } from '../compare/keys.ts';
+import { asStored, storedNames } from '../compare/keys.ts';
 import { nameList, quoteName } from '../sql/names.ts';
 import { checkComputed, computedSql } from '../types/computed.ts';
 import { declaredType } from '../types/declared-type.ts';
@@ -26,7 +26,7 @@ export const clausesOf = {
   },
 
   foreignKey: (keys: readonly ForeignKeyDef[], field: ColumnDef): string[] =>
-    keys.filter(({ columns }) => columns.length === 1 && columns[0] === field).map(referencesSql),
+    keys.filter(({ columns }) => columns.length === 1 && columns[0] === field).map((key) => referencesSql(key)),
 };
 
 export function columnSql(engine: Engine, table: TableDef, field: ColumnDef, strict = false): string {
@@ -46,12 +46,12 @@ export function compositeKeySql({ primaryKey }: TableDef): string[] {
 }
 
 export function compositeForeignKeysSql(keys: readonly ForeignKeyDef[]): string[] {
-  return keys.filter(({ columns }) => columns.length > 1).map(foreignKeySql);
+  return keys.filter(({ columns }) => columns.length > 1).map((key) => foreignKeySql(key));
 }
 
 /** A foreign key as a constraint of the table. */
-export function foreignKeySql(key: ForeignKeyDef): string {
-  return `FOREIGN KEY (${nameList(storedNames(key.columns))}) ${referencesSql(key)}`;
+export function foreignKeySql(key: ForeignKeyDef, kept: readonly string[] = []): string {
+  return `FOREIGN KEY (${nameList(storedNames(key.columns))}) ${referencesSql(key, kept)}`;
 }
 
 export function createTableSql(
@@ -70,8 +70,14 @@ export function newTableSql(engine: Engine, table: TableDef): string {
   ]);
 }
 
-/** A foreign key as a clause of its column. */
-export function referencesSql({ target, targetColumns, onDelete }: ForeignKeyDef): string {
-  const action = onDelete === 'noAction' ? '' : ` ON DELETE ${ON_DELETE[onDelete]}`;
-  return `REFERENCES ${quoteName(target.storedName)} (${nameList(storedNames(targetColumns))})${action}`;
+/** A foreign key as a clause of its column. `kept` are options of the key that it replaces. */
+export function referencesSql(key: ForeignKeyDef, kept: readonly string[] = []): string {
+  const { target, targetColumns, onDelete, onUpdate, deferred } = asStored(key);
+  return [
+    `REFERENCES ${quoteName(target)} (${nameList(targetColumns)})`,
+    ...optional(onDelete !== 'NO ACTION' && `ON DELETE ${onDelete}`),
+    ...optional(onUpdate !== 'NO ACTION' && `ON UPDATE ${onUpdate}`),
+    ...kept,
+    ...optional(deferred && 'DEFERRABLE INITIALLY DEFERRED'),
+  ].join(' ');
 }

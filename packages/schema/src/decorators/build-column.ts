@@ -25,6 +25,8 @@ const COMMON_OPTIONS = [
   'references',
   'referencedColumn',
   'onDelete',
+  'onUpdate',
+  'deferred',
 ];
 
 const SOURCES = [

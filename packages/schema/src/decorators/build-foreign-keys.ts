@@ -1,5 +1,6 @@
-import type { ColumnDef, OnDelete } from '../model/definitions.ts';
-import { isUniqueKey } from '../model/keys.ts';
+import type { ColumnDef, ForeignKeyDef, OnDelete } from '../model/definitions.ts';
+import { followsUpdates, isUniqueKey, keepsColumns } from '../model/keys.ts';
+import { foldName } from '../sql/names.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';
 import type { Place } from './mistakes.ts';
 import { tableNote } from './registry.ts';
@@ -8,7 +9,7 @@ import type { ForeignKeyOptions } from './table-options.ts';
 /** The schema's tables, by class. */
 export type Drafts = ReadonlyMap<unknown, Draft>;
 
-const ON_DELETE: readonly OnDelete[] = ['noAction', 'restrict', 'cascade', 'setNull'];
+const ACTIONS: readonly OnDelete[] = ['noAction', 'restrict', 'cascade', 'setNull'];
 
 export function findDraft(place: Place, drafts: Drafts, target: unknown): Draft {
   if (typeof target !== 'function' || tableNote(target) !== undefined) {
@@ -24,8 +25,30 @@ export function findDraft(place: Place, drafts: Drafts, target: unknown): Draft 
 const typeOf = ({ kind, storage }: ColumnDef): string =>
   storage === undefined ? kind : `${kind} stored as ${storage}`;
 
+function checkActions(place: Place, key: ForeignKeyDef): void {
+  const { table, columns, target, targetColumns, onDelete, onUpdate } = key;
+  if (onDelete === 'setNull') {
+    const nulled = columns.filter(({ nullable }) => nullable);
+    const unfit = nulled.length === 0 ? columns[0] : nulled.find(({ computed }) => computed !== undefined);
+    if (unfit) place.at(unfit.name).fail("onDelete: 'setNull' needs a nullable column that can be written.");
+    // In the trigger that does it, `old` is the deleted row.
+    if (keepsColumns(key) && foldName(table.storedName) === 'old')
+      place.fail("onDelete: 'setNull' cannot keep a column in a table whose stored name is old.");
+  }
+  if (!followsUpdates(key)) return;
+  for (const { name, computed, nullable } of columns) {
+    if (computed !== undefined) place.at(name).fail(`onUpdate: '${onUpdate}' cannot write a computed column.`);
+    if (onUpdate === 'setNull' && !nullable)
+      place.at(name).fail("onUpdate: 'setNull' needs every column of the key to be nullable.");
+  }
+  // No update names such a column, so nothing would judge the caller's right to the rows that follow it.
+  const moving = targetColumns.find(({ computed, updatedAt }) => computed !== undefined || updatedAt);
+  if (moving)
+    place.fail(`onUpdate: '${onUpdate}' cannot follow ${target.className}.${moving.name}, which changes by itself.`);
+}
+
 function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: ForeignKeyOptions): void {
-  const { referencedColumns, onDelete = 'noAction' } = options;
+  const { referencedColumns, onDelete = 'noAction', onUpdate, deferred } = options;
   const columns = findColumns(place, table.column, options.columns, 'a foreign key');
   const target = findDraft(place, drafts, options.references).table;
   const targetColumns =
@@ -34,7 +57,9 @@ function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: 
       : findColumns(place, target.column, referencedColumns, `the reference to ${target.className}`);
   const referenced = `${target.className} (${listed(targetColumns)})`;
 
-  place.checkChoice('onDelete', onDelete, ON_DELETE);
+  place.checkChoice('onDelete', onDelete, ACTIONS);
+  if (onUpdate !== undefined) place.checkChoice('onUpdate', onUpdate, ACTIONS);
+  place.checkFlag('deferred', deferred);
   if (columns.length !== targetColumns.length) {
     place.fail(`the foreign key (${listed(columns)}) has not as many columns as ${referenced}.`);
   }
@@ -49,22 +74,20 @@ function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: 
         `it is ${typeOf(column)}, but references ${target.className}.${other.name}, which is ${typeOf(other)}.`,
       );
     }
-    if (onDelete === 'setNull' && (!column.nullable || column.computed !== undefined)) {
-      here.fail("onDelete: 'setNull' needs a nullable column that can be written.");
-    }
   });
   if (table.foreignKeys.some((key) => key.target === target && listed(key.columns) === listed(columns))) {
     place.fail(`the foreign key (${listed(columns)}) to ${target.className} is declared twice.`);
   }
 
-  const key = { table, columns, target, targetColumns, onDelete };
+  const key = { table, columns, target, targetColumns, onDelete, onUpdate, deferred };
+  checkActions(place, key);
   table.foreignKeys.push(key);
   target.referencedBy.push(key);
 }
 
 export function buildForeignKeys(draft: Draft, drafts: Drafts): void {
   for (const [{ name }, options] of draft.columnOptions) {
-    const { references, referencedColumn, onDelete } = options;
+    const { references, referencedColumn, onDelete, onUpdate, deferred } = options;
     if (references !== undefined) {
       const referencedColumns = referencedColumn === undefined ? undefined : [referencedColumn];
       addForeignKey(draft.place.at(name), draft, drafts, {
@@ -72,15 +95,17 @@ export function buildForeignKeys(draft: Draft, drafts: Drafts): void {
         references,
         referencedColumns,
         onDelete,
+        onUpdate,
+        deferred,
       });
-    } else if ('references' in options || onDelete !== undefined || referencedColumn !== undefined) {
+    } else if ('references' in options || (onDelete ?? onUpdate ?? deferred ?? referencedColumn) !== undefined) {
       draft.place.at(name).fail('a foreign key needs `references`, such as references: () => User.');
     }
   }
   for (const options of draft.options.foreignKeys ?? []) {
     draft.place.checkOptions(
       options,
-      ['columns', 'references', 'referencedColumns', 'onDelete'],
+      ['columns', 'references', 'referencedColumns', 'onDelete', 'onUpdate', 'deferred'],
       'a foreign key',
     );
     addForeignKey(draft.place, draft, drafts, options);

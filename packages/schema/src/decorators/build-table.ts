@@ -1,6 +1,7 @@
 import type { ColumnDef, ForeignKeyDef, IndexDef, RelationDef, TableDef } from '../model/definitions.ts';
 import { rowCheck } from '../rules/rule.ts';
 import { foldName } from '../sql/names.ts';
+import { tokenize, type Token } from '../sql/tokens.ts';
 import { buildColumn } from './build-column.ts';
 import type { AnyColumnOptions } from './column-options.ts';
 import { noRules, type DraftRules } from './draft-rules.ts';
@@ -83,6 +84,27 @@ function buildKey(place: Place, options: TableOptions, columns: Columns, given: 
   return key;
 }
 
+/** SQLite finds the other mistakes, when a migration is generated. These it would take, and then misread. */
+function checkCondition(place: Place, columns: Columns, where: string): void {
+  const stored = [...columns.values()].map(({ storedName }) => foldName(storedName));
+  const check = ({ kind, value, children }: Token): void => {
+    if (kind === 'symbol' && '.;'.includes(value))
+      place.fail(`an index's where is one condition, with no table's name in it, so it cannot hold "${value}".`);
+    if (kind === 'quoted' && !stored.includes(foldName(value)))
+      place.fail(`an index's where names "${value}", which is no stored column. Text goes in single quotes.`);
+    children.forEach(check);
+  };
+  tokenize(where).forEach(check);
+}
+
+function checkIgnoreCase(place: Place, { columns, unique, ignoreCase }: IndexDef): void {
+  place.checkFlag('ignoreCase', ignoreCase);
+  if (!ignoreCase) return;
+  if (!unique) place.fail('ignoreCase says which values clash, so it needs unique: true.');
+  if (!columns.some(({ kind }) => kind === 'text'))
+    place.fail(`ignoreCase needs a text column, and the index on ${listed(columns)} has none.`);
+}
+
 function buildIndexes(
   place: Place,
   options: TableOptions,
@@ -90,22 +112,27 @@ function buildIndexes(
   given: ColumnOptions,
 ): IndexDef[] {
   const indexes: IndexDef[] = [];
-  given.forEach(({ unique = false, index = false }, column) => {
-    if (unique || index) indexes.push({ columns: [column], unique });
+  given.forEach(({ unique = false, index = false, ignoreCase }, column) => {
+    if (!unique && !index && ignoreCase === undefined) return;
+    const added = { columns: [column], unique, ignoreCase };
+    checkIgnoreCase(place.at(column.name), added);
+    if (unique || index) indexes.push(added);
   });
   for (const index of options.indexes ?? []) {
-    place.checkOptions(index, ['columns', 'unique'], 'an index');
+    place.checkOptions(index, ['columns', 'unique', 'ignoreCase', 'where'], 'an index');
+    const { ignoreCase, where } = index;
     const added = {
       columns: findColumns(place, columns, index.columns, 'an index'),
       unique: index.unique === true,
+      ignoreCase,
+      where,
     };
-    if (
-      indexes.some(
-        (other) => other.unique === added.unique && listed(other.columns) === listed(added.columns),
-      )
-    ) {
-      place.fail(`the index on ${listed(added.columns)} is declared twice.`);
-    }
+    checkIgnoreCase(place, added);
+    place.checkText("an index's where, which is SQL,", where);
+    if (where !== undefined) checkCondition(place, columns, where);
+    const isSame = (other: IndexDef): boolean =>
+      other.unique === added.unique && other.where === where && listed(other.columns) === listed(added.columns);
+    if (indexes.some(isSame)) place.fail(`the index on ${listed(added.columns)} is declared twice.`);
     indexes.push(added);
   }
   return indexes;
@@ -149,6 +176,7 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
   if (!isPrismaJunction(storedName, storedColumns)) checkTableName(place, storedName);
 
   const primaryKey = buildKey(place, options, columns, columnOptions);
+  const indexes = buildIndexes(place, options, columns, columnOptions);
   const table: Draft['table'] = {
     name,
     storedName,
@@ -156,7 +184,8 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
     columns: [...columns.values()],
     column: columns,
     primaryKey,
-    indexes: buildIndexes(place, options, columns, columnOptions),
+    indexes: indexes.filter(({ where }) => where === undefined),
+    partialIndexes: indexes.filter(({ where }) => where !== undefined),
     foreignKeys: [],
     referencedBy: [],
     relations: new Map(),

@@ -1,4 +1,4 @@
-import type { OnDelete, Right } from '../model/definitions.ts';
+import type { OnDelete, OnUpdate, Right } from '../model/definitions.ts';
 import type { BaseValues, Storage, ValueKind } from '../model/values.ts';
 import type { ZodSchema } from '../rules/rule.ts';
 import type { TableClass } from './fields.ts';
@@ -36,6 +36,10 @@ export interface ColumnOptions<Default> {
   /** The unique column that is referenced, when it is not the primary key. */
   readonly referencedColumn?: string;
   readonly onDelete?: OnDelete;
+  /** What a change of the referenced key does. If it is left out, migrations keep what they have. */
+  readonly onUpdate?: OnUpdate;
+  /** Checks the key when a batch or a transaction ends. If it is left out, migrations keep what they have. */
+  readonly deferred?: boolean;
 }
 
 export interface IntegerOptions<T> extends ColumnOptions<T> {
@@ -46,6 +50,8 @@ export interface IntegerOptions<T> extends ColumnOptions<T> {
 export interface TextOptions<T = string> extends ColumnOptions<T> {
   /** Adds the column to the table's full-text index. */
   readonly search?: boolean;
+  /** With `unique`: values that differ only in the case of the letters A to Z clash. */
+  readonly ignoreCase?: boolean;
 }
 
 export interface OneOfOptions<Value = string> extends TextOptions<Value> {
@@ -103,7 +109,7 @@ export interface CustomType<T, Kind extends ValueKind = ValueKind> {
 
 export type AnyColumnOptions = CustomOptions<unknown> &
   Pick<IntegerOptions<unknown>, 'autoIncrement'> &
-  Pick<OneOfOptions, 'search' | 'renamedValues'> &
+  Pick<OneOfOptions, 'search' | 'ignoreCase' | 'renamedValues'> &
   Pick<DateTimeOptions, 'createdAt' | 'updatedAt'> &
   Pick<PrincipalOptions, 'owner'> &
   Pick<JsonOptions, 'schema'>;

@@ -1,4 +1,4 @@
-import type { OnDelete, Right } from '../model/definitions.ts';
+import type { OnDelete, OnUpdate, Right } from '../model/definitions.ts';
 import type { TableClass } from './fields.ts';
 
 export interface ForeignKeyOptions<Name extends string = string> {
@@ -8,6 +8,10 @@ export interface ForeignKeyOptions<Name extends string = string> {
   /** The unique columns that are referenced, when they are not the primary key. */
   readonly referencedColumns?: readonly string[];
   readonly onDelete?: OnDelete;
+  /** What a change of the referenced key does. If it is left out, migrations keep what they have. */
+  readonly onUpdate?: OnUpdate;
+  /** Checks the key when a batch or a transaction ends. If it is left out, migrations keep what they have. */
+  readonly deferred?: boolean;
 }
 
 export interface TableOptions<Name extends string = string> {
@@ -16,7 +20,14 @@ export interface TableOptions<Name extends string = string> {
   /** The former stored name, so that a generated migration renames the table and keeps its rows. */
   readonly renamedFrom?: string;
   readonly primaryKey?: readonly Name[];
-  readonly indexes?: readonly { readonly columns: readonly Name[]; readonly unique?: boolean }[];
+  readonly indexes?: readonly {
+    readonly columns: readonly Name[];
+    readonly unique?: boolean;
+    /** With `unique`: text that differs only in the case of the letters A to Z clashes. */
+    readonly ignoreCase?: boolean;
+    /** An SQL condition over the row's stored names, such as `'deleted_at IS NULL'`. Only the rows that meet it are indexed. */
+    readonly where?: string;
+  }[];
   readonly foreignKeys?: readonly ForeignKeyOptions<Name>[];
   /** What callers may do without a grant. For rights over only some rows, see `Allow`, or a column's `owner`. */
   readonly access?: {

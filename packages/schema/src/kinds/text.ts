@@ -10,5 +10,5 @@ const isWellFormed =
 export const text: KindDef<string> = {
   expected: 'a string',
   accept: (value) => (typeof value === 'string' && isWellFormed.call(value) ? value : undefined),
-  options: ['search'],
+  options: ['search', 'ignoreCase'],
 };

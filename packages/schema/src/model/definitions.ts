@@ -53,10 +53,17 @@ export interface ColumnDef extends ValueType {
 export interface IndexDef {
   readonly columns: readonly ColumnDef[];
   readonly unique: boolean;
+  /** In its text columns, values that differ only in the case of A to Z clash too. */
+  readonly ignoreCase?: boolean;
+  /** The SQL condition of a partial index. */
+  readonly where?: string;
 }
 
 /** `noAction` refuses a delete unless the caller asks to cascade; `restrict` refuses it even then. */
 export type OnDelete = 'noAction' | 'restrict' | 'cascade' | 'setNull';
+
+/** What becomes of the rows that refer to a row whose key changes. */
+export type OnUpdate = 'noAction' | 'restrict' | 'cascade' | 'setNull';
 
 export interface ForeignKeyDef {
   readonly table: TableDef;
@@ -64,6 +71,9 @@ export interface ForeignKeyDef {
   readonly target: TableDef;
   readonly targetColumns: readonly ColumnDef[];
   readonly onDelete: OnDelete;
+  /** Absent, like `deferred`, if the class leaves it to the migrations. */
+  readonly onUpdate?: OnUpdate | undefined;
+  readonly deferred?: boolean | undefined;
 }
 
 export interface RelationDef {
@@ -126,6 +136,8 @@ export interface TableDef {
   readonly primaryKey: readonly ColumnDef[];
   /** Includes the index of each unique column. */
   readonly indexes: readonly IndexDef[];
+  /** Kept apart from `indexes`, since they neither identify a row nor find every row. */
+  readonly partialIndexes: readonly IndexDef[];
   readonly foreignKeys: readonly ForeignKeyDef[];
   /** The foreign keys, of any table, that point to this one. */
   readonly referencedBy: readonly ForeignKeyDef[];

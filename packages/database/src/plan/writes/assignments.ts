@@ -1,9 +1,10 @@
 import { failure, type ColumnDef } from '#schema';
 import { quote } from '#schema/sql';
 import type { Builder } from '../sql/builder.ts';
-import { Source } from '../sql/source.ts';
-import { pairwiseEqual, provided } from '../sql/text.ts';
+import type { Source } from '../sql/source.ts';
+import { provided } from '../sql/text.ts';
 import { chosenKey } from './counter.ts';
+import { mayChangeFreely, staysInRights } from './on-update.ts';
 import { stillReferenced } from './references.ts';
 
 /** The columns that a write names. None may be computed, or named twice. */
@@ -25,7 +26,8 @@ export function writableNamed(source: Source, names: readonly string[]): ColumnD
 }
 
 /** A new value for a column of the current row, which fails if the change would reach beyond the caller's rights. */
-function permitted({ planning }: Builder, source: Source, column: ColumnDef, value: string): string {
+function permitted({ planning }: Builder, source: Source, column: ColumnDef, values: ReadonlyMap<ColumnDef, string>): string {
+  const value = values.get(column) as string;
   const { rights } = planning;
   const { table } = source;
   const present = source.field(column.name).sql;
@@ -33,13 +35,10 @@ function permitted({ planning }: Builder, source: Source, column: ColumnDef, val
     ? rights.ownerValue(column, 'update', value, present)
     : chosenKey(planning, table, 'update', column, value);
   for (const key of table.referencedBy) {
-    // An ON UPDATE action in the stored schema would change the referring rows.
-    if (!key.targetColumns.includes(column) || rights.reach(key.table, 'update') === 'all') continue;
-    const referrer = Source.at(key.table, 'referring');
-    const refers = pairwiseEqual(referrer.all(key.columns), source.all(key.targetColumns));
+    if (!key.targetColumns.includes(column) || mayChangeFreely(rights, key)) continue;
     const refusal = stillReferenced(table, rights.disclosesAll(key.table) ? key : undefined);
     guarded = provided(
-      `${value} IS ${present} OR NOT EXISTS (SELECT 1 FROM ${referrer.from} WHERE ${refers})`,
+      `${value} IS ${present} OR ${staysInRights(rights, key, source, values)}`,
       guarded,
       refusal,
     );
@@ -55,8 +54,7 @@ export function assignedValues(
 ): Map<ColumnDef, string> {
   const assigned = new Map<ColumnDef, string>();
   for (const column of source.table.columns) {
-    const value = values.get(column);
-    if (value !== undefined) assigned.set(column, permitted(builder, source, column, value));
+    if (values.has(column)) assigned.set(column, permitted(builder, source, column, values));
     else if (column.updatedAt) assigned.set(column, builder.bind({ from: 'now', target: column }));
   }
   return assigned;

@@ -1,4 +1,5 @@
-import { failure } from '#schema';
+import { failure, type Right } from '#schema';
+import type { Rights } from '../access/rights.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
 import { Source } from '../sql/source.ts';
@@ -16,6 +17,13 @@ export interface DeleteGuard {
   readonly check: WriteAction;
 }
 
+/** The condition that the delete can deal with a referring row. With no right to take, it is that of `deferrable`. */
+function isHandled(rights: Rights, row: Source, right: Edge['right']): string | undefined {
+  if (right) return rights.predicate(row, right);
+  const may = (each: Right): string => rights.predicate(row, each) ?? '1';
+  return `${may('read')} AND (${may('update')} OR ${may('delete')})`;
+}
+
 /**
  * Fails if a row would be left referring to one of `targets`. SQLite's own check will not do:
  * the stored schema may say to cascade where the caller did not ask for that, or has no right to.
@@ -24,7 +32,7 @@ export function guardOf({ key, right, reach }: Edge, targets: Selection, survive
   const builder = targets.builder.fork();
   const { rights } = builder.planning;
   const referrer = Source.at(key.table, 'referring');
-  const handled = right && reach === 'some' ? rights.predicate(referrer, right) : undefined;
+  const handled = reach === 'some' ? isHandled(rights, referrer, right) : undefined;
   const conditions = [refersTo(referrer, key, targets), ...survives(builder, referrer)];
   // A predicate that gives NULL has not given the right.
   if (handled) conditions.push(`(${handled}) IS NOT TRUE`);

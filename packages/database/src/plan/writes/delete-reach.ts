@@ -6,10 +6,11 @@ import type { Rights } from '../access/rights.ts';
 /** What a delete does about the rows that refer, by one key, to a deleted row. */
 export interface Edge {
   readonly key: ForeignKeyDef;
-  readonly action: 'refuse' | 'cascade' | 'setNull';
+  /** `defer` leaves them, for the batch or the transaction to mend before it ends. */
+  readonly action: 'refuse' | 'defer' | 'cascade' | 'setNull';
   /** The right that the action takes, if any. */
   readonly right: Right | undefined;
-  /** The referring rows that the caller has that right over. Any other makes the delete fail. */
+  /** The referring rows that the caller may treat so. Any other makes the delete fail. */
   readonly reach: RowReach;
 }
 
@@ -19,10 +20,21 @@ export interface DeleteReach {
   readonly edges: readonly Edge[];
 }
 
-function actionFor({ onDelete }: ForeignKeyDef, behavior: DeleteBehavior): Edge['action'] {
+function actionFor({ onDelete, deferred }: ForeignKeyDef, behavior: DeleteBehavior): Edge['action'] {
   if ('Restrict' in behavior || onDelete === 'restrict') return 'refuse';
-  if (onDelete === 'noAction') return 'Cascade' in behavior ? 'cascade' : 'refuse';
+  if (onDelete === 'noAction') return 'Cascade' in behavior ? 'cascade' : deferred ? 'defer' : 'refuse';
   return onDelete;
+}
+
+/**
+ * A deferred key lets a caller put another row in a parent's place, and so adopt its children. It may do that only to
+ * rows that it can read whole, and could have got out of the way by an update or a delete.
+ */
+function deferrable(rights: Rights, table: TableDef): RowReach {
+  const read = rights.masks(table) ? 'none' : rights.reach(table, 'read');
+  const writes = [rights.reach(table, 'update'), rights.reach(table, 'delete')];
+  if (read === 'none' || writes.every((reach) => reach === 'none')) return 'none';
+  return read === 'all' && writes.includes('all') ? 'all' : 'some';
 }
 
 export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior): DeleteReach {
@@ -31,6 +43,10 @@ export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior
   for (const table of tables) {
     for (const key of table.referencedBy) {
       const action = actionFor(key, behavior);
+      if (action === 'defer') {
+        edges.push({ key, action, right: undefined, reach: deferrable(rights, key.table) });
+        continue;
+      }
       const right = action === 'refuse' ? undefined : action === 'cascade' ? 'delete' : 'update';
       const reach = right ? rights.reach(key.table, right) : 'none';
       edges.push({ key, action, right, reach });

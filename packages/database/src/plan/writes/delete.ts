@@ -9,12 +9,12 @@ import { isBrokenReference, stillReferenced, toError } from './references.ts';
 import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
 import { withReturning } from './write-statement.ts';
 
-/** A delete that any referring row refuses: one statement, after a look at each key. */
+/** A delete that changes no referring row: one statement, after a look at each key. */
 function compilePlain(selection: Selection, { edges }: DeleteReach, returning?: Select): Compiled {
   const { table } = selection.source;
   const fields = returning ? Source.unaliased(table).chosen(returning) : [];
   const main = withReturning(selection.builder.fork(), `DELETE ${rowsOf(selection)}`, table, fields);
-  const guards = edges.map((edge) => guardOf(edge, selection, () => []));
+  const guards = edges.filter(({ reach }) => reach !== 'all').map((edge) => guardOf(edge, selection, () => []));
   const claim = claimOf(selection);
   return {
     main,
@@ -38,7 +38,7 @@ export function deleteRows(
   // A mask may look at rows that are deleted, so masked rows are read before they go.
   const returnsMasked = returning !== undefined && planning.rights.masks(table);
   const isPlain =
-    !returnsMasked && reach.edges.every(({ key, reach }) => reach === 'none' && key.table !== table);
+    !returnsMasked && reach.edges.every(({ key, action, reach }) => (reach === 'none' || action === 'defer') && key.table !== table);
   const { main, run, assembled, plain } = isPlain
     ? compilePlain(selection, reach, returning)
     : compileCascade(planning, selection, reach, returning);

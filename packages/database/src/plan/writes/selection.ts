@@ -1,5 +1,5 @@
 import { Format } from '#engine';
-import type { Slot, TableDef } from '#schema';
+import type { IndexDef, Slot, TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
 import type { RunContext } from '../contexts.ts';
 import { conditionsOf } from '../filters/filter.ts';
@@ -10,6 +10,7 @@ import { Builder } from '../sql/builder.ts';
 import type { RunInput } from '../sql/prepared.ts';
 import { listOf, Source } from '../sql/source.ts';
 import { checked, where, type Check } from '../sql/text.ts';
+import { collationIn, isIndexed, seesIndexed } from './target-index.ts';
 
 /** Rows that a write will change. Each statement about them forks the builder. */
 export interface Selection {
@@ -39,6 +40,7 @@ function namesKeysOnly(table: TableDef, filter: Filter<Slot>): boolean {
 /**
  * The rows that a filter matches and the caller may change. A write that reads them, by its filter or as `reading`
  * says, reaches only those that the caller may also read: else its count would answer any question about them.
+ * With `index`, the filter finds rows as that index does.
  */
 export function selectRows(
   planning: Planning,
@@ -47,6 +49,7 @@ export function selectRows(
   filter: Filter<Slot> | undefined,
   reading: string | undefined,
   assigned?: readonly string[],
+  index?: IndexDef,
 ): Selection & { readonly isReadable: boolean } {
   const { rights } = planning;
   let isConfined = rights.require(table, right) !== 'all';
@@ -61,8 +64,12 @@ export function selectRows(
   const confinement = isConfined
     ? rights.confine(source, right, isReadable, leadsToRows(shown, filter) ? 'test' : 'find')
     : [];
-  const filtered = tableScope(builder, shown, confinement, { free: 1, related: 0 });
+  const compared = index
+    ? shown.with((field) => ({ ...field, sql: field.sql + collationIn(index, field.column) }))
+    : shown;
+  const filtered = tableScope(builder, compared, confinement, { free: 1, related: 0 });
   const conditions = confinement.concat(conditionsOf(filter, { ...filtered, assigned }));
+  if (index) conditions.push(...isIndexed(index), ...seesIndexed(rights, source, index));
   builder.revisitsPages = filter === undefined || filtered.ranges.length > 0;
   return { builder, source, conditions, isReadable };
 }

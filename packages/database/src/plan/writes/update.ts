@@ -1,6 +1,6 @@
 import type { Format } from '#engine';
 import type { Update } from '#query';
-import { CisternError, type BaseValue, type ColumnDef, type Slot } from '#schema';
+import { CisternError, followsUpdates, type BaseValue, type ColumnDef, type IndexDef, type Slot } from '#schema';
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';
@@ -15,7 +15,8 @@ import { checkedRows, claimOf, selectRows } from './selection.ts';
 import { mayBePassingClash, shiftOrder } from './shifts.ts';
 import { verb, writeStatement, type StatementOptions, type WriteStatement } from './write-statement.ts';
 
-export function compileUpdate(planning: Planning, update: Update<Slot>): Compiled {
+/** `target` is the index by which an upsert finds its row, if that is partial or ignores case. */
+export function compileUpdate(planning: Planning, update: Update<Slot>, target?: IndexDef): Compiled {
   const { rights, values } = planning;
   const table = rights.table(update.table);
   // An overflow, or a rule that the result breaks, tells the caller what was there.
@@ -26,7 +27,7 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
       ? 'adding, subtracting or appending'
       : undefined;
   const names = update.changes.map(([name]) => name);
-  const selection = selectRows(planning, table, 'update', update.filter, reading, names);
+  const selection = selectRows(planning, table, 'update', update.filter, reading, names, target);
   const { source } = selection;
   const builder = selection.builder.fork();
 
@@ -120,8 +121,9 @@ export function compileUpdate(planning: Planning, update: Update<Slot>): Compile
     const referring = table.referencedBy.filter((key) =>
       key.targetColumns.some((column) => columns.includes(column)),
     );
+    const staying = referring.filter((key) => !followsUpdates(key));
     const broken = blameForeignKey(planning, table, given, context);
-    return broken ?? (referring.length > 0 ? blameReferrer(selection, referring, context) : undefined);
+    return broken ?? (referring.length > 0 ? blameReferrer(selection, staying, context) : undefined);
   };
 
   return {

@@ -1,6 +1,6 @@
 import type { OnConflict } from '#query';
-import { failure, writableColumns, type ColumnDef, type TableDef } from '#schema';
-import { foldName, namesIn, quote } from '#schema/sql';
+import { columnsIn, failure, targetedIndexes, writableColumns, type ColumnDef, type IndexDef, type TableDef } from '#schema';
+import { quote } from '#schema/sql';
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import { Builder } from '../sql/builder.ts';
 import { listOf, Source } from '../sql/source.ts';
@@ -8,6 +8,7 @@ import { checked, where, type Check, type Refusal } from '../sql/text.ts';
 import { assignedValues, setClause, writableNamed } from './assignments.ts';
 import { cellValue, presenceOf } from './new-row.ts';
 import { claimOf, type WriteAction } from './selection.ts';
+import { collationIn, isIndexed, seesIndexed } from './target-index.ts';
 
 export interface Upsert {
   readonly clause: string;
@@ -15,19 +16,14 @@ export interface Upsert {
   readonly isSecret?: boolean;
 }
 
-function uniqueSet(source: Source, names: readonly string[]): readonly ColumnDef[] {
+function targetIndex(source: Source, names: readonly string[]): IndexDef {
   const { table } = source;
-  if (names.length === 0) return table.primaryKey;
-  const named = names.map((name) => source.field(name).column);
-  const sets = [
-    table.primaryKey,
-    ...table.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
-  ];
-  const set = sets.find(
-    (columns) => columns.length === named.length && columns.every((column) => named.includes(column)),
-  );
-  if (set) return set;
-  const message = `An upsert's target must be the key of ${table.name}, or the columns of one of its unique indexes.`;
+  const named = names.length === 0 ? table.primaryKey : names.map((name) => source.field(name).column as ColumnDef);
+  const [index, other] = targetedIndexes(table, named);
+  if (index && !other) return index;
+  const message = other
+    ? `An upsert's target names the columns of several partial indexes of ${table.name}, so it could mean any.`
+    : `An upsert's target must be the key of ${table.name}, or the columns of one of its unique indexes.`;
   throw failure('INVALID_QUERY', message, { table: table.name });
 }
 
@@ -51,23 +47,29 @@ export function sparingKeys(
 ): readonly string[] {
   const { table } = source;
   const [key] = table.primaryKey;
-  const target = uniqueSet(source, names);
+  const index = targetIndex(source, names);
+  const { columns: target, where: condition } = index;
   if (key?.default?.from !== 'counter' || target.includes(key)) return cells;
+  if (condition !== undefined && columnsIn(table, condition).includes(key)) return cells;
 
   const columns = writableColumns(table);
   const proposed = (column: ColumnDef): string =>
     column.computed === undefined
       ? (cells[columns.indexOf(column)] as string)
-      : computedFrom(table, cells, column);
+      : computedFrom(table, cells, column.computed, column);
   const existing = Source.at(table, 'existing');
   // The first test can use the index. The second holds whatever collation the index has.
   const clashes = target.map((column) => {
     const equal = `${existing.field(column.name).sql} = ${proposed(column)}`;
+    const collation = collationIn(index, column);
+    if (collation !== '') return equal + collation;
     return column.kind === 'text' ? `${equal} AND ${equal} COLLATE BINARY` : equal;
   });
+  // Two rows clash in a partial index only if both are in it.
+  if (condition !== undefined) clashes.push(...isIndexed(index), computedFrom(table, cells, condition));
   const found = `(SELECT cistern_existing_key(${listOf(existing.key)}) FROM ${existing.from}${where(clashes)})`;
-  return cells.map((cell, index) => {
-    if (columns[index] !== key) return cell;
+  return cells.map((cell, place) => {
+    if (columns[place] !== key) return cell;
     const spared = `ifnull(${found}, ${cell})`;
     return given.includes(key)
       ? `iif(${presenceOf(builder, given.indexOf(key))()}, ${cell}, ${spared})`
@@ -75,19 +77,18 @@ export function sparingKeys(
   });
 }
 
-/** What SQLite would compute for a column from a new row's cells. It may be computed from other computed columns. */
-function computedFrom(table: TableDef, cells: readonly string[], column: ColumnDef): string {
-  const names = namesIn(column.computed ?? '');
-  const inputs = table.columns
-    .filter((other) => other !== column && names.includes(foldName(other.storedName)))
+/** The value of an expression, such as that of the computed column `own`, over a new row's cells and what they compute. */
+function computedFrom(table: TableDef, cells: readonly string[], sql: string, own?: ColumnDef): string {
+  const inputs = columnsIn(table, sql)
+    .filter((other) => other !== own)
     .map((other) => {
       const value =
         other.computed === undefined
           ? cells[writableColumns(table).indexOf(other)]
-          : computedFrom(table, cells, other);
+          : computedFrom(table, cells, other.computed, other);
       return `${value ?? 'NULL'} AS ${quote(other.storedName)}`;
     });
-  return `(SELECT (${column.computed ?? 'NULL'}\n) FROM (SELECT ${inputs.join(', ') || 'NULL'}))`;
+  return `(SELECT (${sql}\n) FROM (SELECT ${inputs.join(', ') || 'NULL'}))`;
 }
 
 /** The ON CONFLICT clause of an insert whose rows have the `given` columns. */
@@ -101,8 +102,10 @@ export function compileUpsert(
   const { planning } = builder;
   const { rights } = planning;
   const { table } = source;
-  const target = uniqueSet(source, names);
-  const conflict = ` ON CONFLICT (${target.map((column) => quote(column.storedName)).join(', ')})`;
+  const index = targetIndex(source, names);
+  const target = index.columns;
+  const terms = target.map((column) => quote(column.storedName) + collationIn(index, column));
+  const conflict = ` ON CONFLICT (${terms.join(', ')})${where(isIndexed(index))}`;
   if ('Ignore' in action) return { clause: `${conflict} DO NOTHING` };
 
   rights.require(table, 'update', ', which an upsert needs');
@@ -115,7 +118,9 @@ export function compileUpsert(
     const proposed = `excluded.${quote(column.storedName)}`;
     // A generated key, or the caller as owner, is for a new row. It never replaces what a stored row has.
     const isIdentity = table.primaryKey.includes(column) || column.isOwner;
-    if (target.includes(column) || (isIdentity && cell < 0)) continue;
+    // Where case is ignored, the stored spelling stays unless the caller names the column.
+    const isRespelled = named.length > 0 && collationIn(index, column) !== '';
+    if ((target.includes(column) && !isRespelled) || (isIdentity && cell < 0)) continue;
     const isAlways = named.length > 0 && !isIdentity;
     const isGiven = isAlways ? ALWAYS : presenceOf(builder, cell);
     const otherwise = column.updatedAt ? proposed : source.field(column.name).sql;
@@ -123,14 +128,7 @@ export function compileUpsert(
     changed.set(column, isGiven);
   }
   const assigned = assignedValues(builder, source, values);
-  // Finding a row by a masked value would tell which row has it.
-  const masks = rights.masks(table)
-    ? target.flatMap((column) => table.rules.protected.read.get(column) ?? [])
-    : [];
-  const reached = [
-    ...rights.confine(source, 'update', returnsRows),
-    ...masks.map((mask) => rights.predicates.holds(mask, source)),
-  ];
+  const reached = [...rights.confine(source, 'update', returnsRows), ...seesIndexed(rights, source, index)];
   const checks: Check[] = reached.length > 0 ? [[reached.join(' AND '), clash(table, target)]] : [];
   if (!rights.isAboveRules(table, 'update'))
     checks.push(
@@ -148,11 +146,11 @@ export function compileUpsert(
     .filter((column) => column.computed === undefined)
     .map(
       (column) =>
-        `${source.field(column.name).sql} = ${cellValue(finder, table, column, given.indexOf(column))}`,
+        `${source.field(column.name).sql}${collationIn(index, column)} = ${cellValue(finder, table, column, given.indexOf(column))}`,
     );
   return {
     clause: `${conflict} DO UPDATE ${setClause(source, assigned)}${guard}`,
-    claim: claimOf({ builder: finder, source, conditions: [...conditions, ...reached] }),
+    claim: claimOf({ builder: finder, source, conditions: [...conditions, ...isIndexed(index), ...reached] }),
     isSecret: !rights.mayDisclose(source, 'update', returnsRows),
   };
 }
