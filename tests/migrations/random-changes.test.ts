@@ -124,6 +124,12 @@ class Model {
       () => (column.nullable = true),
       () => (column.index = !column.index),
       () => (column.onDelete = this.pick(['noAction', 'restrict', 'cascade', 'setNull'])),
+      () => {
+        const key = this.pick(table.columns.filter(({ target }) => target)) ?? {};
+        key.onUpdate = this.pick([undefined, 'noAction', 'restrict', 'cascade', 'setNull']);
+        key.deferred = this.pick([undefined, true, false]);
+      },
+      () => (column.partial = this.pick([undefined, 'IS NULL', 'IS NOT NULL'])),
       () => (column.target = undefined),
       () =>
         table.columns.filter(({ type }) => type === 'text').forEach((text) => (text.search = !text.search)),
@@ -143,16 +149,25 @@ class Model {
     const field = (column) => {
       const [decorator, options] = TYPES[column.type];
       const reference = column.target
-        ? `references: () => T${column.target.id}, onDelete: '${column.onDelete}',`
+        ? `references: () => T${column.target.id}, onDelete: '${column.onDelete}', ${text('onUpdate', column.onUpdate)} ${text('deferred', column.deferred)}`
         : '';
       const flags = ['nullable', 'index', 'search']
         .map((flag) => (column[flag] ? `${flag}: true,` : ''))
         .join('');
       return `@Column.${decorator}({ ${names(column)} ${flags} ${text('default', column.fallback)} ${reference} ${options} }) ${column.id};`;
     };
+    const indexes = ({ columns }) =>
+      columns
+        .filter(({ partial }) => partial)
+        .map(({ id, name, type, partial }) => ({
+          columns: [id, 'id'],
+          unique: true,
+          ignoreCase: type === 'text',
+          where: `${quoted(name)} ${partial}`,
+        }));
     return this.tables
       .map(
-        (table) => `@Table('${table.id}', { ${names(table)} }) class T${table.id} {
+        (table) => `@Table('${table.id}', { ${names(table)} ${text('indexes', indexes(table))} }) class T${table.id} {
           @Column.uint32({ primaryKey: true, autoIncrement: ${table.counts} }) id; ${table.columns.map(field).join('\n')} }`,
       )
       .join('\n');

@@ -2,21 +2,15 @@
 import { IDL } from '@dfinity/candid';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { connect } from 'cistern-db/client';
-import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
-import { generateMigration } from '../../packages/migrate/src/generate.ts';
+import { testPrincipal } from 'cistern-db/testing';
 import { schema } from '../fixtures/keys/schema.ts';
-import { buildFixture } from '../support/build.ts';
+import { installKeys } from './keys-canister.ts';
 
 const admin = testPrincipal('admin');
 let canister, db, stranger;
 let writers = 0;
 beforeAll(async () => {
-  const sql = generateMigration(schema, []).sql.replace(
-    /(item_id\b[^\n]*REFERENCES [^,\n]*)/,
-    '$1 DEFERRABLE INITIALLY DEFERRED',
-  );
-  const { wasm } = await buildFixture('keys', { migrations: { '001_schema.sql': sql } });
-  canister = new LocalHost({ pageCharges: false }).install(wasm, { arg: initArg([admin]) });
+  canister = await installKeys(admin);
   [db, stranger] = [admin, testPrincipal('stranger')].map((caller) =>
     connect(schema, canister.transport(caller)),
   );

@@ -1,5 +1,6 @@
 import {
   invalidQuery,
+  isUniqueKey,
   listOf,
   optionsOf,
   targetedIndexes,
@@ -21,9 +22,11 @@ import type { AnyRow } from './rows.ts';
 function conflictTarget(table: TableDef, option: string, given: unknown): readonly string[] {
   if (given === undefined) return EMPTY;
   const columns = findFields(table, option, given);
-  const { length } = targetedIndexes(table, columns);
-  if (length === 0) invalidQuery(table.name, `${option} must name the primary key or a unique set of columns.`);
-  if (length > 1) invalidQuery(table.name, `${option} names the columns of several partial indexes, so it could mean any.`);
+  const found = isUniqueKey(table, columns) ? 1 : targetedIndexes(table, columns).length;
+  if (found === 0)
+    invalidQuery(table.name, `${option} must name the primary key or a unique set of columns.`);
+  if (found > 1)
+    invalidQuery(table.name, `${option} names the columns of several partial indexes, so it could mean any.`);
   return columns.map(({ name }) => name);
 }
 

@@ -179,7 +179,9 @@ function readIndexes(sql: SqlEngine, table: string, objects: readonly SchemaObje
       partial: partial === 1,
       where: partial === 1 ? indexCondition(objects[place(name)]?.sql ?? '') : undefined,
       caseless: sql
-        .query(`SELECT name FROM pragma_index_xinfo(?) WHERE key AND cid >= 0 AND upper(coll) = 'NOCASE'`, [name])
+        .query(`SELECT name FROM pragma_index_xinfo(?) WHERE key AND cid >= 0 AND upper(coll) = 'NOCASE'`, [
+          name,
+        ])
         .flat() as string[],
       sql: objects[place(name)]?.sql,
     }))

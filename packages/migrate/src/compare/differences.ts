@@ -69,10 +69,16 @@ function tableDifferences(sql: SqlEngine, schema: SchemaDef, table: TableDef, st
     ),
     ...declaredIndexes(table)
       .filter((index) => !hasIndex(stored, index))
-      .map((index) => `lacks ${index.unique ? 'a unique' : 'an'} index on (${index.columns.join(', ')})${describeOptions(index)}`),
+      .map(
+        (index) =>
+          `lacks ${index.unique ? 'a unique' : 'an'} index on (${index.columns.join(', ')})${describeOptions(index)}`,
+      ),
     ...staleIndexes(table, stored)
       .filter(({ unique }) => unique)
-      .map((index) => `is still unique on (${index.columns.join(', ')})${describeOptions(index)}, which the class no longer declares`),
+      .map(
+        (index) =>
+          `is still unique on (${index.columns.join(', ')})${describeOptions(index)}, which the class no longer declares`,
+      ),
     compareSearch(table, readSearchIndex(sql, stored.name)),
     failure && `cannot be written to: ${failure}`,
   ].filter((change) => change !== undefined);

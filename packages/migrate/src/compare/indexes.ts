@@ -57,7 +57,9 @@ const isMarked = ({ sql }: StoredIndex): boolean => sql?.includes(OPTIONS_MARK) 
 /** A collation that the class did not ask for is its author's choice, and the index serves all the same. */
 function hasSameOptions(index: StoredIndex, { where, caseless = [] }: IndexShape): boolean {
   const isSameRows =
-    where === undefined || index.where === undefined ? where === index.where : sameExpression(where, index.where);
+    where === undefined || index.where === undefined
+      ? where === index.where
+      : sameExpression(where, index.where);
   if (!isSameRows || !caseless.every((name) => includesName(index.caseless, name))) return false;
   return caseless.length > 0 || !isMarked(index) || !spellsCollation(index);
 }

@@ -123,7 +123,8 @@ export function undeclaredForeignKeys(
 }
 
 export function describeForeignKey(key: StoredForeignKey): string {
-  const more = (key.onUpdate === 'NO ACTION' ? '' : ` ON UPDATE ${key.onUpdate}`) + (key.deferred ? ', deferred' : '');
+  const more =
+    (key.onUpdate === 'NO ACTION' ? '' : ` ON UPDATE ${key.onUpdate}`) + (key.deferred ? ', deferred' : '');
   return `(${key.columns.join(', ')}) to ${key.target} (${key.targetColumns.join(', ')}) ON DELETE ${key.onDelete}${more}`;
 }
 

@@ -26,7 +26,9 @@ interface Trigger {
 
 export function triggerDefinition({ table, key, nulled }: SetNull): string {
   const set = nulled.map((name) => `${quoteName(name)} = NULL`);
-  const refers = key.columns.map((name, i) => `old.${quoteName(key.targetColumns[i] ?? '')} = ${quoteName(name)}`);
+  const refers = key.columns.map(
+    (name, i) => `old.${quoteName(key.targetColumns[i] ?? '')} = ${quoteName(name)}`,
+  );
   const update = `UPDATE ${quoteName(table)} SET ${set.join(', ')} WHERE ${refers.join(' AND ')}`;
   return `AFTER DELETE ON ${quoteName(key.target)} BEGIN\n  ${update};\nEND`;
 }
@@ -78,6 +80,9 @@ export function compareSetNulls(sql: SqlEngine, schema: SchemaDef): string[] {
     ),
     ...staleSetNulls(sql, schema)
       .filter(({ table }) => classOf(schema, table))
-      .map(({ name, table }) => `${table} has a key set to NULL by the trigger ${name}, which the class does not declare.`),
+      .map(
+        ({ name, table }) =>
+          `${table} has a key set to NULL by the trigger ${name}, which the class does not declare.`,
+      ),
   ];
 }

@@ -81,7 +81,14 @@ export function classSource(
     indexes: list(
       indexes
         .filter(({ fields, where }) => fields.length > 1 || where !== undefined)
-        .map(({ fields, unique, ignoreCase, where }) => objectSource({ columns: namesSource(fields), unique, ignoreCase, where: where && stringSource(where) })),
+        .map(({ fields, unique, ignoreCase, where }) =>
+          objectSource({
+            columns: namesSource(fields),
+            unique,
+            ignoreCase,
+            where: where && stringSource(where),
+          }),
+        ),
     ),
     foreignKeys: list(
       table.foreignKeys

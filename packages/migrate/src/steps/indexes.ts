@@ -23,7 +23,9 @@ function createIndex(draft: Draft, table: TableDef, storedName: string, index: I
   const { columns, unique, where, caseless = [] } = index;
   const suffixes = [...(caseless.length > 0 ? ['nocase'] : []), ...(where === undefined ? [] : ['partial'])];
   const name = draft.freeName(`${GENERATED_PREFIX}${[storedName, ...columns, ...suffixes].join('_')}`);
-  const terms = columns.map((column) => quoteName(column) + (caseless.includes(column) ? ' COLLATE NOCASE' : ''));
+  const terms = columns.map(
+    (column) => quoteName(column) + (caseless.includes(column) ? ' COLLATE NOCASE' : ''),
+  );
   const parts = [
     `CREATE ${unique ? 'UNIQUE INDEX' : 'INDEX'} ${quoteName(name)} ON ${quoteName(storedName)}`,
     ...(hasOptions(index) ? [OPTIONS_MARK] : []),

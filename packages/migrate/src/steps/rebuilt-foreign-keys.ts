@@ -44,7 +44,9 @@ export function rebuiltForeignKeys(
     if (successor === undefined) return;
     added.delete(successor);
     const write = stored.constraints.includes(clause) ? foreignKeySql : referencesSql;
-    clauses.set(clause, [namedAs(clause, write(successor, otherKeyOptions(clause, declaredOptions(successor))))]);
+    clauses.set(clause, [
+      namedAs(clause, write(successor, otherKeyOptions(clause, declaredOptions(successor)))),
+    ]);
   });
   return { clauses, added: [...added] };
 }

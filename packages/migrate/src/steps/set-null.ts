@@ -8,7 +8,8 @@ import type { Draft } from './draft.ts';
 export function dropStaleSetNulls(draft: Draft, keep: readonly string[]): void {
   const { engine, schema } = draft;
   const isKept = (table: string): boolean =>
-    !classOf(schema, table) && (includesName(keep, table) || readTable(engine.sql, table)?.generated === false);
+    !classOf(schema, table) &&
+    (includesName(keep, table) || readTable(engine.sql, table)?.generated === false);
   const stale = staleSetNulls(engine.sql, schema).filter(({ table }) => !isKept(table));
   draft.run(stale.map(({ name }) => `DROP TRIGGER ${quoteName(name)}`));
 }

@@ -26,7 +26,9 @@ export const clausesOf = {
   },
 
   foreignKey: (keys: readonly ForeignKeyDef[], field: ColumnDef): string[] =>
-    keys.filter(({ columns }) => columns.length === 1 && columns[0] === field).map((key) => referencesSql(key)),
+    keys
+      .filter(({ columns }) => columns.length === 1 && columns[0] === field)
+      .map((key) => referencesSql(key)),
 };
 
 export function columnSql(engine: Engine, table: TableDef, field: ColumnDef, strict = false): string {

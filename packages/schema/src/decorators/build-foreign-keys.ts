@@ -37,14 +37,17 @@ function checkActions(place: Place, key: ForeignKeyDef): void {
   }
   if (!followsUpdates(key)) return;
   for (const { name, computed, nullable } of columns) {
-    if (computed !== undefined) place.at(name).fail(`onUpdate: '${onUpdate}' cannot write a computed column.`);
+    if (computed !== undefined)
+      place.at(name).fail(`onUpdate: '${onUpdate}' cannot write a computed column.`);
     if (onUpdate === 'setNull' && !nullable)
       place.at(name).fail("onUpdate: 'setNull' needs every column of the key to be nullable.");
   }
   // No update names such a column, so nothing would judge the caller's right to the rows that follow it.
   const moving = targetColumns.find(({ computed, updatedAt }) => computed !== undefined || updatedAt);
   if (moving)
-    place.fail(`onUpdate: '${onUpdate}' cannot follow ${target.className}.${moving.name}, which changes by itself.`);
+    place.fail(
+      `onUpdate: '${onUpdate}' cannot follow ${target.className}.${moving.name}, which changes by itself.`,
+    );
 }
 
 function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: ForeignKeyOptions): void {
@@ -98,7 +101,10 @@ export function buildForeignKeys(draft: Draft, drafts: Drafts): void {
         onUpdate,
         deferred,
       });
-    } else if ('references' in options || (onDelete ?? onUpdate ?? deferred ?? referencedColumn) !== undefined) {
+    } else if (
+      'references' in options ||
+      (onDelete ?? onUpdate ?? deferred ?? referencedColumn) !== undefined
+    ) {
       draft.place.at(name).fail('a foreign key needs `references`, such as references: () => User.');
     }
   }

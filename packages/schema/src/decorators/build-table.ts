@@ -89,7 +89,9 @@ function checkCondition(place: Place, columns: Columns, where: string): void {
   const stored = [...columns.values()].map(({ storedName }) => foldName(storedName));
   const check = ({ kind, value, children }: Token): void => {
     if (kind === 'symbol' && '.;'.includes(value))
-      place.fail(`an index's where is one condition, with no table's name in it, so it cannot hold "${value}".`);
+      place.fail(
+        `an index's where is one condition, with no table's name in it, so it cannot hold "${value}".`,
+      );
     if (kind === 'quoted' && !stored.includes(foldName(value)))
       place.fail(`an index's where names "${value}", which is no stored column. Text goes in single quotes.`);
     children.forEach(check);
@@ -131,7 +133,9 @@ function buildIndexes(
     place.checkText("an index's where, which is SQL,", where);
     if (where !== undefined) checkCondition(place, columns, where);
     const isSame = (other: IndexDef): boolean =>
-      other.unique === added.unique && other.where === where && listed(other.columns) === listed(added.columns);
+      other.unique === added.unique &&
+      other.where === where &&
+      listed(other.columns) === listed(added.columns);
     if (indexes.some(isSame)) place.fail(`the index on ${listed(added.columns)} is declared twice.`);
     indexes.push(added);
   }

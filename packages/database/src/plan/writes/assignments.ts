@@ -26,7 +26,12 @@ export function writableNamed(source: Source, names: readonly string[]): ColumnD
 }
 
 /** A new value for a column of the current row, which fails if the change would reach beyond the caller's rights. */
-function permitted({ planning }: Builder, source: Source, column: ColumnDef, values: ReadonlyMap<ColumnDef, string>): string {
+function permitted(
+  { planning }: Builder,
+  source: Source,
+  column: ColumnDef,
+  values: ReadonlyMap<ColumnDef, string>,
+): string {
   const value = values.get(column) as string;
   const { rights } = planning;
   const { table } = source;

@@ -14,7 +14,9 @@ function compilePlain(selection: Selection, { edges }: DeleteReach, returning?: 
   const { table } = selection.source;
   const fields = returning ? Source.unaliased(table).chosen(returning) : [];
   const main = withReturning(selection.builder.fork(), `DELETE ${rowsOf(selection)}`, table, fields);
-  const guards = edges.filter(({ reach }) => reach !== 'all').map((edge) => guardOf(edge, selection, () => []));
+  const guards = edges
+    .filter(({ reach }) => reach !== 'all')
+    .map((edge) => guardOf(edge, selection, () => []));
   const claim = claimOf(selection);
   return {
     main,
@@ -38,7 +40,10 @@ export function deleteRows(
   // A mask may look at rows that are deleted, so masked rows are read before they go.
   const returnsMasked = returning !== undefined && planning.rights.masks(table);
   const isPlain =
-    !returnsMasked && reach.edges.every(({ key, action, reach }) => (reach === 'none' || action === 'defer') && key.table !== table);
+    !returnsMasked &&
+    reach.edges.every(
+      ({ key, action, reach }) => (reach === 'none' || action === 'defer') && key.table !== table,
+    );
   const { main, run, assembled, plain } = isPlain
     ? compilePlain(selection, reach, returning)
     : compileCascade(planning, selection, reach, returning);

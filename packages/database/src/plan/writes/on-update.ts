@@ -50,12 +50,14 @@ function mayFollow(
   const { table } = key;
   const values = new Map<ColumnDef, string>();
   key.columns.forEach((column, index) => {
-    const value = key.onUpdate === 'setNull' ? 'NULL' : parentValues.get(key.targetColumns[index] as ColumnDef);
+    const value =
+      key.onUpdate === 'setNull' ? 'NULL' : parentValues.get(key.targetColumns[index] as ColumnDef);
     if (value !== undefined) values.set(column, value);
   });
   const changed = [...values.keys()];
   if (rights.reach(table, 'update') === 'none') return ['0'];
-  if (!rights.isGranted(table, 'update') && (changed.some(isReserved) || hasRules(table, changed))) return ['0'];
+  if (!rights.isGranted(table, 'update') && (changed.some(isReserved) || hasRules(table, changed)))
+    return ['0'];
 
   const given = new Map(changed.map((column) => [column, ALWAYS]));
   const checks = updateChecks(rights, { source: row, values, given, consulted: [], isReadable: false });

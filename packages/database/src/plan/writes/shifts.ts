@@ -9,7 +9,9 @@ import { rowsOf, type Selection } from './selection.ts';
 
 const isUnique = (table: TableDef, column: ColumnDef): boolean =>
   table.primaryKey.includes(column) ||
-  [...table.indexes, ...table.partialIndexes].some(({ unique, columns }) => unique && columns.includes(column));
+  [...table.indexes, ...table.partialIndexes].some(
+    ({ unique, columns }) => unique && columns.includes(column),
+  );
 
 /** Whether an update that adds to these columns may have failed only for the order of its rows. */
 export function mayBePassingClash(

@@ -24,7 +24,15 @@ export function compileUpdateOrInsert(planning: Planning, upsert: UpdateOrInsert
   const update = compileUpdate(planning, upsert, target);
   const insert = compileInsert(planning, { table: table.name, columns, rows, returning });
   const reads = returning !== undefined || changes.some(([, change]) => !('Set' in change));
-  const selection = selectRows(planning, table, 'update', filter, reads ? 'this upsert' : undefined, undefined, target);
+  const selection = selectRows(
+    planning,
+    table,
+    'update',
+    filter,
+    reads ? 'this upsert' : undefined,
+    undefined,
+    target,
+  );
   const existing = selection.builder.build(`SELECT 1 ${rowsOf(selection)} LIMIT 1`);
 
   // The row is stored as its sanitizers leave it, so it must be sought that way too.

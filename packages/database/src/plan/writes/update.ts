@@ -1,6 +1,13 @@
 import type { Format } from '#engine';
 import type { Update } from '#query';
-import { CisternError, followsUpdates, type BaseValue, type ColumnDef, type IndexDef, type Slot } from '#schema';
+import {
+  CisternError,
+  followsUpdates,
+  type BaseValue,
+  type ColumnDef,
+  type IndexDef,
+  type Slot,
+} from '#schema';
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
 import type { Compiled, Planning } from '../planning.ts';

@@ -1,5 +1,13 @@
 import type { OnConflict } from '#query';
-import { columnsIn, failure, targetedIndexes, writableColumns, type ColumnDef, type IndexDef, type TableDef } from '#schema';
+import {
+  columnsIn,
+  failure,
+  targetedIndexes,
+  writableColumns,
+  type ColumnDef,
+  type IndexDef,
+  type TableDef,
+} from '#schema';
 import { quote } from '#schema/sql';
 import { ALWAYS, updateChecks } from '../access/write-checks.ts';
 import { Builder } from '../sql/builder.ts';
@@ -18,7 +26,8 @@ export interface Upsert {
 
 function targetIndex(source: Source, names: readonly string[]): IndexDef {
   const { table } = source;
-  const named = names.length === 0 ? table.primaryKey : names.map((name) => source.field(name).column as ColumnDef);
+  const named =
+    names.length === 0 ? table.primaryKey : names.map((name) => source.field(name).column as ColumnDef);
   const [index, other] = targetedIndexes(table, named);
   if (index && !other) return index;
   const message = other
