@@ -36,9 +36,11 @@ test('an upsert overwrites only what the row gives', () => {
       FROM users AS users_0
       WHERE users_0.name = ?1;
     INSERT INTO users AS users_0 (id, name, age, prefs, photo)
-      VALUES (?1, ?2, ?3, ?4, ?5)
+      VALUES (iif(?6, ?1, ifnull((SELECT cistern_existing_key(users_existing.id)
+      FROM users AS users_existing
+      WHERE users_existing.name = ?2 AND users_existing.name = ?2 COLLATE BINARY), ?1)), ?2, ?3, ?4, ?5)
       ON CONFLICT (name) DO UPDATE
-      SET id = iif(?6, excluded.id, users_0.id), age = iif(?7, excluded.age, users_0.age), prefs = iif(?8, excluded.prefs, users_0.prefs), photo = iif(?9, excluded.photo, users_0.photo);
+      SET id = iif(?7, excluded.id, users_0.id), age = iif(?8, excluded.age, users_0.age), prefs = iif(?9, excluded.prefs, users_0.prefs), photo = iif(?10, excluded.photo, users_0.photo);
     SELECT 1
       FROM users AS users_0
       WHERE users_0.id > 4294967295

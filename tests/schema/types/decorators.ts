@@ -76,6 +76,10 @@ export class Columns {
   @Column.text({ unique: true, nulable: true }) k!: string;
   // @ts-expect-error an option of another kind
   @Column.text({ unique: true, autoIncrement: true }) l!: Generated<string>;
+  // @ts-expect-error only text has a case
+  @Column.int32({ unique: true, ignoreCase: true }) caseless!: number;
+  // @ts-expect-error no such action
+  @Column.uint32({ references: () => Author, onUpdate: 'follow' }) followed!: number;
   // @ts-expect-error a value of the enum is missing
   @Column.oneOf(['a', 'b']) m!: 'a';
   // @ts-expect-error more than the enum
