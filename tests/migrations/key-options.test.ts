@@ -25,7 +25,9 @@ describe('onUpdate and deferred', () => {
     const db = new Deployment();
     db.migrate(source(''));
     const declared = source(`onUpdate: 'cascade', deferred: true`);
-    expect(check(db, declared)).toContain('lacks the foreign key (a) to p (id) ON DELETE NO ACTION ON UPDATE CASCADE, deferred');
+    expect(check(db, declared)).toContain(
+      'lacks the foreign key (a) to p (id) ON DELETE NO ACTION ON UPDATE CASCADE, deferred',
+    );
     db.migrate(declared);
     expect(pulled(db)).toContain(`onUpdate: 'cascade', deferred: true`);
     expect(db.migrate(source('')).sql).toBe('');
@@ -34,8 +36,16 @@ describe('onUpdate and deferred', () => {
   });
 
   it.each([
-    ['ON UPDATE SET NULL MATCH FULL NOT DEFERRABLE', 'deferred: true', 'ON UPDATE SET NULL MATCH FULL DEFERRABLE INITIALLY DEFERRED'],
-    ['ON UPDATE SET NULL DEFERRABLE INITIALLY DEFERRED', `onUpdate: 'cascade'`, 'ON UPDATE CASCADE DEFERRABLE INITIALLY DEFERRED'],
+    [
+      'ON UPDATE SET NULL MATCH FULL NOT DEFERRABLE',
+      'deferred: true',
+      'ON UPDATE SET NULL MATCH FULL DEFERRABLE INITIALLY DEFERRED',
+    ],
+    [
+      'ON UPDATE SET NULL DEFERRABLE INITIALLY DEFERRED',
+      `onUpdate: 'cascade'`,
+      'ON UPDATE CASCADE DEFERRABLE INITIALLY DEFERRED',
+    ],
     ['UNIQUE DEFERRABLE INITIALLY DEFERRED', 'deferred: false', 'UNIQUE'],
     ['NOT DEFERRABLE INITIALLY DEFERRED', 'deferred: true', 'DEFERRABLE INITIALLY DEFERRED'],
   ])('change only their part of %s', (before, options, after) => {
@@ -64,10 +74,16 @@ describe('a set-null that keeps a column', () => {
     expect(check(db, parent() + child('noAction'))).toContain('which the class does not declare');
 
     const rebuilt = parent('@Column.uuid({ default: uuid }) more;');
-    const renamed = [`storedName: 'the a', renamedFrom: 'a', default: 1`, `storedName: 'order', renamedFrom: 'c',`];
+    const renamed = [
+      `storedName: 'the a', renamedFrom: 'a', default: 1`,
+      `storedName: 'order', renamedFrom: 'c',`,
+    ];
     db.migrate(rebuilt + child('setNull', ...renamed));
     db.run(`DELETE FROM p WHERE org = 'x'`);
-    expect(db.query('SELECT * FROM "order"')).toEqual([[1, 'x', null], [2, 'y', 1]]);
+    expect(db.query('SELECT * FROM "order"')).toEqual([
+      [1, 'x', null],
+      [2, 'y', 1],
+    ]);
 
     db.migrate(rebuilt + child('noAction', ...renamed));
     expect(() => db.run('DELETE FROM p')).toThrow('FOREIGN KEY');
@@ -111,7 +127,11 @@ describe('indexes', () => {
 
   it.each([
     ['CREATE UNIQUE INDEX i ON t (a) WHERE t.b IS NULL', source(''), partial('b IS NULL')],
-    ['CREATE UNIQUE INDEX cistern_t_a ON t (a COLLATE NOCASE)', source('', 'unique: true'), source('', 'unique: true, ignoreCase: true')],
+    [
+      'CREATE UNIQUE INDEX cistern_t_a ON t (a COLLATE NOCASE)',
+      source('', 'unique: true'),
+      source('', 'unique: true, ignoreCase: true'),
+    ],
   ])('that are written by hand suit a class that is silent, or says the same: %s', (index, ...sources) => {
     const db = new Deployment(TABLE + index);
     for (const each of sources) expect(db.migrate(each).sql).toBe('');
@@ -127,10 +147,22 @@ describe('indexes', () => {
     [source('', 'ignoreCase: true'), 'T.a: ignoreCase says which values clash, so it needs unique: true'],
     [source(`{ columns: ['b'], unique: true, ignoreCase: true }`), 'needs a text column'],
     [source('', `onUpdate: 'cascade'`), 'needs `references`'],
-    [source('', `unique: true, references: () => T, referencedColumn: 'a', onUpdate: 'follow'`), 'onUpdate must be one of'],
-    [source('', `unique: true, references: () => T, referencedColumn: 'a', onUpdate: 'setNull'`), 'to be nullable'],
-    [source('', `unique: true, references: () => T, referencedColumn: 'a', deferred: 'yes'`), 'true or false'],
-    [source(`{ columns: ['a'], unique: true, where: 'b' }`, `references: () => T, referencedColumn: 'a'`), 'is neither'],
+    [
+      source('', `unique: true, references: () => T, referencedColumn: 'a', onUpdate: 'follow'`),
+      'onUpdate must be one of',
+    ],
+    [
+      source('', `unique: true, references: () => T, referencedColumn: 'a', onUpdate: 'setNull'`),
+      'to be nullable',
+    ],
+    [
+      source('', `unique: true, references: () => T, referencedColumn: 'a', deferred: 'yes'`),
+      'true or false',
+    ],
+    [
+      source(`{ columns: ['a'], unique: true, where: 'b' }`, `references: () => T, referencedColumn: 'a'`),
+      'is neither',
+    ],
   ])('and keys name their mistakes: %#', (text, message) => {
     expect(() => generateMigration(classes(text), [])).toThrow(message);
   });

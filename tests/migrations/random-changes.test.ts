@@ -167,7 +167,9 @@ class Model {
         }));
     return this.tables
       .map(
-        (table) => `@Table('${table.id}', { ${names(table)} ${text('indexes', indexes(table))} }) class T${table.id} {
+        (
+          table,
+        ) => `@Table('${table.id}', { ${names(table)} ${text('indexes', indexes(table))} }) class T${table.id} {
           @Column.uint32({ primaryKey: true, autoIncrement: ${table.counts} }) id; ${table.columns.map(field).join('\n')} }`,
       )
       .join('\n');

@@ -8,11 +8,15 @@ import { installKeys } from './keys-canister.ts';
 let db, ada, bob;
 beforeAll(async () => {
   const canister = await installKeys(testPrincipal('admin'));
-  [db, ada, bob] = ['admin', 'ada', 'bob'].map((name) => connect(schema, canister.transport(testPrincipal(name))));
+  [db, ada, bob] = ['admin', 'ada', 'bob'].map((name) =>
+    connect(schema, canister.transport(testPrincipal(name))),
+  );
 });
 beforeEach(async () => {
   await db.batch((b) => [
-    ...['accounts', 'leases', 'badges', 'tickets', 'agents', 'orgs'].map((name) => b[name].delete({ all: true })),
+    ...['accounts', 'leases', 'badges', 'tickets', 'agents', 'orgs'].map((name) =>
+      b[name].delete({ all: true }),
+    ),
     b.sql.execute`UPDATE sqlite_sequence SET seq = 0 WHERE name = 'accounts'`,
     b.orgs.insertMany([{ code: 'a' }, { code: 'b' }]),
     b.agents.insertMany(['a', 'b'].map((org) => ({ org, number: 1 }))),
@@ -20,14 +24,18 @@ beforeEach(async () => {
 });
 
 const fails = (call, code) => expect(call).rejects.toMatchObject({ code });
-const cells = async (table, ...names) => (await db[table].select()).map((row) => names.map((name) => row[name]));
+const cells = async (table, ...names) =>
+  (await db[table].select()).map((row) => names.map((name) => row[name]));
 const rename = (api) => api.orgs.update({ where: { code: 'a' }, set: { code: 'z' } });
 
 describe('onUpdate', () => {
   it('cascades through two tables, and counts only the rows that were named', async () => {
     await ada.tickets.insertMany(['a', 'b'].map((org, id) => ({ id, org, agent: 1 })));
     expect(await rename(db)).toBe(1);
-    expect(await cells('tickets', 'org', 'agent')).toEqual([['z', 1], ['b', 1]]);
+    expect(await cells('tickets', 'org', 'agent')).toEqual([
+      ['z', 1],
+      ['b', 1],
+    ]);
   });
 
   it('sets null, and restricts', async () => {
@@ -73,7 +81,10 @@ describe('a set-null of a composite key', () => {
   ])('keeps the tenant under %s', async (_, remove) => {
     await ada.tickets.insertMany(['a', 'b'].map((org, id) => ({ id, org, agent: 1 })));
     await remove();
-    expect(await cells('tickets', 'org', 'agent')).toEqual([['a', null], ['b', 1]]);
+    expect(await cells('tickets', 'org', 'agent')).toEqual([
+      ['a', null],
+      ['b', 1],
+    ]);
   });
 
   it("reaches no one else's rows, and yields to 'restrict'", async () => {
@@ -86,7 +97,8 @@ describe('a set-null of a composite key', () => {
 
 describe('a deferred key', () => {
   const where = { code: 'c' };
-  const replace = (api, options) => api.batch((b) => [b.orgs.delete({ where, ...options }), b.orgs.insert(where)]);
+  const replace = (api, options) =>
+    api.batch((b) => [b.orgs.delete({ where, ...options }), b.orgs.insert(where)]);
   beforeEach(() => ada.batch((b) => [b.leases.insert({ id: 1, org: 'c' }), b.orgs.insert(where)]));
 
   it('lets a batch or a transaction replace the parent', async () => {
@@ -120,7 +132,10 @@ describe('a partial unique index', () => {
 
   it('holds only among its rows, and identifies none', async () => {
     await db.accounts.insertMany([left, left, { email: 'a@x' }]);
-    await expect(db.accounts.insert({ email: 'A@x' })).rejects.toMatchObject({ code: 'UNIQUE_CONFLICT', column: 'email' });
+    await expect(db.accounts.insert({ email: 'A@x' })).rejects.toMatchObject({
+      code: 'UNIQUE_CONFLICT',
+      column: 'email',
+    });
     await fails(db.accounts.get({ email: 'a@x' }), 'INVALID_QUERY');
     expect(await db.accounts.select({ columns: target, distinct: true })).toEqual([{ email: 'a@x' }]);
   });
@@ -128,23 +143,34 @@ describe('a partial unique index', () => {
   it("is an upsert's target, which wastes no key and meets no row outside it", async () => {
     await db.accounts.insert(left);
     await ada.accounts.upsertMany(
-      [{ email: 'a@x', visits: 1 }, { email: 'A@X', visits: 2 }, { ...left, visits: 3 }],
+      [
+        { email: 'a@x', visits: 1 },
+        { email: 'A@X', visits: 2 },
+        { ...left, visits: 3 },
+      ],
       { target },
     );
     await db.accounts.insertMany([{ email: 'a@X' }, { email: 'b@x' }], { skipExisting: target });
     expect(await cells('accounts', 'id', 'email', 'visits')).toEqual([
-      [1, 'a@x', 0], [2, 'a@x', 2], [3, 'a@x', 3], [4, 'b@x', 0],
+      [1, 'a@x', 0],
+      [2, 'a@x', 2],
+      [3, 'a@x', 3],
+      [4, 'b@x', 0],
     ]);
   });
 
   it('is the target of an upsert with its own changes, in a transaction too', async () => {
     await db.accounts.insert(left);
-    const visit = (api, email) => api.accounts.upsert({ email, visits: 1 }, { target, increment: { visits: 1 } });
+    const visit = (api, email) =>
+      api.accounts.upsert({ email, visits: 1 }, { target, increment: { visits: 1 } });
     await visit(db, 'a@x');
     await visit(ada, 'A@x');
     await db.transaction((tx) => visit(tx, 'a@X'));
     await db.transaction((tx) => tx.accounts.upsert({ email: 'A@X', seat: 1 }, { target }));
-    expect(await cells('accounts', 'visits', 'seat')).toEqual([[0, null], [3, 1]]);
+    expect(await cells('accounts', 'visits', 'seat')).toEqual([
+      [0, null],
+      [3, 1],
+    ]);
   });
 
   it('finds no row by a column that is hidden from the caller', async () => {
@@ -156,7 +182,9 @@ describe('a partial unique index', () => {
   });
 
   it('is no target if another has the same columns', () =>
-    expect(db.accounts.upsert({ email: 'a@x', desk: 1 }, { target: ['desk'] })).rejects.toThrow('several partial indexes'));
+    expect(db.accounts.upsert({ email: 'a@x', desk: 1 }, { target: ['desk'] })).rejects.toThrow(
+      'several partial indexes',
+    ));
 
   it('lets its values move by one', async () => {
     await db.accounts.insertMany([1, 2, 3].map((seat) => ({ email: `${seat}@x`, seat })));
@@ -176,7 +204,10 @@ describe('a unique column that ignores case', () => {
   beforeEach(() => db.accounts.insert({ email: 'a@x', handle: 'Zoë' }));
 
   it('folds A to Z alone, and is read as it was written', async () => {
-    await expect(db.accounts.insert({ email: 'b@x', handle: 'zOë' })).rejects.toMatchObject({ code: 'UNIQUE_CONFLICT', column: 'handle' });
+    await expect(db.accounts.insert({ email: 'b@x', handle: 'zOë' })).rejects.toMatchObject({
+      code: 'UNIQUE_CONFLICT',
+      column: 'handle',
+    });
     await db.accounts.insert({ email: 'b@x', handle: 'ZOË' });
     expect(await db.accounts.get({ handle: 'Zoë' })).toMatchObject({ id: 1 });
     expect(await db.accounts.count({ where: { handle: 'zoë' } })).toBe(0);
