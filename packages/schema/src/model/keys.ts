@@ -18,7 +18,8 @@ export function targetedIndexes(table: TableDef, columns: readonly ColumnDef[]):
     index.unique &&
     index.columns.length === columns.length &&
     index.columns.every((column) => columns.includes(column));
-  const whole = [{ columns: table.primaryKey, unique: true }, ...table.indexes].filter(matches) as IndexDef[];
+  const key: IndexDef = { columns: table.primaryKey, unique: true };
+  const whole = [key, ...table.indexes].filter(matches);
   const best = whole.find(({ ignoreCase }) => ignoreCase) ?? whole[0];
   return best ? [best] : table.partialIndexes.filter(matches);
 }
