@@ -65,7 +65,8 @@ test('every method of the module checks its caller before it reads the arguments
     const allowed = ADMITTED.find(([pattern]) => pattern.test(method))?.[1];
     expect(allowed, `${method} has no row in ADMITTED`).toBeDefined();
     for (const caller of CALLERS) {
-      const expected = caller === 'full' || allowed.includes(caller) ? /Candid/ : /Ask a manager/;
+      const denial = caller === 'anonymous' ? /is not signed in/ : /Ask a manager/;
+      const expected = caller === 'full' || allowed.includes(caller) ? /Candid/ : denial;
       expect(answer(method, caller, { fromCanister: true }), `${method} for ${caller}`).toMatch(expected);
     }
   }
@@ -79,6 +80,11 @@ test('inspect_message turns away every call from a caller with no rights', () =>
       );
     }
   }
+});
+
+test('inspect_message does not tell the anonymous principal to ask for a grant', () => {
+  expect(answer('begin_transaction', 'anonymous')).toContain('The caller is not signed in.');
+  expect(answer('begin_transaction', 'stranger')).toContain('Ask a manager');
 });
 
 test("Azle's own methods tell a caller that is no controller nothing", () => {

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Allow, BelongsTo, caller, Column, defineSchema, Protect, Table } from 'cistern-db';
 import { blockedDeleteWarnings } from '../../packages/toolchain/src/policies/blocked-deletes.ts';
 import { rulesInWords } from '../../packages/toolchain/src/policies/explain.ts';
+import { fixedMomentWarnings } from '../../packages/toolchain/src/policies/fixed-moments.ts';
 import { schema } from '../fixtures/teams/schema.ts';
 
 describe('policies in words', () => {
@@ -90,6 +91,8 @@ describe("the warning that a stranger's row can block a delete", () => {
     onClass = nothing,
     onKey = nothing,
     onDelete = 'cascade',
+    nullable = false,
+    part = (warning) => warning.split(',')[0],
   }) {
     @Table('orders')
     class Order {
@@ -101,10 +104,10 @@ describe("the warning that a stranger's row can block a delete", () => {
     class Line {
       @Column.uint32({ primaryKey: true }) id;
       @Column.principal({ owner }) author;
-      @onKey @Column.uint32({ references: () => Order, onDelete }) order_id;
+      @onKey @Column.uint32({ references: () => Order, onDelete, nullable }) order_id;
       @BelongsTo(() => Order, 'order_id') order;
     }
-    return blockedDeleteWarnings(defineSchema({ Order, Line })).map((warning) => warning.split(',')[0]);
+    return blockedDeleteWarnings(defineSchema({ Order, Line })).map(part);
   }
 
   it('names the writes that can attach a row to any parent', () => {
@@ -116,9 +119,58 @@ describe("the warning that a stranger's row can block a delete", () => {
     expect(warnings({ onClass: Allow('delete', ownOrder), onDelete: 'restrict' })).toHaveLength(1);
   });
 
+  it('gives a remedy that suits the key', () => {
+    const remedy = (options) =>
+      warnings({ ...options, part: (warning) => warning.split('delete it. ')[1] })[0];
+    const start =
+      "Add { order: ... } to that policy of lines, or allow the parent's owner to delete the lines that refer to it";
+    expect(remedy({})).toBe(`${start}.`);
+    expect(remedy({ onDelete: 'restrict' })).toBe(`${start}, with onDelete: 'cascade'.`);
+
+    const optional = { onDelete: 'setNull', nullable: true };
+    expect(remedy(optional)).toBe(
+      "Add { or: [{ order_id: null }, { order: ... }] } to that policy of lines, or allow the parent's owner to update the lines that refer to it.",
+    );
+    const either = Allow(['insert', 'update'], { or: [{ order_id: null }, ownOrder] });
+    expect(warnings({ ...optional, owner: [], onClass: either })).toEqual([]);
+    expect(warnings({ ...optional, onClass: Allow('update', ownOrder) })).toEqual([]);
+  });
+
   it('is not given where a policy prevents it', () => {
     expect(warnings({ owner: [], onClass: Allow(['insert', 'update'], ownOrder) })).toEqual([]);
     expect(warnings({ onKey: Protect(['insert', 'update'], ownOrder) })).toEqual([]);
     expect(warnings({ onClass: Allow('delete', ownOrder) })).toEqual([]);
+  });
+});
+
+describe('a policy that cannot mean what it seems to', () => {
+  function schemaWith(onClass, onColumn = () => undefined) {
+    @Table('passes')
+    @onClass
+    class Pass {
+      @Column.uint32({ primaryKey: true }) id;
+      @Column.dateTime() until;
+      @onColumn @Column.json({ nullable: true }) data;
+      @Column.uint32({ nullable: true, references: () => Pass }) parent_id;
+      @BelongsTo(() => Pass, 'parent_id') parent;
+    }
+    return defineSchema({ Pass });
+  }
+  const warnings = (...decorators) => fixedMomentWarnings(schemaWith(...decorators));
+  const clock = new Date('2026-03-01T10:20:30.456Z');
+  const warning = [expect.stringContaining('A policy of passes compares until with')];
+
+  it('is warned of once if it holds a reading of the clock, however deep', () => {
+    const deep = { or: [{ id: 1 }, { not: { parent: { id: 2, until: { lte: clock } } } }] };
+    expect(warnings(Allow(['read', 'delete'], { until: { gt: clock } }))).toEqual(warning);
+    expect(warnings(Allow('insert', deep))).toEqual(warning);
+    expect(warnings(Allow('read'), Protect('read', { until: { gte: clock } }))).toEqual(warning);
+    expect(warnings(Allow('read', { until: { lt: new Date('2026-03-01') }, id: { gt: 1 } }))).toEqual([]);
+  });
+
+  it('is refused if it looks for the caller in JSON', () => {
+    expect(() => schemaWith(Allow('read', { data: { path: 'user', eq: caller } }))).toThrow(
+      /only be compared with a principal column.*itself\.$/,
+    );
   });
 });

@@ -315,6 +315,7 @@ describe('an upsert with changes of its own', () => {
     expect(await ann.issues.upsert({ id: 2 }, { set, returning: false })).toBe(undefined);
     await fails(bob.issues.upsert({ id: 1, team_id: 1, author: BOB, title: 'x' }, { set }), {
       code: 'PRIMARY_KEY_CONFLICT',
+      message: 'issues already has a row with this key.',
     });
     await fails(bob.issues.upsert({ id: 9, team_id: 2, author: BOB, title: 'x' }, { set }), {
       code: 'ACCESS_DENIED',

@@ -106,7 +106,7 @@ function updateOrInsert(table: TableDef, row: unknown, options: Given): Request 
       if (value === undefined)
         invalidQuery(
           table.name,
-          `This upsert finds its row by ${column.name}, so the row must give it.`,
+          `This upsert finds its row by ${column.name}, so the row must give it${column.isOwner ? ', even if it is the caller' : ''}.`,
           column.name,
         );
       return { Eq: [column.name, keyValue(column, value)[1]] };

@@ -17,6 +17,7 @@ import { exportMethods, injectJavaScript } from './bundle/inject.ts';
 import { schemaOfEntry } from './bundle/load-module.ts';
 import { refuseToReplaceDatabase } from './bundle/upgrade-guard.ts';
 import { blockedDeleteWarnings } from './policies/blocked-deletes.ts';
+import { fixedMomentWarnings } from './policies/fixed-moments.ts';
 
 export interface BuildOptions {
   /** The file whose default export is the canister's class, or an array of classes. */
@@ -65,7 +66,8 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);
   validate(wasm, description);
-  const warnings = [...description.warnings, ...(schema ? blockedDeleteWarnings(schema) : [])];
+  const policyWarnings = schema ? [...blockedDeleteWarnings(schema), ...fixedMomentWarnings(schema)] : [];
+  const warnings = [...description.warnings, ...policyWarnings];
   return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs, warnings };
 }
 

@@ -6,6 +6,10 @@ import { errorReply } from '../candid/error-replies.ts';
 import { callerIsController, ic } from '../ic.ts';
 import type { ShortcutOffers } from './shortcut-offers.ts';
 
+/** The anonymous principal cannot be given a grant. */
+const remedyFor = ({ access }: Caller): string =>
+  access.isAnonymous ? 'The caller is not signed in.' : 'Ask a manager of this database.';
+
 /** An endpoint of a running database. Every call takes this one path: authorize, meter, decode, handle. */
 export class Dispatcher {
   readonly decoder: Decoder;
@@ -28,7 +32,7 @@ export class Dispatcher {
     try {
       const isAdmitted = endpoint.guard.admits(caller, database);
       if (isMetered) this.#openMeter(isAdmitted);
-      if (!isAdmitted) throw this.#denial();
+      if (!isAdmitted) throw this.#denial(caller);
       const shape = this.#answer(caller);
       if (endpoint.repeatable && endpoint.method.mode === 'update')
         this.#shortcuts.learn(endpoint.repeatable.route, shape, caller.access);
@@ -50,10 +54,7 @@ export class Dispatcher {
     const admitted = guard.admits(caller, this.#database) && (caller.access.hasRights || !guard.isOpenToAll);
     if (!caller.access.isStranger) ic().acceptMessage();
     else if (admitted) this.#acceptWithinBudgets();
-    else
-      ic().trap(
-        `ACCESS_DENIED: The caller has no right to call ${method.name}. Ask a manager of this database for one.`,
-      );
+    else ic().trap(`ACCESS_DENIED: The caller has no right to call ${method.name}. ${remedyFor(caller)}`);
   }
 
   #acceptWithinBudgets(): void {
@@ -98,9 +99,9 @@ export class Dispatcher {
     return acl.caller(engine.values.caller(), remoteAccess);
   }
 
-  #denial(): CisternError {
+  #denial(caller: Caller): CisternError {
     const { method, guard } = this.#endpoint;
-    return failure('ACCESS_DENIED', `${method.name} needs ${guard.needs}. Ask a manager of this database.`);
+    return failure('ACCESS_DENIED', `${method.name} needs ${guard.needs}. ${remedyFor(caller)}`);
   }
 
   #fail(error: unknown): void {

@@ -54,10 +54,7 @@ function constraintFailure(
   const place = details.table ?? 'the table';
 
   if (code === PRIMARY_KEY || code === ROWID) {
-    return fail(
-      'PRIMARY_KEY_CONFLICT',
-      `${place} already has a row with this key. Use another, or an upsert.`,
-    );
+    return fail('PRIMARY_KEY_CONFLICT', `${place} already has a row with this key.`);
   }
   if (code === UNIQUE) {
     return fail(

@@ -7,7 +7,7 @@ const CALLER_MARK = Symbol.for('cistern.caller');
 function misplaced(): never {
   throw failure(
     'INVALID_VALUE',
-    '`caller` stands for a principal in the filter of @Allow or @Protect, and nowhere else. Give the principal itself.',
+    '`caller` can only be compared with a principal column, in the filter of @Allow or @Protect. Elsewhere, give the principal itself.',
   );
 }
 

@@ -56,7 +56,7 @@ export function fieldLiteral(subject: Subject, value: unknown, row?: number): Sc
     try {
       base = subject.codec.encode(value);
     } catch (error) {
-      invalidValue(subject, `cannot be encoded: ${messageOf(error)}`, row, error);
+      invalidValue(subject, `cannot be encoded: ${messageOf(error).replace(/\.$/, '')}`, row, error);
     }
   }
   return baseLiteral(subject, subject.kind, base, row);

@@ -30,6 +30,20 @@ function canClear(key: ForeignKeyDef): boolean {
   return allowances.some(({ filter }) => !filter || goesByParent(filter));
 }
 
+function remedyFor(key: ForeignKeyDef): string {
+  const { table, columns, onDelete } = key;
+  const relation = [...table.relations.values()].find(({ foreignKey }) => foreignKey === key);
+  const ofParent = `{ ${relation?.name ?? 'parent'}: ... }`;
+  // A condition on the parent alone would refuse every row that has none.
+  const optional = columns.find(({ nullable }) => nullable);
+  const condition = optional ? `{ or: [{ ${optional.name}: null }, ${ofParent}] }` : ofParent;
+  const clearing =
+    onDelete === 'setNull'
+      ? `update the ${table.name} that refer to it`
+      : `delete the ${table.name} that refer to it${onDelete === 'cascade' ? '' : ", with onDelete: 'cascade'"}`;
+  return `Add ${condition} to that policy of ${table.name}, or allow the parent's owner to ${clearing}.`;
+}
+
 /** Warns of each foreign key by which a stranger's row can stop someone from deleting a row of their own. */
 export function blockedDeleteWarnings({ tables }: SchemaDef): string[] {
   return [...tables.values()]
@@ -39,12 +53,10 @@ export function blockedDeleteWarnings({ tables }: SchemaDef): string[] {
       const ways = waysToAttach(key);
       if (ways.length === 0 || !target.rules.allowed.delete.some(({ filter }) => filter) || canClear(key))
         return [];
-      const relation =
-        [...table.relations.values()].find(({ foreignKey }) => foreignKey === key)?.name ?? 'parent';
       const names = columns.map(({ name }) => name).join(', ');
       return [
         `By ${ways.join(' or ')}, anyone signed in can make ${table.name}.${names} refer to any row of ${target.name}, whose owner then cannot delete it. ` +
-          `Add { ${relation}: ... } to that policy of ${table.name}, or allow the parent's owner to delete its ${table.name} and cascade.`,
+          remedyFor(key),
       ];
     });
 }

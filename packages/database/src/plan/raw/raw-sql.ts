@@ -69,7 +69,7 @@ export function compileSqlQuery(planning: Planning, { sql: text, params }: Sql<S
       (access) => access.isGrantedOnAll('read') || tables.some((table) => access.isGranted(table, 'read')),
     )
   ) {
-    throw denied('Raw SQL needs a grant to read. The rights that row rules give are not enough.');
+    throw denied('Raw SQL needs a grant to read. The rights that policies give are not enough.');
   }
   const sql = checkedStatement(text, 'read', params.length);
   const footprint = footprintOf(context, sql);
