@@ -3,8 +3,8 @@ import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { testPrincipal } from 'cistern-db/testing';
 import { ANN, BOB, CAT, fillTeams, installTeams } from './teams.ts';
 
-let db, as, ann, bob, eve;
-beforeAll(async () => void ({ db, as, ann, bob, eve } = await installTeams()));
+let db, as, ann, bob, eve, anonymous;
+beforeAll(async () => void ({ db, as, ann, bob, eve, anonymous } = await installTeams()));
 beforeEach(() => fillTeams(db));
 
 const codeOf = (call) =>
@@ -99,6 +99,125 @@ describe('hidden data', () => {
       expect(await codeOf(tx.commit())).toBe('ok');
     }
     await db.acl.remove(BOB);
+  });
+});
+
+describe('related values', () => {
+  const idsOf = (rows) => rows.map(({ id }) => id);
+
+  /** Every page of one row, with its cursor. */
+  async function pagesOf(table, options) {
+    const pages = [await table.page({ ...options, limit: 1 })];
+    while (pages.at(-1).next !== null)
+      pages.push(await table.page({ ...options, limit: 1, after: pages.at(-1).next }));
+    return pages;
+  }
+
+  it('take a hidden row as absent, and a masked column as NULL', async () => {
+    const last = { order: 'desc', nulls: 'last' };
+    const byTeam = { orderBy: { team: { name: last } } };
+    expect(idsOf(await db.issues.select(byTeam))).toEqual([4, 3, 2, 1]);
+    expect(idsOf(await bob.issues.select(byTeam))).toEqual([2, 1, 3]);
+    const byOriginal = { orderBy: { duplicate: { title: last } } };
+    expect(idsOf(await ann.issues.select(byOriginal))).toEqual([2, 3, 1]);
+    expect(idsOf(await bob.issues.select(byOriginal))).toEqual([3, 2, 1]);
+
+    const payroll = { columns: ['id'], compute: { pay: { sum: 'members.salary' } } };
+    expect(await ann.teams.select(payroll)).toEqual([{ id: 1, pay: 1400 }]);
+    expect(await bob.teams.select(payroll)).toEqual([{ id: 1, pay: 500 }]);
+    const copies = { columns: ['id'], compute: { copies: { count: 'duplicates' } } };
+    expect([(await ann.issues.get(1, copies)).copies, (await bob.issues.get(1, copies)).copies]).toEqual([
+      1, 0,
+    ]);
+    const uses = async (who) =>
+      (await who.labels.select({ compute: { uses: { count: 'issues' } } })).map(({ uses }) => uses);
+    expect([await uses(db), await uses(bob), await uses(eve)]).toEqual([
+      [1, 1],
+      [1, 0],
+      [0, 0],
+    ]);
+  });
+
+  it('are the same, cursors included, whatever the hidden data is', async () => {
+    await db.comments.insert({ id: 3, issue_id: 2, author: ANN, text: 'oil it' });
+    const ask = async () => [
+      await pagesOf(bob.issues, {
+        columns: ['id'],
+        orderBy: [{ team: { name: 'asc' } }, { duplicate: { id: 'asc' } }],
+      }),
+      await pagesOf(bob.comments, { orderBy: { issue: { reporter_email: 'asc' } } }),
+      await pagesOf(bob.issues, {
+        columns: ['id'],
+        compute: { said: { max: 'comments.text' }, copies: { count: 'duplicates' } },
+        orderBy: { said: 'desc', copies: 'asc' },
+      }),
+      await pagesOf(bob.labels, {
+        compute: {
+          mail: { min: 'issues.reporter_email' },
+          odd: { count: 'issues', where: { details: { hasKey: 'a' } } },
+        },
+        orderBy: { mail: 'asc', odd: 'asc' },
+      }),
+    ];
+    const before = await ask();
+    await db.batch((b) => [
+      b.teams.update({ where: { id: 2 }, set: { name: 'a' } }),
+      b.issues.update({ where: { id: 1 }, set: { reporter_email: 'a@example.com', duplicate_id: 2 } }),
+      b.issues.update({ where: { id: 2 }, set: { duplicate_id: null } }),
+      b.comments.update({ where: { id: 2 }, set: { text: 'zzz' } }),
+      b.labellings.insert({ issue_id: 4, label: 'bug' }),
+      b.sql.execute`UPDATE issues SET details = '{broken' WHERE id IN (3, 4)`,
+    ]);
+    expect(await ask()).toEqual(before);
+  });
+
+  it('meet no condition that can fail by way of a hidden parent or a masked key', async () => {
+    await db.sql.execute`UPDATE issues SET details = '{broken' WHERE id IN (2, 3)`;
+    const where = { details: { hasKey: 'a' } };
+    const copies = { columns: ['id'], compute: { odd: { count: 'duplicates', where } } };
+    expect(await codeOf(ann.issues.get(1, copies))).toBe('INVALID_VALUE');
+    expect(await bob.issues.get(1, copies)).toEqual({ id: 1, odd: 0 });
+
+    const teams = { compute: { odd: { count: 'issues', where } }, orderBy: { odd: 'asc' } };
+    expect(await codeOf(db.teams.select({ ...teams, where: { id: 2 } }))).toBe('INVALID_VALUE');
+    expect(await eve.teams.select({ ...teams, where: { id: 2 } })).toEqual([]);
+  });
+
+  it('do not decide whether a bad cursor is noticed', async () => {
+    const { next: after } = await db.labels.page({ limit: 1 });
+    for (const orderBy of [{ size: 'asc' }, { team: { name: 'asc' } }]) {
+      const options = { compute: { size: { count: 'comments' } }, orderBy, after };
+      for (const id of [4, 99])
+        expect(await codeOf(eve.issues.page({ ...options, where: { id } }))).toBe('INVALID_QUERY');
+    }
+  });
+
+  it('need the right to read the related table', async () => {
+    expect(await codeOf(anonymous.issues.select({ orderBy: { team: { name: 'asc' } } }))).toBe(
+      await codeOf(anonymous.issues.select({ with: { team: true } })),
+    );
+    expect(await codeOf(anonymous.issues.select({ compute: { size: { count: 'comments' } } }))).not.toBe(
+      'ok',
+    );
+  });
+
+  it('go with a search', async () => {
+    const options = { search: 'roof', columns: ['id'], compute: { said: { count: 'comments' } }, limit: 5 };
+    const expected = [
+      { id: 1, said: 1 },
+      { id: 3, said: 0 },
+    ];
+    for (const orderBy of [{ said: 'desc' }, { team: { name: 'desc' } }])
+      expect(await bob.issues.select({ ...options, orderBy })).toEqual(expected);
+    expect(await bob.issues.select(options)).toEqual(expect.arrayContaining(expected));
+    const marked = { ...options, columns: ['title'], highlight: ['title'], orderBy: { said: 'asc' } };
+    expect((await bob.issues.select(marked))[0]).toEqual({
+      title: [
+        { text: 'roof', isMatch: true },
+        { text: ' party', isMatch: false },
+      ],
+      said: 0,
+    });
   });
 });
 

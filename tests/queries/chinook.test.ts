@@ -45,9 +45,17 @@ describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQ
   it("through a table's own method, called as ic-dbms is", () => {
     const { select } = tableMethods(schema.tables.get('albums'));
     const absent = Object.fromEntries(
-      ['relations', 'distinct', 'search', 'search_prefix', 'highlight', 'slices', 'with_cursor', 'after'].map(
-        (name) => [name, []],
-      ),
+      [
+        'relations',
+        'compute',
+        'distinct',
+        'search',
+        'search_prefix',
+        'highlight',
+        'slices',
+        'with_cursor',
+        'after',
+      ].map((name) => [name, []]),
     );
     const query = {
       ...absent,
@@ -88,6 +96,63 @@ describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQ
               SELECT Name FROM Track WHERE AlbumId = al.AlbumId AND Milliseconds > 300000 ORDER BY Bytes DESC LIMIT 2 OFFSET 1)))))
           FROM (SELECT * FROM Album WHERE ArtistId = ar.ArtistId ORDER BY Title DESC LIMIT 3) al)))
         FROM Artist ar ORDER BY Name LIMIT 120`),
+    );
+  });
+
+  async function allPages(table, options) {
+    const rows = [];
+    for await (const row of table.iterate(options)) rows.push(row);
+    return cellsOf(rows);
+  }
+
+  it('in orders by related rows, page after page', async () => {
+    const Composer = { order: 'asc', nulls: 'last' };
+    const orderBy = [{ album: { artist: { Name: 'desc' }, Title: 'asc' } }, { Composer }];
+    expect(await allPages(db.tracks, { columns: ['TrackId'], orderBy, pageSize: 700 })).toEqual(
+      sql(`
+        SELECT TrackId FROM Track LEFT JOIN Album USING (AlbumId) LEFT JOIN Artist USING (ArtistId)
+        ORDER BY Artist.Name DESC, Title, Composer IS NULL, Composer, TrackId`),
+    );
+    const byCompany = { invoice: { customer: { Company: { order: 'desc', nulls: 'first' } } } };
+    expect(
+      await allPages(db.invoiceLines, { columns: ['InvoiceLineId'], orderBy: byCompany, pageSize: 450 }),
+    ).toEqual(
+      sql(`
+        SELECT InvoiceLineId FROM InvoiceLine JOIN Invoice USING (InvoiceId) JOIN Customer USING (CustomerId)
+        ORDER BY Company IS NOT NULL, Company DESC, InvoiceLineId DESC`),
+    );
+    const byManager = { manager: { EmployeeId: 'desc' } };
+    expect(
+      await allPages(db.employees, { columns: ['EmployeeId'], orderBy: byManager, pageSize: 2 }),
+    ).toEqual(sql('SELECT EmployeeId FROM Employee ORDER BY ReportsTo DESC, EmployeeId DESC'));
+  });
+
+  it('in computed values, and orders by them', async () => {
+    const compute = {
+      long: { count: 'tracks', where: { Milliseconds: { gt: 300_000 }, genre: { Name: 'Rock' } } },
+      bytes: { sum: 'tracks.Bytes' },
+    };
+    const orderBy = [{ long: 'desc' }, { artist: { Name: 'asc' } }];
+    expect(await allPages(db.albums, { columns: ['AlbumId'], compute, orderBy, pageSize: 60 })).toEqual(
+      sql(`
+        SELECT AlbumId, count(*) FILTER (WHERE Milliseconds > 300000 AND Genre.Name = 'Rock') AS long, sum(Bytes)
+        FROM Album JOIN Artist USING (ArtistId) JOIN Track USING (AlbumId) JOIN Genre USING (GenreId)
+        GROUP BY AlbumId ORDER BY long DESC, Artist.Name, AlbumId`),
+    );
+    const tracks = {
+      columns: ['TrackId'],
+      compute: { lists: { count: 'playlists' } },
+      orderBy: { lists: 'desc' },
+      limit: 2,
+    };
+    const genres = await db.genres.select({ with: { tracks } });
+    expect(genres.flatMap((genre) => cellsOf(genre.tracks))).toEqual(
+      sql(`
+        SELECT TrackId, lists FROM (
+          SELECT GenreId, TrackId, count(*) AS lists,
+            row_number() OVER (PARTITION BY GenreId ORDER BY count(*) DESC, TrackId DESC) AS place
+          FROM Track JOIN PlaylistTrack USING (TrackId) GROUP BY TrackId)
+        WHERE place <= 2 ORDER BY GenreId, place`),
     );
   });
 

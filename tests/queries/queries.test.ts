@@ -4,5 +4,6 @@ import { describe } from 'vitest';
 describe('reads', () => import('./reads.ts'));
 describe('optional and caseless filters', () => import('./filters.ts'));
 describe('groups', () => import('./groups.ts'));
+describe('related values', () => import('./related-values.ts'));
 describe('writes', () => import('./writes.ts'));
 describe('access', () => import('./access.ts'));

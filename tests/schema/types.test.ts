@@ -36,6 +36,7 @@ it('infers exact types, and refuses each mistake', () => {
     'types/decorators.ts',
     'types/queries.ts',
     'types/filters-and-groups.ts',
+    'types/related-values.ts',
     'types/policies.ts',
     'types/related-writes.ts',
     '../fixtures/teams/schema.ts',

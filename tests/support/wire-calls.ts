@@ -9,6 +9,7 @@ export function wireQuery({ columns = { All: null }, eager_relations = [], order
     'limit',
     'offset',
     'relations',
+    'compute',
     'distinct',
     'search',
     'search_prefix',

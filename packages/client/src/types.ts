@@ -33,7 +33,7 @@ export interface BatchOptions {
   readonly idempotencyKey?: string;
 }
 
-export interface IterateOptions<T> extends OrderedOptions<T> {
+export interface IterateOptions<T, Given = unknown> extends OrderedOptions<T, Given> {
   /** The rows to read in one call: 1,000 unless given, and fewer when they do not fit a reply. */
   readonly pageSize?: number;
 }
@@ -56,7 +56,7 @@ export interface ClientTable<T, Tables, Name extends string> extends TableApi<T,
    * for await (const user of db.users.iterate({ orderBy: { id: 'asc' } })) console.log(user.name);
    */
   iterate<const Options = unknown>(
-    options?: Inferring<Options, IterateOptions<T>>,
+    options?: Inferring<Options, IterateOptions<T> | IterateOptions<T, NoInfer<Options>>>,
   ): AsyncGenerator<Selected<T, Options>, void>;
 
   /**

@@ -1,56 +1,18 @@
-import { invalidQuery, KINDS, objectOf, optionsOf, type BaseValue, type Literal } from '#schema';
-import { findField, optionalFilter, refOf, type Field, type Scope } from '#schema/filters';
+import { invalidQuery, objectOf, optionsOf, type Literal } from '#schema';
+import { optionalFilter, refOf, type Field } from '#schema/filters';
+import { buildAggregate } from './aggregate-functions.ts';
+import { checkAlias } from './alias.ts';
 import { buildGroups, periodsOf } from './groups.ts';
-import { checkAlias, type JoinedScope } from './joins.ts';
-import type { AggregateFunction, AggregateQuery } from './model.ts';
+import type { JoinedScope } from './joins.ts';
+import type { AggregateQuery } from './model.ts';
 import { buildOrder } from './order.ts';
 import { addPage, type Open } from './query.ts';
 import type { Request } from './request.ts';
 import { readFirst, readRows } from './rows.ts';
 import { addSearch } from './search.ts';
 
-const FUNCTIONS = ['count', 'countDistinct', 'sum', 'avg', 'min', 'max'];
 const WHOLE_OPTIONS = ['where', 'search', 'compute'];
 const GROUPED_OPTIONS = [...WHOLE_OPTIONS, 'groupBy', 'having', 'orderBy', 'limit', 'offset'];
-
-/** The database sends counts and integer sums as bigints. This turns them into numbers where the API promises one. */
-const AS_NUMBER: Field['codec'] = {
-  encode: (value) => value as BaseValue,
-  decode: (value) => {
-    if (Number.isSafeInteger(Number(value))) return Number(value);
-    throw new Error(
-      'it is past 2^53, so a number cannot hold it exactly. Use raw SQL, which gives a bigint.',
-    );
-  },
-};
-
-function buildAggregate(scope: Scope, name: string, given: unknown): [AggregateFunction, Field] {
-  const [entry, extra] = Object.entries(optionsOf(scope.name, `The aggregate ${name}`, given, FUNCTIONS));
-  if (entry === undefined || extra !== undefined) {
-    invalidQuery(scope.name, `The aggregate ${name} needs exactly one of ${FUNCTIONS.join(', ')}.`);
-  }
-  const [verb, column] = entry;
-  if (verb === 'count') {
-    const counted = column === '*' ? { CountRows: null } : { Count: refOf(findField(scope, column)) };
-    return [counted, { name, kind: 'int64', nullable: false, codec: AS_NUMBER }];
-  }
-  const field = findField(scope, column);
-  const { kind, codec, values } = field;
-  const ref = refOf(field);
-  if (verb === 'countDistinct')
-    return [{ CountDistinct: ref }, { name, kind: 'int64', nullable: false, codec: AS_NUMBER }];
-  if (verb === 'min' || verb === 'max') {
-    return [verb === 'min' ? { Min: ref } : { Max: ref }, { name, kind, nullable: true, codec, values }];
-  }
-  const { sum } = KINDS[kind];
-  if (codec !== undefined || sum === undefined) {
-    invalidQuery(scope.name, `${verb} needs a column of numbers, and ${field.name} is not one.`, field.name);
-  }
-  if (verb === 'avg')
-    return [{ Avg: ref }, { name, kind: kind === 'decimal' ? kind : 'float', nullable: true }];
-  const isNumber = /int(8|16|32)$/.test(kind);
-  return [{ Sum: ref }, { name, kind: sum, nullable: true, codec: isNumber ? AS_NUMBER : undefined }];
-}
 
 /** With `groupBy` it gives a row for each group, and without, the one row. */
 export function aggregate({ scope, joins }: JoinedScope, given: unknown): Request {

@@ -1,8 +1,10 @@
 // The query model, and the typed API that builds it.
 export { asyncApi, buildBatch, buildOperation, requestApi, syncApi } from './create-api.ts';
+export { COMPUTED_MARK } from './model.ts';
 export type {
   AggregateFunction,
   AggregateQuery,
+  Computation,
   Delete,
   DeleteBehavior,
   Insert,

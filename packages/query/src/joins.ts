@@ -2,15 +2,14 @@ import {
   failure,
   flagOf,
   invalidQuery,
-  isIdentifier,
   isPlainObject,
-  isReservedField,
   objectOf,
   optionsOf,
   type Literal,
   type TableDef,
 } from '#schema';
 import { findField, findFields, refOf, type Field, type Scope } from '#schema/filters';
+import { checkAlias } from './alias.ts';
 import type { Join, JoinQuery } from './model.ts';
 import { buildOrder } from './order.ts';
 import { addPage, type Open } from './query.ts';
@@ -30,14 +29,6 @@ export interface JoinCall {
 export interface JoinedScope {
   readonly scope: Scope;
   readonly joins: readonly Join[];
-}
-
-export function checkAlias(table: string, alias: unknown): string {
-  if (isIdentifier(alias) && !isReservedField(alias as string)) return alias as string;
-  return invalidQuery(
-    table,
-    `"${String(alias)}" cannot be an alias: it is reserved, or has more than letters, digits and _.`,
-  );
 }
 
 function fieldsOf(table: TableDef, alias: string, aliasInRequests: string): Map<string, Field> {

@@ -7,7 +7,25 @@ import type { Filter } from '#schema/filters';
  */
 
 export type Select = OneOf<{ All: null; Columns: readonly string[] }>;
-export type Ordering = readonly [column: string, direction: Tag<'Ascending' | 'Descending'>];
+
+/** NULL is the least value, unless the direction says otherwise. */
+export type Direction = Tag<'Ascending' | 'Descending' | 'AscendingNullsLast' | 'DescendingNullsFirst'>;
+
+/** In a select, `column` may also be a related row's, as `relation.column` to any depth, or a computed value. */
+export type Ordering = readonly [column: string, direction: Direction];
+
+/**
+ * A computed value has this before its name in `columns` and `order_by`. No column's name starts with it, so a
+ * canister that knows nothing of `compute` refuses the query, where it would otherwise leave the value out.
+ */
+export const COMPUTED_MARK = '@';
+
+/** An aggregate of those rows of a relation that match `filter`. */
+export interface Computation<V> {
+  readonly relation: string;
+  readonly aggregate: AggregateFunction;
+  readonly filter?: Filter<V>;
+}
 
 export interface Paging<V> {
   readonly filter?: Filter<V>;
@@ -20,6 +38,8 @@ export interface Query<V> extends Paging<V> {
   readonly columns: Select;
   readonly eager_relations: readonly string[];
   readonly relations?: readonly (readonly [relation: string, query: Query<V>])[];
+  /** Values that `columns` and `order_by` may name. In a row they follow the columns, and precede the relations. */
+  readonly compute?: readonly (readonly [name: string, computation: Computation<V>])[];
   readonly distinct?: boolean;
   /** Words to find in the full-text index. The best match comes first, unless `order_by` says otherwise. */
   readonly search?: V;

@@ -11,8 +11,9 @@ import {
   type TableDef,
 } from '#schema';
 import { EMPTY, findField, findFields, findRelation, optionalFilter, type Scope } from '#schema/filters';
-import type { Paging, Query, Select } from './model.ts';
-import { buildOrder } from './order.ts';
+import { buildComputations } from './computations.ts';
+import { COMPUTED_MARK, type Paging, type Query, type Select } from './model.ts';
+import { buildRowOrder } from './order.ts';
 import type { CellType } from './request.ts';
 import { addHighlight, addSearch } from './search.ts';
 
@@ -23,7 +24,7 @@ export interface ChosenColumns {
   readonly cells: readonly CellType[];
 }
 
-export const ROW_OPTIONS = ['columns', 'with', 'slices'];
+export const ROW_OPTIONS = ['columns', 'with', 'compute', 'slices'];
 const TO_ONE_OPTIONS = [...ROW_OPTIONS, 'where'];
 export const ROWS_OPTIONS = [
   ...TO_ONE_OPTIONS,
@@ -79,6 +80,23 @@ export interface BuiltQuery {
   readonly cells: readonly CellType[];
 }
 
+/** Adds computed values to a query that so far returns `columns`, and gives the cells of both. */
+function addComputed(
+  table: TableDef,
+  query: Open<Query<Literal>>,
+  columns: readonly CellType[],
+  given: unknown,
+): readonly CellType[] {
+  const values = buildComputations(table, given);
+  if (values.length === 0) return columns;
+  const cells = values.map(({ cell }) => cell);
+  query.compute = values.map(({ cell, computation }) => [cell.name, computation]);
+  query.columns = {
+    Columns: [...columns.map(({ name }) => name), ...cells.map(({ name }) => COMPUTED_MARK + name)],
+  };
+  return [...columns, ...cells];
+}
+
 function withRelations(
   table: TableDef,
   { query, cells }: BuiltQuery,
@@ -105,12 +123,14 @@ function withRelations(
 }
 
 export function buildQuery(table: TableDef, options: Given, depth = 0): BuiltQuery {
-  const { select, cells } = selectColumns(table, 'columns', options.columns);
+  const { select, cells: columns } = selectColumns(table, 'columns', options.columns);
   const query: Open<Query<Literal>> = {
     columns: select,
     eager_relations: EMPTY,
-    order_by: options.orderBy === undefined ? EMPTY : buildOrder(table, options.orderBy),
+    order_by: EMPTY,
   };
+  const cells = options.compute === undefined ? columns : addComputed(table, query, columns, options.compute);
+  if (options.orderBy !== undefined) query.order_by = buildRowOrder(table, options.orderBy, query.compute);
   addPage(query, table, options);
   if (options.distinct !== undefined && flagOf(table.name, 'distinct', options.distinct))
     query.distinct = true;

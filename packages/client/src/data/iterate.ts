@@ -2,7 +2,17 @@ import { CisternError, countOf, invalidQuery, optionsOf } from '#schema';
 
 type ReadPage = (options: object) => Promise<{ rows: unknown[]; next: string | null }>;
 
-const OPTIONS = ['columns', 'with', 'slices', 'where', 'orderBy', 'search', 'highlight', 'pageSize'];
+const OPTIONS = [
+  'columns',
+  'with',
+  'compute',
+  'slices',
+  'where',
+  'orderBy',
+  'search',
+  'highlight',
+  'pageSize',
+];
 const DEFAULT_PAGE_SIZE = 1000;
 
 export async function* iterate(

@@ -3,6 +3,7 @@ import { CisternError, failure, type SchemaDef } from '#schema';
 import { messageFor, type Messenger } from '../calls/messenger.ts';
 import { BATCH, BATCH_QUERY, type TaggedOutcome } from './batch-endpoints.ts';
 import { checkOutcome } from './cells.ts';
+import { blameRelease } from './older-canister.ts';
 import { diagnose } from './schema-check.ts';
 
 export interface RunOptions {
@@ -36,7 +37,7 @@ export function runner(schema: SchemaDef, messenger: Messenger): Run {
     try {
       outcomes = await send(requests, writes, options);
     } catch (error) {
-      throw await diagnose(error, schema, messenger);
+      throw await diagnose(blameRelease(error, requests), schema, messenger);
     }
     try {
       return requests.map((request, step) =>

@@ -1,6 +1,7 @@
 import type { ValueEngine } from '#engine';
 import type { Insert, InsertNested, Operation, Query, Referring, Step } from '#query';
 import { failure, type ColumnDef, type Given, type SchemaDef, type Slot } from '#schema';
+import { ownColumns } from '../plan/reads/related-values.ts';
 import { Source } from '../plan/sql/source.ts';
 
 const invalid = (problem: string): Error =>
@@ -18,7 +19,7 @@ function returnedColumns(operation: Operation<Slot>, { tables }: SchemaDef): rea
   const select = body.query?.columns ?? body.returning;
   return table && select
     ? Source.at(table, 0)
-        .chosen(select)
+        .chosen(ownColumns(select))
         .map(({ column }) => column as ColumnDef)
     : [];
 }

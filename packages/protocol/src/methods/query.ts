@@ -52,7 +52,9 @@ export const Filter: CandidType = named('Filter', () =>
 );
 
 const Select = named('Select', () => variant({ All: 'null', Columns: names }));
-const OrderDirection = named('OrderDirection', () => tags('Ascending', 'Descending'));
+const OrderDirection = named('OrderDirection', () =>
+  tags('Ascending', 'Descending', 'AscendingNullsLast', 'DescendingNullsFirst'),
+);
 
 const page = {
   filter: opt(Filter),
@@ -61,12 +63,17 @@ const page = {
   offset: opt(scalar('uint64')),
 };
 
+const Computation = named('Computation', () =>
+  record({ relation: 'text', aggregate: AggregateFunction, filter: opt(Filter) }),
+);
+
 export const Query: CandidType = named('Query', () =>
   record({
     columns: Select,
     eager_relations: names,
     ...page,
     relations: opt(vec(tuple('text', Query))),
+    compute: opt(vec(tuple('text', Computation))),
     distinct: opt('bool'),
     search: opt(scalar('text')),
     search_prefix: opt('bool'),

@@ -1,10 +1,10 @@
 import type { ColumnName, Flat, ValueOf } from '#schema';
 import type { OrderBy, Search, Where } from '#schema/filters';
+import type { NamesHolding, Picked } from './columns.ts';
 import type { Periods } from './periods.ts';
-import type { NamesHolding, Picked } from './select.ts';
 
 /** The columns that can be summed. Strings are among them, because a decimal's value is a string. */
-type NumberName<T> = NamesHolding<T, ColumnName<T>, number | bigint | string>;
+export type NumberName<T> = NamesHolding<T, ColumnName<T>, number | bigint | string>;
 
 export type Aggregate<T> =
   | { readonly count: ColumnName<T> | '*' }
@@ -19,7 +19,7 @@ export type Aggregates<T> = Readonly<Record<string, Aggregate<T>>>;
 type At<T, Name> = NonNullable<ValueOf<T[Name & keyof T]>>;
 type Sum<Value> = Value extends number ? number : Value extends bigint ? bigint : string;
 
-type Computes<T, Wanted> = Wanted extends { count: unknown } | { countDistinct: unknown }
+export type Computes<T, Wanted> = Wanted extends { count: unknown } | { countDistinct: unknown }
   ? number
   : Wanted extends { sum: infer Name }
     ? Sum<At<T, Name>> | null

@@ -37,7 +37,7 @@ export interface TableApi<
    * });
    */
   select<const Options = unknown>(
-    options?: Inferring<Options, SelectOptions<T>>,
+    options?: Inferring<Options, SelectOptions<T> | SelectOptions<T, NoInfer<Options>>>,
   ): Result<M, Selected<T, Options>[]>;
 
   /**
@@ -47,7 +47,7 @@ export interface TableApi<
    * const newest = await db.posts.first({ orderBy: { id: 'desc' } });
    */
   first<const Options = unknown>(
-    options?: Inferring<Options, FirstOptions<T>>,
+    options?: Inferring<Options, FirstOptions<T> | FirstOptions<T, NoInfer<Options>>>,
   ): Result<M, Selected<T, Options> | null>;
 
   /**
@@ -58,7 +58,7 @@ export interface TableApi<
    */
   get<const Options = unknown>(
     key: Key<T>,
-    options?: Inferring<Options, RowOptions<T>>,
+    options?: Inferring<Options, RowOptions<T> | RowOptions<T, NoInfer<Options>>>,
   ): Result<M, Selected<T, Options> | null>;
 
   /** Tells whether any row matches. */
@@ -72,7 +72,7 @@ export interface TableApi<
    * if (first.next !== null) await db.posts.page({ limit: 50, after: first.next });
    */
   page<const Options = unknown>(
-    options?: Inferring<Options, PageOptions<T>>,
+    options?: Inferring<Options, PageOptions<T> | PageOptions<T, NoInfer<Options>>>,
   ): Result<M, Page<Selected<T, Options>>>;
 
   /**

@@ -1,9 +1,10 @@
 import type { ColumnName, Flat, Inferring, ValueOf } from '#schema';
 import type { OrderBy, Search, Where } from '#schema/filters';
 import type { AggregateOptions, AggregateResult, Aggregates } from './aggregate.ts';
+import type { Picked } from './columns.ts';
 import type { Mode, Result } from './mode.ts';
 import type { PeriodGroup } from './periods.ts';
-import type { Expect, Picked } from './select.ts';
+import type { Expect } from './select.ts';
 
 /** A table's columns as `alias.column`. */
 export type Qualified<T, Alias extends string> = {

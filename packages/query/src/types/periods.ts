@@ -1,5 +1,5 @@
 import type { ColumnName, ValueOf } from '#schema';
-import type { NamesHolding } from './select.ts';
+import type { NamesHolding } from './columns.ts';
 
 type Unit = 'day' | 'week' | 'month' | 'year';
 

@@ -1,17 +1,22 @@
 import type { ColumnName, Flat, Reference, RelationName, RoleOf, Row, ValueOf } from '#schema';
 import type { OrderBy, Search, Where } from '#schema/filters';
+import type { NamesHolding, Picked } from './columns.ts';
+import type { Computations, ComputedName, ComputedValues } from './compute.ts';
 
 /** How many rows a call must read or change. With any other count it fails, and so does its batch. */
 export type Expect = number | { readonly min?: number; readonly max?: number };
 
-/** The columns whose values are of a type. */
-export type NamesHolding<T, Name extends keyof T, Value> = {
-  [Key in Name]: ValueOf<T[Key]> extends Value | null ? Key : never;
-}[Name];
+/**
+ * One of the options that a call was given, from which `orderBy` learns the computed values' names. A call takes its
+ * options without `Given` too, since nothing can be learnt from those that a generic function passes on.
+ */
+type OptionOf<Given, Name> = Name extends keyof Given ? NonNullable<Given[Name]> : unknown;
 
-export interface RowOptions<T> {
+export interface RowOptions<T, Given = unknown> {
   readonly columns?: readonly ColumnName<T>[];
-  readonly with?: With<T>;
+  readonly with?: With<T, OptionOf<Given, 'with'>>;
+  /** Aggregates of each row's relations, such as `{ postCount: { count: 'posts' }, best: { max: 'posts.views' } }`. */
+  readonly compute?: Computations<T>;
   /** Parts of blobs to read in place of the whole. `start` counts from 0. */
   readonly slices?: {
     readonly [Name in NamesHolding<T, ColumnName<T>, Uint8Array>]?: {
@@ -21,33 +26,33 @@ export interface RowOptions<T> {
   };
 }
 
-export interface ToOneOptions<T> extends RowOptions<T> {
+export interface ToOneOptions<T, Given = unknown> extends RowOptions<T, Given> {
   readonly where?: Where<T>;
 }
 
-export interface OrderedOptions<T> extends ToOneOptions<T> {
-  readonly orderBy?: OrderBy<T>;
+export interface OrderedOptions<T, Given = unknown> extends ToOneOptions<T, Given> {
+  readonly orderBy?: OrderBy<T, ComputedName<OptionOf<Given, 'compute'>>>;
   /** Words to find in the columns declared with `search`. The best match comes first, unless `orderBy` is given. */
   readonly search?: Search;
   /** Searched columns to read as `TextPart`s in place of their text, to show where the search matches. */
   readonly highlight?: readonly NamesHolding<T, ColumnName<T>, string>[];
 }
 
-export interface FirstOptions<T> extends OrderedOptions<T> {
+export interface FirstOptions<T, Given = unknown> extends OrderedOptions<T, Given> {
   readonly offset?: number;
   readonly distinct?: boolean;
 }
 
-export interface ToManyOptions<T> extends FirstOptions<T> {
+export interface ToManyOptions<T, Given = unknown> extends FirstOptions<T, Given> {
   readonly limit?: number;
 }
 
-/** The options of `select` on the table whose class is `T`. */
-export interface SelectOptions<T> extends ToManyOptions<T> {
+/** The options of `select` on the table whose class is `T`. A call infers `Given`, to know its computed values. */
+export interface SelectOptions<T, Given = unknown> extends ToManyOptions<T, Given> {
   readonly expect?: Expect;
 }
 
-export interface PageOptions<T> extends OrderedOptions<T> {
+export interface PageOptions<T, Given = unknown> extends OrderedOptions<T, Given> {
   /** The rows in a page: 100 unless given. */
   readonly limit?: number;
   /** The `next` of the page before. */
@@ -61,13 +66,13 @@ export interface Page<R> {
 }
 
 /** The relations to load with each row. */
-export type With<T> = {
+export type With<T, Given = unknown> = {
   readonly [Name in RelationName<T>]?:
     | true
-    | (RoleOf<T[Name]> extends 'many' ? ToManyOptions<ValueOf<T[Name]>> : ToOneOptions<ValueOf<T[Name]>>);
+    | (RoleOf<T[Name]> extends 'many'
+        ? ToManyOptions<ValueOf<T[Name]>, OptionOf<Given, Name>>
+        : ToOneOptions<ValueOf<T[Name]>, OptionOf<Given, Name>>);
 };
-
-export type Picked<T, Name> = { [Key in Name & keyof T]: ValueOf<T[Key]> } & {};
 
 /** A stretch of a highlighted column. The parts' texts, joined, are the column's. */
 export interface TextPart {
@@ -88,6 +93,10 @@ type WholeColumns<T, Options> = Options extends { columns: readonly (infer Name)
     ? Partial<Row<T>>
     : Row<T>;
 
+type OwnValues<T, Options> = Options extends { compute: infer Given }
+  ? Flat<ChosenColumns<T, Options> & ComputedValues<T, Given>>
+  : ChosenColumns<T, Options>;
+
 type Loaded<Field, Options> =
   RoleOf<Field> extends 'many'
     ? Selected<ValueOf<Field>, Options>[]
@@ -101,11 +110,11 @@ type Loaded<Field, Options> =
  */
 export type Selected<T, Options> = Options extends { with: infer Loads }
   ? Flat<
-      ChosenColumns<T, Options> & {
+      OwnValues<T, Options> & {
         -readonly [Name in keyof Loads]: Loaded<T[Name & keyof T], NonNullable<Loads[Name]>>;
       }
     >
-  : ChosenColumns<T, Options>;
+  : OwnValues<T, Options>;
 
 /** The value of a primary key of one column, or an object of the key's columns or of other unique ones. */
 export type Key<T> =

@@ -11,7 +11,8 @@ import type {
   WritableName,
 } from '#schema';
 import type { Where } from '#schema/filters';
-import type { Expect, Key, NamesHolding, Picked } from './select.ts';
+import type { NamesHolding, Picked } from './columns.ts';
+import type { Expect, Key } from './select.ts';
 
 export interface InsertOptions<T> {
   /** The columns to give back: all of them if `true`. Any but `false` needs the right to read. */

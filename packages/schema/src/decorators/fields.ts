@@ -38,6 +38,7 @@ type NamesOf<T, Role> = { [Name in keyof T]-?: RoleOf<T[Name]> extends Role ? Na
 export type ColumnName<T> = NamesOf<T, 'plain' | 'generated' | 'computed'>;
 export type WritableName<T> = NamesOf<T, 'plain' | 'generated'>;
 export type RelationName<T> = NamesOf<T, 'one' | 'many'>;
+export type OneName<T> = NamesOf<T, 'one'>;
 export type ManyName<T> = NamesOf<T, 'many'>;
 
 type RequiredName<T> = {

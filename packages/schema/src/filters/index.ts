@@ -10,7 +10,8 @@ export type {
   TextSearch,
   TextTest,
 } from './model.ts';
+export type { OrderBy } from './order.ts';
 export { EMPTY, findField, findFields, findRelation, refOf, type Field, type Scope } from './scope.ts';
 export { buildSearch, type Search } from './search.ts';
 export { skip, type Skip } from './skip.ts';
-export type { OrderBy, Scalar, Where } from './where.ts';
+export type { Scalar, Where } from './where.ts';

@@ -93,13 +93,3 @@ export type Where<T> = {
             ? Search
             : readonly (Where<T> | Skip)[]);
 };
-
-export type Order<T> = { readonly [Name in ColumnName<T>]?: 'asc' | 'desc' };
-
-/**
- * How to sort rows. The first column written decides, and later ones break ties.
- *
- * @example
- * const newestFirst: OrderBy<User> = [{ created_at: 'desc' }, { name: 'asc' }];
- */
-export type OrderBy<T> = Order<T> | readonly Order<T>[];

@@ -17,8 +17,8 @@ function resultType(tag: 'Sum' | 'Avg', { kind, storage }: ValueType): ValueType
   return { kind: KINDS[kind].sum ?? kind };
 }
 
-function aggregateField(
-  tables: JoinedTables,
+export function aggregateField(
+  tables: Pick<JoinedTables, 'field' | 'hasMasks'>,
   name: string,
   aggregate: AggregateQuery<Slot>['aggregates'][number][1],
 ): Field {

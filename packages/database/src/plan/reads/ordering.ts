@@ -7,6 +7,8 @@ import type { Field } from '../sql/source.ts';
 export interface Term {
   readonly field: Field;
   readonly descending: boolean;
+  /** Whether NULL sorts as the greatest value. Otherwise it is the least. */
+  readonly isNullGreatest?: boolean;
 }
 
 const orders = (terms: readonly Term[], { sql }: Field): boolean =>
@@ -16,7 +18,10 @@ export function orderTerms(orderings: readonly Ordering[], field: (name: string)
   const terms: Term[] = [];
   for (const [name, direction] of orderings) {
     const next = field(name);
-    if (!orders(terms, next)) terms.push({ field: next, descending: 'Descending' in direction });
+    if (orders(terms, next)) continue;
+    const descending = 'Descending' in direction || 'DescendingNullsFirst' in direction;
+    const movesNulls = 'AscendingNullsLast' in direction || 'DescendingNullsFirst' in direction;
+    terms.push({ field: next, descending, isNullGreatest: movesNulls && next.nullable });
   }
   return terms;
 }
@@ -29,17 +34,23 @@ export function breakTies(terms: Term[], fields: readonly Field[]): void {
 
 /** A distinct row stands for several rows, which may differ in any column that was not chosen. */
 export function checkDistinctOrder(terms: readonly Term[], chosen: readonly Field[]): void {
-  const stray = terms.find(({ field }) => !chosen.some(({ sql }) => sql === field.sql))?.field.name;
+  const stray = terms.find(({ field }) => !chosen.some(({ sql }) => sql === field.sql))?.field;
   if (stray === undefined) return;
+  const remedy = stray.alias === undefined ? `Choose ${stray.name} too.` : `${stray.name} is not one.`;
   throw failure(
     'INVALID_QUERY',
-    `A distinct query can be ordered only by columns that it returns. Choose ${stray} too.`,
+    `A distinct query can be ordered only by columns that it returns. ${remedy}`,
   );
+}
+
+function termSql({ field: { sql }, descending, isNullGreatest }: Term): string {
+  if (isNullGreatest) return `${sql} ${descending ? 'DESC NULLS FIRST' : 'NULLS LAST'}`;
+  return descending ? `${sql} DESC` : sql;
 }
 
 export function orderBy(terms: readonly Term[]): string {
   if (terms.length === 0) return '';
-  return ` ORDER BY ${terms.map(({ field, descending }) => (descending ? `${field.sql} DESC` : field.sql)).join(', ')}`;
+  return ` ORDER BY ${terms.map(termSql).join(', ')}`;
 }
 
 /** Any uint64, as a number that SQLite takes. One that is stored as a blob is greater than every number. */

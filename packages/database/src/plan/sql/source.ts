@@ -17,6 +17,8 @@ export interface Field {
   readonly unmasked?: string;
   /** Reading it, or looking inside it, can fail on some stored value. */
   readonly isFallible?: boolean;
+  /** Set when it is not one of the table's columns: its name in a subquery. */
+  readonly alias?: string;
 }
 
 export const listOf = (fields: readonly Field[]): string => fields.map((field) => field.sql).join(', ');
@@ -24,7 +26,10 @@ export const listOf = (fields: readonly Field[]): string => fields.map((field) =
 /** The select list of a subquery, in which each field keeps its column's name. */
 export const namedListOf = (fields: readonly Field[]): string =>
   fields
-    .map(({ sql, column, unmasked }) => (unmasked && column ? `${sql} AS ${quote(column.storedName)}` : sql))
+    .map(({ sql, column, unmasked, alias }) => {
+      const name = unmasked && column ? quote(column.storedName) : alias;
+      return name === undefined ? sql : `${sql} AS ${name}`;
+    })
     .join(', ');
 
 /** A computed column that an index holds was worked out for every row when the index was made. */
@@ -110,6 +115,13 @@ export class Source {
       table,
       column: name.slice(0, 200),
     });
+  }
+
+  /** A field of a subquery's select list, where this source stands for that subquery. */
+  selected(field: Field): Field {
+    return field.alias === undefined
+      ? this.field(field.name)
+      : { ...field, sql: `${this.alias}.${field.alias}`, isFallible: false };
   }
 
   all(columns: readonly ColumnDef[]): Field[] {
