@@ -1,6 +1,6 @@
 import { invalidQuery, isPlainObject, listOf, optionsOf, type Given, type Literal } from '#schema';
 import { findField, findFields, refOf, type Field, type Scope } from '#schema/filters';
-import { checkAlias } from './joins.ts';
+import { checkAlias } from './alias.ts';
 import type { AggregateQuery, Period } from './model.ts';
 
 const UNITS: Readonly<Record<string, Period<Literal>['unit']>> = {

@@ -1,5 +1,6 @@
 import type { ColumnRight, Right } from '../model/definitions.ts';
 import type { Policy } from '../policies/policy.ts';
+import { addDeclaredPolicies } from './declared-policies.ts';
 import type { TableClass } from './fields.ts';
 import { classNote, fieldNote } from './registry.ts';
 
@@ -21,7 +22,7 @@ export function Allow<T extends object>(
   const [filter, options = {}] = rows.length === 0 ? [{}] : rows;
   return (_, context) => {
     // Decorators are applied from the last to the first.
-    classNote(context).allowances.unshift({ rights, filter, options });
+    classNote(context).allowances.unshift({ addAll: addDeclaredPolicies, rights, filter, options });
   };
 }
 
@@ -38,6 +39,6 @@ export function Protect<T extends object>(
   filter?: Policy<NoInfer<T>>,
 ): (target: undefined, context: ClassFieldDecoratorContext<T>) => void {
   return (_, context) => {
-    fieldNote(context).protections.unshift({ rights, filter });
+    fieldNote(context).protections.unshift({ addAll: addDeclaredPolicies, rights, filter });
   };
 }

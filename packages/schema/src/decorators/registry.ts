@@ -26,6 +26,8 @@ export type RelationNote = { readonly target: () => TableClass } & (
 );
 
 export interface PolicyNote {
+  /** Adds all of a table's declared policies. The decorator brings it, so a bundle with no policy leaves it out. */
+  readonly addAll: (draft: never) => void;
   readonly rights: unknown;
   readonly filter: unknown;
   readonly options?: { readonly anonymous?: unknown };
