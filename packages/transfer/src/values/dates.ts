@@ -1,6 +1,6 @@
 import { microsecondsOf, type DateNumbers } from './date-numbers.ts';
 import { DATE_ORDERS, writtenDate, type DateOrder, type WrittenDate, type WrittenDay } from './date-text.ts';
-import { possibleMarks, readNumber, type NumberStyle } from './numbers.ts';
+import { NULL_ADVICE, possibleMarks, readNumber, type NumberStyle } from './numbers.ts';
 
 export type WireDate = Record<'year' | 'month' | 'day', number>;
 export type WireDateTime = WireDate &
@@ -31,6 +31,9 @@ export function possibleOrders(text: string): readonly DateOrder[] {
 function chosenDay({ days }: WrittenDate, orders: readonly DateOrder[]): WrittenDay {
   const possible = orders.filter((order) => isInRange(days[order]));
   const [day, ...others] = possible.map((order) => days[order] as WrittenDay);
+  // MySQL writes 0000-00-00 for no date.
+  if (days.ymd?.month === 0 && days.ymd.day === 0)
+    throw new Error(`is a date that does not exist. ${NULL_ADVICE}`);
   if (day === undefined)
     throw new Error(
       `is a date that does not exist${orders.length === 1 ? ` in the order ${orders.join()}` : ''}`,
@@ -59,9 +62,9 @@ function fullYear(digits: string, firstYear: number | undefined): number {
 /** Thai dates count from 543 BC, and Persian and Hijri dates from AD 622, in the same forms as ours. */
 function isOfAnotherEra(text: string, year: number): boolean {
   if (/^\d{4}-\d\d-\d\d/.test(text)) return false;
-  return (
-    (year >= 2450 && year < 2650) || (year >= 1300 && year < 1500 && /^\d{4}\/|[\u0600-\u06ff]/.test(text))
-  );
+  // A month's name in Latin letters is one of ours, as in 25 October 1415.
+  const mayBeHijri = /^\d+[-/. ]+\d|[\u0600-\u06ff]/.test(text);
+  return (year >= 2450 && year < 2650) || (year >= 1300 && year < 1500 && mayBeHijri);
 }
 
 function wireDateTime(instant: Date, microsecond: number): WireDateTime {
@@ -116,7 +119,10 @@ export function readDateTime(text: string, style: DateStyle): WireDateTime {
 
 export function readDate(text: string, style: DateStyle): WireDate {
   const { year, month, day, ...time } = readDateTime(text, style);
-  if (Object.values(time).some(Boolean)) throw new Error('has a time of day, and the column holds dates');
+  if (Object.values(time).some(Boolean))
+    throw new Error(
+      'has a time of day, and the column holds dates. Remove the time, or make the field a dateTime',
+    );
   return { year, month, day };
 }
 

@@ -3,7 +3,7 @@ import { KINDS, type ValueKind } from '#schema';
 import type { ColumnShape } from '../remote/tables.ts';
 import { wireCell, type WireCell } from '../remote/wire-rows.ts';
 import { readDate, readDateTime, type DateStyle } from './dates.ts';
-import { readInteger, readNumber } from './numbers.ts';
+import { NULL_ADVICE, readInteger, readNumber } from './numbers.ts';
 
 /** How the numbers and dates of one column are written. */
 export type Spelling = DateStyle;
@@ -52,7 +52,9 @@ const READERS: Readonly<Record<Exclude<ValueKind, 'text' | 'json'>, CellReader>>
   nat: integerReader('nat'),
   float: readFloat,
   decimal: readNumber,
-  boolean: (text) => TRUE.test(text) || (FALSE.test(text) ? false : refuse('is neither true nor false')),
+  boolean: (text) =>
+    TRUE.test(text) ||
+    (FALSE.test(text) ? false : refuse(`is neither true nor false. Write one of those. ${NULL_ADVICE}`)),
   date: readDate,
   dateTime: readDateTime,
   blob: (text) =>
