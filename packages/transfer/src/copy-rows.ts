@@ -7,6 +7,9 @@ import type { TableShape } from './remote/tables.ts';
 import { columnTypes, misfitOf, respelled, unitAdvice, type ColumnTypes } from './respell.ts';
 
 const ROWS_PER_INSERT = 50;
+/** Where goose, dbmate, golang-migrate, Flyway and sql-migrate record what they have run. */
+const HISTORY_TABLES = ['goose_db_version', 'schema_migrations', 'flyway_schema_history', 'gorp_migrations'];
+const ROWID = '_rowid_';
 
 const makesTable = (statement: string): boolean => /^CREATE (?:VIRTUAL )?TABLE/i.test(statement);
 const isIndexOfContent = (statement: string): boolean =>
@@ -36,13 +39,21 @@ export function copyRows(
 ): string[] {
   for (const statement of structure.filter(makesTable)) target.script(statement);
   const [given, wanted] = [tablesOf(source), tablesOf(target)];
-  const missing = wanted.find((table) => !includesName(given, table));
-  if (missing !== undefined) throw new Error(`it has no table ${missing}`);
+  const missing = wanted.filter((table) => !includesName(given, table));
+  if (missing.length > 0) {
+    throw new Error(
+      `it has no table ${missing.join(', ')}. In a copy of the file, rename the table that is meant, or create an empty one. ` +
+        'To fill only some tables, use `cistern import`',
+    );
+  }
   // A leading underscore marks a tool's own table, such as _prisma_migrations, which is left out.
-  const extra = given.find((table) => !table.startsWith('_') && !includesName(wanted, table));
-  if (extra !== undefined) throw new Error(`it has a table ${extra}, and the canister has none`);
+  const unplaced = given.filter((table) => !table.startsWith('_') && !includesName(wanted, table));
+  const extra = unplaced.filter((table) => !includesName(HISTORY_TABLES, table));
+  if (extra.length > 0) throw noPlaceFor('table', extra);
 
-  const warnings: string[] = [];
+  const warnings = unplaced.map(
+    (table) => `${table} is left out, as another tool's record of its migrations`,
+  );
   target.withoutForeignKeys(() => {
     for (const table of wanted) {
       const types = columnTypes(target, table, described);
@@ -60,6 +71,24 @@ export function copyRows(
   for (const statement of structure) if (!makesTable(statement)) target.script(statement);
   return warnings;
 }
+
+const noPlaceFor = (kind: 'table' | 'column', names: readonly string[]): Error =>
+  new Error(
+    `it has a ${kind} ${names.join(', ')}, and the canister has none. ` +
+      'Add that with a migration and deploy it, or drop or rename it in a copy of the file',
+  );
+
+function hasRowid(sql: SqlEngine, table: string): boolean {
+  const isShadowed = includesName(columnsOf(sql, table, '0, 1, 2, 3'), ROWID);
+  return !isShadowed && sql.query('SELECT 1 FROM pragma_table_list(?) WHERE NOT wr', [table]).length > 0;
+}
+
+/** Whether the key is an INTEGER PRIMARY KEY, the only kind that has no index. */
+const isKeyedByRowid = (sql: SqlEngine, table: string): boolean =>
+  sql.query(
+    "SELECT 1 FROM pragma_table_info(?) WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk')",
+    [table, table],
+  ).length > 0;
 
 function doubtsOf(source: SqlEngine, table: string, types: ColumnTypes): string[] {
   const columns = source.query('SELECT name, type FROM pragma_table_info(?)', [table]) as [string, string][];
@@ -104,22 +133,42 @@ function copyTable(source: SqlEngine, target: SqlEngine, table: string, types: C
   const given = columnsOf(source, table, '0');
   const computed = columnsOf(target, table, '2, 3');
   const writable = columnsOf(target, table, '0');
-  const extra = given.find((column) => !includesName([...writable, ...computed], column));
-  if (extra !== undefined) throw new Error(`it has a column ${table}.${extra}, and the canister has none`);
+  const extra = given.filter((column) => !includesName([...writable, ...computed], column));
+  if (extra.length > 0)
+    throw noPlaceFor(
+      'column',
+      extra.map((column) => `${table}.${column}`),
+    );
 
   const columns = given.filter((column) => includesName(writable, column));
+  // The rowid is the key of a table that declares none, and what ties a hand-written full-text table to its rows.
+  if (hasRowid(source, table) && hasRowid(target, table) && !isKeyedByRowid(target, table))
+    columns.push(ROWID);
   spellOut(source, table, columns, types);
+  const insert = (tuples: readonly unknown[]): void =>
+    target.script(
+      `INSERT OR ABORT INTO ${quote(table)} (${columns.map((column) => quote(column)).join(', ')}) VALUES (${tuples.join('), (')})`,
+    );
   for (let after = 0; ; after += ROWS_PER_INSERT) {
     const tuples = source
       .query('SELECT tuple FROM temp._copy WHERE rowid > ? LIMIT ?', [after, ROWS_PER_INSERT])
       .flat();
     if (tuples.length === 0) break;
     try {
-      target.script(
-        `INSERT OR ABORT INTO ${quote(table)} (${columns.map((column) => quote(column)).join(', ')}) VALUES (${tuples.join('), (')})`,
-      );
-    } catch (cause) {
-      throw new Error(`a row of ${table} does not fit: ${messageOf(cause)}`, { cause });
+      insert(tuples);
+    } catch {
+      // The statement was undone. One row at a time shows which is at fault.
+      for (const tuple of tuples) {
+        try {
+          insert([tuple]);
+        } catch (cause) {
+          const row = `(${columns.join(', ')}) = (${String(tuple).replace(/(?<=^.{200}).+/su, '...')})`;
+          throw new Error(
+            `a row of ${table} does not fit: ${messageOf(cause)}. Correct it in a copy of the file: ${row}`,
+            { cause },
+          );
+        }
+      }
     }
   }
   source.script('DROP TABLE temp._copy');

@@ -107,6 +107,8 @@ export function misfitOf(
     `SELECT substr(quote(${quote(column)}), 1, 60) FROM (${firstRows} OFFSET ?)`,
     [1, good],
   );
-  const remedy = fault.includes('finer') ? ". A field with storage: 'text' keeps microseconds" : '';
-  return `${table}.${column} does not fit its field: ${fault}, such as ${String(example)}${remedy}`;
+  const remedy = fault.includes('finer')
+    ? "A field with storage: 'text' keeps microseconds"
+    : 'Correct it in a copy of the file, or load the table with `cistern import`, which reads more spellings';
+  return `${table}.${column} does not fit its field: ${fault}, such as ${String(example)}. ${remedy}`;
 }
