@@ -19,6 +19,8 @@ test.each([
   ['SELECT 1 FROM todos AS t JOIN logs l ON l.owner = ? WHERE t.owner = ? OR owner = ?', 'text principal -'],
   ['SELECT 1 FROM (SELECT owner AS who FROM todos) WHERE who IS NOT DISTINCT FROM ?', 'principal'],
   ['SELECT ? FROM todos WHERE hex(owner) = ? AND owner = ? || ? AND title IN (SELECT ?)', '- - - - -'],
+  ['UPDATE todos SET (title, owner) = (?, ?) WHERE (id, owner) > (?, ?2)', 'text principal uuid principal'],
+  ['SELECT 1 FROM todos WHERE coalesce(owner, id) = (?)', '-'],
   ['UPDATE todos SET owner = ?, title = ? WHERE id = ?', 'principal text uuid'],
   ['INSERT INTO todos (title, owner) VALUES (?, ?), (?, lower(?));', 'text principal text -'],
   ['INSERT INTO todos VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET owner = ?', 'uuid principal text principal'],

@@ -1,6 +1,6 @@
 // Principals and UUIDs are stored as blobs, but people know them by their text.
 import { Principal } from '@dfinity/principal';
-import { describe, type ColumnInfo, type Messenger } from '#client';
+import { describe, type ColumnInfo, type Messenger, type TableInfo } from '#client';
 import { KINDS } from '#schema';
 import { tokenize, type Token } from '#schema/sql';
 import { wireCell, type WireCell, type WireOutcome } from '#transfer';
@@ -35,6 +35,18 @@ function storedHex(text: string, { kind, storage, storedName }: ColumnInfo): str
   return hex;
 }
 
+const holdsIdentifierBytes = ({ kind, storage }: ColumnInfo): boolean =>
+  kind === 'principal' || (kind === 'uuid' && storage === 'blob');
+
+/** For warnings alone, which are not worth a call for each statement of a script. */
+const firstDescriptions = new WeakMap<Messenger, Promise<readonly TableInfo[]>>();
+
+function firstDescription(messenger: Messenger): Promise<readonly TableInfo[]> {
+  const tables = firstDescriptions.get(messenger) ?? describe(messenger).catch(() => []);
+  firstDescriptions.set(messenger, tables);
+  return tables;
+}
+
 /** Translates between the text of principals and UUIDs and their bytes, for one statement. */
 export class Identifiers {
   readonly #messenger: Messenger;
@@ -49,13 +61,23 @@ export class Identifiers {
   /** The statement, with a blob for each text that goes with a column of principals or UUIDs. */
   async storedSql(values: readonly string[]): Promise<string> {
     const texts = [...values, ...stringsIn(tokenize(this.#sql))];
-    if (!texts.some((text) => PRINCIPAL_FORM.test(text) || isUuid(text))) return this.#sql;
-    const columns = await this.#statementColumns();
+    if (texts.length === 0) return this.#sql;
+    const columns = texts.some((text) => PRINCIPAL_FORM.test(text) || isUuid(text))
+      ? await this.#statementColumns()
+      : new StatementColumns(this.#sql, await firstDescription(this.#messenger));
+    for (const { storedName, kind } of columns.matchedColumns().filter(holdsIdentifierBytes))
+      note(
+        `warning: ${storedName} holds each ${kind} as bytes, so no pattern matches its text. Compare a whole one with =.`,
+      );
     let [sql, copied] = ['', 0];
     for (const { start, end, source, column } of columns.values()) {
       const text = typeof source === 'string' ? source : (values[source] ?? '');
       const hex = column && storedHex(text, column);
       if (!column) noteIfUnplaced(text, columns);
+      else if (hex === undefined && holdsIdentifierBytes(column))
+        note(
+          `warning: ${JSON.stringify(text)} is sent as text, since it is no ${column.kind}, which ${column.storedName} holds.`,
+        );
       if (hex === undefined) continue;
       // The parameter stays, unused, so that the others keep their numbers.
       const blob =

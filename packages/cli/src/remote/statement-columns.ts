@@ -13,6 +13,7 @@ export interface StatementValue {
 }
 
 type Tokens = readonly Token[];
+type Placed = [value: Token, column: ColumnInfo];
 
 const isSymbol = (token: Token | undefined, symbols: string): boolean =>
   token?.kind === 'symbol' && symbols.includes(token.value);
@@ -26,6 +27,13 @@ const levelsOf = (tokens: Tokens): Tokens[] => [
   tokens,
   ...tokens.flatMap(({ kind, children }) => (kind === 'group' ? levelsOf(children) : [])),
 ];
+
+/** Gives each plain value of a list the column at its place. */
+const placeValues = (list: Tokens, columns: readonly (ColumnInfo | undefined)[]): Placed[] =>
+  splitAtCommas(list).flatMap(([first, ...more], index): Placed[] => {
+    const column = columns[index];
+    return first && column && more.every(({ kind }) => kind === 'number') ? [[first, column]] : [];
+  });
 
 /** What a statement says of the columns of the tables that it names. */
 export class StatementColumns {
@@ -85,7 +93,7 @@ export class StatementColumns {
   /** In the order of the text. */
   values(): StatementValue[] {
     const values: StatementValue[] = [];
-    const inserted = this.#insertedColumns();
+    const placed = new Map([...this.#insertedColumns(), ...this.#pairedColumns()]);
     let parameters = 0;
     const visit = (tokens: Tokens, listOf: ColumnInfo | undefined): void => {
       tokens.forEach((token, at) => {
@@ -109,12 +117,22 @@ export class StatementColumns {
           start: token.start,
           end: (number ?? token).end,
           source: isParameter ? position - 1 : token.value,
-          column: inserted.get(token) ?? (isListed ? listOf : compared),
+          column: placed.get(token) ?? (isListed ? listOf : compared),
         });
       });
     };
     visit(this.#tokens, undefined);
     return values;
+  }
+
+  /** The columns that are matched with LIKE or GLOB. */
+  matchedColumns(): ColumnInfo[] {
+    return levelsOf(this.#tokens).flatMap((tokens) =>
+      tokens.flatMap((token, at) => {
+        if (!/^(?:LIKE|GLOB)$/.test(keyword(token))) return [];
+        return this.#endingAt(tokens, at - (keyword(tokens[at - 1]) === 'NOT' ? 2 : 1)) ?? [];
+      }),
+    );
   }
 
   /** Undefined unless all the columns that the name could mean are stored alike. */
@@ -172,13 +190,12 @@ export class StatementColumns {
   }
 
   /** The column that each plain value of an INSERT goes into, by the value's first token. */
-  #insertedColumns(): Map<Token, ColumnInfo> {
-    const found = new Map<Token, ColumnInfo>();
+  #insertedColumns(): Placed[] {
     const into = this.#tokens.findIndex((token) => keyword(token) === 'INTO');
     const rest = into < 0 ? [] : this.#tokens.slice(into + 1);
     const source = rest.findIndex((token) => /^(?:VALUES|SELECT)$/.test(keyword(token)));
     const [table] = this.#byAlias.get(nameOf(rest[isSymbol(rest[1], '.') ? 2 : 0]) ?? '') ?? [];
-    if (!table || source < 0) return found;
+    if (!table || source < 0) return [];
 
     const list = rest.slice(0, source).find(({ kind }) => kind === 'group');
     const columns = list
@@ -191,12 +208,23 @@ export class StatementColumns {
     );
     const given = rest.slice(source + 1, end < 0 ? undefined : end).filter((token) => !isSymbol(token, ';'));
     const rows = keyword(rest[source]) === 'SELECT' ? [given] : given.map(({ children }) => children);
-    for (const row of rows) {
-      splitAtCommas(row).forEach(([first, ...more], index) => {
-        const column = columns[index];
-        if (first && column && more.every(({ kind }) => kind === 'number')) found.set(first, column);
-      });
-    }
-    return found;
+    return rows.flatMap((row) => placeValues(row, columns));
+  }
+
+  /** The same for `(a, b) = (x, y)`, which assigns or compares. */
+  #pairedColumns(): Placed[] {
+    return levelsOf(this.#tokens).flatMap((tokens) =>
+      tokens.flatMap(({ children: names }, at) => {
+        const items = splitAtCommas(names);
+        const isCall =
+          nameOf(tokens[at - 1]) !== undefined &&
+          !/^(?:SET|WHERE|ON|AND|OR|NOT)$/.test(keyword(tokens[at - 1]));
+        let values = at + 1;
+        while (isSymbol(tokens[values], '=<>!')) values++;
+        if (items.length < 2 || isCall || values === at + 1) return [];
+        const columns = items.map((item) => this.#endingAt(item, item.length - 1));
+        return placeValues(tokens[values]?.children ?? [], columns);
+      }),
+    );
   }
 }
