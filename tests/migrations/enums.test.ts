@@ -157,7 +157,7 @@ describe('an enum that no migration records', () => {
 
   it('fails the check if a migration inserts another value', () => {
     expect(check(new Deployment(UNRECORDED + ROWS), tasks(['todo']))).toEqual([
-      `tasks.state holds 'done', which is not one of its values in the class.`,
+      `tasks.state holds 'done', which is not one of its values in the class. Add it there, or to renamedValues.`,
     ]);
   });
 

@@ -95,7 +95,9 @@ export function compareEnum(
   if (values === undefined) return [];
   const stray = findStray(sql, table, column, values);
   const found = [
-    ...(stray === undefined ? [] : [`holds ${stray}, which is not one of its values in the class`]),
+    ...(stray === undefined
+      ? []
+      : [`holds ${stray}, which is not one of its values in the class. Add it there, or to renamedValues`]),
     ...checksOf(table).flatMap((check) => {
       const refused = refusedValues(sql, check, table, column, values);
       return refused.length === 0
