@@ -20,24 +20,36 @@ const UNSPACED =
 const SIGN = /[\p{Extended_Pictographic}ʹ-˟]/u;
 /** Text taken from a PDF often has radicals in place of the characters that they look like. */
 const RADICAL = /[⺟⻳⼀-⿕]/u;
+/** Hebrew's points, and Arabic's vowel signs, hamza and stretching stroke, which most writers leave out. */
+const OPTIONAL = /(?=\p{M})[\u0591-\u05c7\u0610-\u06ed\u08ca-\u08ff]|\u0640/u;
 
 function classOf(character: string): CharacterClass {
   if (/[\p{White_Space}\u200b]/u.test(character)) return CharacterClass.Space;
   if (/\p{Default_Ignorable_Code_Point}/u.test(character)) return CharacterClass.Ignored;
+  if (OPTIONAL.test(character)) return CharacterClass.Ignored;
   if (/\p{M}/u.test(character)) return CharacterClass.Mark;
   if (RADICAL.test(character)) return CharacterClass.Unspaced;
   if (SIGN.test(character) || !/[\p{L}\p{N}\p{Co}]/u.test(character)) return CharacterClass.Punctuation;
   if (/[\p{sc=Latn}\p{sc=Grek}0-9]/u.test(character)) return CharacterClass.Accentless;
-  return UNSPACED.test(character) && !/\p{Nd}/u.test(character)
-    ? CharacterClass.Unspaced
-    : CharacterClass.Letter;
+  return UNSPACED.test(character) ? CharacterClass.Unspaced : CharacterClass.Letter;
 }
 
 const separates = (character: string): boolean => classOf(character) <= CharacterClass.Punctuation;
 const plain = (letter: string): string =>
   PLAIN_LETTERS.find(([, forms]) => forms.includes(letter))?.[0] ?? letter;
 
+const pointOf = (character: string): number => character.codePointAt(0) ?? 0;
+const isDigit = (point: number): boolean => /\p{Nd}/u.test(String.fromCodePoint(point));
+
+/** Unicode keeps each set of digits together, from 0 to 9. */
+function asciiDigit(point: number): string {
+  let before = 0;
+  while (isDigit(point - before - 1)) before++;
+  return String(before % 10);
+}
+
 function folded(character: string): string {
+  if (isDigit(pointOf(character))) return asciiDigit(pointOf(character));
   // The kernel joins Hangul letters into syllables, which take a third of the room.
   if (/[가-힣]/.test(character)) return character;
   const result = plain(character.toLowerCase())
@@ -64,7 +76,6 @@ const markOrder = characters
 const orderOf = (mark: string): number =>
   markOrder.findIndex((other) => !isReordered(mark, other) && !isReordered(other, mark)) + 1;
 
-const pointOf = (character: string): number => character.codePointAt(0) ?? 0;
 const expansions: number[] = [];
 
 function expansionAt(points: readonly number[]): number {

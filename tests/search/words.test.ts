@@ -43,6 +43,11 @@ it.each([
   ['cooperate', 'co\u00adoperate'],
   ['МОЙ', 'мой'],
   ['ガス', 'ｶﾞｽ'],
+  ['مرحبا', 'مَرْحَبًا'],
+  ['احمد اسلام امن', 'أحمد إسلام آمن'],
+  ['كتاب', 'كتـــاب'],
+  ['שלום', 'שָׁלוֹם'],
+  ['2024 1403 59 70', '٢٠٢٤ ۱۴۰۳ ५९ ๗๐'],
   ['한국어', '한국어 사전'],
 ])('takes %s and %s for the same', (plain, written) => {
   expect(finds(plain, written)).toBe(true);
@@ -65,6 +70,7 @@ it.each([
   ['iPhone手机', '新 iPhone 手机'],
   ['ข้าว', 'ฉันกินข้าวแล้ว'],
   ['किताब', 'यह किताब है'],
+  ['ספר', 'בֵּית־סֵפֶר'],
   ['م\u0651\u064eد', 'م\u064e\u0651د'],
 ])('finds %s in %s', (search, body) => expect(finds(search, body)).toBe(true));
 
@@ -80,6 +86,7 @@ it.each([
   ['ハン', 'パン'],
   ['バン', 'パン'],
   ['하', '한'],
+  ['20', '٢٠٢٤'],
   ['京北', '北京'],
   ['京都', '東京。都内'],
   ['北门', '北京天安门'],
@@ -87,6 +94,15 @@ it.each([
   ['🥳', '🥳party'],
   ['·', '東京。都内'],
 ])('does not find %s in %s', (search, body) => expect(finds(search, body)).toBe(false));
+
+it('highlights a word with the vowel signs that the search left out', () => {
+  db.docs.delete({ all: true });
+  db.docs.insert({ id: 1, body: 'كِتَابٌ جديد' });
+  expect(db.docs.first({ search: { text: 'كت', prefix: true }, highlight: ['body'] }).body).toEqual([
+    { text: 'كِتَابٌ', isMatch: true },
+    { text: ' جديد', isMatch: false },
+  ]);
+});
 
 describe('cistern_words', () => {
   // Later releases of Unicode add characters to other blocks.
