@@ -16,6 +16,15 @@ const counts = () =>
   db.batch((b) => [b.teams.count(), b.members.count(), b.issues.count(), b.labels.count()]);
 
 describe('a nested insert', () => {
+  it('says what to give in place of create and connect, where there is no junction', async () => {
+    await expect(db.issues.insert({ title: 'a', team: { connect: { id: 1 } } })).rejects.toThrow(
+      'Give team the new row itself, or team_id for one that exists.',
+    );
+    await expect(db.teams.insert({ name: 'a', issues: { create: [] } })).rejects.toThrow(
+      'Give issues an array of new rows.',
+    );
+  });
+
   it('stores any tree so that it reads back the same', async () => {
     let labelsMade = 0;
     const text = fc.constantFrom('a', 'é', '東京', '');
@@ -270,6 +279,15 @@ describe('a step of a batch', () => {
       batch((b, issue) => b.labels.insert({ name: issue.ref('id') })),
       { code: 'INVALID_VALUE', column: 'name' },
     );
+    for (const name of [
+      (id) => `No. ${id}`,
+      (id) => 'No. ' + id,
+      (id) => String(id + 1),
+      (id) => JSON.stringify({ id }),
+    ])
+      await expect(batch((b, issue) => b.labels.insert({ name: name(issue.ref('id')) }))).rejects.toThrow(
+        'The ref of id has no value until the batch runs',
+      );
     let escaped;
     await batch((b, issue) => b.teams.get((escaped = issue.ref('id'))));
     await expect(db.teams.get(escaped)).rejects.toThrow('same batch');

@@ -36,15 +36,33 @@ type Related = (GivenRow & { readonly owner: number })[];
 const namesOf = (columns: readonly ColumnDef[]): string[] => columns.map(({ name }) => name);
 const ownersOf = (related: Related): number[] => related.map(({ owner }) => owner);
 
+/** `{ connect }` and `{ create }` are easy to try on any relation, and would be taken for a row's columns. */
+function refuseLinkForm(
+  table: TableDef,
+  { name, many, target, foreignKey }: RelationDef,
+  value: Given,
+): void {
+  const isField = (key: string): boolean =>
+    target.relations.has(key) || target.columns.some((column) => column.name === key);
+  if (!['create', 'connect'].some((key) => key in value && !isField(key))) return;
+  const existing = foreignKey ? `, or ${namesOf(foreignKey.columns).join(', ')} for one that exists` : '';
+  invalidQuery(
+    table.name,
+    `Only a many-to-many relation takes create and connect. Give ${name} ${many ? 'an array of new rows' : 'the new row itself'}${existing}.`,
+  );
+}
+
 function relatedIn(
   table: TableDef,
   rows: readonly GivenRow[],
-  { name, many, through }: RelationDef,
+  relation: RelationDef,
 ): Record<'create' | 'connect', Related> {
+  const { name, many, through } = relation;
   const found: Record<'create' | 'connect', Related> = { create: [], connect: [] };
   rows.forEach(({ given, row }, owner) => {
     const value = (given as Given)[name];
     if (value === undefined || (value === null && !many)) return;
+    if (!through && isPlainObject(value)) refuseLinkForm(table, relation, value);
     const lists =
       through && isPlainObject(value)
         ? optionsOf(table.name, name, value, ['create', 'connect'])

@@ -34,7 +34,7 @@ export interface OrderedOptions<T, Given = unknown> extends ToOneOptions<T, Give
   readonly orderBy?: OrderBy<T, ComputedName<OptionOf<Given, 'compute'>>>;
   /** Words to find in the columns declared with `search`. The best match comes first, unless `orderBy` is given. */
   readonly search?: Search;
-  /** Searched columns to read as `TextPart`s in place of their text, to show where the search matches. */
+  /** Searched columns to read as `TextPart`s in place of their text, to show where `search` matches. One in `where` marks nothing. */
   readonly highlight?: readonly NamesHolding<T, ColumnName<T>, string>[];
 }
 

@@ -17,6 +17,19 @@ export class Reference<Value = unknown> {
     /** @internal */
     readonly kind: ValueKind,
   ) {}
+
+  /** @internal Otherwise a template would store "[object Object]". */
+  toString(): never {
+    return invalidQuery(
+      undefined,
+      `The ref of ${this.column} has no value until the batch runs, so it cannot be part of a text, a sum or a JSON document. Give it as a whole value, or use a transaction.`,
+    );
+  }
+
+  /** @internal */
+  toJSON(): never {
+    return this.toString();
+  }
 }
 
 /** Holds a reference's place in a request, until the batch is put together. */
