@@ -19,6 +19,8 @@ import type {
   Written,
 } from './write.ts';
 
+type Changing = { set: object } | { increment: object } | { decrement: object } | { append: object };
+
 /** The calls on one table, `Tables[Name]`, whose class is `T`. */
 export interface TableApi<
   T,
@@ -116,6 +118,12 @@ export interface TableApi<
       UpsertChanges<T> &
         ({ set: object } | { increment: object } | { decrement: object } | { append: object })
     >,
+  ): Result<M, Inserted<T, Options>>;
+
+  /** Either kind of upsert. TypeScript 7 reports only the last overload, so this one names the mistakes of both. */
+  upsert<const Options = unknown>(
+    row: Referable<Options extends Changing ? RowChanges<T> : NewRow<T>>,
+    options?: Inferring<Options, Options extends Changing ? UpsertChanges<T> : UpsertOptions<T>>,
   ): Result<M, Inserted<T, Options>>;
 
   /** Upserts all of the rows or none. Gives their count, or the rows if `returning` asks for them. */
