@@ -19,6 +19,7 @@ import {
   uuid,
   Validate,
 } from 'cistern-db';
+import { checkDatabaseOptions } from '../../packages/schema/src/index.ts';
 import { failureOf } from './failures.ts';
 
 /** A table class with a key, and with the decorators given on each field. */
@@ -38,7 +39,7 @@ const Stranger = tableClass({}, 'strangers');
 const references = () => Parent;
 
 function expectMistake(classes, where, problem) {
-  const error = failureOf(() => defineSchema(classes));
+  const error = failureOf(() => checkDatabaseOptions(defineSchema(classes)));
   expect(error.code).toBe('INVALID_SCHEMA');
   expect(error.message.split(': ')[0]).toBe(where);
   expect(error.message).toContain(problem);

@@ -52,7 +52,7 @@ describe('a mistake in a policy is named', () => {
     [{ access: { rowsPerOwner: 5 } }, 'rowsPerOwner needs an owner column'],
     [{ access: { rowsPerOwner: 0 } }, 'a whole number from 1'],
   ])('%#', (parts, message) => {
-    expect(() => define(parts)).toThrow(message);
+    expect(() => generateMigration(define(parts), [])).toThrow(message);
   });
 });
 

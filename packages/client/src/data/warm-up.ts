@@ -1,18 +1,8 @@
-import { Principal } from '@dfinity/principal';
 import { encode, expectHeader, fullHeader, Outcome, variant, vec } from '#protocol';
-import type { BaseValues } from '#schema';
+import { sampleOf } from '#schema';
 import { BATCH } from './batch-endpoints.ts';
 
-const COMMON_KEYS: Partial<BaseValues> = {
-  int32: 0,
-  int64: 0n,
-  uint32: 0,
-  uint64: 0n,
-  nat: 0n,
-  text: '',
-  uuid: '00000000-0000-0000-0000-000000000000',
-  principal: Principal.anonymous(),
-};
+const COMMON_KEYS = ['int32', 'int64', 'uint32', 'uint64', 'nat', 'text', 'uuid', 'principal'] as const;
 
 /**
  * Fills the Candid codec's caches for a reply and for a select by key. A canister keeps no state from a query
@@ -20,8 +10,8 @@ const COMMON_KEYS: Partial<BaseValues> = {
  */
 export function warmUp(): void {
   expectHeader(BATCH.results, fullHeader([variant({ Ok: vec(Outcome) })]));
-  for (const [kind, value] of Object.entries(COMMON_KEYS)) {
-    const filter = { Eq: ['', { kind, value }] };
+  for (const kind of COMMON_KEYS) {
+    const filter = { Eq: ['', sampleOf({ kind })] };
     const query = { columns: { Columns: [''] }, eager_relations: [], order_by: [], filter };
     encode(BATCH.args, [{ steps: [{ operation: { Select: { table: '', query } } }] }]);
   }

@@ -2,7 +2,6 @@ import { messageOf } from '../errors.ts';
 import { KIND_NAMES, KINDS } from '../kinds/all.ts';
 import { jsonCodec } from '../kinds/json.ts';
 import type { ColumnDef, DefaultDef, RuleDef } from '../model/definitions.ts';
-import { isPlainObject } from '../options.ts';
 import { jsonSchemaRule, sanitizerRules, validatorRules } from '../rules/rule.ts';
 import { oneOf } from '../rules/validators.ts';
 import { foldName } from '../sql/names.ts';
@@ -59,36 +58,14 @@ function checkOptions(place: Place, { kind, options, custom, values }: ColumnNot
   if (sources.length > 1) place.fail(`${sources.join(' and ')} each give the column its value. Keep one.`);
 }
 
-function enumRules(place: Place, { values, options }: ColumnNote): RuleDef[] {
+function enumRules(place: Place, values: readonly string[] | undefined): RuleDef[] {
   if (values === undefined) return [];
   const isText = Array.isArray(values) && values.every((value) => typeof value === 'string');
   if (!isText || values.length === 0 || new Set(values).size < values.length) {
     place.fail('an enum needs a list of one or more strings, each of them once.');
   }
-  if (options.renamedValues !== undefined) checkRenamedValues(place, values, options);
-  return [oneOf(values)];
-}
 
-function checkRenamedValues(place: Place, values: readonly string[], options: ColumnNote['options']): void {
-  const renamed: unknown = options.renamedValues;
-  if (typeof renamed !== 'object' || renamed === null || !isPlainObject(renamed)) {
-    place.fail(`renamedValues must be an object, such as { done: 'finished' }.`);
-  }
-  if (options.computed !== undefined)
-    place.fail('a computed column stores no values, so it takes no renamedValues.');
-  for (const [from, to] of Object.entries(renamed)) {
-    if (!values.includes(to as string)) {
-      place.fail(
-        `renamedValues turns '${from}' into '${String(to)}', which is not one of the values. Write { old: 'new' }.`,
-      );
-    }
-    // Nothing could tell a row that has been renamed from one that has not.
-    if (values.includes(from)) {
-      place.fail(
-        `renamedValues has '${from}', which is still one of the values. To reuse it, rename it in an earlier migration.`,
-      );
-    }
-  }
+  return [oneOf(values)];
 }
 
 function buildCodec({ kind, custom }: ColumnNote): ColumnDef['codec'] {
@@ -149,7 +126,7 @@ export function buildColumn(place: Place, table: string, field: FieldNote, note:
     renamedValues: options.renamedValues,
     codec: buildCodec(note),
     sanitizers: field.sanitizers.flatMap((sanitizer) => sanitizerRules(site, sanitizer)),
-    validators: enumRules(place, note).concat(
+    validators: enumRules(place, values).concat(
       schema === undefined ? [] : jsonSchemaRule(place, schema),
       field.validators.flatMap((validator) => validatorRules(site, validator)),
     ),

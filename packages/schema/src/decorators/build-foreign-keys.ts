@@ -1,6 +1,5 @@
-import type { ColumnDef, ForeignKeyDef, OnDelete } from '../model/definitions.ts';
-import { followsUpdates, isUniqueKey, keepsColumns } from '../model/keys.ts';
-import { foldName } from '../sql/names.ts';
+import type { ColumnDef, OnDelete } from '../model/definitions.ts';
+import { isUniqueKey } from '../model/keys.ts';
 import { findColumns, listed, type Draft } from './build-table.ts';
 import type { Place } from './mistakes.ts';
 import { tableNote } from './registry.ts';
@@ -25,29 +24,10 @@ export function findDraft(place: Place, drafts: Drafts, target: unknown): Draft 
 const typeOf = ({ kind, storage }: ColumnDef): string =>
   storage === undefined ? kind : `${kind} stored as ${storage}`;
 
-function checkActions(place: Place, key: ForeignKeyDef): void {
-  const { table, columns, target, targetColumns, onDelete, onUpdate } = key;
-  if (onDelete === 'setNull') {
-    const nulled = columns.filter(({ nullable }) => nullable);
-    const unfit = nulled.length === 0 ? columns[0] : nulled.find(({ computed }) => computed !== undefined);
-    if (unfit) place.at(unfit.name).fail("onDelete: 'setNull' needs a nullable column that can be written.");
-    // In the trigger that does it, `old` is the deleted row.
-    if (keepsColumns(key) && foldName(table.storedName) === 'old')
-      place.fail("onDelete: 'setNull' cannot keep a column in a table whose stored name is old.");
-  }
-  if (!followsUpdates(key)) return;
-  for (const { name, computed, nullable } of columns) {
-    if (computed !== undefined)
-      place.at(name).fail(`onUpdate: '${onUpdate}' cannot write a computed column.`);
-    if (onUpdate === 'setNull' && !nullable)
-      place.at(name).fail("onUpdate: 'setNull' needs every column of the key to be nullable.");
-  }
-  // No update names such a column, so nothing would judge the caller's right to the rows that follow it.
-  const moving = targetColumns.find(({ computed, updatedAt }) => computed !== undefined || updatedAt);
-  if (moving)
-    place.fail(
-      `onUpdate: '${onUpdate}' cannot follow ${target.className}.${moving.name}, which changes by itself.`,
-    );
+function checkSetNull(place: Place, columns: readonly ColumnDef[]): void {
+  const nulled = columns.filter(({ nullable }) => nullable);
+  const unfit = nulled.length === 0 ? columns[0] : nulled.find(({ computed }) => computed !== undefined);
+  if (unfit) place.at(unfit.name).fail("onDelete: 'setNull' needs a nullable column that can be written.");
 }
 
 function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: ForeignKeyOptions): void {
@@ -62,7 +42,7 @@ function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: 
 
   place.checkChoice('onDelete', onDelete, ACTIONS);
   if (onUpdate !== undefined) place.checkChoice('onUpdate', onUpdate, ACTIONS);
-  place.checkFlag('deferred', deferred);
+
   if (columns.length !== targetColumns.length) {
     place.fail(`the foreign key (${listed(columns)}) has not as many columns as ${referenced}.`);
   }
@@ -83,7 +63,7 @@ function addForeignKey(place: Place, { table }: Draft, drafts: Drafts, options: 
   }
 
   const key = { table, columns, target, targetColumns, onDelete, onUpdate, deferred };
-  checkActions(place, key);
+  if (onDelete === 'setNull') checkSetNull(place, columns);
   table.foreignKeys.push(key);
   target.referencedBy.push(key);
 }

@@ -25,16 +25,7 @@ function addShortForms({ place, table, options: { access = {} }, columnOptions }
     rules.allowed[right].push({ anonymous: false });
 
   const [owner, second] = table.columns.filter(({ isOwner }) => isOwner);
-  const { rowsPerOwner } = access;
-  if (rowsPerOwner !== undefined) {
-    if (!Number.isSafeInteger(rowsPerOwner) || rowsPerOwner < 1)
-      place.fail('rowsPerOwner must be a whole number from 1.');
-    if (!owner)
-      place.fail(
-        'rowsPerOwner needs an owner column. With { owner: [] }, one is filled from the caller and gives no rights.',
-      );
-    rules.rowsPerOwner = rowsPerOwner;
-  }
+  rules.rowsPerOwner = access.rowsPerOwner;
   if (!owner) return;
   if (second) place.at(second.name).fail(`the table already has an owner column, ${owner.name}.`);
   const given = columnOptions.get(owner)?.owner;

@@ -1,12 +1,11 @@
 import type { ColumnDef, ForeignKeyDef, IndexDef, RelationDef, TableDef } from '../model/definitions.ts';
 import { rowCheck } from '../rules/rule.ts';
 import { foldName } from '../sql/names.ts';
-import { tokenize, type Token } from '../sql/tokens.ts';
 import { buildColumn } from './build-column.ts';
 import type { AnyColumnOptions } from './column-options.ts';
 import { noRules, type DraftRules } from './draft-rules.ts';
 import type { Place } from './mistakes.ts';
-import { checkFieldName, checkTableName, Claims, isIdentifier, isPrismaJunction } from './names.ts';
+import { checkFieldName, checkTableName, Claims, isIdentifier } from './names.ts';
 import {
   inheritedNote,
   type ClassNote,
@@ -58,11 +57,6 @@ function checkField(place: Place, field: FieldNote): void {
   if (field.columns.length === 0 && field.sanitizers.length + field.validators.length > 0) {
     place.fail('@Sanitize and @Validate need a @Column decorator on the same field.');
   }
-  if (field.columns.length === 0 && field.protections.length > 0) {
-    place.fail(
-      "@Protect needs a @Column decorator on the same field. A relation follows its target's policies.",
-    );
-  }
 }
 
 function buildKey(place: Place, options: TableOptions, columns: Columns, given: ColumnOptions): ColumnDef[] {
@@ -84,29 +78,6 @@ function buildKey(place: Place, options: TableOptions, columns: Columns, given: 
   return key;
 }
 
-/** SQLite finds the other mistakes, when a migration is generated. These it would take, and then misread. */
-function checkCondition(place: Place, columns: Columns, where: string): void {
-  const stored = [...columns.values()].map(({ storedName }) => foldName(storedName));
-  const check = ({ kind, value, children }: Token): void => {
-    if (kind === 'symbol' && '.;'.includes(value))
-      place.fail(
-        `an index's where is one condition, with no table's name in it, so it cannot hold "${value}".`,
-      );
-    if (kind === 'quoted' && !stored.includes(foldName(value)))
-      place.fail(`an index's where names "${value}", which is no stored column. Text goes in single quotes.`);
-    children.forEach(check);
-  };
-  tokenize(where).forEach(check);
-}
-
-function checkIgnoreCase(place: Place, { columns, unique, ignoreCase }: IndexDef): void {
-  place.checkFlag('ignoreCase', ignoreCase);
-  if (!ignoreCase) return;
-  if (!unique) place.fail('ignoreCase says which values clash, so it needs unique: true.');
-  if (!columns.some(({ kind }) => kind === 'text'))
-    place.fail(`ignoreCase needs a text column, and the index on ${listed(columns)} has none.`);
-}
-
 function buildIndexes(
   place: Place,
   options: TableOptions,
@@ -115,10 +86,8 @@ function buildIndexes(
 ): IndexDef[] {
   const indexes: IndexDef[] = [];
   given.forEach(({ unique = false, index = false, ignoreCase }, column) => {
-    if (!unique && !index && ignoreCase === undefined) return;
     const added = { columns: [column], unique, ignoreCase };
-    checkIgnoreCase(place.at(column.name), added);
-    if (unique || index) indexes.push(added);
+    if (unique || index || ignoreCase) indexes.push(added);
   });
   for (const index of options.indexes ?? []) {
     place.checkOptions(index, ['columns', 'unique', 'ignoreCase', 'where'], 'an index');
@@ -129,9 +98,7 @@ function buildIndexes(
       ignoreCase,
       where,
     };
-    checkIgnoreCase(place, added);
-    place.checkText("an index's where, which is SQL,", where);
-    if (where !== undefined) checkCondition(place, columns, where);
+
     const isSame = (other: IndexDef): boolean =>
       other.unique === added.unique &&
       other.where === where &&
@@ -175,9 +142,6 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
       columnOptions.set(column, note.options);
     }
   }
-
-  const storedColumns = [...columns.values()].map((column) => column.storedName);
-  if (!isPrismaJunction(storedName, storedColumns)) checkTableName(place, storedName);
 
   const primaryKey = buildKey(place, options, columns, columnOptions);
   const indexes = buildIndexes(place, options, columns, columnOptions);

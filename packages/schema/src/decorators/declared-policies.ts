@@ -1,10 +1,10 @@
 import { CisternError } from '../errors.ts';
-import { invalidQuery } from '../options.ts';
 import { buildFilter } from '../filters/filter.ts';
 import type { Filter } from '../filters/model.ts';
 import { holdsSkip } from '../filters/skip.ts';
 import { RIGHTS, type ColumnDef, type Right, type TableDef } from '../model/definitions.ts';
 import type { Literal } from '../model/values.ts';
+import { invalidQuery } from '../options.ts';
 import { columnUses, type ColumnUse } from '../policies/column-uses.ts';
 import { foldName } from '../sql/names.ts';
 import { namesIn } from '../sql/tokens.ts';
@@ -160,9 +160,16 @@ function note({ table, column, isOwn, how }: ColumnUse, decidesSight: boolean, h
 export function addDeclaredPolicies(draft: Draft): void {
   const { place, table } = draft;
   for (const allowance of draft.note.allowances) addAllowance(draft, allowance);
-  for (const column of table.columns) {
-    for (const protection of draft.note.fields.get(column.name)?.protections ?? [])
-      addProtection(place.at(column.name), draft, column, protection);
+  for (const { name, protections } of draft.note.fields.values()) {
+    const here = place.at(name);
+    for (const protection of protections) {
+      const column =
+        table.column.get(name) ??
+        here.fail(
+          "@Protect needs a @Column decorator on the same field. A relation follows its target's policies.",
+        );
+      addProtection(here, draft, column, protection);
+    }
   }
   checkComputed(draft);
   noteUses(draft);

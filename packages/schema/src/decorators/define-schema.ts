@@ -6,7 +6,7 @@ import { buildRelations } from './build-relations.ts';
 import { buildTable, type Draft } from './build-table.ts';
 import type { TableClass } from './fields.ts';
 import { Place } from './mistakes.ts';
-import { apiKey, checkHashes, Claims, isIdentifier, RESERVED_API_KEYS, type ApiKey } from './names.ts';
+import { apiKey, Claims, isIdentifier, RESERVED_API_KEYS, type ApiKey } from './names.ts';
 import { tableNote } from './registry.ts';
 
 export type TableClasses = Readonly<Record<string, TableClass>>;
@@ -75,10 +75,7 @@ export function defineSchema<const Classes extends TableClasses>(classes: Classe
     api.set(apiKey(key), table);
   }
   for (const draft of drafts.values()) buildForeignKeys(draft, drafts);
-  for (const draft of drafts.values()) {
-    buildRelations(draft, drafts);
-    checkHashes(draft.place, [...draft.table.column.keys(), ...draft.table.relations.keys()]);
-  }
+  for (const draft of drafts.values()) buildRelations(draft, drafts);
   for (const draft of drafts.values()) buildPolicies(draft);
   return { tables, classes, api };
 }

@@ -27,10 +27,6 @@ export class Place {
     if (!choices.includes(value as string)) this.fail(`${option} must be one of ${choices.join(', ')}.`);
   }
 
-  checkFlag(option: string, value: unknown): void {
-    if (value !== undefined && typeof value !== 'boolean') this.fail(`${option} must be true or false.`);
-  }
-
   checkText(option: string, value: unknown): void {
     if (value !== undefined && (typeof value !== 'string' || value === '' || value.includes('\0'))) {
       this.fail(`${option} must be text that is not empty and holds no NUL.`);

@@ -67,7 +67,11 @@ export class OrderJoins {
     const conditions = [pairwiseEqual(far, near), ...readable];
     const mayBeHidden =
       readable.length > 0 || [...near, ...far].some(({ unmasked }) => unmasked !== undefined);
-    const isRequired = relation.foreignKey !== undefined && near.every(({ nullable }) => !nullable);
+    // A deferred key may refer to no row until the commit.
+    const isRequired =
+      relation.foreignKey !== undefined &&
+      !relation.foreignKey.deferred &&
+      near.every(({ nullable }) => !nullable);
     const isCertain = from.isCertain && isRequired && !mayBeHidden;
     this.sql += ` ${isCertain ? '' : 'LEFT '}JOIN ${source.from} ON ${conditions.join(' AND ')}`;
     return {
