@@ -141,6 +141,8 @@ describe('indexes', () => {
   it.each([
     [partial('c IS NULL'), 'T: the index on (a) where c IS NULL cannot be made: no such column: c'],
     [partial('a = "open"'), 'Text goes in single quotes'],
+    [partial('b > unixepoch()'), 'unixepoch() depends on the clock'],
+    [partial('b > 0 AND (b > abs(strftime("b")))'), 'strftime("b") depends on the clock'],
     [partial('t.b > 1'), "no table's name"],
     [partial('b; DROP TABLE t'), 'one condition'],
     [source(`{ columns: ['a'], where: { b: null } }`), 'which is SQL, must be text'],
@@ -166,4 +168,31 @@ describe('indexes', () => {
   ])('and keys name their mistakes: %#', (text, message) => {
     expect(() => generateMigration(classes(text), [])).toThrow(message);
   });
+});
+
+describe('the clock', () => {
+  const generate = (index, computed) => () =>
+    generateMigration(
+      classes(`@Table('t', { indexes: [{ columns: ['a'], where: ${JSON.stringify(index)} }] })
+        class T { @Column.int64({ primaryKey: true }) id; @Column.text() a;
+          @Column.text({ computed: ${JSON.stringify(computed)} }) b; }`),
+      [],
+    );
+
+  it.each([
+    "datetime('now')",
+    "DATE(('NOW'), '-1 day')",
+    "strftime('%s')",
+    "unixepoch('subsec')",
+    "date(a, 'localtime')",
+    "timediff(a, 'now')",
+  ])('is refused in an index and a computed column, which could take no row: %s', (call) => {
+    expect(generate(`a > coalesce(${call}, 0)`, 'a')).toThrow(`${call} depends on the clock`);
+    expect(generate('a > 0', call)).toThrow(`T.b: ${call} depends on the clock`);
+  });
+
+  it.each(["unixepoch(a, 'subsec')", "strftime('now', a)", "replace(a, 'now', 'date()')"])(
+    'is not read by %s',
+    (call) => expect(generate(`a > ${call}`, call)().sql).toContain(`WHERE a > ${call}`),
+  );
 });

@@ -12,6 +12,7 @@ import {
   staleIndexes,
   type IndexShape,
 } from '../compare/indexes.ts';
+import { clockCallIn } from '../sql/clock.ts';
 import { quoteName, sameNames } from '../sql/names.ts';
 import type { Draft } from './draft.ts';
 
@@ -32,12 +33,18 @@ function createIndex(draft: Draft, table: TableDef, storedName: string, index: I
     `(${terms.join(', ')})`,
     ...(where === undefined ? [] : [`WHERE ${where}`]),
   ];
+  const refuse = (problem: string): never => {
+    const message = `${table.className}: the index on (${columns.join(', ')}) where ${where} cannot be made: ${problem}.`;
+    throw failure('INVALID_SCHEMA', message, { table: table.name });
+  };
+  const clockCall = clockCallIn(where ?? '');
+  if (clockCall !== undefined)
+    refuse(`${clockCall} depends on the clock, and an index can depend only on its row`);
   try {
     draft.run([parts.join(' ')]);
   } catch (error) {
     if (where === undefined || !(error instanceof SqliteError)) throw error;
-    const message = `${table.className}: the index on (${columns.join(', ')}) where ${where} cannot be made: ${error.message}.`;
-    throw failure('INVALID_SCHEMA', message, { table: table.name });
+    refuse(error.message);
   }
 }
 

@@ -1,5 +1,6 @@
 import { failure, type ColumnDef, type TableDef } from '#schema';
 import { tokenize } from '#schema/sql';
+import { clockCallIn } from '../sql/clock.ts';
 import { mentions } from '../sql/names.ts';
 
 const isBlobDecimal = ({ kind, storage }: ColumnDef): boolean => kind === 'decimal' && storage === 'blob';
@@ -17,6 +18,9 @@ export function checkComputed(table: TableDef, field: ColumnDef): void {
     const details = { table: table.name, column: field.name };
     throw failure('INVALID_SCHEMA', `${table.className}.${field.name}: ${problem}`, details);
   };
+  const clockCall = clockCallIn(field.computed);
+  if (clockCall !== undefined)
+    refuse(`${clockCall} depends on the clock, and a computed column can depend only on its row.`);
   const tokens = tokenize(field.computed);
   const opaque = table.columns.find(
     (column) => isBlobDecimal(column) && (column === field || mentions(tokens, column.storedName)),
