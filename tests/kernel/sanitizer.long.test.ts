@@ -14,7 +14,7 @@ it('the sanitizer sees a read of one byte too many', () => {
 });
 
 it('any allocation may fail', () => {
-  const { values, state } = sanitizedValues();
+  let { values, state } = sanitizedValues();
   const rows = literal('rows', [[literal('nat', 2n ** 200n), literal('blob', new Uint8Array(20_000))]]);
   const steps = [{ operation: { Insert: { table: 't'.repeat(20_000), columns: ['a', 'b'], rows } } }];
   const message = encode(METHODS.batch.args, [{ steps }, undefined]);
@@ -24,15 +24,22 @@ it('any allocation may fail', () => {
     values.reply.beginOutcomes(1);
     return values.readColumn([0, 'rows'], 1, column('blob'));
   };
-  let failures = 0;
-  for (let result; result === undefined; failures++) {
-    state.allocationsLeft = failures;
-    try {
-      result = work();
-      expect(result).toEqual([new Uint8Array(20_000)]);
-    } catch (error) {
-      expect(error.code, error.message).toBe('OUT_OF_MEMORY');
+  /** Lets one more allocation succeed at each try, and gives the number of tries that failed. */
+  function failuresOf(attempt, beforeEach = () => undefined) {
+    for (let failures = 0; failures < 5000; failures++) {
+      beforeEach(failures);
+      state.allocationsLeft = failures;
+      try {
+        attempt();
+        return failures;
+      } catch (error) {
+        expect(error.code, error.message).toBe('OUT_OF_MEMORY');
+      }
     }
+    throw new Error('It never succeeded.');
   }
-  expect(failures).toBeGreaterThan(30);
+  // Types are defined for good, so the tries that fail would fill one heap.
+  const renew = (failures) => failures % 200 === 199 && ({ values, state } = sanitizedValues());
+  expect(failuresOf(() => values.decoder(METHODS.batch.args), renew)).toBeGreaterThan(30);
+  expect(failuresOf(() => expect(work()).toEqual([new Uint8Array(20_000)]))).toBeGreaterThan(5);
 });
