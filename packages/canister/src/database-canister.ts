@@ -10,8 +10,9 @@ import { buildBatch, type BatchBuilder, type Request } from '#query';
 import { failure, type Schema, type TableDef } from '#schema';
 import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
 import { RunningCanister } from './azle/running-canister.ts';
-import { NO_SERVICE, serviceFor } from './candid/service.ts';
+import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
+import type { Extension } from './extension.ts';
 import { budgetWarnings } from './warnings.ts';
 
 /** The options of `databaseCanister`. */
@@ -94,7 +95,12 @@ export function databaseCanister<Of extends Schema>(
   const budgets = budgetsFrom(options.budgets);
   const exposed = chosenTables(schema, 'endpoints', options.endpoints);
   const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
-  const service = options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods, budgets);
+  const extensions: Extension[] = [];
+  const service = withEndpoints(
+    options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods),
+    extensions.flatMap((extension) => extension.endpoints?.({ schema, exposed }) ?? []),
+    budgets,
+  );
   const limits = transactionLimits(options.transactions);
   const prepared = prepare ? buildBatch<Of['classes'], readonly Request[]>(schema, prepare).requests : [];
   const canister = new RunningCanister({
@@ -103,6 +109,7 @@ export function databaseCanister<Of extends Schema>(
     limits,
     budgets,
     service,
+    extensions,
     prepared: prepared.map(({ step }) => step),
   });
 

@@ -11,6 +11,7 @@ import type { Step } from '#query';
 import { CisternError, failure, type Literal, type Schema, type TableDef } from '#schema';
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
+import type { Extension } from '../extension.ts';
 import { callerIsController, ic } from '../ic.ts';
 import { RELEASE } from '../release.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -25,6 +26,7 @@ export interface CanisterSetup<Of extends Schema> {
   readonly limits: TransactionLimits;
   readonly budgets: Budgets;
   readonly service: Service;
+  readonly extensions: readonly Extension[];
   readonly prepared: readonly Step<Literal>[];
 }
 
@@ -80,7 +82,7 @@ export class RunningCanister<Of extends Schema> {
   }
 
   #start(installing: boolean): void {
-    const { service, prepared, ...setup } = this.#setup;
+    const { service, extensions, prepared, ...setup } = this.#setup;
     try {
       const engine = openCanisterEngine();
       const time = (): bigint => ic().time();
@@ -96,6 +98,7 @@ export class RunningCanister<Of extends Schema> {
         },
       );
       const { database } = runner;
+      for (const extension of extensions) extension.start?.(runner);
       const shortcuts = new ShortcutOffers(database);
       for (const endpoint of service.endpoints) {
         const dispatcher = new Dispatcher(endpoint, database, shortcuts);

@@ -19,11 +19,7 @@ export interface Service {
 
 export const NO_SERVICE: Service = { endpoints: [], exposed: new Set(), tables: new Map() };
 
-export function serviceFor(
-  exposed: readonly TableDef[],
-  withMethods: readonly TableDef[],
-  { cyclesPerHour }: Budgets,
-): Service {
+export function serviceFor(exposed: readonly TableDef[], withMethods: readonly TableDef[]): Service {
   const tables = new Map(
     exposed.filter((table) => withMethods.includes(table)).map((table) => [table, tableEndpoints(table)]),
   );
@@ -35,6 +31,12 @@ export function serviceFor(
     ...STATUS_ENDPOINTS,
     ...BACKUP_ENDPOINTS,
   ];
-  if (cyclesPerHour !== Infinity) endpoints.push(...meteredEndpoints(endpoints));
   return { endpoints, exposed: new Set(exposed), tables };
+}
+
+/** Completes a service with the methods of its extensions, and with those that the budgets need. */
+export function withEndpoints(service: Service, added: readonly Endpoint[], budgets: Budgets): Service {
+  const endpoints = [...service.endpoints, ...added];
+  if (budgets.cyclesPerHour !== Infinity) endpoints.push(...meteredEndpoints(endpoints));
+  return { ...service, endpoints };
 }
