@@ -48,7 +48,19 @@ const ALLOWED_IMPORTS = {
     'toolchain',
   ],
   dev: ['node:', 'schema', 'database', 'linker', 'node-engine', 'testing', 'migrate', 'toolchain'],
-  cli: ['node:', 'schema', 'client', 'linker', 'testing', 'migrate', 'toolchain', 'transfer', 'dev'],
+  studio: ['node:', 'schema', 'query', 'protocol', 'client', 'linker', 'transfer'],
+  cli: [
+    'node:',
+    'schema',
+    'client',
+    'linker',
+    'testing',
+    'migrate',
+    'toolchain',
+    'transfer',
+    'dev',
+    'studio',
+  ],
 };
 
 export default defineConfig(
@@ -88,7 +100,7 @@ export default defineConfig(
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
   },
   {
-    files: ['packages/*/src/**'],
+    files: ['packages/*/src/**', 'packages/studio/page/**'],
     plugins: { layers },
     rules: { 'layers/allowed-imports': ['error', ALLOWED_IMPORTS], 'layers/no-loops': 'error' },
   },

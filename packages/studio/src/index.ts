@@ -1,0 +1,2 @@
+// The web console: its server. The page is in ../page.
+export {};
