@@ -227,4 +227,16 @@ describe('pages', () => {
     expect(charged.pages).toEqual(free.pages);
     expect(charged.instructions - free.instructions).toBe(17 * 80_000);
   });
+
+  it('cost nothing to write in a query, replicated or not, unless it is composite', () => {
+    const write = '(i32.store (i32.const 0) (i32.const 1)) (call $ic0.msg_reply)';
+    const code = watCanister(`
+      (func (export "canister_query plain") ${write})
+      (func (export "canister_composite_query composite") ${write})`);
+    const [free, charged] = [false, true].map((pageCharges) => new LocalHost({ pageCharges }).install(code));
+    const pagesPaid = (call) => (call(charged).instructions - call(free).instructions) / 80_000;
+    expect(pagesPaid((canister) => canister.query('plain'))).toBe(1);
+    expect(pagesPaid((canister) => canister.update('plain'))).toBe(1);
+    expect(pagesPaid((canister) => canister.query('composite'))).toBe(2);
+  });
 });

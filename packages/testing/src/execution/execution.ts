@@ -36,6 +36,9 @@ const REPLICATED = new Set<Context>([
   'system task',
 ]);
 
+/** The IC tracks no writes in these, so they pay only for the pages that they touch. A composite query is not one. */
+const UNTRACKED_WRITES = new Set<Context>(['replicated query', 'non-replicated query', 'inspect message']);
+
 /** One run of canister code, from its entry to its return or trap. The caller keeps or undoes its changes. */
 export class Execution {
   readonly context: Context;
@@ -103,7 +106,7 @@ export class Execution {
   /** The instructions used so far. Page charges are counted here and not at each access, which keeps loads fast. */
   instructions(): number {
     const metered = this.allowance - Number(this.instance.budget.value);
-    return metered + (this.subnet.pageCharges ? pageCharges(this.pages()) : 0);
+    return metered + (this.subnet.pageCharges ? pageCharges(this.pages(), this.context) : 0);
   }
 
   /** Charges for the current system call. */
@@ -188,6 +191,7 @@ export class Execution {
   }
 }
 
-function pageCharges({ heapTouched, heapWritten, stableTouched, stableWritten }: PageCounts): number {
-  return INSTRUCTIONS.page * (heapTouched + heapWritten + stableTouched + stableWritten);
+function pageCharges(pages: PageCounts, context: Context): number {
+  const written = UNTRACKED_WRITES.has(context) ? 0 : pages.heapWritten + pages.stableWritten;
+  return INSTRUCTIONS.page * (pages.heapTouched + pages.stableTouched + written);
 }
