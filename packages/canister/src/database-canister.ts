@@ -13,6 +13,7 @@ import { RunningCanister } from './azle/running-canister.ts';
 import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
 import type { Extension } from './extension.ts';
+import { servedExtensions, type FrontEnd } from './front-end.ts';
 import { budgetWarnings } from './warnings.ts';
 
 /** The options of `databaseCanister`. */
@@ -31,6 +32,13 @@ export interface DatabaseCanisterOptions<Of extends Schema> {
    */
   readonly tableMethods?:
     boolean | { readonly only: readonly string[] } | { readonly except: readonly string[] };
+  /**
+   * More ways for callers to reach the tables of `endpoints`. A canister has the code of only those that it lists.
+   *
+   * @example
+   * serve: [graphql()]
+   */
+  readonly serve?: readonly FrontEnd[];
   readonly transactions?: Partial<TransactionLimits>;
   /**
    * What callers with no grant may spend: in one call, and all together. Set `cyclesPerHour` if any table is open to them.
@@ -52,7 +60,7 @@ export interface DatabaseCanister<Of extends Schema> {
   withFullRights(): EmbeddedDatabase<Of>;
 }
 
-const OPTIONS = ['schema', 'endpoints', 'tableMethods', 'transactions', 'budgets', 'prepare'];
+const OPTIONS = ['schema', 'endpoints', 'tableMethods', 'transactions', 'budgets', 'prepare', 'serve'];
 
 /** The tables that an option chooses. */
 function chosenTables(
@@ -95,7 +103,7 @@ export function databaseCanister<Of extends Schema>(
   const budgets = budgetsFrom(options.budgets);
   const exposed = chosenTables(schema, 'endpoints', options.endpoints);
   const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
-  const extensions: Extension[] = [];
+  const extensions: Extension[] = [...servedExtensions(options.serve)];
   const service = withEndpoints(
     options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods),
     extensions.flatMap((extension) => extension.endpoints?.({ schema, exposed }) ?? []),

@@ -5,3 +5,4 @@ export {
   type DatabaseCanisterOptions,
 } from './database-canister.ts';
 export type { DatabaseInfo } from './database-info.ts';
+export type { FrontEnd } from './front-end.ts';
