@@ -7,7 +7,7 @@ import { Principal } from '@dfinity/principal';
 import { LocalHost } from 'cistern-db/testing';
 import { afterAll, describe, expect, it } from 'vitest';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
-import { decodeCbor, encodeCbor } from '../../packages/dev/src/http/cbor.ts';
+import { decodeCbor, encodeCbor } from '../../packages/testing/src/certificates/cbor.ts';
 import { emitModule } from '../../packages/linker/src/wasm/emit.ts';
 import { parseModule } from '../../packages/linker/src/wasm/parse.ts';
 import { numberIn, watCanister } from '../support/wat.ts';

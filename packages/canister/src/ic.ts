@@ -7,6 +7,9 @@ interface Ic {
   canisterCycleBalance(): bigint;
   canisterSelf(): Uint8Array;
   canisterVersion(): bigint;
+  certifiedDataSet: (data: Uint8Array) => void;
+  /** Only a query call that is not replicated has one. */
+  dataCertificate(): Uint8Array | undefined;
   debugPrint(message: string): void;
   isController(principal: Uint8Array): boolean;
   msgArgData(): Uint8Array;

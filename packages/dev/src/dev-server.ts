@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { internal, type LocalHost } from '#testing';
+import { internal, Signer, type LocalHost } from '#testing';
 import { CallHistory } from './http/call-history.ts';
 import { Gateway } from './http/gateway.ts';
 import { respond } from './http/routes.ts';
-import { Signer } from './http/signer.ts';
+import { wallClock } from './http/wall-clock.ts';
 
 export interface DevServerOptions {
   /** Any free port by default. */
@@ -36,7 +36,7 @@ const TICK_MS = 250;
 export async function startDevServer(host: LocalHost, options: DevServerOptions = {}): Promise<DevServer> {
   const { port = 0, origins = [], keySeed = randomBytes(32), history = new CallHistory() } = options;
   const { save = () => undefined, onError = console.error } = options;
-  const signer = new Signer(keySeed);
+  const signer = new Signer(keySeed, wallClock);
   const gateway = new Gateway(host[internal], signer, history);
 
   const server = createServer(

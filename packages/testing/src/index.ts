@@ -1,5 +1,8 @@
 // The local host, which runs a canister as the IC would, and the PocketIC adapter.
 export { initArg, upgradeArg } from './arguments.ts';
+export { decodeCbor, encodeCbor } from './certificates/cbor.ts';
+export { separator, type Leaf } from './certificates/hash-tree.ts';
+export { Signer } from './certificates/signer.ts';
 export type { CallCost, PageCounts } from './cost.ts';
 export { StableMemory } from './execution/stable-memory.ts';
 export { internal } from './internal.ts';

@@ -1,16 +1,18 @@
 import type { Principal } from '@dfinity/principal';
+import { Signer } from './certificates/signer.ts';
 import { internal } from './internal.ts';
 import { LocalCanister, type CodeOptions } from './local-canister.ts';
 import { DEFAULT_CONTROLLER, localCanisterId, toPrincipal, type PrincipalLike } from './principals.ts';
 import { CanisterState } from './replica/canister-state.ts';
 import { Management } from './replica/management.ts';
 import { Replica } from './replica/replica.ts';
+import type { Subnet } from './replica/subnet.ts';
 
 /** The options of a `LocalHost`. */
 export interface LocalHostOptions {
   /** Whether instructions include the IC's charges for each page touched and written. Off by default. */
   pageCharges?: boolean;
-  /** Decides what `raw_rand` returns. */
+  /** Decides what `raw_rand` returns, and the root key. */
   seed?: number | string;
   /** Where the clock starts; 1 January 2026 by default. It stands still until it is moved. */
   time?: Date;
@@ -40,12 +42,10 @@ export class LocalHost {
   readonly [internal]: Replica;
 
   constructor({ pageCharges = false, seed = 0, time = START_TIME, onLog }: LocalHostOptions = {}) {
-    const none = new Uint8Array();
-    const subnet = {
+    const subnet: Subnet = {
       time: BigInt(time.getTime()) * NANOSECONDS,
       pageCharges,
-      id: none,
-      rootKey: none,
+      signer: new Signer(Buffer.from(String(seed)), () => subnet.time),
       onLog,
     };
     this[internal] = new Replica(subnet, new Management(seed));
@@ -53,6 +53,11 @@ export class LocalHost {
 
   get time(): Date {
     return new Date(Number(this[internal].subnet.time / NANOSECONDS));
+  }
+
+  /** @internal The key that verifies this host's certificates, in DER, as agents take it. */
+  get rootKey(): Uint8Array {
+    return this[internal].subnet.signer.rootKey.slice();
   }
 
   /** Makes an empty canister, for when its id is needed before its code. */

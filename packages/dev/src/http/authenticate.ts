@@ -3,8 +3,8 @@ import type { KeyObject } from 'node:crypto';
 import { hashOfMap } from '@dfinity/agent';
 import { Principal } from '@dfinity/principal';
 import { concatBytes, equalBytes } from '@noble/curves/utils';
+import { separator } from '#testing';
 import type { Envelope } from './envelope.ts';
-import { separator } from './hash-tree.ts';
 import { HttpError } from './http-error.ts';
 
 /** Five minutes, and the half minute that the IC allows for a client's clock. */

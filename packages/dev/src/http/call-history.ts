@@ -1,6 +1,5 @@
 import { lebEncode } from '@dfinity/candid';
-import type { Response } from '#testing';
-import type { Leaf } from './hash-tree.ts';
+import type { Leaf, Response } from '#testing';
 
 /** An update call that was let in. It is remembered until it expires, so that it never runs twice. */
 export interface CallRecord {

@@ -1,6 +1,6 @@
 import { hashOfMap } from '@dfinity/agent';
 import { z } from 'zod';
-import { decodeCbor } from './cbor.ts';
+import { decodeCbor } from '#testing';
 import { HttpError } from './http-error.ts';
 
 const blob = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expected bytes');

@@ -1,22 +1,23 @@
 import { equalBytes } from '@noble/curves/utils';
 import {
+  encodeCbor,
   noSuchCanister,
   query,
   screenIngress,
   type CanisterState,
+  type Leaf,
   type Reject,
   type Replica,
   type Request,
   type Response,
+  type Signer,
 } from '#testing';
 import { ManagementCanister } from '../management/management-canister.ts';
 import { authenticate } from './authenticate.ts';
 import { statusLeaves, type CallHistory, type CallRecord } from './call-history.ts';
-import { encodeCbor } from './cbor.ts';
 import { readEnvelope, type Envelope } from './envelope.ts';
-import type { Leaf } from './hash-tree.ts';
 import { HttpError } from './http-error.ts';
-import { wallClock, type Signer } from './signer.ts';
+import { wallClock } from './wall-clock.ts';
 
 /** What to send as CBOR, or undefined for "accepted; ask later". */
 export type Answer = Record<string, unknown> | undefined;
@@ -31,10 +32,7 @@ export class Gateway {
     private readonly history: CallHistory,
   ) {
     this.management = new ManagementCanister(replica);
-    replica.subnet.id = signer.subnetId;
-    replica.subnet.rootKey = signer.rootKey;
-    replica.subnet.certify = (id, data) =>
-      signer.certify([[['canister', id.toUint8Array(), 'certified_data'], data]]);
+    replica.subnet.signer = signer;
   }
 
   /** Brings the host's clock up to the real one, and fires the timers that are due. */

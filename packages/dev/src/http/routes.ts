@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Principal } from '@dfinity/principal';
-import { KiB, MAX_INGRESS_BYTES } from '#testing';
-import { encodeCbor } from './cbor.ts';
+import { encodeCbor, KiB, MAX_INGRESS_BYTES } from '#testing';
 import type { Answer, Gateway } from './gateway.ts';
 import { HttpError } from './http-error.ts';
 

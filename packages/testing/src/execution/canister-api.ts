@@ -10,8 +10,8 @@ const MAX_PRINTED_BYTES = 32 * 1024;
 /** The canister and its surroundings: identity, time, certified data, the meter and the log. */
 export const CANISTER_API: SystemCalls = {
   ...readableBytes('canister_self', AFTER_START, ({ canister }) => canister.id.toUint8Array()),
-  ...readableBytes('subnet_self', AFTER_START, ({ subnet }) => subnet.id),
-  ...readableBytes('root_key', 'I G U RQ Ry Rt C T', ({ subnet }) => subnet.rootKey),
+  ...readableBytes('subnet_self', AFTER_START, ({ subnet }) => subnet.signer.subnetId),
+  ...readableBytes('root_key', 'I G U RQ Ry Rt C T', ({ subnet }) => subnet.signer.rootKey),
   canister_status: systemCall('-> i32', AFTER_START, ({ canister }) => STATUS_CODES[canister.status]),
   canister_version: systemCall('-> i64', AFTER_START, ({ canister }) => canister.version),
   time: systemCall('-> i64', AFTER_START, ({ subnet }) => subnet.time),
@@ -30,15 +30,12 @@ export const CANISTER_API: SystemCalls = {
     if (size > 32) throw violation(`ic0.certified_data_set: ${size} bytes are more than the 32 allowed.`);
     execution.canister.certifiedData = execution.heap.readable(source, size).slice();
   }),
-  data_certificate_present: systemCall('-> i32', AFTER_START, ({ context, subnet }) =>
-    Number(
-      subnet.certify !== undefined && (context === 'non-replicated query' || context === 'composite query'),
-    ),
+  data_certificate_present: systemCall('-> i32', AFTER_START, ({ context }) =>
+    Number(context === 'non-replicated query' || context === 'composite query'),
   ),
   ...readableBytes('data_certificate', 'NRQ CQ', (execution) => {
     const { canister, subnet } = execution;
-    if (!subnet.certify) throw violation('there is no data certificate.');
-    return (execution.certificate ??= subnet.certify(canister.id, canister.certifiedData));
+    return (execution.certificate ??= subnet.signer.certifyData(canister.id, canister.certifiedData));
   }),
 
   // The host gives a canister no environment variables.
