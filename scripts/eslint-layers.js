@@ -40,7 +40,7 @@ const allowedImports = {
         return context.report({ node, message: 'A relative import leaves the package. Import it by #name.' });
       }
       const [, name] = /^#([^/]+)/.exec(specifier) ?? /^(node:|azle\b|cistern-db\b)/.exec(specifier) ?? [];
-      if (name === undefined || allowed[own]?.includes(name)) return;
+      if (name === undefined || name === own || allowed[own]?.includes(name)) return;
       context.report({ node, message: `The package ${own} may not import ${name}. See eslint.config.js.` });
     });
   },

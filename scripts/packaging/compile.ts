@@ -10,14 +10,11 @@ export function compilePackages(dist: string): void {
   execFileSync(process.execPath, [tsc, '--project', settings, '--outDir', dist], { stdio: 'inherit' });
   // Inside dist/, each `#name` leads to the compiled file.
   const { imports } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as {
-    imports: Record<string, string>;
+    imports: object;
   };
-  const compiled = Object.entries(imports).map(([name, source]): [string, string] => [
-    name,
-    source.replace(/^\.\/packages\/(.*)\.ts$/, './$1.js'),
-  ]);
+  const compiled = JSON.stringify(imports).replace(/"\.\/packages\/([^"]*)\.ts"/g, '"./$1.js"');
   writeFileSync(
     join(dist, 'package.json'),
-    JSON.stringify({ type: 'module', sideEffects: false, imports: Object.fromEntries(compiled) }),
+    JSON.stringify({ type: 'module', sideEffects: false, imports: JSON.parse(compiled) as object }),
   );
 }

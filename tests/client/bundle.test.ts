@@ -6,7 +6,8 @@ import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 test("a browser's bundle holds no Azle, SQLite, agent or Node module, and stays small", async () => {
   const { metafile, outputFiles } = await build({
     stdin: {
-      contents: "export * from 'cistern-db/client'; export * from './example/schema.ts';",
+      contents:
+        "export { connect, agentTransport } from 'cistern-db/client'; export * from './example/schema.ts';",
       resolveDir: PACKAGE_ROOT,
     },
     absWorkingDir: PACKAGE_ROOT,
@@ -16,6 +17,7 @@ test("a browser's bundle holds no Azle, SQLite, agent or Node module, and stays 
     target: 'es2022',
     bundle: true,
     minify: true,
+    conditions: ['production'],
     metafile: true,
     write: false,
   });

@@ -1,8 +1,8 @@
 import type { ForeignKeyDef, RelationDef, TableDef } from '../model/definitions.ts';
 import { isUniqueKey } from '../model/keys.ts';
 import { findDraft, type Drafts } from './build-foreign-keys.ts';
-import { findColumns, listed, type Draft } from './build-table.ts';
-import type { Place } from './mistakes.ts';
+import { findColumns, type Draft } from './build-table.ts';
+import { listed, type Place } from './mistakes.ts';
 import { isReservedField } from './names.ts';
 import type { Names, RelationNote } from './registry.ts';
 

@@ -4,8 +4,7 @@ import { followsUpdates, keepsColumns } from '../model/keys.ts';
 import { isPlainObject } from '../options.ts';
 import { foldName } from '../sql/names.ts';
 import { tokenize, type Token } from '../sql/tokens.ts';
-import { listed } from './build-table.ts';
-import { Place } from './mistakes.ts';
+import { listed, Place } from './mistakes.ts';
 import { checkHashes, checkTableName, isPrismaJunction } from './names.ts';
 
 function checkFlag(place: Place, option: string, value: unknown): void {

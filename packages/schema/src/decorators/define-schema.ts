@@ -1,12 +1,12 @@
+import { classChecks } from '#schema/class-checks';
 import type { SchemaDef, TableDef } from '../model/definitions.ts';
-import { foldName } from '../sql/names.ts';
 import { buildForeignKeys } from './build-foreign-keys.ts';
 import { buildPolicies } from './build-policies.ts';
 import { buildRelations } from './build-relations.ts';
 import { buildTable, type Draft } from './build-table.ts';
 import type { TableClass } from './fields.ts';
 import { Place } from './mistakes.ts';
-import { apiKey, Claims, isIdentifier, RESERVED_API_KEYS, type ApiKey } from './names.ts';
+import { apiKey, isIdentifier, type ApiKey } from './names.ts';
 import { tableNote } from './registry.ts';
 
 export type TableClasses = Readonly<Record<string, TableClass>>;
@@ -30,10 +30,7 @@ function draftTable(key: string, tableClass: TableClass): Draft {
   // A key outlives minification and renaming on import, which a class's own name may not.
   const isClassName = apiKey(key) !== key || !isIdentifier(note.className);
   const place = new Place(isClassName ? key : (note.className ?? key), note.name);
-  if (!isIdentifier(key)) place.fail('its key in defineSchema takes only ASCII letters, digits and _.');
-  if (RESERVED_API_KEYS.includes(apiKey(key)) || apiKey(key) in Object.prototype) {
-    place.fail(`db.${apiKey(key)} is reserved. Give the class another key in defineSchema.`);
-  }
+  classChecks?.tableNote(place, key, note);
   return buildTable(place, note);
 }
 
@@ -51,25 +48,12 @@ export function defineSchema<const Classes extends TableClasses>(classes: Classe
   const drafts = new Map<unknown, Draft>();
   const tables = new Map<string, TableDef>();
   const api = new Map<string, TableDef>();
-  const names = new Claims((owner) => `${owner} has the same table name, as SQLite ignores case.`);
-  const storedNames = new Claims((owner) => `${owner} has the same stored name, as SQLite ignores case.`);
-  const keys = new Claims(
-    (owner) => `${owner} has the same name in the typed API. Change its key in defineSchema.`,
-  );
-  const classNames = new Claims(
-    () => 'another class has the same name, which their Candid types would share.',
-  );
-  const endpoints = new Claims((owner) => `an endpoint of ${owner} has the same name as one of this table.`);
+  const checkTable = classChecks?.tableChecker();
 
   for (const [key, tableClass] of Object.entries(classes)) {
     const draft = draftTable(key, tableClass);
-    const { place, table } = draft;
-    names.claim(table.name.toLowerCase(), place);
-    storedNames.claim(foldName(table.storedName), place);
-    keys.claim(apiKey(key), place);
-    classNames.claim(table.className, place);
-    endpoints.claim(`insert_${table.name}`, place);
-    endpoints.claim(`insert_many_${table.name}`, place);
+    const { table } = draft;
+    checkTable?.(key, draft);
     drafts.set(tableClass, draft);
     tables.set(table.name, table);
     api.set(apiKey(key), table);

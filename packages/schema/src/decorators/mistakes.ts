@@ -1,4 +1,5 @@
 import { failure } from '../errors.ts';
+import type { ColumnDef } from '../model/definitions.ts';
 import { unknownKey } from '../options.ts';
 
 /** A class, or one of its fields, for an error message to name as the place of a mistake. */
@@ -33,3 +34,5 @@ export class Place {
     }
   }
 }
+
+export const listed = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
