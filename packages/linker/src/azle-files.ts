@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { assume, AZLE, readPinned } from './link/pinned.ts';
+import { addNativeUtf8 } from './native-utf8.ts';
 import { dependencyFolder, IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
 import { functionImports, type WasmModule } from './wasm/module.ts';
 import { attachNames } from './wasm/names.ts';
@@ -13,7 +14,7 @@ export function azleFolder(): string {
   return IS_PACKED ? PACKED_AZLE : dependencyFolder('azle/_internal/globals');
 }
 
-/** Azle's canister with no JavaScript in it yet: QuickJS, and bindings for the IC's system calls. */
+/** Azle's canister with no JavaScript in it yet: QuickJS, bindings for the IC's system calls, and native UTF-8. */
 export function azleTemplate(): WasmModule {
   const template = attachNames(parseModule(readPinned(AZLE, join(azleFolder(), TEMPLATE_PATH))));
   const first = functionImports(template).length;
@@ -26,5 +27,6 @@ export function azleTemplate(): WasmModule {
     item.index = first + index;
   }
   template.customs = [];
+  addNativeUtf8(template);
   return template;
 }

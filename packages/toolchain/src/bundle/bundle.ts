@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import { PACKAGE_ROOT } from '#linker';
 import { withoutEncodingTables } from './encoding-tables.ts';
+import { nativeText } from './native-text.ts';
 import { projectSources } from './project-sources.ts';
 import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';
 import { zodGlobals } from './zod-globals.ts';
@@ -37,6 +38,7 @@ export async function bundleCanister(
     startCanister(entry.default, { getDefaultVisitorData, IDL: { Func: IDL.Func, Service: IDL.Service }, idlToString });`;
   const plugins = [
     replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
+    nativeText,
     withoutEncodingTables,
     zodGlobals,
   ];
