@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { measureCistern } from './measure.ts';
 import { brokenPolicyClaims, measurePolicies } from './policies.ts';
 import { figuresOf, regressions, type Figures } from './regressions.ts';
+import { brokenTextClaims, measureText } from './text.ts';
 
 const ROWS = 2_000;
 const BASELINE = new URL('baseline.json', import.meta.url);
@@ -12,6 +13,7 @@ if (process.argv.includes('--write')) writeFileSync(BASELINE, `${JSON.stringify(
 
 const found = regressions(JSON.parse(readFileSync(BASELINE, 'utf8')) as Figures, figures);
 found.push(...brokenPolicyClaims(await measurePolicies()));
+found.push(...brokenTextClaims(await measureText()));
 if (found.length === 0) console.log(`All ${Object.keys(figures).length} costs hold to the baseline.`);
 else {
   console.error([...found, 'If that is meant, run: npm run bench:check -- --write'].join('\n'));

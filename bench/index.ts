@@ -2,6 +2,7 @@
 import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
+import { measureText, textTable } from './text.ts';
 
 const ROWS = 100_000;
 
@@ -9,3 +10,4 @@ const results = await measureCistern(ROWS, ({ name }) => console.error(`Cistern:
 await measureSqlJs(results, ({ name }) => console.error(`sql.js: ${name}`));
 await publish('bench', costTables(results));
 await publish('policies', policyTable(await measurePolicies()));
+await publish('text', textTable(await measureText()));

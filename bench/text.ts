@@ -28,7 +28,8 @@ export async function measureText(): Promise<TextCost[]> {
   return Object.entries(SAMPLES).map(([script, sample]) => {
     const text = sample.repeat(BYTES / Buffer.byteLength(sample));
     const result = canister.update('echo', IDL.encode([IDL.Text], [text]));
-    if (IDL.decode([IDL.Text], result.reply)[0] !== text) throw new Error(`The ${script} text came back changed.`);
+    if (IDL.decode([IDL.Text], result.reply)[0] !== text)
+      throw new Error(`The ${script} text came back changed.`);
     return { script, perByte: divided(costOf(result), Buffer.byteLength(text)) };
   });
 }
@@ -42,4 +43,7 @@ export const textTable = (costs: readonly TextCost[]): string =>
 export const brokenTextClaims = (costs: readonly TextCost[]): string[] =>
   costs
     .filter(({ perByte }) => perByte.charged > MOST_PER_BYTE)
-    .map(({ script, perByte }) => `${script} text costs ${figure(perByte.charged)} a byte, over ${MOST_PER_BYTE}.`);
+    .map(
+      ({ script, perByte }) =>
+        `${script} text costs ${figure(perByte.charged)} a byte, over ${MOST_PER_BYTE}.`,
+    );

@@ -14,8 +14,13 @@ const below = (bound) => Math.floor(((state = (state * 48271) % 2147483647) / 21
 const pick = (items) => items[below(items.length)];
 const some = (most, make) => Array.from({ length: below(most + 1) }, make);
 
-const EDGE_BYTES = [0, 0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5, 0xff];
-const EDGE_UNITS = [0, 0x41, 0x7f, 0x80, 0xff, 0x7ff, 0x800, 0xd7ff, 0xd800, 0xdbff, 0xdc00, 0xdfff, 0xfeff, 0xffff];
+const EDGE_BYTES = [
+  0, 0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4,
+  0xf5, 0xff,
+];
+const EDGE_UNITS = [
+  0, 0x41, 0x7f, 0x80, 0xff, 0x7ff, 0x800, 0xd7ff, 0xd800, 0xdbff, 0xdc00, 0xdfff, 0xfeff, 0xffff,
+];
 const CHARACTERS = ['a', '\0', 'é', 'ж', '語', '😀', '\ufeff', '\ufeff', '\ufffd', '\u{10ffff}'];
 
 function inCanister(cases) {
@@ -30,10 +35,16 @@ function expectAsInNode(cases) {
 
 function randomDecoding() {
   const damage = pick([0, 2, 8]);
-  const bytes = some(8, () => (below(10) < damage ? [pick(EDGE_BYTES)] : [...Buffer.from(pick(CHARACTERS))])).flat();
+  const bytes = some(8, () =>
+    below(10) < damage ? [pick(EDGE_BYTES)] : [...Buffer.from(pick(CHARACTERS))],
+  ).flat();
   const calls = [];
   while (bytes.length > 0)
-    calls.push({ bytes: bytes.splice(0, pick([0, 1, 2, 3, 5, 40])), view: pick(Object.keys(VIEWS)), stream: below(5) > 0 });
+    calls.push({
+      bytes: bytes.splice(0, pick([0, 1, 2, 3, 5, 40])),
+      view: pick(Object.keys(VIEWS)),
+      stream: below(5) > 0,
+    });
   calls.push({ bytes: [], view: 'whole', stream: false });
   return { options: { fatal: below(3) === 0, ignoreBOM: below(2) === 0 }, calls };
 }
@@ -45,7 +56,9 @@ test('random bytes decode as in Node, whole and in streams', () => {
 test('random text encodes as in Node, lone surrogates included', () => {
   const unit = () => (below(4) > 0 ? pick(EDGE_UNITS) : below(0x10000));
   const narrow = () => below(pick([0x80, 0x100]));
-  expectAsInNode(Array.from({ length: 1000 }, () => ({ units: some(8, pick([unit, unit, narrow])), room: below(20) })));
+  expectAsInNode(
+    Array.from({ length: 1000 }, () => ({ units: some(8, pick([unit, unit, narrow])), room: below(20) })),
+  );
 });
 
 test('labels and odd arguments are taken as in Node', () => {
@@ -56,17 +69,24 @@ test('labels and odd arguments are taken as in Node', () => {
 });
 
 test('UTF-16 streams, and x-user-defined, still decode', () => {
-  const calls = [[0xff], [0xfe, 0x3d, 0xd8, 0], [0xde]].map((bytes) => ({ bytes, view: 'part', stream: true }));
+  const calls = [[0xff], [0xfe, 0x3d, 0xd8, 0], [0xde]].map((bytes) => ({
+    bytes,
+    view: 'part',
+    stream: true,
+  }));
   expectAsInNode([{ label: 'utf-16le', calls }]);
   expect(inCanister([{ label: 'x-user-defined', calls }])[0][0][3]).toBe('\uf7ff');
 });
 
-test.each(['a', 'é', 'ж', '語', '😀'])('text of %s costs under 500 instructions a byte, in and out', (letter) => {
-  const text = letter.repeat(300_000 / Buffer.byteLength(letter));
-  const { reply, instructions } = canister.update('echo', IDL.encode([IDL.Text], [text]));
-  expect(IDL.decode([IDL.Text], reply)).toEqual([text]);
-  expect(instructions / 300_000).toBeLessThan(500);
-});
+test.each(['a', 'é', 'ж', '語', '😀'])(
+  'text of %s costs under 500 instructions a byte, in and out',
+  (letter) => {
+    const text = letter.repeat(300_000 / Buffer.byteLength(letter));
+    const { reply, instructions } = canister.update('echo', IDL.encode([IDL.Text], [text]));
+    expect(IDL.decode([IDL.Text], reply)).toEqual([text]);
+    expect(instructions / 300_000).toBeLessThan(500);
+  },
+);
 
 test('the codecs free what they allocate', () => {
   const churn = (rounds) => canister.update('churn', IDL.encode([IDL.Nat32], [rounds]));

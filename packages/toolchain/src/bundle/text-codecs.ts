@@ -10,6 +10,8 @@ declare const _cisternDecodeUtf8: (
   isFatal: boolean,
 ) => string | undefined;
 
+/** QuickJS has this method of ES2024, which replaces lone surrogates. */
+type ModernString = string & { toWellFormed(): string };
 type Bytes = ArrayBufferLike | ArrayBufferView;
 type Options = Readonly<Record<string, unknown>> | null | undefined;
 
@@ -110,7 +112,8 @@ export class TextDecoder {
     if (this.#held !== NO_BYTES) bytes = joined(this.#held, bytes);
     const { byteOffset, length } = bytes;
     const end = isStream ? length - unfinishedBytes(bytes) : length;
-    const text = end === 0 ? '' : _cisternDecodeUtf8(bytes.buffer, byteOffset, byteOffset + end, this.#isFatal);
+    const text =
+      end === 0 ? '' : _cisternDecodeUtf8(bytes.buffer, byteOffset, byteOffset + end, this.#isFatal);
 
     const wasAtStart = this.#isAtStart;
     this.#isAtStart = !isStream || (wasAtStart && !text);
@@ -123,7 +126,8 @@ export class TextDecoder {
 /** Unlike `String`, this refuses a symbol. */
 const stringOf = (value: unknown): string => (typeof value === 'string' ? value : ''.concat(value as string));
 
-const encode = (text: string): Uint8Array => new Uint8Array(_cisternEncodeUtf8(text.toWellFormed()));
+const encode = (text: string): Uint8Array =>
+  new Uint8Array(_cisternEncodeUtf8((text as ModernString).toWellFormed()));
 
 const isContinuation = (byte = 0): boolean => (byte & 0xc0) === 0x80;
 
