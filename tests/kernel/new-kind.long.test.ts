@@ -34,6 +34,7 @@ it('a new kind or rule stops the compiler at each function that must know it', (
     'candid/write.ts',
     'javascript/literals.ts',
     'javascript/results.ts',
+    'json/values.ts',
     'values/from-stored.ts',
     'values/rules.ts',
     'values/to-stored.ts',

@@ -22,6 +22,8 @@ export { Route } from './execution/program-cache.ts';
 export { Program } from './execution/program.ts';
 export type { ResultWriter } from './execution/result-writer.ts';
 export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+export { JsonReply } from './json/json-reply.ts';
+export type { JsonMember, JsonSelect, RowChoice } from './json/json-select.ts';
 export { startDatabase, type AppliedRelease, type Release } from './lifecycle.ts';
 export { applyMigrations, pendingFiles } from './migrations/apply-migrations.ts';
 export type { MigrationFile, SeedFile } from './migrations/files.ts';

@@ -1,4 +1,5 @@
 // The operations of src/values/. Each returns FAILED after filling the error register.
+import * as Json from '../src/shared/json-text';
 import * as Register from '../src/shared/registers';
 import * as Opcode from '../src/shared/value-opcodes';
 import { decodeBytes, decodeCall, forgetRequest, transactionId } from './candid/decode';
@@ -9,6 +10,7 @@ import { loadLiterals, nextArguments } from './javascript/literals';
 import { readResults, rowResults } from './javascript/results';
 import { readColumn, readSlot, writeColumn, writeSlot } from './javascript/slot-calls';
 import { attachInput, closePayload, openPayload } from './javascript/payload';
+import { jsonCall } from './json/templates';
 import { PRINCIPAL_BYTES } from './kinds/principal';
 import {
   getBigint,
@@ -111,6 +113,10 @@ function succeeds(opcode: i32): bool {
       return startKeeping();
     case Opcode.COPY_TO_ROWS:
       return copyToRows(getInt(0), getInt(1), getInt(2), getInt(3), getInt(4));
+    case Json.START_JSON:
+    case Json.ADD_JSON_TEXT:
+    case Json.SET_JSON_TEMPLATE:
+      return jsonCall(opcode);
     case Opcode.ATTACH:
       return attachInput();
     case Opcode.DECODE_CALL:

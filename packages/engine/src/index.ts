@@ -11,6 +11,7 @@ export { Budget, CallKind } from './shared/meter.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
 export type { Branch, Sha256, StorageEngine, StorageUsage } from './storage/storage-engine.ts';
 export type { Decoder } from './values/decoder.ts';
+export { JSON_CELLS, type JsonTemplate } from './values/json-text.ts';
 export type { Shortcut, ShortcutRun } from './values/shortcuts.ts';
 export {
   Format,

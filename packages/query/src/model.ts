@@ -38,6 +38,8 @@ export interface Query<V> extends Paging<V> {
   readonly columns: Select;
   readonly eager_relations: readonly string[];
   readonly relations?: readonly (readonly [relation: string, query: Query<V>])[];
+  /** `relations` may name one relation several times. Candid lacks this, since a record has each name once. */
+  readonly repeats_relations?: boolean;
   /** Values that `columns` and `order_by` may name. In a row they follow the columns, and precede the relations. */
   readonly compute?: readonly (readonly [name: string, computation: Computation<V>])[];
   readonly distinct?: boolean;

@@ -2,6 +2,7 @@ import { Format } from '../../src/shared/statements';
 import { closeCount, openCount } from '../candid/write';
 import { rowResults } from '../javascript/results';
 import { CLOSE_ARRAY, OPEN_ARRAY } from '../json/syntax';
+import { addTemplateRow } from '../json/templates';
 import {
   sqlite3_changes,
   sqlite3_column_count,
@@ -62,7 +63,7 @@ export function run(prepared: Prepared, format: Format, range: RowRange | null):
   dropsRows = prepared.dropsRows;
   returned = changed = 0;
   isKeeping = layout != null && startKeptRun();
-  const replyLength = format == Format.Outcome ? reply.length : 0;
+  const replyLength = format == Format.Outcome || format == Format.Json ? reply.length : 0;
   let isDone = begin(format);
   const countAt = format >= Format.Records ? openCount(reply) : 0;
   if (isDone) {
@@ -88,14 +89,14 @@ function failBrokenKey(): bool {
 
 function begin(format: Format): bool {
   if (format >= Format.Records) return beginResult(format, layout);
-  if (format == Format.None) return true;
+  if (format != Format.Values) return true;
   rowResults.clear();
   rowResults.json.push<u8>(OPEN_ARRAY);
   return true;
 }
 
 function finish(prepared: Prepared, format: Format, countAt: i32): bool {
-  if (format == Format.None) return true;
+  if (format == Format.None || format == Format.Json) return true;
   if (format == Format.Values) {
     rowResults.json.push<u8>(CLOSE_ARRAY);
     return rowResults.isIntact() && (prepared.layout != null || keepColumnNames(layout));
@@ -157,6 +158,7 @@ function settleLayout(format: Format, columns: i32): bool {
 function addRow(format: Format, layout: Layout): bool {
   if (!loadRow(running, layout) || (isKeeping && !keepRow(layout))) return false;
   if (format == Format.None) return true;
+  if (format == Format.Json) return addTemplateRow(layout, returned);
   if (format == Format.Values) return addJsonRow(layout, returned) && rowResults.isIntact();
   return (format == Format.Outcome ? addCells(layout, 0) : addRecord(layout, 0)) && replyFits();
 }

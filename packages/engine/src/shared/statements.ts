@@ -36,6 +36,8 @@ export enum Format {
   None,
   /** They wait for `takeRows`. */
   Values,
+  /** They are added to the reply as JSON text, by the template that was set last. */
+  Json,
   /** The reply becomes `variant { Ok : vec record {...} }`, typed by the layouts. */
   Records,
   /** The reply becomes `variant { Ok : record { count : nat64; rows : vec record {...} } }`. */

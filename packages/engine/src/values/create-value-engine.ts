@@ -3,6 +3,7 @@ import { takeError } from '../kernel-error.ts';
 import { FAILED } from '../shared/failures.ts';
 import { CONFIGURE } from '../shared/value-opcodes.ts';
 import { groupingInsert, isRepeatable } from './grouping-insert.ts';
+import { jsonText } from './json-text.ts';
 import { keptRows } from './kept-rows.ts';
 import { callWithPayload } from './payload.ts';
 import { replyWriter } from './reply.ts';
@@ -19,6 +20,7 @@ export function createValueEngine(bridge: Bridge): ValueEngine {
   return {
     ...engine,
     kept: keptRows(bridge),
+    json: jsonText(bridge),
     shortcuts: shortcuts(bridge),
     prepare: (spec) => (isRepeatable(spec) ? groupingInsert(spec, engine) : engine.prepare(spec)),
   };

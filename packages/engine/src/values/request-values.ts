@@ -25,7 +25,7 @@ import type { ValueEngine } from './value-engine.ts';
 
 type RequestValues = Omit<
   ValueEngine,
-  'prepare' | 'nextKey' | 'takeRows' | 'columnNames' | 'kept' | 'shortcuts' | 'reply'
+  'prepare' | 'nextKey' | 'takeRows' | 'columnNames' | 'kept' | 'json' | 'shortcuts' | 'reply'
 >;
 
 export function requestValues(bridge: Bridge): RequestValues {

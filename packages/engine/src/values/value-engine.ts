@@ -2,6 +2,7 @@ import type { CandidType } from '#protocol';
 import type { BaseValue, Cell, Literal, ScalarLiteral, Slot } from '#schema';
 import type { Format } from '../shared/statements.ts';
 import type { Decoder } from './decoder.ts';
+import type { JsonText } from './json-text.ts';
 import type { KeptRows } from './kept-rows.ts';
 import type { Shortcuts } from './shortcuts.ts';
 import type { Statement, StatementSpec, Target } from './statement.ts';
@@ -35,6 +36,7 @@ export interface ValueEngine {
   columnNames(): string[];
 
   readonly kept: KeptRows;
+  readonly json: JsonText;
   readonly shortcuts: Shortcuts;
 
   /** A run that takes the reply past the IC's limit fails with REPLY_TOO_LARGE. */

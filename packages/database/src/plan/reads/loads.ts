@@ -17,9 +17,13 @@ function eagerRelations({ rights }: Planning, table: TableDef, name: string): Re
   return parents.length > 0 ? parents : [rights.relation(table, name)];
 }
 
-/** The relations that a query loads, each once, in the order of their cells. */
+/** The relations that a query loads, in the order of their cells. */
 export function loadsOf(planning: Planning, table: TableDef, query: Query<Slot>): Load[] {
   if (query.eager_relations.length === 0 && !query.relations) return [];
+  if (query.repeats_relations && query.relations) {
+    checkLimit('relations', (planning.relations += query.relations.length));
+    return query.relations.map(([name, nested]) => [planning.rights.relation(table, name), nested]);
+  }
   const loads = new Map<RelationDef, Query<Slot>>();
   for (const name of new Set(query.eager_relations)) {
     for (const relation of eagerRelations(planning, table, name)) loads.set(relation, WHOLE);
