@@ -19,7 +19,6 @@ import {
   uuid,
   Validate,
 } from 'cistern-db';
-import { checkDatabaseOptions } from '../../packages/schema/src/index.ts';
 import { failureOf } from './failures.ts';
 
 /** A table class with a key, and with the decorators given on each field. */
@@ -39,7 +38,7 @@ const Stranger = tableClass({}, 'strangers');
 const references = () => Parent;
 
 function expectMistake(classes, where, problem) {
-  const error = failureOf(() => checkDatabaseOptions(defineSchema(classes)));
+  const error = failureOf(() => defineSchema(classes));
   expect(error.code).toBe('INVALID_SCHEMA');
   expect(error.message.split(': ')[0]).toBe(where);
   expect(error.message).toContain(problem);

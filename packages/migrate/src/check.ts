@@ -1,5 +1,5 @@
 import type { MigrationFile } from '#database';
-import { checkDatabaseOptions, failure, hasCode, messageOf, type SchemaDef } from '#schema';
+import { failure, hasCode, messageOf, type SchemaDef } from '#schema';
 import { EnumRecords } from './catalog/enum-records.ts';
 import { unusableTables } from './catalog/missing-modules.ts';
 import { scratchDatabase } from './catalog/scratch.ts';
@@ -8,7 +8,6 @@ import { AS_WRITTEN, type MigrationSource } from './files.ts';
 
 /** The ways in which the migrations do not give what the classes need. Throws if a migration fails. */
 export function checkMigrations(schema: SchemaDef, migrations: readonly MigrationFile[]): string[] {
-  checkDatabaseOptions(schema);
   return differences(scratchDatabase(migrations), schema, new EnumRecords(migrations));
 }
 
@@ -30,7 +29,6 @@ export function assertMigrationsMatch(schema: SchemaDef, migrations: readonly Mi
 const warn = (message: string): void => console.error(`warning: ${message}`);
 
 function assertMatch(schema: SchemaDef, migrations: readonly MigrationFile[]): void {
-  checkDatabaseOptions(schema);
   const engine = scratchDatabase(migrations);
   for (const { advice } of unusableTables(engine.sql)) warn(advice);
   const found = differences(engine, schema, new EnumRecords(migrations));

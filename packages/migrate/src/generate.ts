@@ -1,6 +1,6 @@
 import { verifyForeignKeys, type MigrationFile } from '#database';
 import { SqliteError, type SqlEngine } from '#engine';
-import { checkDatabaseOptions, failure, type SchemaDef } from '#schema';
+import { failure, type SchemaDef } from '#schema';
 import { readObjects, readTable, readTables } from './catalog/catalog.ts';
 import { EnumRecords } from './catalog/enum-records.ts';
 import { scratchDatabase } from './catalog/scratch.ts';
@@ -36,7 +36,6 @@ export function generateMigration(
   migrations: readonly MigrationFile[],
   options: GenerateOptions = {},
 ): GeneratedMigration {
-  checkDatabaseOptions(schema);
   const engine = scratchDatabase(migrations);
   const draft = new Draft(engine, schema, new EnumRecords(migrations));
   const faultsBefore = faults(engine.sql);

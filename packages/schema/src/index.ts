@@ -137,4 +137,3 @@ export { columnUses } from './policies/column-uses.ts';
 export type { Policy } from './policies/policy.ts';
 export { allowingReferences, Reference, type Placeholder } from './values/reference.ts';
 export { sampleOf } from './values/samples.ts';
-export { checkDatabaseOptions } from './decorators/database-options.ts';

@@ -61,5 +61,6 @@ export function defineSchema<const Classes extends TableClasses>(classes: Classe
   for (const draft of drafts.values()) buildForeignKeys(draft, drafts);
   for (const draft of drafts.values()) buildRelations(draft, drafts);
   for (const draft of drafts.values()) buildPolicies(draft);
+  classChecks?.databaseOptions({ tables });
   return { tables, classes, api };
 }

@@ -1,4 +1,5 @@
 import { checkColumn, checkField } from './columns.ts';
+import { checkDatabaseOptions } from './database-options.ts';
 import { checkForeignKey, checkForeignKeyOptions, checkUnreferencingColumn } from './foreign-keys.ts';
 import { checkIndex, checkTableNote, tableChecker } from './tables.ts';
 
@@ -11,6 +12,7 @@ const CHECKS = {
   foreignKey: checkForeignKey,
   foreignKeyOptions: checkForeignKeyOptions,
   unreferencingColumn: checkUnreferencingColumn,
+  databaseOptions: checkDatabaseOptions,
 };
 
 /** Finds mistakes in table classes. A production build for browsers gets `none.ts` in its place: see package.json. */

@@ -1,11 +1,10 @@
-// What only the database depends on is checked with the migrations, so that a browser need not carry the checks.
-import type { ColumnDef, ForeignKeyDef, IndexDef, SchemaDef, TableDef } from '../model/definitions.ts';
-import { followsUpdates, keepsColumns } from '../model/keys.ts';
-import { isPlainObject } from '../options.ts';
-import { foldName } from '../sql/names.ts';
-import { tokenize, type Token } from '../sql/tokens.ts';
-import { listed, Place } from './mistakes.ts';
-import { checkHashes, checkTableName, isPrismaJunction } from './names.ts';
+import type { ColumnDef, ForeignKeyDef, IndexDef, SchemaDef, TableDef } from '../../model/definitions.ts';
+import { followsUpdates, keepsColumns } from '../../model/keys.ts';
+import { isPlainObject } from '../../options.ts';
+import { foldName } from '../../sql/names.ts';
+import { tokenize, type Token } from '../../sql/tokens.ts';
+import { listed, Place } from '../mistakes.ts';
+import { checkHashes, checkTableName, isPrismaJunction } from '../names.ts';
 
 function checkFlag(place: Place, option: string, value: unknown): void {
   if (value !== undefined && typeof value !== 'boolean') place.fail(`${option} must be true or false.`);
