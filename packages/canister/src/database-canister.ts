@@ -1,8 +1,10 @@
 import {
   budgetsFrom,
   transactionLimits,
+  worksOf,
   type Budgets,
   type EmbeddedDatabase,
+  type Job,
   type TransactionLimits,
 } from '#database';
 import { Args, printService } from '#protocol';
@@ -12,7 +14,7 @@ import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
 import { RunningCanister } from './azle/running-canister.ts';
 import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
-import type { Extension } from './extension.ts';
+import type { Extension, ScheduledJob } from './extension.ts';
 import { servedExtensions, type FrontEnd } from './front-end.ts';
 import { budgetWarnings } from './warnings.ts';
 
@@ -47,6 +49,8 @@ export interface DatabaseCanisterOptions<Of extends Schema> {
    * budgets: { cyclesPerHour: 100e9, databaseBytes: 1e9, reserveCycles: 200e9 }
    */
   readonly budgets?: Partial<Budgets>;
+  /** Backfills, in the order in which they must run, and recurring jobs. */
+  readonly jobs?: readonly Job[];
   /** Reads to plan at init and upgrade, so that query calls of the same form are cheap. Any values will do. */
   readonly prepare?: BatchBuilder<Of['classes'], readonly Request[]>;
 }
@@ -60,7 +64,16 @@ export interface DatabaseCanister<Of extends Schema> {
   withFullRights(): EmbeddedDatabase<Of>;
 }
 
-const OPTIONS = ['schema', 'endpoints', 'tableMethods', 'transactions', 'budgets', 'prepare', 'serve'];
+const OPTIONS = [
+  'schema',
+  'endpoints',
+  'tableMethods',
+  'transactions',
+  'budgets',
+  'prepare',
+  'jobs',
+  'serve',
+];
 
 /** The tables that an option chooses. */
 function chosenTables(
@@ -104,6 +117,10 @@ export function databaseCanister<Of extends Schema>(
   const exposed = chosenTables(schema, 'endpoints', options.endpoints);
   const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
   const extensions: Extension[] = [...servedExtensions(options.serve)];
+  const builtInJobs = extensions.flatMap((extension) => extension.jobs?.({ schema, exposed }) ?? []);
+  const jobs = [...worksOf(schema, options.jobs), ...worksOf(schema, builtInJobs)];
+  const anyJob = (options.jobs?.[0] ?? builtInJobs[0]) as ScheduledJob | undefined;
+  if (anyJob) extensions.push(anyJob.scheduler(jobs, options.endpoints !== false));
   const service = withEndpoints(
     options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods),
     extensions.flatMap((extension) => extension.endpoints?.({ schema, exposed }) ?? []),
@@ -118,6 +135,7 @@ export function databaseCanister<Of extends Schema>(
     budgets,
     service,
     extensions,
+    jobs,
     prepared: prepared.map(({ step }) => step),
   });
 

@@ -6,3 +6,4 @@ export {
 } from './database-canister.ts';
 export type { DatabaseInfo } from './database-info.ts';
 export type { FrontEnd } from './front-end.ts';
+export { backfill, recurring } from './jobs/declare.ts';

@@ -7,6 +7,7 @@ export {
   type Grant,
   type Permissions,
 } from './admin/acl.ts';
+export { connectJobs, jobsApi, type JobsApi, type JobStatus } from './admin/jobs.ts';
 export {
   describe,
   metrics,

@@ -7,6 +7,7 @@ import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import { IdSequence } from './id-sequence.ts';
 import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+import type { JobWork } from './jobs/job.ts';
 import { compilePolicies } from './plan/access/predicates.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
@@ -19,6 +20,7 @@ export interface DatabaseSetup {
   readonly exposed: readonly TableDef[];
   readonly limits: TransactionLimits;
   readonly budgets?: Budgets;
+  readonly jobs?: readonly JobWork[];
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
   /** The canister's version, where there is a canister. */
@@ -30,6 +32,9 @@ export class Database {
   readonly engine: Engine;
   readonly schema: SchemaDef;
   readonly budgets: Budgets;
+  readonly jobs: readonly JobWork[];
+  /** These are called once a restore has replaced the rows. An error refuses it. */
+  readonly afterRestore: (() => void)[] = [];
   readonly acl: Acl;
   readonly programs: ProgramCache;
   readonly ids: IdSequence;
@@ -49,6 +54,7 @@ export class Database {
     exposed,
     limits,
     budgets = DEFAULT_BUDGETS,
+    jobs = [],
     time,
     version = () => 0n,
   }: DatabaseSetup) {
@@ -56,6 +62,7 @@ export class Database {
     this.schema = schema;
     this.#time = time;
     this.budgets = budgets;
+    this.jobs = jobs;
     enforceBudgets(engine.meter, budgets);
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.programs = new ProgramCache(engine, schema);

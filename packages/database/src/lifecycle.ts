@@ -8,6 +8,7 @@ import { applySeeds } from './migrations/apply-seeds.ts';
 import { verifyAfterDownSteps } from './migrations/down-steps.ts';
 import { verifyEnums } from './migrations/enum-values.ts';
 import type { MigrationFile, SeedFile } from './migrations/files.ts';
+import { requirementCheck } from './migrations/required-backfills.ts';
 import type { Log } from './migrations/scripts.ts';
 import { foldForeignText } from './search/refresh.ts';
 
@@ -58,10 +59,12 @@ export function applyRelease(
   checkRows?: RowCheck,
 ): AppliedRelease {
   const { engine, schema, embeddedAccess } = runner.database;
-  const migrations = applyMigrations(engine, release.migrations, release.log, (rowsMayHaveChanged) => {
+  const verify: RowCheck = (rowsMayHaveChanged) => {
     verifyAfterDownSteps(engine.sql, schema, release.migrations);
     checkRows?.(rowsMayHaveChanged);
-  });
+  };
+  const beforeEach = requirementCheck(runner.database);
+  const migrations = applyMigrations(engine, release.migrations, release.log, verify, beforeEach);
   afterMigrations?.(migrations);
   foldForeignText(engine.sql);
   if (release.seeds.length === 0) return { migrations, seeds: [] };

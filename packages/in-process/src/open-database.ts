@@ -4,13 +4,16 @@ import {
   embeddedDatabase,
   startDatabase,
   transactionLimits,
+  worksOf,
   type EmbeddedDatabase,
+  type Job,
   type LocalRunner,
   type MigrationFile,
 } from '#database';
 import { assertMigrationsMatch, findMigrations, generateMigration, migrationFile } from '#migrate';
 import { FileStore, openNodeEngine } from '#node-engine';
 import { failure, type Schema } from '#schema';
+import { runners, runToEnd } from './run-job.ts';
 
 /** The options of `openDatabase`. */
 export interface OpenOptions {
@@ -19,6 +22,8 @@ export interface OpenOptions {
   /** The folder of migrations to apply. A database in memory can do without, and take its tables from the classes. */
   readonly migrations?: string;
   readonly heapMiB?: number;
+  /** The canister's jobs. The backfills among them run to their end before the database is given. No timer is set. */
+  readonly jobs?: readonly Job[];
 }
 
 /** A database in this process, as `openDatabase` gives it. Its calls return at once. */
@@ -57,6 +62,7 @@ export function openDatabase<Of extends Schema>(
   options: OpenOptions = {},
 ): InProcessDatabase<Of> {
   const migrations = migrationsFor(schema, options);
+  const jobs = worksOf(schema, options.jobs);
   const store = options.file === undefined ? undefined : new FileStore(options.file);
   let opened: LocalRunner | undefined;
   const close = (): void => {
@@ -72,8 +78,9 @@ export function openDatabase<Of extends Schema>(
     const engine = openNodeEngine({ store, heapMiB: options.heapMiB });
 
     const time = (): bigint => BigInt(Date.now()) * 1_000_000n;
-    const setup = { engine, schema, exposed: [], limits: transactionLimits(), time };
+    const setup = { engine, schema, exposed: [], limits: transactionLimits(), time, jobs };
     opened = startDatabase(setup, { migrations, seeds: [], log: () => undefined }, ANONYMOUS);
+    for (const work of jobs) if (work.kind === 'backfill') runToEnd(opened, work);
   } catch (error) {
     store?.close();
     throw error;
@@ -81,7 +88,7 @@ export function openDatabase<Of extends Schema>(
 
   const { acl, embeddedAccess } = opened.database;
   const owner = { id: ANONYMOUS, access: embeddedAccess.full };
-  return Object.assign(
+  const db = Object.assign(
     embeddedDatabase(schema, runner, () => owner),
     {
       as: (caller: Principal) =>
@@ -90,4 +97,6 @@ export function openDatabase<Of extends Schema>(
       [Symbol.dispose]: close,
     },
   );
+  runners.set(db, runner);
+  return db;
 }

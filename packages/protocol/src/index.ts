@@ -16,6 +16,7 @@ export {
   type Method,
 } from './candid/types.ts';
 export { ErrorType, Failure } from './methods/errors.ts';
+export { JOB_METHODS } from './methods/jobs.ts';
 export { OPERATOR_METHODS } from './methods/operator.ts';
 export { Outcome } from './methods/query.ts';
 export { Args, METERED_METHODS, METHODS } from './methods/service.ts';

@@ -1,8 +1,10 @@
 // What `cistern-db/canister` exports.
 export {
+  backfill,
   databaseCanister,
+  recurring,
   type DatabaseCanister,
   type DatabaseCanisterOptions,
   type FrontEnd,
 } from '#canister';
-export { type EmbeddedDatabase, type TransactionLimits } from '#database';
+export { type EmbeddedDatabase, type Job, type TransactionLimits } from '#database';

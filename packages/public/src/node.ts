@@ -1,2 +1,2 @@
 // What `cistern-db/node` exports.
-export { openDatabase, type InProcessDatabase, type OpenOptions } from '#in-process';
+export { openDatabase, runJob, type InProcessDatabase, type OpenOptions } from '#in-process';

@@ -31,6 +31,7 @@ export type {
 export { buildQuery } from './query.ts';
 export type { CellType, Request, ValueCell } from './request.ts';
 export { buildReturning } from './returning.ts';
+export { readRows } from './rows.ts';
 export type { Api, BatchBuilder, BatchResults, SqlApi, TableApi } from './types/api.ts';
 export type { OrderedOptions, Selected, SelectOptions, TextPart } from './types/select.ts';
 export type { InsertManyOptions } from './types/write.ts';

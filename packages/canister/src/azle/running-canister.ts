@@ -4,6 +4,7 @@ import {
   type Budgets,
   type Caller,
   type EmbeddedDatabase,
+  type JobWork,
   type LocalRunner,
   type TransactionLimits,
 } from '#database';
@@ -27,6 +28,7 @@ export interface CanisterSetup<Of extends Schema> {
   readonly budgets: Budgets;
   readonly service: Service;
   readonly extensions: readonly Extension[];
+  readonly jobs: readonly JobWork[];
   readonly prepared: readonly Step<Literal>[];
 }
 

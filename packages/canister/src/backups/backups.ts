@@ -62,6 +62,10 @@ export class Backups {
     this.#storage.closeBranch(backup.branch);
   }
 
+  isAnyOpen(): boolean {
+    return this.#open.size > 0;
+  }
+
   endAll(): void {
     for (const id of [...this.#open.keys()]) this.end(id);
   }

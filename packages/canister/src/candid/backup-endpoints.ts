@@ -30,6 +30,10 @@ type Answer = (
 
 const servicesByDatabase = new WeakMap<Database, BackupService>();
 
+export function isBackingUp(database: Database): boolean {
+  return servicesByDatabase.get(database)?.backups.isAnyOpen() === true;
+}
+
 function backupEndpoint(method: Method, answer: Answer): Endpoint {
   return plainEndpoint(method, OPERATOR, ([request]: [BackupArguments], caller, database) => {
     const service = servicesByDatabase.get(database) ?? new BackupService(database);

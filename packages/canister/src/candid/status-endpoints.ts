@@ -8,7 +8,7 @@ import { describeSchema } from './describe.ts';
 import { plainEndpoint, type Endpoint, type Guard } from './endpoint.ts';
 import { ANY_RIGHT } from './guards.ts';
 
-const OPERATOR_OR_CONTROLLER: Guard = {
+export const OPERATOR_OR_CONTROLLER: Guard = {
   admits: ({ access }) => access.canOperate || callerIsController(),
   needs: 'the right to operate, or a controller',
   admitsControllers: true,

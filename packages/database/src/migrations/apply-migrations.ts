@@ -24,6 +24,7 @@ export function applyMigrations(
   files: readonly MigrationFile[],
   log: Log,
   checkRows?: RowCheck,
+  beforeEach?: (file: MigrationFile) => void,
 ): string[] {
   const pending = pendingFiles(readHistory(sql, '_migrations'), files);
   const names = pending.map((file) => file.name);
@@ -33,7 +34,7 @@ export function applyMigrations(
   }
 
   // With foreign keys on, dropping a table to rebuild it would delete its cascading children.
-  sql.withoutForeignKeys(() => atomically(sql, () => runAndVerify(sql, pending, checkRows)));
+  sql.withoutForeignKeys(() => atomically(sql, () => runAndVerify(sql, pending, checkRows, beforeEach)));
   for (const name of names) log(`Applied migration ${name}`);
   return names;
 }
@@ -46,12 +47,14 @@ function runAndVerify(
   sql: SqlEngine,
   files: readonly MigrationFile[],
   checkRows: RowCheck | undefined,
+  beforeEach: ((file: MigrationFile) => void) | undefined,
 ): void {
   const rowsWritten = (): SqlValue | undefined => sql.query('SELECT total_changes()')[0]?.[0];
   const keysBefore = countKeys(sql);
   let onlyAdds = true;
   for (const file of files) {
     const before = rowsWritten();
+    beforeEach?.(file);
     runScript(sql, 'Migration', file);
     onlyAdds &&= rowsWritten() === before && !CHANGES_STRUCTURE.test(file.sql);
     addToHistory(sql, '_migrations', file);

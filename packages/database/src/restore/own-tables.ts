@@ -1,6 +1,7 @@
 import type { SqlEngine } from '#engine';
 import { quote } from '#schema/sql';
 import { INTERNAL_TABLES } from '../internal-tables.ts';
+import { JOBS_TABLE } from '../jobs/records.ts';
 import { ENUMS_TABLE } from '../migrations/enum-values.ts';
 import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
 import { readStructure, type StoredObject } from './structure.ts';
@@ -9,6 +10,7 @@ import { readStructure, type StoredObject } from './structure.ts';
 const HISTORY_TABLES: readonly string[] = [
   ...(['_migrations', '_seeds'] satisfies HistoryTable[]),
   ENUMS_TABLE,
+  JOBS_TABLE,
 ];
 const INTERNAL = Object.keys(INTERNAL_TABLES);
 /** Idempotency keys are not carried over: each says that a write was applied, which is not true of the restored rows. */

@@ -1,6 +1,7 @@
 import { failure } from '#schema';
 import type { Database } from '../database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
+import { readJobs, rewriteJobs } from '../jobs/records.ts';
 import { applyRelease, type AppliedRelease, type Release } from '../lifecycle.ts';
 import { verifyForeignKeys } from '../migrations/foreign-keys.ts';
 import { migrationStatus } from '../migrations/history.ts';
@@ -27,6 +28,7 @@ export function switchOver(
   const structure = withoutHistory(readStructure(sql));
   const ownRows = dumpOwnRows(sql);
   const ownHistory = migrationStatus(engine);
+  const ownFinishedJobs = readJobs(sql).filter(([, , { state }]) => state === 'finished');
 
   engine.storage.staging.swap();
   const damage = scans ? damageIn(sql) : undefined;
@@ -38,6 +40,7 @@ export function switchOver(
   sql.withoutForeignKeys(() => {
     renewInternalTables(sql, structure);
     rewriteHistory(sql, isBackup ? history : ownHistory);
+    rewriteJobs(sql, isBackup ? readJobs(sql) : ownFinishedJobs);
   });
   const restored = applyRelease(new LocalRunner(database), release, callerId);
   const difference = structureDifference(structure, withoutHistory(readStructure(sql)));
@@ -52,5 +55,6 @@ export function switchOver(
     for (const statement of ownRows) sql.script(statement);
     database.transactions.forgetAll();
   });
+  for (const listener of database.afterRestore) listener();
   return restored;
 }

@@ -7,8 +7,10 @@ import type { Term } from './ordering.ts';
 const CURSOR: Target = { kind: 'blob', name: 'after' };
 export const CURSOR_OUTPUT: Output = { name: CURSOR_FIELD, type: CURSOR, nullable: false };
 
+type NamedTerm = Omit<Term, 'field'> & { readonly field: { readonly name: string } };
+
 /** A hash (FNV-1a) of the table and the order, by which a cursor of another query is refused. */
-function tagOfOrder(table: TableDef, terms: readonly Term[]): number {
+function tagOfOrder(table: TableDef, terms: readonly NamedTerm[]): number {
   const text =
     table.name +
     terms
@@ -21,6 +23,14 @@ function tagOfOrder(table: TableDef, terms: readonly Term[]): number {
   for (let index = 0; index < text.length; index++)
     hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
   return hash >>> 1;
+}
+
+/** The tag of a query that gives no order, and so goes by the primary key. */
+export function tagOfKeyOrder(table: TableDef): number {
+  return tagOfOrder(
+    table,
+    table.primaryKey.map((field) => ({ field, descending: false })),
+  );
 }
 
 /** A row's cursor holds its values of a total order's terms. */
