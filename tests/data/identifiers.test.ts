@@ -1,8 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { Identifiers } from '../../packages/cli/src/remote/identifiers.ts';
-import { note } from '../../packages/cli/src/terminal.ts';
+import { Identifiers } from '../../packages/transfer/src/sql/identifiers.ts';
 
-vi.mock('../../packages/cli/src/terminal.ts');
 vi.mock('#client', async (original) => ({
   ...(await original()),
   describe: async () => [
@@ -23,7 +21,7 @@ test.each([
   ["SELECT * FROM todos t WHERE t.owner NOT LIKE 'aaaaa%'", ['no pattern matches']],
   ["SELECT * FROM todos WHERE title LIKE 'a%' AND hex(id) LIKE '12%' AND owner = 'aaaaa-aa'", []],
 ])('%s warns of %j', async (sql, warnings) => {
-  vi.mocked(note).mockClear();
-  await new Identifiers({}, sql).storedSql([]);
-  expect(vi.mocked(note).mock.calls.flat()).toEqual(warnings.map((text) => expect.stringContaining(text)));
+  const note = vi.fn();
+  await new Identifiers({}, sql, note).storedSql([]);
+  expect(note.mock.calls.flat()).toEqual(warnings.map((text) => expect.stringContaining(text)));
 });

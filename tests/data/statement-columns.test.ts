@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { StatementColumns } from '../../packages/cli/src/remote/statement-columns.ts';
+import { StatementColumns } from '../../packages/transfer/src/sql/statement-columns.ts';
 
 const table = (storedName, kinds) => ({
   storedName,

@@ -1,3 +1,4 @@
+import type { HttpAgent } from '@dfinity/agent';
 import { Messenger } from '#client';
 import type { Connection } from '#transfer';
 import { TERMINAL } from '../terminal.ts';
@@ -7,6 +8,7 @@ import { resolveTarget, type TargetOptions } from './target.ts';
 const RESENDS = 3;
 
 interface CommandConnection extends Connection {
+  agent: HttpAgent;
   canisterStatus: () => Promise<CanisterStatus | undefined>;
 }
 
@@ -19,6 +21,7 @@ export async function openConnection(options: TargetOptions): Promise<CommandCon
     messenger: new Messenger(transportTo(agent, target.canister), RESENDS, false),
     name: `${target.canister} on ${target.url}`,
     dialog: TERMINAL,
+    agent,
     canisterStatus: () => canisterStatus(agent, target.canister),
   };
 }

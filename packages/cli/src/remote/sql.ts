@@ -1,10 +1,9 @@
 import { createInterface } from 'node:readline';
 import type { Messenger } from '#client';
 import { hasCode, messageOf, type Literal } from '#schema';
-import { cellText, counted, jsonRow, SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '#transfer';
+import { cellText, counted, Identifiers, jsonRow, SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '#transfer';
 import { note, print, table } from '../terminal.ts';
 import { HELP, runDotCommand } from './dot-commands.ts';
-import { Identifiers } from './identifiers.ts';
 
 export interface SqlOutput {
   readonly json?: boolean;
@@ -70,7 +69,7 @@ export async function runStatement(
   { json, raw }: SqlOutput,
 ): Promise<void> {
   if (sql.startsWith('.')) return runDotCommand(messenger, sql.trim());
-  const identifiers = raw ? undefined : new Identifiers(messenger, sql);
+  const identifiers = raw ? undefined : new Identifiers(messenger, sql, note);
   const outcome = await send(messenger, (await identifiers?.storedSql(values)) ?? sql, values);
   const { columns, count, wrote } = outcome;
   const rows = (await identifiers?.readableRows(outcome)) ?? outcome.rows;

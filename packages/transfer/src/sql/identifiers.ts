@@ -3,8 +3,8 @@ import { Principal } from '@dfinity/principal';
 import { describe, type ColumnInfo, type Messenger, type TableInfo } from '#client';
 import { KINDS } from '#schema';
 import { tokenize, type Token } from '#schema/sql';
-import { wireCell, type WireCell, type WireOutcome } from '#transfer';
-import { note } from '../terminal.ts';
+import type { Dialog } from '../remote/connection.ts';
+import { wireCell, type WireCell, type WireOutcome } from '../remote/wire-rows.ts';
 import { StatementColumns } from './statement-columns.ts';
 
 const PRINCIPAL_FORM = /^(?:[a-z\d]{5}-)+[a-z\d]{1,5}$/i;
@@ -51,9 +51,11 @@ function firstDescription(messenger: Messenger): Promise<readonly TableInfo[]> {
 export class Identifiers {
   readonly #messenger: Messenger;
   readonly #sql: string;
+  readonly #note: Dialog['note'];
   #columns: StatementColumns | undefined;
 
-  constructor(messenger: Messenger, sql: string) {
+  constructor(messenger: Messenger, sql: string, note: Dialog['note']) {
+    this.#note = note;
     this.#messenger = messenger;
     this.#sql = sql;
   }
@@ -66,16 +68,16 @@ export class Identifiers {
       ? await this.#statementColumns()
       : new StatementColumns(this.#sql, await firstDescription(this.#messenger));
     for (const { storedName, kind } of columns.matchedColumns().filter(holdsIdentifierBytes))
-      note(
+      this.#note(
         `warning: ${storedName} holds each ${kind} as bytes, so no pattern matches its text. Compare a whole one with =.`,
       );
     let [sql, copied] = ['', 0];
     for (const { start, end, source, column } of columns.values()) {
       const text = typeof source === 'string' ? source : (values[source] ?? '');
       const hex = column && storedHex(text, column);
-      if (!column) noteIfUnplaced(text, columns);
+      if (!column) noteIfUnplaced(text, columns, this.#note);
       else if (hex === undefined && holdsIdentifierBytes(column))
-        note(
+        this.#note(
           `warning: ${JSON.stringify(text)} is sent as text, since it is no ${column.kind}, which ${column.storedName} holds.`,
         );
       if (hex === undefined) continue;
@@ -112,7 +114,7 @@ function readable(cell: WireCell, kind: string | undefined): WireCell {
 }
 
 /** Text never equals a blob, so without a word the statement would just find nothing. */
-function noteIfUnplaced(text: string, { tables }: StatementColumns): void {
+function noteIfUnplaced(text: string, { tables }: StatementColumns, note: Dialog['note']): void {
   const [kind, hex] = isUuid(text) ? ['uuid', text.replaceAll('-', '')] : ['principal', principalHex(text)];
   const mayBeMeant = ({ kind: own, storage }: ColumnInfo): boolean => own === kind && storage !== 'text';
   if (hex === undefined || (tables.length > 0 && !tables.some(({ columns }) => columns.some(mayBeMeant))))
