@@ -25,6 +25,7 @@ const ADMITTED = [
   [/^(batch|batch_query|sql_query|describe|explain)$/, GRANTED],
   [/^(begin_transaction|commit|rollback|transaction_status)$/, GRANTED],
   [/^acl_(add_principal|remove_principal|allowed_principals|grant|revoke|list|log)$/, ['manager']],
+  [/^_cistern_policies$/, ['manager']],
   [/^(sql_execute|schema_sql)$/, ['operator']],
   [/^(backup_(begin|digests|read|end)|restore_(begin|write|commit|abort))$/, ['operator']],
   [/^(metrics|migration_status)$/, ['operator', 'controller']],

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Allow, BelongsTo, caller, Column, defineSchema, Protect, Table } from 'cistern-db';
 import { blockedDeleteWarnings } from '../../packages/toolchain/src/policies/blocked-deletes.ts';
-import { rulesInWords } from '../../packages/toolchain/src/policies/explain.ts';
+import { rulesInWords } from '../../packages/schema/src/policies/words.ts';
 import { fixedMomentWarnings } from '../../packages/toolchain/src/policies/fixed-moments.ts';
 import { schema } from '../fixtures/teams/schema.ts';
 

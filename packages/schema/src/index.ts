@@ -135,5 +135,6 @@ export {
 export { caller, isCaller } from './policies/caller.ts';
 export { columnUses } from './policies/column-uses.ts';
 export type { Policy } from './policies/policy.ts';
+export { rulesInWords } from './policies/words.ts';
 export { allowingReferences, Reference, type Placeholder } from './values/reference.ts';
 export { sampleOf } from './values/samples.ts';

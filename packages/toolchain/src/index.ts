@@ -9,5 +9,4 @@ export {
   type Project,
   type ProjectCanister,
 } from './project.ts';
-export { rulesInWords } from './policies/explain.ts';
 export { writeSchemaModule } from './schema-module/write-schema-module.ts';

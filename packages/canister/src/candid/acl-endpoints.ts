@@ -10,8 +10,17 @@ import {
   type Grant,
   type RowReach,
 } from '#database';
-import { METHODS } from '#protocol';
-import { failure, LIMITS, RIGHTS, type OneOf, type SchemaDef, type Slot, type TableDef } from '#schema';
+import { METHODS, OPERATOR_METHODS } from '#protocol';
+import {
+  failure,
+  LIMITS,
+  RIGHTS,
+  rulesInWords,
+  type OneOf,
+  type SchemaDef,
+  type Slot,
+  type TableDef,
+} from '#schema';
 import { plainEndpoint, type Endpoint } from './endpoint.ts';
 import { ANYONE, MANAGER } from './guards.ts';
 
@@ -118,6 +127,11 @@ function myPermissions(_args: [], { access }: Caller, { schema }: Database): unk
   };
 }
 
+function policies(_args: [], { access }: Caller, { schema }: Database): unknown {
+  const tables = [...schema.tables.values()].filter((table) => access.sees(table));
+  return { Ok: tables.map((table) => ({ table: table.name, rules: rulesInWords(table) })) };
+}
+
 export const ACL_ENDPOINTS: readonly Endpoint[] = [
   plainEndpoint(METHODS.aclAddPrincipal, MANAGER, addPrincipal),
   plainEndpoint(METHODS.aclRemovePrincipal, MANAGER, removePrincipal),
@@ -126,5 +140,6 @@ export const ACL_ENDPOINTS: readonly Endpoint[] = [
   plainEndpoint(METHODS.aclRevoke, MANAGER, change('revoke')),
   plainEndpoint(METHODS.aclList, MANAGER, list),
   plainEndpoint(METHODS.aclLog, MANAGER, log),
+  plainEndpoint(OPERATOR_METHODS.policies, MANAGER, policies),
   plainEndpoint(METHODS.myPermissions, ANYONE, myPermissions),
 ];

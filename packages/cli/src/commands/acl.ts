@@ -1,9 +1,9 @@
 import { Principal } from '@dfinity/principal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { aclApi, myPermissions, type AclApi, type AclChange, type Grant } from '#client';
-import { RIGHTS } from '#schema';
+import { RIGHTS, rulesInWords } from '#schema';
 import { readDevServer } from '#dev/server-file';
-import { findProject, loadSchema, rulesInWords } from '#toolchain';
+import { findProject, loadSchema } from '#toolchain';
 import { printable } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';

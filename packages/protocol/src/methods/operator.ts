@@ -16,6 +16,13 @@ const byId = record({ id: 'nat64' });
 
 /** The methods that only the command line calls. They are apart so that a browser's bundle leaves them out. */
 export const OPERATOR_METHODS = {
+  /** Each table's policies, as sentences. The prefix keeps the name from those of an application's own methods. */
+  policies: query(
+    '_cistern_policies',
+    [],
+    detailedResult(vec(record({ table: 'text', rules: vec('text') }))),
+  ),
+
   /** The CREATE statements that the migrations have come to, in order. */
   schemaSql: query('schema_sql', [], detailedResult(vec('text'))),
 

@@ -1,15 +1,14 @@
+import type { Filter, RelationFilter } from '../filters/model.ts';
 import {
-  isCaller,
   RIGHTS,
   type Allowance,
   type ColumnRight,
-  type Literal,
   type RelationDef,
   type Right,
-  type ScalarLiteral,
   type TableDef,
-} from '#schema';
-import type { Filter, RelationFilter } from '#schema/filters';
+} from '../model/definitions.ts';
+import type { Literal, ScalarLiteral } from '../model/values.ts';
+import { isCaller } from './caller.ts';
 
 const COMPARISONS: Readonly<Record<string, string>> = {
   Eq: 'is',
@@ -33,7 +32,8 @@ function valueInWords(literal: Literal): string {
   if (isCaller(literal)) return 'the caller';
   if (literal.kind === 'list') return literal.value.map(valueInWords).join(', ');
   const { kind, value } = literal as ScalarLiteral;
-  if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex')}`;
+  if (value instanceof Uint8Array)
+    return `0x${Array.from(value, (byte) => byte.toString(16).padStart(2, '0')).join('')}`;
   if (value instanceof Date) return value.toISOString();
   return kind === 'text' ? JSON.stringify(value) : (value?.toString() ?? 'null');
 }
