@@ -24,6 +24,7 @@ export const LIMITS = {
   nestedInsertParts: 100,
   idempotencyKeyLength: 128,
   aclLogPage: 500,
+  urlQueryLength: 16_384,
   sqlLength: 100_000,
   sqlParameters: 2_000,
   /** Instructions in the program that SQLite makes of a raw statement. Each is checked against the caller's rights. */

@@ -36,6 +36,14 @@ export class MethodTable {
     return index;
   }
 
+  /** Takes over the application's query method of this name, if it has one, and gives that to `onOwn`. */
+  addBeside(name: string, callback: Callback, onOwn: (own: Callback) => void): number {
+    const entry = this.#meta.methodMeta.queries.find((method) => method.name === name);
+    if (!entry) return this.add(name, 'query', callback);
+    onOwn(this.#meta.callbacks[entry.index] as Callback);
+    return (entry.index = this.#register(callback));
+  }
+
   /** Takes over a hook. `callback` gets the application's own, if it has one. */
   wrap(hook: Hook, callback: (own: Callback | undefined) => unknown): void {
     const entry = this.#meta.methodMeta[hook];

@@ -34,6 +34,8 @@ export interface Endpoint {
   readonly repeatable?: Repeatable;
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
+  /** The application may have a query method of the same name. This is then given it, to pass calls on to. */
+  readonly standBeside?: (own: () => unknown) => void;
 }
 
 /** How the budgets treat a call of the endpoint from a caller with no grant. */

@@ -1,4 +1,4 @@
-import { Format, type JsonTemplate } from '#engine';
+import { Format, JSON_CELLS, type JsonTemplate } from '#engine';
 import type { Operation, Query, Step } from '#query';
 import type { Cell, Literal, Slot } from '#schema';
 import type { Caller } from '../access/caller.ts';
@@ -7,7 +7,7 @@ import { separate } from '../embedded/shape.ts';
 import { NO_TRANSACTION } from '../execution/executor.ts';
 import { Route } from '../execution/program-cache.ts';
 import type { ResultWriter } from '../execution/result-writer.ts';
-import { queryFor, type JsonSelect } from './json-select.ts';
+import { queryFor, type JsonSelect, type RowChoice } from './json-select.ts';
 
 const routes = /* @__PURE__ */ new WeakMap<Database, Route>();
 
@@ -46,9 +46,17 @@ export class JsonReply {
    */
   addRows(select: JsonSelect, operationFor: (query: Query<Literal>) => Operation<Literal>): number {
     const template: JsonTemplate = [];
-    const operation = operationFor(queryFor(select, template));
-    const begin = (): void => this.#database.engine.values.json.setTemplate(template);
-    return this.#run(operation, { format: Format.Json, begin });
+    return this.#runWith(template, operationFor(queryFor(select, template)));
+  }
+
+  /** Adds a table's rows as lines of CSV, and returns how many there are. */
+  addCsv(table: string, names: readonly string[], rows: RowChoice): number {
+    const columns = [...new Set(names)];
+    const cells = names.flatMap((name, at) => [at > 0 ? ',' : '', JSON_CELLS.csv, columns.indexOf(name)]);
+    const query = { ...rows, columns: { Columns: columns }, eager_relations: [] };
+    return this.#runWith([names.length + 1, ...cells, '\r\n', JSON_CELLS.none, 0], {
+      Select: { table, query },
+    });
   }
 
   /** Runs an operation and adds nothing. Returns its count. */
@@ -67,6 +75,11 @@ export class JsonReply {
   /** The text so far, in UTF-8. */
   bytes(): Uint8Array {
     return this.#database.engine.values.reply.bytes();
+  }
+
+  #runWith(template: JsonTemplate, operation: Operation<Literal>): number {
+    const begin = (): void => this.#database.engine.values.json.setTemplate(template);
+    return this.#run(operation, { format: Format.Json, begin });
   }
 
   #run(operation: Operation<Literal>, results: ResultWriter): number {

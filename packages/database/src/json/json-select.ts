@@ -16,8 +16,8 @@ export type JsonMember = { readonly key: string } & (
   | { readonly relation: string; readonly select: JsonSelect }
   /** The row's cursor, as hexadecimal digits. */
   | { readonly cursor: true }
-  /** An object of more members of the same row. */
-  | { readonly members: readonly JsonMember[] }
+  /** An object of more members of the same row, perhaps as the one item of a list. */
+  | { readonly members: readonly JsonMember[]; readonly isInList?: boolean }
   /** The same text in every row. */
   | { readonly json: string }
 );
@@ -71,8 +71,11 @@ export function queryFor({ members, rows }: JsonSelect, template: JsonTemplate):
     } else if ('cursor' in member) {
       withCursor = true;
       addPiece(JSON_CELLS.string, () => columns.length + compute.length + relations.length);
-    } else if ('members' in member) addObject(member.members);
-    else text += member.json;
+    } else if ('members' in member) {
+      if (member.isInList) text += '[';
+      addObject(member.members);
+      if (member.isInList) text += ']';
+    } else text += member.json;
   };
   const addObject = (inner: readonly JsonMember[]): void => {
     text += '{';

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { equalBytes } from '@noble/curves/utils';
 import {
   encodeCbor,
@@ -18,6 +19,7 @@ import { statusLeaves, type CallHistory, type CallRecord } from './call-history.
 import { readEnvelope, type Envelope } from './envelope.ts';
 import { HttpError } from './http-error.ts';
 import { wallClock } from './wall-clock.ts';
+import { askCanister } from './web-gateway.ts';
 
 /** What to send as CBOR, or undefined for "accepted; ask later". */
 export type Answer = Record<string, unknown> | undefined;
@@ -67,6 +69,12 @@ export class Gateway {
         ? { status: 'replied', reply: { arg: response.reply } }
         : { status: 'rejected', ...rejectFields(response) };
     return this.signer.signQuery(answer, envelope.requestId);
+  }
+
+  /** Passes a plain HTTP request to a canister's `http_request`, and gives the way to send its answer. */
+  askCanister(request: IncomingMessage, body: Uint8Array): (response: ServerResponse) => void {
+    this.tick();
+    return askCanister(this.replica, request, body);
   }
 
   /** `target` is undefined when the request is addressed to the subnet. */

@@ -12,6 +12,8 @@ export interface Service {
   save: () => void;
 }
 
+/** All other paths belong to the canisters. */
+const IC_API = /^\/api\/v\d\/./;
 const ENDPOINT = /^\/api\/v([234])\/(canister|subnet)\/([^/]+)\/(call|query|read_state)$/;
 const LOOPBACK = /^(localhost|.+\.localhost|127\.0\.0\.1|\[::1\])$/;
 /** Room for the signatures and delegations around the largest argument. */
@@ -25,6 +27,11 @@ export async function respond(
   response.setHeader('X-Content-Type-Options', 'nosniff');
   try {
     admitBrowser(request, response, service.origins);
+    if (!IC_API.test(request.url ?? '')) {
+      const answer = service.gateway.askCanister(request, await readBody(request));
+      service.save();
+      return answer(response);
+    }
     if (request.method === 'OPTIONS') return void response.writeHead(204).end();
     const answer = route(service.gateway, request, await readBody(request));
     service.save();

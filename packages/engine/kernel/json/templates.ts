@@ -9,6 +9,7 @@ import { fail, Failure } from '../support/errors';
 import { Kind } from '../values/kinds';
 import { requestArena } from '../values/request';
 import { Value, VALUE_BYTES } from '../values/value';
+import { appendCsvCell } from './csv';
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY } from './syntax';
 import { appendByteList, appendJsonValue } from './values';
 import { appendNull } from './write';
@@ -62,10 +63,10 @@ function nextTemplate(): Piece | null {
   return changetype<Piece>(pieces);
 }
 
-/** Rows are separated by commas. The brackets around a statement's rows are for TypeScript to add. */
+/** Rows of JSON are separated by commas. The brackets around a statement's rows are for TypeScript to add. */
 export function addTemplateRow(layout: Layout, position: i32): bool {
-  if (position > 0) reply.push<u8>(COMMA);
   let piece = template;
+  if (position > 0 && piece && piece.form != Json.CSV_CELL) reply.push<u8>(COMMA);
   while (piece) {
     reply.append(piece.text, piece.textLength);
     // A template may ask for one large cell many times over.
@@ -91,7 +92,8 @@ function addCell(layout: Layout, piece: Piece): bool {
   if (piece.form == Json.BYTE_LIST_CELL && converted.kind == Kind.Blob) {
     const start = min(piece.sliceStart, converted.length);
     appendByteList(reply, converted.pointer + start, min(piece.sliceLength, converted.length - start));
-  } else appendJsonValue(reply, converted, piece.form == Json.STRING_CELL);
+  } else if (piece.form == Json.CSV_CELL) appendCsvCell(reply, converted);
+  else appendJsonValue(reply, converted, piece.form == Json.STRING_CELL);
   return true;
 }
 

@@ -33,7 +33,7 @@ export function appendJsonValue(out: ByteBuffer, value: Value, asString: bool): 
   if (isQuoted) out.push<u8>(QUOTE);
 }
 
-function appendUnescaped(out: ByteBuffer, value: Value): void {
+export function appendUnescaped(out: ByteBuffer, value: Value): void {
   switch (value.kind) {
     case Kind.Decimal:
       return out.append(value.pointer, value.length);

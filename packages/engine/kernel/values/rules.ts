@@ -53,7 +53,7 @@ function trim(text: Value): bool {
 }
 
 /** ECMAScript's WhiteSpace and LineTerminator. */
-function isSpace(point: u32): bool {
+export function isSpace(point: u32): bool {
   if (point < 0xa0) return point == 0x20 || point - 9 <= 4;
   if (point - 0x2000 <= 10 || point - 0x2028 <= 1) return true;
   return (

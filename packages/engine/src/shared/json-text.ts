@@ -10,3 +10,4 @@ export const PLAIN_CELL = 1;
 export const STRING_CELL = 2;
 export const BYTE_LIST_CELL = 3;
 export const RELATED_CELL = 4;
+export const CSV_CELL = 5;

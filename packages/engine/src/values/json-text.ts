@@ -3,6 +3,7 @@ import { FAILED, takeError } from '../kernel-error.ts';
 import {
   ADD_JSON_TEXT,
   BYTE_LIST_CELL,
+  CSV_CELL,
   NO_CELL,
   PLAIN_CELL,
   RELATED_CELL,
@@ -18,6 +19,7 @@ export const JSON_CELLS = {
   string: STRING_CELL,
   byteList: BYTE_LIST_CELL,
   related: RELATED_CELL,
+  csv: CSV_CELL,
 } as const;
 
 /**
