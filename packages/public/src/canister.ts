@@ -2,7 +2,9 @@
 export {
   backfill,
   databaseCanister,
+  http,
   recurring,
+  uncertifiedReplyHeaders,
   type DatabaseCanister,
   type DatabaseCanisterOptions,
   type FrontEnd,

@@ -7,6 +7,7 @@ export type {
   Computation,
   Delete,
   DeleteBehavior,
+  Direction,
   Insert,
   InsertNested,
   InsertOptions,

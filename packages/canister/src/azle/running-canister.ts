@@ -59,11 +59,12 @@ export class RunningCanister<Of extends Schema> {
 
   register(methods: MethodTable): void {
     const dispatchers = this.#dispatchers;
-    for (const { method } of this.#setup.service.endpoints) {
+    for (const { method, standBeside } of this.#setup.service.endpoints) {
       const { name, mode } = method;
+      const serve = (): void => dispatchers.get(name)?.serve();
       this.#indexes.set(
         name,
-        methods.add(name, mode, () => dispatchers.get(name)?.serve()),
+        standBeside ? methods.addBeside(name, serve, standBeside) : methods.add(name, mode, serve),
       );
     }
     for (const hook of ['init', 'post_upgrade'] as const) {

@@ -33,7 +33,7 @@ export const valueOf = ({ scanner, isInList }: Operand): string =>
 
 function compared(column: ColumnDef, operator: string, text: string): Condition {
   const tag = COMPARISONS.get(operator);
-  if (tag !== undefined) return { [tag]: [column.name, literalOf(column, text)] } as Condition;
+  if (tag !== undefined) return { [tag]: [column.name, literalOf(column, text)] } as never;
   if (operator !== 'like' && operator !== 'ilike') unsupported(`The operator ${quoted(operator)}`, KNOWN);
   if (column.kind !== 'text') badRequest(`${operator} needs a text column, and ${column.name} is not one.`);
   const like = { Like: [column.name, literalOf(column, text.replaceAll('*', '%'))] } as const;

@@ -1,5 +1,5 @@
 // The IC's `http_request` method, which its gateways call for a plain HTTP request.
-import { blob, opt, record, scalar, tuple, vec, type Method } from '#protocol';
+import { opt, record, scalar, tuple, vec, type Method } from '#protocol';
 import { failure, type CisternError, type ErrorCode } from '#schema';
 
 export type Header = readonly [name: string, value: string];
@@ -19,7 +19,7 @@ export const HTTP_REQUEST: Method = {
       certificate_version: opt('nat16'),
     }),
   ],
-  result: record({ status_code: 'nat16', headers: Headers, body: blob }),
+  result: record({ status_code: 'nat16', headers: Headers, body: vec('nat8') }),
 };
 
 export interface HttpRequest {

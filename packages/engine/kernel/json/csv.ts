@@ -7,7 +7,7 @@ import { Value } from '../values/value';
 import { QUOTE } from './syntax';
 import { appendJsonValue, appendUnescaped } from './values';
 
-const APOSTROPHE = 0x27;
+const APOSTROPHE: u8 = 0x27;
 const SEMICOLON = 0x3b;
 /** From an ASCII sign to its full-width form. */
 const FULL_WIDTH = 0xfee0;
