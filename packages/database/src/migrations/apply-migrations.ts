@@ -1,8 +1,8 @@
 import type { Engine, SqlEngine, SqlValue } from '#engine';
 import { failure } from '#schema';
 import type { MigrationFile } from './files.ts';
-import { countKeys, verifyForeignKeys } from './foreign-keys.ts';
 import { addToHistory, readHistory, type FileIdentity } from './history.ts';
+import { KeyWatch } from './key-watch.ts';
 import { atomically, runScript, type Log } from './scripts.ts';
 
 /** Without these words a script can only add to the structure. */
@@ -39,10 +39,6 @@ export function applyMigrations(
   return names;
 }
 
-/**
- * A whole check reads every row that has a foreign key, which a large database cannot do in one upgrade.
- * Files that write no row and only add to the structure can break only the keys that they add.
- */
 function runAndVerify(
   sql: SqlEngine,
   files: readonly MigrationFile[],
@@ -50,20 +46,22 @@ function runAndVerify(
   beforeEach: ((file: MigrationFile) => void) | undefined,
 ): void {
   const rowsWritten = (): SqlValue | undefined => sql.query('SELECT total_changes()')[0]?.[0];
-  const keysBefore = countKeys(sql);
+  const keys = new KeyWatch(
+    sql,
+    files.map((file) => file.sql),
+    { cascades: false },
+  );
   let onlyAdds = true;
   for (const file of files) {
     const before = rowsWritten();
     beforeEach?.(file);
-    runScript(sql, 'Migration', file);
+    if (rowsWritten() !== before) keys.noteUnseenWrites();
+    keys.run(() => runScript(sql, 'Migration', file));
     onlyAdds &&= rowsWritten() === before && !CHANGES_STRUCTURE.test(file.sql);
     addToHistory(sql, '_migrations', file);
   }
   const names = files.map(({ name }) => name).join(', ');
-  if (onlyAdds) {
-    for (const [table, count] of countKeys(sql))
-      if (count !== keysBefore.get(table)) verifyForeignKeys(sql, names, table);
-  } else verifyForeignKeys(sql, names);
+  keys.verifyAndEnd(names, onlyAdds);
   checkRows?.(!onlyAdds);
 }
 

@@ -1,7 +1,7 @@
 import type { Engine, SqlEngine } from '#engine';
 import type { MigrationFile, SeedFile } from './files.ts';
-import { verifyForeignKeys } from './foreign-keys.ts';
 import { addToHistory, readHistory } from './history.ts';
+import { KeyWatch } from './key-watch.ts';
 import { atomically, fileFailure, runScript, type Log } from './scripts.ts';
 
 /**
@@ -35,11 +35,11 @@ export function applySeeds({ sql }: Engine, files: readonly SeedFile[], db: unkn
 
 function runSqlSeed(sql: SqlEngine, file: MigrationFile): void {
   // A dump turns foreign keys off because its rows come in any order. They are checked at its end instead.
-  const inAnyOrder = file.sql.toLowerCase().includes('foreign_keys');
-  if (inAnyOrder) sql.query('PRAGMA defer_foreign_keys = ON');
-  runScript(sql, 'Seed', file);
-  if (!inAnyOrder) return;
-  verifyForeignKeys(sql, `seed ${file.name}`);
+  if (!file.sql.toLowerCase().includes('foreign_keys')) return runScript(sql, 'Seed', file);
+  const keys = new KeyWatch(sql, [file.sql], { cascades: true });
+  sql.query('PRAGMA defer_foreign_keys = ON');
+  keys.run(() => runScript(sql, 'Seed', file));
+  keys.verifyAndEnd(`seed ${file.name}`);
   sql.query('PRAGMA defer_foreign_keys = OFF');
 }
 

@@ -13,21 +13,19 @@ export function verifyForeignKeys(sql: SqlEngine, after: string, onlyTable?: str
     const message = `The foreign keys cannot be verified after ${after}: ${messageOf(error)}`;
     throw failure('MIGRATION_FAILED', message, {}, { cause: error });
   }
-  if (broken === undefined) return;
-  const [table, rowid, parent] = broken as [string, number | bigint | null, string];
+  if (broken) throw brokenKey(after, ...(broken as [string, number | bigint | null, string]));
+}
+
+export function brokenKey(
+  after: string,
+  table: string,
+  rowid: number | bigint | null,
+  parent: string,
+): Error {
   const row = rowid === null ? 'a row' : `the row with rowid ${rowid}`;
-  throw failure(
+  return failure(
     'MIGRATION_FAILED',
     `A foreign key is broken after ${after}: ${row} of ${table} refers to a row of ${parent} that does not exist.`,
     { table },
   );
-}
-
-/** The number of columns in foreign keys, for each table that has any. */
-export function countKeys(sql: SqlEngine): Map<string, number> {
-  const rows = sql.query(
-    `SELECT stored.name, count(*) FROM sqlite_schema AS stored, pragma_foreign_key_list(stored.name)
-     WHERE stored.type = 'table' GROUP BY stored.name`,
-  );
-  return new Map(rows as [string, number][]);
 }

@@ -2,6 +2,7 @@ import { SqliteError, type SqlEngine } from '#engine';
 import { failure, messageOf, type CisternError } from '#schema';
 import { runKeepingSearchIndexes } from '../search/scripts.ts';
 import type { MigrationFile } from './files.ts';
+import { WATCH_PREFIX } from './key-triggers.ts';
 
 export type Log = (line: string) => void;
 
@@ -46,7 +47,7 @@ function dropTemporaryObjects(sql: SqlEngine): void {
   if (sql.query(`SELECT 1 FROM pragma_database_list WHERE name = 'temp'`).length === 0) return;
   const drops = sql.query(
     `SELECT format('DROP %s IF EXISTS temp."%w";', type, name) FROM sqlite_temp_schema
-     WHERE type <> 'index' AND name NOT GLOB 'sqlite_*' ORDER BY rootpage > 0`,
+     WHERE type <> 'index' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '${WATCH_PREFIX}*' ORDER BY rootpage > 0`,
   );
   if (drops.length > 0) sql.script(drops.join(''));
 }
