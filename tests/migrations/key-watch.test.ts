@@ -133,7 +133,9 @@ describe("the check of what was written agrees with SQLite's whole check", () =>
 it('finds an orphan that a required backfill leaves in a table that no file names', () => {
   const engine = scratchDatabase(files(TABLES));
   const backfill = () => void engine.sql.query('UPDATE people SET team = 99');
-  expect(() => applyMigrations(engine, files(TABLES, 'SELECT 1'), quiet, undefined, backfill)).toThrow('foreign key is broken');
+  expect(() => applyMigrations(engine, files(TABLES, 'SELECT 1'), quiet, undefined, backfill)).toThrow(
+    'foreign key is broken',
+  );
 });
 
 describe('rows that a migration cannot have broken are not read', () => {
