@@ -10,7 +10,7 @@ test('filters treat NULL as SQL does', () => {
   db.samples.insertMany(pairs.map((pair, index) => ({ id: index + 10, ...pair })));
   fc.assert(
     fc.property(condition, ({ url, sql }) => {
-      const expected = db.sql.query(`SELECT id FROM samples WHERE ${sql} ORDER BY id`);
+      const expected = db.sql.query({ text: `SELECT id FROM samples WHERE ${sql} ORDER BY id`, params: [] });
       expect(get(`/api/samples?select=id&order=id&and=(${url})`).json()).toEqual(
         expected.map(({ id }) => ({ id: Number(id) })),
       );

@@ -101,9 +101,9 @@ test('each value in a reply finds its row again, alone and in lists', () => {
 
 describe('a caller sees only what is public', () => {
   test('a closed table is as one that does not exist', () => {
-    const [closed, missing] = ['contracts', 'nothing'].map((name) => get(`/api/${name}`));
+    const [closed, missing] = ['contracts', 'absent'].map((name) => get(`/api/${name}`));
     expect(closed.status).toBe(404);
-    expect(closed.text).toBe(missing.text.replace('nothing', 'contracts'));
+    expect(closed.text).toBe(missing.text.replace('absent', 'contracts'));
     expect(get('/api/authors?select=x(*)').json().message).toBe(
       'authors has no public relation "x". It has: books.',
     );

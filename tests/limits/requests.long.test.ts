@@ -211,9 +211,16 @@ describe.each(Object.entries(REQUESTS))('%s', (name, requests) => {
 });
 
 it('every limit has a request', () => {
-  expect([...Object.keys(REQUESTS), 'sqlProgramSize', 'shapeBytes', 'replyBytes'].sort()).toEqual(
-    Object.keys(LIMITS).sort(),
-  );
+  const testedWithTheirFeature = ['urlQueryLength'];
+  expect(
+    [
+      ...Object.keys(REQUESTS),
+      'sqlProgramSize',
+      'shapeBytes',
+      'replyBytes',
+      ...testedWithTheirFeature,
+    ].sort(),
+  ).toEqual(Object.keys(LIMITS).sort());
 });
 
 it('shapeBytes: a shape is refused only once it is too large', () => {
