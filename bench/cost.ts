@@ -17,7 +17,8 @@ export const NO_COST: Cost = { plain: 0, charged: 0, cycles: 0, touched: 0, writ
 /** Takes a call's cost from a host that has page charges on. */
 export function costOf({ instructions, cycles, pages }: CallCost): Cost {
   const touched = pages.heapTouched + pages.stableTouched;
-  const written = pages.heapWritten + pages.stableWritten;
+  // Only a query call costs no cycles, and it pays for no written page.
+  const written = cycles === 0 ? 0 : pages.heapWritten + pages.stableWritten;
   const plain = instructions - INSTRUCTIONS.page * (touched + written);
   return { plain, charged: instructions, cycles, touched, written };
 }
