@@ -370,11 +370,11 @@ describe('restore', () => {
     expect((await as(operator).myPermissions()).grants).toEqual(['operate']);
   });
 
-  test('skips the scans of a file that is too large for them, for a manager alone', async () => {
+  test('skips the scans, for a manager alone, if even a slice of them is too much, as on an older canister', async () => {
     const limited = (sender) => {
       let commits = 0;
       const before = (method) => {
-        if (method !== 'restore_commit' || commits++ > 0) return;
+        if (method !== 'restore_commit' || commits++ > 1) return;
         throw Object.assign(new Error('Canister exceeded the limit of 40000000000 instructions'), {
           rejectCode: 5,
         });

@@ -26,6 +26,7 @@ import { hashBlocks } from './storage/sha256';
 import { stablePages, WASM_PAGE_BITS } from './storage/stable';
 import { prepareStatement, Statement } from './storage/statement';
 import { begin, commit, rollback, settle } from './storage/transactions';
+import { describeTreePage } from './storage/tree-page';
 import { Branch } from './storage/branch';
 import {
   closeBranch,
@@ -134,6 +135,8 @@ function fileCall(opcode: i32): i32 {
       return status(staging.resize(0));
     case Opcode.SWAP_STAGING:
       return status(swapWithStaging());
+    case Opcode.DESCRIBE_TREE_PAGE:
+      return status(describeTreePage(getInt(0), getInt(1), getInt(2)));
     case Opcode.HASH_BLOCKS:
       hashBlocks(inputPointer(), inputLength());
       return 0;

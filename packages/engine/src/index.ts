@@ -25,3 +25,4 @@ export {
 export { typeCode } from './values/type-code.ts';
 export type { ValueEngine } from './values/value-engine.ts';
 export { PeriodUnit } from './shared/periods.ts';
+export * as TreePage from './shared/tree-pages.ts';

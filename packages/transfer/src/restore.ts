@@ -21,14 +21,24 @@ interface Upload {
   readonly received: bigint;
 }
 
+interface CommitReply extends AppliedRelease {
+  readonly scanning?: { readonly stage: string; readonly done: bigint; readonly total: bigint };
+}
+
+/** How the canister is asked to scan the file. */
+type Scans = 'at once' | 'in slices' | 'not at all';
+
 export const SCHEMA_SQL = remoteMethod<string[]>(OPERATOR_METHODS.schemaSql);
 const BEGIN = remoteMethod<Upload>(OPERATOR_METHODS.restoreBegin);
 const WRITE = remoteMethod<Upload>(OPERATOR_METHODS.restoreWrite);
-const COMMIT = remoteMethod<AppliedRelease>(OPERATOR_METHODS.restoreCommit);
+const COMMIT = remoteMethod<CommitReply>(OPERATOR_METHODS.restoreCommit);
 const ABORT = remoteMethod<null>(OPERATOR_METHODS.restoreAbort);
 
 /** With its envelope, this stays under the IC's 2 MiB for a message. */
 const CHUNK_BYTES = 30 * 65536;
+/** About what one call can scan. That costs less than slices, and a file that it refuses ends no transaction. */
+const MOST_BYTES_AT_ONCE = 150_000_000;
+const SLICE_INSTRUCTIONS = 10_000_000_000n;
 const REFUSAL = /Restore refused\. ([A-Z_]+): (.*?)(?:\\n|\n|$)/;
 const TOO_MUCH_MEMORY = /limit for the number of accessed pages/i;
 
@@ -58,7 +68,9 @@ export async function restore(
 
   if (!options.yes)
     await dialog.confirm(`This replaces ALL the data of ${name} with that of ${path}.`, '--yes');
-  return await commit(connection, await upload(connection, copy?.save() ?? path));
+  const file = copy?.save() ?? path;
+  const scans = sizeOfFile(file) > MOST_BYTES_AT_ONCE ? 'in slices' : 'at once';
+  return await commit(connection, await upload(connection, file), scans);
 }
 
 function checkFile(path: string): void {
@@ -103,10 +115,30 @@ async function upload({ messenger, dialog }: Connection, path: string): Promise<
   return id;
 }
 
-async function commit(connection: Connection, id: bigint, skipsScans = false): Promise<AppliedRelease> {
+/** A canister that knows no slices ignores the request for one, and tries the whole. */
+async function askToCommit(
+  { messenger, dialog }: Connection,
+  id: bigint,
+  scans: Scans,
+): Promise<AppliedRelease> {
+  const slice = scans === 'in slices' ? SLICE_INSTRUCTIONS : undefined;
+  const progress = dialog.progress();
+  for (;;) {
+    const { migrations, seeds, scanning } = await insist(messenger, COMMIT, {
+      id,
+      skip_scans: scans === 'not at all',
+      slice,
+    });
+    if (!scanning) return { migrations, seeds };
+    const { stage, done, total } = scanning;
+    if (total > 0n) progress(`Scanning ${stage}: ${byteSize(Number(done))} of ${byteSize(Number(total))}`);
+  }
+}
+
+async function commit(connection: Connection, id: bigint, scans: Scans): Promise<AppliedRelease> {
   const { messenger, dialog } = connection;
   try {
-    return await insist(messenger, COMMIT, { id, skip_scans: skipsScans });
+    return await askToCommit(connection, id, scans);
   } catch (cause) {
     const [, code, reason] = REFUSAL.exec(messageOf(cause)) ?? [];
     if (reason !== undefined) {
@@ -119,11 +151,15 @@ async function commit(connection: Connection, id: bigint, skipsScans = false): P
         { cause },
       );
     }
-    if (skipsScans || !(hasCode(cause, 'INSTRUCTION_LIMIT') || TOO_MUCH_MEMORY.test(messageOf(cause))))
+    if (
+      scans === 'not at all' ||
+      !(hasCode(cause, 'INSTRUCTION_LIMIT') || TOO_MUCH_MEMORY.test(messageOf(cause)))
+    )
       throw cause;
+    if (scans === 'at once') return commit(connection, id, 'in slices');
     dialog.note(
       'The file is too large for the canister to scan in one call. Relying on the checks that were made here.',
     );
-    return commit(connection, id, true);
+    return commit(connection, id, 'not at all');
   }
 }

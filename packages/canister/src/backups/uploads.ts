@@ -1,4 +1,4 @@
-import { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES } from '#database';
+import { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES, type SlicedScan } from '#database';
 import type { Sha256, StorageEngine } from '#engine';
 import { failure } from '#schema';
 import { Lease } from './lease.ts';
@@ -13,6 +13,8 @@ interface Upload {
   readonly expected: string;
   readonly hash: Sha256;
   readonly lease: Lease;
+  /** Once it is there the file has been verified, and may no longer be as it was sent. */
+  scan?: SlicedScan;
 }
 
 export interface UploadProgress {
@@ -67,8 +69,11 @@ export class Uploads {
   }
 
   /** Throws unless the upload is whole, is the file that was announced, and looks like a database. */
-  verify(id: number): void {
-    const { size, expected, hash } = this.#find(id);
+  verified(id: number): Pick<Upload, 'scan'> {
+    const upload = this.#find(id);
+    const { size, expected, hash, lease } = upload;
+    lease.renew();
+    if (upload.scan) return upload;
     const { staging } = this.#storage;
     if (staging.size() < size)
       throw invalid(`Only ${staging.size()} of the file's ${size} bytes have arrived.`);
@@ -76,7 +81,7 @@ export class Uploads {
       hash.digest().join() === expected
         ? headerProblem(staging.read(0, HEADER_BYTES), size)
         : 'does not have the SHA-256 that was announced';
-    if (problem === undefined) return;
+    if (problem === undefined) return upload;
     this.discard();
     throw invalid(`The uploaded file ${problem}. Nothing was restored.`);
   }
@@ -91,9 +96,9 @@ export class Uploads {
     this.#storage.staging.clear();
   }
 
-  #progress({ id, lease }: Upload): UploadProgress {
+  #progress({ id, size, lease }: Upload): UploadProgress {
     lease.renew();
-    return { id: BigInt(id), received: BigInt(this.#storage.staging.size()) };
+    return { id: BigInt(id), received: BigInt(Math.min(size, this.#storage.staging.size())) };
   }
 
   #find(id: number): Upload {

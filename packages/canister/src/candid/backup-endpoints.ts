@@ -19,6 +19,7 @@ interface BackupArguments {
   readonly offset: Wide;
   readonly bytes: Slot;
   readonly skip_scans: boolean;
+  readonly slice?: Wide | null;
 }
 
 type Answer = (
@@ -62,8 +63,12 @@ export const BACKUP_ENDPOINTS: readonly Endpoint[] = [
   backupEndpoint(METHODS.restoreWrite, ({ id, offset, bytes }, { uploads }, database) =>
     uploads.write(Number(id), Number(offset), bytesAt(bytes, database)),
   ),
-  backupEndpoint(METHODS.restoreCommit, ({ id, skip_scans }, service, _database, caller) =>
-    service.restore(Number(id), skip_scans, caller),
+  backupEndpoint(
+    METHODS.restoreCommit,
+    ({ id, skip_scans, slice }, service, _database, caller) =>
+      (skip_scans || slice === undefined || slice === null
+        ? undefined
+        : service.scanSlice(Number(id), Number(slice))) ?? service.restore(Number(id), skip_scans, caller),
   ),
   backupEndpoint(METHODS.restoreAbort, ({ id }, { uploads }) => uploads.abort(Number(id))),
 ];

@@ -20,8 +20,9 @@ export function strayValue(
   table: TableDef,
   column: ColumnDef,
   rowLimit = -1,
+  range = '1',
 ): string | undefined {
-  const rows = `SELECT stored.${quote(column.storedName)} AS cell FROM ${quote(table.storedName)} AS stored LIMIT ?2`;
+  const rows = `SELECT stored.${quote(column.storedName)} AS cell FROM ${quote(table.storedName)} AS stored WHERE ${range} LIMIT ?2`;
   return sql.query(
     `SELECT substr(quote(cell), 1, 60) FROM (${rows})
      WHERE cell COLLATE BINARY NOT IN (SELECT value FROM json_each(?1)) LIMIT 1`,

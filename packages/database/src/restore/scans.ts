@@ -1,6 +1,6 @@
 // The checks that read a whole file.
 import { SqliteError, typeCode, type SqlEngine } from '#engine';
-import { failure, messageOf, type SchemaDef } from '#schema';
+import { failure, messageOf, type SchemaDef, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { strayValue } from '../migrations/enum-values.ts';
 
@@ -29,25 +29,25 @@ export function damageIn(sql: SqlEngine): string | undefined {
 
 /** Throws if a stored value could not be read back as its field's type. */
 export function verifyValues(sql: SqlEngine, schema: SchemaDef): void {
-  for (const table of schema.tables.values()) {
-    for (const column of table.columns) {
-      const [type, value] = [typeCode(column), quote(column.storedName)];
-      const misfit = (reason: string): Error =>
-        failure(
-          'INVALID_VALUE',
-          `${table.storedName}.${column.storedName} does not fit its field: ${reason}`,
-        );
-      let nulls: unknown;
-      try {
-        nulls = sql.query(
-          `SELECT count(*) - count(cistern_convert(${value}, ${type}, ${type})) FROM ${quote(table.storedName)}`,
-        )[0]?.[0];
-      } catch (error) {
-        throw misfit(messageOf(error).replace('A column that is converted', 'it'));
-      }
-      if (nulls !== 0 && !column.nullable) throw misfit('it holds NULL.');
-      const stray = column.values && strayValue(sql, table, column);
-      if (stray !== undefined) throw misfit(`it holds ${stray}, which is not one of its values.`);
+  for (const table of schema.tables.values()) verifyTableValues(sql, table);
+}
+
+/** `range` is a condition that picks the rows. */
+export function verifyTableValues(sql: SqlEngine, table: TableDef, range = '1'): void {
+  for (const column of table.columns) {
+    const [type, value] = [typeCode(column), quote(column.storedName)];
+    const misfit = (reason: string): Error =>
+      failure('INVALID_VALUE', `${table.storedName}.${column.storedName} does not fit its field: ${reason}`);
+    let nulls: unknown;
+    try {
+      nulls = sql.query(
+        `SELECT count(*) - count(cistern_convert(${value}, ${type}, ${type})) FROM ${quote(table.storedName)} WHERE ${range}`,
+      )[0]?.[0];
+    } catch (error) {
+      throw misfit(messageOf(error).replace('A column that is converted', 'it'));
     }
+    if (nulls !== 0 && !column.nullable) throw misfit('it holds NULL.');
+    const stray = column.values && strayValue(sql, table, column, -1, range);
+    if (stray !== undefined) throw misfit(`it holds ${stray}, which is not one of its values.`);
   }
 }

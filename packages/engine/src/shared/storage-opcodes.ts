@@ -33,3 +33,4 @@ export const WRITE_STAGING = 28;
 export const CLEAR_STAGING = 29;
 export const SWAP_STAGING = 30;
 export const HASH_BLOCKS = 31;
+export const DESCRIBE_TREE_PAGE = 32;

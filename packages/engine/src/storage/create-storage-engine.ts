@@ -8,6 +8,7 @@ import {
   BRANCH_STATE,
   CLEAR_STAGING,
   CLOSE_BRANCH,
+  DESCRIBE_TREE_PAGE,
   ENTER,
   FILE_SIZE,
   LEAVE,
@@ -86,6 +87,12 @@ export function createStorageEngine(bridge: Bridge): StorageEngine {
         if (bridge.callWithBytes(WRITE_STAGING, bytes) === FAILED) throw takeError(bridge);
       },
       read: (offset, length) => read(offset, length, STAGING),
+      describePage(page, pageBytes, usableBytes) {
+        ints[1] = pageBytes;
+        ints[2] = usableBytes;
+        run(DESCRIBE_TREE_PAGE, page);
+        return new BigInt64Array(bridge.takeBytes().slice().buffer);
+      },
       clear: () => void run(CLEAR_STAGING),
       swap: () => void run(SWAP_STAGING),
     },

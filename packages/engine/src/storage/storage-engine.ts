@@ -60,6 +60,8 @@ export interface StorageEngine {
     size(): number;
     write(offset: number, bytes: Uint8Array): void;
     read(offset: number, length: number): Uint8Array;
+    /** What shared/tree-pages.ts lists, or nothing if the page is not a well-formed one of a b-tree. */
+    describePage(page: number, pageBytes: number, usableBytes: number): BigInt64Array;
     clear(): void;
     /**
      * Exchanges it with the database, and reopens the connection. Branches are evicted; statements stay usable.

@@ -1,4 +1,4 @@
-import { blob, named, record, vec } from '../candid/types.ts';
+import { blob, named, opt, record, vec } from '../candid/types.ts';
 import { detailedResult } from './errors.ts';
 import { Done, query, update } from './service.ts';
 import { scalar } from './values.ts';
@@ -9,8 +9,14 @@ const Backup = named('Backup', () => record({ id: 'nat64', size: 'nat64', chunk_
 /** An upload, and how many of its bytes the canister has. */
 const Upload = named('Upload', () => record({ id: 'nat64', received: 'nat64' }));
 
-/** The files that a restore has run. */
-const Restored = named('Restored', () => record({ migrations: vec('text'), seeds: vec('text') }));
+/** The files that a restore has run. With `scanning`, which only a call that asks for a slice gets, it has yet to happen. */
+const Restored = named('Restored', () =>
+  record({
+    migrations: vec('text'),
+    seeds: vec('text'),
+    scanning: opt(record({ stage: 'text', done: 'nat64', total: 'nat64' })),
+  }),
+);
 
 const byId = record({ id: 'nat64' });
 
@@ -47,9 +53,10 @@ export const OPERATOR_METHODS = {
     [record({ id: 'nat64', offset: 'nat64', bytes: scalar('blob') })],
     detailedResult(Upload),
   ),
+  /** With `slice` it scans for about so many instructions, and is to be sent again. The first release ignores that. */
   restoreCommit: update(
     'restore_commit',
-    [record({ id: 'nat64', skip_scans: 'bool' })],
+    [record({ id: 'nat64', skip_scans: 'bool', slice: opt('nat64') })],
     detailedResult(Restored),
   ),
   restoreAbort: update('restore_abort', [byId], Done),
