@@ -18,36 +18,45 @@ const KEYS = {
   date: [{}, [new Date('1969-01-01'), new Date('2026-01-01')]],
   dateTime: [{ storage: 'julian' }, [new Date(1), new Date(2), new Date(2e12)]],
   uuid: [{}, ['0', '8', 'f'].map((digit) => `${digit}0000000-0000-4000-8000-000000000000`)],
-  principal: [{}, [testPrincipal('first'), testPrincipal('second')].sort((a, b) => (a.toHex() < b.toHex() ? -1 : 1))],
+  principal: [
+    {},
+    [testPrincipal('first'), testPrincipal('second')].sort((a, b) => (a.toHex() < b.toHex() ? -1 : 1)),
+  ],
 };
 
-test.each(Object.entries(KEYS))('a key of %s is walked in order, alone and in a composite key', (kind, [options, keys]) => {
-  @Table('singles')
-  class Single {
-    @(Column[kind]({ ...options, primaryKey: true })) key;
-    @Column.uint32({ default: 0 }) visits;
-  }
-  @Table('pairs', { storedName: 'odd "pairs"' })
-  class Pair {
-    @(Column[kind]({ ...options, primaryKey: true, storedName: 'the key' })) key;
-    @(Column[kind]({ ...options, primaryKey: true })) second;
-    @Column.uint32({ default: 0 }) visits;
-  }
-  const schema = defineSchema({ Single, Pair });
-  using db = openDatabase(schema);
-  const rows = {
-    singles: keys.map((key) => ({ key })),
-    pairs: keys.flatMap((key) => keys.map((second) => ({ key, second }))),
-  };
-  for (const [table, stored] of [['singles', 'singles'], ['pairs', '"odd ""pairs"""']]) {
-    db[table].insertMany(rows[table].toReversed());
-    const seen = [];
-    const sql = (slice) => `UPDATE ${stored} SET visits = visits + 1 WHERE ${slice}`;
-    runJob(db, backfill(schema, { name: `${table}_sql`, table, sql }));
-    runJob(db, backfill(schema, { name: table, table, each: (row) => seen.push(row) }));
-    expect(seen).toEqual(rows[table].map((row) => ({ ...row, visits: 1 })));
-  }
-});
+test.each(Object.entries(KEYS))(
+  'a key of %s is walked in order, alone and in a composite key',
+  (kind, [options, keys]) => {
+    @Table('singles')
+    class Single {
+      @(Column[kind]({ ...options, primaryKey: true })) key;
+      @Column.uint32({ default: 0 }) visits;
+    }
+    @Table('pairs', { storedName: 'odd "pairs"' })
+    class Pair {
+      @(Column[kind]({ ...options, primaryKey: true, storedName: 'the key' })) key;
+      @(Column[kind]({ ...options, primaryKey: true })) second;
+      @Column.uint32({ default: 0 }) visits;
+    }
+    const schema = defineSchema({ Single, Pair });
+    using db = openDatabase(schema);
+    const rows = {
+      singles: keys.map((key) => ({ key })),
+      pairs: keys.flatMap((key) => keys.map((second) => ({ key, second }))),
+    };
+    for (const [table, stored] of [
+      ['singles', 'singles'],
+      ['pairs', '"odd ""pairs"""'],
+    ]) {
+      db[table].insertMany(rows[table].toReversed());
+      const seen = [];
+      const sql = (slice) => `UPDATE ${stored} SET visits = visits + 1 WHERE ${slice}`;
+      runJob(db, backfill(schema, { name: `${table}_sql`, table, sql }));
+      runJob(db, backfill(schema, { name: table, table, each: (row) => seen.push(row) }));
+      expect(seen).toEqual(rows[table].map((row) => ({ ...row, visits: 1 })));
+    }
+  },
+);
 
 @Table('notes')
 class Note {
@@ -85,11 +94,19 @@ test('runJob throws what a job throws, and a promise is a failure', () => {
   using db = openDatabase(schema);
   db.notes.insert({ text: 'a' });
   const clear = (tx) => tx.notes.delete({ all: true });
-  expect(() => runJob(db, notes((_, tx) => Promise.resolve(clear(tx))))).toThrow(
-    /row id = 1\. INVALID_QUERY: The job returned a promise/,
-  );
+  expect(() =>
+    runJob(
+      db,
+      notes((_, tx) => Promise.resolve(clear(tx))),
+    ),
+  ).toThrow(/row id = 1\. INVALID_QUERY: The job returned a promise/);
   const every = (run) => recurring(schema, { name: 'job', everySeconds: 60, run });
-  expect(() => runJob(db, every((tx) => clear(tx) && JSON.parse('{')))).toThrow(SyntaxError);
+  expect(() =>
+    runJob(
+      db,
+      every((tx) => clear(tx) && JSON.parse('{')),
+    ),
+  ).toThrow(SyntaxError);
   expect(db.notes.count()).toBe(1);
   runJob(db, every(clear));
   expect(db.notes.count()).toBe(0);
@@ -148,16 +165,18 @@ const withPosts = (count) => `CREATE TABLE posts (id INTEGER PRIMARY KEY, slug T
   WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < ${count})
   INSERT INTO posts (id) SELECT id FROM n WHERE id <= ${count};`;
 /** Adds an x to each slug. */
-const slugs = ({ failsAt, name = 'slugs' } = {}) => (classes) => [
-  backfill(classes, {
-    name,
-    table: 'posts',
-    each({ id, slug }, db) {
-      if (String(id) === String(failsAt)) throw new Error('no slug');
-      db.posts.update({ where: { id }, set: { slug: `${slug ?? ''}x` } });
-    },
-  }),
-];
+const slugs =
+  ({ failsAt, name = 'slugs' } = {}) =>
+  (classes) => [
+    backfill(classes, {
+      name,
+      table: 'posts',
+      each({ id, slug }, db) {
+        if (String(id) === String(failsAt)) throw new Error('no slug');
+        db.posts.update({ where: { id }, set: { slug: `${slug ?? ''}x` } });
+      },
+    }),
+  ];
 function slugsIn(db) {
   using opened = db;
   return [...new Set(opened.posts.select().map(({ slug }) => slug))];
@@ -181,7 +200,9 @@ describe('a migration that requires a backfill', () => {
     using file = releases();
     const scripts = [withPosts(1002), REQUIRES];
     expect(() => file.open({}, scripts.slice(0, 1), slugs({ failsAt: 3 }))).toThrow('row id = 3');
-    expect(() => file.open({}, scripts, slugs({ failsAt: 9 }))).toThrow('fails at the row id = 9 of posts: no slug');
+    expect(() => file.open({}, scripts, slugs({ failsAt: 9 }))).toThrow(
+      'fails at the row id = 9 of posts: no slug',
+    );
     expect(slugsIn(file.open({}, scripts, slugs()))).toEqual(['X']);
   });
 

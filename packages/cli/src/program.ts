@@ -11,6 +11,7 @@ import * as dev from './commands/dev.ts';
 import * as exporting from './commands/export.ts';
 import * as importing from './commands/import.ts';
 import * as init from './commands/init.ts';
+import * as jobs from './commands/jobs.ts';
 import * as migrate from './commands/migrate.ts';
 import * as pull from './commands/pull.ts';
 import * as restore from './commands/restore.ts';
@@ -18,7 +19,21 @@ import * as sql from './commands/sql.ts';
 import * as status from './commands/status.ts';
 
 /** In the order of `--help`. */
-const COMMANDS = [init, build, dev, migrate, pull, sql, acl, status, backup, restore, importing, exporting];
+const COMMANDS = [
+  init,
+  build,
+  dev,
+  migrate,
+  pull,
+  sql,
+  acl,
+  status,
+  jobs,
+  backup,
+  restore,
+  importing,
+  exporting,
+];
 
 const ExitCode = { success: 0, failure: 1, usage: 2 } as const;
 

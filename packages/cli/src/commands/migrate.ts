@@ -61,6 +61,8 @@ async function check({ backup, previous, allowBreaking }: CheckOptions): Promise
   const { wasm } = await buildCanister(project.database);
   const rehearsal = rehearseUpgrade({ wasm, schema, previousWasm, backup });
   console.log(describeRehearsal(rehearsal));
+  if (rehearsal.jobs.backfills.some(({ state }) => state === 'failed'))
+    throw new Error('After the upgrade, a backfill would fail.');
   if (rehearsal.differences.length > 0)
     throw new Error('After the upgrade, the data would not match the classes.');
   if (rehearsal.interfaceBreaks?.length && !allowBreaking) {

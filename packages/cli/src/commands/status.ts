@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
-import { metrics, migrationStatus, type Messenger, type Metrics } from '#client';
+import { jobsApi, metrics, migrationStatus, type Messenger, type Metrics } from '#client';
 import { hasCode } from '#schema';
 import { byteSize } from '#transfer';
 import { openConnection } from '../remote/connection.ts';
 import { cyclesOutlook, type CyclesOutlook } from '../remote/cycles.ts';
 import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { jsonText, note, print, table } from '../terminal.ts';
+import { jobTables, noteFailedJobs } from './jobs.ts';
 
 interface StatusOptions extends TargetOptions {
   rows: boolean;
@@ -46,11 +47,13 @@ async function status(options: StatusOptions): Promise<void> {
   const { messenger, name, canisterStatus } = await openConnection(options);
   const now = await measure(messenger, options.rows);
   const files = await migrationStatus(messenger);
+  const jobs = await jobsApi(messenger).list();
   const outlook = cyclesOutlook(now, await canisterStatus());
   if ((outlook.daysUntilFrozen ?? Infinity) < WARNING_DAYS) {
     note('Add cycles soon, with `icp canister top-up`: a canister that runs out loses its data.');
   }
-  if (options.json) return print(jsonText({ ...now, ...outlook, ...files }));
+  if (options.json)
+    return print(jsonText({ ...now, ...outlook, ...files, ...(jobs.length > 0 && { jobs }) }));
 
   const summary = table(undefined, [
     ['canister', name],
@@ -70,5 +73,6 @@ async function status(options: StatusOptions): Promise<void> {
     [['seed', 'applied'], files.seeds.map((file) => [file.name, file.appliedAt.toISOString()])],
   ];
   const shown = lists.filter(([, rows]) => rows.length > 0).map(([heading, rows]) => table(heading, rows));
-  await print([summary, ...shown].join('\n'));
+  await print([summary, ...shown, ...jobTables(jobs, now.rows)].join('\n'));
+  noteFailedJobs(jobs);
 }

@@ -5,6 +5,7 @@ import { CallRejected, initArg, internal, LIMITS, LocalHost, upgradeArg, type Lo
 import { readTables } from '../catalog/catalog.ts';
 import { differences } from '../compare/differences.ts';
 import { quoteName } from '../sql/names.ts';
+import { finishedJobs, runBackfills, type RehearsedJobs } from './backfills.ts';
 import { interfaceBreaks } from './interface-breaks.ts';
 import { loadSqliteFile, openStableMemory } from './stable-database.ts';
 
@@ -23,6 +24,8 @@ export interface Rehearsal {
   /** All that counts against the limit: compiling, executing and page charges. */
   readonly instructions: number;
   readonly instructionLimit: number;
+  /** The backfills that follow the upgrade. The rows and the differences are as these leave them. */
+  readonly jobs: RehearsedJobs;
   readonly rows: readonly { table: string; before: number | undefined; after: number | undefined }[];
   /** How the upgraded database, with its real rows, differs from the classes. */
   readonly differences: readonly string[];
@@ -40,16 +43,18 @@ export function rehearseUpgrade({ wasm, schema, previousWasm, backup }: Rehearsa
   const stored = engineOf(canister);
   const before = explained(`${backup ?? 'The installed database'} cannot be used as a backup`, () => {
     if (backup !== undefined) loadSqliteFile(stored, backup);
-    return { rows: countRows(stored), files: appliedFiles(stored) };
+    return { rows: countRows(stored), files: appliedFiles(stored), jobs: finishedJobs(stored) };
   });
 
   const cost = explained('The upgrade would be refused', () => canister.upgrade(wasm, { arg: upgradeArg() }));
+  const jobs = runBackfills(host, canister, before.jobs);
   const upgraded = engineOf(canister);
   const rows = countRows(upgraded);
   return {
     applied: appliedFiles(upgraded).filter((name) => !before.files.includes(name)),
     instructions: cost.instructions + cost.compileInstructions,
     instructionLimit: LIMITS.install.instructions,
+    jobs,
     rows: [...new Set([...before.rows.keys(), ...rows.keys()])].map((table) => ({
       table,
       before: before.rows.get(table),

@@ -1,10 +1,19 @@
 import { bullets } from '../check.ts';
+import type { RehearsedBackfill } from './backfills.ts';
 import type { Rehearsal } from './rehearse.ts';
 
 const count = (value: number): string => value.toLocaleString('en-US');
 
+function describeBackfill({ name, state, rows, error }: RehearsedBackfill): string {
+  const after = `after ${count(rows)} rows`;
+  if (state === 'finished') return `${name} finishes ${after}`;
+  if (state !== 'failed' || !error)
+    return `${name} stands still ${after}. Is it still among the canister's jobs?`;
+  return `${name} fails ${after}${error.key === undefined ? '' : `, at the row ${error.key}`}. ${error.message}`;
+}
+
 export function describeRehearsal(rehearsal: Rehearsal): string {
-  const { applied, instructions, instructionLimit, rows, differences, interfaceBreaks } = rehearsal;
+  const { applied, instructions, instructionLimit, jobs, rows, differences, interfaceBreaks } = rehearsal;
   const share = ((100 * instructions) / instructionLimit).toFixed(1);
   const changes = rows
     .filter(({ before, after }) => before !== after)
@@ -18,6 +27,10 @@ export function describeRehearsal(rehearsal: Rehearsal): string {
   return [
     `The upgrade succeeds in the local host, and runs ${applied.length === 0 ? 'no migration or seed' : applied.join(', ')}.`,
     `It takes ${count(instructions)} instructions, ${share}% of the IC's limit of ${count(instructionLimit)}.`,
+    ...section(
+      `Backfills, which cost ${count(Number(jobs.cycles))} cycles after the upgrade:`,
+      jobs.backfills.map(describeBackfill),
+    ),
     `The database then has ${count(total)} rows.`,
     ...section('Tables that change in size:', changes),
     ...section('The data does not match the classes:', differences),

@@ -18,6 +18,14 @@ export function openStableMemory(stable: StableMemory): Engine {
   });
 }
 
+/** Opens the database of a canister that will go on running. Opening counts a start, which must not be stored. */
+export function readStableMemory(stable: StableMemory): Engine {
+  const read = (offset: number, target: Uint8Array): void => void stable.read(offset, target);
+  return openNodeEngine({
+    store: { size: () => stable.byteLength, grow: () => false, read, write: () => undefined },
+  });
+}
+
 /** Puts a copy of an SQLite file in the place of the engine's database. */
 export function loadSqliteFile(engine: Engine, path: string): void {
   const { staging } = engine.storage;
