@@ -8,9 +8,9 @@ import { generateMigration } from '../packages/migrate/src/generate.ts';
 import { schema as teams } from './canisters/teams-schema.ts';
 import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
 
-const inProject = (path: string): string => join(PACKAGE_ROOT, path);
+export const inProject = (path: string): string => join(PACKAGE_ROOT, path);
 
-async function withFiles(
+export async function withFiles(
   files: Record<string, string>,
   build: (folder: string) => Promise<{ wasm: Uint8Array }>,
 ): Promise<Uint8Array> {

@@ -26,7 +26,12 @@ function build(release: 'before' | 'after'): Promise<Uint8Array> {
 }
 
 /** Writes on both sides of the position. Gives how many rows it has deleted. */
-async function writeMeanwhile(db: Client<typeof schema>, table: TableName, rows: number, turn: number): Promise<number> {
+async function writeMeanwhile(
+  db: Client<typeof schema>,
+  table: TableName,
+  rows: number,
+  turn: number,
+): Promise<number> {
   const id = (salt: number): number => 1 + (((turn * 3 + salt) * 618_031) % rows);
   await db[table].insert({ title: 'new' });
   await db[table].update({ where: { id: id(0) }, set: { title: 'changed' } });
@@ -46,7 +51,8 @@ async function disturbedBackfill(
     text: `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${rows})
       INSERT INTO ${table} (id, title) SELECT n, 'row ' || n FROM numbers`,
   });
-  const status = async (): Promise<JobStatus> => (await jobs.list()).find(({ name }) => name === table) as JobStatus;
+  const status = async (): Promise<JobStatus> =>
+    (await jobs.list()).find(({ name }) => name === table) as JobStatus;
   canister.upgrade(after, { arg: upgradeArg() });
 
   const counts = { turns: 0, slices: 0, traps: 0, upgrades: 0, deleted: 0, cycles: 0, mostCycles: 0 };
@@ -78,7 +84,12 @@ async function disturbedBackfill(
 
   const once = await db[table].count({ where: { id: { lte: rows }, visits: 1 } });
   const wrong = await db[table].count({
-    where: { or: [{ id: { lte: rows }, visits: { ne: 1 } }, { id: { gt: rows }, visits: { ne: 0 } }] },
+    where: {
+      or: [
+        { id: { lte: rows }, visits: { ne: 1 } },
+        { id: { gt: rows }, visits: { ne: 0 } },
+      ],
+    },
   });
   const { slices, traps, upgrades, deleted, cycles, mostCycles, turns } = counts;
   return {

@@ -1,4 +1,4 @@
-import { call, setTimer } from 'azle';
+import { call, setTimer } from '#canister/azle';
 import type { SqlEngine } from '#engine';
 import { ic } from '../ic.ts';
 

@@ -1,4 +1,4 @@
-import { setTimer } from 'azle';
+import { setTimer } from '#canister/azle';
 import { ic } from '../ic.ts';
 
 const now = (): number => Number(ic().time() / 1_000_000_000n);

@@ -1,4 +1,4 @@
-import { performanceCounter } from 'azle';
+import { performanceCounter } from '#canister/azle';
 import type { JobQueue, JobWork } from '#database';
 import { callAt, now, Watchdog } from './watchdog.ts';
 

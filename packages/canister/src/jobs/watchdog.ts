@@ -1,4 +1,4 @@
-import { setTimer } from 'azle';
+import { setTimer } from '#canister/azle';
 import { ic } from '../ic.ts';
 
 /** Milliseconds since 1970. */
