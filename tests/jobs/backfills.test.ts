@@ -2,6 +2,7 @@ import { IDL } from '@dfinity/candid';
 import { connectJobs } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { expect, test } from 'vitest';
+import { openStableMemory } from '../../packages/migrate/src/rehearse/stable-database.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
 import { cells, items, upgraded } from './support.ts';
 
@@ -91,6 +92,28 @@ test('a row that traps is found in six traps, while other timers go on, and an u
   upgrade();
   await settle();
   expect(await visits()).toEqual({ 1: 25 });
+});
+
+test('a backfill that is under way waits for one that a release puts in front of it', async () => {
+  const world = await upgraded(items(1) + fault('throw', 10) + cells(3));
+  const { sql } = openStableMemory(world.canister[internal].state.stable);
+  const walk = {
+    table: 'cells',
+    key: [
+      ['sheet', 'text'],
+      ['place', 'integer'],
+    ],
+  };
+  const [[end]] = sql.query("SELECT hex(cistern_pack('z', 0))");
+  const record = { state: 'running', rows: 0, runs: 0, failures: 0, walk: { ...walk, end } };
+  sql.query("INSERT INTO _cistern_jobs VALUES ('backfill', 'visit_cells', ?)", [JSON.stringify(record)]);
+  world.upgrade();
+  for (let turn = 0; turn < 5; turn++) world.pass();
+  expect(await world.visits('cells')).toEqual({ 0: 3 });
+  await world.db.items.delete({ all: true });
+  await world.jobs.retry('visit_items');
+  await world.settle();
+  expect(await world.visits('cells')).toEqual({ 1: 3 });
 });
 
 test('a canister that was stopped takes no overdue timer for a trap', async () => {

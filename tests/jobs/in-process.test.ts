@@ -15,7 +15,7 @@ const KEYS = {
   blob: [{}, [[], [0], [0, 0], [255]].map((bytes) => new Uint8Array(bytes))],
   boolean: [{}, [false, true]],
   decimal: [{ precision: 10, scale: 2 }, ['-1.5', '0', '0.1', '2', '10.25']],
-  date: [{}, [new Date('1969-01-01'), new Date('2026-01-01')]],
+  date: [{}, ['1969-01-01', '2026-01-01']],
   dateTime: [{ storage: 'julian' }, [new Date(1), new Date(2), new Date(2e12)]],
   uuid: [{}, ['0', '8', 'f'].map((digit) => `${digit}0000000-0000-4000-8000-000000000000`)],
   principal: [
@@ -206,6 +206,15 @@ describe('a migration that requires a backfill', () => {
     expect(slugsIn(file.open({}, scripts, slugs()))).toEqual(['X']);
   });
 
+  test('may name several, and is refused if the line is misspelt', () => {
+    using file = releases();
+    file.open({}, [withPosts(1)], slugs()).close();
+    const next = (line) => () => file.open({}, [withPosts(1), `${line}\nSELECT 1;`]);
+    expect(next('--Cistern: Requires backfills slugs, other')).toThrow('requires the backfill other');
+    expect(next('-- cistern: requires slugs')).toThrow('Write it as');
+    expect(next('-- cistern: require backfill')).toThrow('Write it as');
+  });
+
   test('works in a fresh install: with rows of an earlier migration, with a later rename, and with the code gone', () => {
     const rename = 'ALTER TABLE posts RENAME TO articles';
     for (const [classes, scripts, jobs, wanted] of [
@@ -220,6 +229,15 @@ describe('a migration that requires a backfill', () => {
       expect(slugsIn(file.open(classes, scripts, slugs()))).toEqual([...wanted, 'new']);
     }
   });
+});
+
+test('a key that holds NULL stops a backfill before any row, since no order reaches it', () => {
+  using file = releases();
+  const scripts = ['CREATE TABLE posts (id TEXT PRIMARY KEY, slug TEXT)'];
+  using db = file.open({ key: 'text' }, scripts);
+  void db.sql.execute`INSERT INTO posts (id) VALUES (NULL), ('a')`;
+  db.close();
+  expect(() => file.open({ key: 'text' }, scripts, slugs())).toThrow('NULL in its primary key');
 });
 
 describe('a backfill that is under way', () => {

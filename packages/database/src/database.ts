@@ -2,6 +2,7 @@ import { SqliteError, type Engine } from '#engine';
 import type { SchemaDef, TableDef } from '#schema';
 import { AccessClasses } from './access/access-classes.ts';
 import { Acl, type Author } from './access/acl.ts';
+import { ANONYMOUS } from './access/caller.ts';
 import { DEFAULT_BUDGETS, enforceBudgets, type Budgets } from './budgets.ts';
 import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
@@ -21,6 +22,8 @@ export interface DatabaseSetup {
   readonly limits: TransactionLimits;
   readonly budgets?: Budgets;
   readonly jobs?: readonly JobWork[];
+  /** The canister's principal in hex, where there is a canister. Jobs run in its name. */
+  readonly ownId?: string;
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
   /** The canister's version, where there is a canister. */
@@ -33,6 +36,7 @@ export class Database {
   readonly schema: SchemaDef;
   readonly budgets: Budgets;
   readonly jobs: readonly JobWork[];
+  readonly ownId: string;
   /** These are called once a restore has replaced the rows. An error refuses it. */
   readonly afterRestore: (() => void)[] = [];
   readonly acl: Acl;
@@ -55,6 +59,7 @@ export class Database {
     limits,
     budgets = DEFAULT_BUDGETS,
     jobs = [],
+    ownId = ANONYMOUS,
     time,
     version = () => 0n,
   }: DatabaseSetup) {
@@ -63,6 +68,7 @@ export class Database {
     this.#time = time;
     this.budgets = budgets;
     this.jobs = jobs;
+    this.ownId = ownId;
     enforceBudgets(engine.meter, budgets);
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.programs = new ProgramCache(engine, schema);

@@ -1,3 +1,4 @@
+import { bytesToHex } from '@noble/hashes/utils';
 import {
   embeddedDatabase,
   startDatabase,
@@ -90,8 +91,9 @@ export class RunningCanister<Of extends Schema> {
       const engine = openCanisterEngine();
       const time = (): bigint => ic().time();
       const version = (): bigint => ic().canisterVersion();
+      const ownId = bytesToHex(ic().canisterSelf());
       const runner = startDatabase(
-        { ...setup, engine, time, version },
+        { ...setup, engine, time, version, ownId },
         RELEASE,
         engine.values.caller(),
         (opened, successors) => {

@@ -3,9 +3,8 @@ import type { Caller } from '../access/caller.ts';
 import { embeddedDatabase, type EmbeddedDatabase } from '../embedded/embedded-database.ts';
 import type { LocalRunner } from '../embedded/local-runner.ts';
 
-/** In a timer's message, the caller is the canister itself. */
 export function fullRights({ database }: LocalRunner): Caller {
-  return { id: database.engine.values.caller(), access: database.embeddedAccess.full };
+  return { id: database.ownId, access: database.embeddedAccess.full };
 }
 
 const databases = new WeakMap<LocalRunner, EmbeddedDatabase<Schema>>();

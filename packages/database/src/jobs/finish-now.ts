@@ -31,10 +31,12 @@ export function finishNow(database: Database, work: JobWork, table: TableDef): b
 
 /** The planner remembers the structure for each engine. Later migrations change it, so this one is thrown away. */
 function passingRunner(database: Database): LocalRunner {
-  const { engine, schema, budgets } = database;
+  const { engine, schema, budgets, ownId } = database;
   const time = (): bigint => BigInt(database.now()) * 1_000_000n;
   const limits = transactionLimits();
-  return new LocalRunner(new Database({ engine: { ...engine }, schema, exposed: [], limits, budgets, time }));
+  return new LocalRunner(
+    new Database({ engine: { ...engine }, schema, exposed: [], limits, budgets, time, ownId }),
+  );
 }
 
 function runToEnd(runner: LocalRunner, work: JobWork, stored: JobRecord): JobRecord {

@@ -53,9 +53,13 @@ export class JobQueue {
 
   list(): QueuedJob[] {
     const stored = readJobs(this.#runner.database.engine.sql);
+    let isBackfillAhead = false;
     return this.#works.map((work) => {
       const record = this.#unsaved.get(work) ?? recordOf(stored, work.kind, work.name);
-      return { work, record, dueAt: dueAt(work, record) };
+      // A release may put a new backfill in front of one that is under way.
+      const isHeldBack = work.kind === 'backfill' && isBackfillAhead;
+      isBackfillAhead ||= work.kind === 'backfill' && record.state !== 'finished';
+      return { work, record, dueAt: isHeldBack ? undefined : dueAt(work, record) };
     });
   }
 

@@ -72,6 +72,7 @@ export class KeyWalk {
 
   /** The next rows, or undefined at the end. */
   next(sql: SqlEngine, walk: Walk, mostRows: number): Stretch | undefined {
+    if (walk.position === undefined) this.#refuseNulls(sql);
     const params = parametersOf(walk);
     const rest = this.#rest(walk);
     const key = this.#columns.join();
@@ -87,8 +88,6 @@ export class KeyWalk {
           );
     const [position, ...last] = rows === 1 ? first : (rowAt(rows - 1) as SqlValue[]);
     const bounds = [...first.slice(1), ...last];
-    // A hand-written table can allow it. Nothing is greater than NULL, so the walk would pass over rows.
-    if (bounds.includes(null)) throw failure('INVALID_VALUE', "The row's primary key holds NULL.");
     return { rows, bounds, position: position as string };
   }
 
@@ -105,6 +104,19 @@ export class KeyWalk {
     return walk.key
       .map(([name], index) => `${/^\w+$/.test(name) ? name : quote(name)} = ${values[index] as string}`)
       .join(' AND ');
+  }
+
+  /** A hand-written table can allow them, and no comparison finds such a row. NOT NULL spares SQLite the search. */
+  #refuseNulls(sql: SqlEngine): void {
+    const { name, storedName } = this.#table;
+    for (const column of this.#columns) {
+      if (sql.query(`SELECT 1 FROM ${quote(storedName)} WHERE ${column} IS NULL LIMIT 1`).length === 0)
+        continue;
+      throw failure(
+        'INVALID_VALUE',
+        `Another row of ${name} has NULL in its primary key. Give it a key, or delete it.`,
+      );
+    }
   }
 
   #rest(walk: Walk): string {

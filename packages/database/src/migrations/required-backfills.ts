@@ -5,13 +5,24 @@ import { createJobsTable, NOT_BEGUN, readJobs, recordOf, saveJob } from '../jobs
 import type { MigrationFile } from './files.ts';
 import { readHistory } from './history.ts';
 
-const MARK = 'cistern: requires backfill';
-const REQUIREMENT = /^[ \t]*--[ \t]*cistern: requires backfill[ \t]+([\w-]+)/;
+const MEANT_AS_REQUIREMENT = /^\s*--\s*cistern:\s*require/i;
+const REQUIREMENT = /^\s*--\s*cistern:\s*requires\s+backfills?\s+([\w-]+(?:\s*,\s*[\w-]+)*)\s*$/i;
 
-/** The backfills that a migration names, each in a line of its own. A regular expression is slow on a long file. */
-function requiredBackfills({ sql }: MigrationFile): string[] {
-  if (!sql.includes(MARK)) return [];
-  return sql.split('\n').flatMap((line) => (line.includes(MARK) && REQUIREMENT.exec(line)?.[1]) || []);
+/** The backfills that a migration names. A line that cannot be read is an error, since passing it could lose data. */
+function requiredBackfills(file: MigrationFile): string[] {
+  // A regular expression is slow on a long file.
+  if (!file.sql.includes('equire')) return [];
+  const lines = file.sql
+    .split('\n')
+    .filter((line) => line.includes('equire') && MEANT_AS_REQUIREMENT.test(line));
+  return lines.flatMap((line) => {
+    const names = REQUIREMENT.exec(line)?.[1];
+    if (names !== undefined) return names.split(/\s*,\s*/);
+    throw failure(
+      'MIGRATION_FAILED',
+      `Migration ${file.name} has the line "${line.trim()}". Write it as "-- cistern: requires backfill NAME".`,
+    );
+  });
 }
 
 const hasFinished = (sql: SqlEngine, name: string): boolean =>
