@@ -1,5 +1,5 @@
 import { Principal } from '@dfinity/principal';
-import { performanceCounter } from 'azle';
+import { performanceCounter } from '#canister/azle';
 import { SlicedScan, switchOver, type AppliedRelease, type Caller, type Database } from '#database';
 import { SqliteError } from '#engine';
 import { CisternError, failure } from '#schema';
