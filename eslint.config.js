@@ -15,6 +15,7 @@ const ALLOWED_IMPORTS = {
   canister: ['azle', 'schema', 'query', 'protocol', 'engine', 'database'],
   // Callers
   client: ['schema', 'query', 'protocol'],
+  react: ['schema', 'query', 'client'],
   // Tools
   linker: ['node:', 'engine'],
   'node-engine': ['node:', 'schema', 'engine', 'linker'],
@@ -22,7 +23,7 @@ const ALLOWED_IMPORTS = {
   migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
   'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
   vite: [],
-  public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process', 'vite'],
+  public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process', 'vite', 'react'],
   toolchain: [
     'node:',
     'schema',

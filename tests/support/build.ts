@@ -19,7 +19,7 @@ import { engineModule } from '../../packages/linker/src/link/engine-module.ts';
 import { CACHE_FOLDER, PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 /** These take no part in building. A file of theirs that is bundled counts as a source of the fixture. */
-const BYSTANDERS = ['cli', 'client', 'dev', 'in-process', 'studio', 'transfer', 'vite'];
+const BYSTANDERS = ['cli', 'client', 'dev', 'in-process', 'react', 'studio', 'transfer', 'vite'];
 const BUILDING_PACKAGES = readdirSync(join(PACKAGE_ROOT, 'packages'), { withFileTypes: true })
   .filter((entry) => entry.isDirectory() && !BYSTANDERS.includes(entry.name))
   .map(({ name }) => join(PACKAGE_ROOT, 'packages', name));

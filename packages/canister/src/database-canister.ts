@@ -3,6 +3,7 @@ import {
   transactionLimits,
   worksOf,
   type Budgets,
+  type ChangeRetention,
   type EmbeddedDatabase,
   type Job,
   type TransactionLimits,
@@ -16,6 +17,7 @@ import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
 import type { Extension, ScheduledJob } from './extension.ts';
 import { servedExtensions, type FrontEnd } from './front-end.ts';
+import { changeLog } from './schema-parts.ts';
 import { budgetWarnings } from './warnings.ts';
 
 /** The options of `databaseCanister`. */
@@ -51,6 +53,13 @@ export interface DatabaseCanisterOptions<Of extends Schema> {
   readonly budgets?: Partial<Budgets>;
   /** Backfills, in the order in which they must run, and recurring jobs. */
   readonly jobs?: readonly Job[];
+  /**
+   * How much of the past the feeds keep, for the tables that have `changes: true`.
+   *
+   * @example
+   * changes: { keepSeconds: 86_400, keepBytes: 100e6 }
+   */
+  readonly changes?: Partial<ChangeRetention>;
   /** Reads to plan at init and upgrade, so that query calls of the same form are cheap. Any values will do. */
   readonly prepare?: BatchBuilder<Of['classes'], readonly Request[]>;
 }
@@ -70,6 +79,7 @@ const OPTIONS = [
   'tableMethods',
   'transactions',
   'budgets',
+  'changes',
   'prepare',
   'jobs',
   'serve',
@@ -133,6 +143,7 @@ export function databaseCanister<Of extends Schema>(
     exposed,
     limits,
     budgets,
+    openLog: changeLog?.(schema, options.changes),
     service,
     extensions,
     jobs,

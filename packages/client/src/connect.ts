@@ -7,6 +7,7 @@ import { dataApi } from './data/data-api.ts';
 import { runner } from './data/run.ts';
 import { checkSchema } from './data/schema-check.ts';
 import { warmUp } from './data/warm-up.ts';
+import { watcher } from './live/watcher.ts';
 import {
   RETRY_OPTIONS,
   retryPolicy,
@@ -17,13 +18,17 @@ import type { Transport } from './transport.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
 const DEFAULT_RESENDS = 3;
+const DEFAULT_POLL_MS = 1000;
 
 // This runs when the module loads, and not in `connect`, which a canister may call in every message.
 warmUp();
 
-function clientOf(schema: Schema, messenger: Messenger, retries: RetryPolicy): object {
+function clientOf(schema: Schema, messenger: Messenger, retries: RetryPolicy, interval: number): object {
   const run = runner(schema, messenger);
-  const client = Object.assign(dataApi(schema, run), transactionApi(schema, messenger, run, retries), {
+  // A poll is always a query call, which is free.
+  const { transport, resends } = messenger;
+  const watch = watcher(transport, run, runner(schema, new Messenger(transport, resends, false)), interval);
+  const client = Object.assign(dataApi(schema, run, watch), transactionApi(schema, messenger, run, retries), {
     acl: aclApi(messenger),
     myPermissions: () => myPermissions(messenger),
     describe: () => describe(messenger),
@@ -34,7 +39,7 @@ function clientOf(schema: Schema, messenger: Messenger, retries: RetryPolicy): o
   });
   let consensus = messenger.byConsensus ? client : undefined;
   return Object.defineProperty(client, 'consensus', {
-    get: () => (consensus ??= clientOf(schema, messenger.consensus(), retries) as typeof client),
+    get: () => (consensus ??= clientOf(schema, messenger.consensus(), retries, interval) as typeof client),
   });
 }
 
@@ -57,10 +62,20 @@ export function connect<Of extends Schema>(
       'connect takes the result of defineSchema, then a transport such as agentTransport(agent, id).',
     );
   }
-  const given = optionsOf(undefined, 'connect', options, ['reads', ...RETRY_OPTIONS, 'resends']);
-  const { reads = 'query', resends = DEFAULT_RESENDS } = given;
+  const given = optionsOf(undefined, 'connect', options, [
+    'reads',
+    ...RETRY_OPTIONS,
+    'resends',
+    'pollInterval',
+  ]);
+  const { reads = 'query', resends = DEFAULT_RESENDS, pollInterval = DEFAULT_POLL_MS } = given;
   if (reads !== 'query' && reads !== 'consensus')
     invalidQuery(undefined, "reads must be 'query' or 'consensus'.");
   const messenger = new Messenger(transport, countOf(undefined, 'resends', resends), reads === 'consensus');
-  return clientOf(schema, messenger, retryPolicy(given)) as Client<Of>;
+  return clientOf(
+    schema,
+    messenger,
+    retryPolicy(given),
+    countOf(undefined, 'pollInterval', pollInterval),
+  ) as Client<Of>;
 }

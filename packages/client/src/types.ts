@@ -1,12 +1,16 @@
 import type {
   BatchBuilder,
   BatchResults,
+  ChangePage,
+  ChangesOptions,
   InsertManyOptions,
   OrderedOptions,
   Request,
   Selected,
+  SelectOptions,
   SqlApi,
   TableApi,
+  WatchOptions,
 } from '#query';
 import type { Inferring, NewRow, Schema, TablesOf } from '#schema';
 import type { AclApi, Permissions } from './admin/acl.ts';
@@ -26,6 +30,8 @@ export interface ConnectOptions extends TransactionOptions {
   readonly reads?: 'query' | 'consensus';
   /** How often a call whose answer was lost is sent again, where that is safe: 3 unless given. */
   readonly resends?: number;
+  /** The milliseconds between the polls of `watch`: 1,000 unless given. */
+  readonly pollInterval?: number;
 }
 
 export interface BatchOptions {
@@ -58,6 +64,30 @@ export interface ClientTable<T, Tables, Name extends string> extends TableApi<T,
   iterate<const Options = unknown>(
     options?: Inferring<Options, IterateOptions<T> | IterateOptions<T, NoInfer<Options>>>,
   ): AsyncGenerator<Selected<T, Options>, void>;
+
+  /**
+   * Gives the changes that were committed after a position, for a table with `changes: true`. `POSITION_EXPIRED` says to
+   * take a new position and read the rows afresh.
+   *
+   * @example
+   * const start = await db.posts.changes();
+   * const { changes, next } = await db.posts.changes({ after: start.next });
+   */
+  changes<const Options = unknown>(
+    options?: Inferring<Options, ChangesOptions<T>>,
+  ): Promise<ChangePage<T, Selected<T, Options>>>;
+
+  /**
+   * Calls back with the rows of a `select`, and again whenever they differ. Gives the function that stops it.
+   *
+   * @example
+   * const stop = db.posts.watch({ where: { published: true } }, (posts) => console.log(posts.length));
+   */
+  watch<const Options = unknown>(
+    options: Inferring<Options, SelectOptions<T> | SelectOptions<T, NoInfer<Options>>>,
+    onRows: (rows: Selected<T, Options>[]) => void,
+    handlers?: WatchOptions,
+  ): () => void;
 
   /**
    * Inserts any number of rows, in as many calls as they need, and gives the count. Each chunk is all or nothing,

@@ -4,10 +4,11 @@ import { AccessClasses } from './access/access-classes.ts';
 import { Acl, type Author } from './access/acl.ts';
 import { ANONYMOUS } from './access/caller.ts';
 import { DEFAULT_BUDGETS, enforceBudgets, type Budgets } from './budgets.ts';
+import type { ChangeLog } from './changes/change-log.ts';
 import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import { IdSequence } from './id-sequence.ts';
-import { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+import { CREATE_INTERNAL_TABLES, dropTables, LOG_TABLES } from './internal-tables.ts';
 import type { JobWork } from './jobs/job.ts';
 import { compilePolicies } from './plan/access/predicates.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
@@ -24,6 +25,8 @@ export interface DatabaseSetup {
   readonly jobs?: readonly JobWork[];
   /** The canister's principal in hex, where there is a canister. Jobs run in its name. */
   readonly ownId?: string;
+  /** Given if the schema has a logged table. */
+  readonly openLog?: ((engine: Engine) => ChangeLog) | undefined;
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
   /** The canister's version, where there is a canister. */
@@ -40,6 +43,7 @@ export class Database {
   /** These are called once a restore has replaced the rows. An error refuses it. */
   readonly afterRestore: (() => void)[] = [];
   readonly acl: Acl;
+  readonly log: ChangeLog | undefined;
   readonly programs: ProgramCache;
   readonly ids: IdSequence;
   readonly transactions: Transactions;
@@ -60,6 +64,7 @@ export class Database {
     budgets = DEFAULT_BUDGETS,
     jobs = [],
     ownId = ANONYMOUS,
+    openLog,
     time,
     version = () => 0n,
   }: DatabaseSetup) {
@@ -71,7 +76,9 @@ export class Database {
     this.ownId = ownId;
     enforceBudgets(engine.meter, budgets);
     this.acl = new Acl(engine.sql, (work) => this.write(work));
-    this.programs = new ProgramCache(engine, schema);
+    this.log = openLog?.(engine);
+    if (!this.log) engine.sql.script(dropTables(LOG_TABLES));
+    this.programs = new ProgramCache(engine, schema, this.log);
     this.ids = new IdSequence(engine.storage.bootCount(), version);
     this.transactions = new Transactions(this, limits);
     this.executor = new Executor(this);

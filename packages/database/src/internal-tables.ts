@@ -15,3 +15,10 @@ export const INTERNAL_TABLES = {
 export const CREATE_INTERNAL_TABLES: string = Object.entries(INTERNAL_TABLES)
   .map(([name, body]) => `CREATE TABLE IF NOT EXISTS ${name} ${body};`)
   .join('\n');
+
+/** The tables of the change log, which only some schemas have. */
+export const LOG_TABLES: readonly string[] = ['_cistern_log', '_cistern_logged'];
+export const LOG_TRIGGER_PREFIX = '_cistern_log_';
+
+export const dropTables = (names: readonly string[]): string =>
+  names.map((name) => `DROP TABLE IF EXISTS ${name};`).join('');

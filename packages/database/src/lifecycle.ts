@@ -33,7 +33,7 @@ export function startDatabase(
   beforeSeeds?: (runner: LocalRunner, successors: Successors) => void,
 ): LocalRunner {
   const runner = new LocalRunner(new Database(setup));
-  const { acl, engine, schema } = runner.database;
+  const { acl, engine, log, schema } = runner.database;
   const successors = findSuccessors(engine.sql, schema);
   const checkRows: RowCheck = (mayHaveChanged) => verifyEnums(engine, schema, mayHaveChanged, release.log);
   // A script can write the access list too, so it is read again after any has run.
@@ -42,11 +42,14 @@ export function startDatabase(
     const scripts = release.migrations.filter(({ name }) => migrations.includes(name)).map(({ sql }) => sql);
     beforeSeeds?.(runner, confirmedBy(scripts, successors));
   };
+  log?.beforeRelease(release.migrations, release.seeds);
   const { seeds } = applyRelease(runner, release, callerId, afterMigrations, checkRows);
   if (seeds.length > 0) {
     acl.load();
     checkRows(true);
   }
+  // Turning foreign keys back on compiles the statements that new triggers have outdated.
+  if (log) engine.sql.withoutForeignKeys(() => log.resume());
   return runner;
 }
 

@@ -26,3 +26,4 @@ export { typeCode } from './values/type-code.ts';
 export type { ValueEngine } from './values/value-engine.ts';
 export { PeriodUnit } from './shared/periods.ts';
 export * as TreePage from './shared/tree-pages.ts';
+export { LOG_ENTRY_BYTES } from './shared/limits.ts';

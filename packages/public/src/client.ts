@@ -21,3 +21,4 @@ export {
   type TransactionStatus,
   type Transport,
 } from '#client';
+export type { Change, WatchOptions } from '#query';

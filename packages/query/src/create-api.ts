@@ -16,10 +16,10 @@ import type { Operation } from './model.ts';
 import { hasReferred, ref, withReferences } from './references.ts';
 import type { Request } from './request.ts';
 import { sqlExecute, sqlQuery } from './sql.ts';
-import { TableCalls, type Dispatch } from './table-calls.ts';
+import { TableCalls, type Dispatch, type Watch } from './table-calls.ts';
 import type { Api, BatchBuilder, BatchResults } from './types/api.ts';
 
-function createApi({ api: tables }: Schema, dispatch: Dispatch): unknown {
+function createApi({ api: tables }: Schema, dispatch: Dispatch, watch?: Watch): unknown {
   const api: Record<string, unknown> = {
     sql: {
       query: (statement: unknown, ...values: unknown[]) =>
@@ -29,7 +29,7 @@ function createApi({ api: tables }: Schema, dispatch: Dispatch): unknown {
     },
   };
   tables.forEach((table, key) => {
-    api[key] = new TableCalls({ tables, table, key, dispatch });
+    api[key] = new TableCalls({ tables, table, key, dispatch, watch });
   });
   return api;
 }
@@ -61,6 +61,7 @@ export function syncApi<Classes extends TableClasses>(
 export function asyncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => Promise<unknown>,
+  watch?: Watch,
 ): Api<Classes, 'async'> {
   const dispatch: Dispatch = async (build, subject, first, second) => {
     try {
@@ -69,7 +70,7 @@ export function asyncApi<Classes extends TableClasses>(
       throw reworded(error, build);
     }
   };
-  return createApi(schema, dispatch) as Api<Classes, 'async'>;
+  return createApi(schema, dispatch, watch) as Api<Classes, 'async'>;
 }
 
 const requestApis = new WeakMap<Schema, unknown>();

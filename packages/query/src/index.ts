@@ -4,6 +4,7 @@ export { COMPUTED_MARK } from './model.ts';
 export type {
   AggregateFunction,
   AggregateQuery,
+  Changes,
   Computation,
   Delete,
   DeleteBehavior,
@@ -29,10 +30,14 @@ export type {
   Update,
   UpdateOrInsert,
 } from './model.ts';
-export { buildQuery } from './query.ts';
+export { buildQuery, selectColumns } from './query.ts';
+export { cursorLiteral } from './reads.ts';
 export type { CellType, Request, ValueCell } from './request.ts';
 export { buildReturning } from './returning.ts';
 export { readRows } from './rows.ts';
+export type { Watch, Watchable } from './table-calls.ts';
 export type { Api, BatchBuilder, BatchResults, SqlApi, TableApi } from './types/api.ts';
+export type { JoinApi, JoinedRow, JoinSelectOptions } from './types/join.ts';
+export type { Change, ChangePage, ChangesOptions, WatchOptions } from './types/live.ts';
 export type { OrderedOptions, Selected, SelectOptions, TextPart } from './types/select.ts';
 export type { InsertManyOptions } from './types/write.ts';

@@ -201,6 +201,18 @@ export interface Referring<V> {
   readonly references: readonly StepReference<V>[];
 }
 
+/**
+ * A page of a table's feed. Its rows have the cells `kind`, `key`, `row`, `next` and `more`: the first row only the
+ * last two, and each other row, which is a change, only the first three.
+ */
+export interface Changes<V> {
+  readonly table: string;
+  readonly columns: Select;
+  /** The `next` of an earlier page. Without it, the page has no changes. */
+  readonly after?: V;
+  readonly limit?: V;
+}
+
 export type Operation<V> = OneOf<{
   Select: { readonly table: string; readonly query: Query<V> };
   Join: JoinQuery<V>;
@@ -215,6 +227,13 @@ export type Operation<V> = OneOf<{
   SqlQuery: Sql<V>;
   SqlExecute: Sql<V>;
   Referring: Referring<V>;
+  Changes: Changes<V>;
+  /**
+   * Rows of `table`, `version` and `granted`, for each table that the batch's earlier steps read. As the first step, for
+   * each that has a feed and that the caller may read. A table with no feed has no version. The first row has no
+   * table, and the canister's time.
+   */
+  Versions: null;
 }>;
 
 /** One step of a batch. The batch fails unless the step's count is within `expect`. */

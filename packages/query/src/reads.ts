@@ -58,7 +58,7 @@ export function exists(table: TableDef, given: unknown): Request<boolean> {
   return reading(table, built, ({ rows }) => rows.length > 0);
 }
 
-function cursorLiteral(table: TableDef, cursor: unknown): ScalarLiteral {
+export function cursorLiteral(table: TableDef, cursor: unknown): ScalarLiteral {
   if (typeof cursor !== 'string' || !/^(?:[\da-f]{2})+$/.test(cursor)) {
     invalidQuery(table.name, 'after must be the `next` of an earlier page.');
   }

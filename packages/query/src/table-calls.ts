@@ -1,4 +1,4 @@
-import type { TableDef } from '#schema';
+import { invalidQuery, type TableDef } from '#schema';
 import { EMPTY } from '#schema/filters';
 import { aggregate, count } from './aggregates.ts';
 import { link, remove, update } from './changes.ts';
@@ -15,17 +15,26 @@ export type Dispatch = <Subject>(
   second?: unknown,
 ) => unknown;
 
+/** Keeps a read fresh, and gives the function that stops it. Only a client has one. */
+export type Watch = (request: Request, onRows: unknown, options: unknown) => () => void;
+
+/** A table or a join, as the React hook needs it. */
+export interface Watchable {
+  watching(options: unknown): { readonly watch: Watch; readonly request: Request };
+}
+
 export interface Origin {
   readonly tables: ReadonlyMap<string, TableDef>;
   readonly table: TableDef;
   readonly key: string;
   readonly dispatch: Dispatch;
+  readonly watch: Watch | undefined;
 }
 
 // These implement `JoinApi` and `TableApi`, without their types. They are classes because a transaction makes
 // a new set of tables, and methods on a prototype cost nothing to make.
 
-class JoinCalls {
+class JoinCalls implements Watchable {
   constructor(
     protected readonly origin: Origin,
     private readonly joins: readonly JoinCall[] = EMPTY,
@@ -56,6 +65,18 @@ class JoinCalls {
   }
   select(options?: unknown): unknown {
     return this.origin.dispatch((calls) => selectJoined(calls.joined(), options), this);
+  }
+  watching(options: unknown): ReturnType<Watchable['watching']> {
+    const { table, watch } = this.origin;
+    if (!watch) invalidQuery(table.name, 'Only a client can watch, outside transactions and batches.');
+    return {
+      watch,
+      request: this.joins.length > 0 ? selectJoined(this.joined(), options) : select(table, options),
+    };
+  }
+  watch(options: unknown, onRows: unknown, handlers?: unknown): unknown {
+    const { watch, request } = this.watching(options);
+    return watch(request, onRows, handlers);
   }
   count(options?: unknown): unknown {
     return this.origin.dispatch((calls) => count(calls.joined(), options), this);

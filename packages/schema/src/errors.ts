@@ -34,6 +34,7 @@ export const ERROR_CODES = [
   'CALL_REJECTED',
   'UNKNOWN_OUTCOME',
   'SIGN_IN_EXPIRED',
+  'POSITION_EXPIRED',
 ] as const;
 
 /** The `code` of a `CisternError`. A code keeps its meaning from one release to the next. */
@@ -121,6 +122,7 @@ const CLASSES: Record<ErrorCode, typeof CisternError> = {
   UNKNOWN_TABLE: QueryError,
   UNKNOWN_COLUMN: QueryError,
   NOT_FOUND: QueryError,
+  POSITION_EXPIRED: QueryError,
   INVALID_VALUE: ValidationError,
   MISSING_VALUE: ValidationError,
   SANITIZE_FAILED: ValidationError,

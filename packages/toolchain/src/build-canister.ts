@@ -15,6 +15,7 @@ import { didFile } from './bundle/did-file.ts';
 import { embeddedFiles } from './bundle/embedded-files.ts';
 import { exportMethods, injectJavaScript } from './bundle/inject.ts';
 import { schemaOfEntry } from './bundle/load-module.ts';
+import { schemaParts } from './bundle/schema-parts.ts';
 import { refuseToReplaceDatabase } from './bundle/upgrade-guard.ts';
 import { blockedDeleteWarnings } from './policies/blocked-deletes.ts';
 import { fixedMomentWarnings } from './policies/fixed-moments.ts';
@@ -48,13 +49,17 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   if (!existsSync(entry)) throw new Error(`The entry file ${options.entry} does not exist.`);
   const migrations = options.migrations === undefined ? [] : findMigrations(options.migrations);
   const seeds = options.seeds === undefined ? [] : findSeeds(options.seeds);
-  const bundle = await bundleCanister(entry, {
-    embeddedFiles: embeddedFiles(migrations, seeds),
-    minify: !options.debug,
-  });
-  const description = await describeBundle(bundle.javascript);
+  const bundling = { embeddedFiles: embeddedFiles(migrations, seeds), minify: !options.debug };
+  let bundle = await bundleCanister(entry, bundling);
+  let description = await describeBundle(bundle.javascript);
   const schema = description.database && (await schemaOfEntry(entry));
   if (schema) assertMigrationsMatch(schema, migrations);
+  // Only now is it known which parts the schema needs.
+  const parts = schemaParts(schema);
+  if (parts !== schemaParts()) {
+    bundle = await bundleCanister(entry, { ...bundling, parts });
+    description = await describeBundle(bundle.javascript);
+  }
   const did = didFile(description);
 
   const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();

@@ -55,6 +55,18 @@ export function prepareRequests(
     }
   }
 
+  /** The poll of `watch`, the reads that it sends with their versions, and each feed. */
+  function pinFeeds(access: Access): void {
+    const versions: Step<Literal> = { operation: { Versions: null } };
+    for (const steps of [[versions], ...own.map((step) => [step, versions])])
+      ifAllowed(() => pin(METHODS.batchQuery, BATCH_ROUTE, [{ steps }, undefined], access));
+    for (const { name: table, columns: all, changes } of service.exposed) {
+      const columns = { Columns: all.map(({ name }) => name) };
+      const after = { kind: 'blob', value: new Uint8Array() } as const;
+      if (changes) ifAllowed(() => pinStep({ operation: { Changes: { table, columns, after } } }, access));
+    }
+  }
+
   function pinWrite(endpoints: TableEndpoints | undefined, { operation, call }: Write): void {
     pinStep({ operation });
     if (!endpoints || !call) return;
@@ -71,6 +83,9 @@ export function prepareRequests(
     runner.prepare(step);
     for (const access of [remoteAccess.full, ...strangers]) ifAllowed(() => pinStep(step, access));
   }
+
+  if (runner.database.log && service.exposed.size > 0)
+    for (const access of [remoteAccess.full, ...strangers]) pinFeeds(access);
 
   let lookupsLeft = MOST_EXTRAS;
   for (const table of schema.tables.values()) {

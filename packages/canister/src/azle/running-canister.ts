@@ -13,6 +13,7 @@ import type { Step } from '#query';
 import { CisternError, failure, type Literal, type Schema, type TableDef } from '#schema';
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
+import type { OpenLog } from '../change-log-part.ts';
 import type { Extension } from '../extension.ts';
 import { callerIsController, ic } from '../ic.ts';
 import { RELEASE } from '../release.ts';
@@ -27,6 +28,7 @@ export interface CanisterSetup<Of extends Schema> {
   readonly exposed: readonly TableDef[];
   readonly limits: TransactionLimits;
   readonly budgets: Budgets;
+  readonly openLog: OpenLog | undefined;
   readonly service: Service;
   readonly extensions: readonly Extension[];
   readonly jobs: readonly JobWork[];

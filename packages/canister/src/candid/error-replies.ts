@@ -40,6 +40,7 @@ const WIRE_ERRORS: Partial<Record<ErrorCode, ToWire>> = {
   }),
   NOT_FOUND: bareQuery('RecordNotFound'),
   PRECONDITION_FAILED: withMessage('PreconditionFailed'),
+  POSITION_EXPIRED: withMessage('PreconditionFailed'),
   ACCESS_DENIED: withMessage('AccessDenied'),
   CONFLICT: withMessage('Conflict'),
   TRANSACTION_NOT_FOUND: bareQuery('TransactionNotFound'),

@@ -28,6 +28,9 @@ export function messageFor(endpoint: RemoteMethod<unknown>, args: readonly unkno
 const meteredName = (query: string): string | undefined =>
   query === METHODS.batchQuery.name ? METHODS.batch.name : METERED_METHODS.get(query)?.name;
 
+/** These hear of each update call that has ended, even by failing, since a lost one may have written. */
+export const writeListeners = new Set<(transport: Transport) => void>();
+
 /** Makes calls, and turns each way in which they can fail into a `CisternError`. */
 export class Messenger {
   readonly transport: Transport;
@@ -85,6 +88,8 @@ export class Messenger {
           ? 'It only reads, so it is safe to make again'
           : 'It may have taken effect, or may yet do so: look before you make it again';
       throw new LostCall(`The call of ${name} had no answer. ${outcome}. (${messageOf(error)})`, error);
+    } finally {
+      if (mode === 'update') for (const listener of writeListeners) listener(this.transport);
     }
     return endpoint.unwrap(reply);
   }

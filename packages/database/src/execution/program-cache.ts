@@ -2,6 +2,7 @@ import type { Engine, StorageUsage } from '#engine';
 import type { Step } from '#query';
 import { hasCode, type SchemaDef, type Slot } from '#schema';
 import type { Access } from '../access/access.ts';
+import type { LogReader } from '../plan/planning.ts';
 import { CAPACITY, ProgramPool } from './program-pool.ts';
 import { Program } from './program.ts';
 
@@ -20,6 +21,7 @@ const withoutBranches = ({ heapBytes, branchBytes }: StorageUsage): number => he
 export class ProgramCache {
   readonly #engine: Engine;
   readonly #schema: SchemaDef;
+  readonly #log: LogReader | undefined;
   readonly #granted = new ProgramPool(CAPACITY);
   /** Their plans are the first to go, and their requests evict no others. */
   readonly #strangers = new ProgramPool(CAPACITY / 4);
@@ -27,7 +29,8 @@ export class ProgramCache {
   /** What the engine holds without any evictable program. */
   #idleBytes: number | undefined;
 
-  constructor(engine: Engine, schema: SchemaDef) {
+  constructor(engine: Engine, schema: SchemaDef, log?: LogReader) {
+    this.#log = log;
     this.#engine = engine;
     this.#schema = schema;
   }
@@ -60,7 +63,7 @@ export class ProgramCache {
     const known = route.programs.get(shape) ?? new Map<Access, Program>();
     const program =
       known.get(access) ??
-      new Program(route.steps(shape), { engine: this.#engine, schema: this.#schema, access });
+      new Program(route.steps(shape), { engine: this.#engine, schema: this.#schema, access, log: this.#log });
     route.programs.set(shape, known.set(access, program));
     return program;
   }

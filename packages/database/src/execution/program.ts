@@ -2,9 +2,10 @@ import { Format, type ShortcutRun } from '#engine';
 import type { Step } from '#query';
 import { CisternError, failure, LIMITS, type Slot, type TableDef } from '#schema';
 import { meets, type Access, type Needs } from '../access/access.ts';
-import type { PlanContext, RunContext } from '../plan/contexts.ts';
+import type { RunContext } from '../plan/contexts.ts';
 import type { Plan } from '../plan/plan.ts';
 import { planOperation } from '../plan/planner.ts';
+import type { PlanningContext } from '../plan/planning.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
 import type { ResultWriter } from './result-writer.ts';
 import { StepReferences, withoutReferences } from './step-references.ts';
@@ -20,7 +21,7 @@ export class Program {
   readonly #plans: Plan[] = [];
   readonly #references: StepReferences | undefined;
 
-  constructor(steps: readonly Step<Slot>[], context: PlanContext) {
+  constructor(steps: readonly Step<Slot>[], context: PlanningContext) {
     if (steps.length > LIMITS.batchLength) {
       throw failure(
         'LIMIT_EXCEEDED',
@@ -31,7 +32,7 @@ export class Program {
     let planned = 0;
     try {
       for (const { operation } of steps) {
-        const plan = planOperation(withoutReferences(operation), context);
+        const plan = planOperation(withoutReferences(operation), context, this.#plans);
         this.#plans.push(plan);
         for (const table of plan.counted) if (!this.counted.includes(table)) this.counted.push(table);
         if ('Referring' in operation)

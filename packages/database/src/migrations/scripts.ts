@@ -1,5 +1,6 @@
 import { SqliteError, type SqlEngine } from '#engine';
 import { failure, messageOf, type CisternError } from '#schema';
+import { LOG_TRIGGER_PREFIX } from '../internal-tables.ts';
 import { runKeepingSearchIndexes } from '../search/scripts.ts';
 import type { MigrationFile } from './files.ts';
 import { WATCH_PREFIX } from './key-triggers.ts';
@@ -47,7 +48,8 @@ function dropTemporaryObjects(sql: SqlEngine): void {
   if (sql.query(`SELECT 1 FROM pragma_database_list WHERE name = 'temp'`).length === 0) return;
   const drops = sql.query(
     `SELECT format('DROP %s IF EXISTS temp."%w";', type, name) FROM sqlite_temp_schema
-     WHERE type <> 'index' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '${WATCH_PREFIX}*' ORDER BY rootpage > 0`,
+     WHERE type <> 'index' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '${WATCH_PREFIX}*'
+       AND name NOT GLOB '${LOG_TRIGGER_PREFIX}*' ORDER BY rootpage > 0`,
   );
   if (drops.length > 0) sql.script(drops.join(''));
 }

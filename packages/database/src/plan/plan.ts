@@ -28,5 +28,6 @@ export interface Plan {
   readonly needs: Needs;
   /** The tables with a generated key that it inserts into. */
   readonly counted: readonly TableDef[];
+  tablesRead(): TableDef[];
   dispose(): void;
 }

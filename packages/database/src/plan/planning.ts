@@ -1,5 +1,6 @@
 import type { ValueEngine } from '#engine';
-import type { TableDef } from '#schema';
+import type { Changes } from '#query';
+import type { Slot, TableDef } from '#schema';
 import { Rights } from './access/rights.ts';
 import type { PlanContext } from './contexts.ts';
 import type { PlainRun, Plan } from './plan.ts';
@@ -20,6 +21,17 @@ export const onlyStatement = (main: Prepared): Compiled => ({
   plain: { main },
 });
 
+/** What plans need of the change log, where the schema has one. */
+export interface LogReader {
+  compileChanges(planning: Planning, request: Changes<Slot>): Compiled;
+  /** The SQL of a table's version. */
+  versionOf(table: TableDef, isGranted: boolean): string;
+  /** Refuses a raw statement that the log would miss a part of. */
+  checkRawWrite(sql: string): void;
+}
+
+export type PlanningContext = PlanContext & { readonly log?: LogReader | undefined };
+
 /** What the parts of one operation share while it is compiled. */
 export class Planning {
   readonly rights: Rights;
@@ -30,7 +42,7 @@ export class Planning {
   fallibleConditions = 0;
   relations = 0;
 
-  constructor(readonly context: PlanContext) {
+  constructor(readonly context: PlanningContext) {
     this.rights = new Rights(context);
     this.values = context.engine.values;
   }

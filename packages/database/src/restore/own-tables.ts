@@ -1,6 +1,6 @@
 import type { SqlEngine } from '#engine';
 import { quote } from '#schema/sql';
-import { INTERNAL_TABLES } from '../internal-tables.ts';
+import { dropTables, INTERNAL_TABLES, LOG_TABLES } from '../internal-tables.ts';
 import { JOBS_TABLE } from '../jobs/records.ts';
 import { ENUMS_TABLE } from '../migrations/enum-values.ts';
 import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
@@ -12,16 +12,20 @@ const HISTORY_TABLES: readonly string[] = [
   ENUMS_TABLE,
   JOBS_TABLE,
 ];
+/** They are made at a start, if the schema needs them, and made anew after a restore. */
+const DERIVED_TABLES: readonly string[] = [...LOG_TABLES];
 const INTERNAL = Object.keys(INTERNAL_TABLES);
 /** Idempotency keys are not carried over: each says that a write was applied, which is not true of the restored rows. */
 const CARRIED_OVER = INTERNAL.filter((table) => table !== '_idempotency');
 const ROWS_PER_INSERT = 500;
 
-export const isOwnTable = (name: string): boolean => INTERNAL.includes(name) || HISTORY_TABLES.includes(name);
+const isDropped = (name: string): boolean => HISTORY_TABLES.includes(name) || DERIVED_TABLES.includes(name);
 
-/** A restore drops the file's history tables, so they are not compared. */
+export const isOwnTable = (name: string): boolean => INTERNAL.includes(name) || isDropped(name);
+
+/** A restore drops the file's history and derived tables, so they are not compared. */
 export const withoutHistory = (objects: readonly StoredObject[]): StoredObject[] =>
-  objects.filter(({ type, name }) => type !== 'table' || !HISTORY_TABLES.includes(name));
+  objects.filter(({ type, name }) => type !== 'table' || !isDropped(name));
 
 /** Statements that make the canister's own tables hold, in another file, just what they hold now. */
 export function dumpOwnRows(sql: SqlEngine): string[] {
@@ -42,6 +46,7 @@ export function dumpOwnRows(sql: SqlEngine): string[] {
 
 /** Gives a file the internal tables of `structure`, where it has none or those of another release. */
 export function renewInternalTables(sql: SqlEngine, structure: readonly StoredObject[]): void {
+  sql.script(dropTables(DERIVED_TABLES));
   const found = readStructure(sql);
   for (const name of INTERNAL) {
     const definition = (objects: readonly StoredObject[]): string =>

@@ -30,6 +30,7 @@ export function switchOver(
   const ownHistory = migrationStatus(engine);
   const ownFinishedJobs = readJobs(sql).filter(([, , { state }]) => state === 'finished');
 
+  database.log?.beforeRestore();
   engine.storage.staging.swap();
   const damage = scans ? damageIn(sql) : undefined;
   if (damage !== undefined) throw failure('INVALID_VALUE', `The file is damaged: ${damage}`);
@@ -54,6 +55,7 @@ export function switchOver(
   sql.withoutForeignKeys(() => {
     for (const statement of ownRows) sql.script(statement);
     database.transactions.forgetAll();
+    database.log?.resume();
   });
   for (const listener of database.afterRestore) listener();
   return restored;

@@ -43,11 +43,12 @@ export class ConflictClauses {
   readonly #sql: SqlEngine;
   #definitions: Definition[] | undefined;
 
-  constructor(sql: SqlEngine) {
+  /** The schema's clauses are read only if there is an index to harm, or with `readsAlways`. */
+  constructor(sql: SqlEngine, readsAlways = false) {
     this.#sql = sql;
     this.indexes = readSearchIndexes(sql);
     const search = `SELECT 1 FROM sqlite_schema WHERE sql LIKE '%REPLACE%' OR sql LIKE '%IGNORE%' LIMIT 1`;
-    this.areInSchema = this.indexes.length > 0 && sql.query(search).length > 0;
+    this.areInSchema = (readsAlways || this.indexes.length > 0) && sql.query(search).length > 0;
   }
 
   /** Whether this one write may pass by its table's triggers. */
@@ -58,15 +59,26 @@ export class ConflictClauses {
 
   /** The indexes that some SQL may put out of step. `fired` names the triggers that it can fire; by default, all. */
   damagedBy(sql: string, fired?: ReadonlySet<string>): SearchIndex[] {
-    if (this.indexes.length === 0 || !(this.areInSchema || MAY_PASS.test(sql))) return [];
+    if (this.indexes.length === 0) return [];
+    const damaged = this.#tablesWith((write) => this.passesTriggers(write), sql, fired);
+    return this.indexes.filter(({ table }) => damaged.has(foldName(table)));
+  }
+
+  /** The tables, in lower case, in which some SQL or any trigger may replace a row. */
+  replacedBy(sql: string): Set<string> {
+    return this.#tablesWith((write) => this.passesTriggers({ ...write, isUpdate: false }), sql);
+  }
+
+  #tablesWith(isHarmful: (write: Write) => boolean, sql: string, fired?: ReadonlySet<string>): Set<string> {
+    const damaged = new Set<string>();
+    if (!this.areInSchema && !MAY_PASS.test(sql)) return damaged;
     const triggers = this.#all()
       .filter(([type, name]) => type === 'trigger' && (fired?.has(name) ?? true))
       .map(([, , table, body]) => ({ table, writes: writesIn(body) }));
     const pending = [...writesIn(sql), ...triggers.flatMap(({ writes }) => writes)];
     const followed = new Set<string>();
-    const damaged = new Set<string>();
     for (const write of pending) {
-      if (this.passesTriggers(write)) damaged.add(write.table);
+      if (isHarmful(write)) damaged.add(write.table);
       const { table, onConflict } = write;
       if (onConflict === undefined || followed.has(`${onConflict} ${table}`)) continue;
       followed.add(`${onConflict} ${table}`);
@@ -75,7 +87,7 @@ export class ConflictClauses {
         if (trigger.table === table)
           pending.push(...trigger.writes.map((inner) => ({ ...inner, onConflict })));
     }
-    return this.indexes.filter(({ table }) => damaged.has(foldName(table)));
+    return damaged;
   }
 
   #declaredBy(table: string): string[] {

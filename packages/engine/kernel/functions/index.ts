@@ -13,9 +13,18 @@ import { Kind } from '../values/kinds';
 import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
 import { foldCaseFunction } from './case';
+import { logsFunction, timeFunction, versionFunction } from './change-log';
 import { argument, misuse, raise, readArgument, setResult } from './context';
 import { convertFunction, fitsFunction } from './convert';
-import { packFunction, rowFunction, rowsFinal, rowsStep, unpackFunction } from './packing';
+import {
+  cellFunction,
+  imageFunction,
+  packFunction,
+  rowFunction,
+  rowsFinal,
+  rowsStep,
+  unpackFunction,
+} from './packing';
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 import { giveKeyBack } from '../statements/bind';
 import { periodFunction } from './period';
@@ -49,6 +58,11 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_json_contains', 2, PURE, jsonContainsFunction.index) &&
     define(connection, 'cistern_fold_case', ANY_NUMBER, PURE, foldCaseFunction.index) &&
     define(connection, 'cistern_period', 4, PURE, periodFunction.index) &&
+    define(connection, 'cistern_cell', 2, PURE, cellFunction.index) &&
+    define(connection, 'cistern_image', ANY_NUMBER, SQLITE_UTF8, imageFunction.index) &&
+    define(connection, 'cistern_logs', 1, SQLITE_UTF8, logsFunction.index) &&
+    define(connection, 'cistern_version', ANY_NUMBER, SQLITE_UTF8, versionFunction.index) &&
+    define(connection, 'cistern_time', 0, SQLITE_UTF8, timeFunction.index) &&
     // Not pure, or SQLite might call them ahead of the conditions that guard them.
     define(connection, 'cistern_existing_key', 1, SQLITE_UTF8, existingKeyFunction.index) &&
     define(connection, 'cistern_fail', ANY_NUMBER, SQLITE_UTF8, failFunction.index)

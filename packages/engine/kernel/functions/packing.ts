@@ -1,5 +1,7 @@
 // cistern_row and cistern_rows, for related rows; cistern_pack and cistern_unpack, for cursors.
+// cistern_image and cistern_cell, for the rows in the change log.
 import { sqlite3_aggregate_context } from '../sqlite';
+import { noteLoggedBytes } from '../storage/commits';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { Kind } from '../values/kinds';
@@ -16,6 +18,24 @@ const chosen = changetype<Value>(memory.data(VALUE_BYTES, 8));
 export function rowFunction(context: usize, count: i32, args: usize): void {
   if (!packArguments(count, args) || !setBlob(context, packed)) raise(context);
   packed.clear();
+}
+
+export function imageFunction(context: usize, count: i32, args: usize): void {
+  if (!packArguments(count, args) || !setBlob(context, packed)) raise(context);
+  noteLoggedBytes(packed.length);
+  packed.clear();
+}
+
+/** cistern_cell(image, index) is NULL if the image has no such value. */
+export function cellFunction(context: usize, _count: i32, args: usize): void {
+  if (!readArgument(args, 1)) return raise(context);
+  let skipped = argument.integer;
+  if (!readArgument(args, 0)) return raise(context);
+  if (argument.kind != Kind.Blob) return;
+  const end = argument.pointer + argument.length;
+  let at = unpack(argument.pointer, end, chosen);
+  for (; at != 0 && skipped > 0; skipped--) at = unpack(at, end, chosen);
+  if (at != 0) setResult(context, chosen);
 }
 
 export function rowsStep(context: usize, _count: i32, args: usize): void {

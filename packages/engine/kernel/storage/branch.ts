@@ -21,7 +21,7 @@ export class Branch {
   /** The schema's version in the snapshot, to notice a branch that changes the schema. */
   schemaCookie: u32;
   changedSchema: bool;
-  /** It has held a broken deferred foreign key, so its pages may not be published unchecked. */
+  /** Its pages may not be published: it has held a broken deferred foreign key, or written a logged table. */
   needsReplay: bool;
   evicted: bool;
   /** It is that of a caller with no grant, and so the first to be evicted. */

@@ -2,6 +2,7 @@
 import { SQLITE_DONE, SQLITE_ERROR, SQLITE_NOMEM } from '../sqlite';
 import { clearError, fail, failedForRoom, failOutOfMemory, Failure } from '../support/errors';
 import { shrinkCache } from './cache';
+import { afterCommit, afterRollback, beforeCommit } from './commits';
 import { connection, failFromSqlite } from './connection';
 import { attempt, Control, holdReserve, insist } from './controls';
 import { announceCommit } from './database-file';
@@ -49,10 +50,11 @@ export function commit(): bool {
   if (
     isSound() &&
     (!branch || branch.log.makeRoom(1)) &&
+    (depth > 1 || beforeCommit()) &&
     control(depth == 1 ? Control.Commit : Control.Release)
   ) {
     if (branch) branch.log.push<u8>(<u8>Entry.Commit);
-    depth--;
+    if (--depth == 0) afterCommit();
     return true;
   }
   noteFailure();
@@ -63,6 +65,7 @@ export function commit(): bool {
 export function rollback(): void {
   if (depth == 0) return;
   if (--depth == 0) {
+    afterRollback();
     if (!rollBackEverything()) health = Health.Lost;
   } else if (health != Health.Lost) {
     const undone =

@@ -12,3 +12,8 @@ export function now(): u64 {
 export function pinClock(time: u64): void {
   pinned = time;
 }
+
+/** The IC's time, even during a replay. */
+export function trueTime(): u64 {
+  return ic0_time();
+}

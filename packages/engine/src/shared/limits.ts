@@ -12,3 +12,6 @@ export enum Limit {
 }
 
 export const LIMIT_COUNT = Limit.ReplyBytes + 1;
+
+/** What an entry of the change log counts as, besides its row's values. */
+export const LOG_ENTRY_BYTES = 64;

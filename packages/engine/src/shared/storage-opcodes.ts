@@ -34,3 +34,5 @@ export const CLEAR_STAGING = 29;
 export const SWAP_STAGING = 30;
 export const HASH_BLOCKS = 31;
 export const DESCRIBE_TREE_PAGE = 32;
+export const FOLLOW_COMMITS = 33;
+export const TRIM_LOG_WITH = 34;

@@ -1,6 +1,16 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
-import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS } from '../shared/storage-opcodes.ts';
+import {
+  BEGIN,
+  COMMIT,
+  FOLLOW_COMMITS,
+  OPEN,
+  ROLLBACK,
+  SCRIPT,
+  SEED,
+  SET_FOREIGN_KEYS,
+  TRIM_LOG_WITH,
+} from '../shared/storage-opcodes.ts';
 import { createQuery } from './query.ts';
 import { SqliteError, type SqlEngine } from './sql-engine.ts';
 
@@ -41,6 +51,13 @@ export function createSqlEngine(bridge: Bridge): SqlEngine {
       } finally {
         setForeignKeys(true);
       }
+    },
+    followCommits(sql) {
+      if (bridge.callWithText(FOLLOW_COMMITS, sql) === FAILED) throw takeError(bridge);
+    },
+    trimLogWith(sql, seconds) {
+      ints[0] = seconds;
+      if (bridge.callWithText(TRIM_LOG_WITH, sql) === FAILED) throw takeError(bridge);
     },
     seed(entropy) {
       bridge.callWithBytes(SEED, entropy);

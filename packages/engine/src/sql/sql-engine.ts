@@ -43,6 +43,11 @@ export interface SqlEngine {
   /** Runs `work` with no foreign key checks or actions, for migrations. Call it outside `begin`. */
   withoutForeignKeys<Result>(work: () => Result): Result;
 
+  /** Runs a statement inside each transaction that has written a logged table, just before it commits. */
+  followCommits(sql: string): void;
+  /** Sets, once, the statement that runs after those when the log has grown by `?1` bytes, or `seconds` have passed. */
+  trimLogWith(sql: string, seconds: number): void;
+
   /** Mixes bytes into the generator behind UUIDs and SQL's random(), which never repeats across upgrades. */
   seed(entropy: Uint8Array): void;
 }

@@ -170,6 +170,8 @@ export const Operation: CandidType = named('Operation', () =>
     ...each(['Connect', 'Disconnect'], Link),
     ...each(['SqlQuery', 'SqlExecute'], Sql),
     Referring: record({ operation: Operation, references: vec(StepReference) }),
+    Changes: record({ table: 'text', columns: Select, after: opt(scalar('blob')), limit: page.limit }),
+    Versions: 'null',
   }),
 );
 

@@ -2,6 +2,7 @@ import type { ColumnName, Flat, Inferring, ValueOf } from '#schema';
 import type { OrderBy, Search, Where } from '#schema/filters';
 import type { AggregateOptions, AggregateResult, Aggregates } from './aggregate.ts';
 import type { Picked } from './columns.ts';
+import type { WatchOptions } from './live.ts';
 import type { Mode, Result } from './mode.ts';
 import type { PeriodGroup } from './periods.ts';
 import type { Expect } from './select.ts';
@@ -72,7 +73,7 @@ export interface JoinSelectOptions<R> {
   readonly expect?: Expect;
 }
 
-type JoinedRow<R, Options> = Options extends { columns: infer Columns }
+export type JoinedRow<R, Options> = Options extends { columns: infer Columns }
   ? Columns extends readonly (infer Name)[]
     ? Picked<R, Name>
     : { -readonly [Alias in keyof Columns]: R[Columns[Alias] & keyof R] }
@@ -83,4 +84,11 @@ export interface JoinApi<Tables, R, M extends Mode> extends SourceApi<Tables, R,
   select<const Options = unknown>(
     options?: Inferring<Options, JoinSelectOptions<R>>,
   ): Result<M, JoinedRow<R, Options>[]>;
+
+  /** On a client: calls back with the rows of `select`, and again whenever they differ. Gives the function that stops it. */
+  watch<const Options = unknown>(
+    options: M extends 'async' ? Inferring<Options, JoinSelectOptions<R>> : never,
+    onRows: (rows: JoinedRow<R, Options>[]) => void,
+    handlers?: WatchOptions,
+  ): () => void;
 }

@@ -102,6 +102,7 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
     searchColumns: withOption(columnOptions, 'search'),
     checks: checks.map((note) => rowCheck(place, note.name, note.check)),
     rules: noRules(),
+    changes: options.changes,
     renamedFrom,
   };
   return { place, table, options, columnOptions, relationNotes, note: inherited };

@@ -147,6 +147,8 @@ export interface TableDef {
   readonly searchColumns: readonly ColumnDef[];
   readonly checks: readonly RowCheckDef[];
   readonly rules: RowRules;
+  /** It has a feed of its changes. */
+  readonly changes?: boolean | undefined;
   readonly renamedFrom?: string;
 }
 

@@ -7,6 +7,7 @@ import { withoutEncodingTables } from './encoding-tables.ts';
 import { nativeText } from './native-text.ts';
 import { projectSources } from './project-sources.ts';
 import { FALLBACK_FOLDERS, ownModule, resolvePackages } from './resolve-packages.ts';
+import { schemaParts } from './schema-parts.ts';
 import { zodGlobals } from './zod-globals.ts';
 
 export interface Bundle {
@@ -22,13 +23,15 @@ export interface Bundle {
 export interface BundleOptions {
   /** The source of the module that lists the migrations and the seeds. */
   embeddedFiles: string;
+  /** The source of the module that has the parts that only some schemas need. By default it has none. */
+  parts?: string;
   minify: boolean;
 }
 
 /** Bundles a canister's entry file. Minified, the result holds no trace of where its sources lay. */
 export async function bundleCanister(
   entry: string,
-  { embeddedFiles, minify }: BundleOptions,
+  { embeddedFiles, parts = schemaParts(), minify }: BundleOptions,
 ): Promise<Bundle> {
   const contents = `
     import 'azle/_internal/globals';
@@ -38,6 +41,7 @@ export async function bundleCanister(
     startCanister(entry.default, { getDefaultVisitorData, IDL: { Func: IDL.Func, Service: IDL.Service }, idlToString });`;
   const plugins = [
     replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
+    replaceModule(ownModule('canister/src/schema-parts'), parts),
     nativeText,
     withoutEncodingTables,
     zodGlobals,
@@ -104,9 +108,9 @@ function explain({ text, location }: Message): string {
 
 function replaceModule(file: string, contents: string): Plugin {
   return {
-    name: 'embedded files',
+    name: 'replaced module',
     setup(build) {
-      build.onLoad({ filter: /embedded-files\.[jt]s$/ }, ({ path }) =>
+      build.onLoad({ filter: /(?:embedded-files|schema-parts)\.[jt]s$/ }, ({ path }) =>
         path === file ? { contents, resolveDir: dirname(file) } : undefined,
       );
     },

@@ -175,6 +175,12 @@ export class Rights {
     });
   }
 
+  tablesRead(): TableDef[] {
+    return [...this.#schema.tables.values()].filter(
+      ({ name }) => this.#reaches.has(`read ${name}`) || this.#relied.has(`grant read ${name}`),
+    );
+  }
+
   get needs(): Needs {
     return this.#relied;
   }

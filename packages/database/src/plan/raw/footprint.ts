@@ -1,5 +1,6 @@
 import { Format, SqliteError, type Output, type SqlValue } from '#engine';
 import { quote } from '#schema/sql';
+import { LOG_TRIGGER_PREFIX } from '../../internal-tables.ts';
 import type { PlanContext } from '../contexts.ts';
 import { checkLimit } from '../limits.ts';
 import { translateSqliteError } from '../sqlite-errors.ts';
@@ -41,6 +42,7 @@ const asText = (p4: Uint8Array | null | undefined): string => String.fromCharCod
 
 /** Virtual tables that read only their arguments. */
 const TABLE_FUNCTIONS = ['json_each', 'json_tree', 'jsonb_each', 'jsonb_tree'];
+const LOG_TRIGGER = `-- TRIGGER ${LOG_TRIGGER_PREFIX}`;
 const SHADOW = /^([^]*)_(?:content|segments|segdir|docsize|stat)$/i;
 
 function programOf(
@@ -95,13 +97,18 @@ export function footprintOf(context: PlanContext, sql: string): Footprint {
   let writes = false;
   // The statement's own program is listed first, and then those of triggers, each from address 0.
   let programs = 0;
+  // What the change log's triggers do is not the caller's doing.
+  let isInLogTrigger = false;
   const pages = new Map<number, Opening[]>();
   const addresses = new Map<string, Opening[]>();
   const functions = new Set<string>();
   const open = (page: bigint, database: bigint, isWrite: boolean): void =>
     note(pages, Number(database) === 0 ? Number(page) : -1, isWrite, programs > 1);
   for (const { 0: address, 1: opcode, 2: p1, 3: p2, 4: p3, 5: p4 } of programOf(context, sql)) {
-    if (opcode === 'Init' && Number(address) === 0) programs++;
+    if (opcode === 'Init' && Number(address) === 0) {
+      programs++;
+      isInLogTrigger = asText(p4?.subarray(0, LOG_TRIGGER.length)) === LOG_TRIGGER;
+    } else if (isInLogTrigger) continue;
     else if (opcode === 'OpenRead' || opcode === 'ReopenIdx' || opcode === 'OpenWrite')
       open(p2, p3, opcode === 'OpenWrite');
     else if (opcode === 'Clear') open(p1, p2, true);

@@ -119,6 +119,7 @@ export function compileSqlExecute(planning: Planning, { sql: text, params }: Sql
     if (!use.inTrigger) checkTablesBehind(planning, use);
   }
   checkSearchIndexes(planning, sql, footprint);
+  context.log?.checkRawWrite(sql);
   const main = bound(planning, sql, params);
   return {
     main,

@@ -94,6 +94,7 @@ export function checkDatabaseOptions({ tables }: SchemaDef): void {
       if (index.where !== undefined) checkCondition(place, table, index.where);
     }
     checkQuota(place, table);
+    checkFlag(place, 'changes', table.changes);
     for (const key of table.foreignKeys) checkActions(place, key);
     for (const column of table.columns)
       if (column.renamedValues !== undefined) checkRenamedValues(place.at(column.name), column);

@@ -5,7 +5,15 @@ import { listed, type Place } from '../mistakes.ts';
 import { apiKey, checkTableName, Claims, isIdentifier, RESERVED_API_KEYS } from '../names.ts';
 import type { TableNote } from '../registry.ts';
 
-const TABLE_OPTIONS = ['storedName', 'renamedFrom', 'primaryKey', 'indexes', 'foreignKeys', 'access'];
+const TABLE_OPTIONS = [
+  'storedName',
+  'renamedFrom',
+  'primaryKey',
+  'indexes',
+  'foreignKeys',
+  'access',
+  'changes',
+];
 
 /** Checks what `@Table` was given, and the class's key in `defineSchema`. */
 export function checkTableNote(place: Place, key: string, { name, options }: TableNote): void {

@@ -1,0 +1,94 @@
+// What follows a write to a logged table. The log's triggers report here, and every transaction on the database
+// ends here, so no way of writing can pass it by.
+import { isMetered } from '../meter/instructions';
+import { meteredStep } from '../meter/sqlite-hooks';
+import { sqlite3_bind_int64, sqlite3_reset, sqlite3_step, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
+import { trueTime } from '../support/clock';
+import { fail, Failure } from '../support/errors';
+import { failFromSqlite } from './connection';
+import { bootCount } from './stable-map';
+import { prepareStatement, Statement } from './statement';
+
+/** Tables whose ids differ by this share a version, which then only moves more often than it must. */
+const VERSIONS = 64;
+const MOST_FOLLOWERS = 4;
+/** The log is trimmed whenever it has grown by this much. */
+const TRIM_BYTES: i64 = 8192;
+
+const versions = memory.data(VERSIONS * 8, 8);
+const followers = memory.data(MOST_FOLLOWERS * 4, 4);
+let followerCount = 0;
+let latestVersion: u64 = 0;
+/** A bit for each version that the open transaction will move. */
+let written: u64 = 0;
+
+let trimmer: Statement | null = null;
+let trimInterval: u64 = 0;
+let trimmedAt: u64 = 0;
+let untrimmedBytes: i64 = 0;
+
+export function noteWritten(table: i32): void {
+  written |= (<u64>1) << (table & (VERSIONS - 1));
+}
+
+export function noteLoggedBytes(bytes: i32): void {
+  untrimmedBytes += bytes;
+}
+
+export function versionOf(table: i32): u64 {
+  return load<u64>(versions + ((table & (VERSIONS - 1)) << 3));
+}
+
+/** Adds a statement to run before each commit that has written a logged table. */
+export function addFollower(sql: usize, length: i32): bool {
+  if (followerCount == MOST_FOLLOWERS) return fail(Failure.Internal, 'Too many statements follow commits.');
+  const statement = prepareStatement(sql, length);
+  if (statement) store<Statement>(followers + (followerCount++ << 2), statement);
+  return statement != null;
+}
+
+/** Sets the statement that trims the log. Its parameter is the bytes logged since it last ran. */
+export function setTrimmer(sql: usize, length: i32, interval: u64): bool {
+  trimInterval = interval;
+  return (trimmer = prepareStatement(sql, length)) != null;
+}
+
+/** Runs inside the transaction, so a failure undoes the writes too. */
+export function beforeCommit(): bool {
+  if (written == 0) return true;
+  for (let index = 0; index < followerCount; index++)
+    if (!runToEnd(load<Statement>(followers + (index << 2)), 0)) return false;
+  const statement = trimmer;
+  if (!statement || (untrimmedBytes < TRIM_BYTES && trueTime() - trimmedAt < trimInterval)) return true;
+  const bytes = untrimmedBytes;
+  // Reset first: if trimming is more than this caller may spend, the next write must not fail the same way.
+  untrimmedBytes = 0;
+  trimmedAt = trueTime();
+  return runToEnd(statement, max(bytes, TRIM_BYTES));
+}
+
+/**
+ * A version is the time of the commit, so that none comes twice, even after the canister is set back to a snapshot.
+ * It rises where the clock stands still too: within a round, and across the upgrades of a test.
+ */
+export function afterCommit(): void {
+  if (written == 0) return;
+  latestVersion = max(latestVersion + 1, trueTime() + ((<u64>bootCount()) << 20));
+  for (; written != 0; written &= written - 1)
+    store<u64>(versions + ((<usize>ctz(written)) << 3), latestVersion);
+}
+
+export function afterRollback(): void {
+  written = 0;
+}
+
+function runToEnd(statement: Statement, parameter: i64): bool {
+  if (statement.handle == 0 && !statement.compile()) return false;
+  if (parameter > 0) sqlite3_bind_int64(statement.handle, 1, parameter);
+  let code = SQLITE_ROW;
+  while (code == SQLITE_ROW)
+    code = isMetered ? meteredStep(statement.handle) : sqlite3_step(statement.handle);
+  const isDone = code == SQLITE_DONE || failFromSqlite();
+  sqlite3_reset(statement.handle);
+  return isDone;
+}

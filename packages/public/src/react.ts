@@ -1,0 +1,2 @@
+// What `cistern-db/react` exports.
+export { useWatch, type Watched } from '#react';

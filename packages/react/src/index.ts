@@ -1,0 +1,1 @@
+export { useWatch, type Watched } from './use-watch.ts';

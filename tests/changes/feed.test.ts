@@ -1,0 +1,157 @@
+import { connect } from 'cistern-db/client';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { retention, schema } from '../fixtures/feeds/schema.ts';
+import { brief, EXPIRED, follow, installFeeds, metered } from './support.ts';
+
+let world, db, since;
+beforeAll(async () => {
+  ({ db } = world = await installFeeds());
+});
+beforeEach(async () => {
+  await db.batch((b) => [b.todos.delete({ all: true }), b.lists.delete({ all: true })]);
+  since = await follow(db.todos);
+});
+
+describe('the feed', () => {
+  test('gives each change with the row as it then was, in the order of commits', async () => {
+    expect(await db.todos.changes()).toMatchObject({ changes: [], more: false });
+    const row = await db.todos.insert({ id: 1, title: 'oil the gate', picture: new Uint8Array([1, 2]) });
+    await db.todos.update({ where: { id: 1 }, set: { done: true } });
+    await db.todos.delete({ where: { id: 1 } });
+    expect(await since()).toEqual([
+      { kind: 'insert', key: { id: 1 }, row },
+      { kind: 'update', key: { id: 1 }, row: { ...row, done: true } },
+      { kind: 'delete', key: { id: 1 }, row: null },
+    ]);
+    expect(await since()).toEqual([]);
+  });
+
+  test('sees writes that the kernel runs alone', async () => {
+    const { transport, costs } = metered(world.canister);
+    const { todos } = connect(schema, transport);
+    for (const id of [1, 2, 3]) await todos.insert({ id, title: `t${id}`, list_id: null });
+    // Beside an open transaction, the same call enters JavaScript.
+    const open = await db.begin();
+    await todos.insert({ id: 4, title: 't4', list_id: null });
+    await open.rollback();
+    expect(costs[2].pages.heapTouched).toBeLessThan(costs[3].pages.heapTouched / 2);
+    expect(brief(await since())).toEqual(['insert 1', 'insert 2', 'insert 3', 'insert 4']);
+  });
+
+  test('sees upserts, changed keys and cascades, and no update that changes nothing', async () => {
+    await db.lists.insert({ id: 1, name: 'home' });
+    await db.todos.upsert({ id: 1, title: 'a', list_id: 1 });
+    await db.todos.upsert({ id: 1, title: 'b', list_id: 1 });
+    await db.todos.upsert({ id: 1, title: 'b', list_id: 1 });
+    await db.sql.execute`UPDATE todos SET id = 2`;
+    await db.sql.execute`UPDATE lists SET id = 5`;
+    await db.lists.delete({ where: { id: 5 } });
+    const changes = await since();
+    expect(brief(changes)).toEqual(['insert 1', 'update 1', 'delete 1', 'insert 2', 'update 2', 'delete 2']);
+    expect(changes[4].row).toMatchObject({ title: 'b', list_id: 5 });
+  });
+
+  test('sees the rows that REPLACE deletes, and a DELETE with no condition', async () => {
+    const lists = await follow(db.lists);
+    await db.sql.execute`INSERT INTO lists VALUES (1, 'a'), (2, 'b')`;
+    await db.sql.execute`REPLACE INTO lists VALUES (1, 'c')`;
+    await db.sql.execute`UPDATE OR REPLACE lists SET id = 2 WHERE id = 1`;
+    await db.sql.execute`DELETE FROM lists`;
+    expect(brief(await lists()).join()).toBe(
+      'insert 1,insert 2,delete 1,insert 1,delete 2,delete 1,insert 2,delete 2',
+    );
+  });
+
+  test('has nothing of a write that failed or was rolled back', async () => {
+    const twins = db.todos.insertMany([{ title: 'same' }, { title: 'same' }]);
+    await expect(twins).rejects.toMatchObject({ code: 'UNIQUE_CONFLICT' });
+    const tx = await db.begin();
+    await tx.todos.insert({ title: 'never' });
+    expect(await since()).toEqual([]);
+    await tx.rollback();
+    expect(await since()).toEqual([]);
+  });
+
+  test('has transactions in the order of their commits, and they do not conflict over it', async () => {
+    const [first, second] = [await db.begin(), await db.begin()];
+    await first.todos.insert({ id: 1, title: 'first' });
+    await second.todos.insert({ id: 2, title: 'second' });
+    await second.commit();
+    await db.todos.insert({ id: 3, title: 'between' });
+    await first.commit();
+    await db.transaction((tx) => tx.todos.insert({ id: 4, title: 'alone' }));
+    expect(brief(await since())).toEqual(['insert 2', 'insert 3', 'insert 1', 'insert 4']);
+  });
+
+  test('comes in pages, with the columns that are asked for', async () => {
+    const { next } = await db.todos.changes();
+    await db.todos.insertMany([1, 2, 3].map((id) => ({ id, title: `t${id}` })));
+    const page = await db.todos.changes({ after: next, limit: 2, columns: ['title'] });
+    expect(page).toMatchObject({ changes: [{ row: { title: 't1' } }, { row: { title: 't2' } }], more: true });
+    expect(page.changes[0].row).toEqual({ title: 't1' });
+    const last = await db.todos.changes({ after: page.next });
+    expect([brief(last.changes), last.more]).toEqual([['insert 3'], false]);
+  });
+
+  test('gives shorter pages when rows do not fit a reply', async () => {
+    for (const id of [1, 2, 3])
+      await db.todos.insert({ id, title: `t${id}`, picture: new Uint8Array(800_000) });
+    expect(brief(await since())).toEqual(['insert 1', 'insert 2', 'insert 3']);
+  });
+
+  test('goes on across an upgrade', async () => {
+    await db.todos.insert({ id: 1, title: 'before' });
+    world.canister.upgrade(world.wasm);
+    await db.todos.insert({ id: 2, title: 'after' });
+    expect(brief(await since())).toEqual(['insert 1', 'insert 2']);
+  });
+
+  test('refuses what makes no sense, and says why', async () => {
+    await expect(db.memos.changes()).rejects.toThrow('{ changes: true }');
+    await expect(db.todos.changes({ after: 'nonsense' })).rejects.toMatchObject({ code: 'INVALID_QUERY' });
+    await expect(db.todos.changes({ after: 'abcdef012345' })).rejects.toMatchObject({
+      code: 'INVALID_QUERY',
+    });
+    await expect(db.todos.changes({ limit: 0 })).rejects.toMatchObject({ code: 'INVALID_QUERY' });
+    await expect(db.todos.changes({ after: (await db.lists.changes()).next })).rejects.toMatchObject(EXPIRED);
+    await expect(world.anonymous.members.changes()).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
+  });
+
+  test.each([
+    'SELECT * FROM _cistern_log',
+    'SELECT * FROM _cistern_logged',
+    'SELECT * FROM sqlite_temp_schema',
+    'SELECT cistern_version(1)',
+    'DELETE FROM _cistern_log',
+    'INSERT INTO lists SELECT seq, hex(new) FROM _cistern_log',
+    "INSERT INTO lists VALUES (cistern_logs(1), '')",
+  ])('is closed to raw SQL: %s', async (text) => {
+    await expect(db.sql.execute({ text })).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
+  });
+});
+
+describe('retention', () => {
+  test('by age: an old position expires, and that of a reader who has seen everything does not', async () => {
+    await db.todos.insert({ id: 1, title: 'old' });
+    const idle = await follow(db.todos);
+    world.host.advanceTime((retention.keepSeconds + 1) * 1000);
+    // Each write clears a part of the backlog.
+    for (let id = 2; id < 40; id++)
+      await db.todos.insert({ id, title: `${id}`, picture: new Uint8Array(60_000) });
+    await expect(since()).rejects.toMatchObject(EXPIRED);
+    expect(await idle()).toHaveLength(38);
+  });
+
+  test('by size: the log stops growing', async () => {
+    const write = async (times) => {
+      for (let n = 0; n < times; n++)
+        await db.todos.upsert({ id: 1, title: 'big', picture: new Uint8Array(500_000).fill(n) });
+      return Number((await db.metrics()).databaseBytes);
+    };
+    await write(14);
+    expect(await db.todos.changes({ after: (await db.todos.changes()).next })).toMatchObject({ changes: [] });
+    const full = await write(10);
+    await expect(since()).rejects.toMatchObject(EXPIRED);
+    expect(await write(10)).toBeLessThan(full + 600_000);
+  });
+});
