@@ -58,7 +58,8 @@ export class KeyWatch {
   run(script: () => void): void {
     for (;;) {
       try {
-        return script();
+        script();
+        return;
       } catch (error) {
         const trigger = TRIGGER_IN_ERROR.exec(messageOf(error))?.[1];
         if (trigger === undefined || !this.#triggers().has(trigger)) throw error;

@@ -31,7 +31,7 @@ export class SlicedScan {
   isDone = false;
   readonly #database: Database;
   readonly #pages: PageScan;
-  readonly #steps: Generator<unknown>;
+  readonly #steps: Generator<void>;
   readonly #trees = new Map<string, Tree>();
   #stage: ScanProgress['stage'] = 'pages';
   #pagesDone = 0;
@@ -62,16 +62,19 @@ export class SlicedScan {
     };
     if (this.#stage === 'pages') {
       const last = this.#pages.claimed + MOST_BYTES_WALKED / this.#pages.layout.pageBytes;
-      do step();
+      do {
+ step();
+}
       while (this.progress.stage === 'pages' && this.#pages.claimed < last && mayGoOn());
     } else if (!this.isDone) {
       withStagedFile(this.#database.engine, () => {
-        for (step(); !this.isDone && mayGoOn();) step();
+        step();
+ while (!this.isDone && mayGoOn()) step();
       });
     }
   }
 
-  *#scan(): Generator<unknown> {
+  *#scan(): Generator<void> {
     const { engine } = this.#database;
     const { sql } = engine;
     const roots = withStagedFile(engine, () => readRoots(sql));
@@ -83,7 +86,8 @@ export class SlicedScan {
 
     // From here on the connection has the staged file.
     const names = roots.filter(([, , , isTable]) => isTable).map(([name]) => name);
-    yield this.#begin('rows', names);
+    this.#begin('rows', names);
+    yield;
     yield* this.#verifyRows(names);
     const searches = readSearchIndexes(sql);
     this.#begin(
@@ -130,17 +134,20 @@ export class SlicedScan {
     for (const shadow of SHADOW_TABLES.map((suffix) => `${name}_${suffix}`)) {
       if (!this.#trees.has(foldName(shadow))) continue;
       const some = `SELECT rowid FROM ${quote(shadow)} LIMIT ${ROWS_PER_DELETE}`;
-      while (sql.query(some).length > 0)
-        yield sql.script(`DELETE FROM ${quote(shadow)} WHERE rowid IN (${some})`);
+      while (sql.query(some).length > 0) {
+sql.script(`DELETE FROM ${quote(shadow)} WHERE rowid IN (${some})`);
+yield;
+}
     }
     const columns = (sql.query('SELECT name FROM pragma_table_info(?)', [name]).flat() as string[]).map(
       quote,
     );
     const words = columns.map((column) => (isFolded ? `cistern_words(${column})` : column));
     for (const range of this.#ranges(readTable(sql, table))) {
-      yield sql.script(
+      sql.script(
         `INSERT INTO ${quote(name)} (docid, ${columns.join()}) SELECT rowid, ${words.join()} FROM ${quote(table)} WHERE ${range}`,
       );
+yield;
     }
   }
 
