@@ -36,9 +36,9 @@ export function applySeeds({ sql }: Engine, files: readonly SeedFile[], db: unkn
 function runSqlSeed(sql: SqlEngine, file: MigrationFile): void {
   // A dump turns foreign keys off because its rows come in any order. They are checked at its end instead.
   if (!file.sql.toLowerCase().includes('foreign_keys')) {
- runScript(sql, 'Seed', file);
- return;
-}
+    runScript(sql, 'Seed', file);
+    return;
+  }
   const keys = new KeyWatch(sql, [file.sql], { cascades: true });
   sql.query('PRAGMA defer_foreign_keys = ON');
   keys.run(() => runScript(sql, 'Seed', file));

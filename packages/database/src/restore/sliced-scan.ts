@@ -63,13 +63,12 @@ export class SlicedScan {
     if (this.#stage === 'pages') {
       const last = this.#pages.claimed + MOST_BYTES_WALKED / this.#pages.layout.pageBytes;
       do {
- step();
-}
-      while (this.progress.stage === 'pages' && this.#pages.claimed < last && mayGoOn());
+        step();
+      } while (this.progress.stage === 'pages' && this.#pages.claimed < last && mayGoOn());
     } else if (!this.isDone) {
       withStagedFile(this.#database.engine, () => {
         step();
- while (!this.isDone && mayGoOn()) step();
+        while (!this.isDone && mayGoOn()) step();
       });
     }
   }
@@ -135,9 +134,9 @@ export class SlicedScan {
       if (!this.#trees.has(foldName(shadow))) continue;
       const some = `SELECT rowid FROM ${quote(shadow)} LIMIT ${ROWS_PER_DELETE}`;
       while (sql.query(some).length > 0) {
-sql.script(`DELETE FROM ${quote(shadow)} WHERE rowid IN (${some})`);
-yield;
-}
+        sql.script(`DELETE FROM ${quote(shadow)} WHERE rowid IN (${some})`);
+        yield;
+      }
     }
     const columns = (sql.query('SELECT name FROM pragma_table_info(?)', [name]).flat() as string[]).map(
       quote,
@@ -147,7 +146,7 @@ yield;
       sql.script(
         `INSERT INTO ${quote(name)} (docid, ${columns.join()}) SELECT rowid, ${words.join()} FROM ${quote(table)} WHERE ${range}`,
       );
-yield;
+      yield;
     }
   }
 
