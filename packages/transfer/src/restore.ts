@@ -36,7 +36,7 @@ const ABORT = remoteMethod<null>(OPERATOR_METHODS.restoreAbort);
 
 /** With its envelope, this stays under the IC's 2 MiB for a message. */
 const CHUNK_BYTES = 30 * 65536;
-/** About what one call can scan. That costs less than slices, and a file that it refuses ends no transaction. */
+/** About what one call can scan. Unlike slices, a call that refuses its file ends no transaction. */
 const MOST_BYTES_AT_ONCE = 150_000_000;
 const SLICE_INSTRUCTIONS = 10_000_000_000n;
 const REFUSAL = /Restore refused\. ([A-Z_]+): (.*?)(?:\\n|\n|$)/;
