@@ -16,5 +16,6 @@ if (process.argv.includes('--planted')) {
   }
 } else {
   const [first = 1, episodes = 20] = process.argv.slice(2).map(Number);
-  for (let seed = first; seed < first + episodes; seed++) console.log(seed, await simulateJobs({ seed, steps: STEPS }));
+  for (let seed = first; seed < first + episodes; seed++)
+    console.log(seed, await simulateJobs({ seed, steps: STEPS }));
 }

@@ -19,7 +19,8 @@ function initialModel() {
   return { rows: new Map(ids.map((id) => [id, { visits: 0, fault: fault(id) }])), position: 0, handled: 0 };
 }
 
-const nextKey = ({ rows, position }) => Math.min(...[...rows.keys()].filter((id) => id > position && id <= END));
+const nextKey = ({ rows, position }) =>
+  Math.min(...[...rows.keys()].filter((id) => id > position && id <= END));
 
 /** The canister chooses how far a slice goes. All else follows from that. */
 async function follow({ world, model }) {
@@ -33,7 +34,8 @@ async function follow({ world, model }) {
   const expected = [...model.rows].sort(([a], [b]) => a - b).map(([id, row]) => ({ id, ...row }));
   same(await world.db.items.select(), expected, 'The rows differ.');
   if (state === 'finished' && !model.isDone) same(nextKey(model), Infinity, 'It has finished too early.');
-  if (state === 'failed' && model.state !== 'failed') same(lastError.key, `id = ${nextKey(model)}`, 'It names another row.');
+  if (state === 'failed' && model.state !== 'failed')
+    same(lastError.key, `id = ${nextKey(model)}`, 'It names another row.');
   Object.assign(model, { state, isDone: state === 'finished' });
 }
 
