@@ -6,6 +6,8 @@ import { backfill, databaseCanister, recurring } from 'cistern-db/canister';
 import { openDatabase, runJob } from 'cistern-db/node';
 import { testPrincipal } from 'cistern-db/testing';
 import { describe, expect, test } from 'vitest';
+import { builtInWork, JobQueue } from '../../packages/database/src/index.ts';
+import { runners } from '../../packages/in-process/src/run-job.ts';
 
 const KEYS = {
   int64: [{}, [-(2n ** 63n), -1n, 0n, 2n ** 53n + 1n, 2n ** 53n + 2n, 2n ** 63n - 1n]],
@@ -263,4 +265,47 @@ describe('a backfill that is under way', () => {
     expect(() => file.open({ key: 'text' }, scripts, slugs())).toThrow('by the key (id: integer)');
     expect(slugsIn(file.open({ key: 'text' }, scripts, slugs({ name: 'again' })))).toEqual(['x']);
   });
+});
+
+/** A queue on a database in memory, to drive by hand. */
+function queueOf(db, work) {
+  const queue = new JobQueue(runners.get(db)(), [work], () => undefined);
+  queue.open();
+  return { queue, record: () => queue.list()[0].record };
+}
+
+test('a built-in job runs whenever it is needed, in steps that grow', () => {
+  using db = openDatabase(schema);
+  const steps = [];
+  let left = 0;
+  const step = (_database, mostRows) => {
+    const rows = Math.min(mostRows, left);
+    steps.push(rows);
+    return { rows, isDone: (left -= rows) === 0 };
+  };
+  const work = builtInWork({ name: 'built in', isNeeded: () => left > 0, step });
+  const { queue, record } = queueOf(db, work);
+  expect(record().state).toBe('finished');
+  for (const rows of [30, 2]) {
+    left = rows;
+    queue.open();
+    queue.run(work, () => 0);
+    expect(record()).toMatchObject({ state: 'finished', rows });
+  }
+  expect(steps).toEqual([1, 4, 16, 9, 1, 1]);
+});
+
+test('a failure that cannot be stored stops its job all the same', () => {
+  using db = openDatabase(schema);
+  db.notes.insert({ text: 'a' });
+  const { work } = notes(() => undefined);
+  const { queue, record } = queueOf(db, work);
+  const { sql } = runners.get(db)().database.engine;
+  sql.script("CREATE TRIGGER full BEFORE INSERT ON _cistern_jobs BEGIN SELECT raise(ABORT, 'no room'); END");
+  queue.run(work, () => 0);
+  expect(queue.list()).toMatchObject([{ dueAt: undefined, record: { state: 'failed', rows: 0 } }]);
+  sql.script('DROP TRIGGER full');
+  queue.retry('notes');
+  queue.run(work, () => 0);
+  expect(record()).toMatchObject({ state: 'finished', rows: 1 });
 });
