@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, connectJobs } from 'cistern-db/client';
 import { upgradeArg } from 'cistern-db/testing';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Messenger } from '../../packages/client/src/calls/messenger.ts';
 import { remoteMethod } from '../../packages/client/src/calls/remote-method.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
@@ -166,7 +166,7 @@ test('a rehearsal runs the backfills, and names a row that fails', async () => {
 test('in the development server jobs run by themselves, and the commands show and retry them', async () => {
   const { wasm } = await buildFixture('jobs');
   const { server, canister, developer } = await serve(root, wasm);
-  await using _server = server;
+  onTestFinished(() => server.close());
   const bad = `DROP TABLE _cistern_jobs; ${items(3)} UPDATE items SET fault = 'throw' WHERE id = 30`;
   openStableMemory(canister[internal].state.stable).sql.script(bad);
   canister.upgrade(wasm, { arg: upgradeArg() });

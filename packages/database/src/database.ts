@@ -9,11 +9,19 @@ import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import { IdSequence } from './id-sequence.ts';
 import { CREATE_INTERNAL_TABLES, dropTables, LOG_TABLES } from './internal-tables.ts';
-import type { JobWork } from './jobs/job.ts';
+import type { JobKind } from './jobs/records.ts';
 import { compilePolicies } from './plan/access/predicates.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
 import { Transactions } from './transactions/transactions.ts';
+
+/** What the migrations know of a job. */
+export interface DeclaredJob {
+  readonly kind: JobKind;
+  readonly name: string;
+  /** Finishes a backfill in the middle of the migrations. False if its table is not there. */
+  finishNow?(database: Database): boolean;
+}
 
 export interface DatabaseSetup {
   readonly engine: Engine;
@@ -22,7 +30,7 @@ export interface DatabaseSetup {
   readonly exposed: readonly TableDef[];
   readonly limits: TransactionLimits;
   readonly budgets?: Budgets;
-  readonly jobs?: readonly JobWork[];
+  readonly jobs?: readonly DeclaredJob[];
   /** The canister's principal in hex, where there is a canister. Jobs run in its name. */
   readonly ownId?: string;
   /** Given if the schema has a logged table. */
@@ -38,7 +46,7 @@ export class Database {
   readonly engine: Engine;
   readonly schema: SchemaDef;
   readonly budgets: Budgets;
-  readonly jobs: readonly JobWork[];
+  readonly jobs: readonly DeclaredJob[];
   readonly ownId: string;
   /** These are called once a restore has replaced the rows. An error refuses it. */
   readonly afterRestore: (() => void)[] = [];

@@ -44,7 +44,7 @@ export function backfill<Of extends Schema, Name extends keyof TablesOf<Of['clas
  * export default databaseCanister({ schema, jobs: [sweep] });
  */
 export function recurring<Of extends Schema>(schema: Of, options: RecurringOptions<Of>): Job {
-  return scheduled(recurringWork(schema, options as never));
+  return scheduled(recurringWork(schema, options));
 }
 
 /** For the `jobs` of an `Extension`. */

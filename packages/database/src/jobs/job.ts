@@ -1,7 +1,7 @@
 import type { SchemaDef } from '#schema';
-import type { Database } from '../database.ts';
+import type { Database, DeclaredJob } from '../database.ts';
 import type { LocalRunner } from '../embedded/local-runner.ts';
-import type { JobKind, JobRecord } from './records.ts';
+import type { JobRecord } from './records.ts';
 
 /** A backfill or a recurring job, as `backfill` and `recurring` give it. List it in the `jobs` of `databaseCanister`. */
 export interface Job {
@@ -11,9 +11,7 @@ export interface Job {
 }
 
 /** What one kind of job does. Each function gives the job's next record, and its caller stores that. */
-export interface JobWork {
-  readonly kind: JobKind;
-  readonly name: string;
+export interface JobWork extends DeclaredJob {
   readonly schema?: SchemaDef;
   readonly table?: string | undefined;
   /** Set for a recurring job. */
@@ -29,6 +27,4 @@ export interface JobWork {
   step(runner: LocalRunner, record: JobRecord, mostRows: number): JobRecord;
   /** The key of the last row that was handled, or of the next, as an SQL condition. */
   describeKey?(database: Database, record: JobRecord, row: 'last' | 'next'): string | undefined;
-  /** Finishes a backfill in the middle of the migrations. False if its table is not there. */
-  finishNow?(database: Database): boolean;
 }
