@@ -2,6 +2,7 @@
 import { IDL } from '@dfinity/candid';
 import { describe, expect, it } from 'vitest';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
+import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { buildRelease } from '../simulation/releases.ts';
 import { insert, install, select, text, times, uint32 } from './calls.ts';
@@ -24,6 +25,12 @@ const sprawling = (number) =>
       .map((name) => `SELECT x FROM ${name}`)
       .join(' UNION ALL ')})`,
   );
+
+/** Leaves almost no room but what cached plans hold, until `free_heap`. */
+function crowd() {
+  times(8, (number) => write(sprawling(100 + number)));
+  canister.update('fill_heap', IDL.encode([IDL.Nat32], [20_000]));
+}
 
 /** Queries come first: they cannot put anything right, as they keep nothing. */
 function expectServing() {
@@ -81,10 +88,6 @@ describe('the database goes on serving', () => {
   });
 
   it("when earlier requests' plans hold the only room, and applies a write once", () => {
-    const crowd = () => {
-      times(8, (number) => write(sprawling(100 + number)));
-      canister.update('fill_heap', IDL.encode([IDL.Nat32], [20_000]));
-    };
     const large = times(100, (number) => sql(`SELECT ${number} FROM teams`));
     crowd();
     expect(read(large).Err).toBeUndefined();
@@ -93,6 +96,32 @@ describe('the database goes on serving', () => {
     expect(write([file(1, 10), ...large]).Err).toBeUndefined();
     canister.update('free_heap');
     expect(write(removeFiles).Ok[0].count).toBe(1n);
+  });
+
+  it('when they hold the room that sql_execute or a commit needs', () => {
+    const large = { sql: "INSERT INTO tags (name) VALUES ('n' || length(randomblob(40000)))", params: [] };
+    crowd();
+    expect(call(METHODS.sqlExecute, large).Err).toBeUndefined();
+    canister.update('free_heap');
+    expect(write({ Delete: { table: 'tags', behavior: { Restrict: null } } }).Ok[0].count).toBe(1n);
+
+    const { Ok: next } = call(METHODS.beginTransaction);
+    expect(write(sql('SELECT length(randomblob(40000))'), next).Err).toBeUndefined();
+    expect(write(file(1, 10), next).Err).toBeUndefined();
+    expect(write(file(2, 10)).Err).toBeUndefined();
+    crowd();
+    expect(call(METHODS.commit, next).Err).toBeUndefined();
+    canister.update('free_heap');
+    expect(write(removeFiles).Ok[0].count).toBe(2n);
+  });
+
+  it('after a like at its limit, in which every wildcard is reached', () => {
+    const parts = LIMITS.patternLength / 2;
+    expect(write(file(1, parts)).Err).toBeUndefined();
+    const found = (pattern) =>
+      read(select('files', { filter: { Like: ['filler', text(pattern)] } })).Ok[0].count;
+    expect([found('x%'.repeat(parts)), found(`${'x%'.repeat(parts - 1)}y%`)]).toEqual([1n, 0n]);
+    expect(write(removeFiles).Err).toBeUndefined();
   });
 
   it('beside a long transaction of such shapes, which then commits after another write', () => {

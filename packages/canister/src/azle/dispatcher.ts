@@ -88,8 +88,8 @@ export class Dispatcher {
       endpoint.handle(shape, caller, this.#database);
       return shape;
     } catch (error) {
-      // Only reads and typed writes are tried again. Another update, such as a commit, has effects even when it fails.
-      if (isRetry || (!endpoint.repeatable && endpoint.method.mode === 'update')) throw error;
+      const { failsCleanly, repeatable, method } = endpoint;
+      if (isRetry || !(failsCleanly || repeatable || method.mode === 'query')) throw error;
       return this.#database.programs.retryWithRoom(caller.access, error, () => this.#answer(caller, true));
     }
   }

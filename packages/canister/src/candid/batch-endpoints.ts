@@ -87,7 +87,7 @@ const queryBatch = dataHandler(BATCH_ROUTE, 'outcomes', (usual) => ({ ...usual, 
 
 function sqlEndpoint(method: Method, guard: Guard, step: (sql: Sql<Slot>) => Step<Slot>): Endpoint {
   const route = new Route((shape) => [step((JSON.parse(shape) as [Sql<Slot>])[0])]);
-  return { method, guard, handle: dataHandler(route, 'outcome') };
+  return { method, guard, handle: dataHandler(route, 'outcome'), failsCleanly: true };
 }
 
 /** The data methods that do not depend on the schema. */

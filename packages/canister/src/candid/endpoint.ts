@@ -32,6 +32,8 @@ export interface Endpoint {
   readonly guard: Guard;
   readonly handle: Handler;
   readonly repeatable?: Repeatable;
+  /** A call that fails has changed nothing, so it can be tried again. Queries and `repeatable` ones need not say so. */
+  readonly failsCleanly?: boolean;
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
   /** The application may have a query method of the same name. This is then given it, to pass calls on to. */

@@ -1,7 +1,8 @@
 import type { Engine } from '#engine';
-import { CisternError, failure, type TableDef } from '#schema';
+import { CisternError, failure, hasCode, type TableDef } from '#schema';
 import { meets } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
+import type { ProgramCache } from '../execution/program-cache.ts';
 import type { Program } from '../execution/program.ts';
 import type { IdSequence } from '../id-sequence.ts';
 import type { RunContext } from '../plan/contexts.ts';
@@ -14,6 +15,7 @@ import { transactionRun } from './run-contexts.ts';
 interface Surroundings {
   readonly engine: Engine;
   readonly ids: IdSequence;
+  readonly programs: ProgramCache;
   now(): number;
   atomically<Result>(work: () => Result): Result;
 }
@@ -82,7 +84,8 @@ export class Transactions {
           'You have lost a right that this transaction used, so it was rolled back.',
         );
       }
-      if (state === 'stale' || !transaction.wrote || !this.#publish(transaction)) this.#replay(transaction);
+      if (state === 'stale' || !transaction.wrote || !this.#publish(transaction))
+        this.#replay(transaction, caller);
     } catch (error) {
       this.#open.abort(transaction);
       throw error;
@@ -158,14 +161,14 @@ export class Transactions {
     return floors;
   }
 
-  /** False when the branch has no room left for the commit's own record. */
+  /** False when the branch or the heap has no room left for the commit's own record. */
   #publish({ id, owner, branch }: OpenTransaction): boolean {
     const { storage } = this.#database.engine;
     if (!storage.enter(branch, false)) return false;
     try {
       this.#database.atomically(() => this.#commits.record(id, owner, this.#database.now()));
     } catch (error) {
-      if (error instanceof CisternError && error.code === 'LIMIT_EXCEEDED') return false;
+      if (hasCode(error, 'LIMIT_EXCEEDED') || hasCode(error, 'OUT_OF_MEMORY')) return false;
       throw error;
     } finally {
       storage.leave();
@@ -175,15 +178,25 @@ export class Transactions {
   }
 
   /** Runs the log again on the current data. A transaction that only read needs no check: its snapshot was consistent. */
-  #replay({ id, owner, branch, wrote }: OpenTransaction): void {
-    this.#database.atomically(() => {
-      if (wrote && !this.#database.engine.storage.replay(branch)) {
-        throw failure(
-          'CONFLICT',
-          'Another write changed data that this transaction used. Run it again from the start.',
-        );
-      }
-      this.#commits.record(id, owner, this.#database.now());
-    });
+  #replay({ id, owner, branch, wrote }: OpenTransaction, { access }: Caller): void {
+    const { engine, programs } = this.#database;
+    const progress = { isLogSpent: false };
+    const attempt = (): void =>
+      this.#database.atomically(() => {
+        if (wrote && !engine.storage.replay(branch)) {
+          throw failure(
+            'CONFLICT',
+            'Another write changed data that this transaction used. Run it again from the start.',
+          );
+        }
+        progress.isLogSpent = wrote;
+        this.#commits.record(id, owner, this.#database.now());
+      });
+    try {
+      attempt();
+    } catch (error) {
+      if (progress.isLogSpent) throw error;
+      programs.retryWithRoom(access, error, attempt);
+    }
   }
 }

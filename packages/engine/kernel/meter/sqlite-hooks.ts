@@ -1,6 +1,12 @@
 // Where SQLite is stopped when a metered call runs out of instructions. Its progress handler is heard only between
 // the turns of a statement's loops, so the linker also sends here the calls that can run long within one turn
 // (link/meter-hooks.ts).
+import {
+  BYTES_PER_ATTEMPT,
+  matchPartByPart,
+  patternCompare,
+  SQLITE_NOWILDCARDMATCH,
+} from '../functions/deep-patterns';
 import { compare_bytes } from '../memory-routines';
 import { sqlite3_result_error, sqlite3_step } from '../sqlite';
 import { connection } from '../storage/connection';
@@ -16,14 +22,10 @@ import {
 } from './instructions';
 import { exchangeByteAllowance } from './written-bytes';
 
-@external('sqlite', 'patternCompare')
-declare function patternCompare(pattern: usize, text: usize, syntax: usize, escape: u32): i32;
 @external('sqlite', 'fts3SegmentMerge')
 declare function fts3SegmentMerge(table: usize, language: i32, index: i32, level: i32): i32;
 
 const SQLITE_INTERRUPT = 9;
-/** From `patternCompare`: there is no match, here or further on. */
-const SQLITE_NOWILDCARDMATCH = 2;
 
 /** sql.js does not export sqlite3_progress_handler, which sets these two fields of the connection. */
 const PROGRESS_HANDLER = 380;
@@ -31,8 +33,9 @@ const PROGRESS_PERIOD = 388;
 /** In operations of SQLite's virtual machine. One can read a value of megabytes. */
 const OPERATIONS_PER_CHECK = 32;
 
-/** What one attempt at a match counts as, beside its bytes. */
-const BYTES_PER_ATTEMPT: u32 = 128;
+/** How deep SQLite's matching of patterns may recurse, and how deep it is. */
+const DEEPEST_MATCH = 100;
+let matchDepth = 0;
 /** A merge spends more than this on each byte that it writes. */
 const LEAST_INSTRUCTIONS_PER_BYTE: u64 = 16;
 
@@ -76,7 +79,12 @@ export function metered_compare(left: usize, right: usize, size: usize): i32 {
 
 /** So can GLOB and LIKE, with what follows a wildcard. */
 export function metered_match(pattern: usize, text: usize, syntax: usize, escape: u32): i32 {
-  return mayGoOn(BYTES_PER_ATTEMPT) ? patternCompare(pattern, text, syntax, escape) : SQLITE_NOWILDCARDMATCH;
+  if (!mayGoOn(BYTES_PER_ATTEMPT)) return SQLITE_NOWILDCARDMATCH;
+  if (matchDepth == DEEPEST_MATCH) return matchPartByPart(pattern, text, syntax, escape);
+  matchDepth++;
+  const result = patternCompare(pattern, text, syntax, escape);
+  matchDepth--;
+  return result;
 }
 
 /**

@@ -23,7 +23,7 @@ import { Branch } from './branch';
 
 let replayed: Statement | null = null;
 
-/** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room. */
+/** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room, which keeps the log for another try. */
 export function replayLog(branch: Branch): i32 {
   const log = branch.log;
   const outerDepth = depth;
@@ -38,8 +38,9 @@ export function replayLog(branch: Branch): i32 {
   endReplayed();
   while (depth > outerDepth) rollback();
   digestFor(null);
+  if (noRoom) return FAILED;
   log.discard();
-  return noRoom ? FAILED : i32(equal);
+  return i32(equal);
 }
 
 /** A statement that only logs refer to was compiled for this run alone. */
