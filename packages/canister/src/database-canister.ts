@@ -156,6 +156,7 @@ export function databaseCanister<Of extends Schema>(
     static readonly databaseInfo: DatabaseInfo = {
       schema,
       warnings: () => budgetWarnings(exposed, options.budgets),
+      graphql: () => options.serve?.find(({ graphqlSchema }) => graphqlSchema)?.graphqlSchema?.(),
       candid: () =>
         printService(
           [Args],

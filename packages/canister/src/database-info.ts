@@ -5,6 +5,8 @@ export interface DatabaseInfo {
   readonly schema: SchemaDef;
   /** What the build should say of a canister that it builds all the same. */
   warnings(): string[];
+  /** The schema in GraphQL's definition language, if the canister serves GraphQL. */
+  graphql(): string | undefined;
   /** The parts of the .did: type definitions, the init arguments without brackets, and a line a method. */
   candid(): { readonly types: string; readonly initArgs: string; readonly methods: readonly string[] };
 }

@@ -10,6 +10,8 @@ export interface FrontEnd {
   readonly extend: (served: readonly FrontEnd[]) => Extension;
   /** @internal Set by `graphql()`, so that another front end can offer GraphQL without importing its code. */
   readonly readGraphql?: (request: GraphqlRequest, caller: Caller, database: Database) => GraphqlResponse;
+  /** @internal Set by `graphql()`, for the build to write. */
+  readonly graphqlSchema?: () => string;
 }
 
 export interface GraphqlRequest {

@@ -7,5 +7,6 @@ export {
 export type { DatabaseInfo } from './database-info.ts';
 export type { FrontEnd } from './front-end.ts';
 export { backfill, recurring } from './jobs/declare.ts';
+export { graphql } from './graphql/graphql.ts';
 export { uncertifiedReplyHeaders } from './http/certification.ts';
 export { http } from './http/http.ts';

@@ -2,6 +2,7 @@
 export {
   backfill,
   databaseCanister,
+  graphql,
   http,
   recurring,
   uncertifiedReplyHeaders,

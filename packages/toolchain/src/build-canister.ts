@@ -37,6 +37,8 @@ export interface BuiltCanister {
   wasm: Uint8Array;
   gzipped: Uint8Array;
   did: string;
+  /** Its schema in GraphQL's definition language, if it serves GraphQL. */
+  graphql: string | undefined;
   /** The source files that went into it. */
   inputs: string[];
   /** What its owner should know before it is deployed. */
@@ -73,7 +75,14 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   validate(wasm, description);
   const policyWarnings = schema ? [...blockedDeleteWarnings(schema), ...fixedMomentWarnings(schema)] : [];
   const warnings = [...description.warnings, ...policyWarnings];
-  return { wasm, gzipped: await compress(wasm), did, inputs: bundle.inputs, warnings };
+  return {
+    wasm,
+    gzipped: await compress(wasm),
+    did,
+    graphql: description.graphql,
+    inputs: bundle.inputs,
+    warnings,
+  };
 }
 
 /** The IC's limits that a database with many tables meets. */

@@ -13,6 +13,8 @@ export interface ProjectCanister extends BuildOptions {
   /** The gzipped module. */
   wasmFile: string;
   didFile: string;
+  /** Only a canister that serves GraphQL has one. */
+  graphqlFile: string;
 }
 
 /** A folder with a package.json, whose `cistern` field may change the defaults. All paths are absolute. */
@@ -69,6 +71,7 @@ export function projectAt(root: string): Project {
     entry: at(entry),
     wasmFile: at(settings.output, `${name}.wasm.gz`),
     didFile: at(settings.output, `${name}.did`),
+    graphqlFile: at(settings.output, `${name}.graphql`),
   });
   const folders = { migrations: at(settings.migrations), seeds: at(settings.seeds) };
   const database = { ...canister(settings.name, settings.entry), ...folders, heapMiB: settings.heapMiB };

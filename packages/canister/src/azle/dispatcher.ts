@@ -107,7 +107,7 @@ export class Dispatcher {
   #fail(error: unknown): void {
     // Anything else is a fault of ours. A trap undoes the whole message, whatever state it had reached.
     if (!(error instanceof CisternError)) throw error;
-    const reply = errorReply(this.#endpoint.method, error);
+    const reply = this.#endpoint.refusal?.(error) ?? errorReply(this.#endpoint.method, error);
     if (reply) this.#database.engine.values.reply.send(reply);
     else ic().msgReject(`${error.code}: ${error.message}`);
   }

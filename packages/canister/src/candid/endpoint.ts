@@ -1,6 +1,7 @@
 import type { Caller, Database, Program, Route } from '#database';
 import { CallKind, type Shortcut } from '#engine';
 import { encode, type Method } from '#protocol';
+import type { CisternError } from '#schema';
 import { replyIn, runAndReply, type Reply, type ReplyForm } from './replies.ts';
 
 export interface Guard {
@@ -36,6 +37,8 @@ export interface Endpoint {
   readonly failsCleanly?: boolean;
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
+  /** The reply that tells of an error, where the method's result has no `Err`. Without it the call is rejected. */
+  readonly refusal?: (error: CisternError) => Uint8Array;
   /** The application may have a query method of the same name. This is then given it, to pass calls on to. */
   readonly standBeside?: (own: () => unknown) => void;
 }

@@ -29,7 +29,7 @@ async function build(names: string[], { debug }: { debug?: boolean }): Promise<v
     );
   }
   for (const canister of canisters) {
-    const { gzipped, did, warnings } = await buildCanister({ ...canister, debug });
+    const { gzipped, did, graphql, warnings } = await buildCanister({ ...canister, debug });
     writeWhole(canister.wasmFile, gzipped);
     writeWhole(canister.didFile, did);
     if (wanted) writeWhole(wanted, gzipped);
@@ -39,6 +39,10 @@ async function build(names: string[], { debug }: { debug?: boolean }): Promise<v
       `${canister.name}: ${relative('.', canister.wasmFile)} (${size} MiB), ${relative('.', canister.didFile)}`,
     );
     console.log(`  module hash ${hash}`);
+    if (graphql !== undefined) {
+      writeWhole(canister.graphqlFile, graphql);
+      console.log(`  GraphQL schema: ${relative('.', canister.graphqlFile)}`);
+    }
     for (const warning of warnings) console.error(`warning: ${warning}`);
   }
   if (canisters.includes(project.database) && existsSync(project.schema)) await buildSchema(project);

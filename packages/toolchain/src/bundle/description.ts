@@ -21,5 +21,6 @@ export interface Description {
   /** The .did that Azle writes for the methods that have its decorators. */
   azleCandid: string;
   warnings: string[];
+  graphql?: string;
   database?: ReturnType<DatabaseInfo['candid']>;
 }

@@ -50,6 +50,7 @@ export function startCanister(exported: unknown, printer: CandidPrinter): void {
     methods: meta.methodMeta,
     azleCandid: printService(decorated, meta, printer),
     warnings: database?.databaseInfo?.warnings() ?? [],
+    graphql: database?.databaseInfo?.graphql(),
     database: database?.databaseInfo?.candid(),
   });
   Object.assign(globalThis, {
