@@ -6,6 +6,25 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const TOOLS = ['@types/node', 'assemblyscript', 'azle', 'tsx', 'typescript'];
+/** What the console's page is bundled from. */
+const PAGE_LIBRARIES = [
+  '@codemirror/autocomplete',
+  '@codemirror/lang-sql',
+  '@codemirror/language',
+  '@codemirror/state',
+  '@codemirror/view',
+  '@dagrejs/dagre',
+  '@lezer/highlight',
+  '@tanstack/react-query',
+  '@xyflow/react',
+  'cm6-graphql',
+  'codemirror',
+  'graphql',
+  'lucide-react',
+  'react',
+  'react-data-grid',
+  'react-dom',
+];
 const root = fileURLToPath(new URL('..', import.meta.url));
 
 if (!existsSync(join(root, 'dist/engine.wasm'))) {
@@ -16,7 +35,9 @@ if (!existsSync(join(root, 'dist/engine.wasm'))) {
       cpSync(join(root, path), join(scratch, path), { recursive: true });
     }
     const { devDependencies, imports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-    const dependencies = Object.fromEntries(TOOLS.map((name) => [name, devDependencies[name]]));
+    const dependencies = Object.fromEntries(
+      Object.entries(devDependencies).filter(([name]) => [...TOOLS, ...PAGE_LIBRARIES].includes(name)),
+    );
     writeFileSync(join(scratch, 'package.json'), JSON.stringify({ type: 'module', imports, dependencies }));
     const options = { cwd: scratch, stdio: ['ignore', 'ignore', 'inherit'] };
     // Azle's install script needs dfx, and writes outside the project.

@@ -17,6 +17,7 @@ import * as pull from './commands/pull.ts';
 import * as restore from './commands/restore.ts';
 import * as sql from './commands/sql.ts';
 import * as status from './commands/status.ts';
+import * as studio from './commands/studio.ts';
 
 /** In the order of `--help`. */
 const COMMANDS = [
@@ -25,6 +26,7 @@ const COMMANDS = [
   dev,
   migrate,
   pull,
+  studio,
   sql,
   acl,
   status,

@@ -1,9 +1,9 @@
 // Links SQLite and the kernel into the engine, and the engine into Azle's module.
 export { azleFolder, azleTemplate } from './azle-files.ts';
-export { writeWhole } from './link/cache.ts';
+export { digestOf, writeWhole } from './link/cache.ts';
 export { engineModule } from './link/engine-module.ts';
 export { engineEndPage } from './link/heap.ts';
 export { linkCanister } from './link/link-canister.ts';
 export { assume, AZLE } from './link/pinned.ts';
-export { IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
+export { CACHE_FOLDER, IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
 export { lockHolder, tryLock } from './process-lock.ts';

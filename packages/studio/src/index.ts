@@ -1,2 +1,3 @@
-// The web console: its server. The page is in ../page.
-export {};
+// The web console's server. Its page is in ../page.
+export type { Network, StudioDatabase } from './session.ts';
+export { startStudio, type Studio } from './http/server.ts';

@@ -5,6 +5,7 @@ import type { Command } from 'commander';
 import type { ServerFile } from '#dev/server-file';
 import { findProject } from '#toolchain';
 import { printableLines } from '#transfer';
+import { parsePort } from '../port.ts';
 
 interface DevOptions {
   port: number;
@@ -68,12 +69,6 @@ function banner({ url, canisters, identity }: ServerFile, developer: Principal):
     `  identity with all rights: ${relative('.', identity)} (${developer.toText()})`,
     'Give rights to others with --allow <principal>. Press Ctrl-C to stop; the data is kept.',
   ].join('\n');
-}
-
-function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65535)
-    throw new InvalidArgumentError('Give a number from 0 to 65535.');
-  return Number(text);
 }
 
 function addPrincipal(text: string, earlier: Principal[] = []): Principal[] {

@@ -23,7 +23,7 @@ export interface Target {
   readonly mayHaveWrongKey: boolean;
 }
 
-const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
+export const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
 
 export function withTargetOptions(command: Command): Command {
   return command
