@@ -1,4 +1,5 @@
 // `npm run bench`: every workload by every route, as Markdown.
+import { graphqlTable, measureGraphql } from './graphql.ts';
 import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
@@ -10,4 +11,5 @@ const results = await measureCistern(ROWS, ({ name }) => console.error(`Cistern:
 await measureSqlJs(results, ({ name }) => console.error(`sql.js: ${name}`));
 await publish('bench', costTables(results));
 await publish('policies', policyTable(await measurePolicies()));
+await publish('graphql', graphqlTable(await measureGraphql()));
 await publish('text', textTable(await measureText()));

@@ -16,7 +16,7 @@ export const emailsOf = async (db, name) =>
   (await db.users.select({ where: { name } })).map(({ email }) => email);
 
 /** Runs `cistern dev` on the example in a new project, for the rest of the test file. */
-export function runDev() {
+export function runDev(entry = join(PACKAGE_ROOT, 'example/db.ts')) {
   const root = mkdtempSync(join(tmpdir(), 'cistern-dev-'));
   const identity = Ed25519KeyIdentity.generate();
 
@@ -48,7 +48,7 @@ export function runDev() {
 
   beforeAll(async () => {
     const example = (file) => join(PACKAGE_ROOT, 'example', file);
-    const settings = { entry: example('db.ts'), schema: example('schema.ts') };
+    const settings = { entry, schema: example('schema.ts') };
     writeFileSync(join(root, 'package.json'), JSON.stringify({ cistern: settings }));
     cpSync(join(PACKAGE_ROOT, 'migrations'), join(root, 'migrations'), { recursive: true });
     await start('--allow', identity.getPrincipal().toText());

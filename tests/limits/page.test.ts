@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { GRAPHQL_LIMITS } from '../../packages/canister/src/graphql/limits.ts';
 import { transactionLimits } from '../../packages/database/src/settings.ts';
 import { DEFAULT_HEAP_MIB } from '../../packages/linker/src/link/heap.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
@@ -18,7 +19,7 @@ function figuresIn(text) {
 const [own, platform] = page('limits').split("## The Internet Computer's");
 
 it('the page gives every limit of a request, and no other', () => {
-  expect(figuresIn(own)).toEqual(LIMITS);
+  expect(figuresIn(own)).toEqual({ ...LIMITS, ...GRAPHQL_LIMITS });
 });
 
 it("it gives the IC's limits as the local host enforces them", () => {

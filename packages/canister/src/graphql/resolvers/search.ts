@@ -19,6 +19,8 @@ const TAGS: Readonly<Record<string, string>> = {
 export const allOf = (filters: readonly Filter<Literal>[]): Filter<Literal> =>
   filters.length === 1 ? (filters[0] as Filter<Literal>) : { AllOf: filters };
 
+const hasConditions = (filter: Filter<Literal>): boolean => !('AllOf' in filter) || filter.AllOf.length > 0;
+
 function condition(
   column: ColumnDef,
   operator: string,
@@ -41,7 +43,7 @@ function condition(
 function related({ name: relation, target }: RelationDef, search: Given | null): Filter<Literal>[] {
   if (search === null) return [{ Related: { relation, quantifier: { NotAny: null } } }];
   const filter = filterOf(target, search);
-  if ('AllOf' in filter && filter.AllOf.length === 0) return [];
+  if (!hasConditions(filter)) return [];
   return [{ Related: { relation, quantifier: { AtLeastOne: null }, filter } }];
 }
 
@@ -61,7 +63,8 @@ export function filterOf(table: TableDef, search: Given): Filter<Literal> {
     } else if (name === 'not') filters.push({ Not: filterOf(table, given) });
     else {
       const parts = (search[name] as Given[]).map((part) => filterOf(table, part));
-      filters.push(name === 'and' ? { AllOf: parts } : { AnyOf: parts });
+      if (name === 'or') filters.push({ AnyOf: parts });
+      else parts.filter(hasConditions).forEach((part) => filters.push(part));
     }
   }
   return allOf(filters);
