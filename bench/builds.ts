@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
 import { PACKAGE_ROOT } from '../packages/linker/src/package-files.ts';
 import { generateMigration } from '../packages/migrate/src/generate.ts';
+import { schema as certified } from './canisters/certified-schema.ts';
 import { schema as teams } from './canisters/teams-schema.ts';
 import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
 
@@ -51,6 +52,13 @@ export function buildSqlJs(): Promise<Uint8Array> {
 export function buildTeams(): Promise<Uint8Array> {
   const entry = inProject('bench/canisters/teams.ts');
   return withFiles({ '001_tables.sql': generateMigration(teams, []).sql }, (migrations) =>
+    buildCanister({ entry, migrations }),
+  );
+}
+
+export function buildCertified(): Promise<Uint8Array> {
+  const entry = inProject('bench/canisters/certified.ts');
+  return withFiles({ '001_tables.sql': generateMigration(certified, []).sql }, (migrations) =>
     buildCanister({ entry, migrations }),
   );
 }

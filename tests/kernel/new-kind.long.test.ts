@@ -32,6 +32,8 @@ it('a new kind or rule stops the compiler at each function that must know it', (
     'candid/operands.ts',
     'candid/record-types.ts',
     'candid/write.ts',
+    'certified/labels.ts',
+    'certified/row-bytes.ts',
     'javascript/literals.ts',
     'javascript/results.ts',
     'json/values.ts',

@@ -17,7 +17,7 @@ import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
 import type { Extension, ScheduledJob } from './extension.ts';
 import { servedExtensions, type FrontEnd } from './front-end.ts';
-import { changeLog } from './schema-parts.ts';
+import { certified, changeLog } from './schema-parts.ts';
 import { budgetWarnings } from './warnings.ts';
 
 /** The options of `databaseCanister`. */
@@ -126,7 +126,7 @@ export function databaseCanister<Of extends Schema>(
   const budgets = budgetsFrom(options.budgets);
   const exposed = chosenTables(schema, 'endpoints', options.endpoints);
   const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
-  const extensions: Extension[] = [...servedExtensions(options.serve)];
+  const extensions: Extension[] = [...(certified?.(schema) ?? []), ...servedExtensions(options.serve)];
   const builtInJobs = extensions.flatMap((extension) => extension.jobs?.({ schema, exposed }) ?? []);
   const jobs = [...worksOf(schema, options.jobs), ...worksOf(schema, builtInJobs)];
   const anyJob = (options.jobs?.[0] ?? builtInJobs[0]) as ScheduledJob | undefined;

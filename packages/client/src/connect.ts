@@ -3,6 +3,7 @@ import { countOf, invalidQuery, optionsOf, type Schema } from '#schema';
 import { aclApi, myPermissions } from './admin/acl.ts';
 import { describe, explain, metrics, migrationStatus } from './admin/status.ts';
 import { Messenger } from './calls/messenger.ts';
+import { addCertifiedOption } from './data/certified-option.ts';
 import { dataApi } from './data/data-api.ts';
 import { runner } from './data/run.ts';
 import { checkSchema } from './data/schema-check.ts';
@@ -37,6 +38,7 @@ function clientOf(schema: Schema, messenger: Messenger, retries: RetryPolicy, in
     metrics: (options: unknown) => metrics(messenger, options),
     migrationStatus: () => migrationStatus(messenger),
   });
+  addCertifiedOption(client, schema, messenger);
   let consensus = messenger.byConsensus ? client : undefined;
   return Object.defineProperty(client, 'consensus', {
     get: () => (consensus ??= clientOf(schema, messenger.consensus(), retries, interval) as typeof client),

@@ -16,6 +16,7 @@ export { budgetsFrom, isOpenToStrangers, type Budgets } from './budgets.ts';
 export { ChangeLog } from './changes/change-log.ts';
 export { loggedTables } from './changes/logged-tables.ts';
 export { retentionFrom, type ChangeRetention } from './changes/retention.ts';
+export { CertifiedTables, certifiedTables, mayHaveProofs } from './certified/certified-tables.ts';
 export { Database } from './database.ts';
 export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
 export { LocalRunner } from './embedded/local-runner.ts';

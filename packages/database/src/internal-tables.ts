@@ -16,8 +16,8 @@ export const CREATE_INTERNAL_TABLES: string = Object.entries(INTERNAL_TABLES)
   .map(([name, body]) => `CREATE TABLE IF NOT EXISTS ${name} ${body};`)
   .join('\n');
 
-/** The tables of the change log, which only some schemas have. */
-export const LOG_TABLES: readonly string[] = ['_cistern_log', '_cistern_logged'];
+/** The tables of the change log and of the trees that follow it, which only some schemas have. */
+export const LOG_TABLES: readonly string[] = ['_cistern_log', '_cistern_logged', '_cistern_trees'];
 export const LOG_TRIGGER_PREFIX = '_cistern_log_';
 
 export const dropTables = (names: readonly string[]): string =>

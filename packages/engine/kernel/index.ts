@@ -1,6 +1,8 @@
 // The kernel's entry: SQLite's system calls, the application's stable memory, and the bridge.
+import { ADD_TREE, PROVE } from '../src/shared/certified';
 import { SET_BUDGET } from '../src/shared/meter';
 import { CONFIGURE } from '../src/shared/value-opcodes';
+import { certifiedCall } from './certified/calls';
 import { closeCall, openCall } from './mailbox';
 import { mayHandOver, meterCall } from './meter/calls';
 import { isMetered } from './meter/instructions';
@@ -29,6 +31,7 @@ export function bridge_call(input: usize, length: i32): void {
   noteKernelCall();
   if (opcode < CONFIGURE) closeCall(storageCall(opcode));
   else if (opcode >= SET_BUDGET) closeCall(meterCall(opcode));
+  else if (opcode >= ADD_TREE && opcode <= PROVE) closeCall(certifiedCall(opcode));
   else closeCall(isMetered ? meteredValueCall(opcode) : valueCall(opcode));
 }
 

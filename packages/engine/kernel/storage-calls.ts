@@ -2,6 +2,7 @@
 import { DATABASE, STAGING } from '../src/shared/branches';
 import * as Register from '../src/shared/registers';
 import * as Opcode from '../src/shared/storage-opcodes';
+import { renewSalts } from './certified/commits';
 import {
   copyInput,
   getBigint,
@@ -59,6 +60,7 @@ function sqlCall(opcode: i32): i32 {
       return status(open());
     case Opcode.SEED:
       mixEntropy(inputPointer(), inputLength());
+      renewSalts();
       return 0;
     case Opcode.BEGIN:
       return status(begin());

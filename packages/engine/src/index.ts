@@ -2,9 +2,11 @@
 export type { Bridge } from './bridge/bridge.ts';
 export { canisterBridge } from './bridge/canister-bridge.ts';
 export { INTRODUCTION, mailboxIn } from './bridge/mailbox.ts';
+export { CertifiedTrees, type TreeSpec } from './certified-trees.ts';
 export { createEngine } from './create-engine.ts';
 export type { Engine } from './engine.ts';
 export type { Meter } from './meter.ts';
+export { POSITION_ROW, ROOT_NODE, TREE_SHIFT } from './shared/certified.ts';
 export { NAT_BITS } from './shared/kinds.ts';
 export { MAILBOX_BYTES } from './shared/mailbox.ts';
 export { Budget, CallKind } from './shared/meter.ts';

@@ -15,6 +15,7 @@ export {
   type CandidType,
   type Method,
 } from './candid/types.ts';
+export { CERTIFIED_ROWS } from './methods/certified.ts';
 export { ErrorType, Failure } from './methods/errors.ts';
 export { JOB_METHODS } from './methods/jobs.ts';
 export { OPERATOR_METHODS } from './methods/operator.ts';

@@ -120,10 +120,20 @@ export class LocalCanister {
     return resultOf(query(replica, state, request(method, arg, options)));
   }
 
-  /** A transport for the typed client, which calls as `sender`. */
+  /** A transport for the typed client, which calls as `sender`. It verifies certified reads by the host's key and clock. */
   transport(sender?: PrincipalLike, { fromCanister }: Pick<UpdateOptions, 'fromCanister'> = {}): Transport {
     const { replica, state } = this[internal];
-    return {
+    const { subnet } = replica;
+    const trust = {
+      canisterId: state.id,
+      rootKey: () => subnet.signer.rootKey,
+      now: () => Number(subnet.signer.now() / 1_000_000n),
+    };
+    const transport: Transport = {
+      trust,
+      // Most tests make no certified read, and need not wait for an agent to load.
+      readCertified: async (read) =>
+        (await import('#client/certified')).verifying(transport).readCertified?.(read),
       query: (method, arg) => Promise.resolve().then(() => this.query(method, arg, { sender }).reply),
       update: async (method, arg) => {
         const outcome = await new Promise<Outcome>((done) => {
@@ -132,6 +142,7 @@ export class LocalCanister {
         return resultOf(outcome).reply;
       },
     };
+    return transport;
   }
 
   /** Installs a module, gzipped or not. All that the canister held is erased. */

@@ -55,7 +55,7 @@ export class LocalHost {
     return new Date(Number(this[internal].subnet.time / NANOSECONDS));
   }
 
-  /** @internal The key that verifies this host's certificates, in DER, as agents take it. */
+  /** The key that verifies this host's certificates, in DER, as agents take it. */
   get rootKey(): Uint8Array {
     return this[internal].subnet.signer.rootKey.slice();
   }

@@ -29,6 +29,7 @@ export class ShortcutOffers {
   readonly #database: Database;
   readonly #entrances = new Map<Route, Entrance[]>();
   readonly #offered = new WeakMap<Program, Set<GrantedAccess>>();
+  readonly #provers: Omit<Entrance, 'repeatable'>[] = [];
   readonly #classes = new Set<GrantedAccess>();
 
   constructor(database: Database) {
@@ -38,6 +39,7 @@ export class ShortcutOffers {
 
   addEntrance(method: number, endpoint: Endpoint, decoder: Decoder): void {
     const { repeatable } = endpoint;
+    if (endpoint.proofs) this.#provers.push({ method, decoder, endpoint });
     if (!repeatable) return;
     const others = this.#entrances.get(repeatable.route) ?? [];
     this.#entrances.set(repeatable.route, [...others, { method, decoder, endpoint, repeatable }]);
@@ -62,6 +64,12 @@ export class ShortcutOffers {
     this.#classes.add(access);
     for (const route of this.#entrances.keys()) {
       for (const shape of route.programs.keys()) this.#offer(route, shape, access);
+    }
+    for (const { method, decoder, endpoint } of this.#provers) {
+      const common = { method, decoder, callerClass: access.key, writes: false, runs: [] };
+      const kind = access.isStranger ? callKindOf(endpoint) : CallKind.Granted;
+      for (const { shape, table } of endpoint.proofs?.(access) ?? [])
+        this.#database.engine.values.shortcuts.add({ ...common, kind, shape, provedTable: table });
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Caller, Database, Program, Route } from '#database';
+import type { Access, Caller, Database, Program, Route } from '#database';
 import { CallKind, type Shortcut } from '#engine';
 import { encode, type Method } from '#protocol';
 import type { CisternError } from '#schema';
@@ -35,6 +35,8 @@ export interface Endpoint {
   readonly repeatable?: Repeatable;
   /** A call that fails has changed nothing, so it can be tried again. Queries and `repeatable` ones need not say so. */
   readonly failsCleanly?: boolean;
+  /** The requests for proofs that the kernel may answer alone for these callers. */
+  readonly proofs?: (access: Access) => readonly { readonly shape: string; readonly table: number }[];
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
   /** The reply that tells of an error, where the method's result has no `Err`. Without it the call is rejected. */

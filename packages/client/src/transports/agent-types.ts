@@ -20,6 +20,8 @@ export interface Replied {
 
 /** What is used of an `HttpAgent`, from @dfinity/agent or from @icp-sdk/core. */
 export interface AgentLike {
+  /** The key that it trusts, in DER. */
+  readonly rootKey?: Uint8Array | null;
   /** Makes a query call. */
   query(canisterId: string, request: Query): Promise<{ reply: { arg: Uint8Array } } | Rejected>;
   /** Sends an update, which may not have run when this returns. */

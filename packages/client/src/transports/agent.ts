@@ -91,6 +91,7 @@ export function agentTransport(
   }
 
   return {
+    trust: { canisterId: principal, rootKey: () => agent.rootKey },
     async query(methodName, arg) {
       const response = await agent.query(id, { methodName, arg }).catch((error: unknown) => {
         throw queryFailure(error);

@@ -24,6 +24,8 @@ const TRIM_SECONDS = 3600;
  * such as a rebuild or a restore, is a restart in the log, so that no reader meets a silent gap.
  */
 export class ChangeLog implements LogReader {
+  /** The last entry from before this start's migrations and seeds. */
+  readonly seqAtOpening: number;
   readonly #engine: Engine;
   readonly #tables: ReadonlyMap<TableDef, LoggedTable>;
   readonly #ids = new Map<TableDef, number>();
@@ -37,6 +39,7 @@ export class ChangeLog implements LogReader {
     this.#tables = new Map(loggedTables(schema).map((logged) => [logged.table, logged]));
     const { sql, storage } = engine;
     sql.script(CREATE_LOG_TABLES);
+    this.seqAtOpening = sql.query(`SELECT ifnull(${LAST_SEQ}, 0)`)[0]?.[0] as number;
     const stored = sql.query('SELECT id, name, boot FROM _cistern_logged') as [number, string, number][];
     let lastId = Math.max(0, ...stored.map(([id]) => id));
     for (const [table, logged] of this.#tables) {

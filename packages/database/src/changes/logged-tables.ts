@@ -24,8 +24,7 @@ export const tablesBehind = (table: TableDef): TableDef[] => [
   ]),
 ];
 
-const logsEveryChange = (table: TableDef): boolean =>
-  table.changes === true || ('certified' in table && table.certified === true);
+const logsEveryChange = (table: TableDef): boolean => table.changes === true || table.certified === true;
 
 /** The tables that ask for the log, and those that the policies of a table with a feed look at. */
 export function loggedTables({ tables }: SchemaDef): LoggedTable[] {

@@ -39,6 +39,8 @@ export class Shortcut {
   outcomes: i32;
   /** The run whose count is the reply, or -1. */
   countedRun: i32;
+  /** The certified table whose proof is the reply, or -1. */
+  provedTable: i32;
   runCount: i32;
   replyLength: i32;
 
@@ -96,6 +98,7 @@ export function addShortcut(): void {
   shortcut.writes = nextInteger();
   shortcut.outcomes = nextInteger();
   shortcut.countedRun = nextInteger();
+  shortcut.provedTable = nextInteger();
   for (let at = changetype<usize>(shortcut.run(0)); at < shortcut.key; at += 4) store<i32>(at, nextInteger());
 }
 

@@ -3,6 +3,7 @@
 import { CallKind } from '../../src/shared/meter';
 import { decodeCall, forgetRequest, messageBytes, transactionId } from '../candid/decode';
 import { shape } from '../candid/shape';
+import { prove } from '../certified/proof';
 import { nextText } from '../javascript/payload';
 import { abandonMeter, closeMeter, openMeter } from '../meter/metered-call';
 import { sqlite3_column_bytes, sqlite3_column_text, SQLITE_ROW } from '../sqlite';
@@ -88,6 +89,7 @@ function runAtomically(shortcut: Shortcut): bool {
 }
 
 function runAll(shortcut: Shortcut): bool {
+  if (shortcut.provedTable >= 0) return prove(shortcut.provedTable);
   if (shortcut.outcomes >= 0 && !beginOutcomes(shortcut.outcomes)) return false;
   for (let index = 0; index < shortcut.runCount; index++) {
     const next = shortcut.run(index);

@@ -1,5 +1,6 @@
 // What follows a write to a logged table. The log's triggers report here, and every transaction on the database
 // ends here, so no way of writing can pass it by.
+import { certifyCommit, forgetUncommitted, isFollowing, updateTrees } from '../certified/commits';
 import { isMetered } from '../meter/instructions';
 import { meteredStep } from '../meter/sqlite-hooks';
 import { sqlite3_bind_int64, sqlite3_reset, sqlite3_step, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
@@ -56,6 +57,7 @@ export function setTrimmer(sql: usize, length: i32, interval: u64): bool {
 /** Runs inside the transaction, so a failure undoes the writes too. */
 export function beforeCommit(): bool {
   if (written == 0) return true;
+  if (isFollowing && !updateTrees(written)) return false;
   for (let index = 0; index < followerCount; index++)
     if (!runToEnd(load<Statement>(followers + (index << 2)), 0)) return false;
   const statement = trimmer;
@@ -72,6 +74,7 @@ export function beforeCommit(): bool {
  * It rises where the clock stands still too: within a round, and across the upgrades of a test.
  */
 export function afterCommit(): void {
+  if (isFollowing) certifyCommit();
   if (written == 0) return;
   latestVersion = max(latestVersion + 1, trueTime() + ((<u64>bootCount()) << 20));
   for (; written != 0; written &= written - 1)
@@ -79,6 +82,7 @@ export function afterCommit(): void {
 }
 
 export function afterRollback(): void {
+  if (isFollowing) forgetUncommitted();
   written = 0;
 }
 

@@ -1,4 +1,4 @@
-// SHA-256's compression function (FIPS 180-4). The state is in the first eight registers; src/storage/sha256.ts pads.
+// SHA-256's compression function (FIPS 180-4). Its callers pad.
 import { getInt, setInt } from '../mailbox';
 
 const BLOCK_BYTES = 64;
@@ -16,13 +16,57 @@ const ROUND_CONSTANTS = memory.data<u32>([
 ]);
 const schedule = memory.data(SCHEDULE_BYTES, 4);
 
+const registerState = memory.data(32, 4);
+
+/** For src/storage/sha256.ts, which keeps the state in the first eight registers. */
 export function hashBlocks(bytes: usize, length: i32): void {
-  for (let at = 0; at + BLOCK_BYTES <= length; at += BLOCK_BYTES) {
-    expand(bytes + at);
-    compress();
-  }
+  for (let word = 0; word < 8; word++) store<i32>(registerState + (word << 2), getInt(word));
+  for (let at = 0; at + BLOCK_BYTES <= length; at += BLOCK_BYTES) compressBlock(registerState, bytes + at);
+  for (let word = 0; word < 8; word++) setInt(word, load<i32>(registerState + (word << 2)));
 }
 
+export function compressBlock(state: usize, block: usize): void {
+  expand(block);
+  let a = load<u32>(state, 0);
+  let b = load<u32>(state, 4);
+  let c = load<u32>(state, 8);
+  let d = load<u32>(state, 12);
+  let e = load<u32>(state, 16);
+  let f = load<u32>(state, 20);
+  let g = load<u32>(state, 24);
+  let h = load<u32>(state, 28);
+  // Each round gives the words new roles in place of moving them, and after eight they have their own again.
+  for (let at = schedule; at < schedule + SCHEDULE_BYTES; at += 32) {
+    h += choice(e, f, g) + load<u32>(at, 0);
+    d += h;
+    h += majority(a, b, c);
+    g += choice(d, e, f) + load<u32>(at, 4);
+    c += g;
+    g += majority(h, a, b);
+    f += choice(c, d, e) + load<u32>(at, 8);
+    b += f;
+    f += majority(g, h, a);
+    e += choice(b, c, d) + load<u32>(at, 12);
+    a += e;
+    e += majority(f, g, h);
+    d += choice(a, b, c) + load<u32>(at, 16);
+    h += d;
+    d += majority(e, f, g);
+    c += choice(h, a, b) + load<u32>(at, 20);
+    g += c;
+    c += majority(d, e, f);
+    b += choice(g, h, a) + load<u32>(at, 24);
+    f += b;
+    b += majority(c, d, e);
+    a += choice(f, g, h) + load<u32>(at, 28);
+    e += a;
+    a += majority(b, c, d);
+  }
+  v128.store(state, i32x4.add(v128.load(state), i32x4(a, b, c, d)));
+  v128.store(state, i32x4.add(v128.load(state, 16), i32x4(e, f, g, h)), 16);
+}
+
+/** Fills the schedule with the words of the 64 rounds, each with its round's constant added. */
 function expand(block: usize): void {
   for (let at = 0; at < BLOCK_BYTES; at += 4) store<u32>(schedule + at, bswap<u32>(load<u32>(block + at)));
   // `at` is 16 words behind the one being made.
@@ -33,36 +77,16 @@ function expand(block: usize): void {
     const second = rotr<u32>(late, 17) ^ rotr<u32>(late, 19) ^ (late >> 10);
     store<u32>(at, load<u32>(at) + first + load<u32>(at, 36) + second, BLOCK_BYTES);
   }
+  for (let at = 0; at < SCHEDULE_BYTES; at += 16)
+    v128.store(schedule + at, i32x4.add(v128.load(schedule + at), v128.load(ROUND_CONSTANTS + at)));
 }
 
-function compress(): void {
-  let a: u32 = getInt(0);
-  let b: u32 = getInt(1);
-  let c: u32 = getInt(2);
-  let d: u32 = getInt(3);
-  let e: u32 = getInt(4);
-  let f: u32 = getInt(5);
-  let g: u32 = getInt(6);
-  let h: u32 = getInt(7);
-  for (let at = 0; at < SCHEDULE_BYTES; at += 4) {
-    const choice = (rotr<u32>(e, 6) ^ rotr<u32>(e, 11) ^ rotr<u32>(e, 25)) + (g ^ (e & (f ^ g)));
-    const mixed = h + choice + load<u32>(ROUND_CONSTANTS + at) + load<u32>(schedule + at);
-    const majority = (rotr<u32>(a, 2) ^ rotr<u32>(a, 13) ^ rotr<u32>(a, 22)) + ((a & b) | (c & (a | b)));
-    h = g;
-    g = f;
-    f = e;
-    e = d + mixed;
-    d = c;
-    c = b;
-    b = a;
-    a = mixed + majority;
-  }
-  setInt(0, getInt(0) + a);
-  setInt(1, getInt(1) + b);
-  setInt(2, getInt(2) + c);
-  setInt(3, getInt(3) + d);
-  setInt(4, getInt(4) + e);
-  setInt(5, getInt(5) + f);
-  setInt(6, getInt(6) + g);
-  setInt(7, getInt(7) + h);
+@inline
+function choice(e: u32, f: u32, g: u32): u32 {
+  return (rotr<u32>(e, 6) ^ rotr<u32>(e, 11) ^ rotr<u32>(e, 25)) + (g ^ (e & (f ^ g)));
+}
+
+@inline
+function majority(a: u32, b: u32, c: u32): u32 {
+  return (rotr<u32>(a, 2) ^ rotr<u32>(a, 13) ^ rotr<u32>(a, 22)) + ((a & b) | (c & (a | b)));
 }

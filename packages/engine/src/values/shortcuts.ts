@@ -30,6 +30,8 @@ export interface Shortcut {
   readonly outcomes?: number | undefined;
   /** In place of the reply that the runs write: these bytes, or the count of the one run that expects nothing. */
   readonly reply?: Uint8Array | 'count' | undefined;
+  /** In place of any runs: the reply is a proof from this certified table. */
+  readonly provedTable?: number;
 }
 
 /** Calls that the kernel answers before JavaScript is entered. One lasts until a statement of it is disposed of. */
@@ -48,11 +50,22 @@ export function shortcuts(bridge: Bridge): Shortcuts {
     classifyBy(sql) {
       if (callWithPayload(bridge, SET_CLASSIFIER, [sql]) === FAILED) throw takeError(bridge);
     },
-    add({ method, decoder, callerClass, kind, shape, writes, runs, outcomes = NONE, reply }) {
+    add({
+      method,
+      decoder,
+      callerClass,
+      kind,
+      shape,
+      writes,
+      runs,
+      outcomes = NONE,
+      reply,
+      provedTable = NONE,
+    }) {
       const payload: Payload = [method, decoder.handle, kind, callerClass, shape];
       addBytes(payload, typeof reply === 'object' ? reply : NO_BYTES);
       const countedRun = reply === 'count' ? runs.findIndex(({ expect }) => !expect) : NONE;
-      payload.push(runs.length, Number(writes), outcomes, countedRun);
+      payload.push(runs.length, Number(writes), outcomes, countedRun, provedTable);
       for (const { statement, format, rows, expect } of runs) {
         payload.push(statement.handle(), format, rows?.slot ?? NONE, rows?.width ?? 0);
         payload.push(

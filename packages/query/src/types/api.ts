@@ -3,7 +3,7 @@ import type { Scalar, Search, Where } from '#schema/filters';
 import type { Request } from '../request.ts';
 import type { Qualified, SourceApi } from './join.ts';
 import type { Mode, Result } from './mode.ts';
-import type { FirstOptions, Key, Page, PageOptions, RowOptions, Selected, SelectOptions } from './select.ts';
+import type { FirstOptions, GetOptions, Key, Page, PageOptions, Selected, SelectOptions } from './select.ts';
 import type {
   DeleteOptions,
   Inserted,
@@ -60,7 +60,7 @@ export interface TableApi<
    */
   get<const Options = unknown>(
     key: Key<T>,
-    options?: Inferring<Options, RowOptions<T> | RowOptions<T, NoInfer<Options>>>,
+    options?: Inferring<Options, GetOptions<T> | GetOptions<T, NoInfer<Options>>>,
   ): Result<M, Selected<T, Options> | null>;
 
   /** Tells whether any row matches. */

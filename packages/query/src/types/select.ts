@@ -50,6 +50,13 @@ export interface ToManyOptions<T, Given = unknown> extends FirstOptions<T, Given
 /** The options of `select` on the table whose class is `T`. A call infers `Given`, to know its computed values. */
 export interface SelectOptions<T, Given = unknown> extends ToManyOptions<T, Given> {
   readonly expect?: Expect;
+  /** In a client, outside batches and transactions: verifies a proof that these are all the rows in a range of keys. */
+  readonly certified?: boolean;
+}
+
+export interface GetOptions<T, Given = unknown> extends RowOptions<T, Given> {
+  /** In a client, outside batches and transactions: verifies a proof of the row, or of its absence. */
+  readonly certified?: boolean;
 }
 
 export interface PageOptions<T, Given = unknown> extends OrderedOptions<T, Given> {

@@ -93,6 +93,7 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
     className: place.className,
     columns: [...columns.values()],
     column: columns,
+    certified: options.certified,
     primaryKey,
     indexes: indexes.filter(({ where }) => where === undefined),
     partialIndexes: indexes.filter(({ where }) => where !== undefined),

@@ -20,6 +20,8 @@ export interface TableOptions<Name extends string = string> {
   /** The former stored name, so that a generated migration renames the table and keeps its rows. */
   readonly renamedFrom?: string;
   readonly primaryKey?: readonly Name[];
+  /** Keeps a hash tree of the rows, so that `get` and `select` can prove what they read by key. */
+  readonly certified?: boolean;
   readonly indexes?: readonly {
     readonly columns: readonly Name[];
     readonly unique?: boolean;

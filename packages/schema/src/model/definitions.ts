@@ -134,6 +134,8 @@ export interface TableDef {
   readonly columns: readonly ColumnDef[];
   readonly column: ReadonlyMap<string, ColumnDef>;
   readonly primaryKey: readonly ColumnDef[];
+  /** Its rows can be read by their keys with a proof. */
+  readonly certified?: boolean | undefined;
   /** Includes the index of each unique column. */
   readonly indexes: readonly IndexDef[];
   /** Kept apart from `indexes`, since they neither identify a row nor find every row. */

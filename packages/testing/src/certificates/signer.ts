@@ -16,19 +16,19 @@ const ALL_CANISTERS = [[new Uint8Array(), new Uint8Array(29).fill(0xff)]];
  * derive, and most hosts never sign, so each is made when it is first asked for.
  */
 export class Signer {
+  /** Nanoseconds since 1970. */
+  readonly now: () => bigint;
   readonly #rootSecret: Uint8Array;
   readonly #nodeSecret: Uint8Array;
-  readonly #now: () => bigint;
   #rootKey: Uint8Array | undefined;
   #nodeKey: Uint8Array | undefined;
   #last: { root: Uint8Array; signature: Uint8Array } | undefined;
 
-  /** `now` gives nanoseconds since 1970. */
   constructor(seed: Uint8Array, now: () => bigint) {
     // The first byte is set to 1, because a BLS secret key must be below the order of the curve.
     this.#rootSecret = sha256(concatBytes(separator('root'), seed)).fill(1, 0, 1);
     this.#nodeSecret = sha256(concatBytes(separator('node'), seed));
-    this.#now = now;
+    this.now = now;
   }
 
   /** DER, as clients take it. */
@@ -54,7 +54,7 @@ export class Signer {
 
   /** A certificate for these leaves and the time. */
   certify(leaves: Leaf[]): Uint8Array {
-    const tree = treeOf([...leaves, [['time'], lebEncode(this.#now())]]);
+    const tree = treeOf([...leaves, [['time'], lebEncode(this.now())]]);
     return encodeCbor({ tree, signature: this.#sign(rootHash(tree)) });
   }
 
@@ -65,7 +65,7 @@ export class Signer {
 
   /** Adds the node's signature to a query's answer. */
   signQuery(answer: Record<string, unknown>, requestId: Uint8Array): Record<string, unknown> {
-    const timestamp = this.#now();
+    const timestamp = this.now();
     const hash = hashOfMap({ ...answer, timestamp, request_id: requestId });
     const signature = ed25519.sign(concatBytes(separator('ic-response'), hash), this.#nodeSecret);
     return { ...answer, signatures: [{ timestamp, signature, identity: this.#nodeId() }] };

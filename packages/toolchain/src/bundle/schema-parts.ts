@@ -1,4 +1,4 @@
-import { loggedTables } from '#database';
+import { certifiedTables, loggedTables } from '#database';
 import type { SchemaDef } from '#schema';
 import { ownModule } from './resolve-packages.ts';
 
@@ -15,6 +15,11 @@ const PARTS: readonly Part[] = [
     name: 'changeLog',
     from: ['canister/src/change-log-part', 'changeLogPart'],
     isNeededBy: (schema) => loggedTables(schema).length > 0,
+  },
+  {
+    name: 'certified',
+    from: ['canister/src/certified/certified-part', 'certifiedPart'],
+    isNeededBy: (schema) => certifiedTables(schema).length > 0,
   },
 ];
 

@@ -13,6 +13,7 @@ const TABLE_OPTIONS = [
   'foreignKeys',
   'access',
   'changes',
+  'certified',
 ];
 
 /** Checks what `@Table` was given, and the class's key in `defineSchema`. */

@@ -1,0 +1,2 @@
+// What `cistern-db/certified` exports.
+export { verifying, type VerifyingOptions } from '#client/certified';

@@ -1,0 +1,51 @@
+// The certified root, computed afresh. A proof of a whole table has no hash of a row in it, so each is worked out again.
+import { questionFor, resultIn } from '../../packages/client/src/certified/read.ts';
+import { parseWitness, rootHash } from '../../packages/client/src/certified/witness.ts';
+import { CERTIFIED_ROWS } from '../../packages/protocol/src/methods/certified.ts';
+import { requestApi } from '../../packages/query/src/create-api.ts';
+import { schema } from '../fixtures/simulation/schema.ts';
+import { certifiedDataOf, withoutSignatures } from '../support/certified-data.ts';
+import { canonical } from './model/requests.ts';
+import { cellsOf } from './model/tables.ts';
+import { insist, same } from './world.ts';
+
+const hex = (bytes) => Buffer.from(bytes).toString('hex');
+
+function provedRows(world, key, table) {
+  const request = requestApi(schema)[key].select();
+  const question = questionFor(table, request, {});
+  const reply = world.call('root', CERTIFIED_ROWS, [
+    table.name,
+    { kind: 'blob', value: question.from },
+    { kind: 'blob', value: question.to },
+    { kind: 'uint32', value: question.limit },
+    { kind: 'boolean', value: false },
+  ]);
+  if (reply.code === 'OUT_OF_MEMORY' && world.isHeapFull) return undefined;
+  insist(reply.ok, `There is no proof of ${table.name}.`, reply);
+  const witness = parseWitness(reply.ok.witness);
+  same(
+    hex(certifiedDataOf(world.canister)),
+    hex(rootHash(witness)),
+    `The certified root is not that of ${table.name}.`,
+  );
+  return resultIn(witness, table, request, question);
+}
+
+export function checkCertifiedRoot(world) {
+  const tables = [...schema.api].filter(([, { certified }]) => certified);
+  const expected = tables.map(([, { name }]) =>
+    canonical(world.data.rows(name).map((row) => cellsOf(name, row))),
+  );
+  const state = JSON.stringify([hex(certifiedDataOf(world.canister)), expected]);
+  if (state === world.certifiedState) return;
+  withoutSignatures(world.host);
+  for (const [index, [key, table]] of tables.entries()) {
+    const rows = provedRows(world, key, table);
+    if (!rows) return;
+    const proved = canonical(rows.map((row) => cellsOf(table.name, row)));
+    same(proved, expected[index], `The certified rows of ${table.name} differ.`);
+  }
+  world.certifiedState = state;
+  world.count('certified root: computed afresh');
+}
