@@ -4,7 +4,8 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { ERROR_CODES, failure } from '../../packages/schema/src/errors.ts';
 
-const pages = ['README.md', 'CONTRIBUTING.md', ...readdirSync('docs').map((name) => join('docs', name))];
+const manual = readdirSync('docs').filter((name) => name.endsWith('.md'));
+const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => join('docs', name))];
 const read = (page) => readFileSync(page, 'utf8');
 
 /** Writes each sample as a module. One that starts with `// name.ts` gets that name, for others on its page. */

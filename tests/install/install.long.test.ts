@@ -77,6 +77,9 @@ test("Azle's install script never ran, and users get no development tools", () =
   expect(dfxWasCalled()).toBe(false);
   for (const project of [fromGit, fromTarball]) {
     const installed = (name) => existsSync(join(project, 'node_modules', name));
-    expect(['cistern-db', 'azle', 'assemblyscript', '@icp-sdk'].filter(installed)).toEqual(['cistern-db']);
+    expect(
+      ['cistern-db', 'azle', 'assemblyscript', '@icp-sdk', 'react', 'codemirror'].filter(installed),
+    ).toEqual(['cistern-db']);
+    expect(installed('cistern-db/dist/studio/page/studio.js')).toBe(true);
   }
 });
