@@ -11,7 +11,10 @@ const FILL_ROWS = 20_000;
 const MOST_WRITE_RATIO = 2.5;
 const MOST_GET = 5_000_000;
 
-type Table = Pick<Client<typeof schema>['plain'], 'get' | 'select' | 'insert' | 'insertMany' | 'update' | 'delete'>;
+type Table = Pick<
+  Client<typeof schema>['plain'],
+  'get' | 'select' | 'insert' | 'insertMany' | 'update' | 'delete'
+>;
 
 interface Work {
   readonly name: string;
