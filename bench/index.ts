@@ -1,5 +1,6 @@
 // `npm run bench`: every workload by every route, as Markdown.
 import { graphqlTable, measureGraphql } from './graphql.ts';
+import { certifiedTable, measureCertified } from './certified.ts';
 import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
@@ -13,3 +14,4 @@ await publish('bench', costTables(results));
 await publish('policies', policyTable(await measurePolicies()));
 await publish('graphql', graphqlTable(await measureGraphql()));
 await publish('text', textTable(await measureText()));
+await publish('certified', certifiedTable(await measureCertified(ROWS)));

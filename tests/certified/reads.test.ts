@@ -1,5 +1,5 @@
 import { IDL } from '@dfinity/candid';
-import { Principal } from 'cistern-db';
+import { Column, defineSchema, Principal, Table } from 'cistern-db';
 import { connect } from 'cistern-db/client';
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -314,4 +314,12 @@ describe('a proof', () => {
     const replicated = connect(schema, { ...transport, query: transport.update });
     await expect(replicated.prices.get(1, { certified })).rejects.toThrow('Only a query call');
   });
+});
+
+test('certified is true or false', () => {
+  @Table('prices', { certified: 'yes' })
+  class Price {
+    @Column.uint32({ primaryKey: true }) id;
+  }
+  expect(() => defineSchema({ Price })).toThrow('certified must be true or false');
 });

@@ -30,6 +30,8 @@ export function checkTableNote(place: Place, key: string, { name, options }: Tab
   place.checkOptions(options, TABLE_OPTIONS, '@Table');
   place.checkText('storedName', options.storedName);
   place.checkText('renamedFrom', options.renamedFrom);
+  const certified: unknown = options.certified ?? false;
+  if (typeof certified !== 'boolean') place.fail('certified must be true or false.');
   checkTableName(place, name);
 }
 
