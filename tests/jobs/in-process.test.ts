@@ -6,8 +6,16 @@ import { backfill, databaseCanister, recurring } from 'cistern-db/canister';
 import { openDatabase, runJob } from 'cistern-db/node';
 import { testPrincipal } from 'cistern-db/testing';
 import { describe, expect, test } from 'vitest';
-import { builtInWork, JobQueue } from '../../packages/database/src/index.ts';
+import { changeLogPart } from '../../packages/canister/src/change-log-part.ts';
+import {
+  builtInWork,
+  JobQueue,
+  startDatabase,
+  transactionLimits,
+} from '../../packages/database/src/index.ts';
 import { runners } from '../../packages/in-process/src/run-job.ts';
+import { migrationFile } from '../../packages/migrate/src/files.ts';
+import { openNodeEngine } from '../../packages/node-engine/src/index.ts';
 
 const KEYS = {
   int64: [{}, [-(2n ** 63n), -1n, 0n, 2n ** 53n + 1n, 2n ** 53n + 2n, 2n ** 63n - 1n]],
@@ -148,11 +156,11 @@ function releases() {
   const root = mkdtempSync(join(tmpdir(), 'cistern-jobs-'));
   let count = 0;
   return {
-    open({ table = 'posts', renamedFrom, key = 'uint32', required = false }, scripts, jobsOf = () => []) {
+    open({ table = 'posts', renamedFrom, key = 'uint32' }, scripts, jobsOf = () => []) {
       @Table(table, { renamedFrom })
       class Post {
         @(Column[key]({ primaryKey: true })) id;
-        @Column.text({ nullable: !required }) slug;
+        @Column.text({ nullable: true }) slug;
       }
       const classes = defineSchema({ Post });
       const migrations = join(root, `release-${count++}`);
@@ -206,6 +214,24 @@ describe('a migration that requires a backfill', () => {
       'fails at the row id = 9 of posts: no slug',
     );
     expect(slugsIn(file.open({}, scripts, slugs()))).toEqual(['X']);
+  });
+
+  test('keeps the change log', () => {
+    @Table('posts', { changes: true })
+    class Post {
+      @Column.uint32({ primaryKey: true }) id;
+      @Column.text({ nullable: true }) slug;
+    }
+    const classes = defineSchema({ Post });
+    const engine = openNodeEngine({});
+    const jobs = slugs()(classes).map(({ work }) => work);
+    const setup = { engine, schema: classes, exposed: [], limits: transactionLimits(), time: () => 0n };
+    const migrations = [withPosts(1), REQUIRES].map((sql, index) => migrationFile(`${index}.sql`, sql));
+    const release = { migrations, seeds: [], log: () => undefined };
+    startDatabase({ ...setup, jobs, openLog: changeLogPart(classes) }, release, '04');
+    expect(engine.sql.query('SELECT slug, (SELECT count(*) > 0 FROM _cistern_log) FROM posts')).toEqual([
+      ['X', 1],
+    ]);
   });
 
   test('may name several, and is refused if the line is misspelt', () => {

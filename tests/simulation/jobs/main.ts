@@ -4,7 +4,7 @@ import { PLANTED_FAULTS } from './faults.ts';
 import { simulateJobs } from './simulate.ts';
 
 const STEPS = 200;
-const COPIED = ['tests/simulation', 'tests/jobs', 'tests/fixtures/jobs'];
+const COPIED = ['tests/simulation', 'tests/jobs', 'tests/fixtures/jobs', 'tests/fixtures/simulation'];
 
 if (process.argv.includes('--planted')) {
   for (const [name, fault] of Object.entries(PLANTED_FAULTS)) {

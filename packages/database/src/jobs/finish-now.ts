@@ -31,11 +31,13 @@ export function finishNow(database: Database, work: JobWork, table: TableDef): b
 
 /** The planner remembers the structure for each engine. Later migrations change it, so this one is thrown away. */
 function passingRunner(database: Database): LocalRunner {
-  const { engine, schema, budgets, ownId } = database;
+  const { engine, schema, budgets, ownId, log } = database;
   const time = (): bigint => BigInt(database.now()) * 1_000_000n;
   const limits = transactionLimits();
+  // A database that is given no change log drops the log's tables.
+  const openLog = log && (() => log);
   return new LocalRunner(
-    new Database({ engine: { ...engine }, schema, exposed: [], limits, budgets, time, ownId }),
+    new Database({ engine: { ...engine }, schema, exposed: [], limits, budgets, time, ownId, openLog }),
   );
 }
 
