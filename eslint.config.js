@@ -9,12 +9,13 @@ const ALLOWED_IMPORTS = {
   schema: [],
   query: ['schema'],
   protocol: ['schema'],
+  functions: ['schema', 'query', 'protocol'],
   // In the canister
   engine: ['schema', 'protocol'],
   database: ['schema', 'query', 'engine'],
-  canister: ['azle', 'schema', 'query', 'protocol', 'engine', 'database'],
+  canister: ['azle', 'schema', 'query', 'functions', 'protocol', 'engine', 'database'],
   // Callers
-  client: ['schema', 'query', 'protocol'],
+  client: ['schema', 'query', 'functions', 'protocol'],
   react: ['schema', 'query', 'client'],
   // Tools
   linker: ['node:', 'engine'],
@@ -23,7 +24,18 @@ const ALLOWED_IMPORTS = {
   migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
   'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
   vite: [],
-  public: ['schema', 'query', 'database', 'canister', 'client', 'testing', 'in-process', 'vite', 'react'],
+  public: [
+    'schema',
+    'query',
+    'functions',
+    'database',
+    'canister',
+    'client',
+    'testing',
+    'in-process',
+    'vite',
+    'react',
+  ],
   toolchain: [
     'node:',
     'schema',

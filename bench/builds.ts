@@ -1,3 +1,4 @@
+import type { Schema } from 'cistern-db';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -60,5 +61,12 @@ export function buildCertified(): Promise<Uint8Array> {
   const entry = inProject('bench/canisters/certified.ts');
   return withFiles({ '001_tables.sql': generateMigration(certified, []).sql }, (migrations) =>
     buildCanister({ entry, migrations }),
+  );
+}
+
+/** A canister whose one migration makes the schema's tables. */
+export function buildWithTables(entry: string, schema: Schema): Promise<Uint8Array> {
+  return withFiles({ '001_tables.sql': generateMigration(schema, []).sql }, (migrations) =>
+    buildCanister({ entry: inProject(entry), migrations }),
   );
 }

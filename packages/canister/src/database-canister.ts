@@ -17,6 +17,7 @@ import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
 import type { Extension, ScheduledJob } from './extension.ts';
 import { servedExtensions, type FrontEnd } from './front-end.ts';
+import type { Implementation } from './functions/types.ts';
 import { certified, changeLog } from './schema-parts.ts';
 import { budgetWarnings } from './warnings.ts';
 
@@ -43,6 +44,8 @@ export interface DatabaseCanisterOptions<Of extends Schema> {
    * serve: [graphql()]
    */
   readonly serve?: readonly FrontEnd[];
+  /** The application's own functions: the result of `implement`. */
+  readonly functions?: Implementation<Of>;
   readonly transactions?: Partial<TransactionLimits>;
   /**
    * What callers with no grant may spend: in one call, and all together. Set `cyclesPerHour` if any table is open to them.
@@ -83,6 +86,7 @@ const OPTIONS = [
   'prepare',
   'jobs',
   'serve',
+  'functions',
 ];
 
 /** The tables that an option chooses. */
@@ -131,6 +135,12 @@ export function databaseCanister<Of extends Schema>(
   const jobs = [...worksOf(schema, options.jobs), ...worksOf(schema, builtInJobs)];
   const anyJob = (options.jobs?.[0] ?? builtInJobs[0]) as ScheduledJob | undefined;
   if (anyJob) extensions.push(anyJob.scheduler(jobs, options.endpoints !== false));
+  const { functions } = options;
+  if (functions !== undefined) {
+    if (!Object.hasOwn(Object(functions) as object, 'extend'))
+      throw failure('INVALID_SCHEMA', 'functions takes the result of implement.');
+    extensions.push(functions.extend(schema, budgets.cyclesPerHour !== Infinity));
+  }
   const service = withEndpoints(
     options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods),
     extensions.flatMap((extension) => extension.endpoints?.({ schema, exposed }) ?? []),
@@ -155,8 +165,8 @@ export function databaseCanister<Of extends Schema>(
     declare static _azleCanisterClassMeta?: AzleClassMeta;
     static readonly databaseInfo: DatabaseInfo = {
       schema,
-      warnings: () => budgetWarnings(exposed, options.budgets),
       graphql: () => options.serve?.find(({ graphqlSchema }) => graphqlSchema)?.graphqlSchema?.(),
+      warnings: () => budgetWarnings(exposed, options.budgets, functions?.openNames),
       candid: () =>
         printService(
           [Args],

@@ -5,6 +5,8 @@ export {
   type DatabaseCanisterOptions,
 } from './database-canister.ts';
 export type { DatabaseInfo } from './database-info.ts';
+export { implement } from './functions/implement.ts';
+export type { FunctionCall, Implementation } from './functions/types.ts';
 export type { FrontEnd } from './front-end.ts';
 export { backfill, recurring } from './jobs/declare.ts';
 export { graphql } from './graphql/graphql.ts';

@@ -23,6 +23,7 @@ export { messageFor, Messenger } from './calls/messenger.ts';
 export { remoteMethod, type RemoteMethod } from './calls/remote-method.ts';
 export { connect } from './connect.ts';
 export { fingerprint } from './live/versions.ts';
+export { callFunction, connectFunctions, type FunctionClient } from './functions/connect-functions.ts';
 export type { TransactionStatus } from './transactions/outcome.ts';
 export type { Reject, Transport } from './transport.ts';
 export { agentTransport } from './transports/agent.ts';

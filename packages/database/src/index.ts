@@ -18,7 +18,7 @@ export { loggedTables } from './changes/logged-tables.ts';
 export { retentionFrom, type ChangeRetention } from './changes/retention.ts';
 export { CertifiedTables, certifiedTables, mayHaveProofs } from './certified/certified-tables.ts';
 export { Database } from './database.ts';
-export { embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
+export { connectionOf, embeddedDatabase, type EmbeddedDatabase } from './embedded/embedded-database.ts';
 export { LocalRunner } from './embedded/local-runner.ts';
 export { NO_TRANSACTION } from './execution/executor.ts';
 export { earlierReply, keepReply, type KeyedRequest } from './execution/idempotency.ts';

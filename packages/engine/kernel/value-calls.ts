@@ -1,4 +1,5 @@
 // The operations of src/values/. Each returns FAILED after filling the error register.
+import { APPEND_LITERALS, BEGIN_REPLY } from '../src/shared/declared-reply';
 import * as Json from '../src/shared/json-text';
 import * as Register from '../src/shared/registers';
 import * as Opcode from '../src/shared/value-opcodes';
@@ -25,6 +26,7 @@ import {
 import { addShortcut, dropShortcutsThrough } from './shortcuts/table';
 import { setClassifier } from './shortcuts/take';
 import { nextKey, runArguments, startBinding } from './statements/bind';
+import { appendLiterals, beginReply } from './statements/declared-values';
 import { columnNames } from './statements/json-rows';
 import { callArena, clearCallArena, prepare, Prepared } from './statements/prepared';
 import {
@@ -129,6 +131,10 @@ function succeeds(opcode: i32): bool {
       return readColumn(getInt(0), getInt(1), getInt(2));
     case Opcode.TAKE_ROWS:
       return rowResults.offer();
+    case BEGIN_REPLY:
+      return beginReply();
+    case APPEND_LITERALS:
+      return appendLiterals();
     case Opcode.BEGIN_OUTCOMES:
       return beginOutcomes(<i32>getFloat(0));
     case Opcode.ADD_COUNT:

@@ -12,6 +12,7 @@ export { MAILBOX_BYTES } from './shared/mailbox.ts';
 export { Budget, CallKind } from './shared/meter.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
 export type { Branch, Sha256, StorageEngine, StorageUsage } from './storage/storage-engine.ts';
+export { appendToReply, declaredFormat } from './values/declared-reply.ts';
 export type { Decoder } from './values/decoder.ts';
 export { JSON_CELLS, type JsonTemplate } from './values/json-text.ts';
 export type { Shortcut, ShortcutRun } from './values/shortcuts.ts';

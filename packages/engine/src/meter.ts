@@ -11,6 +11,7 @@ import {
   type Budget,
   type CallKind,
 } from './shared/meter.ts';
+import { IS_INTERRUPTIBLE } from './shared/registers.ts';
 
 /**
  * Holds a call to the budgets of callers with no grant. While it is open, any operation of the engine can fail with
@@ -71,6 +72,47 @@ export class Meter {
     } catch (error) {
       // What QuickJS throws does not say why.
       this.check();
+      throw error;
+    }
+  }
+
+  /** Whether the code that is running is inside `interruptibly`, and not inside `uninterrupted` within that. */
+  get isInterruptible(): boolean {
+    return this.isOpen && this.#bridge.ints[IS_INTERRUPTIBLE] === 1;
+  }
+
+  /** Runs the application's code, which is stopped if the call runs out of instructions, whatever it catches. */
+  interruptibly<Result>(work: () => Result): Result {
+    if (!this.isOpen) return work();
+    try {
+      return this.#withInterruptions(1, work);
+    } finally {
+      // What QuickJS throws does not say why, and the code may have caught the engine's own error.
+      this.check();
+    }
+  }
+
+  /** Runs code of Cistern's that the application's has called, and that must not be stopped halfway. */
+  uninterrupted<Result>(work: () => Result): Result {
+    if (!this.isInterruptible) return work();
+    this.check();
+    return this.#withInterruptions(0, work);
+  }
+
+  /**
+   * QuickJS interrupts only at a jump or a call, so neither may come between `work` and the register's reset. It
+   * compiles `=` on an element to code with a jump, and `-=` to code without.
+   */
+  #withInterruptions<Result>(allowed: 0 | 1, work: () => Result): Result {
+    const { ints } = this.#bridge;
+    const change = allowed - (ints[IS_INTERRUPTIBLE] as number);
+    try {
+      (ints[IS_INTERRUPTIBLE] as number) += change;
+      const result = work();
+      (ints[IS_INTERRUPTIBLE] as number) -= change;
+      return result;
+    } catch (error) {
+      (ints[IS_INTERRUPTIBLE] as number) -= change;
       throw error;
     }
   }

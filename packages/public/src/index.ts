@@ -62,5 +62,13 @@ export {
   type RowChanges,
   type Schema,
 } from '#schema';
+export {
+  defineFunctions,
+  isRefusal,
+  principalSchema,
+  rowSchema,
+  type Functions,
+  type Refusal,
+} from '#functions';
 export { type Selected, type SelectOptions, type TextPart } from '#query';
 export { skip, type OrderBy, type Search, type Skip, type Where } from '#schema/filters';

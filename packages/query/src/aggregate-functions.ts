@@ -5,7 +5,7 @@ import type { AggregateFunction } from './model.ts';
 export const FUNCTIONS = ['count', 'countDistinct', 'sum', 'avg', 'min', 'max'];
 
 /** The database sends counts and integer sums as bigints. This turns them into numbers where the API promises one. */
-const AS_NUMBER: Field['codec'] = {
+export const AS_NUMBER: Field['codec'] = {
   encode: (value) => value as BaseValue,
   decode: (value) => {
     if (Number.isSafeInteger(Number(value))) return Number(value);

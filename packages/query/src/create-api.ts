@@ -147,13 +147,22 @@ export function buildBatch<Classes extends TableClasses, const Requests extends 
   };
 }
 
+/** The request of one call. `of` is what the function was given to. */
+export function buildRequest<Classes extends TableClasses>(
+  schema: Schema<Classes>,
+  build: BatchBuilder<Classes, Request>,
+  of: string,
+): Request {
+  checkFunction(of, build);
+  const request = build(requestApi(schema));
+  checkRequest(request, of);
+  return request;
+}
+
 /** The operation of one call, for `explain`. */
 export function buildOperation<Classes extends TableClasses>(
   schema: Schema<Classes>,
   build: BatchBuilder<Classes, Request>,
 ): Operation<Literal> {
-  checkFunction('explain', build);
-  const request = build(requestApi(schema));
-  checkRequest(request, 'explain');
-  return request.step.operation;
+  return buildRequest(schema, build, 'explain').step.operation;
 }

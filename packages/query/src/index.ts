@@ -1,5 +1,6 @@
 // The query model, and the typed API that builds it.
-export { asyncApi, buildBatch, buildOperation, requestApi, syncApi } from './create-api.ts';
+export { AS_NUMBER } from './aggregate-functions.ts';
+export { asyncApi, buildBatch, buildOperation, buildRequest, requestApi, syncApi } from './create-api.ts';
 export { COMPUTED_MARK } from './model.ts';
 export type {
   AggregateFunction,

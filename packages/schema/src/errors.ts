@@ -37,6 +37,8 @@ export const ERROR_CODES = [
   'UNKNOWN_OUTCOME',
   'SIGN_IN_EXPIRED',
   'POSITION_EXPIRED',
+  'REFUSED',
+  'FUNCTION_FAILED',
 ] as const;
 
 /** The `code` of a `CisternError`. A code keeps its meaning from one release to the next. */
@@ -147,6 +149,8 @@ const CLASSES: Record<ErrorCode, typeof CisternError> = {
   STORAGE_FULL: LimitError,
   OUT_OF_MEMORY: LimitError,
   INTERNAL: CisternError,
+  REFUSED: CisternError,
+  FUNCTION_FAILED: CisternError,
   INSTRUCTION_LIMIT: CallError,
   INVALID_PROOF: CallError,
   PROOF_NOT_READY: CallError,

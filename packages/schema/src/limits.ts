@@ -22,6 +22,10 @@ export const LIMITS = {
   batchLength: 1_000,
   /** Places in the nesting of one insert that hold rows. Each takes one statement. */
   nestedInsertParts: 100,
+  /** Items of all the lists in a function's input, in a metered call. */
+  functionInputItems: 2_000,
+  /** Levels of an object that contains itself, in a function's input. */
+  functionInputDepth: 32,
   idempotencyKeyLength: 128,
   aclLogPage: 500,
   urlQueryLength: 16_384,

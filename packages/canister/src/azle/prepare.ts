@@ -27,9 +27,10 @@ export function prepareRequests(
   dispatchers: ReadonlyMap<string, Dispatcher>,
   own: readonly Step<Literal>[],
 ): void {
-  const { programs, remoteAccess, schema } = runner.database;
+  const { programs, remoteAccess, embeddedAccess, schema } = runner.database;
 
   const strangers = [remoteAccess.signedIn, remoteAccess.anonymous];
+  const embeddedStrangers = runner.servesStrangers ? [embeddedAccess.signedIn, embeddedAccess.anonymous] : [];
 
   function pin(method: Method, route: Route, args: unknown[], access: Access = remoteAccess.full): void {
     const shape = dispatchers.get(method.name)?.decoder.decode(encode(method.args, args));
@@ -81,6 +82,7 @@ export function prepareRequests(
   for (const table of schema.tables.values()) for (const form of commonForms(table)) pinSelect(table, form);
   for (const step of own) {
     runner.prepare(step);
+    for (const access of embeddedStrangers) ifAllowed(() => runner.prepare(step, access));
     for (const access of [remoteAccess.full, ...strangers]) ifAllowed(() => pinStep(step, access));
   }
 

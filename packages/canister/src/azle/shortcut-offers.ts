@@ -28,6 +28,8 @@ const MOST_CLASSES = 16;
 export class ShortcutOffers {
   readonly #database: Database;
   readonly #entrances = new Map<Route, Entrance[]>();
+  /** The endpoints that make their own shortcuts, by the indexes of their callbacks. */
+  readonly #own = new Map<number, Endpoint>();
   readonly #offered = new WeakMap<Program, Set<GrantedAccess>>();
   readonly #provers: Omit<Entrance, 'repeatable'>[] = [];
   readonly #classes = new Set<GrantedAccess>();
@@ -40,6 +42,7 @@ export class ShortcutOffers {
   addEntrance(method: number, endpoint: Endpoint, decoder: Decoder): void {
     const { repeatable } = endpoint;
     if (endpoint.proofs) this.#provers.push({ method, decoder, endpoint });
+    if (endpoint.ownShortcut) this.#own.set(method, endpoint);
     if (!repeatable) return;
     const others = this.#entrances.get(repeatable.route) ?? [];
     this.#entrances.set(repeatable.route, [...others, { method, decoder, endpoint, repeatable }]);
@@ -60,7 +63,9 @@ export class ShortcutOffers {
   }
 
   #addClass(access: GrantedAccess): void {
-    if (!access.hasRights || this.#classes.has(access) || this.#classes.size === MOST_CLASSES) return;
+    if (this.#classes.has(access) || this.#classes.size === MOST_CLASSES) return;
+    for (const [method, endpoint] of this.#own) this.#offerOwn(method, endpoint, access);
+    if (!access.hasRights) return;
     this.#classes.add(access);
     for (const route of this.#entrances.keys()) {
       for (const shape of route.programs.keys()) this.#offer(route, shape, access);
@@ -70,6 +75,24 @@ export class ShortcutOffers {
       const kind = access.isStranger ? callKindOf(endpoint) : CallKind.Granted;
       for (const { shape, table } of endpoint.proofs?.(access) ?? [])
         this.#database.engine.values.shortcuts.add({ ...common, kind, shape, provedTable: table });
+    }
+  }
+
+  #offerOwn(method: number, endpoint: Endpoint, access: GrantedAccess): void {
+    try {
+      const own = endpoint.guard.admits({ id: '', access }, this.#database) && endpoint.ownShortcut?.(access);
+      if (!own) return;
+      const kind = access.isStranger ? callKindOf(endpoint) : CallKind.Granted;
+      this.#database.engine.values.shortcuts.add({
+        method,
+        callerClass: access.key,
+        kind,
+        writes: false,
+        ...own,
+      });
+    } catch (error) {
+      // These callers may not make the read, or the heap is full. Their calls take the long way.
+      if (!(error instanceof CisternError)) throw error;
     }
   }
 

@@ -62,16 +62,7 @@ function appliedOnce(usual: Reply, shape: string, caller: Caller, database: Data
       return reply.bytes === undefined;
     },
     end() {
-      if (!request) return;
-      const bytes = values.reply.bytes();
-      const { keptReplyBytes } = database.budgets;
-      if (caller.access.isStranger && bytes.length > keptReplyBytes) {
-        throw failure(
-          'LIMIT_EXCEEDED',
-          `The reply is larger than a caller with no grant may keep under an idempotency key (budgets.keptReplyBytes is ${keptReplyBytes}). Return fewer rows, and read them in another call.`,
-        );
-      }
-      keepReply(sql, request, bytes);
+      if (request) keepReply(database, request, caller);
     },
   };
   return reply;

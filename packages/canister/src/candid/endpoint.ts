@@ -1,4 +1,4 @@
-import type { Access, Caller, Database, Program, Route } from '#database';
+import type { Access, Caller, Database, GrantedAccess, Program, Route } from '#database';
 import { CallKind, type Shortcut } from '#engine';
 import { encode, type Method } from '#protocol';
 import type { CisternError } from '#schema';
@@ -28,6 +28,8 @@ export interface Repeatable {
   ) => Pick<Shortcut, 'runs' | 'outcomes' | 'reply'> | undefined;
 }
 
+export type OwnShortcut = Pick<Shortcut, 'decoder' | 'shape' | 'runs' | 'declared'>;
+
 export interface Endpoint {
   readonly method: Method;
   readonly guard: Guard;
@@ -37,6 +39,8 @@ export interface Endpoint {
   readonly failsCleanly?: boolean;
   /** The requests for proofs that the kernel may answer alone for these callers. */
   readonly proofs?: (access: Access) => readonly { readonly shape: string; readonly table: number }[];
+  /** For one that always makes the same read: plans it for a class of callers, and gives its shortcut if it has one. */
+  readonly ownShortcut?: ((access: GrantedAccess) => OwnShortcut | undefined) | undefined;
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
   /** The reply that tells of an error, where the method's result has no `Err`. Without it the call is rejected. */

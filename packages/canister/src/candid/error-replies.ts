@@ -41,6 +41,7 @@ const WIRE_ERRORS: Partial<Record<ErrorCode, ToWire>> = {
   NOT_FOUND: bareQuery('RecordNotFound'),
   PRECONDITION_FAILED: withMessage('PreconditionFailed'),
   POSITION_EXPIRED: withMessage('PreconditionFailed'),
+  REFUSED: withMessage('PreconditionFailed'),
   ACCESS_DENIED: withMessage('AccessDenied'),
   CONFLICT: withMessage('Conflict'),
   TRANSACTION_NOT_FOUND: bareQuery('TransactionNotFound'),
@@ -81,7 +82,7 @@ function encodeError(given: CisternError, isDetailed: boolean): Uint8Array {
 /** The method's `Err` for an error, or undefined if its result has none. */
 export function errorReply(method: Method, error: CisternError): Uint8Array | undefined {
   const type = errorTypeOf(method.result);
-  return type === undefined ? undefined : encodeError(error, type === Failure);
+  return type === undefined ? undefined : encodeError(error, type !== ErrorType);
 }
 
 /** Encoders are made on first use, and a query call could not keep them. */

@@ -116,7 +116,7 @@ export class Messenger {
       return await new Messenger(this.transport, this.resends - 1, true).repeat(endpoint, message);
     } catch (cause) {
       const advice = 'Send it again under the same idempotency key, which applies it at most once';
-      const text = `The batch had no answer, and may have been applied. ${advice}. (${messageOf(cause)})`;
+      const text = `The call had no answer, and may have been applied. ${advice}. (${messageOf(cause)})`;
       throw failure('UNKNOWN_OUTCOME', text, {}, { cause });
     }
   }

@@ -36,6 +36,23 @@ const cannotAwait = (): Error =>
     'This transaction is synchronous, and was rolled back: remove async and await from it.',
   );
 
+interface Connection {
+  readonly runner: LocalRunner;
+  readonly caller: Caller;
+}
+
+const connections = new WeakMap<object, () => Connection>();
+
+/** What an embedded database runs its calls on, and for whom. */
+export function connectionOf(db: object): Connection {
+  const connection = connections.get(db);
+  if (connection) return connection();
+  throw failure(
+    'INVALID_QUERY',
+    'This takes an embedded database, such as asCaller() or openDatabase gives.',
+  );
+}
+
 /** `runner` and `caller` are asked at every call, so rights are never out of date. */
 export function embeddedDatabase<Of extends Schema>(
   schema: Of,
@@ -52,7 +69,7 @@ export function embeddedDatabase<Of extends Schema>(
     transaction(work) {
       // Refused before it starts, or the part after its first await would run outside the transaction.
       if (work.constructor.name === 'AsyncFunction') throw cannotAwait();
-      return runner().database.write(() => {
+      return runner().transaction(() => {
         const result = work(db);
         if (isPromise(result)) throw cannotAwait();
         return result;
@@ -65,5 +82,6 @@ export function embeddedDatabase<Of extends Schema>(
     request.read(runner().run([request.step], caller())[0] as Outcome),
   );
   const db = Object.assign(api, calls);
+  connections.set(db, () => ({ runner: runner(), caller: caller() }));
   return db;
 }

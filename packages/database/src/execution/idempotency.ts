@@ -1,5 +1,7 @@
 import type { SqlEngine } from '#engine';
 import { failure, LIMITS } from '#schema';
+import type { Caller } from '../access/caller.ts';
+import type { Database } from '../database.ts';
 import { RETENTION_MS } from '../settings.ts';
 
 export interface KeyedRequest {
@@ -24,17 +26,25 @@ export function earlierReply(
   if (row && row[0] !== digest) {
     throw failure(
       'INVALID_QUERY',
-      'This idempotency key was already used for a different batch. Use a new key.',
+      'This idempotency key was already used for a different call. Use a new key.',
     );
   }
   return row?.[1] as Uint8Array | undefined;
 }
 
+/** Keeps the reply that the kernel has built. */
 export function keepReply(
-  sql: SqlEngine,
+  { engine: { sql, values }, budgets: { keptReplyBytes } }: Database,
   { owner, key, digest, time }: KeyedRequest,
-  reply: Uint8Array,
+  { access }: Caller,
 ): void {
+  const reply = values.reply.bytes();
+  if (access.isStranger && reply.length > keptReplyBytes) {
+    throw failure(
+      'LIMIT_EXCEEDED',
+      `The reply is larger than a caller with no grant may keep under an idempotency key (budgets.keptReplyBytes is ${keptReplyBytes}). Return fewer rows, and read them in another call.`,
+    );
+  }
   // Each new key clears a few old ones, so the table holds about a day's worth.
   sql.query(
     'DELETE FROM _idempotency WHERE id IN (SELECT id FROM _idempotency ORDER BY id LIMIT 4) AND time < ?',

@@ -5,7 +5,7 @@ export interface ResultWriter {
   /** The form in which the kernel writes each step's rows. */
   readonly format: Format;
   /** Comes before anything runs. It may throw, or return false if it has the answer already. */
-  admit?(program: { readonly writes: boolean }): boolean;
+  readonly admit?: ((program: { readonly writes: boolean }) => boolean) | undefined;
   begin?(steps: number): void;
   /** Gives the count of a step that took several statements, after its rows if it has any. */
   setCount?(count: number, hasRows: boolean): void;

@@ -43,6 +43,8 @@ export class Shortcut {
   provedTable: i32;
   runCount: i32;
   replyLength: i32;
+  /** If it is not 0, so many bytes of `reply` only start the reply, and the rest is a payload of values. */
+  headerLength: i32;
 
   @inline
   run(index: i32): Run {
@@ -99,6 +101,7 @@ export function addShortcut(): void {
   shortcut.outcomes = nextInteger();
   shortcut.countedRun = nextInteger();
   shortcut.provedTable = nextInteger();
+  shortcut.headerLength = nextInteger();
   for (let at = changetype<usize>(shortcut.run(0)); at < shortcut.key; at += 4) store<i32>(at, nextInteger());
 }
 

@@ -4,7 +4,8 @@ import { CallKind } from '../../src/shared/meter';
 import { decodeCall, forgetRequest, messageBytes, transactionId } from '../candid/decode';
 import { shape } from '../candid/shape';
 import { prove } from '../certified/proof';
-import { nextText } from '../javascript/payload';
+import { loadLiterals } from '../javascript/literals';
+import { nextText, rewindPayload } from '../javascript/payload';
 import { abandonMeter, closeMeter, openMeter } from '../meter/metered-call';
 import { sqlite3_column_bytes, sqlite3_column_text, SQLITE_ROW } from '../sqlite';
 import { runArguments, startBinding } from '../statements/bind';
@@ -18,6 +19,7 @@ import { begin, commit, rollback, settle } from '../storage/transactions';
 import { clearError, FAILED } from '../support/errors';
 import { readCaller } from '../values/caller';
 import { Kind } from '../values/kinds';
+import { addSlot } from '../values/request';
 import { Value, VALUE_BYTES } from '../values/value';
 import { extendKey, findShortcut, Run, Shortcut, startKey } from './table';
 
@@ -59,7 +61,8 @@ export function take_shortcut(method: i32): bool {
 function answerWith(shortcut: Shortcut): bool {
   const isDone = shortcut.writes ? runAtomically(shortcut) : runAll(shortcut);
   if (!isDone) clearReply();
-  else if (shortcut.replyLength > 0) answer(shortcut.reply, shortcut.replyLength);
+  else if (shortcut.replyLength > 0 && shortcut.headerLength == 0)
+    answer(shortcut.reply, shortcut.replyLength);
   else answer(reply.data, reply.length);
   return isDone;
 }
@@ -88,8 +91,18 @@ function runAtomically(shortcut: Shortcut): bool {
   return isDone;
 }
 
+/** A function's read takes more values than its message has: the caller, and its own constants. */
+function beginDeclared(shortcut: Shortcut): bool {
+  clearReply();
+  reply.append(shortcut.reply, shortcut.headerLength);
+  const caller = addSlot();
+  rewindPayload(shortcut.reply + shortcut.headerLength + 1);
+  return caller != null && caller.copy(runArguments.item(0)) && loadLiterals();
+}
+
 function runAll(shortcut: Shortcut): bool {
   if (shortcut.provedTable >= 0) return prove(shortcut.provedTable);
+  if (shortcut.headerLength > 0 && !beginDeclared(shortcut)) return false;
   if (shortcut.outcomes >= 0 && !beginOutcomes(shortcut.outcomes)) return false;
   for (let index = 0; index < shortcut.runCount; index++) {
     const next = shortcut.run(index);

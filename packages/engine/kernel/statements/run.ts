@@ -1,4 +1,5 @@
 import { Format } from '../../src/shared/statements';
+import { expectedType } from '../candid/expected-types';
 import { closeCount, openCount } from '../candid/write';
 import { rowResults } from '../javascript/results';
 import { CLOSE_ARRAY, OPEN_ARRAY } from '../json/syntax';
@@ -20,6 +21,7 @@ import { rowsAt, wrongWidth } from '../values/request';
 import { Value } from '../values/value';
 import { bindParams, nextKey, rewindKeys } from './bind';
 import { loadRow } from './cells';
+import { addDeclaredRecord } from './declared-rows';
 import { addJsonRow, keepColumnNames } from './json-rows';
 import { Layout, layoutFromNames } from './layouts';
 import { addCells, addHeadings } from './outcome-rows';
@@ -88,7 +90,7 @@ function failBrokenKey(): bool {
 }
 
 function begin(format: Format): bool {
-  if (format >= Format.Records) return beginResult(format, layout);
+  if (format >= Format.Records) return format >= Format.Declared || beginResult(format, layout);
   if (format != Format.Values) return true;
   rowResults.clear();
   rowResults.json.push<u8>(OPEN_ARRAY);
@@ -159,6 +161,8 @@ function addRow(format: Format, layout: Layout): bool {
   if (!loadRow(running, layout) || (isKeeping && !keepRow(layout))) return false;
   if (format == Format.None) return true;
   if (format == Format.Json) return addTemplateRow(layout, returned);
+  if (format >= Format.Declared)
+    return addDeclaredRecord(layout, expectedType(format - Format.Declared).item) && replyFits();
   if (format == Format.Values) return addJsonRow(layout, returned) && rowResults.isIntact();
   return (format == Format.Outcome ? addCells(layout, 0) : addRecord(layout, 0)) && replyFits();
 }

@@ -21,3 +21,6 @@ export const USAGE_DATABASE_BYTES = 0;
 export const USAGE_STABLE_BYTES = 1;
 export const USAGE_HEAP_BYTES = 2;
 export const USAGE_HEAP_LIMIT_BYTES = 3;
+
+/** This one of the `ints` is not 0 while the application's JavaScript runs in a metered call. No call may use it. */
+export const IS_INTERRUPTIBLE = 15;

@@ -44,4 +44,9 @@ export enum Format {
   CountedRecords,
   /** An `Outcome` is added to the reply. */
   Outcome,
+  /**
+   * A count and so many records are added to the reply. The records have a type that the application declared, and
+   * their format is this number plus the index of that type.
+   */
+  Declared = 16,
 }

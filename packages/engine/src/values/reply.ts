@@ -1,5 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import { APPEND_LITERALS, BEGIN_REPLY } from '../shared/declared-reply.ts';
 import {
   ADD_COUNT,
   BEGIN_OUTCOMES,
@@ -9,6 +10,7 @@ import {
   SET_COUNT,
   WRITE_COUNT,
 } from '../shared/value-opcodes.ts';
+import { callWithPayload } from './payload.ts';
 import type { ValueEngine } from './value-engine.ts';
 
 export function replyWriter(bridge: Bridge): ValueEngine['reply'] {
@@ -19,6 +21,12 @@ export function replyWriter(bridge: Bridge): ValueEngine['reply'] {
   };
 
   return {
+    begin(bytes) {
+      if (bridge.callWithBytes(BEGIN_REPLY, bytes) === FAILED) throw takeError(bridge);
+    },
+    append(payload) {
+      if (callWithPayload(bridge, APPEND_LITERALS, payload) === FAILED) throw takeError(bridge);
+    },
     beginOutcomes(length = -1) {
       callWithCount(BEGIN_OUTCOMES, length);
     },

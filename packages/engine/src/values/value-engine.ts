@@ -4,6 +4,7 @@ import type { Format } from '../shared/statements.ts';
 import type { Decoder } from './decoder.ts';
 import type { JsonText } from './json-text.ts';
 import type { KeptRows } from './kept-rows.ts';
+import type { Payload } from './payload.ts';
 import type { Shortcuts } from './shortcuts.ts';
 import type { Statement, StatementSpec, Target } from './statement.ts';
 
@@ -41,6 +42,9 @@ export interface ValueEngine {
 
   /** A run that takes the reply past the IC's limit fails with REPLY_TOO_LARGE. */
   readonly reply: {
+    /** Starts a reply with these bytes, for `appendToReply` to go on with. */
+    begin(bytes: Uint8Array): void;
+    append(payload: Payload): void;
     /** Starts `variant { Ok : vec Outcome }` with that many, or with none given `variant { Ok : Outcome }`. */
     beginOutcomes(length?: number): void;
     /** Gives a result with no rows, in any format but `None` and `Values`. */

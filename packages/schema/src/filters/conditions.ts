@@ -42,7 +42,7 @@ export function defined(table: string | undefined, name: string, value: unknown)
 export function filterLiteral(field: Field, value: unknown): ScalarLiteral {
   if (value === null) return NULL;
   if (value === undefined) defined(field.table, field.name, value);
-  if (value instanceof Reference) return placeholderOf(value);
+  if (value instanceof Reference) return placeholderOf(value, field);
   const literal =
     field.codec === undefined ? baseLiteral(field, field.kind, value) : fieldLiteral(field, value);
   if (field.values?.includes(value as string) === false) {

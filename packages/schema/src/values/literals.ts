@@ -50,7 +50,7 @@ export function baseLiteral(subject: Subject, kind: ValueKind, value: unknown, r
 
 /** A value, other than null, in its field's form. */
 export function fieldLiteral(subject: Subject, value: unknown, row?: number): ScalarLiteral {
-  if (value instanceof Reference) return placeholderOf(value);
+  if (value instanceof Reference) return placeholderOf(value, subject);
   let base = value;
   if (subject.codec !== undefined) {
     try {

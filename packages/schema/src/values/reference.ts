@@ -1,3 +1,4 @@
+import type { ColumnDef } from '../model/definitions.ts';
 import type { ScalarLiteral, ValueKind } from '../model/values.ts';
 import { invalidQuery } from '../options.ts';
 import { sampleOf } from './samples.ts';
@@ -33,7 +34,11 @@ export class Reference<Value = unknown> {
 }
 
 /** Holds a reference's place in a request, until the batch is put together. */
-export type Placeholder = ScalarLiteral & { readonly reference: Reference };
+export type Placeholder = ScalarLiteral & {
+  readonly reference: Reference;
+  /** The column that it is compared with, or written to. */
+  readonly subject: Pick<ColumnDef, 'name' | 'kind' | 'codec'>;
+};
 
 let mayRefer = false;
 
@@ -48,8 +53,8 @@ export function allowingReferences<Built>(build: () => Built): Built {
   }
 }
 
-export function placeholderOf(reference: Reference): Placeholder {
-  if (mayRefer) return { ...sampleOf(reference), reference };
+export function placeholderOf(reference: Reference, subject: Placeholder['subject']): Placeholder {
+  if (mayRefer) return { ...sampleOf(reference), reference, subject };
   return invalidQuery(
     undefined,
     "A ref can only be given to a later call of the same batch, on that batch's own argument.",
