@@ -1,6 +1,7 @@
 // `npm run bench:check`: the benchmark on small tables, against the committed figures. --write renews them.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { brokenGraphqlClaims, measureGraphql } from './graphql.ts';
+import { brokenFunctionClaims, measureFunctions } from './functions.ts';
 import { measureCistern } from './measure.ts';
 import { brokenPolicyClaims, measurePolicies } from './policies.ts';
 import { figuresOf, regressions, type Figures } from './regressions.ts';
@@ -14,6 +15,7 @@ if (process.argv.includes('--write')) writeFileSync(BASELINE, `${JSON.stringify(
 
 const found = regressions(JSON.parse(readFileSync(BASELINE, 'utf8')) as Figures, figures);
 found.push(...brokenPolicyClaims(await measurePolicies()));
+found.push(...brokenFunctionClaims(await measureFunctions()));
 found.push(...brokenTextClaims(await measureText()));
 found.push(...brokenGraphqlClaims(await measureGraphql()));
 if (found.length === 0) console.log(`All ${Object.keys(figures).length} costs hold to the baseline.`);

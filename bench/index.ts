@@ -1,6 +1,7 @@
 // `npm run bench`: every workload by every route, as Markdown.
 import { graphqlTable, measureGraphql } from './graphql.ts';
 import { certifiedTable, measureCertified } from './certified.ts';
+import { functionTable, measureFunctions } from './functions.ts';
 import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
@@ -13,5 +14,6 @@ await measureSqlJs(results, ({ name }) => console.error(`sql.js: ${name}`));
 await publish('bench', costTables(results));
 await publish('policies', policyTable(await measurePolicies()));
 await publish('graphql', graphqlTable(await measureGraphql()));
+await publish('functions', functionTable(await measureFunctions()));
 await publish('text', textTable(await measureText()));
 await publish('certified', certifiedTable(await measureCertified(ROWS)));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ADD_TREE, PROVE } from '../../packages/engine/src/shared/certified.ts';
+import * as declaredReply from '../../packages/engine/src/shared/declared-reply.ts';
 import * as jsonText from '../../packages/engine/src/shared/json-text.ts';
 import { IDLE } from '../../packages/engine/src/shared/mailbox.ts';
 import * as storageOpcodes from '../../packages/engine/src/shared/storage-opcodes.ts';
@@ -11,7 +12,8 @@ test('each opcode has a number of its own, in the range by which the kernel rout
   const [storage, values] = [Object.values(storageOpcodes), Object.values(valueOpcodes)];
   expect(new Set([...storage, ...values]).size).toBe(storage.length + values.length);
   expect(storage.filter((opcode) => opcode <= IDLE || opcode >= valueOpcodes.CONFIGURE)).toEqual([]);
-  const others = [...values, ...Object.values(jsonText)];
+  const others = [...values, ...Object.values(jsonText), ...Object.values(declaredReply)];
+  expect(new Set(others).size).toBe(others.length);
   expect(others.filter((opcode) => opcode >= ADD_TREE && opcode <= PROVE)).toEqual([]);
   expect(Math.min(...values)).toBe(valueOpcodes.CONFIGURE);
 });

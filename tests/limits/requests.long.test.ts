@@ -211,7 +211,7 @@ describe.each(Object.entries(REQUESTS))('%s', (name, requests) => {
 });
 
 it('every limit has a request', () => {
-  const testedWithTheirFeature = ['urlQueryLength'];
+  const testedWithTheirFeature = ['functionInputItems', 'functionInputDepth', 'urlQueryLength'];
   expect(
     [
       ...Object.keys(REQUESTS),
