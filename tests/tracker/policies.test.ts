@@ -135,6 +135,15 @@ describe('emails', () => {
   });
 });
 
+test("the change feed shows an outsider nothing, and a member nobody else's email", async () => {
+  const [users, issues] = [await as.heron.users.changes(), await as.stray.issues.changes()];
+  await as.otter.users.update({ where: { id: ids.otter }, set: { name: 'Otter', email: 'new@example.com' } });
+  await as.otter.issues.delete({ where: first });
+  const { changes } = await as.heron.users.changes({ after: users.next });
+  expect(changes).toMatchObject([{ kind: 'update', row: { name: 'Otter', email: null } }]);
+  expect((await as.stray.issues.changes({ after: issues.next })).changes).toEqual([]);
+});
+
 describe('issues', () => {
   test('any member sets the status and the assignee, and only the author or an admin the text', async () => {
     const update = (db, where, set) => outcome(db.issues.update({ where, set }));

@@ -1,4 +1,5 @@
 // The tables, and who may do what in them. Browsers call the canister directly, so these rules are all that guards the data.
+// `changes: true` lets the page learn by one cheap query whether there is anything new to read.
 import {
   Allow,
   BelongsTo,
@@ -28,7 +29,7 @@ const automatic = Protect(['insert', 'update']);
 /** No caller may change the column. On a `team_id`, this keeps a row from being moved to another team. */
 const permanent = Protect('update');
 
-@Table('users')
+@Table('users', { changes: true })
 @Allow('read', { memberships: { some: { team: member } } })
 export class User {
   @Column.principal({ primaryKey: true, owner: ['read', 'insert', 'update'] }) id!: Generated<Principal>;
@@ -43,7 +44,7 @@ export class User {
   @HasMany(() => Member, 'user_id') memberships!: Many<Member>;
 }
 
-@Table('teams', { access: { rowsPerOwner: 20 } })
+@Table('teams', { changes: true, access: { rowsPerOwner: 20 } })
 @Allow('read', member)
 @Allow('update', admin)
 @Allow(['read', 'delete'], justFounded)
@@ -60,7 +61,7 @@ export class Team {
 
 // Nobody can add someone else, and so get to read their email: people come in by `joinTeam`.
 // An admin changes only other people's rows, so a team always keeps an admin. People go by `leaveTeam`.
-@Table('members', { primaryKey: ['team_id', 'user_id'] })
+@Table('members', { changes: true, primaryKey: ['team_id', 'user_id'] })
 @Allow('read', { team: member })
 @Allow('insert', { team: justFounded, user_id: caller, role: 'admin' })
 @Allow(['update', 'delete'], { team: admin, user_id: { ne: caller } })
@@ -75,6 +76,7 @@ export class Member {
 
 // Only its inviter sees a code, and it goes with the inviter's membership. So a removed admin knows no code that works.
 @Table('invitations', {
+  changes: true,
   access: { rowsPerOwner: 50 },
   foreignKeys: [{ columns: ['team_id', 'inviter_id'], references: () => Member, onDelete: 'cascade' }],
 })
@@ -93,6 +95,7 @@ const authorOrAdmin = { or: [{ author_id: caller }, { team: admin }] };
 
 // No policy allows an insert: `createIssue` gives each issue its number.
 @Table('issues', {
+  changes: true,
   primaryKey: ['team_id', 'number'],
   indexes: [{ columns: ['team_id', 'status', 'number'] }],
   // The assignee is a member of the same team, until they leave it.
@@ -128,7 +131,7 @@ export class Issue {
   @HasMany(() => Comment, ['team_id', 'issue_number']) comments!: Many<Comment>;
 }
 
-@Table('labels', { primaryKey: ['team_id', 'name'] })
+@Table('labels', { changes: true, primaryKey: ['team_id', 'name'] })
 @Allow('read', { team: member })
 @Allow(['insert', 'delete'], { team: admin })
 export class Label {
@@ -141,6 +144,7 @@ export class Label {
 
 // Both foreign keys share `team_id`, so an issue can have only its own team's labels.
 @Table('issue_labels', {
+  changes: true,
   primaryKey: ['team_id', 'issue_number', 'label_name'],
   foreignKeys: [
     { columns: ['team_id', 'issue_number'], references: () => Issue, onDelete: 'cascade' },
@@ -157,6 +161,7 @@ export class IssueLabel {
 }
 
 @Table('comments', {
+  changes: true,
   foreignKeys: [{ columns: ['team_id', 'issue_number'], references: () => Issue, onDelete: 'cascade' }],
 })
 @Allow(['read', 'insert'], { issue: { team: member } })
