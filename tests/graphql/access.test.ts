@@ -86,6 +86,16 @@ test('a table that is not among the endpoints appears nowhere', () => {
     expect(codeOf(query(`{ ${field} }`))).toBe('INVALID_QUERY');
 });
 
+test('variables that are costly to parse are held to the budget, and others are read as usual', () => {
+  const stranger = as(bob);
+  const document = 'query ($search: ReadNoteInput) { countNote(search: $search) }';
+  const { errors } = stranger.mutate(document, { unused: Array(15_000).fill(1e-300) });
+  expect(errors[0].message).toMatch(/instructionsPerCall/);
+  expect(stranger.last.instructions).toBeLessThan(150e6);
+  const padded = JSON.stringify({ unused: 'x'.repeat(3_000), search: { id: { in: [1, '2'] } } }, null, 2);
+  expect(dataOf(stranger.mutate(document, padded))).toEqual({ countNote: 1 });
+});
+
 test('budgets stop the parser, the checks, introspection and the writes, with an error and no trap', async () => {
   const stranger = as(bob);
   const many = (count, text) => Array.from({ length: count }, (_, index) => text(index)).join(' ');

@@ -88,6 +88,18 @@ test('values in the document keep their digits, and may hold variables', async (
   ]);
 });
 
+test('JSON in variables is stored as it was written, wherever it stands', async () => {
+  const document = `mutation ($whole: JSON, $number: JSON, $input: CreateSampleInput) {
+    a: createSample(input: { id: 11, data: $whole }) { id }
+    b: createSample(input: { id: 12, data: $number }) { id }
+    c: createSample(input: $input) { id }
+  }`;
+  const texts = ['[1e-300,{"a":"\\u00e9"}]', '12345678901234567890', '{"n":0.10}'];
+  dataOf(mutate(document, `{"whole":${texts[0]},"number":${texts[1]},"input":{"id":13,"data":${texts[2]}}}`));
+  const stored = await db.sql.query({ text: 'SELECT data FROM samples WHERE id BETWEEN 11 AND 13' });
+  expect(stored.map(({ data }) => data)).toEqual(texts);
+});
+
 test.each([
   ['id', '9007199254740993'],
   ['id', '"seven"'],

@@ -1,13 +1,13 @@
 import { JsonReply, translateSqliteError, type Caller, type Database } from '#database';
 import { SqliteError } from '#engine';
-import { CisternError, failure, hasCode, LIMITS, messageWithoutRow } from '#schema';
+import { CisternError, failure, LIMITS, messageWithoutRow } from '#schema';
 import type { GraphqlRequest, GraphqlResponse } from '../front-end.ts';
-import { isObject, type SentVariables } from './checking/json-values.ts';
 import { checkDocument, operationIn } from './checking/operations.ts';
 import { DocumentError } from './document-error.ts';
 import { parse } from './language/parse.ts';
 import { locationOf } from './language/tokens.ts';
-import type { Chosen, Given, GraphqlSchema } from './schema/types.ts';
+import type { Chosen, GraphqlSchema } from './schema/types.ts';
+import { SentVariables } from './sent-variables.ts';
 
 export interface Answering {
   readonly schema: GraphqlSchema;
@@ -18,8 +18,6 @@ export interface Answering {
 
 /** The most that Candid puts before a text that fits a reply. */
 export const CANDID_HEADER_BYTES = 10;
-/** JSON of this length cannot be nested too deep to parse. */
-const SHORT_JSON = 2_000;
 
 /** Parses, checks and runs a request. A failure changes nothing, and is in the response. */
 export function answer(request: GraphqlRequest, answering: Answering): GraphqlResponse {
@@ -28,12 +26,7 @@ export function answer(request: GraphqlRequest, answering: Answering): GraphqlRe
   let running: Chosen | undefined;
   let isChecked = false;
   try {
-    const variables: SentVariables = {
-      values: variablesIn(request.variables, database),
-      textAt: (path) =>
-        (database.engine.sql.query('SELECT ? -> ?', [request.variables, `$.${path}`])[0]?.[0] as
-          string | null) ?? undefined,
-    };
+    const variables = new SentVariables(request.variables, database.engine);
     const document = meter.stoppably(() => parse(request.document));
     const operation = operationIn(document, request.operationName);
     const writes = operation.kind === 'mutation';
@@ -78,23 +71,6 @@ export function answer(request: GraphqlRequest, answering: Answering): GraphqlRe
     const outcome = isChecked ? 'failed' : error.code === 'MALFORMED_MESSAGE' ? 'unparsable' : 'invalid';
     return { outcome, body: errorBody(error, place, isChecked) };
   }
-}
-
-function variablesIn(text: string, { engine }: Database): Given {
-  if (text === '' || text === '{}') return {};
-  let variables: unknown;
-  try {
-    if (text.length > SHORT_JSON) {
-      // The kernel refuses JSON that is nested deep enough to overflow the stack of JSON.parse.
-      engine.values.load([{ kind: 'json', value: text }]);
-      engine.values.read([0, 'json'], { kind: 'json', name: 'variables' });
-    }
-    variables = JSON.parse(text) ?? {};
-  } catch (error) {
-    if (!(error instanceof SyntaxError) && !hasCode(error, 'INVALID_VALUE')) throw error;
-  }
-  if (isObject(variables)) return variables;
-  throw failure('MALFORMED_MESSAGE', 'The variables must be a JSON object, nested at most 1000 deep.');
 }
 
 /** A mutation must not be kept if its reply then cannot be sent. */

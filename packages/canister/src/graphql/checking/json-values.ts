@@ -1,7 +1,8 @@
 import { DocumentError, quoted } from '../document-error.ts';
 import { checkLimit } from '../limits.ts';
 import { JSON_VALUE } from '../schema/scalars.ts';
-import { typeText, type Given, type InputType, type Type } from '../schema/types.ts';
+import { typeText, type InputType, type Type } from '../schema/types.ts';
+import { isObject, type SentVariables } from '../sent-variables.ts';
 
 /** How many values a scalar counts as. */
 export const weightOf = (value: unknown): number =>
@@ -11,16 +12,6 @@ export const weightOf = (value: unknown): number =>
 export function expectationOf(type: Type): string {
   if (type.kind === 'SCALAR') return type.expected;
   return type.kind === 'ENUM' ? `one of ${type.values.join(', ')}` : `of the type ${typeText(type)}`;
-}
-
-export const isObject = (value: unknown): value is Readonly<Record<string, unknown>> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
-/** The variables that came with a request. */
-export interface SentVariables {
-  readonly values: Given;
-  /** The JSON at a path such as `input.data`, as it was written. Parsing it has rounded its numbers. */
-  textAt(path: string): string | undefined;
 }
 
 /** Checks the values of variables against their types, and reads them. */
@@ -52,7 +43,7 @@ export class JsonValues {
   #present(value: unknown, type: Type, path: string, depth: number): unknown {
     switch (type.kind) {
       case 'SCALAR':
-        return type === JSON_VALUE ? this.#sent?.textAt(path) : type.fromJson(value);
+        return type === JSON_VALUE ? this.#sent?.textOf(value, path) : type.fromJson(value);
       case 'INPUT_OBJECT':
         return isObject(value) ? this.#object(value, type, path, depth) : undefined;
       case 'ENUM':

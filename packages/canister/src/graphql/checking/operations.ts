@@ -2,7 +2,7 @@ import { quoted, refuse } from '../document-error.ts';
 import type { DirectiveNode, DocumentNode, FragmentNode, OperationNode } from '../language/document.ts';
 import { checkLimit } from '../limits.ts';
 import type { Chosen, GraphqlSchema } from '../schema/types.ts';
-import type { SentVariables } from './json-values.ts';
+import type { SentVariables } from '../sent-variables.ts';
 import { Selections } from './selections.ts';
 import { Values } from './values.ts';
 import { Variables } from './variables.ts';

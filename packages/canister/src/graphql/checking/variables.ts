@@ -2,7 +2,8 @@ import { DocumentError, quoted, refuse } from '../document-error.ts';
 import type { TypeNode, ValueNode, VariableNode } from '../language/document.ts';
 import { checkLimit } from '../limits.ts';
 import { typeText, type GraphqlSchema, type Type } from '../schema/types.ts';
-import { JsonValues, type SentVariables } from './json-values.ts';
+import type { SentVariables } from '../sent-variables.ts';
+import { JsonValues } from './json-values.ts';
 
 interface Variable {
   readonly node: VariableNode;
@@ -93,7 +94,7 @@ export class Variables {
     const { fallback } = this.#find(name, token).node;
     if (!this.#given) return '0';
     return Object.hasOwn(this.#given.values, name)
-      ? this.#given.textAt(name)
+      ? this.#given.textOf(this.#given.values[name], name)
       : fallback && this.#values.json(fallback);
   }
 
