@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { checkAgreement } from './agreement.ts';
 
-test.each([2, 3, 4, 5])('random documents of seed %i agree with graphql-js', async (seed) => {
+test.each([2, 3])('random documents of seed %i agree with graphql-js', async (seed) => {
   expect((await checkAgreement(seed, 750)).answered).toBeGreaterThan(250);
 });

@@ -34,7 +34,8 @@ export interface GraphqlResponse {
 /** Checks the `serve` option, and gives its extensions. */
 export function servedExtensions(served: readonly FrontEnd[] = []): Extension[] {
   const isFrontEnd = (item: unknown): boolean => typeof (item as FrontEnd | null)?.extend === 'function';
-  if (!Array.isArray(served as unknown) || !served.every(isFrontEnd))
+  const given: unknown = served;
+  if (!Array.isArray(given) || !given.every(isFrontEnd))
     throw failure('INVALID_SCHEMA', 'serve takes a list of front ends, such as [graphql()].');
   const twice = served.find(({ name }, index) => served.findIndex((other) => other.name === name) < index);
   if (twice) throw failure('INVALID_SCHEMA', `serve has ${twice.name}() twice.`);

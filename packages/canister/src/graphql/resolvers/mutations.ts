@@ -58,7 +58,6 @@ function relationsIn(
     if (!relation.foreignKey) links.push([relation, given]);
     else {
       for (const [column, literal] of parentCells(relation, given, reply)) {
-        // eslint-disable-next-line @typescript-eslint/no-base-to-string -- Each kind of value has a text that tells it from others.
         if (cells.has(column) && String(cells.get(column)?.value) !== String(literal.value))
           throw failure('INVALID_QUERY', `${name} and another field give ${column.name} different values.`, {
             table: table.name,
