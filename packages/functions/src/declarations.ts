@@ -1,7 +1,6 @@
 // The types in which an application declares its functions, and those that follow from a declaration.
 import type { $ZodType, input, output } from 'zod/v4/core';
 import type { Right, Schema } from '#schema';
-import type { Signature } from './signature.ts';
 
 /** Who may call a function. A list names grants, all of which the caller must hold. */
 export type Callers =
@@ -25,19 +24,11 @@ export interface FunctionDeclaration {
 export type Declarations = Readonly<Record<string, FunctionDeclaration>>;
 
 declare const SCHEMA: unique symbol;
-/** @internal */
-export const DEFINITION: unique symbol = Symbol('functions');
 
 /** What `defineFunctions` gives: the declarations by name, checked. */
 export type Functions<Of extends Schema = Schema, Declared extends Declarations = Declarations> = Declared & {
   readonly [SCHEMA]: readonly [Of, Declared];
 };
-
-/** @internal */
-export interface Definition {
-  readonly schema: Schema;
-  readonly signatures: readonly Signature[];
-}
 
 /** The argument that a caller gives. */
 export type GivenInput<Declared> = Declared extends { input: infer Input } ? input<Input> : undefined;

@@ -1,14 +1,15 @@
 import { failure, RIGHTS, type Schema } from '#schema';
-import {
-  DEFINITION,
-  type Declarations,
-  type Definition,
-  type FunctionDeclaration,
-  type Functions,
-} from './declarations.ts';
+import type { Declarations, FunctionDeclaration, Functions } from './declarations.ts';
 import { isZodSchema } from './forms/zod-definition.ts';
-import { signatureOf } from './signature.ts';
+import { signatureOf, type Signature } from './signature.ts';
 
+interface Definition {
+  readonly schema: Schema;
+  readonly signatures: readonly Signature[];
+}
+
+/** A symbol, so that it is no function's name. */
+const DEFINITION = Symbol('functions');
 const OPTIONS = ['kind', 'allow', 'input', 'output', 'refusals'];
 const NAME = /^[A-Za-z]\w*$/;
 

@@ -49,7 +49,10 @@ export function functionEndpoint(
         }
       : undefined;
     const earlier = keyed && earlierReply(sql, keyed);
-    if (earlier) return values.reply.send(earlier);
+    if (earlier) {
+      values.reply.send(earlier);
+      return;
+    }
 
     const given = input?.fromWire(args[0], inputReader(runner));
     const writeRows = (request: Parameters<typeof directRows>[0], form: Form, reader: Caller): unknown =>
@@ -122,8 +125,8 @@ function refusalReply({ name, method, refusals }: Signature, refusal: Refusal): 
 
 /** An exception may hold anything that the body has seen. A trap would also undo the count of what the call has spent. */
 function concealed(name: string, error: unknown): CisternError {
-  const { message = 'It threw something that is not an Error.', stack = '' } =
-    error instanceof Error ? error : ({} as Partial<Error>);
+  const { message, stack = '' } =
+    error instanceof Error ? error : { message: 'It threw something that is not an Error.', stack: '' };
   log(`${name} failed: ${message}\n${stack}`.slice(0, MOST_LOGGED).replace(/\p{Surrogate}/gu, '?'));
   return failure('FUNCTION_FAILED', `${name} failed, and changed nothing. The canister's log says why.`);
 }

@@ -64,5 +64,6 @@ export function appendToReply(reply: ValueEngine['reply'], root: Node, whole: un
 
 /** The format in which a run adds its rows to the reply as records of this type. The kernel keeps it for good. */
 export function declaredFormat(values: ValueEngine, row: CandidType): Format {
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- Every number from Declared on is a format.
   return Format.Declared + values.decoder([row]).handle;
 }
