@@ -54,7 +54,9 @@ export async function measureFeeds(): Promise<FeedCosts> {
   const db = metered(deployment, AS_USER.sender, costs);
   for (const name of ['plain_todos', 'fed_todos']) {
     const numbers = `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${ROWS})`;
-    await db.sql.execute({ text: `${numbers} INSERT INTO ${name} SELECT i, 'The thing to do, number ' || i, 0 FROM n` });
+    await db.sql.execute({
+      text: `${numbers} INSERT INTO ${name} SELECT i, 'The thing to do, number ' || i, 0 FROM n`,
+    });
   }
   const meanOf = async (write: (call: number) => Promise<unknown>, calls = CALLS): Promise<Cost> => {
     // The first call of a shape plans it.
@@ -66,7 +68,10 @@ export async function measureFeeds(): Promise<FeedCosts> {
     const plain = await meanOf((call) => write(db.plainTodos, call));
     writes.push({ work, plain, fed: await meanOf((call) => write(db.fedTodos, call)) });
   }
-  const rows = Array.from({ length: 1000 }, (_, index) => ({ title: `One of many, number ${index}`, done: false }));
+  const rows = Array.from({ length: 1000 }, (_, index) => ({
+    title: `One of many, number ${index}`,
+    done: false,
+  }));
   const [plain, fed] = [
     await meanOf(() => db.plainTodos.insertMany(rows), 5),
     await meanOf(() => db.fedTodos.insertMany(rows), 5),
@@ -77,7 +82,11 @@ export async function measureFeeds(): Promise<FeedCosts> {
   const idle = await meanOf(() => db.fedTodos.changes({ after }), 1);
   await db.fedTodos.insertMany(rows);
   const reads = [
-    { work: 'a poll with nothing new, granted', cost: await pollCost(deployment, AS_USER.sender), most: MOST_POLL },
+    {
+      work: 'a poll with nothing new, granted',
+      cost: await pollCost(deployment, AS_USER.sender),
+      most: MOST_POLL,
+    },
     { work: 'the same, anonymous', cost: await pollCost(deployment, Principal.anonymous()), most: MOST_POLL },
     { work: '`changes` with nothing new', cost: idle },
     { work: '`changes` with 1,000 rows', cost: await meanOf(() => db.fedTodos.changes({ after }), 1) },
@@ -86,15 +95,29 @@ export async function measureFeeds(): Promise<FeedCosts> {
 }
 
 export function feedTables({ writes, reads }: FeedCosts): string {
-  const compared = (plain: number, fed: number): string[] => [figure(plain), figure(fed), (fed / plain).toFixed(2)];
+  const compared = (plain: number, fed: number): string[] => [
+    figure(plain),
+    figure(fed),
+    (fed / plain).toFixed(2),
+  ];
   return [
     table(
       ['Write', 'No feed', 'Feed', 'Ratio', 'No feed, page charges on', 'Feed', 'Ratio'],
-      writes.map(({ work, plain, fed }) => [work, ...compared(plain.plain, fed.plain), ...compared(plain.charged, fed.charged)]),
+      writes.map(({ work, plain, fed }) => [
+        work,
+        ...compared(plain.plain, fed.plain),
+        ...compared(plain.charged, fed.charged),
+      ]),
     ),
     table(
       ['Read', 'Instructions', 'With page charges', 'Pages', 'Target'],
-      reads.map(({ work, cost, most }) => [work, figure(cost.plain), figure(cost.charged), figure(cost.touched), most ? figure(most) : '']),
+      reads.map(({ work, cost, most }) => [
+        work,
+        figure(cost.plain),
+        figure(cost.charged),
+        figure(cost.touched),
+        most ? figure(most) : '',
+      ]),
     ),
   ].join('\n\n');
 }

@@ -1,7 +1,11 @@
+import { createHash } from 'node:crypto';
 import { connect } from 'cistern-db/client';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { retention, schema } from '../fixtures/feeds/schema.ts';
-import { brief, EXPIRED, follow, installFeeds, metered } from './support.ts';
+import { Messenger, remoteMethod } from '../../packages/client/src/index.ts';
+import { OPERATOR_METHODS } from '../../packages/protocol/src/index.ts';
+import { budgets, retention, schema } from '../fixtures/feeds/schema.ts';
+import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
+import { brief, EXPIRED, follow, installFeeds, metered, ROOT } from './support.ts';
 
 let world, db, since;
 beforeAll(async () => {
@@ -128,6 +132,55 @@ describe('the feed', () => {
   ])('is closed to raw SQL: %s', async (text) => {
     await expect(db.sql.execute({ text })).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
   });
+});
+
+describe('a state that is set back', () => {
+  test('a backup is a file that plain SQLite writes to, and restoring it ends every position', async () => {
+    await db.todos.insert({ id: 1, title: 'kept' });
+    const file = new PlainSqlite(databaseIn(world.canister).slice());
+    file.exec("INSERT INTO lists VALUES (1, 'by hand'); UPDATE todos SET done = 1");
+    expect(file.exec('PRAGMA integrity_check')[0].values).toEqual([['ok']]);
+    const bytes = file.export();
+    file.close();
+
+    const messenger = new Messenger(world.canister.transport(ROOT), 0, false);
+    const call = (name, request) => messenger.call(remoteMethod(OPERATOR_METHODS[name]), request);
+    const blob = (value) => ({ kind: 'blob', value });
+    const sha256 = blob(createHash('sha256').update(bytes).digest());
+    const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256 });
+    for (let at = 0; at < bytes.length; at += 2 ** 20)
+      await call('restoreWrite', { id, offset: BigInt(at), bytes: blob(bytes.subarray(at, at + 2 ** 20)) });
+    await call('restoreCommit', { id, skip_scans: false });
+
+    await expect(since()).rejects.toMatchObject(EXPIRED);
+    const afresh = await follow(db.todos);
+    await db.todos.delete({ where: { done: true } });
+    expect(brief(await afresh())).toEqual(['delete 1']);
+  });
+
+  test('a node that is behind gives no changes, and a snapshot that is loaded ends later positions', async () => {
+    const { canister, host } = world;
+    const snapshot = canister.takeSnapshot();
+    await db.todos.insert({ id: 1, title: 'undone' });
+    const { next: after } = await db.todos.changes();
+    canister.loadSnapshot(snapshot);
+    // Until time passes, nothing tells this from a node that has yet to run the write.
+    expect(await db.todos.changes({ after })).toEqual({ changes: [], next: after, more: false });
+    host.advanceTime(1000);
+    await expect(db.todos.changes({ after })).rejects.toMatchObject(EXPIRED);
+    await db.todos.insert({ id: 2, title: 'takes the same number' });
+    await expect(db.todos.changes({ after })).rejects.toMatchObject(EXPIRED);
+  });
+});
+
+test("a stranger's written bytes include the log's", async () => {
+  const insert = (share) =>
+    world.ann.todos.insertMany([
+      { title: `${share}`, picture: new Uint8Array(share * budgets.writtenBytesPerCall) },
+    ]);
+  await insert(0.3);
+  await expect(insert(0.6)).rejects.toThrow('writtenBytesPerCall');
+  expect(await since()).toHaveLength(1);
 });
 
 describe('retention', () => {

@@ -1,12 +1,19 @@
-import { ChangeLog, loggedTables, retentionFrom, type ChangeRetention } from '#database';
+import { ChangeLog, loggedTables, retentionFrom, type ChangeRetention, type Database } from '#database';
 import type { Engine } from '#engine';
 import type { SchemaDef } from '#schema';
+import { offerPollReplies } from './azle/poll-replies.ts';
 
-export type OpenLog = (engine: Engine) => ChangeLog;
-export type ChangeLogPart = (schema: SchemaDef, settings?: Partial<ChangeRetention>) => OpenLog | undefined;
+/** What a canister with a logged table does at its start. */
+export interface LogSetup {
+  readonly open: (engine: Engine) => ChangeLog;
+  readonly offerPollReplies: (database: Database, log: ChangeLog, method: number) => void;
+}
 
-/** Checks the settings at build time, and gives what opens the log in the canister. */
+export type ChangeLogPart = (schema: SchemaDef, settings?: Partial<ChangeRetention>) => LogSetup | undefined;
+
+/** Checks the settings, at build time too. */
 export const changeLogPart: ChangeLogPart = (schema, settings) => {
   const retention = retentionFrom(settings);
-  return loggedTables(schema).length > 0 ? (engine) => new ChangeLog(engine, schema, retention) : undefined;
+  if (loggedTables(schema).length === 0) return undefined;
+  return { open: (engine) => new ChangeLog(engine, schema, retention), offerPollReplies };
 };

@@ -153,7 +153,7 @@ export function databaseCanister<Of extends Schema>(
     exposed,
     limits,
     budgets,
-    openLog: changeLog?.(schema, options.changes),
+    log: changeLog?.(schema, options.changes),
     service,
     extensions,
     jobs,

@@ -14,6 +14,7 @@ import {
   setInt,
   setOutput,
 } from './mailbox';
+import { setPollReplies } from './shortcuts/poll';
 import { sqlite3_memory_used, SQLITE_BLOB, SQLITE_FLOAT, SQLITE_INTEGER } from './sqlite';
 import { setBudget, branchBytes } from './storage/budget';
 import { addFollower, setTrimmer } from './storage/commits';
@@ -144,6 +145,9 @@ function fileCall(opcode: i32): i32 {
       return status(addFollower(inputPointer(), inputLength()));
     case Opcode.TRIM_LOG_WITH:
       return status(setTrimmer(inputPointer(), inputLength(), <u64>getInt(0) * 1_000_000_000));
+    case Opcode.SET_POLL_REPLIES:
+      setPollReplies(getInt(0), inputPointer(), inputLength());
+      return 0;
     case Opcode.HASH_BLOCKS:
       hashBlocks(inputPointer(), inputLength());
       return 0;

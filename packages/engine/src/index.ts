@@ -30,3 +30,4 @@ export type { ValueEngine } from './values/value-engine.ts';
 export { PeriodUnit } from './shared/periods.ts';
 export * as TreePage from './shared/tree-pages.ts';
 export { LOG_ENTRY_BYTES } from './shared/limits.ts';
+export { PollPart } from './shared/poll.ts';

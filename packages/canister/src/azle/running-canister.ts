@@ -9,11 +9,12 @@ import {
   type LocalRunner,
   type TransactionLimits,
 } from '#database';
+import { METHODS } from '#protocol';
 import type { Step } from '#query';
 import { CisternError, failure, type Literal, type Schema, type TableDef } from '#schema';
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
-import type { OpenLog } from '../change-log-part.ts';
+import type { LogSetup } from '../change-log-part.ts';
 import type { Extension } from '../extension.ts';
 import { callerIsController, ic } from '../ic.ts';
 import { RELEASE } from '../release.ts';
@@ -28,7 +29,7 @@ export interface CanisterSetup<Of extends Schema> {
   readonly exposed: readonly TableDef[];
   readonly limits: TransactionLimits;
   readonly budgets: Budgets;
-  readonly openLog: OpenLog | undefined;
+  readonly log: LogSetup | undefined;
   readonly service: Service;
   readonly extensions: readonly Extension[];
   readonly jobs: readonly JobWork[];
@@ -88,14 +89,14 @@ export class RunningCanister<Of extends Schema> {
   }
 
   #start(installing: boolean): void {
-    const { service, extensions, prepared, ...setup } = this.#setup;
+    const { service, extensions, prepared, log, ...setup } = this.#setup;
     try {
       const engine = openCanisterEngine();
       const time = (): bigint => ic().time();
       const version = (): bigint => ic().canisterVersion();
       const ownId = bytesToHex(ic().canisterSelf());
       const runner = startDatabase(
-        { ...setup, engine, time, version, ownId },
+        { ...setup, openLog: log?.open, engine, time, version, ownId },
         RELEASE,
         engine.values.caller(),
         (opened, successors) => {
@@ -119,6 +120,8 @@ export class RunningCanister<Of extends Schema> {
       prepareRequests(runner, service, this.#dispatchers, prepared);
       prepareErrorReplies();
       shortcuts.start();
+      const pollMethod = this.#indexes.get(METHODS.batchQuery.name);
+      if (database.log && pollMethod !== undefined) log?.offerPollReplies(database, database.log, pollMethod);
     } catch (error) {
       if (!(error instanceof CisternError)) throw error;
       ic().trap(`${installing ? 'Install' : 'Upgrade'} refused. ${error.code}: ${error.message}`);

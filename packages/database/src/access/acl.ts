@@ -52,6 +52,11 @@ export class Acl {
     return { id, access: id === ANONYMOUS ? classes.anonymous : classes.signedIn };
   }
 
+  /** How many principals have a grant. */
+  get size(): number {
+    return this.#keys.size;
+  }
+
   heldKeys(): Set<string> {
     return new Set(this.#keys.values());
   }

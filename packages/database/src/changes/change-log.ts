@@ -121,9 +121,9 @@ export class ChangeLog implements LogReader {
     return compileChanges(planning, request, (table) => this.idOf(table));
   }
 
-  /** SQL for the version of a table with a feed. Under policies, it moves with the tables that they look at too. */
-  versionOf(table: TableDef, isGranted: boolean): string {
-    return `cistern_version(${(isGranted ? [table] : tablesBehind(table)).map((one) => this.idOf(one)).join()})`;
+  /** The tables whose writes move a feed's version: under policies, those that they look at too. */
+  idsBehind(table: TableDef, isGranted: boolean): number[] {
+    return (isGranted ? [table] : tablesBehind(table)).map((one) => this.idOf(one));
   }
 
   #resumeTable(logged: LoggedTable): void {

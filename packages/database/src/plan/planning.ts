@@ -24,8 +24,8 @@ export const onlyStatement = (main: Prepared): Compiled => ({
 /** What plans need of the change log, where the schema has one. */
 export interface LogReader {
   compileChanges(planning: Planning, request: Changes<Slot>): Compiled;
-  /** The SQL of a table's version. */
-  versionOf(table: TableDef, isGranted: boolean): string;
+  /** The tables whose writes move a feed's version. */
+  idsBehind(table: TableDef, isGranted: boolean): number[];
   /** Refuses a raw statement that the log would miss a part of. */
   checkRawWrite(sql: string): void;
 }

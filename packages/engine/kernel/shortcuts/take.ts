@@ -21,6 +21,7 @@ import { readCaller } from '../values/caller';
 import { Kind } from '../values/kinds';
 import { addSlot } from '../values/request';
 import { Value, VALUE_BYTES } from '../values/value';
+import { answerPoll } from './poll';
 import { extendKey, findShortcut, Run, Shortcut, startKey } from './table';
 
 /** A message that is left to JavaScript is read twice, and a long insert is cheaper in groups. */
@@ -39,6 +40,7 @@ export function setClassifier(): bool {
 
 /** Whether the call has been answered. */
 export function take_shortcut(method: i32): bool {
+  if (answerPoll(method)) return true;
   startKey(method);
   const known = findShortcut();
   if (!known || messageBytes() > LONGEST_MESSAGE) return false;

@@ -36,3 +36,4 @@ export const HASH_BLOCKS = 31;
 export const DESCRIBE_TREE_PAGE = 32;
 export const FOLLOW_COMMITS = 33;
 export const TRIM_LOG_WITH = 34;
+export const SET_POLL_REPLIES = 35;

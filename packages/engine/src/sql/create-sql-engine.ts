@@ -9,6 +9,7 @@ import {
   SCRIPT,
   SEED,
   SET_FOREIGN_KEYS,
+  SET_POLL_REPLIES,
   TRIM_LOG_WITH,
 } from '../shared/storage-opcodes.ts';
 import { createQuery } from './query.ts';
@@ -58,6 +59,10 @@ export function createSqlEngine(bridge: Bridge): SqlEngine {
     trimLogWith(sql, seconds) {
       ints[0] = seconds;
       if (bridge.callWithText(TRIM_LOG_WITH, sql) === FAILED) throw takeError(bridge);
+    },
+    answerPollsWith(method, parts) {
+      ints[0] = method;
+      bridge.callWithBytes(SET_POLL_REPLIES, parts);
     },
     seed(entropy) {
       bridge.callWithBytes(SEED, entropy);

@@ -47,6 +47,8 @@ export interface SqlEngine {
   followCommits(sql: string): void;
   /** Sets, once, the statement that runs after those when the log has grown by `?1` bytes, or `seconds` have passed. */
   trimLogWith(sql: string, seconds: number): void;
+  /** Has the kernel answer the poll of `watch` at a method, from these `PollPart`s. */
+  answerPollsWith(method: number, parts: Uint8Array): void;
 
   /** Mixes bytes into the generator behind UUIDs and SQL's random(), which never repeats across upgrades. */
   seed(entropy: Uint8Array): void;

@@ -23,8 +23,8 @@ export function compileVersions(planning: Planning, earlier: readonly Plan[]): C
         );
   const rowOf = (table: TableDef): string => {
     const isGranted = rights.isGranted(table, 'read');
-    const version = table.changes ? context.log?.versionOf(table, isGranted) : undefined;
-    return `(${stringLiteral(table.name)}, ${version ?? 'NULL'}, ${Number(isGranted)})`;
+    const ids = table.changes ? context.log?.idsBehind(table, isGranted) : undefined;
+    return `(${stringLiteral(table.name)}, ${ids ? `cistern_version(${ids.join()})` : 'NULL'}, ${Number(isGranted)})`;
   };
   const rows = ['(NULL, cistern_time(), NULL)', ...[...tables].map(rowOf)];
   return onlyStatement(new Builder(planning).build(`VALUES ${rows.join(', ')}`, OUTPUTS));
