@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { brokenGraphqlClaims, measureGraphql } from './graphql.ts';
 import { brokenFunctionClaims, measureFunctions } from './functions.ts';
+import { brokenFeedClaims, measureFeeds } from './feeds.ts';
 import { measureCistern } from './measure.ts';
 import { brokenPolicyClaims, measurePolicies } from './policies.ts';
 import { figuresOf, regressions, type Figures } from './regressions.ts';
@@ -18,6 +19,7 @@ found.push(...brokenPolicyClaims(await measurePolicies()));
 found.push(...brokenFunctionClaims(await measureFunctions()));
 found.push(...brokenTextClaims(await measureText()));
 found.push(...brokenGraphqlClaims(await measureGraphql()));
+found.push(...brokenFeedClaims(await measureFeeds()));
 if (found.length === 0) console.log(`All ${Object.keys(figures).length} costs hold to the baseline.`);
 else {
   console.error([...found, 'If that is meant, run: npm run bench:check -- --write'].join('\n'));

@@ -2,6 +2,7 @@
 import { graphqlTable, measureGraphql } from './graphql.ts';
 import { certifiedTable, measureCertified } from './certified.ts';
 import { functionTable, measureFunctions } from './functions.ts';
+import { feedTables, measureFeeds } from './feeds.ts';
 import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
@@ -17,3 +18,4 @@ await publish('graphql', graphqlTable(await measureGraphql()));
 await publish('functions', functionTable(await measureFunctions()));
 await publish('text', textTable(await measureText()));
 await publish('certified', certifiedTable(await measureCertified(ROWS)));
+await publish('feeds', feedTables(await measureFeeds()));

@@ -64,24 +64,21 @@ function alters({ idOf, after }: SightCheck, { table, link, counts, children }: 
   const counted = `(_cistern_entry.old IS NOT NULL AND (${counts(old)}) IS TRUE)`;
   const isCounted = `(_cistern_entry.new IS NOT NULL AND (${counts(fresh)}) IS TRUE)`;
   const moved = `(${listOf(old.all(link))}) IS NOT (${listOf(fresh.all(link))})`;
-  let cases = `WHEN ${RESTART} THEN 1`;
-  if (children) {
-    // A key may ignore case, and a needless match does no harm.
-    const wasHeld = (row: Source, holder: TableDef, columns: readonly ColumnDef[]): string =>
-      `(${row
-        .all(link)
-        .map(({ sql }) => `${sql} COLLATE NOCASE`)
-        .join(', ')}) IN
-        (SELECT ${listOf(imageOf(holder, 'old').all(columns))} FROM _cistern_log
-          WHERE seq > ${after} AND source = ${idOf(holder)} AND old IS NOT NULL)`;
-    const stored = Source.at(table, 'again');
-    const isBack = `EXISTS (SELECT 1 FROM ${stored.from} WHERE ${pairwiseEqual(stored.all(link), old.all(link))})`;
-    // A new parent has no children yet, unless it takes another's key. A deleted one has none that the log does not tell of.
-    cases += ` WHEN ${INSERT} THEN ${wasHeld(fresh, table, link)} AND ${isCounted}
-      WHEN ${DELETE} THEN (${wasHeld(old, children.table, children.columns)} OR ${isBack}) AND ${counted}`;
-  }
-  return `(source = ${idOf(table)} AND CASE kind ${cases}
-    ELSE CASE WHEN ${counted} THEN NOT ${isCounted} OR ${moved} ELSE ${isCounted} END END)`;
+  const differs = `CASE WHEN ${counted} THEN NOT ${isCounted} OR ${moved} ELSE ${isCounted} END`;
+  const when = (cases: string): string =>
+    `(source = ${idOf(table)} AND CASE WHEN kind = ${RESTART} THEN 1 ${cases} END)`;
+  if (!children) return when(`ELSE ${differs}`);
+
+  // A new parent has no children yet, and a deleted one only those that the log tells of, unless its key is taken again.
+  const heir = Source.at(table, 'heir');
+  const hasHeir = (condition: string): string =>
+    `EXISTS (SELECT 1 FROM ${heir.from} WHERE ${pairwiseEqual(heir.all(link), old.all(link))} AND ${condition})`;
+  // A key may ignore case, and a needless match does no harm.
+  const key = old.all(link).map(({ sql }) => `${sql} COLLATE NOCASE`);
+  const hadChildren = `(${key.join(', ')}) IN (SELECT ${listOf(imageOf(children.table, 'old').all(children.columns))}
+    FROM _cistern_log WHERE seq > ${after} AND source = ${idOf(children.table)} AND old IS NOT NULL)`;
+  return when(`WHEN kind = ${INSERT} THEN 0 WHEN ${moved} AND ${hasHeir(counts(heir))} THEN 1
+    WHEN kind = ${DELETE} THEN (${hadChildren} OR ${hasHeir('1')}) AND ${counted} ELSE ${differs}`);
 }
 
 /** The condition that other rows have changed what these policies show. Undefined if they look at no other row. */
