@@ -1,4 +1,5 @@
 import { checkRows, checkSerializable, checkStableMemory } from './checks.ts';
+import { replicasOf } from './replicas.ts';
 import { changeAccess, grantAtStart } from './steps/access.ts';
 import { beginBackup, beginRestore, upgrade } from './steps/operations.ts';
 import { request, send } from './steps/requests.ts';
@@ -94,10 +95,12 @@ export function simulate({ releases, seed, steps, tally = {} }) {
   let made = 0;
   try {
     for (const name of ['ann', 'bob']) grantAtStart(world, name);
+    const feedReplicas = replicasOf(world, seed);
     for (; made < steps; made++) {
       // With no transaction open, the engine takes other paths.
       if (made % SPELL_STEPS === 0) world.isQuiet = world.random.chance(0.25);
       step(world, events.get(made));
+      feedReplicas();
       if (made % FILE_CHECK_EVERY === 0) checkStableMemory(world);
     }
     checkSerializable(world);

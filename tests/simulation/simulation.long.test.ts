@@ -26,6 +26,7 @@ const MUST_HAPPEN = [
   ...['committed alone', 'committed after other writes', 'conflict', 'expired', 'rolled back'].map(
     (end) => `transaction: ${end}`,
   ),
+  ...['insert', 'update', 'delete', 'equal', 'told to read afresh'].map((what) => `replica: ${what}`),
   'access changed',
   'idempotency key met again',
   'upgrade: done',

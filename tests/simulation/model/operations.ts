@@ -63,7 +63,9 @@ function store(run, table, values, old) {
 }
 
 function insert(run, { table, rows: given, conflict, returning }) {
-  const { columns, defaults, generated, owned } = TABLES[table];
+  const { columns, defaults, generated, owned, references = [] } = TABLES[table];
+  // Rows of a table that refers to itself may come in any order, so their references are checked at the end.
+  const defers = references.some(([, parent]) => parent === table);
   const { rights } = run;
   const rival = (row) =>
     conflict.target
@@ -91,9 +93,14 @@ function insert(run, { table, rows: given, conflict, returning }) {
       ? { ...old, ...Object.fromEntries(named.map((column) => [column, row[column]])) }
       : row;
     const stored = store(run, table, merged, old);
-    refuseIf([forged, ...stored.faults]);
+    const unreadable = returning && !rights.reaches(table, 'read', stored.row) && 'ACCESS_DENIED';
+    const faults = [forged, unreadable, ...stored.faults];
+    if (!defers || faults.some((fault) => fault && fault !== 'BROKEN_REFERENCE')) refuseIf(faults);
     return [stored.row];
   });
+  const isDangling = (row) =>
+    references.some(([column, parent]) => row[column] !== null && !run.data.get(parent, row[column]));
+  refuseIf([rows.some((row) => isDangling(run.data.get(table, keyOf(table, row)))) && 'BROKEN_REFERENCE']);
   return { count: rows.length, rows };
 }
 

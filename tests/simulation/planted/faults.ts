@@ -30,6 +30,11 @@ export const PLANTED_FAULTS = {
     text: 'sql.rollback();',
     mistake: 'sql.commit();',
   },
+  'a transaction is published without being logged': {
+    file: 'packages/engine/kernel/functions/change-log.ts',
+    text: 'branch.needsReplay = true;',
+    mistake: 'branch.needsReplay = branch.needsReplay;',
+  },
   'two transactions are given one key': {
     file: 'packages/database/src/transactions/run-contexts.ts',
     text: 'keys.take(transaction, table, next, mostHeld && (floors.get(table) ?? 0n) + mostHeld)',

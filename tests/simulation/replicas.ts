@@ -1,0 +1,114 @@
+// Copies of tables that only `changes` feeds. Each must equal what its reader may see.
+import { decode, encode, METHODS } from '../../packages/protocol/src/index.ts';
+import { codeOf, nameOf, PRINCIPALS } from './messages.ts';
+import { canonical } from './model/requests.ts';
+import { cellsOf, TABLES } from './model/tables.ts';
+import { Random } from './random.ts';
+import { insist, same } from './world.ts';
+
+const FED_TABLES = ['teams', 'members', 'notes', 'note_tags'];
+const READERS = ['root', 'bob', 'cy'];
+
+const cells = (row) => row.map((value) => (value?.toHex ? nameOf(value.toHex()) : value));
+const keyIn = (table, row) => JSON.stringify(TABLES[table].key.map((column) => row[column]));
+
+class Replica {
+  rows = new Map();
+
+  constructor(world, reader, table) {
+    Object.assign(this, { world, reader, table });
+  }
+
+  /** What the reader sees just now, by the model. */
+  visible() {
+    const { world, reader, table } = this;
+    const rows = world.data.rows(table).filter((row) => world.rightsOf(reader).reaches(table, 'read', row));
+    return new Map(rows.map((row) => [keyIn(table, row), cellsOf(table, row)]));
+  }
+
+  /** What, if it changes, may end a position: the reader's reach, a restore, or rows large enough to fill the log. */
+  circumstances() {
+    const { world, reader, table } = this;
+    const { 'restore: done': restores, 'heavy steps': heavy } = world.tally;
+    return `${world.rightsOf(reader).scope(table, 'read')} ${restores} ${heavy}`;
+  }
+
+  ask(after, limit) {
+    const { world, reader, table } = this;
+    const blob = after && { kind: 'blob', value: after };
+    const Changes = {
+      table,
+      columns: { All: null },
+      after: blob,
+      limit: limit && { kind: 'uint64', value: limit },
+    };
+    const { name, args, result } = METHODS.batchQuery;
+    const message = encode(args, [{ steps: [{ operation: { Changes } }] }, undefined]);
+    const [reply] = decode(
+      [result],
+      world.canister.query(name, message, { sender: PRINCIPALS[reader] }).reply,
+    );
+    if (reply.Err) return { code: codeOf(reply.Err), error: reply.Err };
+    const [[, , , next, more], ...changes] = reply.Ok[0].rows;
+    return { next, more, changes };
+  }
+
+  /** Reads one page. With no position it takes one, and the rows, as a reader that was told to read afresh does. */
+  read(limit) {
+    const { world, reader, table } = this;
+    const page = this.ask(this.after, limit);
+    if (world.shortages.includes(page.code) || (page.code === 'REPLY_TOO_LARGE' && limit !== 1n)) return;
+    const mayRead = world.rightsOf(reader).scope(table, 'read') !== undefined;
+    insist(
+      mayRead !== (page.code === 'ACCESS_DENIED'),
+      `${reader} reads the feed of ${table}, or is denied.`,
+      page,
+    );
+    if (!mayRead) return;
+    if (page.code === 'POSITION_EXPIRED') {
+      insist(
+        this.since !== this.circumstances(),
+        `${reader}'s position in ${table} expires for no reason.`,
+        page,
+      );
+      world.count('replica: told to read afresh');
+      this.after = undefined;
+      return;
+    }
+    insist(!page.code, 'A feed cannot be read.', page);
+    if (!this.after) Object.assign(this, { rows: this.visible(), since: this.circumstances() });
+    for (const change of page.changes) this.apply(change);
+    this.after = page.next;
+    if (page.more) return;
+    this.since = this.circumstances();
+    same(
+      canonical([...this.rows.values()]),
+      canonical([...this.visible().values()]),
+      `${reader}'s replica of ${table} differs.`,
+    );
+    world.count('replica: equal');
+  }
+
+  apply([kind, key, row]) {
+    const id = JSON.stringify(cells(key));
+    insist(
+      this.rows.has(id) === (kind !== 'insert'),
+      `${this.reader}'s replica of ${this.table} gets a stray ${kind}.`,
+      id,
+    );
+    if (row) this.rows.set(id, cells(row));
+    else this.rows.delete(id);
+    this.world.count(`replica: ${kind}`);
+  }
+}
+
+/** Gives the function to call after each step. It has its own generator, so that it does not change what a seed does. */
+export function replicasOf(world, seed) {
+  const random = new Random(seed);
+  const replicas = READERS.flatMap((reader) => FED_TABLES.map((table) => new Replica(world, reader, table)));
+  for (const replica of replicas) replica.read();
+  return () => {
+    if (world.isHeavy) world.count('heavy steps');
+    random.pick(replicas).read(random.pick([undefined, undefined, 1n, 5n]));
+  };
+}
