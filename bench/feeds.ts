@@ -31,7 +31,7 @@ const WRITES: Record<string, (todos: Todos, call: number) => Promise<unknown>> =
 /** A client that adds the cost of each call to `costs`. */
 function metered({ canister }: Deployment, sender: Principal, costs: Cost[]): Db {
   const call =
-    (mode: keyof Transport): Transport['query'] =>
+    (mode: 'query' | 'update'): Transport['query'] =>
     (method, bytes) => {
       const result = canister[mode](method, bytes, { sender });
       costs.push(costOf(result));

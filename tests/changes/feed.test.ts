@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import { connect } from 'cistern-db/client';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Messenger, remoteMethod } from '../../packages/client/src/index.ts';
-import { OPERATOR_METHODS } from '../../packages/protocol/src/index.ts';
+import { METHODS, OPERATOR_METHODS } from '../../packages/protocol/src/index.ts';
 import { budgets, retention, schema } from '../fixtures/feeds/schema.ts';
+import { buildFixture } from '../support/build.ts';
 import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
-import { brief, EXPIRED, follow, installFeeds, metered, ROOT } from './support.ts';
+import { BOB, brief, EXPIRED, follow, installFeeds, metered, ROOT } from './support.ts';
 
 let world, db, since;
 beforeAll(async () => {
@@ -181,6 +182,44 @@ test("a stranger's written bytes include the log's", async () => {
   await insert(0.3);
   await expect(insert(0.6)).rejects.toThrow('writtenBytesPerCall');
   expect(await since()).toHaveLength(1);
+});
+
+describe('the step Versions', () => {
+  const batch = (sender, ...operations) =>
+    new Messenger(world.canister.transport(sender), 0, false).call(remoteMethod(METHODS.batch), {
+      steps: operations.map((operation) => ({ operation })),
+    });
+
+  test('names no table that the caller cannot read, even after a write to it', async () => {
+    const [granted, filter] = [
+      [{ right: 'delete', table: 'teams' }],
+      { Eq: ['id', { kind: 'uint32', value: 1 }] },
+    ];
+    await db.acl.grant(BOB, granted);
+    const [, { rows }] = await batch(
+      BOB,
+      { Delete: { table: 'teams', filter, behavior: { Declared: null } } },
+      { Versions: null },
+    );
+    await db.acl.revoke(BOB, granted);
+    expect(rows.map(([table]) => table)).not.toContain('teams');
+    expect(rows[0][0]).toBeNull();
+  });
+
+  test('cannot be referred to', async () => {
+    const references = [{ step: 0, column: 'version', path: [] }];
+    const referring = batch(
+      ROOT,
+      { Versions: null },
+      { Referring: { operation: { Versions: null }, references } },
+    );
+    await expect(referring).rejects.toMatchObject({ code: 'INVALID_QUERY' });
+  });
+});
+
+test("a canister whose schema logs nothing has none of the log's JavaScript", async () => {
+  const hasLog = (wasm) => Buffer.from(wasm).includes('INSERT INTO _cistern_log');
+  expect([hasLog(world.wasm), hasLog((await buildFixture('teams')).wasm)]).toEqual([true, false]);
 });
 
 describe('retention', () => {

@@ -12,6 +12,7 @@ export const withoutReferences = (operation: Operation<Slot>): Operation<Slot> =
 
 /** The columns of the rows that an operation gives, if they are one table's. Later steps see only what the caller does. */
 function returnedColumns(operation: Operation<Slot>, { tables }: SchemaDef): readonly ColumnDef[] {
+  if ('Versions' in operation) return [];
   const [body] = Object.values(operation) as [
     Partial<Insert<Slot> & InsertNested<Slot> & { query: Query<Slot> }>,
   ];

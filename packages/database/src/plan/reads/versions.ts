@@ -15,18 +15,18 @@ const OUTPUTS: readonly Output[] = [
 /** See `Versions` in the query model. It reads no table, so a poll touches few pages. */
 export function compileVersions(planning: Planning, earlier: readonly Plan[]): Compiled {
   const { rights, context } = planning;
-  const tables =
+  const asked =
     earlier.length > 0
       ? new Set(earlier.flatMap((plan) => plan.tablesRead()))
-      : [...context.schema.tables.values()].filter(
-          (table) => table.changes && rights.reach(table, 'read') !== 'none',
-        );
+      : [...context.schema.tables.values()].filter(({ changes }) => changes);
+  // A write's plan also asks about tables that the caller turns out to have no right to read.
+  const tables = [...asked].filter((table) => rights.reach(table, 'read') !== 'none');
   const rowOf = (table: TableDef): string => {
     const isGranted = rights.isGranted(table, 'read');
     const ids = table.changes ? context.log?.idsBehind(table, isGranted) : undefined;
     return `(${stringLiteral(table.name)}, ${ids ? `cistern_version(${ids.join()})` : 'NULL'}, ${Number(isGranted)})`;
   };
-  const rows = ['(NULL, cistern_time(), NULL)', ...[...tables].map(rowOf)];
+  const rows = ['(NULL, cistern_time(), NULL)', ...tables.map(rowOf)];
   return onlyStatement(new Builder(planning).build(`VALUES ${rows.join(', ')}`, OUTPUTS));
 }
 
