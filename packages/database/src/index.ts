@@ -26,6 +26,7 @@ export { Route } from './execution/program-cache.ts';
 export { Program } from './execution/program.ts';
 export type { ResultWriter } from './execution/result-writer.ts';
 export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
+export { ExplainingReply } from './json/explaining-reply.ts';
 export { JsonReply } from './json/json-reply.ts';
 export type { JsonMember, JsonSelect, RowChoice } from './json/json-select.ts';
 export { backfillWork, type BackfillOptions } from './jobs/backfill.ts';

@@ -18,6 +18,7 @@ export {
 export { CERTIFIED_ROWS } from './methods/certified.ts';
 export { ErrorType, Failure } from './methods/errors.ts';
 export { JOB_METHODS } from './methods/jobs.ts';
+export { GRAPHQL_PLANS } from './methods/graphql-plans.ts';
 export { OPERATOR_METHODS } from './methods/operator.ts';
 export { Outcome } from './methods/query.ts';
 export { Args, METERED_METHODS, METHODS } from './methods/service.ts';

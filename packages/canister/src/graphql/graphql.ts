@@ -5,6 +5,7 @@ import type { Endpoint } from '../candid/endpoint.ts';
 import { ANY_RIGHT } from '../candid/guards.ts';
 import type { FrontEnd, GraphqlRequest, GraphqlResponse } from '../front-end.ts';
 import { answer, CANDID_HEADER_BYTES, errorBody } from './answer.ts';
+import { plansEndpoint } from './plans.ts';
 import { buildSchema } from './schema/build-schema.ts';
 import { printSchema } from './schema/print.ts';
 import type { GraphqlSchema } from './schema/types.ts';
@@ -54,7 +55,11 @@ export function graphql(): FrontEnd {
     extend: () => ({
       endpoints({ exposed }) {
         schema = buildSchema(exposed);
-        return [endpoint('graphql_query', 'query', schema), endpoint('graphql_mutation', 'update', schema)];
+        return [
+          endpoint('graphql_query', 'query', schema),
+          endpoint('graphql_mutation', 'update', schema),
+          plansEndpoint(schema),
+        ];
       },
     }),
     graphqlSchema: () => printSchema(schema),
