@@ -1,6 +1,8 @@
 import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { failure } from '../../packages/schema/src/errors.ts';
+import { withView } from '../../packages/studio/src/remote/views.ts';
 import { buildData } from '../data/support.ts';
 import { schema } from '../fixtures/data/schema.ts';
 import { schema as teamSchema } from '../fixtures/teams/schema.ts';
@@ -85,6 +87,10 @@ describe('values', () => {
         column,
         message: expect.not.stringContaining('--'),
       });
+  });
+
+  test('that are missing name the column, even if the row gives none', async () => {
+    await expect(insert('people', {})).rejects.toMatchObject({ code: 'MISSING_VALUE', column: 'full_name' });
   });
 
   test("that the canister's rules refuse name the column", async () => {
@@ -180,6 +186,18 @@ test('a search of an index is paged and counted', async () => {
   expect(new Set([...first.rows, ...second.rows].map((row) => valuesOf(row).id)).size).toBe(130);
   expect(second.next).toBeNull();
   expect(await call('count', { ...view, exact: false })).toMatchObject({ rows: 130, hasMore: false });
+});
+
+test('a search falls back to matching case, for a release that cannot ignore it', async () => {
+  const table = { primaryKey: [], columns: [{ name: 'title', kind: 'text' }] };
+  const olderCanister = async ({ filter }) => {
+    if (JSON.stringify(filter).includes('IgnoreCase')) throw failure('MALFORMED_MESSAGE', 'An unknown case.');
+    return { filter };
+  };
+  expect(await withView(table, { conditions: [], order: [], search: 'a' }, olderCanister)).toEqual({
+    filter: { AllOf: [{ AnyOf: [{ Contains: ['title', { Text: 'a' }] }] }] },
+    caseCounts: true,
+  });
 });
 
 test('SQL writes only once that is confirmed, however it begins, and shows principals as text', async () => {

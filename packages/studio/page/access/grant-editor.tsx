@@ -4,6 +4,7 @@ import type { Grant } from '#client';
 import { call, refresh, useCall } from '../api.ts';
 import { useDatabase } from '../database.ts';
 import { Modal } from '../parts/dialogs.tsx';
+import { focusFirstField, submitOnControlEnter } from '../parts/form-keys.ts';
 import { List } from '../parts/layout.tsx';
 import { ErrorNote, Spinner } from '../parts/states.tsx';
 
@@ -57,6 +58,8 @@ export function GrantEditor({ holder, onClose }: { holder: Holder; onClose: () =
   return (
     <Modal className="drawer" title={holder.principal ? 'Edit grants' : 'Add a principal'} onClose={onClose}>
       <form
+        ref={focusFirstField}
+        onKeyDown={submitOnControlEnter}
         onSubmit={(event) => {
           event.preventDefault();
           save.mutate();
@@ -70,7 +73,10 @@ export function GrantEditor({ holder, onClose }: { holder: Holder; onClose: () =
               required
               readOnly={holder.principal !== ''}
               value={principal}
-              onChange={({ target }) => setPrincipal(target.value)}
+              onChange={({ target }) => {
+                setPrincipal(target.value);
+                save.reset();
+              }}
             />
           </label>
           <List

@@ -7,14 +7,16 @@ import {
   type GraphQLSchema,
   type IntrospectionQuery,
 } from 'graphql';
-import { Braces, Play } from 'lucide-react';
+import { Braces, Play, Route } from 'lucide-react';
 import { useMemo, useRef, useState, type ReactNode } from 'react';
+import type { Plan } from '../../src/calls/sql.ts';
 import { call, CallError, type Input } from '../api.ts';
 import { Confirm } from '../parts/dialogs.tsx';
 import { Toolbar } from '../parts/layout.tsx';
 import { Empty, ErrorNote, Loaded, Loading } from '../parts/states.tsx';
 import { CodeEditor, RUN_KEYS } from './code-editor.tsx';
 import { chosenOperation, firstQuery, indentJson } from './graphql-text.ts';
+import { Plans } from './plans.tsx';
 
 interface Introspection {
   data?: IntrospectionQuery | null;
@@ -55,19 +57,20 @@ export default function GraphqlScreen(): ReactNode {
 function Editor({ schema }: { schema: GraphQLSchema }): ReactNode {
   const [editor, variables] = [useRef<EditorView>(null), useRef<EditorView>(null)];
   const language = useMemo(() => graphqlLanguage(schema), [schema]);
-  const [response, setResponse] = useState<string>();
+  const [response, setResponse] = useState<string | Plan[]>();
   const [unconfirmed, setUnconfirmed] = useState<Input<'graphql'>>();
   const send = async (request: Input<'graphql'>): Promise<void> =>
     setResponse(indentJson((await call('graphql', request)) ?? ''));
   const { mutate, isPending, error } = useMutation({
-    async mutationFn() {
+    async mutationFn(wish: 'run' | 'explain') {
       const { doc, selection } = (editor.current as EditorView).state;
       const request = {
         ...chosenOperation(doc.toString(), selection.main.from),
         variables: variables.current?.state.doc.toString() ?? '',
       };
       setResponse(undefined);
-      if (request.isMutation) setUnconfirmed(request);
+      if (wish === 'explain') setResponse(await call('explainGraphql', request));
+      else if (request.isMutation) setUnconfirmed(request);
       else await send(request);
     },
   });
@@ -75,6 +78,7 @@ function Editor({ schema }: { schema: GraphQLSchema }): ReactNode {
   function output(): ReactNode {
     if (isPending) return <Loading />;
     if (error) return <ErrorNote error={error} />;
+    if (Array.isArray(response)) return <Plans plans={response} />;
     if (response !== undefined)
       return (
         <pre className="response padded" role="region" aria-label="Response" tabIndex={0}>
@@ -92,7 +96,10 @@ function Editor({ schema }: { schema: GraphQLSchema }): ReactNode {
   return (
     <>
       <Toolbar title="GraphQL">
-        <button className="primary" disabled={isPending} onClick={() => mutate()}>
+        <button disabled={isPending} onClick={() => mutate('explain')}>
+          <Route /> Explain
+        </button>
+        <button className="primary" disabled={isPending} onClick={() => mutate('run')}>
           <Play /> Run
         </button>
       </Toolbar>
@@ -103,7 +110,7 @@ function Editor({ schema }: { schema: GraphQLSchema }): ReactNode {
             ref={editor}
             language={language}
             initialText={firstQuery(schema)}
-            onRun={() => mutate()}
+            onRun={() => mutate('run')}
           />
           <h2>Variables</h2>
           <CodeEditor
@@ -111,7 +118,7 @@ function Editor({ schema }: { schema: GraphQLSchema }): ReactNode {
             ref={variables}
             language={NO_LANGUAGE}
             initialText="{}"
-            onRun={() => mutate()}
+            onRun={() => mutate('run')}
           />
         </div>
         <div className="fill">{output()}</div>

@@ -33,7 +33,9 @@ export function firstQuery(schema: GraphQLSchema): string {
   );
   const type = field && getNamedType(field.type);
   if (!field || !isObjectType(type)) return '{\n  __typename\n}\n';
-  const columns = Object.values(type.getFields()).filter((each) => isLeafType(getNamedType(each.type)));
+  const columns = Object.values(type.getFields()).filter(
+    (each) => isLeafType(getNamedType(each.type)) && each.args.length === 0 && !each.name.startsWith('_'),
+  );
   const lines = columns.slice(0, 4).map(({ name }) => `    ${name}\n`);
   return `{\n  ${field.name}(limit: 10) {\n${lines.join('')}  }\n}\n`;
 }

@@ -5,6 +5,7 @@ import { Card } from '../parts/layout.tsx';
 export function Plans({ plans }: { plans: Plan[] }): ReactNode {
   return (
     <div className="cards">
+      {plans.length === 0 && <p className="muted">It reads no table.</p>}
       {plans.map(({ title, sql, steps, fullScan }, index) => (
         <Card
           key={index}

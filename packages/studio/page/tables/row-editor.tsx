@@ -6,6 +6,7 @@ import type { Column, Table } from '../../src/session.ts';
 import { call, refresh, useCall, type CallError } from '../api.ts';
 import { reach, useDatabase } from '../database.ts';
 import { Modal } from '../parts/dialogs.tsx';
+import { focusFirstField, submitOnControlEnter } from '../parts/form-keys.ts';
 import { ErrorNote, Loaded, Spinner } from '../parts/states.tsx';
 import { rowsLink } from '../route.ts';
 import { keyText } from './delete-rows.tsx';
@@ -114,6 +115,8 @@ function RowForm({ table, editing, row, onDelete, onClose }: RowEditorProps & { 
 
   return (
     <form
+      ref={focusFirstField}
+      onKeyDown={submitOnControlEnter}
       onSubmit={(event) => {
         event.preventDefault();
         save.mutate();

@@ -1,22 +1,23 @@
-import { ArrowUpRight, KeyRound, Maximize2 } from 'lucide-react';
-import { useMemo, useState, type ReactNode } from 'react';
-import { DataGrid, SelectColumn, type Column as GridColumn, type RenderEditCellProps } from 'react-data-grid';
+import { KeyRound, Maximize2 } from 'lucide-react';
+import { useEffect, useMemo, useRef, useState, type ReactNode } from 'react';
+import { DataGrid, SelectColumn, type Column as GridColumn, type DataGridHandle } from 'react-data-grid';
 import type { Row } from '../../src/remote/values.ts';
 import type { View } from '../../src/remote/views.ts';
 import type { Column, Table } from '../../src/session.ts';
 import type { Input } from '../api.ts';
 import { reach, useDatabase } from '../database.ts';
 import { isNumeric } from '../format.ts';
-import { columnWidth, Value } from '../parts/value.tsx';
-import { rowsLink, showView } from '../route.ts';
-import { ValueInput } from './value-input.tsx';
+import { columnWidth } from '../parts/value.tsx';
+import { showView, viewLink } from '../route.ts';
+import { Cell, CellEditor, fitsCell, valueOf } from './cells.tsx';
 
 interface RowsGridProps {
   table: Table;
   view: View;
   rows: Row[];
   selected: ReadonlySet<string>;
-  isSaving: boolean;
+  /** The rows are about to be replaced, so none can be edited. */
+  isLocked: boolean;
   onSelect: (ids: ReadonlySet<string>) => void;
   onOpen: (row: Row) => void;
   onEdit: (edit: Input<'updateRow'>) => void;
@@ -28,102 +29,24 @@ const ROWS_AHEAD = 30;
 const OPEN_KEY = ' open';
 
 export const rowId = ({ key }: Row): string => JSON.stringify(key);
-const valueOf = ({ values }: Row, column: string): string | null =>
-  values.find(([name]) => name === column)?.[1] ?? null;
-
-/** Whether one line can hold the whole value. Others are edited in the form. */
-const fitsCell = (row: Row, { name, kind }: Column): boolean =>
-  row.version !== null &&
-  !row.shortened.includes(name) &&
-  !['json', 'blob', 'dateTime'].includes(kind) &&
-  !/[\r\n]/.test(valueOf(row, name) ?? '');
-
-function Cell({
-  table,
-  name,
-  row,
-  tabIndex,
-}: {
-  table: Table;
-  name: string;
-  row: Row;
-  tabIndex: number;
-}): ReactNode {
-  const key = table.foreignKeys.find(({ columns }) => columns.includes(name));
-  const link =
-    key &&
-    rowsLink(
-      key.table,
-      key.referencedColumns,
-      key.columns.map((column) => valueOf(row, column)),
-    );
-  return (
-    <>
-      <Value text={valueOf(row, name)} isShortened={row.shortened.includes(name)} />
-      {link && (
-        <a
-          className="follow"
-          href={link}
-          tabIndex={tabIndex}
-          aria-label={`Show in ${key.table}`}
-          title={`Show in ${key.table}`}
-        >
-          <ArrowUpRight />
-        </a>
-      )}
-    </>
-  );
-}
-
-/** Enter saves. Escape, or a click elsewhere, drops the edit. */
-function CellEditor({
-  column,
-  row,
-  onSave,
-  onClose,
-}: { column: Column; onSave: (text: string | null) => void } & Pick<
-  RenderEditCellProps<Row>,
-  'row' | 'onClose'
->): ReactNode {
-  const stored = valueOf(row, column.name);
-  const [text, setText] = useState(stored);
-  return (
-    <form
-      className="cell-editor"
-      onKeyDown={(event) => {
-        if (event.key !== 'Enter' || event.nativeEvent.isComposing) return;
-        event.preventDefault();
-        event.stopPropagation();
-        if (!event.currentTarget.reportValidity()) return;
-        if (text !== stored) onSave(text === '' && column.kind !== 'text' && column.nullable ? null : text);
-        onClose(false, true);
-      }}
-    >
-      <ValueInput
-        aria-label={column.name}
-        autoFocus
-        isOneLine
-        column={column}
-        value={text}
-        onChange={setText}
-        placeholder={text === null ? 'NULL' : undefined}
-      />
-    </form>
-  );
-}
 
 export function RowsGrid({
   table,
   view,
   rows,
   selected,
-  isSaving,
+  isLocked,
   onSelect,
   onOpen,
   onEdit,
   onNearEnd,
 }: RowsGridProps): ReactNode {
   const mayUpdate = reach(useDatabase(), table.name, 'update') !== 'none';
+  const grid = useRef<DataGridHandle>(null);
+  const link = viewLink(view);
+  useEffect(() => {
+    grid.current?.element?.scrollTo({ top: 0 });
+  }, [link]);
   const [firstRows] = useState(rows);
   const widths = useMemo(
     () =>
@@ -136,7 +59,7 @@ export function RowsGrid({
     [table, firstRows],
   );
   const isEditable = (row: Row, column: Column): boolean =>
-    mayUpdate && !isSaving && !column.computed && fitsCell(row, column);
+    mayUpdate && !isLocked && !column.computed && fitsCell(row, column);
   const opensForm = (row: Row, key: string): boolean =>
     table.columns.some((column) => column.name === key && !isEditable(row, column));
 
@@ -192,6 +115,7 @@ export function RowsGrid({
 
   return (
     <DataGrid
+      ref={grid}
       aria-label={`Rows of ${table.name}`}
       columns={columns}
       rows={rows}

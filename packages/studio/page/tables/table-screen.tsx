@@ -1,4 +1,4 @@
-import { useInfiniteQuery, useMutation } from '@tanstack/react-query';
+import { keepPreviousData, useInfiniteQuery, useMutation } from '@tanstack/react-query';
 import { ListFilter, Plus, SearchX, Table2, Trash2 } from 'lucide-react';
 import { useMemo, useState, type ReactNode } from 'react';
 import type { Row } from '../../src/remote/values.ts';
@@ -11,6 +11,7 @@ import { Empty, ErrorNote, Failed, Loading, NotAllowed, Spinner } from '../parts
 import { showView, viewLink } from '../route.ts';
 import { DeleteRows } from './delete-rows.tsx';
 import { Filters } from './filters.tsx';
+import { Restrictions } from './restrictions.tsx';
 import { RowCount } from './row-count.tsx';
 import { RowEditor, type Editing } from './row-editor.tsx';
 import { rowId, RowsGrid } from './rows-grid.tsx';
@@ -33,6 +34,8 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
     initialPageParam: null as string | null,
     getNextPageParam: ({ next }) => next,
     enabled: readable !== 'none',
+    // The grid stays while another view loads, and so keeps the focus and its scrolling.
+    placeholderData: keepPreviousData,
   });
   const rows = useMemo(() => pages.data?.pages.flatMap((page) => page.rows) ?? [], [pages.data]);
   const chosen = rows.filter((row) => selected.has(rowId(row)));
@@ -43,9 +46,14 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
     onSettled: () => refresh('browse', 'count'),
   });
 
+  function loadMore(): void {
+    if (pages.hasNextPage && !pages.isFetching && !pages.isError) void pages.fetchNextPage();
+  }
+
   function content(): ReactNode {
     if (readable === 'none') return <NotAllowed>You may not read the rows of {table.name}.</NotAllowed>;
     if (!pages.data) return pages.error ? <Failed error={pages.error} retry={pages.refetch} /> : <Loading />;
+    if (rows.length === 0 && pages.isPlaceholderData) return <Loading />;
     if (rows.length === 0 && (view.search || view.conditions.length > 0))
       return (
         <Empty icon={SearchX} title="No row matches">
@@ -61,15 +69,12 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
       );
     return (
       <RowsGrid
-        key={viewLink({ ...view, order: [] })}
         {...{ table, view, rows, selected }}
-        isSaving={cellEdit.isPending}
+        isLocked={cellEdit.isPending || pages.isPlaceholderData}
         onSelect={setSelected}
         onOpen={({ key }) => setEditing({ key })}
         onEdit={cellEdit.mutate}
-        onNearEnd={() =>
-          pages.hasNextPage && !pages.isFetching && !pages.isError && void pages.fetchNextPage()
-        }
+        onNearEnd={loadMore}
       />
     );
   }
@@ -111,7 +116,14 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
       )}
       <div className="fill">{content()}</div>
       <div className="status-bar" role="status">
-        {pages.data && <RowCount key={link} view={view} loaded={rows.length} isWhole={!pages.hasNextPage} />}
+        {pages.data && !pages.isPlaceholderData && (
+          <RowCount key={link} view={view} loaded={rows.length} isWhole={!pages.hasNextPage} />
+        )}
+        {pages.hasNextPage && (
+          <button className="link" onClick={loadMore}>
+            Load more
+          </button>
+        )}
         {(pages.isFetching || cellEdit.isPending) && <Spinner />}
         {pages.data?.pages[0]?.caseCounts && <span>This canister's release searches with case.</span>}
         <Restrictions table={table.name} />
@@ -136,21 +148,5 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
         />
       )}
     </>
-  );
-}
-
-function Restrictions({ table }: { table: string }): ReactNode {
-  const database = useDatabase();
-  const rightsWith = (extent: string): string[] =>
-    (['read', 'insert', 'update', 'delete'] as const).filter(
-      (right) => reach(database, table, right) === extent,
-    );
-  const [some, none] = [rightsWith('some'), rightsWith('none')];
-  return (
-    <span className="at-end">
-      {some.length > 0 && `Policies decide which rows you may ${new Intl.ListFormat('en').format(some)}. `}
-      {none.length > 0 &&
-        `You may not ${new Intl.ListFormat('en', { type: 'disjunction' }).format(none)} rows.`}
-    </span>
   );
 }

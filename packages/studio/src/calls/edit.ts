@@ -73,7 +73,7 @@ function deletions(table: Table, keys: readonly Values[]): { filter: Filter<unkn
   return [{ filter: { In: [column, cells] }, rows: keys.length }];
 }
 
-/** Deletes all of the rows or none. Its count includes the rows that their foreign keys delete with them. */
+/** One call, so a failure deletes nothing. Its count includes the rows that their foreign keys delete with them. */
 export const deleteRows = defineCall(
   z.object({ table: z.string(), keys: z.array(Values).min(1) }),
   async ({ table: name, keys }, session) => {

@@ -2,7 +2,7 @@
 export { accessLog, changeGrants, grants, policies } from './access.ts';
 export { browse, count, row } from './browse.ts';
 export { deleteRows, insertRow, updateRow } from './edit.ts';
-export { graphql } from './graphql.ts';
+export { explainGraphql, graphql } from './graphql.ts';
 export { jobs, retryJob } from './jobs.ts';
 export { explainSql, runSql } from './sql.ts';
 export { connection, migrations, overview, rowCounts, status } from './status.ts';

@@ -29,6 +29,10 @@ const CONTENT_TYPES = new Map([
   ['.svg', 'image/svg+xml'],
 ]);
 
+/** The canister's refusals start with the name of a method, which the page's user has not seen. */
+const inPageWords = (error: unknown): string =>
+  messageWithoutRow(error).replace(/^[a-z_]+ needs (?=the right|a right|a grant)/, 'This needs ');
+
 function sendJson(response: ServerResponse, status: number, value: unknown): void {
   const body = JSON.stringify(value);
   response.writeHead(status, { 'Content-Type': 'application/json' }).end(body);
@@ -96,6 +100,6 @@ export async function serve(request: IncomingMessage, response: ServerResponse, 
     if (response.headersSent) return void response.destroy();
     const { code, column } = error instanceof CisternError ? error : { code: undefined, column: undefined };
     const status = error instanceof Refusal ? error.status : code ? 422 : 500;
-    sendJson(response, status, { code, column, message: messageWithoutRow(error) });
+    sendJson(response, status, { code, column, message: inPageWords(error) });
   }
 }
