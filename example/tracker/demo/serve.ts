@@ -10,6 +10,8 @@ import { createServer, type InlineConfig } from 'vite';
 import { schema } from '../src/schema.ts';
 import { addSampleData } from './sample-data.ts';
 
+const CLOSING_MS = 3000;
+
 export interface DemoOptions {
   /** The tracker's folder. */
   readonly root: string;
@@ -87,5 +89,10 @@ async function fillIfEmpty({ url, canisters }: DevServer, identity: Identity): P
 export async function runDemo(options: DemoOptions): Promise<void> {
   const { url, stop } = await serveDemo(options);
   console.log(`\nThe tracker is at ${url}`);
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
+  const end = (): void => {
+    void stop();
+    // Vite never finishes closing if Ctrl-C comes while it prepares the page's dependencies.
+    setTimeout(() => process.exit(), CLOSING_MS).unref();
+  };
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, end);
 }
