@@ -7,6 +7,7 @@ import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
 import { costTables, publish } from './report.ts';
 import { measureText, textTable } from './text.ts';
+import { measureTracker, trackerTable } from './tracker.ts';
 
 const ROWS = 100_000;
 
@@ -19,3 +20,4 @@ await publish('functions', functionTable(await measureFunctions()));
 await publish('text', textTable(await measureText()));
 await publish('certified', certifiedTable(await measureCertified(ROWS)));
 await publish('feeds', feedTables(await measureFeeds()));
+await publish('tracker', trackerTable(await measureTracker()));
