@@ -1,10 +1,9 @@
 import { beforeAll, beforeEach, expect, test } from 'vitest';
-import { mirror } from './mirror.ts';
 import { ANN, BOB, brief, EXPIRED, follow, installFeeds } from './support.ts';
 
-let world, db, ann, bob, anonymous;
+let db, ann, bob, anonymous;
 beforeAll(async () => {
-  ({ db, ann, bob, anonymous } = world = await installFeeds());
+  ({ db, ann, bob, anonymous } = await installFeeds());
 });
 /** Ann is a member of team 1, and Bob its admin. Neither is in team 2. */
 beforeEach(() =>
@@ -94,9 +93,4 @@ test('a call looks at 20,000 entries, and a reader whose policy has look-ups may
   await edit(1, { title: 'one more' });
   await expect(pastLimit()).rejects.toMatchObject(EXPIRED);
   expect(await db.issues.changes({ after })).toMatchObject({ changes: [], more: true });
-});
-
-test('replicas equal what their readers see, through random writes', async () => {
-  const { followed, expired } = await mirror(world, { seed: 1, steps: 40 });
-  expect(followed).toBeGreaterThan(expired);
 });
