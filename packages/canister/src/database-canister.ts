@@ -13,12 +13,12 @@ import { buildBatch, type BatchBuilder, type Request } from '#query';
 import { failure, type Schema, type TableDef } from '#schema';
 import { MethodTable, type AzleClassMeta } from './azle/method-table.ts';
 import { RunningCanister } from './azle/running-canister.ts';
-import { NO_SERVICE, serviceFor, withEndpoints } from './candid/service.ts';
+import { NO_SERVICE, serviceFor, withEndpoints, type Service } from './candid/service.ts';
 import type { DatabaseInfo } from './database-info.ts';
 import type { Extension, ScheduledJob } from './extension.ts';
 import { servedExtensions, type FrontEnd } from './front-end.ts';
 import type { Implementation } from './functions/types.ts';
-import { certified, changeLog } from './schema-parts.ts';
+import { certified, changeLog, shards } from './schema-parts.ts';
 import { budgetWarnings } from './warnings.ts';
 
 /** The options of `databaseCanister`. */
@@ -130,7 +130,12 @@ export function databaseCanister<Of extends Schema>(
   const budgets = budgetsFrom(options.budgets);
   const exposed = chosenTables(schema, 'endpoints', options.endpoints);
   const withMethods = chosenTables(schema, 'tableMethods', options.tableMethods);
-  const extensions: Extension[] = [...(certified?.(schema) ?? []), ...servedExtensions(options.serve)];
+  const shard = shards?.(schema, options.endpoints === false ? undefined : () => service.endpoints);
+  const extensions: Extension[] = [
+    ...(shard ? [shard] : []),
+    ...(certified?.(schema) ?? []),
+    ...servedExtensions(options.serve),
+  ];
   const builtInJobs = extensions.flatMap((extension) => extension.jobs?.({ schema, exposed }) ?? []);
   const jobs = [...worksOf(schema, options.jobs), ...worksOf(schema, builtInJobs)];
   const anyJob = (options.jobs?.[0] ?? builtInJobs[0]) as ScheduledJob | undefined;
@@ -141,7 +146,7 @@ export function databaseCanister<Of extends Schema>(
       throw failure('INVALID_SCHEMA', 'functions takes the result of implement.');
     extensions.push(functions.extend(schema, budgets.cyclesPerHour !== Infinity));
   }
-  const service = withEndpoints(
+  const service: Service = withEndpoints(
     options.endpoints === false ? NO_SERVICE : serviceFor(exposed, withMethods),
     extensions.flatMap((extension) => extension.endpoints?.({ schema, exposed }) ?? []),
     budgets,
@@ -154,6 +159,7 @@ export function databaseCanister<Of extends Schema>(
     limits,
     budgets,
     log: changeLog?.(schema, options.changes),
+    openShard: shard?.open,
     service,
     extensions,
     jobs,

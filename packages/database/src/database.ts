@@ -11,6 +11,7 @@ import { IdSequence } from './id-sequence.ts';
 import { CREATE_INTERNAL_TABLES, dropTables, LOG_TABLES } from './internal-tables.ts';
 import type { JobKind } from './jobs/records.ts';
 import { compilePolicies } from './plan/access/predicates.ts';
+import type { ShardGuard } from './plan/planning.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
 import { Transactions } from './transactions/transactions.ts';
@@ -21,6 +22,18 @@ export interface DeclaredJob {
   readonly name: string;
   /** Finishes a backfill in the middle of the migrations. False if its table is not there. */
   finishNow?(database: Database): boolean;
+}
+
+/** The canister's place in a cluster. */
+export interface ShardHooks extends ShardGuard {
+  readonly holdsJobsBack: boolean;
+  /** Runs the body of a function, which may use one tenant. */
+  runFunction<Result>(body: () => Result): Result;
+  /** Runs a step of a job, which is over all the rows that this canister has. */
+  runJobStep<Result>(
+    job: { readonly kind: string; readonly table?: string | undefined },
+    step: () => Result,
+  ): Result;
 }
 
 export interface DatabaseSetup {
@@ -35,6 +48,8 @@ export interface DatabaseSetup {
   readonly ownId?: string;
   /** Given if the schema has a logged table. */
   readonly openLog?: ((engine: Engine) => ChangeLog) | undefined;
+  /** Given if the schema has a sharded table. */
+  readonly openShard?: ((database: Database) => ShardHooks) | undefined;
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
   /** The canister's version, where there is a canister. */
@@ -52,6 +67,7 @@ export class Database {
   readonly afterRestore: (() => void)[] = [];
   readonly acl: Acl;
   readonly log: ChangeLog | undefined;
+  readonly shard: ShardHooks | undefined;
   readonly programs: ProgramCache;
   readonly ids: IdSequence;
   readonly transactions: Transactions;
@@ -73,6 +89,7 @@ export class Database {
     jobs = [],
     ownId = ANONYMOUS,
     openLog,
+    openShard,
     time,
     version = () => 0n,
   }: DatabaseSetup) {
@@ -86,7 +103,8 @@ export class Database {
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.log = openLog?.(engine);
     if (!this.log) engine.sql.script(dropTables(LOG_TABLES));
-    this.programs = new ProgramCache(engine, schema, this.log);
+    this.shard = openShard?.(this);
+    this.programs = new ProgramCache(engine, schema, this.log, this.shard);
     this.ids = new IdSequence(engine.storage.bootCount(), version);
     this.transactions = new Transactions(this, limits);
     this.executor = new Executor(this);

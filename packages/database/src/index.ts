@@ -51,3 +51,7 @@ export { SlicedScan, type ScanProgress } from './restore/sliced-scan.ts';
 export { createStatements } from './restore/structure.ts';
 export { switchOver } from './restore/switch-over.ts';
 export { RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';
+export { runCommand } from './shards/commands.ts';
+export { notTheHome } from './shards/home.ts';
+export { Shard } from './shards/shard.ts';
+export { startShard } from './shards/start.ts';

@@ -20,5 +20,14 @@ export const CREATE_INTERNAL_TABLES: string = Object.entries(INTERNAL_TABLES)
 export const LOG_TABLES: readonly string[] = ['_cistern_log', '_cistern_logged', '_cistern_trees'];
 export const LOG_TRIGGER_PREFIX = '_cistern_log_';
 
+/** The tables of a canister that has a sharded table. */
+export const SHARD_TABLES: readonly string[] = [
+  '_cistern_shard',
+  '_cistern_buckets',
+  '_cistern_outbox',
+  '_cistern_inbox',
+  '_cistern_key_buckets',
+];
+
 export const dropTables = (names: readonly string[]): string =>
   names.map((name) => `DROP TABLE IF EXISTS ${name};`).join('');

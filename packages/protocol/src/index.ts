@@ -22,5 +22,6 @@ export { GRAPHQL_PLANS } from './methods/graphql-plans.ts';
 export { OPERATOR_METHODS } from './methods/operator.ts';
 export { Outcome } from './methods/query.ts';
 export { Args, METERED_METHODS, METHODS } from './methods/service.ts';
+export { shardMethods } from './methods/shards.ts';
 export { tableMethods } from './methods/tables.ts';
 export { Cell, scalar, WIRE_KINDS } from './methods/values.ts';

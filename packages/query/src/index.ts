@@ -42,3 +42,27 @@ export type { JoinApi, JoinedRow, JoinSelectOptions } from './types/join.ts';
 export type { Change, ChangePage, ChangesOptions, WatchOptions } from './types/live.ts';
 export type { OrderedOptions, Selected, SelectOptions, TextPart } from './types/select.ts';
 export type { InsertManyOptions } from './types/write.ts';
+export {
+  bucketOf,
+  BUCKETS,
+  countBuckets,
+  holdsRange,
+  MOST_BUCKET_BYTES,
+  MOST_BUCKET_ROWS,
+  withoutRange,
+  withRange,
+  type BucketRange,
+  type BucketRanges,
+} from './shards/buckets.ts';
+export type {
+  CommandAnswer,
+  CommandArgument,
+  CommandName,
+  Digest,
+  MappedShard,
+  Move,
+  Ownership,
+  PagePlace,
+  ShardMap,
+} from './shards/commands.ts';
+export { reachOf, type Reach } from './shards/reach.ts';

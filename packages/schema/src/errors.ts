@@ -39,6 +39,12 @@ export const ERROR_CODES = [
   'POSITION_EXPIRED',
   'REFUSED',
   'FUNCTION_FAILED',
+  'WRONG_SHARD',
+  'SHARD_BUSY',
+  'TENANT_NEEDED',
+  'CANNOT_MERGE',
+  'MOVE_REFUSED',
+  'SHARDS_BEHIND',
 ] as const;
 
 /** The `code` of a `CisternError`. A code keeps its meaning from one release to the next. */
@@ -117,7 +123,11 @@ export class CallError extends CisternError {
   override readonly name = 'CallError';
 }
 
-const CLASSES: Record<ErrorCode, typeof CisternError> = {
+/** These have the base class, so that only applications with a cluster carry their names. */
+type ClusterCode =
+  'WRONG_SHARD' | 'SHARD_BUSY' | 'TENANT_NEEDED' | 'CANNOT_MERGE' | 'MOVE_REFUSED' | 'SHARDS_BEHIND';
+
+const CLASSES: Record<Exclude<ErrorCode, ClusterCode>, typeof CisternError> = {
   INVALID_SCHEMA: SchemaError,
   SCHEMA_MISMATCH: SchemaError,
   MIGRATION_FAILED: SchemaError,
@@ -167,7 +177,7 @@ export function failure(
   details?: ErrorDetails,
   options?: ErrorOptions,
 ): CisternError {
-  const ErrorClass = Object.hasOwn(CLASSES, code) ? CLASSES[code] : CisternError;
+  const ErrorClass = Object.hasOwn(CLASSES, code) ? CLASSES[code as keyof typeof CLASSES] : CisternError;
   return new ErrorClass(code, message, details, options);
 }
 

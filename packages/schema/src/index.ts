@@ -71,6 +71,7 @@ export {
 } from './model/definitions.ts';
 export { CURSOR_FIELD, fieldHash, WHERE_FIELD } from './model/field-names.ts';
 export { columnsIn, followsUpdates, isUniqueKey, keepsColumns, targetedIndexes } from './model/keys.ts';
+export { placementOf, shardedTables, tenantColumn, type Placement } from './model/placement.ts';
 export {
   type BaseValue,
   type BaseValues,

@@ -4,9 +4,11 @@ import {
   startDatabase,
   type Budgets,
   type Caller,
+  type Database,
   type EmbeddedDatabase,
   type JobWork,
   type LocalRunner,
+  type Shard,
   type TransactionLimits,
 } from '#database';
 import { METHODS } from '#protocol';
@@ -22,7 +24,7 @@ import { Dispatcher } from './dispatcher.ts';
 import type { MethodTable } from './method-table.ts';
 import { prepareRequests } from './prepare.ts';
 import { ShortcutOffers } from './shortcut-offers.ts';
-import { applyArguments, openCanisterEngine } from './startup.ts';
+import { applyArguments, openCanisterEngine, refuseIfInCluster } from './startup.ts';
 
 export interface CanisterSetup<Of extends Schema> {
   readonly schema: Of;
@@ -30,6 +32,7 @@ export interface CanisterSetup<Of extends Schema> {
   readonly limits: TransactionLimits;
   readonly budgets: Budgets;
   readonly log: LogSetup | undefined;
+  readonly openShard: ((database: Database) => Shard) | undefined;
   readonly service: Service;
   readonly extensions: readonly Extension[];
   readonly jobs: readonly JobWork[];
@@ -92,6 +95,7 @@ export class RunningCanister<Of extends Schema> {
     const { service, extensions, prepared, log, ...setup } = this.#setup;
     try {
       const engine = openCanisterEngine();
+      if (!setup.openShard) refuseIfInCluster(engine);
       const time = (): bigint => ic().time();
       const version = (): bigint => ic().canisterVersion();
       const ownId = bytesToHex(ic().canisterSelf());

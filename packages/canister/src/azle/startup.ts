@@ -40,3 +40,14 @@ export function applyArguments(database: Database, installing: boolean, successo
   }
   acl.grant(author, author.id, FULL_RIGHTS);
 }
+
+/** For a release with no sharded table, which would serve one shard's rows as if they were all. */
+export function refuseIfInCluster({ sql }: Engine): void {
+  if (sql.query("SELECT 1 FROM sqlite_schema WHERE name = '_cistern_shard'").length === 0) return;
+  const others = "SELECT 1 FROM _cistern_shard WHERE json_array_length(state, '$.map.shards') IS NOT 1";
+  if (sql.query(others).length > 0)
+    throw failure(
+      'INVALID_SCHEMA',
+      'This canister is part of a cluster, so its tables must keep their shardBy.',
+    );
+}

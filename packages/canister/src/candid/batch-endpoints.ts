@@ -74,7 +74,7 @@ const admitReads: Reply['admit'] = ({ writes }) => {
 };
 
 const runBatch = dataHandler(BATCH_ROUTE, 'outcomes', appliedOnce);
-const queryBatch = dataHandler(BATCH_ROUTE, 'outcomes', (usual) => ({ ...usual, admit: admitReads }));
+export const queryBatch = dataHandler(BATCH_ROUTE, 'outcomes', (usual) => ({ ...usual, admit: admitReads }));
 
 function sqlEndpoint(method: Method, guard: Guard, step: (sql: Sql<Slot>) => Step<Slot>): Endpoint {
   const route = new Route((shape) => [step((JSON.parse(shape) as [Sql<Slot>])[0])]);

@@ -57,7 +57,9 @@ export function functionEndpoint(
     const given = input?.fromWire(args[0], inputReader(runner));
     const writeRows = (request: Parameters<typeof directRows>[0], form: Form, reader: Caller): unknown =>
       directRows(request, form, runner, reader);
-    bodies.run(signature, body, given, { runner, caller, writeRows }, (wire) => {
+    const { shard } = database;
+    const confined: Body = shard ? (context) => shard.runFunction(() => body(context)) : body;
+    bodies.run(signature, confined, given, { runner, caller, writeRows }, (wire) => {
       values.reply.begin(header);
       appendToReply(values.reply, outputNode, wire);
       if (keyed) keepReply(database, keyed, caller);

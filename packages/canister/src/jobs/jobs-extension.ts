@@ -55,7 +55,11 @@ export function jobsExtension(works: readonly JobWork[], hasMethods: boolean): E
     endpoints: () => (hasMethods ? endpoints : []),
     start(runner) {
       queue = new JobQueue(runner, works, log);
-      scheduler = new Scheduler(queue, () => isBackingUp(runner.database));
+      scheduler = new Scheduler(
+        queue,
+        () => isBackingUp(runner.database),
+        () => runner.database.shard?.holdsJobsBack === true,
+      );
       const open = (): void => {
         queue.open();
         scheduler.plan();

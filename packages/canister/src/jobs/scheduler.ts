@@ -17,12 +17,14 @@ interface Turn {
 export class Scheduler {
   readonly #queue: JobQueue;
   readonly #isBackingUp: () => boolean;
+  readonly #isMovingRows: () => boolean;
   readonly #watchdogs = WATCHDOG_MARGINS_MS.map((margin) => new Watchdog(margin, () => this.#missed()));
   /** Jobs that are due together take turns. The one that ran longest ago comes first. */
   readonly #order: Set<JobWork>;
   #turn: Turn | undefined;
 
-  constructor(queue: JobQueue, isBackingUp: () => boolean) {
+  constructor(queue: JobQueue, isBackingUp: () => boolean, isMovingRows: () => boolean) {
+    this.#isMovingRows = isMovingRows;
     this.#queue = queue;
     this.#isBackingUp = isBackingUp;
     this.#order = new Set(queue.list().map(({ work }) => work));
@@ -45,7 +47,7 @@ export class Scheduler {
 
   /** A backup keeps the old form of each page that is written meanwhile, and a walk of a table would end it. */
   #mustWait({ kind }: JobWork): boolean {
-    return kind !== 'recurring' && this.#isBackingUp();
+    return (kind !== 'recurring' && this.#isBackingUp()) || (kind !== 'builtIn' && this.#isMovingRows());
   }
 
   #take(turn: Turn): void {

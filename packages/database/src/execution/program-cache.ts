@@ -2,7 +2,7 @@ import type { Engine, StorageUsage } from '#engine';
 import type { Step } from '#query';
 import { hasCode, type SchemaDef, type Slot } from '#schema';
 import type { Access } from '../access/access.ts';
-import type { LogReader } from '../plan/planning.ts';
+import type { LogReader, ShardGuard } from '../plan/planning.ts';
 import { CAPACITY, ProgramPool } from './program-pool.ts';
 import { Program } from './program.ts';
 
@@ -22,6 +22,7 @@ export class ProgramCache {
   readonly #engine: Engine;
   readonly #schema: SchemaDef;
   readonly #log: LogReader | undefined;
+  readonly #shard: ShardGuard | undefined;
   readonly #granted = new ProgramPool(CAPACITY);
   /** Their plans are the first to go, and their requests evict no others. */
   readonly #strangers = new ProgramPool(CAPACITY / 4);
@@ -29,7 +30,8 @@ export class ProgramCache {
   /** What the engine holds without any evictable program. */
   #idleBytes: number | undefined;
 
-  constructor(engine: Engine, schema: SchemaDef, log?: LogReader) {
+  constructor(engine: Engine, schema: SchemaDef, log?: LogReader, shard?: ShardGuard) {
+    this.#shard = shard;
     this.#log = log;
     this.#engine = engine;
     this.#schema = schema;
@@ -63,7 +65,13 @@ export class ProgramCache {
     const known = route.programs.get(shape) ?? new Map<Access, Program>();
     const program =
       known.get(access) ??
-      new Program(route.steps(shape), { engine: this.#engine, schema: this.#schema, access, log: this.#log });
+      new Program(route.steps(shape), {
+        engine: this.#engine,
+        schema: this.#schema,
+        access,
+        log: this.#log,
+        shard: this.#shard,
+      });
     route.programs.set(shape, known.set(access, program));
     return program;
   }

@@ -33,7 +33,8 @@ export function runSlice(
     const rows = Math.min(stepRows, work.mostRows, from.rows + mostRows - record.rows);
     try {
       record = database.write(() => {
-        const next = work.step(runner, record, rows);
+        const step = (): JobRecord => work.step(runner, record, rows);
+        const next = database.shard ? database.shard.runJobStep(work, step) : step();
         saveJob(database.engine.sql, [work.kind, work.name, next]);
         return next;
       });

@@ -52,9 +52,8 @@ export function planOperation(
   const planning = new Planning(context);
   const compiled = context.engine.meter.stoppably(() => compile(planning, operation, earlier));
   const writes = !isRead(operation);
-  const { main, run, assembled, plain } = writes
-    ? withSearchRepairs(planning, compiled, 'SqlExecute' in operation)
-    : compiled;
+  const whole = writes ? withSearchRepairs(planning, compiled, 'SqlExecute' in operation) : compiled;
+  const { main, run, assembled, plain } = context.shard?.guard(planning, operation, whole, writes) ?? whole;
   main.prepare();
   return {
     writes,

@@ -1,5 +1,5 @@
 import type { ValueEngine } from '#engine';
-import type { Changes } from '#query';
+import type { Changes, Operation } from '#query';
 import type { Slot, TableDef } from '#schema';
 import { Rights } from './access/rights.ts';
 import type { PlanContext } from './contexts.ts';
@@ -30,7 +30,16 @@ export interface LogReader {
   checkRawWrite(sql: string): void;
 }
 
-export type PlanningContext = PlanContext & { readonly log?: LogReader | undefined };
+/** What plans need of the canister's place in a cluster, where the schema has a sharded table. */
+export interface ShardGuard {
+  /** Makes a plan fail unless this canister owns the rows that it can reach. */
+  guard(planning: Planning, operation: Operation<Slot>, compiled: Compiled, writes: boolean): Compiled;
+}
+
+export type PlanningContext = PlanContext & {
+  readonly log?: LogReader | undefined;
+  readonly shard?: ShardGuard | undefined;
+};
 
 /** What the parts of one operation share while it is compiled. */
 export class Planning {

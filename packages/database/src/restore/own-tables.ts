@@ -1,6 +1,6 @@
 import type { SqlEngine } from '#engine';
 import { quote } from '#schema/sql';
-import { dropTables, INTERNAL_TABLES, LOG_TABLES } from '../internal-tables.ts';
+import { dropTables, INTERNAL_TABLES, LOG_TABLES, SHARD_TABLES } from '../internal-tables.ts';
 import { JOBS_TABLE } from '../jobs/records.ts';
 import { ENUMS_TABLE } from '../migrations/enum-values.ts';
 import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
@@ -19,7 +19,8 @@ const INTERNAL = Object.keys(INTERNAL_TABLES);
 const CARRIED_OVER = INTERNAL.filter((table) => table !== '_idempotency');
 const ROWS_PER_INSERT = 500;
 
-const isDropped = (name: string): boolean => HISTORY_TABLES.includes(name) || DERIVED_TABLES.includes(name);
+const isDropped = (name: string): boolean =>
+  HISTORY_TABLES.includes(name) || DERIVED_TABLES.includes(name) || SHARD_TABLES.includes(name);
 
 export const isOwnTable = (name: string): boolean => INTERNAL.includes(name) || isDropped(name);
 

@@ -16,6 +16,7 @@ import { foldCaseFunction } from './case';
 import { logsFunction, timeFunction, versionFunction } from './change-log';
 import { argument, misuse, raise, readArgument, setResult } from './context';
 import { convertFunction, fitsFunction } from './convert';
+import { bucketFunction, hashFunction } from './hashes';
 import {
   cellFunction,
   imageFunction,
@@ -59,6 +60,8 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_fold_case', ANY_NUMBER, PURE, foldCaseFunction.index) &&
     define(connection, 'cistern_period', 4, PURE, periodFunction.index) &&
     define(connection, 'cistern_cell', 2, PURE, cellFunction.index) &&
+    define(connection, 'cistern_hash', 1, PURE, hashFunction.index) &&
+    define(connection, 'cistern_bucket', ANY_NUMBER, SQLITE_UTF8, bucketFunction.index) &&
     define(connection, 'cistern_image', ANY_NUMBER, SQLITE_UTF8, imageFunction.index) &&
     define(connection, 'cistern_logs', 1, SQLITE_UTF8, logsFunction.index) &&
     define(connection, 'cistern_version', ANY_NUMBER, SQLITE_UTF8, versionFunction.index) &&

@@ -104,6 +104,7 @@ export function buildTable(place: Place, { name, options, metadata }: TableNote)
     checks: checks.map((note) => rowCheck(place, note.name, note.check)),
     rules: noRules(),
     changes: options.changes,
+    shardBy: options.shardBy,
     renamedFrom,
   };
   return { place, table, options, columnOptions, relationNotes, note: inherited };

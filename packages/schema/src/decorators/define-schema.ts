@@ -61,6 +61,6 @@ export function defineSchema<const Classes extends TableClasses>(classes: Classe
   for (const draft of drafts.values()) buildForeignKeys(draft, drafts);
   for (const draft of drafts.values()) buildRelations(draft, drafts);
   for (const draft of drafts.values()) buildPolicies(draft);
-  classChecks?.databaseOptions({ tables });
+  classChecks?.databaseOptions({ tables, api });
   return { tables, classes, api };
 }

@@ -33,6 +33,8 @@ export interface TableOptions<Name extends string = string> {
   readonly foreignKeys?: readonly ForeignKeyOptions<Name>[];
   /** Logs the table's writes, for `changes`, and so that `watch` need not read its rows to know that they are the same. */
   readonly changes?: boolean;
+  /** The column that holds each row's tenant. In a cluster, all of a tenant's rows are on one shard. */
+  readonly shardBy?: Name;
   /** What callers may do without a grant. For rights over only some rows, see `Allow`, or a column's `owner`. */
   readonly access?: {
     /** Anyone may read every row, the anonymous principal too. */

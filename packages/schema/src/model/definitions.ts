@@ -151,6 +151,8 @@ export interface TableDef {
   readonly rules: RowRules;
   /** It has a feed of its changes. */
   readonly changes?: boolean | undefined;
+  /** The name of its tenant column. */
+  readonly shardBy?: string | undefined;
   readonly renamedFrom?: string;
 }
 

@@ -1,5 +1,5 @@
 import { certifiedTables, loggedTables } from '#database';
-import type { SchemaDef } from '#schema';
+import { shardedTables, type SchemaDef } from '#schema';
 import { ownModule } from './resolve-packages.ts';
 
 interface Part {
@@ -20,6 +20,11 @@ const PARTS: readonly Part[] = [
     name: 'certified',
     from: ['canister/src/certified/certified-part', 'certifiedPart'],
     isNeededBy: (schema) => certifiedTables(schema).length > 0,
+  },
+  {
+    name: 'shards',
+    from: ['canister/src/shards/shards-part', 'shardsPart'],
+    isNeededBy: (schema) => shardedTables(schema).length > 0,
   },
 ];
 

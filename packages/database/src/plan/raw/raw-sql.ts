@@ -23,7 +23,7 @@ const isInternalFunction = (name: string): boolean =>
 const WRITERS_FUNCTIONS = ['optimize', 'changes', 'total_changes', 'last_insert_rowid'];
 
 /** The class that a stored table, or a full-text index, belongs to. */
-function classOf(schema: SchemaDef, { name = '', shadowOf = name }: Use): TableDef | undefined {
+export function classOf(schema: SchemaDef, { name = '', shadowOf = name }: Use): TableDef | undefined {
   const stored = foldName(shadowOf);
   const tables = [...schema.tables.values()];
   return (

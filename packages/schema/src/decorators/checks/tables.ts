@@ -13,6 +13,7 @@ const TABLE_OPTIONS = [
   'foreignKeys',
   'access',
   'changes',
+  'shardBy',
   'certified',
 ];
 

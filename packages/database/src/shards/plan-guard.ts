@@ -1,0 +1,147 @@
+// Puts a statement before each plan that fails unless this canister owns what the plan can reach.
+import type { Principal } from '@dfinity/principal';
+import { Format } from '#engine';
+import { bucketOf, reachOf, type Operation, type Reach, type Sql } from '#query';
+import {
+  failure,
+  hasCode,
+  placementOf,
+  type BaseValue,
+  type CisternError,
+  type ColumnDef,
+  type ScalarLiteral,
+  type Slot,
+} from '#schema';
+import type { Compiled, Planning } from '../plan/planning.ts';
+import { usesBehind } from '../plan/raw/derived-tables.ts';
+import { footprintOf } from '../plan/raw/footprint.ts';
+import { classOf } from '../plan/raw/raw-sql.ts';
+import { checkedStatement } from '../plan/raw/sql-text.ts';
+import { Builder } from '../plan/sql/builder.ts';
+import type { Prepared } from '../plan/sql/prepared.ts';
+import { balanced, provided } from '../plan/sql/text.ts';
+import { errorOf, notAtHome, shardBusy, tenantNeeded, unlessBucketIs, wrongShard } from './refusals.ts';
+import {
+  ALONE,
+  ELSEWHERE,
+  FENCED,
+  MEMBER,
+  OPEN,
+  ROLE,
+  SENDING,
+  stateOfBucket,
+  stateOfTenant,
+} from './state.ts';
+
+/** What a run is part of. */
+export interface Scope {
+  /** It is meant for just the rows that this canister has. */
+  isLocal: boolean;
+  /** In a function: the tenant that it has used, and a refusal that its body must not be able to swallow. */
+  call?: { tenant?: string; misrouted?: CisternError } | undefined;
+}
+
+/** Raw SQL names no tenant. A table with no class is taken to be the home's. */
+function rawReach(
+  { context }: Planning,
+  { sql, params }: Sql<Slot>,
+  writes: boolean,
+): Reach<Slot> & { needsHome: boolean } {
+  const { uses } = footprintOf(context, checkedStatement(sql, writes ? 'write' : 'read', params.length));
+  const tables = uses
+    .flatMap((use) => [use, ...usesBehind(context, use)])
+    .map((use) => classOf(context.schema, use));
+  const places = tables.map((table) => (table ? placementOf(context.schema).get(table) : 'home'));
+  return {
+    tenants: [],
+    cells: [],
+    unconfined: tables[places.indexOf('sharded')],
+    needsHome: writes || places.includes('home'),
+  };
+}
+
+/** The tenants that the current request gives, each with its column. */
+function tenantsGiven({ values }: Planning, { tenants, cells }: Reach<Slot>): [ColumnDef, BaseValue][] {
+  const inRows = cells.flatMap(({ column, rows, cell }) =>
+    cell < 0 ? [] : [...new Set(values.readColumn(rows, cell, column))].map((value) => [column, value]),
+  );
+  const inFilters = tenants.map(({ column, value }) => [column, values.read(value, column)]);
+  return [...inFilters, ...inRows].filter(([, value]) => value !== undefined && value !== null) as [
+    ColumnDef,
+    BaseValue,
+  ][];
+}
+
+/** An insert's triggers judge its rows, but its policies and look-ups come first, and fail for lack of the tenant's rows. */
+function misplaced(planning: Planning, reach: Reach<Slot>): CisternError | undefined {
+  for (const [{ kind, table }, value] of tenantsGiven(planning, reach)) {
+    const bucket = bucketOf({ kind, value } as ScalarLiteral);
+    const state = planning.context.engine.sql.query(`SELECT ${stateOfBucket('?')}`, [bucket])[0]?.[0];
+    if (state !== OPEN && state !== SENDING)
+      return errorOf((state === ELSEWHERE ? wrongShard : shardBusy)(table));
+  }
+  return undefined;
+}
+
+/** Two tenants are refused even while they share a shard, or the function would break at some later move. */
+function keepToOneTenant(planning: Planning, reach: Reach<Slot>, call: NonNullable<Scope['call']>): void {
+  for (const [{ kind, table }, value] of tenantsGiven(planning, reach)) {
+    const tenant =
+      kind === 'principal' ? (value as Principal).toHex() : (value as string | number | bigint).toString();
+    if ((call.tenant ??= tenant) === tenant) continue;
+    throw failure('TENANT_NEEDED', 'A function is for one tenant, since two may be on different shards.', {
+      table,
+    });
+  }
+}
+
+const LOOK_UP_FAILURES = ['ACCESS_DENIED', 'NOT_FOUND', 'BROKEN_REFERENCE', 'PRECONDITION_FAILED'] as const;
+
+export function guarded(
+  planning: Planning,
+  operation: Operation<Slot>,
+  compiled: Compiled,
+  writes: boolean,
+  scope: Scope,
+): Compiled {
+  const raw =
+    'SqlQuery' in operation ? operation.SqlQuery : 'SqlExecute' in operation && operation.SqlExecute;
+  const reach = raw ? rawReach(planning, raw, writes) : reachOf(planning.context.schema, operation);
+  const { tenants, cells, unconfined, atHome } = reach;
+
+  const builder = new Builder(planning);
+  const allowed = writes ? [OPEN, SENDING] : [OPEN, SENDING, FENCED];
+  const tests = unconfined
+    ? [provided(`${ROLE} = ${ALONE}`, '0', tenantNeeded(unconfined))]
+    : tenants.map(({ column, value }) =>
+        unlessBucketIs(stateOfTenant(builder.value(value, column)), allowed, column.table),
+      );
+  const ofTenants = tests.length > 0 ? builder.build(`SELECT 1 WHERE ${balanced(tests, ' OR ')}`) : undefined;
+  const ofHome =
+    (atHome ?? ('needsHome' in reach && reach.needsHome))
+      ? new Builder(planning).build(
+          `SELECT 1 WHERE ${provided(`${ROLE} <> ${MEMBER}`, '0', notAtHome(atHome?.name))}`,
+        )
+      : undefined;
+  const guards = [ofHome, ofTenants].filter((guard): guard is Prepared => guard !== undefined);
+  for (const guard of guards) guard.prepare();
+
+  const { plain } = compiled;
+  return {
+    ...compiled,
+    plain: plain && { ...plain, before: [...guards, ...(plain.before ?? [])] },
+    run(format, context) {
+      try {
+        if (scope.call) keepToOneTenant(planning, reach, scope.call);
+        ofHome?.run(Format.None, context);
+        if (!scope.isLocal) ofTenants?.run(Format.None, context);
+        return compiled.run(format, context);
+      } catch (cause) {
+        const mayBeMisplaced = cells.length > 0 && hasCode(cause, ...LOOK_UP_FAILURES);
+        const error = (mayBeMisplaced ? misplaced(planning, reach) : undefined) ?? cause;
+        if (scope.call && hasCode(error, 'WRONG_SHARD', 'SHARD_BUSY')) scope.call.misrouted = error;
+        throw error;
+      }
+    },
+  };
+}
