@@ -1,3 +1,4 @@
+import { checkCertifiedRoot } from './certified.ts';
 import { checkRows, checkSerializable, checkStableMemory } from './checks.ts';
 import { replicasOf } from './replicas.ts';
 import { changeAccess, grantAtStart } from './steps/access.ts';
@@ -84,6 +85,7 @@ function step(world, events = []) {
     });
   } else STEPS[world.random.weighted(weightsOf(world))](world);
   checkRows(world);
+  checkCertifiedRoot(world);
   world.count('steps');
 }
 

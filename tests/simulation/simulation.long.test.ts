@@ -28,6 +28,7 @@ const MUST_HAPPEN = [
   ),
   ...['insert', 'update', 'delete', 'equal', 'told to read afresh'].map((what) => `replica: ${what}`),
   'access changed',
+  'certified root: computed afresh',
   'idempotency key met again',
   'upgrade: done',
   'upgrade: refused',

@@ -25,6 +25,11 @@ export const PLANTED_FAULTS = {
     text: 'let image: Image | null = null;\n  for (let index = 0; index < branchCount(); index++)',
     mistake: 'let image: Image | null = null;\n  for (let index = 0; index < branchCount() - 1; index++)',
   },
+  'a deleted row stays in its certified tree': {
+    file: 'packages/engine/kernel/certified/follow.ts',
+    text: 'return isThere || addEdit(loggedLabel, hash, true);',
+    mistake: 'return true;',
+  },
   'a failed batch is not rolled back': {
     file: 'packages/database/src/database.ts',
     text: 'sql.rollback();',
