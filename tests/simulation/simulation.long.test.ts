@@ -36,7 +36,9 @@ const MUST_HAPPEN = [
   'restore: done',
 ];
 
-it('the canister equals the model through 2,000 steps with faults', async () => {
-  const tally = simulate({ releases: await buildReleases(), seed: 1, steps: 2000 });
+it('the canister equals the model through two runs of 2,000 steps with faults', async () => {
+  const [releases, tally] = [await buildReleases(), {}];
+  // One run of this length usually misses one of the rarer events.
+  for (const seed of [1, 2]) simulate({ releases, seed, steps: 2000, tally });
   expect(MUST_HAPPEN.filter((what) => !tally[what])).toEqual([]);
 });
