@@ -1,4 +1,5 @@
 // The Candid codec, and the declarations of the database's methods.
+export { extraMicroseconds } from './candid/conversions.ts';
 export { decode, expectHeader } from './candid/decode.ts';
 export { encode } from './candid/encode.ts';
 export { nodeOf, OPCODES, type Node } from './candid/node.ts';

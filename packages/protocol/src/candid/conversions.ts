@@ -25,6 +25,9 @@ const date: Conversion = {
   fromWire: ({ year, month, day }: Day) => `${digits(year, 4)}-${digits(month, 2)}-${digits(day, 2)}`,
 };
 
+/** What a decoded time had beyond the milliseconds of its `Date`. Merging the rows of shards needs it, to sort them. */
+export const extraMicroseconds = new WeakMap<Date, number>();
+
 const dateTime: Conversion = {
   toWire(value: unknown): Instant {
     if (!(value instanceof Date) || !(value.getUTCFullYear() >= 0)) {
@@ -45,7 +48,9 @@ const dateTime: Conversion = {
     const minutes = wire.hour * 60 + wire.minute - wire.timezone_offset_minutes;
     const time = (minutes * 60 + wire.second) * 1000 + Math.floor(wire.microsecond / 1000);
     // Date.UTC would read the years 0 to 99 as 1900 to 1999.
-    return new Date(new Date(0).setUTCFullYear(wire.year, wire.month - 1, wire.day) + time);
+    const instant = new Date(new Date(0).setUTCFullYear(wire.year, wire.month - 1, wire.day) + time);
+    if (wire.microsecond % 1000) extraMicroseconds.set(instant, wire.microsecond % 1000);
+    return instant;
   },
 };
 
