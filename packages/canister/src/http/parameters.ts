@@ -68,8 +68,10 @@ function applyParameter(top: Selection, [key, value]: Parameter): void {
   const isNegated = (name === 'and' || name === 'or') && path.at(-1) === 'not' && path.pop() !== undefined;
   const selection = path.reduce((outer, step) => embeddingNamed(outer, step).selection, top);
   const scanner = new Scanner(key, value);
-  if ((name !== 'order' && name !== 'limit' && name !== 'offset') || isColumnFilter(selection, name, value))
-    return addFilter(selection, name, isNegated, scanner);
+  if ((name !== 'order' && name !== 'limit' && name !== 'offset') || isColumnFilter(selection, name, value)) {
+    addFilter(selection, name, isNegated, scanner);
+    return;
+  }
 
   if (selection[name] !== undefined) badRequest(`The parameter ${quoted(key)} is given twice.`);
   if (name === 'order') selection.order = readOrder(selection, scanner);

@@ -20,6 +20,8 @@ import { KeyWalk, unpacked, type Stretch } from './key-walk.ts';
 import { checkDeclaration, checkSynchronous, invalidJob } from './options.ts';
 import type { Walk } from './records.ts';
 
+type RowIn<Tables, Name> = Row<Tables[Name & keyof Tables]>;
+
 /** The options of `backfill`. Give either `each` or `sql`. */
 export type BackfillOptions<Of extends Schema, Name extends keyof TablesOf<Of['classes']>> = {
   /** The database remembers a backfill by its name, so one with a new name runs again. */
@@ -29,7 +31,7 @@ export type BackfillOptions<Of extends Schema, Name extends keyof TablesOf<Of['c
 } & (
   | {
       /** Handles one row, in a transaction of its own, with full rights. It must be synchronous. */
-      readonly each: (row: Row<TablesOf<Of['classes']>[Name]>, db: EmbeddedDatabase<Of>) => unknown;
+      readonly each: (row: RowIn<TablesOf<Of['classes']>, Name>, db: EmbeddedDatabase<Of>) => unknown;
       readonly sql?: undefined;
     }
   | {

@@ -30,7 +30,8 @@ export async function respond(
     if (!IC_API.test(request.url ?? '')) {
       const answer = service.gateway.askCanister(request, await readBody(request));
       service.save();
-      return answer(response);
+      answer(response);
+      return;
     }
     if (request.method === 'OPTIONS') return void response.writeHead(204).end();
     const answer = route(service.gateway, request, await readBody(request));

@@ -3,6 +3,9 @@ import { CircleAlert, LoaderCircle, Lock, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { CallError } from '../api.ts';
 
+/** Any error. One from the database has a code. */
+type Failure = Error & Pick<CallError, 'code'>;
+
 export function Empty({
   icon: Icon,
   title,
@@ -41,7 +44,7 @@ export function Loading(): ReactNode {
   );
 }
 
-export function ErrorNote({ error, children }: { error: CallError | null; children?: ReactNode }): ReactNode {
+export function ErrorNote({ error, children }: { error: Failure | null; children?: ReactNode }): ReactNode {
   if (!error) return null;
   return (
     <div className="error-note" role="alert">
@@ -54,7 +57,7 @@ export function ErrorNote({ error, children }: { error: CallError | null; childr
   );
 }
 
-export function Failed({ error, retry }: { error: CallError; retry: () => unknown }): ReactNode {
+export function Failed({ error, retry }: { error: Failure; retry: () => unknown }): ReactNode {
   if (error.code === 'ACCESS_DENIED') return <NotAllowed>{error.message}</NotAllowed>;
   return (
     <div className="empty">

@@ -147,7 +147,10 @@ export function RowsGrid({
       }}
       onCellKeyDown={({ mode, row, column }, event) => {
         if (mode !== 'ACTIVE' || event.key !== 'Enter') return;
-        if (event.target instanceof HTMLAnchorElement) return event.preventGridDefault();
+        if (event.target instanceof HTMLAnchorElement) {
+          event.preventGridDefault();
+          return;
+        }
         // Otherwise the same key press would go on to the editor or the form that it opens.
         if (row && column && table.columns.some(({ name }) => name === column.key)) event.preventDefault();
         if (row && column && opensForm(row, column.key)) onOpen(row);
