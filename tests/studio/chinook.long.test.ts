@@ -154,6 +154,8 @@ describe.skipIf(!chromiumPath || !chinookPath)('the console on Chinook', () => {
     await typeCode(page, 'SQL statement', 'SELECT * FROM Track WHERE Track.');
     await page.keyboard.type('Mil');
     await page.getByRole('option', { name: 'Milliseconds' }).waitFor();
+    await page.keyboard.press('Control+Enter');
+    await page.getByRole('option', { name: 'Milliseconds' }).waitFor({ state: 'detached' });
 
     const sales = `SELECT g.Name, count(*) AS sold, round(sum(l.UnitPrice), 2) AS revenue
 FROM InvoiceLine l JOIN Track t USING (TrackId) JOIN Genre g USING (GenreId)

@@ -178,6 +178,58 @@ describe('a delete', () => {
   });
 });
 
+describe('a delete whose count could mislead', () => {
+  const member = testPrincipal('member');
+  const refused = { code: 'PRECONDITION_FAILED', message: expect.stringContaining('Nothing was deleted') };
+  const keysOf = (rows, ...names) => rows.map((row) => names.map((name) => [name, String(row[name])]));
+  let all, asMember, asOwner;
+  beforeAll(async () => {
+    const teams = install(await buildFixture('teams'));
+    all = connect(teamSchema, teams.transport(owner));
+    const remover =
+      ({ call }) =>
+      (table, keys) =>
+        call('deleteRows', { table, keys });
+    asMember = remover(await start(teams, { sender: member }));
+    asOwner = remover(await start(teams));
+  });
+  async function teamWith(role) {
+    const { id } = await all.teams.insert({ name: role });
+    await all.members.insert({ team_id: id, user: member, role });
+    return id;
+  }
+
+  test('takes nothing if a row is protected or gone, however many rows cascade', async () => {
+    const team_id = await teamWith('member');
+    const own = await all.issues.insert({ team_id, author: member, title: 'own' });
+    const second = await all.issues.insert({ team_id, author: member, title: 'second' });
+    const other = await all.issues.insert({ team_id, author: owner, title: 'other' });
+    await all.comments.insertMany(['a', 'b'].map((text) => ({ issue_id: own.id, author: member, text })));
+    await expect(asMember('issues', keysOf([own, other], 'id'))).rejects.toMatchObject(refused);
+    for (const remove of [asMember, asOwner])
+      await expect(remove('issues', keysOf([own, { id: 999 }], 'id'))).rejects.toMatchObject(refused);
+    expect([await all.issues.count(), await all.comments.count()]).toEqual([3, 2]);
+    expect(await asMember('issues', keysOf([own, second], 'id'))).toEqual({ rows: 4 });
+    expect(await all.issues.select()).toMatchObject([{ title: 'other' }]);
+  });
+
+  test('judges rows with composite keys together, and takes 1,000 of them', async () => {
+    const team_id = await teamWith('admin');
+    const rows = Array.from({ length: 1001 }, (_, index) => ({
+      team_id,
+      user: testPrincipal(`user ${index}`),
+      role: 'member',
+    }));
+    await all.members.insertMany(rows);
+    const keys = keysOf([{ team_id, user: member }, ...rows], 'team_id', 'user');
+    // The first of these is the row that gives the right to delete the second.
+    expect(await asMember('members', keys.slice(0, 2))).toEqual({ rows: 2 });
+    await expect(asOwner('members', [...keys.slice(3), keys[0]])).rejects.toMatchObject(refused);
+    expect(await asOwner('members', keys.slice(2))).toEqual({ rows: 1000 });
+    expect(await all.members.count({ where: { team_id } })).toBe(0);
+  });
+});
+
 test('a search of an index is paged and counted', async () => {
   await db.people.insertMany(Array.from({ length: 130 }, (_, index) => ({ full_name: `Pagey ${index}` })));
   const view = { table: 'people', search: 'page' };

@@ -1,3 +1,4 @@
+import { closeCompletion } from '@codemirror/autocomplete';
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { Compartment, Prec, type Extension } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
@@ -33,7 +34,8 @@ export const RUN_KEYS = navigator.userAgent.includes('Mac') ? '⌘ Enter' : 'Ctr
 /** Tab is left to the browser, so the keyboard can leave the editor. */
 export function CodeEditor({ label, initialText, language, ref, onRun }: CodeEditorProps): ReactNode {
   const parent = useRef<HTMLDivElement>(null);
-  const run = useEffectEvent(() => {
+  const run = useEffectEvent((view: EditorView) => {
+    closeCompletion(view);
     onRun();
     return true;
   });
@@ -43,7 +45,7 @@ export function CodeEditor({ label, initialText, language, ref, onRun }: CodeEdi
         parent: parent.current as HTMLElement,
         doc: sessionStorage.getItem(label) ?? initialText,
         extensions: [
-          Prec.highest(keymap.of([{ key: 'Mod-Enter', run: () => run() }])),
+          Prec.highest(keymap.of([{ key: 'Mod-Enter', run: (view) => run(view) }])),
           basicSetup,
           languageSlot.of([]),
           syntaxHighlighting(COLOURS),

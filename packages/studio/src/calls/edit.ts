@@ -1,16 +1,9 @@
 import { z } from 'zod';
-import { remoteMethod } from '#client';
-import { METHODS } from '#protocol';
-import { failure, hasCode, LIMITS } from '#schema';
-import type { Filter } from '#schema/filters';
+import { failure, hasCode } from '#schema';
 import { select, write } from '../remote/steps.ts';
-import { cellOf, columnNamed, columnNames, keyCell, keyFilter, Values, versionOf } from '../remote/values.ts';
-import type { Table } from '../session.ts';
+import { inTransaction } from '../remote/transaction.ts';
+import { cellOf, columnNamed, columnNames, keyFilter, Values, versionOf } from '../remote/values.ts';
 import { defineCall } from './define.ts';
-
-const BEGIN = remoteMethod<bigint>(METHODS.beginTransaction);
-const COMMIT = remoteMethod<null>(METHODS.commit);
-const ROLLBACK = remoteMethod<null>(METHODS.rollback);
 
 const changedMeanwhile = (): Error =>
   failure(
@@ -47,49 +40,17 @@ export const updateRow = defineCall(
       { operation: select(name, columnNames(table), { filter }) },
       { operation: { Update: { table: name, filter, changes } } },
     ];
-    const transaction = await messenger.call(BEGIN);
     try {
-      const [before, updated] = await write(messenger, steps, transaction);
-      const [cells] = before?.rows ?? [];
-      if (!cells || versionOf(cells) !== version) throw changedMeanwhile();
-      if (updated?.count === 0n) throw failure('ACCESS_DENIED', 'You may read this row, but not change it.');
+      return await inTransaction(messenger, async (transaction) => {
+        const [before, updated] = await write(messenger, steps, transaction);
+        const [cells] = before?.rows ?? [];
+        if (!cells || versionOf(cells) !== version) throw changedMeanwhile();
+        if (updated?.count === 0n)
+          throw failure('ACCESS_DENIED', 'You may read this row, but not change it.');
+        return null;
+      });
     } catch (error) {
-      // If this fails, the transaction expires.
-      await messenger.call(ROLLBACK, transaction).catch(() => null);
-      throw error;
-    }
-    return messenger.call(COMMIT, transaction).catch((error: unknown) => {
       throw hasCode(error, 'CONFLICT') ? changedMeanwhile() : error;
-    });
-  },
-);
-
-/** Rows that refer to each other can be deleted only in one step. A list can name them if the key is one column. */
-function deletions(table: Table, keys: readonly Values[]): { filter: Filter<unknown>; rows: number }[] {
-  const [column, ...others] = table.primaryKey;
-  if (column === undefined || others.length > 0)
-    return keys.map((key) => ({ filter: keyFilter(table, key), rows: 1 }));
-  const cells = keys.map((key) => keyCell(table, key, column));
-  return [{ filter: { In: [column, cells] }, rows: keys.length }];
-}
-
-/** One call, so a failure deletes nothing. Its count includes the rows that their foreign keys delete with them. */
-export const deleteRows = defineCall(
-  z.object({ table: z.string(), keys: z.array(Values).min(1) }),
-  async ({ table: name, keys }, session) => {
-    if (keys.length > LIMITS.batchLength)
-      throw failure('LIMIT_EXCEEDED', `Delete at most ${LIMITS.batchLength} rows at a time, or use SQL.`);
-    const table = await session.table(name);
-    const steps = deletions(table, keys).map(({ filter, rows }) => ({
-      operation: { Delete: { table: name, filter, behavior: { Declared: null } } },
-      expect: { min: rows },
-    }));
-    try {
-      const outcomes = await write(session.messenger, steps);
-      return { rows: outcomes.reduce((sum, { count }) => sum + Number(count), 0) };
-    } catch (error) {
-      if (!hasCode(error, 'PRECONDITION_FAILED')) throw error;
-      throw failure(error.code, 'A row is gone already, or you may not delete it. Nothing was deleted.');
     }
   },
 );
