@@ -70,7 +70,9 @@ test('a table needs its right, however it is reached', () => {
 
 test('a caller who may only insert asks for __typename', async () => {
   const send = (field) => as(bob).mutate(`mutation { createFeedback(input: { text: "Fine" }) { ${field} } }`);
-  expect(codeOf(send('id'))).toBe('ACCESS_DENIED');
+  const refused = send('id');
+  expect(codeOf(refused)).toBe('ACCESS_DENIED');
+  expect(refused.errors[0].message).toContain('ask for __typename alone');
   expect(dataOf(send('__typename'))).toEqual({ createFeedback: [{ __typename: 'Feedback' }] });
   expect(await db.feedbacks.count()).toBe(1);
 });

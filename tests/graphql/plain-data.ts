@@ -81,10 +81,6 @@ function columnTests(type, name, { ignoreCase, ...operators }) {
 }
 
 function testsOf(data, type, search) {
-  const all = (inner) => {
-    const tests = testsOf(data, type, inner);
-    return (row) => tests.every((test) => test(row));
-  };
   return Object.entries(search ?? {}).flatMap(([name, given]) => {
     if (name in RELATIONS) {
       if (given === null) return (row) => relatedTo(data, row, name).length === 0;
@@ -95,8 +91,10 @@ function testsOf(data, type, search) {
     if (given === null) return [];
     if (name === 'and') return given.flatMap((inner) => testsOf(data, type, inner));
     if (name !== 'or' && name !== 'not') return columnTests(type, name, given);
-    const parts = [given].flat().map(all);
-    return (row) => parts.some((part) => part(row)) === (name === 'or');
+    const searches = [given].flat();
+    const parts = searches.map((inner) => testsOf(data, type, inner)).filter((tests) => tests.length > 0);
+    if (parts.length === 0 && searches.length > 0) return [];
+    return (row) => parts.some((tests) => tests.every((test) => test(row))) === (name === 'or');
   });
 }
 

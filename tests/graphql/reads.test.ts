@@ -30,6 +30,28 @@ test("the methods are Sudograph's, with an optional name of the operation", () =
   expect(did).toMatch(/graphql_mutation"? : \(text, text, opt text\) -> \(text\);/);
 });
 
+test.each([
+  ['or: [UNSENT, { id: { eq: 3 } }]', 1],
+  ['or: [UNSENT, UNSENT]', 3],
+  ['or: [{ not: UNSENT }, { and: [UNSENT] }, { id: { eq: 3 } }]', 1],
+  ['not: UNSENT', 3],
+  ['not: { or: [UNSENT, { id: { eq: 3 } }] }', 2],
+  ['not: { author: { blogPosts: UNSENT } }', 3],
+  ['not: { or: [] }, and: [UNSENT]', 3],
+  ['or: [{ or: [] }, UNSENT]', 0],
+])('a search whose variable was not sent is left out of %s', (search, count) => {
+  const written = search.replaceAll('UNSENT', '{ title: { eq: $title } }');
+  const document = `query ($title: String) { countBlogPost(search: { ${written} }) }`;
+  expect(dataOf(query(document))).toEqual({ countBlogPost: count });
+});
+
+test('a variable that ends in half an emoji is refused for that', () => {
+  const document = 'query ($title: String) { countBlogPost(search: { title: { eq: $title } }) }';
+  expect(query(document, { title: '😀'.slice(0, 1) }).errors[0].message).toBe(
+    'The variable $title has a lone surrogate, which is not Unicode.',
+  );
+});
+
 const SAMPLE = {
   id: '9007199254740993',
   unsigned: 4294967295,

@@ -149,11 +149,12 @@ test.each([
   ['books?select=tags(name', 'expected ")"'],
   ['books?author.name=eq.x', 'not a relation in select'],
   ['books?limit=-1', 'a whole number'],
+  ['books?offset=9007199254740991', 'up to 15 digits'],
   ['books?limit=1&limit=2', 'twice'],
   ['books?order=year.up', 'found ".up"'],
   ['samples?data->>n=eq.1', 'JSON path'],
   ['samples?at=eq.2026-02-30', 'must be a time'],
-  ['samples?at=eq.2026-01-01T00:00:00.0001Z', 'must be a time'],
+  ['samples?at=eq.2026-01-01T00:00:00.0001Z', 'no finer than a millisecond'],
   ['samples?who=eq.nobody', 'must be a principal'],
 ])('%s is a 400 that names the cause', (url, cause) => {
   const { status, json } = get(`/api/${url}`);

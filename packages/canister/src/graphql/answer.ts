@@ -84,6 +84,8 @@ function checkedSize(body: Uint8Array): Uint8Array {
 
 export function errorBody(error: CisternError, place: object = {}, hasRun = false): Uint8Array {
   const { code, table, column, rule } = error;
-  const errors = [{ message: messageWithoutRow(error), ...place, extensions: { code, table, column, rule } }];
+  // The planner's advice names an option of the typed API.
+  const message = messageWithoutRow(error).replace('turn `returning` off', 'ask for __typename alone');
+  const errors = [{ message, ...place, extensions: { code, table, column, rule } }];
   return new TextEncoder().encode(JSON.stringify(hasRun ? { errors, data: null } : { errors }));
 }

@@ -75,7 +75,10 @@ function applyParameter(top: Selection, [key, value]: Parameter): void {
 
   if (selection[name] !== undefined) badRequest(`The parameter ${quoted(key)} is given twice.`);
   if (name === 'order') selection.order = readOrder(selection, scanner);
-  else selection[name] = Number(scanner.match(/\d{1,15}/y) ?? scanner.fail('a whole number'));
+  else
+    selection[name] = Number(
+      scanner.match(/\d{1,15}(?!\d)/y) ?? scanner.fail('a whole number of up to 15 digits'),
+    );
   scanner.expectEnd();
 }
 

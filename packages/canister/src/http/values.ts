@@ -48,7 +48,7 @@ function readerOf({ kind }: ColumnDef): [read: (text: string) => unknown, expect
     case 'blob':
       return [(text) => hexToBytes(matching(/^\\x/, text).slice(2)), '\\x and pairs of hexadecimal digits'];
     case 'dateTime':
-      return [momentOf, 'a time such as 2026-01-31T12:00:00.500Z'];
+      return [momentOf, 'a time such as 2026-01-31T12:00:00.500Z, no finer than a millisecond'];
     case 'principal':
       return [(text) => Principal.fromText(matching(/^[a-z\d-]{1,63}$/, text)), 'a principal'];
     case 'json':

@@ -1,3 +1,4 @@
+import { KINDS } from '#schema';
 import { DocumentError, quoted } from '../document-error.ts';
 import { checkLimit } from '../limits.ts';
 import { JSON_VALUE } from '../schema/scalars.ts';
@@ -31,7 +32,13 @@ export class JsonValues {
     const wanted = type.kind === 'NON_NULL' ? type.ofType : type;
     const read =
       value === null ? (wanted === type ? null : undefined) : this.#present(value, wanted, path, depth);
-    if (read === undefined) this.fail(`${path} must be ${expectationOf(wanted)}.`);
+    if (read === undefined) {
+      const isBroken = typeof value === 'string' && KINDS.text.accept(value) === undefined;
+      const problem = isBroken
+        ? 'has a lone surrogate, which is not Unicode'
+        : `must be ${expectationOf(wanted)}`;
+      this.fail(`${path} ${problem}.`);
+    }
     checkLimit('values', (this.count += weightOf(read)), this.token);
     return read;
   }

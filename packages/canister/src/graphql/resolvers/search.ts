@@ -47,6 +47,14 @@ function related({ name: relation, target }: RelationDef, search: Given | null):
   return [{ Related: { relation, quantifier: { AtLeastOne: null }, filter } }];
 }
 
+/** `and`, `or` or `not`, read as if its searches with no condition had not been written. An `or` of an empty list finds nothing. */
+function combined(table: TableDef, name: string, searches: readonly Given[]): Filter<Literal>[] {
+  const parts = searches.map((search) => filterOf(table, search)).filter(hasConditions);
+  if (parts.length === 0 && searches.length > 0) return [];
+  if (name === 'and') return parts.length > 0 ? [allOf(parts)] : [];
+  return [name === 'or' ? { AnyOf: parts } : { Not: allOf(parts) }];
+}
+
 /** The filter that a `Read...Input` stands for. */
 export function filterOf(table: TableDef, search: Given): Filter<Literal> {
   const filters: Filter<Literal>[] = [];
@@ -60,12 +68,7 @@ export function filterOf(table: TableDef, search: Given): Filter<Literal> {
       for (const operator in given)
         if (operator !== 'ignoreCase')
           filters.push(condition(column, operator, given[operator], given.ignoreCase === true));
-    } else if (name === 'not') filters.push({ Not: filterOf(table, given) });
-    else {
-      const parts = (search[name] as Given[]).map((part) => filterOf(table, part));
-      if (name === 'or') filters.push({ AnyOf: parts });
-      else parts.filter(hasConditions).forEach((part) => filters.push(part));
-    }
+    } else filters.push(...combined(table, name, name === 'not' ? [given] : (search[name] as Given[])));
   }
   return allOf(filters);
 }
