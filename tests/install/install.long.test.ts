@@ -51,12 +51,12 @@ describe('from npm pack', () => {
   });
 
   test('Node imports every entry point that is meant for it', async () => {
-    const imports = ['', '/client', '/node', '/testing', '/vite'].map(
+    const imports = ['', '/client', '/node', '/testing', '/vite', '/canister', '/certified'].map(
       (path) => `await import('cistern-db${path}')`,
     );
     const script = `console.log([${imports.join()}].map((entry) => Object.keys(entry).length > 0).join())`;
     expect(await shell(fromTarball, `node --input-type=module -e "${script}"`)).toBe(
-      'true,true,true,true,true\n',
+      'true,true,true,true,true,true,true\n',
     );
   });
 
@@ -78,7 +78,7 @@ test("Azle's install script never ran, and users get no development tools", () =
   for (const project of [fromGit, fromTarball]) {
     const installed = (name) => existsSync(join(project, 'node_modules', name));
     expect(
-      ['cistern-db', 'azle', 'assemblyscript', '@icp-sdk', 'react', 'codemirror'].filter(installed),
+      ['cistern-db', 'azle', 'assemblyscript', '@icp-sdk/icp-cli', 'react', 'codemirror'].filter(installed),
     ).toEqual(['cistern-db']);
     expect(installed('cistern-db/dist/studio/page/studio.js')).toBe(true);
   }
