@@ -3,8 +3,9 @@ import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { functions } from '../fixtures/shards/functions.ts';
 import { schema } from '../fixtures/shards/schema.ts';
-import { makeCluster } from '../support/cluster.ts';
-import { codeOf, GIVEN, interceptCommands, KEPT, shopsIn } from './support.ts';
+import { graphqlCalls } from '../graphql/support.ts';
+import { makeCluster, operator } from '../support/cluster.ts';
+import { codeOf, GIVEN, interceptCommands, KEPT, shopsIn, statusOf } from './support.ts';
 
 const [near, nearToo] = shopsIn(KEPT, 2);
 const [far, farToo] = shopsIn(GIVEN, 2);
@@ -24,7 +25,7 @@ async function fill(db) {
 }
 
 describe('a database that has grown to two shards', () => {
-  let cluster, db, home, other, stale, before, progress, keyed;
+  let cluster, db, home, other, stale, forgetful, before, progress, keyed;
   const keyedInsert = (client) =>
     client.batch((b) => [b.orders.insert({ shop: farToo, total: 7 })], { idempotencyKey: 'once' });
   const everything = (shop) =>
@@ -39,6 +40,8 @@ describe('a database that has grown to two shards', () => {
     before = await everything(far);
     stale = cluster.connectAs(clerk);
     await stale.orders.insert({ shop: near });
+    forgetful = cluster.connectAs();
+    await forgetful.shards.list();
     await cluster.addShard();
     progress = [];
     await db.shards.rebalance({ onProgress: (step) => progress.push(step) });
@@ -189,6 +192,30 @@ describe('a database that has grown to two shards', () => {
     expect(await codeOf(at(far).payEach([near]))).toBe('WRONG_SHARD');
     expect(await codeOf(at(far).countShops())).toBe('TENANT_NEEDED');
     expect((await db.shops.get(far)).balance).toBe(1);
+  });
+
+  test('guards GraphQL and HTTP as it does Candid', () => {
+    const ask = (canister, filter) =>
+      graphqlCalls(canister, operator).query(`{ readShop(search: ${filter}) { id } }`);
+    const [atHome, atOther] = cluster.canisters;
+    expect(ask(atOther, `{ id: { eq: "${far}" } }`).data).toEqual({ readShop: [{ id: far }] });
+    expect(ask(atHome, `{ id: { eq: "${far}" } }`).errors[0].extensions.code).toBe('WRONG_SHARD');
+    expect(ask(atHome, '{}').errors[0].extensions.code).toBe('TENANT_NEEDED');
+    const statuses = [
+      [atOther, `?id=eq.${far}`],
+      [atHome, `?id=eq.${far}`],
+      [atHome, ''],
+    ].map(([canister, query]) => statusOf(canister, `/api/shops${query}`));
+    expect(statuses).toEqual([200, 421, 400]);
+  });
+
+  test("proves a tenant's row, and does not believe the absence that its former shard proves", async () => {
+    const certified = { certified: true };
+    expect(await forgetful.shops.get(farToo, certified)).toEqual({ id: farToo, balance: 0 });
+    expect(await db.shops.get(farToo, certified)).toEqual({ id: farToo, balance: 0 });
+    expect(await db.shops.get('none', certified)).toBeNull();
+    expect(await codeOf(db.shops.select(certified))).toBe('TENANT_NEEDED');
+    expect(await codeOf(cluster.direct(home).shops.get(far, certified))).toBe('TENANT_NEEDED');
   });
 
   test("gives one tenant's changes", async () => {

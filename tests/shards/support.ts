@@ -1,3 +1,4 @@
+import { IDL } from '@dfinity/candid';
 import { BUCKETS, bucketOf, holdsRange } from '#query';
 
 export const bucketOfShop = (shop) => bucketOf({ kind: 'text', value: shop });
@@ -34,4 +35,19 @@ export function interceptCommands(transport, before) {
       return transport.update(method, arg);
     },
   };
+}
+
+const HttpRequest = IDL.Record({
+  method: IDL.Text,
+  url: IDL.Text,
+  headers: IDL.Vec(IDL.Tuple(IDL.Text, IDL.Text)),
+  body: IDL.Vec(IDL.Nat8),
+});
+
+export function statusOf(canister, url) {
+  const { reply } = canister.query(
+    'http_request',
+    IDL.encode([HttpRequest], [{ method: 'GET', url, headers: [], body: [] }]),
+  );
+  return IDL.decode([IDL.Record({ status_code: IDL.Nat16 })], new Uint8Array(reply))[0].status_code;
 }

@@ -42,4 +42,6 @@ export interface CertifiedRead {
   /** The one that the client was given, which may wrap the one that verifies. */
   readonly transport: Transport;
   readonly resends: number;
+  /** It comes from `connectShards`, which knows what one shard's proof is worth. */
+  readonly isRouted?: boolean;
 }

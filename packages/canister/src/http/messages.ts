@@ -57,6 +57,8 @@ export function refusal(status: number, code: string, message: string, ...header
 }
 
 const STATUSES: Partial<Record<ErrorCode, number>> = {
+  WRONG_SHARD: 421,
+  SHARD_BUSY: 503,
   ACCESS_DENIED: 403,
   OUT_OF_MEMORY: 503,
   STORAGE_FULL: 503,

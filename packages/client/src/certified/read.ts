@@ -21,10 +21,14 @@ const PROVABLE_OPTIONS = ['where', 'orderBy', 'limit', 'columns'];
 
 /** Asks for a proof with a query call, and gives only what it proves. */
 export async function readCertified(
-  { table, request, options, transport, resends }: CertifiedRead,
+  { table, request, options, transport, resends, isRouted }: CertifiedRead,
   trust: Trust,
   maxAgeSeconds: number,
 ): Promise<unknown> {
+  if (table.shardBy !== undefined && !isRouted) {
+    const message = `One canister cannot prove that ${table.name} has no rows on other shards. Use connectShards.`;
+    throw failure('TENANT_NEEDED', message, { table: table.name });
+  }
   const question = questionFor(table, request, options);
   const { from, to, limit, isDescending } = question;
   const proof = await new Messenger(transport, resends, false)

@@ -82,9 +82,9 @@ export function shardsApi(cluster: Cluster): ShardsApi {
         optionsOf(undefined, 'add', given, ['discardRows']).discardRows,
       );
       // These fail for a wrong home or a missing right, before the new canister is changed for good.
-      await cluster.command(home, 'finish', { move: 0 });
+      const { release } = await cluster.command(home, 'digestCopies', {});
       await sync([]);
-      await cluster.command(shard, 'join', { discardRows });
+      await cluster.command(shard, 'join', { discardRows, release });
       // Changes reach it by themselves once it is in the map. It must be fit to get buckets by then, too.
       await sync([shard]);
       await cluster.command(home, 'add', { shard });
@@ -97,7 +97,23 @@ export function shardsApi(cluster: Cluster): ShardsApi {
       return rebalance(cluster, onProgress);
     },
     async remove(canisterId) {
-      await cluster.command(home, 'remove', { shard: canisterIdText(canisterId) });
+      const shard = canisterIdText(canisterId);
+      const { move } = await cluster.refresh();
+      // A target that is gone for good must not hold up the cluster, once its move has been cancelled.
+      if (move?.to === shard && move.phase === 'cancelled') {
+        const ending = { move: move.id, outcome: move.phase };
+        await cluster.command(move.from, 'end', ending);
+        await cluster.command(shard, 'end', ending).catch(async (error: unknown) => {
+          if (
+            (await cluster.map()).shards.some(
+              ({ id, ranges }) => id === shard && (ranges.length > 0 || id === home),
+            )
+          )
+            throw error;
+        });
+        await cluster.command(home, 'finish', ending);
+      }
+      await cluster.command(home, 'remove', { shard });
     },
     async resume() {
       const { move } = await cluster.refresh();

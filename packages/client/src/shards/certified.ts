@@ -9,7 +9,7 @@ import { runAt } from './router.ts';
 function proved(read: CertifiedRead, { transport }: Messenger): Promise<unknown> {
   if (!transport.readCertified)
     invalidQuery(read.table.name, 'Give each shard a verifying(transport), from cistern-db/certified.');
-  return transport.readCertified({ ...read, transport });
+  return transport.readCertified({ ...read, transport, isRouted: true });
 }
 
 /**

@@ -1,4 +1,4 @@
-import { definitionIn, type Declarations, type Functions } from '#functions';
+import { definitionIn, type Functions } from '#functions';
 import { optionsOf, type Schema } from '#schema';
 import type { Messenger } from '../calls/messenger.ts';
 import { callFunction } from '../functions/connect-functions.ts';
@@ -9,7 +9,7 @@ import { givenTenant } from './destination.ts';
 export function routedFunctions(
   schema: Schema,
   cluster: Cluster,
-  functions: Functions<Schema, Declarations>,
+  functions: Functions,
   given: unknown,
 ): object {
   const { signatures } = definitionIn(functions, 'db.shards.functions');

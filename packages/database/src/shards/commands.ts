@@ -3,7 +3,7 @@ import { failure, placementOf } from '#schema';
 import { quote } from '#schema/sql';
 import { digestCopies, installCopies, readCopies, writeCopies } from './copies.ts';
 import { add, begin, decide, drain, finish, remove } from './home.ts';
-import { endMove, hasRows } from './moves.ts';
+import { differentReleases, endMove, hasRows } from './moves.ts';
 import type { Page } from './pages.ts';
 import { refused } from './refusals.ts';
 import type { Shard } from './shard.ts';
@@ -12,15 +12,19 @@ import { ALONE, roleOf } from './state.ts';
 import { install, receive, writePage } from './target.ts';
 
 /** Makes a fresh canister a member of a cluster, with no bucket and no row. */
-function join(shard: Shard, { home, discardRows }: CommandArgument<'join'> & { home: string }): null {
+function join(
+  shard: Shard,
+  { home, discardRows, release }: CommandArgument<'join'> & { home: string },
+): null {
   const { sql, state, database } = shard;
   if (state.home === home) return null;
   if (roleOf(state) !== ALONE) throw refused(`${shard.id} belongs to the cluster of ${state.home}.`);
+  if (release !== shard.release) throw differentReleases();
   const tables = [...placementOf(database.schema).keys()];
   const filled = tables.find(
     ({ storedName }) => sql.query(`SELECT 1 FROM ${quote(storedName)} LIMIT 1`).length > 0,
   );
-  if (filled && discardRows !== true) {
+  if (filled && !discardRows) {
     throw refused(
       `${shard.id} has rows in ${filled.name}, and a new shard must be empty. If they are only its seeds, add it with discardRows.`,
     );

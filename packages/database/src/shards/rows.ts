@@ -33,7 +33,7 @@ export function deleteRange({ sql, sharded }: Shard, range: BucketRange): void {
 
 /** A table that has a row outside these buckets. */
 export function tableWithStrayRow({ sql, sharded }: Shard, ranges: BucketRanges): StoredTable | undefined {
-  const others = JSON.stringify(ranges.reduce(withoutRange, [[0, BUCKETS - 1]] as BucketRanges));
+  const others = JSON.stringify(ranges.reduce<BucketRanges>(withoutRange, [[0, BUCKETS - 1]]));
   if (others === '[]') return undefined;
   return sharded.find(
     ({ name, tenant }) =>

@@ -7,6 +7,7 @@ import {
   type CommandArgument,
 } from '#query';
 import { failure } from '#schema';
+import { RETENTION_MS } from '../settings.ts';
 import { beginMove, currentMove } from './moves.ts';
 import { PAGE_BYTES, PAGE_ENTRIES, type Page } from './pages.ts';
 import { refused } from './refusals.ts';
@@ -48,8 +49,8 @@ export function send(shard: Shard, { move: id, range }: CommandArgument<'send'>)
       if (digestOf(shard, shard.sharded, range).bytes > MOST_BUCKET_BYTES / share) throw tooLarge();
       sql.query(
         `INSERT INTO _cistern_outbox (source, key) SELECT ${KEYS_SOURCE}, cistern_row(owner, key)
-         FROM _cistern_key_buckets JOIN _idempotency USING (id) WHERE bucket BETWEEN ?1 AND ?2`,
-        range,
+         FROM _cistern_key_buckets JOIN _idempotency USING (id) WHERE bucket BETWEEN ?1 AND ?2 AND time >= ?3`,
+        [...range, shard.database.now() - RETENTION_MS],
       );
       return begun;
     });

@@ -71,7 +71,7 @@ export interface ShardCommands {
   end: [OfMove & { readonly outcome: MoveOutcome }, null];
   /** Whether its tables have the rows of these buckets. */
   has: [{ readonly range: BucketRange }, boolean];
-  join: [{ readonly discardRows: boolean }, null];
+  join: [{ readonly discardRows: boolean; readonly release: string }, null];
   // Copied tables. A later `stamp` is of a later state of the home.
   digestCopies: [object, Digest & { readonly stamp: number }];
   readCopies: [{ readonly from: number }, PagePlace];

@@ -1,0 +1,166 @@
+import { IDL } from '@dfinity/candid';
+import { connectShards } from 'cistern-db/client';
+import { upgradeArg } from 'cistern-db/testing';
+import { expect, test } from 'vitest';
+import { Cluster, moveRange } from '#client';
+import { MOST_BUCKET_BYTES, MOST_BUCKET_ROWS } from '#query';
+import { schema } from '../fixtures/shards/schema.ts';
+import { buildFixture } from '../support/build.ts';
+import { makeCluster } from '../support/cluster.ts';
+import { buildNextRelease } from './releases.ts';
+import { bucketOfShop, codeOf, GIVEN, interceptCommands, KEPT, shopsIn } from './support.ts';
+
+const [near] = shopsIn(KEPT);
+const [far] = shopsIn(GIVEN);
+const DAY = 86_400_000;
+
+const moverOf = ({ ids, transportFor }, steps) =>
+  connectShards(schema, ids[0], (id) => interceptCommands(transportFor(id), (name) => steps[name]?.()))
+    .shards;
+
+test('large rows cross in several pages, and own triggers do not fire on arrival', async () => {
+  const cluster = await makeCluster({ wasm: await buildNextRelease() });
+  const { db } = cluster;
+  await db.products.insertMany(Array.from({ length: 2500 }, (_, n) => ({ name: `product ${n}` })));
+  await db.shops.insert({ id: far });
+  for (const bytes of [0, 900_000, 1_850_000, 900_000]) {
+    const items = [{ line: 1, product_id: 2500 }];
+    await db.orders.insert(
+      { shop: far, receipt: new Uint8Array(bytes).fill(7), items },
+      { returning: ['id'] },
+    );
+  }
+  await cluster.addShard();
+  await db.shards.rebalance();
+  await db.items.insert({ ...(await db.items.first({ where: { shop: far } })), line: 2 });
+  const arrived = [];
+  for (const key of await db.orders.select({ where: { shop: far }, columns: ['shop', 'id'] })) {
+    const { total, receipt } = await db.orders.get(key);
+    arrived.push([total, receipt.length, receipt.every((byte) => byte === 7)]);
+  }
+  expect(arrived.map(([total]) => total).sort()).toEqual([1, 1, 1, 2]);
+  expect(arrived.map(([, length, isWhole]) => isWhole && length).sort()).toEqual([
+    0, 1_850_000, 900_000, 900_000,
+  ]);
+  expect(await cluster.direct(cluster.ids[1]).products.count()).toBe(2500);
+});
+
+test('a bucket moves at its limit of rows, and stays and is named past it', async () => {
+  const cluster = await makeCluster();
+  const { db } = cluster;
+  const shop = shopsIn([GIVEN[1], GIVEN[1]])[0];
+  await db.shops.insert({ id: shop });
+  await db.sql
+    .execute`WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${MOST_BUCKET_ROWS})
+    INSERT INTO orders (shop, id, total, note) SELECT ${shop}, randomblob(16), i, 'a note of order ' || i FROM n`;
+  const other = await cluster.addShard();
+  expect(await db.shards.rebalance()).toEqual({
+    bucketsMoved: 2048,
+    rowsMoved: 0,
+    tooLarge: [bucketOfShop(shop)],
+  });
+  await db.orders.delete({ where: { shop, total: 1 } });
+  expect(await db.shards.drain(cluster.ids[0])).toMatchObject({ rowsMoved: MOST_BUCKET_ROWS, tooLarge: [] });
+  expect(await cluster.direct(other).orders.count({ where: { shop } })).toBe(MOST_BUCKET_ROWS - 1);
+});
+
+test('a bucket moves just below its limit of bytes, and stays past it', async () => {
+  const cluster = await makeCluster();
+  const { db } = cluster;
+  const shop = shopsIn([GIVEN[1], GIVEN[1]])[0];
+  await db.shops.insert({ id: shop });
+  for (let total = 0; total < 128; total++) {
+    await db.sql.execute`INSERT INTO orders (shop, id, total, receipt)
+      VALUES (${shop}, randomblob(16), ${total}, zeroblob(${MOST_BUCKET_BYTES / 128}))`;
+  }
+  const other = await cluster.addShard();
+  const moveIt = () =>
+    moveRange(new Cluster(cluster.ids[0], cluster.transportFor), cluster.ids[0], other, [GIVEN[1], GIVEN[1]]);
+  expect(await codeOf(moveIt())).toBe('LIMIT_EXCEEDED');
+  await db.orders.update({ where: { shop, total: 0 }, set: { receipt: new Uint8Array(1_000_000) } });
+  await moveIt();
+  expect(await cluster.direct(other).orders.count({ where: { shop } })).toBe(128);
+});
+
+test('a row that refers to a product made during its move still arrives', async () => {
+  const cluster = await makeCluster();
+  await cluster.db.shops.insert({ id: far });
+  await cluster.addShard();
+  const home = cluster.direct(cluster.ids[0]);
+  async function fence() {
+    const { id } = await home.products.insert({ name: 'Late' });
+    await home.orders.insert({ shop: far, items: [{ line: 1, product_id: id }] });
+  }
+  await moverOf(cluster, { fence }).rebalance();
+  expect(await cluster.db.items.select({ where: { shop: far }, with: { product: true } })).toMatchObject([
+    { product: { name: 'Late' } },
+  ]);
+});
+
+test('a job waits for a fence, and then runs on each shard over its own rows', async () => {
+  const cluster = await makeCluster();
+  const { db, host } = cluster;
+  await cluster.addShard();
+  for (const id of [near, far]) await db.shops.insert({ id, balance: -1_000_000 });
+  const balances = async () => [(await db.shops.get(near)).balance, (await db.shops.get(far)).balance];
+  let fenced;
+  async function decide() {
+    host.advanceTime(2 * DAY);
+    fenced = await balances();
+  }
+  await moverOf(cluster, { decide }).rebalance();
+  for (let round = 0; round < 3; round++) host.advanceTime(20_000);
+  expect([fenced, await balances()]).toEqual([
+    [-1_000_000, -1_000_000],
+    [0, 0],
+  ]);
+});
+
+test('a target that dies during the fence costs the tenant nothing, and can be removed', async () => {
+  const cluster = await makeCluster();
+  const { db, canisters } = cluster;
+  await db.shops.insert({ id: far });
+  const other = await cluster.addShard();
+  expect(await codeOf(moverOf(cluster, { install: () => canisters[1].stop() }).rebalance())).toBe(
+    'CANISTER_STOPPED',
+  );
+  expect(await db.shops.update({ where: { id: far }, set: { balance: 1 } })).toBe(1);
+  await db.shards.remove(other);
+  expect(await db.shards.list()).toMatchObject({ shards: [{ buckets: 4096 }], move: undefined });
+});
+
+test('a source keeps its rows if the target has lost them since it compared them', async () => {
+  const cluster = await makeCluster();
+  await cluster.db.shops.insert({ id: far });
+  await cluster.addShard();
+  const [, target] = cluster.canisters;
+  const empty = target.takeSnapshot();
+  await expect(moverOf(cluster, { decide: () => target.loadSnapshot(empty) }).rebalance()).rejects.toThrow(
+    /has lost the rows/,
+  );
+  expect(await cluster.direct(cluster.ids[0]).shops.get(far)).toEqual({ id: far, balance: 0 });
+});
+
+test('shards on different releases serve, but exchange no rows, and no upgrade may strand a row', async () => {
+  const { db, canisters, ids } = await makeCluster({ shards: 2 });
+  const arg = upgradeArg();
+  canisters[1].upgrade(await buildNextRelease(), { arg });
+  await db.shops.insert({ id: far });
+  await expect(db.shards.drain(ids[1])).rejects.toThrow(/different migrations/);
+  const seeded = await buildNextRelease({
+    seeds: { '001_shop.sql': `INSERT INTO shops (id) VALUES ('${near}');` },
+  });
+  expect(() => canisters[1].upgrade(seeded, { arg })).toThrow(/tenants that this shard does not own/);
+  const { wasm: unsharded } = await buildFixture('bank');
+  expect(() => canisters[1].upgrade(unsharded, { arg })).toThrow(/must keep their shardBy/);
+  expect(await db.shops.get(far)).toEqual({ id: far, balance: 0 });
+});
+
+test('another canister uses the cluster', async () => {
+  const { db, host, ids } = await makeCluster({ shards: 2 });
+  const relay = host.install((await buildFixture('shards', { entry: 'relay.ts' })).wasm);
+  await db.acl.grant(relay.id, ['read', 'update']);
+  await db.shops.insert({ id: far });
+  const { reply } = relay.update('pay', IDL.encode([IDL.Text, IDL.Text], [ids[0], far]));
+  expect(IDL.decode([IDL.Int32], new Uint8Array(reply))).toEqual([1]);
+});
