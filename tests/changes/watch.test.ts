@@ -1,6 +1,6 @@
 import { Principal } from 'cistern-db';
 import { connect } from 'cistern-db/client';
-import { testPrincipal } from 'cistern-db/testing';
+import { initArg, testPrincipal } from 'cistern-db/testing';
 import { afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import { schema } from '../fixtures/feeds/schema.ts';
 import { ANN, BOB, installFeeds, ROOT } from './support.ts';
@@ -26,7 +26,10 @@ afterEach(() => {
 
 const pass = (seconds) => vi.advanceTimersByTimeAsync(seconds * 1000);
 
-/** A client whose queries are listed by their cost, and can be answered by `node.answer` instead. */
+/**
+ * A client whose queries are listed by their cost, and can be answered by `node.answer` instead. Its transport does not
+ * name the canister, so it learns of others' writes only by polling.
+ */
 function reader(sender = ROOT, options = {}) {
   const node = { queries: [], answer: undefined };
   const query = async (method, arg) => {
@@ -36,7 +39,7 @@ function reader(sender = ROOT, options = {}) {
     return result.reply;
   };
   return Object.assign(node, {
-    db: connect(schema, { ...world.canister.transport(sender), query }, options),
+    db: connect(schema, { update: world.canister.transport(sender).update, query }, options),
   });
 }
 
@@ -138,6 +141,19 @@ test("reads again at once after the client's own write or commit", async () => {
   expect(calls.map((rows) => rows.length)).toEqual([0, 1, 2]);
 });
 
+test('reads again at once after a write through another transport to its canister, and to no other', async () => {
+  const transport = world.canister.transport(ANN);
+  const query = vi.fn(transport.query);
+  const calls = await watched(connect(schema, { ...transport, query }).todos, { columns: ['title'] });
+  const other = world.host.install(world.wasm, { arg: initArg([ROOT]) });
+  await connect(schema, other.transport(ROOT)).todos.insert({ title: 'elsewhere' });
+  await pass(0);
+  expect(query).toHaveBeenCalledTimes(1);
+  await db.todos.insert({ title: 'a' });
+  await pass(0);
+  expect(calls).toEqual([[], [{ title: 'a' }]]);
+});
+
 test.each([
   ['todos', { title: 'new' }, 0],
   ['memos', { id: 2, text: 'new' }, 1000],
@@ -218,7 +234,7 @@ test('goes on across an upgrade, and calls nothing once it is stopped', async ()
 
 test('a mistake throws at once', async () => {
   expect(() => db.todos.watch({ where: { nothing: 1 } }, () => undefined)).toThrow('nothing');
-  expect(() => db.todos.watch({})).toThrow('function');
+  expect(() => db.todos.watch({})).toThrow('a function for the rows');
   await using tx = await db.begin();
   expect(() => tx.todos.watch({}, () => undefined)).toThrow('outside transactions');
 });

@@ -1,5 +1,5 @@
 import type { Request } from '#query';
-import { checkFunction, optionsOf, type Outcome } from '#schema';
+import { invalidQuery, optionsOf, type Outcome } from '#schema';
 import { writeListeners } from '../calls/messenger.ts';
 import { withoutStep } from '../data/data-api.ts';
 import type { Run } from '../data/run.ts';
@@ -26,6 +26,10 @@ interface Watch {
 type Page = Pick<EventTarget, 'addEventListener' | 'removeEventListener'> & { readonly hidden: boolean };
 
 const page = (): Page | undefined => (globalThis as { document?: Page }).document;
+
+/** A transport of the application's own does not say where it leads, so it stands for its canister. */
+const canisterOf = (transport: Transport): unknown =>
+  transport.trust ? fingerprint(transport.trust.canisterId.toUint8Array()) : transport;
 
 /** Keeps a client's watches fresh. Each round has at most one poll, and then reads what has moved. */
 export function watcher(
@@ -89,7 +93,7 @@ export function watcher(
   }
 
   function afterWrite(through: Transport): void {
-    if (through === transport) wake();
+    if (canisterOf(through) === canisterOf(transport)) wake();
   }
 
   return (request, onRows, given) => {
@@ -97,7 +101,8 @@ export function watcher(
       'onError',
       'onRecover',
     ]);
-    for (const callback of [onRows, onError, onRecover ?? onRows]) checkFunction('watch', callback);
+    if ([onRows, onError, onRecover ?? onRows].some((callback) => typeof callback !== 'function'))
+      invalidQuery(undefined, 'watch takes options, a function for the rows, then { onError, onRecover }.');
     const watch = { request, onRows, onError, onRecover, failures: 0, rest: 0 } as Watch;
     watches.add(watch);
     writeListeners.add(afterWrite);
