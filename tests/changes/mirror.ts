@@ -15,6 +15,7 @@ function randomStatement(random) {
     () => `${put()} INTO members VALUES (${id()}, ${user()}, ${flag()})`,
     () => `${put()} INTO issues VALUES (${id()}, ${id()}, ${text()}, ${flag()}, ${text()})`,
     () => `${put()} INTO comments VALUES (${id() + id()}, ${id()}, ${user()}, ${text()})`,
+    () => `${put()} INTO drafts VALUES (${id()}, ${id()}, ${user()})`,
     () => `${put()} INTO labels VALUES (${id()}, ${flag()})`,
     () => `${put()} INTO labellings VALUES (${id()}, ${id()})`,
   ];
@@ -28,10 +29,12 @@ function randomStatement(random) {
     `issues SET id = ${id()}`,
     `comments SET issue_id = ${id()}`,
     `comments SET text = ${text()}`,
+    `drafts SET author = ${user()}`,
+    `drafts SET team_id = ${id()}`,
     `labels SET is_hidden = ${flag()}`,
     `labellings SET label_id = ${id()}`,
   ];
-  const table = random.pick(['teams', 'members', 'issues', 'comments', 'labels', 'labellings']);
+  const table = random.pick(['teams', 'members', 'issues', 'comments', 'drafts', 'labels', 'labellings']);
   const kind = random.weighted({ insert: 6, update: 4, delete: 1 });
   if (kind === 'insert') return random.pick(statements)();
   const start = kind === 'update' ? `UPDATE ${random.pick(changes)}` : `DELETE FROM ${table}`;
@@ -71,6 +74,8 @@ export async function mirror({ db, ann, bob, anonymous }, { seed, steps }) {
     ann.members,
     bob.issues,
     bob.comments,
+    ann.drafts,
+    bob.drafts,
     anonymous.comments,
     db.issues,
   ];

@@ -73,6 +73,25 @@ test("others' memberships, new parents and columns that no policy reads leave a 
   expect(brief(await since())).toEqual(['insert 1']);
 });
 
+test("a look-up that only the reader's own rows make counts for the rows that it has or had", async () => {
+  await db.drafts.insertMany([
+    { id: 1, team_id: 1, author: ANN },
+    { id: 2, team_id: 2, author: BOB },
+  ]);
+  const setOpen = (id, is_open) => db.teams.update({ where: { id }, set: { is_open } });
+  const unmoved = await follow(ann.drafts);
+  await setOpen(2, true);
+  expect(await unmoved()).toEqual([]);
+  await setOpen(1, true);
+  await expect(unmoved()).rejects.toMatchObject(EXPIRED);
+
+  // Judged by the team as it is now, the draft would seem never to have been seen, and stay in a copy.
+  const since = await follow(ann.drafts);
+  await db.drafts.update({ where: { id: 1 }, set: { author: BOB } });
+  await setOpen(1, false);
+  await expect(since()).rejects.toMatchObject(EXPIRED);
+});
+
 test('a position is of one caller, under the grants that it then had', async () => {
   const { next: after } = await ann.issues.changes();
   await expect(bob.issues.changes({ after })).rejects.toMatchObject(EXPIRED);
