@@ -102,7 +102,9 @@ export class Database {
     enforceBudgets(engine.meter, budgets);
     this.acl = new Acl(engine.sql, (work) => this.write(work));
     this.log = openLog?.(engine);
-    if (!this.log) engine.sql.script(dropTables(LOG_TABLES));
+    // In Node no log is kept, but the file may be a backup, whose log is not ours to drop.
+    const isLogged = [...schema.tables.values()].some(({ changes, certified }) => changes || certified);
+    if (!isLogged) engine.sql.script(dropTables(LOG_TABLES));
     this.shard = openShard?.(this);
     this.programs = new ProgramCache(engine, schema, this.log, this.shard);
     this.ids = new IdSequence(engine.storage.bootCount(), version);
