@@ -20,5 +20,16 @@ function Titles({ done }) {
   return text;
 }
 
+const clients = [db, connect(schema, { query: through('query'), update: through('update') })];
+
+function Search({ client = 0, id, columns = ['title'] }) {
+  const options = { where: { id: { gte: id } }, columns };
+  const { rows, isStale, error } = useWatch(clients[client].todos, options, { keepRows: true });
+  const text = `${error?.code ?? rows?.flatMap(Object.values).join() ?? 'waiting'}${isStale ? ' (stale)' : ''}`;
+  if (window.shown.at(-1) !== text) window.shown.push(text);
+  return text;
+}
+
 const root = createRoot(document.body.appendChild(document.createElement('main')));
 window.show = (done) => root.render(createElement(StrictMode, null, createElement(Titles, { done })));
+window.search = (props) => root.render(createElement(StrictMode, null, createElement(Search, props)));

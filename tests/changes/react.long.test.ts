@@ -6,7 +6,7 @@ import { chromiumPath } from '../support/chromium.ts';
 import { installFeeds, ROOT } from './support.ts';
 
 test.skipIf(!chromiumPath)(
-  'useWatch renders fresh rows and failures, and never those of earlier options',
+  'useWatch renders fresh rows and failures, and those of earlier options only if it is asked to',
   async () => {
     const { db, canister } = await installFeeds();
     const { outputFiles } = await build({
@@ -53,6 +53,20 @@ test.skipIf(!chromiumPath)(
         'true: z',
         'null: waiting',
       ]);
+
+      const searches = [
+        [{ id: 1 }, 'waiting', 'a,z,b'],
+        [{ id: 2 }, 'a,z,b (stale)', 'z,b'],
+        [{ id: 2, columns: ['id'] }, 'waiting', '2,3'],
+        [{ id: 3, columns: ['id'], client: 1 }, 'waiting', '3'],
+        [{ id: 2 ** 40 + 0.5 }, 'INVALID_VALUE'],
+        [{ id: 3 }, 'waiting', 'b'],
+      ];
+      for (const [props, ...texts] of searches) {
+        await page.evaluate((given) => ((window.shown = []), window.search(given)), props);
+        await shows(texts.at(-1));
+        expect(await page.evaluate(() => window.shown)).toEqual(texts);
+      }
     } finally {
       await browser.close();
     }

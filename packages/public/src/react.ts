@@ -1,2 +1,2 @@
 // What `cistern-db/react` exports.
-export { useWatch, type Watched } from '#react';
+export { useWatch, type UseWatchOptions, type Watched } from '#react';

@@ -1,1 +1,1 @@
-export { useWatch, type Watched } from './use-watch.ts';
+export { useWatch, type UseWatchOptions, type Watched } from './use-watch.ts';

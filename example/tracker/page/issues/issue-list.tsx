@@ -37,10 +37,10 @@ export function IssueList({ team }: { team: MyTeam }): ReactNode {
   const [status, setStatus] = useState<Status>();
   const [limit, setLimit] = useState(PAGE_SIZE);
   const text = useSettled(typed.trim());
-  const { rows: latest, error } = useWatch(db.issues, issueList(team.id, { status, text, limit }));
   // The last search's rows stay until the next one's have come, so the list does not flicker.
-  const [rows, setRows] = useState(latest);
-  if (latest && latest !== rows) setRows(latest);
+  const { rows, error } = useWatch(db.issues, issueList(team.id, { status, text, limit }), {
+    keepRows: true,
+  });
   const searchBox = useRef<HTMLInputElement>(null);
   useKey('/', () => searchBox.current?.focus());
 
