@@ -93,3 +93,23 @@ test('the codecs free what they allocate', () => {
   const few = churn(5).pages.heapWritten;
   expect(churn(50).pages.heapWritten).toBeLessThan(2 * few);
 });
+
+test('numbers are read from text as Node reads them', () => {
+  const digits = (most) => some(most, () => below(10)).join('');
+  const random = () =>
+    `${pick(['', '-'])}${1 + below(9)}${digits(pick([3, 12, 40]))}${pick(['', `.${digits(20)}0`])}` +
+    pick(['', `e${below(700) - 370}`, `E+${below(30)}`]);
+  const edges = '0 -0 0.1 999999999 1000000000 4294967296 9007199254740993 5e-324 2e-324 1e-300 1e999 -1e999';
+  const texts = [
+    ...edges.split(' '),
+    ...['1.7976931348623157e308', '2.2250738585072011e-308', `9007199254740993.${'0'.repeat(900)}1`],
+    ...Array.from({ length: 1000 }, random),
+  ];
+  const { reply } = canister.query('numbers', IDL.encode([IDL.Text], [texts.join()]));
+  const expected = texts.map(Number);
+  expect(Array.from(IDL.decode([IDL.Vec(IDL.Float64)], reply)[0] as number[])).toEqual([
+    ...expected,
+    ...expected,
+    ...expected,
+  ]);
+});

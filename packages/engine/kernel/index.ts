@@ -14,7 +14,7 @@ import { valueCall } from './value-calls';
 
 export * from './memory-routines';
 export { metered_compare, metered_function_call, metered_match, metered_merge } from './meter/sqlite-hooks';
-export { must_stop_script } from './meter/script';
+export { is_interruptible, must_stop_script } from './meter/script';
 export * from './os/index';
 export { take_shortcut } from './shortcuts/take';
 export {

@@ -42,9 +42,12 @@ export class Meter {
     this.isOpen = this.#call(OPEN, kind) === 1;
   }
 
-  /** Throws if the call has used up its instructions. A loop that does not call the engine asks here. */
-  check(): void {
-    if (this.isOpen) this.#call(CHECK);
+  /**
+   * Throws if the call has used up its instructions. A loop that does not call the engine asks here, and so does work
+   * that cannot be stopped, with the instructions that it may need.
+   */
+  check(needed = 0): void {
+    if (this.isOpen) this.#call(CHECK, needed / 1024);
   }
 
   /** The body of a loop, with a `check` before each turn. Outside metered calls it costs the loop nothing. */

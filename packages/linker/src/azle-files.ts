@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { assume, AZLE, readPinned } from './link/pinned.ts';
+import { addNativeNumbers } from './native-numbers.ts';
 import { addNativeUtf8 } from './native-utf8.ts';
 import { dependencyFolder, IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
 import { functionImports, type WasmModule } from './wasm/module.ts';
@@ -28,5 +29,6 @@ export function azleTemplate(): WasmModule {
   }
   template.customs = [];
   addNativeUtf8(template);
+  addNativeNumbers(template);
   return template;
 }

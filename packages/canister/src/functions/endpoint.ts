@@ -14,6 +14,10 @@ import type { Body, BodyRunner } from './run-body.ts';
 
 /** Characters of one failure. The IC keeps only a few kilobytes of log. */
 const MOST_LOGGED = 1000;
+/** The input of a message with a shorter shape is too small to be costly. */
+const SHORT_SHAPE = 1000;
+/** About what a value of an input costs in each of the two steps that cannot be stopped: taking it in, and zod. */
+const INSTRUCTIONS_PER_VALUE = 20_000;
 
 export interface Implemented {
   readonly signature: Signature;
@@ -37,7 +41,9 @@ export function functionEndpoint(
 
   function answer(shape: string, caller: Caller, runner: LocalRunner): void {
     const { database } = runner;
-    const { values, sql } = database.engine;
+    const { values, sql, meter } = database.engine;
+    const needed =
+      meter.isOpen && shape.length > SHORT_SHAPE ? shape.split(',').length * INSTRUCTIONS_PER_VALUE : 0;
     const args = JSON.parse(shape) as unknown[];
     const key = args[input ? 1 : 0] as Slot | null | undefined;
     const keyed: KeyedRequest | undefined = key
@@ -54,7 +60,9 @@ export function functionEndpoint(
       return;
     }
 
+    if (needed > 0) meter.check(needed);
     const given = input?.fromWire(args[0], inputReader(runner));
+    if (needed > 0) meter.check(needed);
     const writeRows = (request: Parameters<typeof directRows>[0], form: Form, reader: Caller): unknown =>
       directRows(request, form, runner, reader);
     const { shard } = database;

@@ -26,7 +26,7 @@ export function meterCall(opcode: i32): i32 {
     case Opcode.OPEN:
       return openMeter(getInt(0)) && (!isMetered || hasInstructions()) ? i32(isMetered) : FAILED;
     case Opcode.CHECK:
-      return hasInstructions() ? 0 : FAILED;
+      return hasInstructions((<u64>getInt(0)) << 10) ? 0 : FAILED;
     case Opcode.ALLOW_STOP:
       allowStop(getInt(0) != 0);
       return 0;

@@ -16,12 +16,17 @@ export function noteKernelCall(): void {
   isNearKernelCall = true;
 }
 
+/** Whether the application's code is running in a metered call. */
+export function is_interruptible(): bool {
+  return isMetered && getInt(IS_INTERRUPTIBLE) != 0;
+}
+
 /**
  * To Cistern's own code it says yes only once, so that it can clean up. The application's code could catch that and go
  * on. But after a yes QuickJS asks again at the very next jump or call, so it is told yes until it has all returned.
  */
 export function must_stop_script(): bool {
-  if (isMetered && getInt(IS_INTERRUPTIBLE) != 0) return !hasInstructions();
+  if (is_interruptible()) return !hasInstructions();
   if (!isStoppable) return false;
   if (isNearKernelCall) return (isNearKernelCall = false);
   isStoppable = hasInstructions();

@@ -3,6 +3,7 @@
 export const SET_BUDGET = 192;
 export const SCREEN = 193;
 export const OPEN = 194;
+/** Takes the instructions that are still needed, in units of 1,024. */
 export const CHECK = 195;
 export const CLOSE = 196;
 export const SPENT = 197;

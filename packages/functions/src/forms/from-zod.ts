@@ -66,6 +66,9 @@ function recursively(schema: $ZodType, place: Place): Form {
   return form;
 }
 
+const UNKNOWN_ADVICE =
+  'If it is a JSON or custom column of a rowSchema, omit it, or give its type with extend. See docs/functions.md for the types that have one.';
+
 function required(schema: $ZodType, place: Place): Form {
   const strings = stringsOf(schema);
   if (strings) return composite.enumeration(distinct(strings, place));
@@ -102,7 +105,7 @@ function required(schema: $ZodType, place: Place): Form {
     case 'union':
       return discriminated(def.options, discriminatorOf(schema) as string, place);
     default:
-      return refuse(place, `z.${def.type}()`);
+      return refuse(place, `z.${def.type}()`, def.type === 'unknown' ? UNKNOWN_ADVICE : undefined);
   }
 }
 

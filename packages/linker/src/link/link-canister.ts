@@ -6,6 +6,7 @@ import { parseModule } from '../wasm/parse.ts';
 import { Writer } from '../wasm/writer.ts';
 import { Glue } from './glue.ts';
 import { engineEndPage } from './heap.ts';
+import { addJsonHooks } from './json-hooks.ts';
 import { mergeModules } from './merge.ts';
 import { assume, AZLE } from './pinned.ts';
 import { relocate } from './relocate.ts';
@@ -31,6 +32,7 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
   const { module, indexOf } = mergeModules({ azle, engine, glue: glue.finish() });
 
   addScriptHook(module, indexOf('engine', 'must_stop_script'));
+  addJsonHooks(module, indexOf('engine', 'is_interruptible'));
 
   const allSlots = slots + (engine.tables[0]?.min ?? 0);
   module.tables = [{ type: ValueType.funcref, min: allSlots, max: allSlots }];

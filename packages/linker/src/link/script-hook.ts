@@ -22,7 +22,7 @@ export function addScriptHook(module: WasmModule, mustStop: number): void {
 }
 
 /** Of the two constants that a call takes after its context: the message, and a null list of arguments. */
-function firstConstantBefore(code: Uint8Array, callee: number): number | undefined {
+export function firstConstantBefore(code: Uint8Array, callee: number): number | undefined {
   const constants: number[] = [];
   for (const at = new Instructions(code); at.next();) {
     if (at.opcode === Op.i32Const) constants.push(at.first);

@@ -1,4 +1,4 @@
-import type { Engine, Target, ValueEngine } from '#engine';
+import type { Engine, Target } from '#engine';
 import {
   failure,
   fieldLiteral,
@@ -15,6 +15,9 @@ import {
   type Slot,
 } from '#schema';
 import { inRow } from '../sqlite-errors.ts';
+import { admitJson } from './json-for-rules.ts';
+
+type Meter = Engine['meter'];
 
 /** Whether a column's values must pass through JavaScript. The kernel checks the syntax of plain JSON itself. */
 export function needsJavaScript({ codec, sanitizers, validators }: ColumnDef): boolean {
@@ -31,13 +34,16 @@ export function nativeRules(column: ColumnDef): NativeRule[] | undefined {
 }
 
 /** A value in its field's own form. */
-export function decoded(column: ColumnDef, base: BaseValue, row?: number): unknown {
-  if (base === null || !column.codec) return base;
-  try {
-    return column.codec.decode(base);
-  } catch (error) {
-    return invalidValue(column, `cannot be decoded: ${messageOf(error)}`, row);
-  }
+export function decoded(meter: Meter, column: ColumnDef, base: BaseValue, row?: number): unknown {
+  const { codec } = column;
+  if (base === null || !codec) return base;
+  return meter.interruptibly(() => {
+    try {
+      return codec.decode(base);
+    } catch (error) {
+      return invalidValue(column, `cannot be decoded: ${messageOf(error)}`, row);
+    }
+  });
 }
 
 function applied(
@@ -66,19 +72,23 @@ function applied(
  * round the microseconds of a time, and the long numbers of JSON.
  */
 export function cleaned(
+  meter: Meter,
   column: ColumnDef,
   base: BaseValue | undefined,
   row?: number,
 ): ScalarLiteral | undefined {
   if (base === null || base === undefined) return undefined;
-  const given = decoded(column, base, row);
+  const given = decoded(meter, column, base, row);
+  if (meter.isOpen && column.codec === jsonCodec) admitJson(meter, column, base as string, given);
   const sanitized = applied(column, column.sanitizers, 'SANITIZE_FAILED', given, row);
   const value = applied(column, column.validators, 'VALIDATION_FAILED', sanitized, row);
   const isCustom = column.codec !== undefined && column.codec !== jsonCodec;
   // A sanitizer may have changed an object in place.
   const mayDiffer = isCustom || (typeof given === 'object' && column.sanitizers.length > 0);
   if (value === given && !mayDiffer) return undefined;
-  return value === null ? NULL : fieldLiteral(column, value, row);
+  if (value === null) return NULL;
+  if (!column.codec) return fieldLiteral(column, value, row);
+  return meter.interruptibly(() => fieldLiteral(column, value, row));
 }
 
 /** A sanitizer may round a decimal to fit, so it is read with any number of digits. */
@@ -87,14 +97,14 @@ const unrounded = (column: ColumnDef): Target =>
     ? { kind: 'decimal', storage: 'blob', name: column.name, table: column.table }
     : column;
 
-export function cleanSlot(values: ValueEngine, column: ColumnDef, slot: Slot): void {
-  const literal = cleaned(column, values.read(slot, unrounded(column)));
+export function cleanSlot({ values, meter }: Engine, column: ColumnDef, slot: Slot): void {
+  const literal = cleaned(meter, column, values.read(slot, unrounded(column)));
   if (literal) values.write(slot, literal);
 }
 
 export function cleanCells({ values, meter }: Engine, column: ColumnDef, rows: Slot, cell: number): void {
   const bases = values.readColumn(rows, cell, unrounded(column));
-  const literals = bases.map(meter.checking((base, row) => cleaned(column, base, row)));
+  const literals = bases.map(meter.checking((base, row) => cleaned(meter, column, base, row)));
   if (literals.every((literal) => literal === undefined)) return;
   const kept = (base: BaseValue | undefined): ScalarLiteral | undefined =>
     base === undefined ? base : base === null ? NULL : ({ kind: column.kind, value: base } as ScalarLiteral);

@@ -44,7 +44,7 @@ export function compileUpdateOrInsert(planning: Planning, upsert: UpdateOrInsert
   return {
     main: update.main,
     run: (format, context) => {
-      for (const [column, slot] of sanitized) cleanSlot(planning.values, column, slot);
+      for (const [column, slot] of sanitized) cleanSlot(planning.context.engine, column, slot);
       const { run, assembled } = existing.findsRow(context) ? update : insert;
       const count = run(format, context);
       if (assembled && !assembled.hasRows) planning.values.reply.addCount(format, count);

@@ -138,7 +138,8 @@ export function compileUpdate(planning: Planning, update: Update<Slot>, target?:
     assembled: write.assembled,
     plain: write.isPlain && scripted.length === 0 ? { main: write.main } : undefined,
     run: (format, context) => {
-      if (scripted.length > 0) for (const [column, slot] of scripted) cleanSlot(values, column, slot);
+      if (scripted.length > 0)
+        for (const [column, slot] of scripted) cleanSlot(planning.context.engine, column, slot);
       claim(context);
       try {
         try {

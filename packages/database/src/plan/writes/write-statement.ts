@@ -1,4 +1,4 @@
-import type { Format } from '#engine';
+import type { Engine, Format } from '#engine';
 import type { Select } from '#query';
 import {
   CisternError,
@@ -97,12 +97,18 @@ export function withReturning(
   );
 }
 
-function checkRow(table: TableDef, cells: readonly Cell[], row: number | undefined, isSecret: boolean): void {
+function checkRow(
+  meter: Engine['meter'],
+  table: TableDef,
+  cells: readonly Cell[],
+  row: number | undefined,
+  isSecret: boolean,
+): void {
   let rule: string | undefined;
   try {
     const entries = table.columns.map((column, index) => [
       column.name,
-      decoded(column, cells[index] as BaseValue, row),
+      decoded(meter, column, cells[index] as BaseValue, row),
     ]);
     const record = Object.fromEntries(entries) as Record<string, unknown>;
     for (const check of table.checks) {
@@ -129,6 +135,7 @@ export function writeStatement(
 ): WriteStatement {
   const { returning, derived = [], isSecret = false } = options;
   const { planning } = builder;
+  const { meter } = planning.context.engine;
   const returned = options.keeps
     ? { fields: Source.unaliased(table).all(options.keeps), checks: [] }
     : returnedCells(planning, table, returning);
@@ -160,7 +167,7 @@ export function writeStatement(
   const packedKeyIn = (cells: readonly Cell[]): string => cells[source.fields.length] as string;
   const corrected = (written: Cell[], context: RunContext): Cell[] =>
     corrections.reduce((cells, { column, index, statement }) => {
-      const literal = cleaned(column, cells[index] as BaseValue);
+      const literal = cleaned(meter, column, cells[index] as BaseValue);
       return (
         (literal && statement.rows(context, { inputs: [literal, textInput(packedKeyIn(cells))] })[0]) ?? cells
       );
@@ -179,7 +186,6 @@ export function writeStatement(
     isPlain: false,
     assembled: { hasRows: chosen.length > 0 },
     run: (format, context, input) => {
-      const { meter } = planning.context.engine;
       const written = (options.turns?.(context) ?? [input])
         .flatMap((turn) => main.rows(context, turn))
         .map(meter.checking((cells) => corrected(cells, context)));
@@ -188,7 +194,9 @@ export function writeStatement(
         input?.rows && planning.values.rowCount([input.rows.slot, 'rows']) === written.length;
       if (checksRows) {
         written.forEach(
-          meter.checking((cells, row) => checkRow(table, cells, isNumbered ? row : undefined, isSecret)),
+          meter.checking((cells, row) =>
+            checkRow(meter, table, cells, isNumbered ? row : undefined, isSecret),
+          ),
         );
       }
       if (chosen.length > 0)
