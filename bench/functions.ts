@@ -11,11 +11,12 @@ import { AS_USER, Deployment } from './routes/route.ts';
 const MOST_RATIO = 2;
 const TEAM = 3;
 
+/** `held` names the costs that must keep to the ratio. */
 const WAYS = [
-  { name: 'fixed', title: '`read`, prepared', order: 'asc', isHeld: true },
-  { name: 'deferred', title: '`defer`, prepared', order: 'asc', isHeld: false },
-  { name: 'unprepared', title: '`defer`, unprepared', order: 'desc', isHeld: true },
-  { name: 'throughJavaScript', title: 'rows through JavaScript, prepared', order: 'asc', isHeld: false },
+  { name: 'fixed', title: '`read`, prepared', order: 'asc', held: ['plain', 'charged'] },
+  { name: 'deferred', title: '`defer`, prepared', order: 'asc', held: ['plain'] },
+  { name: 'unprepared', title: '`defer`, unprepared', order: 'desc', held: ['plain', 'charged'] },
+  { name: 'throughJavaScript', title: 'rows through JavaScript, prepared', order: 'asc', held: [] },
 ] as const;
 
 export interface FunctionCost {
@@ -86,7 +87,7 @@ export const brokenFunctionClaims = (costs: readonly FunctionCost[]): string[] =
   costs
     .filter(
       ({ way, client, call }) =>
-        way.isHeld && Math.max(call.plain / client.plain, call.charged / client.charged) > MOST_RATIO,
+        way.held.some((name) => call[name] / client[name] > MOST_RATIO),
     )
     .map(
       ({ way, caller }) =>

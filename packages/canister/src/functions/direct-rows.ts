@@ -7,6 +7,19 @@ import { hasCode } from '#schema';
 
 const formats = new WeakMap<Form, Format>();
 
+function formatOf(row: Form, runner: LocalRunner): Format {
+  let format = formats.get(row);
+  if (format === undefined)
+    formats.set(row, (format = declaredFormat(runner.database.engine.values, row.type)));
+  return format;
+}
+
+/** Describes to the kernel the rows that an output can hold. A query call keeps nothing, and would do so each time. */
+export function prepareFormats({ item, members = [] }: Form, runner: LocalRunner): void {
+  if (item?.members) formatOf(item, runner);
+  for (const part of item ? [item] : members) prepareFormats(part, runner);
+}
+
 /**
  * The format for a list of rows, or for a row or null: Candid starts both with a count of 0 or more. Undefined if
  * JavaScript must have a part, as for a page, a JSON column, or a type that cannot hold every value of its column.
@@ -19,10 +32,7 @@ export function directFormat(request: Request, form: Form, runner: LocalRunner):
   const many = Array.isArray(empty);
   const fitsEmpty = many || (empty === null && form.absent === null);
   if (!fitsEmpty || !form.takes?.({ name: '', many, cells })) return undefined;
-  let format = formats.get(item);
-  if (format === undefined)
-    formats.set(item, (format = declaredFormat(runner.database.engine.values, item.type)));
-  return format;
+  return formatOf(item, runner);
 }
 
 /** Gives what adds the rows to the reply, when their turn comes. */

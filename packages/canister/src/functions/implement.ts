@@ -9,6 +9,7 @@ import {
 } from '#functions';
 import { failure, type Literal, type Schema } from '#schema';
 import type { Extension } from '../extension.ts';
+import { prepareFormats } from './direct-rows.ts';
 import { functionEndpoint, type Implemented } from './endpoint.ts';
 import { bodyOfRead, fixedRead } from './fixed-read.ts';
 import { guardOf } from './guard.ts';
@@ -65,6 +66,8 @@ function extensionOf(all: readonly Implemented[], bodies: BodyRunner, isMetered:
     start(runner) {
       opened = runner;
       runner.servesStrangers ||= all.some(({ isOpen }) => isOpen);
+      for (const { signature } of all)
+        if (signature.method.mode === 'query') prepareFormats(signature.output, runner);
     },
   };
 }

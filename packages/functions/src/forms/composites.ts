@@ -71,6 +71,7 @@ export function fixedList(items: readonly Form[]): Form {
 export function object(members: Members): Form {
   return {
     type: record(typesOf(members)),
+    members: members.map(([, form]) => form),
     toWire(value) {
       const given = asObject(value);
       const wire: Holder = {};

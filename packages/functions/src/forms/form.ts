@@ -17,6 +17,8 @@ export interface Form {
   readonly kind?: ValueKind;
   /** What a list or an optional value holds. */
   readonly item?: Form;
+  /** What an object holds. */
+  readonly members?: readonly Form[];
   /** What stands for an optional value that is not there. */
   readonly absent?: null | undefined;
 }
