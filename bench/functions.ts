@@ -85,10 +85,7 @@ export function functionTable(costs: readonly FunctionCost[]): string {
 
 export const brokenFunctionClaims = (costs: readonly FunctionCost[]): string[] =>
   costs
-    .filter(
-      ({ way, client, call }) =>
-        way.held.some((name) => call[name] / client[name] > MOST_RATIO),
-    )
+    .filter(({ way, client, call }) => way.held.some((name) => call[name] / client[name] > MOST_RATIO))
     .map(
       ({ way, caller }) =>
         `A function (${way.title}, by ${caller}) costs over ${MOST_RATIO} times the client's read.`,
