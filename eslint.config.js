@@ -51,6 +51,7 @@ const ALLOWED_IMPORTS = {
   transfer: [
     'node:',
     'schema',
+    'query',
     'protocol',
     'engine',
     'database',
@@ -60,11 +61,13 @@ const ALLOWED_IMPORTS = {
     'migrate',
     'toolchain',
   ],
-  dev: ['node:', 'schema', 'database', 'linker', 'node-engine', 'testing', 'migrate', 'toolchain'],
+  dev: ['node:', 'schema', 'client', 'database', 'linker', 'node-engine', 'testing', 'migrate', 'toolchain'],
   studio: ['node:', 'schema', 'query', 'protocol', 'client', 'linker', 'transfer'],
   cli: [
     'node:',
     'schema',
+    'query',
+    'protocol',
     'client',
     'linker',
     'testing',

@@ -15,6 +15,7 @@ import * as jobs from './commands/jobs.ts';
 import * as migrate from './commands/migrate.ts';
 import * as pull from './commands/pull.ts';
 import * as restore from './commands/restore.ts';
+import * as shards from './commands/shards.ts';
 import * as sql from './commands/sql.ts';
 import * as status from './commands/status.ts';
 import * as studio from './commands/studio.ts';
@@ -31,6 +32,7 @@ const COMMANDS = [
   acl,
   status,
   jobs,
+  shards,
   backup,
   restore,
   importing,

@@ -12,26 +12,43 @@ export interface Reporter {
 
 const RESET_ADVICE = 'To delete the data and start afresh: cistern dev --reset';
 
+/** Where a canister's module comes from. */
+export interface ModuleSource {
+  hasChanged(): boolean;
+  build(): Promise<Uint8Array>;
+}
+
+export function sourcesOf(project: ProjectCanister, reporter: Reporter): ModuleSource {
+  const sources = new SourceWatcher(project);
+  return {
+    hasChanged: () => sources.changed,
+    async build() {
+      reporter.info(`${project.name}: building`);
+      sources.buildStarted();
+      const { gzipped, inputs } = await buildCanister(project);
+      sources.buildSucceeded(inputs);
+      return gzipped;
+    },
+  };
+}
+
 /** One canister of the project, kept in step with its sources. */
 export class DevCanister {
-  private readonly sources: SourceWatcher;
-
   constructor(
-    private readonly project: ProjectCanister,
+    private readonly name: string,
+    private readonly source: ModuleSource,
     readonly canister: LocalCanister,
     /** The argument when the server starts, and the one when a file has changed. */
     private readonly args: { start: Uint8Array; change: Uint8Array },
     private readonly reporter: Reporter,
-    /** Only the database has one. */
+    /** Only a database of one canister has one. */
     private readonly undo?: MigrationUndo,
-  ) {
-    this.sources = new SourceWatcher(project);
-  }
+  ) {}
 
   /** Installs the canister, or upgrades what an earlier run left. If that fails, the earlier run's code serves. */
   async start(saved: SavedCanister | undefined): Promise<void> {
     if (!saved) {
-      const wasm = await this.build();
+      const wasm = await this.source.build();
       this.withUndo(() => this.canister.install(wasm, { arg: this.args.start }));
       return;
     }
@@ -40,7 +57,7 @@ export class DevCanister {
     try {
       this.runUpgrade(saved.wasm, this.args.start);
     } catch (cause) {
-      throw new Error(`The saved ${this.project.name} does not start: ${messageOf(cause)}\n${RESET_ADVICE}`, {
+      throw new Error(`The saved ${this.name} does not start: ${messageOf(cause)}\n${RESET_ADVICE}`, {
         cause,
       });
     }
@@ -48,23 +65,14 @@ export class DevCanister {
 
   /** Rebuilds and upgrades if a source has changed. */
   async refresh(): Promise<void> {
-    if (!this.sources.changed) return;
-    this.reporter.info(`${this.project.name}: building`);
-    await this.upgrade(this.args.change);
-  }
-
-  private async build(): Promise<Uint8Array> {
-    this.sources.buildStarted();
-    const { gzipped, inputs } = await buildCanister(this.project);
-    this.sources.buildSucceeded(inputs);
-    return gzipped;
+    if (this.source.hasChanged()) await this.upgrade(this.args.change);
   }
 
   private async upgrade(arg: Uint8Array): Promise<boolean> {
-    const { name } = this.project;
+    const { name } = this;
     let problem = 'the build failed';
     try {
-      const wasm = await this.build();
+      const wasm = await this.source.build();
       const running = this.canister[internal].state.instance?.module.installed;
       const unchanged = running !== undefined && Buffer.compare(running, wasm) === 0;
       problem = 'the upgrade was refused';
@@ -85,7 +93,7 @@ export class DevCanister {
   private withUndo(install: Install): void {
     if (!this.undo) install(false);
     const undone = this.undo?.around(this.canister[internal].state, install);
-    if (undone !== undefined) this.reporter.info(`${this.project.name}: ${undone}`);
+    if (undone !== undefined) this.reporter.info(`${this.name}: ${undone}`);
   }
 
   /** Unlike `LocalCanister.upgrade`, this also takes a canister that has stable memory and no code yet. */

@@ -5,10 +5,11 @@ import { IDL } from '@dfinity/candid';
 import { Principal } from '@dfinity/principal';
 import { writeWhole } from '#linker';
 import { messageOf } from '#schema';
-import { initArg, internal, localCanisterId, LocalHost, upgradeArg } from '#testing';
+import { initArg, internal, localCanisterId, LocalHost, upgradeArg, type LocalCanister } from '#testing';
 import type { Project } from '#toolchain';
-import { DevCanister, type Reporter } from './dev-canister.ts';
+import { DevCanister, sourcesOf, type Reporter } from './dev-canister.ts';
 import { startDevServer } from './dev-server.ts';
+import { formCluster, moduleOf, shardName } from './dev-shards.ts';
 import { MigrationUndo } from './migration-undo.ts';
 import { devFiles, type ServerFile } from './server-file.ts';
 import { developmentIdentity } from './state/identity.ts';
@@ -24,6 +25,8 @@ export interface RunOptions {
   reset: boolean;
   /** Undo a migration that has been edited or removed, even if that loses what was written since it ran. */
   redo: boolean;
+  /** The database is to be a cluster of this many canisters. Those of earlier runs are served in any case. */
+  shards?: number | undefined;
   reporter: Reporter;
   /** Called once the server answers. */
   onReady: (server: ServerFile, developer: Principal) => void;
@@ -85,7 +88,7 @@ async function startCanisters(
   project: Project,
   state: SavedState,
   developer: Principal,
-  { allow, redo, reporter }: RunOptions,
+  { allow, redo, shards = 1, reporter }: RunOptions,
 ): Promise<{ host: LocalHost; canisters: Map<string, DevCanister> }> {
   const names = new Map<string, string>();
   const onLog = (message: string, id: Principal): void =>
@@ -94,24 +97,54 @@ async function startCanisters(
 
   // A canister keeps its id for good, also while the project leaves it out.
   let nextIndex = state.canisters.size;
-  const planned = project.canisters.map((settings) => {
-    const saved = state.canisters.get(settings.name);
-    return { settings, saved, id: saved ? Principal.fromUint8Array(saved.id) : localCanisterId(nextIndex++) };
-  });
+  const idOf = (name: string): Principal => {
+    const saved = state.canisters.get(name);
+    return saved ? Principal.fromUint8Array(saved.id) : localCanisterId(nextIndex++);
+  };
+  const planned = project.canisters.map((settings) => ({ settings, id: idOf(settings.name) }));
   const [database, ...others] = planned.map(({ id }) => id);
   const databaseArgs = { start: initArg([developer, ...others, ...allow]), change: upgradeArg() };
   const databaseId = IDL.encode([IDL.Principal], [database]);
-  const migrationUndo = new MigrationUndo(project.migrations, devFiles(project.root).undo, redo);
+  const shardNames = furtherShards(project.database.name, shards, state);
+  // An earlier copy of one canister may hold buckets that have moved since.
+  const isCluster = shardNames.length > 0;
+  if (redo && isCluster)
+    throw new Error('--redo cannot take a cluster back. To start afresh: cistern dev --reset');
+  const migrationUndo = isCluster
+    ? undefined
+    : new MigrationUndo(project.migrations, devFiles(project.root).undo, redo);
 
   const canisters = new Map<string, DevCanister>();
-  for (const { settings, saved, id } of planned) {
+  const start = async (name: string, canister: DevCanister): Promise<LocalCanister> => {
+    names.set(canister.canister.id.toText(), name);
+    await canister.start(state.canisters.get(name));
+    canisters.set(name, canister);
+    return canister.canister;
+  };
+  const create = (id: Principal): LocalCanister => host.create({ id, sender: developer });
+  for (const { settings, id } of planned) {
     const args = id === database ? databaseArgs : { start: databaseId, change: databaseId };
     const undo = id === database ? migrationUndo : undefined;
-    const canister = new DevCanister(settings, host.create({ id, sender: developer }), args, reporter, undo);
-    names.set(id.toText(), settings.name);
-    reporter.info(`${settings.name}: building`);
-    await canister.start(saved);
-    canisters.set(settings.name, canister);
+    const { name } = settings;
+    const started = await start(
+      name,
+      new DevCanister(name, sourcesOf(settings, reporter), create(id), args, reporter, undo),
+    );
+    if (id !== database) continue;
+    const cluster = [started];
+    for (const each of shardNames)
+      cluster.push(
+        await start(each, new DevCanister(each, moduleOf(started), create(idOf(each)), args, reporter)),
+      );
+    if (shards > 1) await formCluster(cluster, developer, reporter);
   }
   return { host, canisters };
+}
+
+/** The names of the database's canisters after its first: as many as are wanted, and all that earlier runs had. */
+function furtherShards(database: string, wanted: number, state: SavedState): string[] {
+  const names: string[] = [];
+  for (let number = 2; number <= wanted || state.canisters.has(shardName(database, number)); number++)
+    names.push(shardName(database, number));
+  return names;
 }

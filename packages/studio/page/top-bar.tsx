@@ -43,6 +43,11 @@ export function TopBar({ network, principal }: Output<'connection'>): ReactNode 
         Cistern Studio
       </span>
       <strong className="network">{NETWORK_NAMES[network.kind]}</strong>
+      {network.shard && (
+        <strong title="The screens show this canister, and not the other shards">
+          {network.shard === 'home' ? 'Only the home of a cluster' : 'Only one shard of a cluster'}
+        </strong>
+      )}
       <span className="muted clipped">
         <code>{network.canister}</code> on {network.url}
       </span>

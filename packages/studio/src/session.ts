@@ -8,6 +8,8 @@ export interface Network {
   readonly kind: 'development' | 'local' | 'remote' | 'mainnet';
   readonly url: string;
   readonly canister: string;
+  /** Set if the canister is one of several in a cluster. */
+  readonly shard?: 'home' | 'member';
 }
 
 /** The database that the console shows. The connection signs each call, so the page never sees a key. */

@@ -1,10 +1,15 @@
 // Import, export, backup and restore, and values as the text that people read and write.
 export { backUp } from './backup.ts';
+export { backUpCluster } from './cluster/backup.ts';
+export { spreadCopiedTables } from './cluster/copies.ts';
+export { membershipOf, type Membership } from './cluster/membership.ts';
+export { readOwnRows, tenantColumnOf } from './cluster/placement.ts';
+export { restoreCluster } from './cluster/restore.ts';
 export { exportToFile, exportToOutput, type Exported } from './export/export-table.ts';
 export { formatOf, FORMATS, IMPORT_FORMATS, type FileFormat } from './formats.ts';
 export { fileRows, writableNames } from './import/file-rows.ts';
 export { FileImport, type ImportOptions } from './import/import-file.ts';
-export type { Connection, Dialog } from './remote/connection.ts';
+export type { Connection, Dialog, Shards } from './remote/connection.ts';
 export { declaredTable, remoteTable, type ColumnShape, type TableShape } from './remote/tables.ts';
 export { SQL_EXECUTE, SQL_QUERY, wireCell, type WireCell, type WireOutcome } from './remote/wire-rows.ts';
 export { restore, SCHEMA_SQL, type RestoreOptions } from './restore.ts';

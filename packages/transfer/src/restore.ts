@@ -68,12 +68,18 @@ export async function restore(
 
   if (!options.yes)
     await dialog.confirm(`This replaces ALL the data of ${name} with that of ${path}.`, '--yes');
-  const file = copy?.save() ?? path;
-  const scans = sizeOfFile(file) > MOST_BYTES_AT_ONCE ? 'in slices' : 'at once';
-  return await commit(connection, await upload(connection, file), scans);
+  const switchOver = await stage(connection, copy?.save() ?? path);
+  return await switchOver();
 }
 
-function checkFile(path: string): void {
+/** Uploads a file beside the database, and gives the step that switches over to it. */
+export async function stage(connection: Connection, path: string): Promise<() => Promise<AppliedRelease>> {
+  const scans = sizeOfFile(path) > MOST_BYTES_AT_ONCE ? 'in slices' : 'at once';
+  const id = await upload(connection, path);
+  return () => commit(connection, id, scans);
+}
+
+export function checkFile(path: string): void {
   const size = sizeOfFile(path);
   const [header = new Uint8Array()] = chunksOf(path, HEADER_BYTES);
   const problem = headerProblem(header, size);

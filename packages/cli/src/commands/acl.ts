@@ -1,10 +1,11 @@
 import { Principal } from '@dfinity/principal';
 import { InvalidArgumentError, type Command } from 'commander';
-import { aclApi, myPermissions, type AclApi, type AclChange, type Grant } from '#client';
+import { aclApi, clusterAcl, myPermissions, type AclApi, type AclChange, type Grant } from '#client';
 import { RIGHTS, rulesInWords } from '#schema';
 import { readDevServer } from '#dev/server-file';
 import { findProject, loadSchema } from '#toolchain';
-import { printable } from '#transfer';
+import { printable, type Shards } from '#transfer';
+import { askEach, inCommandWords } from '../cluster/each-shard.ts';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
 import { jsonText, note, print, table } from '../terminal.ts';
@@ -58,9 +59,10 @@ async function apply(
   options: TargetOptions,
   change: (api: AclApi) => Promise<void>,
 ): Promise<void> {
-  const { messenger } = await openConnection(options);
-  const api = aclApi(messenger.consensus());
-  await change(api);
+  const { messenger, shards } = await openConnection(options);
+  const api = shards ? clusterAcl(shards.cluster.withReads(true)) : aclApi(messenger.consensus());
+  await change(api).catch(inCommandWords);
+  if (shards) note('The change was made on every shard.');
   // Show what holds now, since revoking read:users leaves a wider grant of read in force. The list is refused
   // to a caller who has just revoked its own right to manage.
   const entries = await api.list().catch(() => undefined);
@@ -68,8 +70,38 @@ async function apply(
   note(entries ? `The grants of ${principal.toText()} are now: ${grantsText(grants)}` : 'Done.');
 }
 
+/** Warns of each shard whose grants are not known to be the home's, since its own are what hold there. */
+async function compareWithHome(shards: Shards): Promise<void> {
+  const answers = await askEach(shards, async ({ messenger }) =>
+    (await aclApi(messenger).list())
+      .flatMap(({ principal, grants }) => grants.map((grant) => `${principal.toText()} ${grantText(grant)}`))
+      .sort()
+      .join(),
+  );
+  const others = answers.filter(({ result }) => result === undefined || result !== answers[0]?.result);
+  for (const { id, error } of others) {
+    note(
+      error === undefined
+        ? `warning: the shard ${id} has other grants than these. Run \`cistern shards sync\`.`
+        : `warning: the grants of the shard ${id} could not be read. ${error}`,
+    );
+  }
+  if (others.length === 0) note('Every shard has these grants.');
+}
+
+async function grantsOf(options: TargetOptions): Promise<Awaited<ReturnType<AclApi['list']>>> {
+  const { messenger, shards } = await openConnection(options);
+  const entries = await aclApi(messenger).list();
+  if (shards) await compareWithHome(shards);
+  return entries;
+}
+
+/** For what each canister of a cluster keeps for itself. */
+const openOne = (options: TargetOptions): ReturnType<typeof openConnection> =>
+  openConnection({ ...options, oneShard: true });
+
 async function list(options: ListOptions): Promise<void> {
-  const entries = await aclApi((await openConnection(options)).messenger).list();
+  const entries = await grantsOf(options);
   const rows = entries.map(({ principal, grants }) => [principal.toText(), grantsText(grants)]);
   await print(options.json ? jsonText(entries) : table(['principal', 'grants'], rows));
 }
@@ -80,7 +112,7 @@ async function grantsInForce(
 ): Promise<Awaited<ReturnType<AclApi['list']>> | undefined> {
   const isNamed = Object.keys(options).length > 0;
   if (!isNamed && !readDevServer(findProject().root)) return undefined;
-  return aclApi((await openConnection(options)).messenger).list();
+  return grantsOf(options);
 }
 
 async function explain(options: TargetOptions): Promise<void> {
@@ -109,7 +141,7 @@ async function explain(options: TargetOptions): Promise<void> {
 }
 
 async function log(options: ListOptions): Promise<void> {
-  const api = aclApi((await openConnection(options)).messenger);
+  const api = aclApi((await openOne(options)).messenger);
   const changes: AclChange[] = [];
   for (let page = await api.log(); page.length > 0; page = await api.log({ after: page.at(-1)?.id }))
     changes.push(...page);
@@ -125,7 +157,7 @@ async function log(options: ListOptions): Promise<void> {
 async function whoami(options: ListOptions): Promise<void> {
   const { loadIdentity } = await import('../remote/identity.ts');
   const principal = (await loadIdentity(resolveTarget(options).identity)).getPrincipal().toText();
-  const { grants, tables } = await myPermissions((await openConnection(options)).messenger);
+  const { grants, tables } = await myPermissions((await openOne(options)).messenger);
   if (options.json) return print(jsonText({ principal, grants, tables }));
   await print(
     table(undefined, [

@@ -13,9 +13,12 @@ interface DevOptions {
   origin?: string[];
   reset?: boolean;
   redo?: boolean;
+  shards?: number;
 }
 
 const DEFAULT_PORT = 4943;
+/** Every canister is in the memory of one process. */
+const MOST_SHARDS = 16;
 
 export function register(program: Command): void {
   program
@@ -29,6 +32,7 @@ export function register(program: Command): void {
       '--redo',
       'undo a migration that was edited or removed, even if that loses what was written since it ran',
     )
+    .option('--shards <count>', 'make the database a cluster of this many canisters', parseShards)
     .action(dev);
 }
 
@@ -38,6 +42,7 @@ async function dev({
   origin = [],
   reset = false,
   redo = false,
+  shards,
 }: DevOptions): Promise<void> {
   const project = findProject();
   // The cryptography takes a while to load, which other commands need not wait for.
@@ -49,6 +54,7 @@ async function dev({
     origins: origin,
     reset,
     redo,
+    shards,
     reporter: {
       // A canister's log can quote its callers, whose text must not steer the terminal.
       info: (line) => console.log(printableLines(line)),
@@ -69,6 +75,11 @@ function banner({ url, canisters, identity }: ServerFile, developer: Principal):
     `  identity with all rights: ${relative('.', identity)} (${developer.toText()})`,
     'Give rights to others with --allow <principal>. Press Ctrl-C to stop; the data is kept.',
   ].join('\n');
+}
+
+function parseShards(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MOST_SHARDS) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${MOST_SHARDS}.`);
 }
 
 function addPrincipal(text: string, earlier: Principal[] = []): Principal[] {

@@ -51,10 +51,16 @@ async function run(name: string, file: string | undefined, options: ExportOption
   const opened = await openConnection(options);
   const connection = options.consensus ? { ...opened, messenger: opened.messenger.consensus() } : opened;
   const table = await remoteTable(connection.messenger, name);
-  const { rows, snapshots } = await (file === undefined
+  const { rows, snapshots, shards } = await (file === undefined
     ? exportToTerminal(connection, table, format)
     : exportToFile(connection, table, format, file, options));
-  note(`Exported ${counted(rows, 'row')} of ${table.name}${snapshots > 1 ? '' : ', from one snapshot'}.`);
+  const source =
+    shards !== undefined
+      ? `, from ${counted(shards, 'shard')} in turn`
+      : snapshots > 1
+        ? ''
+        : ', from one snapshot';
+  note(`Exported ${counted(rows, 'row')} of ${table.name}${source}.`);
   if (snapshots > 1) {
     note(
       `warning: this is not one consistent snapshot. The rows were read at ${snapshots} moments, and writes between those may show in part.`,

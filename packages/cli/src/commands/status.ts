@@ -1,19 +1,11 @@
 import type { Command } from 'commander';
-import { jobsApi, metrics, migrationStatus, type Messenger, type Metrics } from '#client';
-import { hasCode } from '#schema';
 import { byteSize } from '#transfer';
-import { openConnection } from '../remote/connection.ts';
-import { cyclesOutlook, type CyclesOutlook } from '../remote/cycles.ts';
-import { withTargetOptions, type TargetOptions } from '../remote/target.ts';
+import { clusterStatus } from '../cluster/status.ts';
+import { openConnection, withScopeOptions, type ScopeOptions } from '../remote/connection.ts';
+import type { CyclesOutlook } from '../remote/cycles.ts';
+import { freezesSoon, readStatus, statusJson, type StatusOptions } from '../remote/status.ts';
 import { jsonText, note, print, table } from '../terminal.ts';
 import { jobTables, noteFailedJobs } from './jobs.ts';
-
-interface StatusOptions extends TargetOptions {
-  rows: boolean;
-  json?: boolean;
-}
-
-const WARNING_DAYS = 30;
 
 export function register(program: Command): void {
   const command = program
@@ -23,18 +15,7 @@ export function register(program: Command): void {
     )
     .option('--no-rows', 'do not count rows, which reads every table')
     .option('--json', 'print JSON');
-  withTargetOptions(command).action(status);
-}
-
-async function measure(messenger: Messenger, countRows: boolean): Promise<Metrics> {
-  try {
-    return await metrics(messenger, { countRows });
-  } catch (error) {
-    if (!countRows || !hasCode(error, 'INSTRUCTION_LIMIT', 'CALL_REJECTED')) throw error;
-    const uncounted = await metrics(messenger, {});
-    note('The tables are too large to count in one call.');
-    return uncounted;
-  }
+  withScopeOptions(command).action(status);
 }
 
 function describeOutlook({ daysOfCycles, daysUntilFrozen, daysAreEstimated }: CyclesOutlook): string {
@@ -43,18 +24,16 @@ function describeOutlook({ daysOfCycles, daysUntilFrozen, daysAreEstimated }: Cy
   return daysAreEstimated ? `about ${days} (only a controller gets the IC's own figures)` : days;
 }
 
-async function status(options: StatusOptions): Promise<void> {
-  const { messenger, name, canisterStatus } = await openConnection(options);
-  const now = await measure(messenger, options.rows);
-  const files = await migrationStatus(messenger);
-  const jobs = await jobsApi(messenger).list();
-  const outlook = cyclesOutlook(now, await canisterStatus());
-  if ((outlook.daysUntilFrozen ?? Infinity) < WARNING_DAYS) {
+async function status(options: ScopeOptions & StatusOptions): Promise<void> {
+  const connection = await openConnection(options);
+  if (connection.shards) return clusterStatus(connection, connection.shards, options);
+  const { messenger, name, canisterStatus } = connection;
+  const found = await readStatus(messenger, await canisterStatus(), options.rows);
+  if (freezesSoon(found))
     note('Add cycles soon, with `icp canister top-up`: a canister that runs out loses its data.');
-  }
-  if (options.json)
-    return print(jsonText({ ...now, ...outlook, ...files, ...(jobs.length > 0 && { jobs }) }));
+  if (options.json) return print(jsonText(statusJson(found)));
 
+  const { metrics: now, outlook, files, jobs } = found;
   const summary = table(undefined, [
     ['canister', name],
     ['database', byteSize(now.databaseBytes)],

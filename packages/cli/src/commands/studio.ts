@@ -25,10 +25,15 @@ async function networkOf(options: TargetOptions, rootKey: Uint8Array | null): Pr
 }
 
 export async function studioDatabase(options: TargetOptions): Promise<StudioDatabase> {
-  const { agent, canisterStatus, ...connection } = await openConnection(options);
+  const { agent, canisterStatus, membership, messenger, name, dialog, shards } =
+    await openConnection(options);
+  const isShard = membership.role === 'home' || membership.role === 'member';
   return {
-    ...connection,
-    network: await networkOf(options, agent.rootKey),
+    messenger,
+    name,
+    dialog,
+    shards,
+    network: { ...(await networkOf(options, agent.rootKey)), ...(isShard && { shard: membership.role }) },
     principal: (await agent.getPrincipal()).toText(),
     cyclesOutlook: async (metrics) => cyclesOutlook(metrics, await canisterStatus()),
   };
@@ -50,6 +55,11 @@ async function studio({ port = 0, ...options }: TargetOptions & { port?: number 
       ['signed in as', database.principal],
     ]),
   );
+  if (database.shards) {
+    note(
+      'The console shows the home only, and not the rest of its cluster. Imports, exports and changes of grants reach every shard.',
+    );
+  }
   note('Open this address, and keep it to yourself: it acts with your rights. Ctrl-C stops the console.');
   await print(`${server.url}\n`);
   await stopped;

@@ -11,6 +11,12 @@ export interface SqlOutput {
   readonly raw?: boolean;
 }
 
+export interface SqlSession extends SqlOutput {
+  /** Reads in place of the canister's `sql_query`. No statement may then write. */
+  query?: (request: object) => Promise<WireOutcome>;
+  afterWrite?: () => Promise<void>;
+}
+
 /** Strings, quoted names, comments and semicolons. One that is not closed runs to the end. */
 const TOKENS = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)|;/g;
 
@@ -49,9 +55,16 @@ async function send(
   messenger: Messenger,
   sql: string,
   values: readonly string[],
+  query: SqlSession['query'],
 ): Promise<WireOutcome & { wrote: boolean }> {
   const request = { sql, params: values.map(parameter) };
-  if (!/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql))) {
+  const isWrite = /^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql));
+  if (query && isWrite)
+    throw new Error(
+      '--each-shard only reads. Write to a sharded table with the client, which names the tenant.',
+    );
+  if (query) return { ...(await query(request)), wrote: false };
+  if (!isWrite) {
     try {
       return { ...(await messenger.call(SQL_QUERY, request)), wrote: false };
     } catch (error) {
@@ -66,11 +79,11 @@ export async function runStatement(
   messenger: Messenger,
   sql: string,
   values: readonly string[],
-  { json, raw }: SqlOutput,
+  { json, raw, query, afterWrite }: SqlSession,
 ): Promise<void> {
   if (sql.startsWith('.')) return runDotCommand(messenger, sql.trim());
   const identifiers = raw ? undefined : new Identifiers(messenger, sql, note);
-  const outcome = await send(messenger, (await identifiers?.storedSql(values)) ?? sql, values);
+  const outcome = await send(messenger, (await identifiers?.storedSql(values)) ?? sql, values, query);
   const { columns, count, wrote } = outcome;
   const rows = (await identifiers?.readableRows(outcome)) ?? outcome.rows;
   const names = columns.map(({ name }) => name);
@@ -84,6 +97,7 @@ export async function runStatement(
       ),
     );
   if (wrote) note(`${counted(Number(count), 'row')} changed`);
+  if (wrote && count > 0n) await afterWrite?.();
 }
 
 /** In a JSON object, a second column of one name would hide the first. */
@@ -92,7 +106,7 @@ function distinct(names: readonly string[]): string[] {
 }
 
 /** Runs the statements of standard input. A script stops at its first error; a person can go on. */
-export async function runShell(messenger: Messenger, output: SqlOutput): Promise<void> {
+export async function runShell(messenger: Messenger, output: SqlSession): Promise<void> {
   const interactive = process.stdin.isTTY;
   const lines = createInterface({
     input: process.stdin,

@@ -1,6 +1,6 @@
 import { Principal } from '@dfinity/principal';
 import { z } from 'zod';
-import { aclApi, remoteMethod, type AclChange } from '#client';
+import { aclApi, clusterAcl, remoteMethod, type AclChange } from '#client';
 import { OPERATOR_METHODS } from '#protocol';
 import { failure, RIGHTS } from '#schema';
 import { unlessMissing } from '../remote/missing-method.ts';
@@ -28,8 +28,8 @@ export const grants = defineCall(NO_INPUT, async (_input, { messenger }) =>
 /** It grants first: a manager who gives up `manage` could do nothing after that. */
 export const changeGrants = defineCall(
   z.object({ principal: z.string(), grant: z.array(Grant), revoke: z.array(Grant) }),
-  async ({ principal, grant, revoke }, { messenger }) => {
-    const [acl, subject] = [aclApi(messenger), principalOf(principal)];
+  async ({ principal, grant, revoke }, { messenger, database: { shards } }) => {
+    const [acl, subject] = [shards ? clusterAcl(shards.cluster) : aclApi(messenger), principalOf(principal)];
     if (grant.length > 0) await acl.grant(subject, grant);
     if (revoke.length > 0) await acl.revoke(subject, revoke);
     return null;

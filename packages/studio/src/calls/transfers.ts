@@ -32,6 +32,11 @@ export const exportTable = defineCall(
 
 export const backup = defineCall(NO_INPUT, (_input, { tasks, database }) =>
   tasks.start('Backup', async (dialog, folder) => {
+    if (database.shards)
+      throw new Error(
+        'The backup of a cluster is a folder, with a file for each shard. Run `cistern backup`.',
+      );
+    if (database.network.shard) dialog.note('This is one shard, and not the whole cluster.');
     const path = join(folder, 'backup');
     const name = `${database.network.canister}-${new Date().toISOString().slice(0, 10)}.sqlite`;
     const { size, sha256 } = await backUp({ ...database, dialog }, path, false);

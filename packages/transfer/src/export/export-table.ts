@@ -2,18 +2,22 @@ import { existsSync, fstatSync, fsyncSync, ftruncateSync, readFileSync, rmSync }
 import { writeWhole } from '#linker';
 import { writeAt } from '#node-engine';
 import { messageOf } from '#schema';
+import { tenantColumnOf } from '../cluster/placement.ts';
+import { ShardPages } from '../cluster/shard-pages.ts';
 import { Destination } from '../files/destination.ts';
 import type { FileFormat } from '../formats.ts';
 import type { Connection } from '../remote/connection.ts';
 import type { TableShape } from '../remote/tables.ts';
 import { counted } from '../wording.ts';
-import { TablePages } from './table-pages.ts';
+import { TablePages, type Pages } from './table-pages.ts';
 import { writerFor, type RowWriter } from './writers.ts';
 
 export interface Exported {
   readonly rows: number;
   /** How many states of the table were read. With more than one, the rows may be inconsistent. */
   readonly snapshots: number;
+  /** For a sharded table in a cluster: how many shards were read, one after another. */
+  readonly shards?: number;
 }
 
 /** How far an export to a file has come. */
@@ -31,15 +35,28 @@ const writerOf = (table: TableShape, format: FileFormat): RowWriter =>
     table.columns.map(({ name }) => name),
   );
 
+async function pagesOf({ messenger, shards }: Connection, table: TableShape): Promise<Pages> {
+  if (!shards || (await tenantColumnOf(messenger, table.name)) === undefined)
+    return new TablePages(messenger, table);
+  const cluster = shards.cluster.withReads(messenger.byConsensus);
+  return new ShardPages(cluster, (await cluster.refresh(false)).shards, table);
+}
+
+const exported = (rows: number, { snapshots, layout }: Pages, resumes = false): Exported => ({
+  rows,
+  snapshots: snapshots + (resumes ? 1 : 0),
+  ...(layout && { shards: layout.length }),
+});
+
 export async function exportToOutput(
-  { messenger, dialog }: Connection,
+  connection: Connection,
   table: TableShape,
   format: FileFormat,
   write: (text: string) => Promise<void>,
 ): Promise<Exported> {
   const writer = writerOf(table, format);
-  const pages = new TablePages(messenger, table);
-  const progress = dialog.progress();
+  const pages = await pagesOf(connection, table);
+  const progress = connection.dialog.progress();
   let rows = 0;
   for await (const page of pages.after(undefined)) {
     await write((rows === 0 ? writer.start : '') + writer.rows(page.rows, rows === 0));
@@ -47,22 +64,30 @@ export async function exportToOutput(
     progress(`Exported ${counted(rows, 'row')}`);
   }
   await write((rows === 0 ? writer.start : '') + writer.end);
-  return { rows, snapshots: pages.snapshots };
+  return exported(rows, pages);
 }
 
 /** With `resume`, it goes on after the rows of an interrupted run. */
 export async function exportToFile(
-  { messenger, name, dialog }: Connection,
+  connection: Connection,
   table: TableShape,
   format: FileFormat,
   path: string,
   { force = false, resume = false }: { force?: boolean; resume?: boolean },
 ): Promise<Exported> {
+  const { name, dialog } = connection;
+  const pages = await pagesOf(connection, table);
   using destination = await Destination.open(path, force, dialog);
   const { file } = destination;
   const writer = writerOf(table, format);
   const positionFile = `${destination.partial}.json`;
-  const subject = JSON.stringify([name, table.name, table.columns.map((column) => column.name), format]);
+  const subject = JSON.stringify([
+    name,
+    table.name,
+    table.columns.map((column) => column.name),
+    format,
+    ...(pages.layout ?? []),
+  ]);
   const earlier =
     resume && existsSync(positionFile)
       ? (JSON.parse(readFileSync(positionFile, 'utf8')) as Position)
@@ -81,7 +106,6 @@ export async function exportToFile(
   else rmSync(positionFile, { force: true });
   ftruncateSync(file, position.bytes);
 
-  const pages = new TablePages(messenger, table);
   const progress = dialog.progress();
   try {
     for await (const { rows, cursor } of pages.after(
@@ -107,5 +131,5 @@ export async function exportToFile(
   append(writer.end);
   destination.finish();
   rmSync(positionFile, { force: true });
-  return { rows: position.rows, snapshots: pages.snapshots + (resumes ? 1 : 0) };
+  return exported(position.rows, pages, resumes);
 }

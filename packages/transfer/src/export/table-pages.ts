@@ -11,13 +11,39 @@ export interface Page {
   readonly cursor: Uint8Array;
 }
 
+/** The rows of a table, a page at a time. */
+export interface Pages {
+  /** How many states of the table the rows come from. */
+  readonly snapshots: number;
+  /** What its cursors depend on, besides the table. */
+  readonly layout?: readonly unknown[];
+  after(start: Uint8Array | undefined): AsyncGenerator<Page>;
+}
+
 const BEGIN = remoteMethod<bigint>(METHODS.beginTransaction);
 const ROLLBACK = remoteMethod<null>(METHODS.rollback);
-const PAGE_ROWS = 10_000;
+export const PAGE_ROWS = 10_000;
+
+/** The operation that reads the rows after `cursor`, each with its own cursor as its last cell. */
+export function selectPage(table: TableShape, limit: number, cursor: Uint8Array | undefined): object {
+  const query = {
+    columns: { Columns: table.columns.map(({ name }) => name) },
+    eager_relations: [],
+    order_by: [],
+    limit: { kind: 'uint64', value: BigInt(limit) },
+    with_cursor: true,
+    after: cursor && { kind: 'blob', value: cursor },
+  };
+  return { Select: { table: table.name, query } };
+}
+
+export const pageOf = (rows: readonly WireCell[][]): Page => ({
+  rows: rows.map((row) => row.slice(0, -1)),
+  cursor: rows.at(-1)?.at(-1)?.Blob as Uint8Array,
+});
 
 /** Reads a table in the order of its key, from one snapshot for as long as the canister keeps it. */
-export class TablePages {
-  /** How many states of the table the rows come from. */
+export class TablePages implements Pages {
   snapshots = 0;
   readonly #messenger: Messenger;
   readonly #table: TableShape;
@@ -36,11 +62,11 @@ export class TablePages {
       if (rows.length === this.#limit && (await this.#begin())) rows = await this.#read(start);
       else this.snapshots++;
       while (rows.length > 0) {
-        const cursor = rows.at(-1)?.at(-1)?.Blob as Uint8Array;
-        yield { rows: rows.map((row) => row.slice(0, -1)), cursor };
+        const page = pageOf(rows);
+        yield page;
         if (rows.length < this.#limit) return;
         if (this.#transaction === undefined) this.snapshots++;
-        rows = await this.#read(cursor);
+        rows = await this.#read(page.cursor);
       }
     } finally {
       // If this fails, the transaction expires.
@@ -61,15 +87,7 @@ export class TablePages {
   }
 
   async #read(cursor: Uint8Array | undefined, messenger = this.#messenger): Promise<readonly WireCell[][]> {
-    const query = {
-      columns: { Columns: this.#table.columns.map(({ name }) => name) },
-      eager_relations: [],
-      order_by: [],
-      limit: { kind: 'uint64', value: BigInt(this.#limit) },
-      with_cursor: true,
-      after: cursor && { kind: 'blob', value: cursor },
-    };
-    const steps = [{ operation: { Select: { table: this.#table.name, query } } }];
+    const steps = [{ operation: selectPage(this.#table, this.#limit, cursor) }];
     try {
       return (await messenger.call(READ_BATCH, { steps }, this.#transaction))[0].rows;
     } catch (error) {

@@ -14,6 +14,8 @@ export interface ImportState {
   readonly chunkRows: number;
   /** When the next chunk was first sent. It is set only while we cannot tell whether that chunk was written. */
   readonly sentAt?: number | undefined;
+  /** In a cluster: the shard that it was sent to, and its number of rows. */
+  readonly route?: string | undefined;
 }
 
 /** An import's saved state. It is kept in the project's .cistern folder, since the file's own may be read-only. */

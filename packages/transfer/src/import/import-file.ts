@@ -2,6 +2,8 @@ import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { messageFor } from '#client';
 import { RETENTION_MS } from '#database';
 import { CisternError, hasCode, LIMITS, messageWithoutRow } from '#schema';
+import { spreadCopiedTables } from '../cluster/copies.ts';
+import { RowRouter } from '../cluster/row-router.ts';
 import type { Connection } from '../remote/connection.ts';
 import type { RemoteTable } from '../remote/tables.ts';
 import { INSERT_BATCH, openCell, type WireCell } from '../remote/wire-rows.ts';
@@ -21,6 +23,7 @@ export interface ImportOptions extends ReadOptions {
 
 const DEFAULT_CHUNK_ROWS = 10_000;
 const CHUNK_BYTES = 1_900_000;
+const FROM_THE_START = 'Use --skip 0 --on-conflict skip to import the rows that are missing.';
 const ACTIONS = { fail: undefined, skip: { Ignore: null }, update: { Update: [] } };
 
 /** An upper bound on the bytes that the cell takes in a Candid message. */
@@ -43,6 +46,8 @@ export class FileImport {
   readonly #hash: Hash = createHash('sha256');
   #state: ImportState;
   #written = 0;
+  /** Set for a sharded table in a cluster. */
+  #router: RowRouter | undefined;
 
   constructor(connection: Connection, table: RemoteTable, path: string, options: ImportOptions) {
     this.#connection = connection;
@@ -59,15 +64,32 @@ export class FileImport {
 
   /** The rows that this run has sent, and how many of them were written. */
   async run(): Promise<{ sent: number; written: number }> {
+    const { shards } = this.#connection;
+    this.#router = shards && (await RowRouter.open(shards.cluster, this.#table, this.#path));
+    try {
+      return await this.#sendAll();
+    } finally {
+      if (!this.#router && this.#written > 0) await spreadCopiedTables(this.#connection);
+    }
+  }
+
+  #inOrder(ordered: ParentsFirst): AsyncIterable<FileRow> {
+    return this.#router?.byBucket(ordered.rows(), bytesOf) ?? ordered.rows();
+  }
+
+  async #sendAll(): Promise<{ sent: number; written: number }> {
     const skipped = this.#state.done;
     const file = await openFile(this.#path, this.#table, this.#options, this.#connection.dialog);
     const ordered = new ParentsFirst(this.#table, file);
     const total = await this.#check(ordered);
-    if (skipped > 0) this.#connection.dialog.note(`Going on after the first ${counted(skipped, 'row')}.`);
+    if (skipped > 0)
+      this.#connection.dialog.note(
+        `Going on after ${this.#router ? '' : 'the first '}${counted(skipped, 'row')}.`,
+      );
     const progress = this.#connection.dialog.progress();
     let waiting: FileRow[] = [];
     let [position, bytes] = [0, 0];
-    for await (const row of ordered.rows()) {
+    for await (const row of this.#inOrder(ordered)) {
       if (++position <= skipped) continue;
       while (
         waiting.length > 0 &&
@@ -90,17 +112,17 @@ export class FileImport {
     const { done, digest, sentAt } = this.#state;
     const progress = this.#connection.dialog.progress();
     let total = 0;
-    for await (const row of ordered.rows()) {
+    for await (const row of this.#inOrder(ordered)) {
       if (++total <= done) this.#count(row);
       if (total % 1000 === 0) progress(`Checked ${counted(total, 'row')}`);
     }
-    const advice = ordered.hasReordered
-      ? 'Use --skip 0 --on-conflict skip to import the rows that are missing.'
+    const isReordered = ordered.hasReordered || this.#router !== undefined;
+    const advice = isReordered
+      ? FROM_THE_START
       : 'Say with --skip how many rows to pass over; --skip 0 imports them all.';
-    if (ordered.hasReordered && this.#options.skip) {
-      throw new Error(
-        `--skip cannot count the rows of ${this.#path}, since parents are sent first. ${advice}`,
-      );
+    if (isReordered && this.#options.skip) {
+      const order = this.#router ? 'they are sent shard by shard' : 'parents are sent first';
+      throw new Error(`--skip cannot count the rows of ${this.#path}, since ${order}. ${advice}`);
     }
     if (digest !== '' && done > 0 && digest !== this.#digest()) {
       throw new Error(
@@ -118,7 +140,18 @@ export class FileImport {
   /** Sends one chunk, and returns the rows that are left. */
   async #sendFirstOf(waiting: readonly FileRow[]): Promise<FileRow[]> {
     const { run, done, chunkRows, sentAt } = this.#state;
-    const rows = waiting.slice(0, chunkRows);
+    const chunk = waiting.slice(0, chunkRows);
+    const { rows, messenger, route } = this.#router?.firstOf(chunk) ?? {
+      rows: chunk,
+      messenger: this.#connection.messenger,
+      route: undefined,
+    };
+    // Only the shard that had the same chunk before can tell whether it wrote it.
+    if (sentAt !== undefined && route !== this.#state.route) {
+      throw new Error(
+        `An earlier run imported ${counted(done, 'row')} and perhaps more, and rows have changed shards since. ${FROM_THE_START}`,
+      );
+    }
     const action = ACTIONS[this.#options.onConflict ?? 'fail'];
     const Insert = {
       table: this.#table.name,
@@ -126,16 +159,21 @@ export class FileImport {
       rows: rows.map(({ cells }) => cells),
       on_conflict: action && { target: [], action },
     };
-    this.#save({ digest: this.#digest(), sentAt: sentAt ?? Date.now() });
+    this.#save({ digest: this.#digest(), sentAt: sentAt ?? Date.now(), route });
     try {
       const message = messageFor(INSERT_BATCH, [
         { steps: [{ operation: { Insert } }], idempotency_key: `${run}/${done}` },
       ]);
-      const [{ count }] = await this.#connection.messenger.repeatWrite(INSERT_BATCH, message);
+      const [{ count }] = await messenger.repeatWrite(INSERT_BATCH, message);
       this.#written += Number(count);
+      this.#router?.noteSuccess();
     } catch (error) {
       if (hasCode(error, 'INSTRUCTION_LIMIT', 'OUT_OF_MEMORY') && rows.length > 1) {
         this.#save({ chunkRows: Math.ceil(rows.length / 4), sentAt: undefined });
+        return [...waiting];
+      }
+      if (sentAt === undefined && (await this.#router?.recovers(error))) {
+        this.#save({ sentAt: undefined });
         return [...waiting];
       }
       throw this.#stopped(error, rows, sentAt !== undefined);
@@ -153,7 +191,12 @@ export class FileImport {
     const isUnknown = hasCode(cause, 'UNKNOWN_OUTCOME') || (wasSentBefore && !blamed);
     if (!isUnknown && done === 0) this.#checkpoint.clear();
     else if (!isUnknown) this.#save({ sentAt: undefined });
-    const place = blamed ? `line ${blamed.line}` : `lines ${rows[0]?.line ?? 0} to ${rows.at(-1)?.line ?? 0}`;
+    const lines = this.#router
+      ? `the chunk with line ${rows[0]?.line ?? 0}`
+      : `lines ${rows[0]?.line ?? 0} to ${rows.at(-1)?.line ?? 0}`;
+    const place = blamed ? `line ${blamed.line}` : lines;
+    // In a cluster, those that are done are not the first of the file.
+    const imported = `${this.#router ? '' : 'The first '}${counted(done, 'row')}`;
     const reason = hasCode(cause, 'PRIMARY_KEY_CONFLICT')
       ? `${this.#table.name} already has a row with this key. Pass --on-conflict skip or update.`
       : messageWithoutRow(cause);
@@ -161,7 +204,7 @@ export class FileImport {
     const rest =
       done === 0 && !isUnknown
         ? 'Nothing was imported.'
-        : `The first ${counted(done, 'row')} ${done === 1 ? 'is' : 'are'} imported${outcome}. Run the same command again to go on.`;
+        : `${imported} ${done === 1 ? 'is' : 'are'} imported${outcome}. Run the same command again to go on.`;
     return new Error(`${this.#path}, ${place}: ${reason}\n${rest}`, { cause });
   }
 

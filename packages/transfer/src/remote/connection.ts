@@ -1,4 +1,4 @@
-import { messageFor, type Messenger, type RemoteMethod } from '#client';
+import { messageFor, type Cluster, type Messenger, type RemoteMethod } from '#client';
 
 /** How a transfer speaks to whoever started it. */
 export interface Dialog {
@@ -16,6 +16,15 @@ export interface Connection {
   /** Names the canister and its network. */
   readonly name: string;
   readonly dialog: Dialog;
+  /** Set if the canister is the home of several, and the whole cluster is meant. */
+  readonly shards?: Shards | undefined;
+}
+
+/** The canisters of a cluster. */
+export interface Shards {
+  readonly cluster: Cluster;
+  /** A connection to one of them alone. */
+  at(id: string): Connection;
 }
 
 /** Makes a call that does no harm when it arrives twice, and again if its answer is lost. */
