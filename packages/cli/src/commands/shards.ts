@@ -95,13 +95,15 @@ async function move(work: (options: RebalanceOptions) => Promise<Rebalanced>): P
     work({
       onProgress(now) {
         const moved = `Moved ${now.bucketsMoved.toLocaleString('en')} of ${counted(now.bucketsToMove, 'bucket')}, with ${counted(now.rowsMoved, 'row')}`;
-        if (isInterrupted() && now.bucketsMoved < now.bucketsToMove) throw new Error(`Interrupted. ${moved}.`);
+        if (isInterrupted() && now.bucketsMoved < now.bucketsToMove)
+          throw new Error(`Interrupted. ${moved}.`);
         progress(moved);
       },
     }),
   );
   const { bucketsMoved, rowsMoved, tooLarge } = await moving.catch((cause: unknown) => {
-    const advice = 'No row is lost. Run the same command again to go on. If `cistern shards list` shows a move, its tenants may take no write until then.';
+    const advice =
+      'No row is lost. Run the same command again to go on. If `cistern shards list` shows a move, its tenants may take no write until then.';
     return inCommandWords(new Error(`${messageOf(cause)}\n${advice}`, { cause }));
   });
   note(
