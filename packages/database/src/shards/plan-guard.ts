@@ -17,21 +17,10 @@ import { usesBehind } from '../plan/raw/derived-tables.ts';
 import { footprintOf } from '../plan/raw/footprint.ts';
 import { classOf } from '../plan/raw/raw-sql.ts';
 import { checkedStatement } from '../plan/raw/sql-text.ts';
-import { Builder } from '../plan/sql/builder.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
-import { balanced, provided } from '../plan/sql/text.ts';
-import { errorOf, notAtHome, shardBusy, tenantNeeded, unlessBucketIs, wrongShard } from './refusals.ts';
-import {
-  ALONE,
-  ELSEWHERE,
-  FENCED,
-  MEMBER,
-  OPEN,
-  ROLE,
-  SENDING,
-  stateOfBucket,
-  stateOfTenant,
-} from './state.ts';
+import { homeGuard, tenantGuard } from './guard-statements.ts';
+import { errorOf, shardBusy, wrongShard } from './refusals.ts';
+import { ELSEWHERE, OPEN, SENDING, stateOfBucket } from './state.ts';
 
 /** What a run is part of. */
 export interface Scope {
@@ -107,24 +96,12 @@ export function guarded(
   const raw =
     'SqlQuery' in operation ? operation.SqlQuery : 'SqlExecute' in operation && operation.SqlExecute;
   const reach = raw ? rawReach(planning, raw, writes) : reachOf(planning.context.schema, operation);
-  const { tenants, cells, unconfined, atHome } = reach;
+  const { cells, atHome } = reach;
 
-  const builder = new Builder(planning);
-  const allowed = writes ? [OPEN, SENDING] : [OPEN, SENDING, FENCED];
-  const tests = unconfined
-    ? [provided(`${ROLE} = ${ALONE}`, '0', tenantNeeded(unconfined))]
-    : tenants.map(({ column, value }) =>
-        unlessBucketIs(stateOfTenant(builder.value(value, column)), allowed, column.table),
-      );
-  const ofTenants = tests.length > 0 ? builder.build(`SELECT 1 WHERE ${balanced(tests, ' OR ')}`) : undefined;
+  const ofTenants = tenantGuard(planning, reach, writes);
   const ofHome =
-    (atHome ?? ('needsHome' in reach && reach.needsHome))
-      ? new Builder(planning).build(
-          `SELECT 1 WHERE ${provided(`${ROLE} <> ${MEMBER}`, '0', notAtHome(atHome?.name))}`,
-        )
-      : undefined;
+    (atHome ?? ('needsHome' in reach && reach.needsHome)) ? homeGuard(planning, atHome?.name) : undefined;
   const guards = [ofHome, ofTenants].filter((guard): guard is Prepared => guard !== undefined);
-  for (const guard of guards) guard.prepare();
 
   const { plain } = compiled;
   return {
