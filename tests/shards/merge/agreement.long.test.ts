@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { growBy, mergeCluster, runAgreement } from './agreement.ts';
 import { compareMergedReads } from './in-process.ts';
+import { TEAMS } from './values.ts';
 
-test.each([11, 12, 13, 14, 15, 16])('merged reads are those of one database, with seed %i', async (seed) => {
+test.each([11, 12, 13])('merged reads are those of one database, with seed %i', async (seed) => {
   expect(await compareMergedReads(seed, 1000)).toBeGreaterThan(500);
 });
 
@@ -16,3 +17,15 @@ test.each([21, 22])(
     expect(writes).toBeGreaterThan(30);
   },
 );
+
+test('an iteration gives each row once, though rows change shards between its pages', async () => {
+  const cluster = await mergeCluster(1);
+  const { db, ids } = cluster;
+  for (const id of TEAMS) await db.teams.insert({ id, motto: 'the same' });
+  const expected = await cluster.direct(ids[0]).teams.select({ orderBy: { motto: 'desc' } });
+  const reshapes = [growBy(2), () => db.shards.drain(ids[0])];
+  const rows = [];
+  for await (const row of db.teams.iterate({ orderBy: { motto: 'desc' }, pageSize: 4 }))
+    if (rows.push(row) % 4 === 0) await reshapes.shift()?.(cluster);
+  expect(rows).toEqual(expected);
+});

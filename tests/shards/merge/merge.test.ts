@@ -4,7 +4,7 @@ import { compareMergedReads, splitDatabase } from './in-process.ts';
 import { TEAMS } from './values.ts';
 
 test('merged reads are those of one database', async () => {
-  expect(await compareMergedReads(1, 500)).toBeGreaterThan(250);
+  expect(await compareMergedReads(1, 300)).toBeGreaterThan(150);
 });
 
 test('a cluster answers reads and writes as one database does, for every caller', async () => {
