@@ -1,0 +1,4 @@
+import { databaseCanister } from 'cistern-db/canister';
+import { sharded } from './shops-schema.ts';
+
+export default databaseCanister({ schema: sharded });
