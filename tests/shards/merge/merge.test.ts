@@ -173,3 +173,13 @@ test('rows that a shard has sorted by another rule are refused', async () => {
     code: 'CANNOT_MERGE',
   });
 });
+
+test('the group in which an outer join has left the tenant NULL is merged from all shards', async () => {
+  const teams = TEAMS.slice(0, 2).map((id) => ({ id }));
+  using split = splitDatabase(teams, 2, (index) => index);
+  for (const db of split.pairFor()) {
+    const joined = db.teams.leftJoin('samples', { on: { 'teams.id': 'samples.team' } });
+    const groups = await joined.aggregate({ groupBy: ['samples.team'], compute: { total: { count: '*' } } });
+    expect(groups).toEqual([{ 'samples.team': null, total: 2 }]);
+  }
+});
