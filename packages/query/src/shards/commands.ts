@@ -45,7 +45,7 @@ export interface PagePlace {
   readonly end: number;
 }
 
-interface OfMove {
+export interface OfMove {
   readonly move: number;
 }
 
