@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { connect } from 'cistern-db/client';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Messenger, remoteMethod } from '../../packages/client/src/index.ts';
+import { LOG_ENTRY_BYTES } from '../../packages/engine/src/index.ts';
 import { METHODS, OPERATOR_METHODS } from '../../packages/protocol/src/index.ts';
 import { budgets, retention, schema } from '../fixtures/feeds/schema.ts';
 import { buildFixture } from '../support/build.ts';
@@ -127,12 +128,30 @@ describe('the feed', () => {
     'SELECT * FROM _cistern_logged',
     'SELECT * FROM sqlite_temp_schema',
     'SELECT cistern_version(1)',
+    'SELECT cistern_log_total(1)',
     'DELETE FROM _cistern_log',
     'INSERT INTO lists SELECT seq, hex(new) FROM _cistern_log',
     "INSERT INTO lists VALUES (cistern_logs(1), '')",
   ])('is closed to raw SQL: %s', async (text) => {
     await expect(db.sql.execute({ text })).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
   });
+});
+
+test('each entry holds the bytes of those before it, whatever was undone in between', async () => {
+  await db.lists.insertMany([1, 2, 3].map((id) => ({ id, name: 'x'.repeat(id) })));
+  await expect(db.lists.insertMany([4, 1].map((id) => ({ id, name: 'undone' })))).rejects.toThrow();
+  await db.transaction(async (tx) => {
+    await tx.todos.insert({ title: 'kept', list_id: 1 });
+    await expect(tx.lists.insertMany([5, 1].map((id) => ({ id, name: 'undone' })))).rejects.toThrow();
+    await tx.lists.update({ where: { id: 1 }, set: { id: 9 } });
+    await tx.lists.delete({ all: true });
+  });
+  const file = new PlainSqlite(databaseIn(world.canister).slice());
+  const [{ values }] =
+    file.exec(`SELECT DISTINCT next.total - entry.total - ifnull(length(entry.old), 0) - ifnull(length(entry.new), 0)
+    FROM _cistern_log AS entry JOIN _cistern_log AS next ON next.seq = entry.seq + 1`);
+  file.close();
+  expect(values).toEqual([[LOG_ENTRY_BYTES]]);
 });
 
 describe('a state that is set back', () => {

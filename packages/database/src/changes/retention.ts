@@ -22,14 +22,14 @@ export function retentionFrom(given: Partial<ChangeRetention> = {}): ChangeReten
 }
 
 /**
- * Deletes the oldest entries that are past the limits, but for the newest of them: a reader who had seen everything
- * holds its position. It deletes about twice the `?1` bytes that were logged, so no write pays for a great backlog.
+ * A query for the first entry to keep: the newest of those past the limits, since a reader who had seen everything holds
+ * its position. It lets go about twice the `?1` bytes that were logged, so no write pays for a great backlog.
  */
 export function trimSql({ keepSeconds, keepBytes }: ChangeRetention): string {
+  // Each bound is a subquery, which is worked out once.
   const ofEntry = (value: string, order: string): string =>
     `(SELECT ${value} FROM _cistern_log ORDER BY seq ${order} LIMIT 1)`;
-  const isKept = `time >= cistern_time() - ${keepSeconds} * 1000000000 AND total >= ${ofEntry('total', 'DESC')} - ${keepBytes}`;
-  const isEnough = `total >= ${ofEntry('total', 'ASC')} + 2 * ?1 AND seq >= ${ofEntry('seq', 'ASC')} + 2`;
-  return `DELETE FROM _cistern_log
-    WHERE seq < (SELECT seq - 1 FROM _cistern_log WHERE (${isKept}) OR (${isEnough}) ORDER BY seq LIMIT 1)`;
+  const isKept = `total >= ${ofEntry(`total - ${keepBytes}`, 'DESC')} AND time >= (SELECT cistern_time() - ${keepSeconds} * 1000000000)`;
+  const isEnough = `total >= ${ofEntry('total + 2 * ?1', 'ASC')} AND seq >= ${ofEntry('seq + 2', 'ASC')}`;
+  return `SELECT seq - 1 FROM _cistern_log WHERE (${isKept}) OR (${isEnough}) ORDER BY seq LIMIT 1`;
 }

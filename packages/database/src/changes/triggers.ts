@@ -22,9 +22,10 @@ export function appendEntry(
   fresh = 'NULL',
   seq = 'NULL',
 ): string {
-  const total = `SELECT total + ${LOG_ENTRY_BYTES} + ifnull(length(last.old), 0) + ifnull(length(last.new), 0)
+  const stored = `SELECT total + ${LOG_ENTRY_BYTES} + ifnull(length(last.old), 0) + ifnull(length(last.new), 0)
     FROM _cistern_log AS last ORDER BY seq DESC LIMIT 1`;
-  return `INSERT INTO _cistern_log VALUES (${seq}, ${id}, ${kind}, cistern_time(), ifnull((${total}), 0), ${old}, ${fresh});`;
+  const total = `coalesce(cistern_log_total(), cistern_log_total(ifnull((${stored}), 0)))`;
+  return `INSERT INTO _cistern_log VALUES (${seq}, ${id}, ${kind}, cistern_time(), ${total}, ${old}, ${fresh});`;
 }
 
 function image({ columns }: TableDef, row: string, kept: readonly ColumnDef[]): string {

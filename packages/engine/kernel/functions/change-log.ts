@@ -3,10 +3,11 @@ import { LOG_ENTRY_BYTES } from '../../src/shared/limits';
 import { sqlite3_result_int64, sqlite3_value_int } from '../sqlite';
 import { noteLoggedBytes, noteWritten, versionOf } from '../storage/commits';
 import { entered } from '../storage/database-file';
+import { addToLogTotal, logTotal, setLogTotal, UNKNOWN_TOTAL } from '../storage/log-total';
 import { depth } from '../storage/transactions';
 import { trueTime } from '../support/clock';
 import { fail, Failure } from '../support/errors';
-import { raise } from './context';
+import { argument, raise, readArgument } from './context';
 
 /**
  * cistern_logs(table) says whether to log a write now. A branch logs nothing, and is replayed at its commit instead.
@@ -23,6 +24,17 @@ export function logsFunction(context: usize, _count: i32, args: usize): void {
     return raise(context);
   }
   sqlite3_result_int64(context, i64(branch == null));
+}
+
+/** cistern_log_total() is a new entry's `total`, or NULL if that is not known. An argument says what it is. */
+export function logTotalFunction(context: usize, count: i32, args: usize): void {
+  if (count > 0) {
+    if (!readArgument(args, 0)) return raise(context);
+    setLogTotal(argument.integer);
+  }
+  if (logTotal == UNKNOWN_TOTAL) return;
+  sqlite3_result_int64(context, logTotal);
+  addToLogTotal(LOG_ENTRY_BYTES);
 }
 
 /** cistern_version(table, ...) moves with each commit that writes one of the tables. */

@@ -13,7 +13,7 @@ import { Kind } from '../values/kinds';
 import { hasKnownOffsets } from '../values/sqlite-values';
 import { addFunction, averageFinal, subtractFunction, sumFinal, totalStep } from './arithmetic';
 import { foldCaseFunction } from './case';
-import { logsFunction, timeFunction, versionFunction } from './change-log';
+import { logsFunction, logTotalFunction, timeFunction, versionFunction } from './change-log';
 import { argument, misuse, raise, readArgument, setResult } from './context';
 import { convertFunction, fitsFunction } from './convert';
 import { bucketFunction, hashFunction } from './hashes';
@@ -63,6 +63,7 @@ export function registerValueFunctions(connection: usize): bool {
     define(connection, 'cistern_hash', 1, PURE, hashFunction.index) &&
     define(connection, 'cistern_bucket', ANY_NUMBER, SQLITE_UTF8, bucketFunction.index) &&
     define(connection, 'cistern_image', ANY_NUMBER, SQLITE_UTF8, imageFunction.index) &&
+    define(connection, 'cistern_log_total', ANY_NUMBER, SQLITE_UTF8, logTotalFunction.index) &&
     define(connection, 'cistern_logs', 1, SQLITE_UTF8, logsFunction.index) &&
     define(connection, 'cistern_version', ANY_NUMBER, SQLITE_UTF8, versionFunction.index) &&
     define(connection, 'cistern_time', 0, SQLITE_UTF8, timeFunction.index) &&

@@ -2,6 +2,7 @@
 // cistern_image and cistern_cell, for the rows in the change log.
 import { sqlite3_aggregate_context } from '../sqlite';
 import { noteLoggedBytes } from '../storage/commits';
+import { addToLogTotal } from '../storage/log-total';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { Kind } from '../values/kinds';
@@ -23,6 +24,7 @@ export function rowFunction(context: usize, count: i32, args: usize): void {
 export function imageFunction(context: usize, count: i32, args: usize): void {
   if (!packArguments(count, args) || !setBlob(context, packed)) raise(context);
   noteLoggedBytes(packed.length);
+  addToLogTotal(packed.length);
   packed.clear();
 }
 

@@ -6,7 +6,11 @@ import { meteredStep } from '../meter/sqlite-hooks';
 import { sqlite3_bind_int64, sqlite3_reset, sqlite3_step, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
 import { trueTime } from '../support/clock';
 import { fail, Failure } from '../support/errors';
+import { ascii } from '../support/text';
+import { columnOf, readSqliteValue } from '../values/sqlite-values';
+import { Value, VALUE_BYTES } from '../values/value';
 import { failFromSqlite } from './connection';
+import { forgetLogTotal } from './log-total';
 import { bootCount } from './stable-map';
 import { prepareStatement, Statement } from './statement';
 
@@ -15,6 +19,8 @@ const VERSIONS = 64;
 const MOST_FOLLOWERS = 4;
 /** The log is trimmed whenever it has grown by this much. */
 const TRIM_BYTES: i64 = 8192;
+/** With a subquery in it, SQLite would list the rows first, and then seek each. */
+const TRIM = 'DELETE FROM _cistern_log WHERE seq < ?';
 
 const versions = memory.data(VERSIONS * 8, 8);
 const followers = memory.data(MOST_FOLLOWERS * 4, 4);
@@ -23,6 +29,9 @@ let latestVersion: u64 = 0;
 /** A bit for each version that the open transaction will move. */
 let written: u64 = 0;
 
+/** The value that the last statement here gave. */
+const answer = changetype<Value>(memory.data(VALUE_BYTES, 8));
+let trimBound: Statement | null = null;
 let trimmer: Statement | null = null;
 let trimInterval: u64 = 0;
 let trimmedAt: u64 = 0;
@@ -48,10 +57,11 @@ export function addFollower(sql: usize, length: i32): bool {
   return statement != null;
 }
 
-/** Sets the statement that trims the log. Its parameter is the bytes logged since it last ran. */
+/** Sets the query for the first entry that a trim keeps. Its parameter is the bytes logged since it last ran. */
 export function setTrimmer(sql: usize, length: i32, interval: u64): bool {
   trimInterval = interval;
-  return (trimmer = prepareStatement(sql, length)) != null;
+  if ((trimBound = prepareStatement(sql, length)) == null) return false;
+  return (trimmer = prepareStatement(ascii(TRIM), TRIM.length)) != null;
 }
 
 /** Runs inside the transaction, so a failure undoes the writes too. */
@@ -66,7 +76,8 @@ export function beforeCommit(): bool {
   // Reset first: if trimming is more than this caller may spend, the next write must not fail the same way.
   untrimmedBytes = 0;
   trimmedAt = trueTime();
-  return runToEnd(statement, max(bytes, TRIM_BYTES));
+  if (!runToEnd(changetype<Statement>(trimBound), max(bytes, TRIM_BYTES))) return false;
+  return answer.integer <= 0 || runToEnd(statement, answer.integer);
 }
 
 /**
@@ -76,6 +87,7 @@ export function beforeCommit(): bool {
 export function afterCommit(): void {
   if (isFollowing) certifyCommit();
   if (written == 0) return;
+  forgetLogTotal();
   latestVersion = max(latestVersion + 1, trueTime() + ((<u64>bootCount()) << 20));
   for (; written != 0; written &= written - 1)
     store<u64>(versions + ((<usize>ctz(written)) << 3), latestVersion);
@@ -90,8 +102,11 @@ function runToEnd(statement: Statement, parameter: i64): bool {
   if (statement.handle == 0 && !statement.compile()) return false;
   if (parameter > 0) sqlite3_bind_int64(statement.handle, 1, parameter);
   let code = SQLITE_ROW;
-  while (code == SQLITE_ROW)
+  answer.integer = 0;
+  while (code == SQLITE_ROW) {
     code = isMetered ? meteredStep(statement.handle) : sqlite3_step(statement.handle);
+    if (code == SQLITE_ROW) readSqliteValue(columnOf(statement.handle, 0), answer);
+  }
   const isDone = code == SQLITE_DONE || failFromSqlite();
   sqlite3_reset(statement.handle);
   return isDone;

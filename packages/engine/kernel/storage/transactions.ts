@@ -8,6 +8,7 @@ import { attempt, Control, holdReserve, insist } from './controls';
 import { announceCommit } from './database-file';
 import { journal } from './journal';
 import { Entry } from './log';
+import { forgetLogTotal } from './log-total';
 import { makeRoom, recorded } from './recorder';
 import { trapWithError } from './stable';
 import { excuseDeferredKeys } from './foreign-keys';
@@ -64,6 +65,7 @@ export function commit(): bool {
 
 export function rollback(): void {
   if (depth == 0) return;
+  forgetLogTotal();
   if (--depth == 0) {
     afterRollback();
     if (!rollBackEverything()) health = Health.Lost;
@@ -86,6 +88,7 @@ export function rollback(): void {
 
 /** Call it after a statement fails: notes that SQLite may have rolled back the open transaction. Returns false. */
 export function noteFailure(): bool {
+  forgetLogTotal();
   if (depth == 0 || health == Health.Lost) return false;
   health = recorded && failedForRoom() ? Health.Lost : Health.InDoubt;
   return false;

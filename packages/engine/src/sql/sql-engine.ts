@@ -45,7 +45,7 @@ export interface SqlEngine {
 
   /** Runs a statement inside each transaction that has written a logged table, just before it commits. */
   followCommits(sql: string): void;
-  /** Sets, once, the statement that runs after those when the log has grown by `?1` bytes, or `seconds` have passed. */
+  /** Sets, once, the query for the log's first entry to keep. It runs after those when the log has grown by `?1` bytes, or `seconds` have passed. */
   trimLogWith(sql: string, seconds: number): void;
   /** Has the kernel answer the poll of `watch` at a method, from these `PollPart`s. */
   answerPollsWith(method: number, parts: Uint8Array): void;
