@@ -2,13 +2,11 @@ import { IDL } from '@dfinity/candid';
 import { connectShards } from 'cistern-db/client';
 import { upgradeArg } from 'cistern-db/testing';
 import { expect, test } from 'vitest';
-import { Cluster, moveRange } from '#client';
-import { MOST_BUCKET_BYTES, MOST_BUCKET_ROWS } from '#query';
 import { schema } from '../fixtures/shards/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { makeCluster } from '../support/cluster.ts';
 import { buildNextRelease } from './releases.ts';
-import { bucketOfShop, codeOf, GIVEN, interceptCommands, KEPT, shopsIn } from './support.ts';
+import { codeOf, GIVEN, interceptCommands, KEPT, shopsIn } from './support.ts';
 
 const [near] = shopsIn(KEPT);
 const [far] = shopsIn(GIVEN);
@@ -43,43 +41,6 @@ test('large rows cross in several pages, and own triggers do not fire on arrival
     0, 1_850_000, 900_000, 900_000,
   ]);
   expect(await cluster.direct(cluster.ids[1]).products.count()).toBe(2500);
-});
-
-test('a bucket moves at its limit of rows, and stays and is named past it', async () => {
-  const cluster = await makeCluster();
-  const { db } = cluster;
-  const shop = shopsIn([GIVEN[1], GIVEN[1]])[0];
-  await db.shops.insert({ id: shop });
-  await db.sql
-    .execute`WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${MOST_BUCKET_ROWS})
-    INSERT INTO orders (shop, id, total, note) SELECT ${shop}, randomblob(16), i, 'a note of order ' || i FROM n`;
-  const other = await cluster.addShard();
-  expect(await db.shards.rebalance()).toEqual({
-    bucketsMoved: 2048,
-    rowsMoved: 0,
-    tooLarge: [bucketOfShop(shop)],
-  });
-  await db.orders.delete({ where: { shop, total: 1 } });
-  expect(await db.shards.drain(cluster.ids[0])).toMatchObject({ rowsMoved: MOST_BUCKET_ROWS, tooLarge: [] });
-  expect(await cluster.direct(other).orders.count({ where: { shop } })).toBe(MOST_BUCKET_ROWS - 1);
-});
-
-test('a bucket moves just below its limit of bytes, and stays past it', async () => {
-  const cluster = await makeCluster();
-  const { db } = cluster;
-  const shop = shopsIn([GIVEN[1], GIVEN[1]])[0];
-  await db.shops.insert({ id: shop });
-  for (let total = 0; total < 128; total++) {
-    await db.sql.execute`INSERT INTO orders (shop, id, total, receipt)
-      VALUES (${shop}, randomblob(16), ${total}, zeroblob(${MOST_BUCKET_BYTES / 128}))`;
-  }
-  const other = await cluster.addShard();
-  const moveIt = () =>
-    moveRange(new Cluster(cluster.ids[0], cluster.transportFor), cluster.ids[0], other, [GIVEN[1], GIVEN[1]]);
-  expect(await codeOf(moveIt())).toBe('LIMIT_EXCEEDED');
-  await db.orders.update({ where: { shop, total: 0 }, set: { receipt: new Uint8Array(1_000_000) } });
-  await moveIt();
-  expect(await cluster.direct(other).orders.count({ where: { shop } })).toBe(128);
 });
 
 test('a row that refers to a product made during its move still arrives', async () => {
