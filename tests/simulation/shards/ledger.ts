@@ -12,21 +12,32 @@ export class Ledger {
   /** For each order: its shop, and whether it is `maybe` there, `there`, `leaving` or `gone`. */
   orders = new Map();
   #keys = 0;
+  #answered = [];
 
   constructor(shops) {
     this.shops = shops;
   }
 
   /** A batch is sent again under its key until it is answered, as an application would. */
-  async #once(db, build) {
-    const idempotencyKey = `key ${this.#keys++}`;
+  async #once(db, build, idempotencyKey = `key ${this.#keys++}`) {
     for (;;) {
       try {
-        return await db.batch(build, { idempotencyKey });
+        const results = await db.batch(build, { idempotencyKey });
+        this.#answered.push({ build, idempotencyKey, results });
+        return;
       } catch (error) {
         if (!isSetback(error)) throw error;
       }
     }
+  }
+
+  /** Sends the oldest batch again, whose tenant may have moved since. It must get its first results. */
+  async resend(db) {
+    const first = this.#answered.shift();
+    if (!first) return;
+    await this.#once(db, first.build, first.idempotencyKey);
+    const again = this.#answered.findLast(({ idempotencyKey }) => idempotencyKey === first.idempotencyKey);
+    assert.deepEqual(again.results, first.results, 'A batch was applied twice.');
   }
 
   #newOrder(shop) {

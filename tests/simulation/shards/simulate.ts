@@ -6,7 +6,7 @@ import { isSetback } from './ledger.ts';
 import { makeWorld } from './world.ts';
 
 const FATES = { answered: 84, lostRequest: 3, lostReply: 6, late: 4, twice: 3 };
-const WORK = { insert: 4, remove: 2, transact: 2, readTenant: 2, readAll: 1 };
+const WORK = { insert: 4, remove: 2, resend: 2, transact: 2, readTenant: 2, readAll: 1 };
 const stopsMover = (error) => isSetback(error) || error.code === 'MOVE_REFUSED';
 
 /** Tenants work while two movers drain and refill shards, die, and meet upgrades. Gives counts of what happened. */
