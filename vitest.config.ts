@@ -15,6 +15,8 @@ const alias = Object.entries(tsconfig.compilerOptions.paths).map(([name, [path =
 
 /** Packing, installing, browsers, big data, and long runs of the simulator and the fuzzer. */
 const LONG_TESTS = 'tests/**/*.long.test.ts';
+/** Backups, imports and upgrades of a cluster, which together take minutes. */
+const CLUSTER_TESTS = 'tests/**/*.cluster.test.ts';
 
 /** A mock reaches only modules that are loaded after it, and would stay in them for the next file. */
 const mockingTests = readdirSync(inRoot('tests'), { recursive: true, encoding: 'utf8' })
@@ -35,13 +37,14 @@ export default defineConfig({
         test: {
           name: 'quick',
           include: ['tests/**/*.test.ts'],
-          exclude: [LONG_TESTS, ...mockingTests],
+          exclude: [LONG_TESTS, CLUSTER_TESTS, ...mockingTests],
           // Files share a process, so the packages are loaded once and a canister is compiled once.
           isolate: false,
         },
       },
       { extends: true, test: { name: 'quick-isolated', include: mockingTests, exclude: [LONG_TESTS] } },
       { extends: true, test: { name: 'long', include: [LONG_TESTS] } },
+      { extends: true, test: { name: 'cluster', include: [CLUSTER_TESTS] } },
     ],
     // The default leaves a core idle, which is half of a small machine.
     maxWorkers: Math.min(availableParallelism(), 8),
