@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';
 import { CharacterClass, CLASS_BITS } from '../packages/engine/src/shared/characters.ts';
 
-const OUTPUT = 'packages/engine/kernel/search/character-table.ts';
+const OUTPUT = 'packages/engine/kernel/search/character-table';
 
 /** Latin letters with a stroke or a hook, and ligatures, which Unicode does not decompose. */
 const PLAIN_LETTERS = Object.entries({
@@ -124,13 +124,13 @@ const source = `// Written by scripts/character-table.ts, from Unicode ${process
 
 export const RUN_COUNT = ${starts.length};
 
-/** The characters beyond ASCII, in runs of one class: the first one's code point, above the bits of the class. */
-export const RUN_STARTS = memory.data<u32>([${starts.join()}]);
-
-/** For each run, the number that its class needs. */
-export const RUN_DETAILS = memory.data<i32>([${details.join()}]);
-
-/** Lists of code points, each ended by 0. */
-export const EXPANSIONS = memory.data<u32>([${expansions.join()}]);
+/** The size of character-table.json's lists, at four bytes to a number. */
+export const CHARACTER_TABLE_BYTES = ${4 * (starts.length + details.length + expansions.length)};
 `;
-writeFileSync(OUTPUT, await format(source, { ...(await resolveConfig(OUTPUT)), filepath: OUTPUT }));
+
+async function write(filepath: string, text: string): Promise<void> {
+  writeFileSync(filepath, await format(text, { ...(await resolveConfig(filepath)), filepath }));
+}
+
+await write(`${OUTPUT}.ts`, source);
+await write(`${OUTPUT}.json`, JSON.stringify({ starts, details, expansions }));

@@ -7,6 +7,7 @@ import { closeCall, openCall } from './mailbox';
 import { mayHandOver, meterCall } from './meter/calls';
 import { isMetered } from './meter/instructions';
 import { noteKernelCall } from './meter/script';
+import { CHARACTER_TABLE_BYTES } from './search/character-table';
 import { journalEnd } from './storage/journal';
 import { storageCall } from './storage-calls';
 import { FAILED } from './support/errors';
@@ -40,7 +41,7 @@ function meteredValueCall(opcode: i32): i32 {
   return result == FAILED || mayHandOver(opcode) ? result : FAILED;
 }
 
-/** The linker puts the stack after this address. */
+/** The linker puts the table of characters just before this address, and the stack after it. */
 export function kernel_static_end(): usize {
-  return journalEnd();
+  return journalEnd() + CHARACTER_TABLE_BYTES;
 }

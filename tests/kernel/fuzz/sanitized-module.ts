@@ -57,7 +57,7 @@ export function sanitizedModule() {
       cpSync(join(HERE, 'heap.as'), join(folder, 'support/heap.ts'));
       cpSync(join(HERE, 'arena.as'), join(folder, 'values/arena.ts'));
       const sqlite = readSqlite();
-      const kernel = parseModule(compileKernel(folder, readSqliteMemoryMap(sqlite)));
+      const kernel = compileKernel(folder, readSqliteMemoryMap(sqlite));
       checkAccesses(kernel);
       return emitModule(linkEngine(sqlite, kernel));
     } finally {

@@ -1,6 +1,19 @@
 import { CharacterClass, CLASS_BITS } from '../../src/shared/characters';
+import { journalEnd } from '../storage/journal';
 import { isDigit } from '../support/text';
-import { EXPANSIONS, RUN_COUNT, RUN_DETAILS, RUN_STARTS } from './character-table';
+import { RUN_COUNT } from './character-table';
+
+// The linker puts the three lists of character-table.json after the journal, away from the pages that every call uses.
+
+/** The characters beyond ASCII, in runs of one class: the first one's code point, above the bits of the class. */
+function runStart(run: i32): u32 {
+  return load<u32>(journalEnd() + 4 * run);
+}
+
+/** The number that the run's class needs. */
+function runDetail(run: i32): i32 {
+  return load<i32>(journalEnd() + 4 * (RUN_COUNT + run));
+}
 
 const CLASS_MASK: u32 = (1 << CLASS_BITS) - 1;
 
@@ -28,16 +41,16 @@ export function classOf(point: u32): CharacterClass {
   let run = 0;
   for (let count = RUN_COUNT; count > 1;) {
     const half = count >> 1;
-    if (load<u32>(RUN_STARTS + 4 * (run + half)) <= key) run += half;
+    if (runStart(run + half) <= key) run += half;
     count -= half;
   }
-  detail = load<i32>(RUN_DETAILS + 4 * run);
-  return load<u32>(RUN_STARTS + 4 * run) & CLASS_MASK;
+  detail = runDetail(run);
+  return runStart(run) & CLASS_MASK;
 }
 
 /** 0 after the last character of an expansion. */
 export function expansionAt(index: i32): u32 {
-  return load<u32>(EXPANSIONS + 4 * index);
+  return load<u32>(journalEnd() + 4 * (2 * RUN_COUNT + index));
 }
 
 /** The Hangul syllable that two characters make together, or 0. */

@@ -3,10 +3,13 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { WasmModule } from '../wasm/module.ts';
+import { parseModule } from '../wasm/parse.ts';
+import { addCharacterTable } from './kernel-data.ts';
 import type { SqliteMemoryMap } from './sqlite-memory-map.ts';
 
 /** Compiles the kernel with its static data and its table entries placed just after SQLite's. */
-export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteMemoryMap): Uint8Array {
+export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteMemoryMap): WasmModule {
   const scratch = mkdtempSync(join(tmpdir(), 'cistern-kernel-'));
   const output = join(scratch, 'kernel.wasm');
   const options = [
@@ -24,7 +27,9 @@ export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteMe
     const run = spawnSync(process.execPath, command, { cwd: folder, encoding: 'utf8' });
     if (run.status !== 0)
       throw new Error(`The kernel does not compile.\n${run.stderr}`, { cause: run.error });
-    return readFileSync(output);
+    const kernel = parseModule(readFileSync(output));
+    addCharacterTable(kernel, folder);
+    return kernel;
   } finally {
     rmSync(scratch, { recursive: true });
   }

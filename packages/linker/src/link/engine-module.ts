@@ -33,7 +33,7 @@ export function buildEngine(engineFolder: string): Uint8Array {
     const sqlite = parseModule(
       readPinned(SQLITE, join(dependencyFolder('sql.js'), 'dist/sql-wasm-debug.wasm')),
     );
-    const kernel = parseModule(compileKernel(join(engineFolder, 'kernel'), readSqliteMemoryMap(sqlite)));
+    const kernel = compileKernel(join(engineFolder, 'kernel'), readSqliteMemoryMap(sqlite));
     return emitModule(linkEngine(sqlite, kernel));
   });
 }

@@ -10,6 +10,7 @@ import {
 import { attachNames, nameSection } from '../wasm/names.ts';
 import { Op, ValueType } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
+import { kernelStaticEnd } from './kernel-data.ts';
 import { useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
 import { addMeterHooks } from './meter-hooks.ts';
@@ -71,15 +72,6 @@ function fixMemorySize(engine: WasmModule, endPage: number): void {
       return true;
     });
   }
-}
-
-function kernelStaticEnd(kernel: WasmModule): number {
-  const index = findExport(kernel, 'function', 'kernel_static_end') ?? -1;
-  const defined = kernel.functions[index - functionImports(kernel).length];
-  const end = defined && i32Value(defined.code);
-  if (end === undefined)
-    throw new Error('The kernel must export kernel_static_end, which returns a constant.');
-  return end;
 }
 
 function checkKernel(kernel: WasmModule, sqlite: WasmModule): void {
