@@ -145,6 +145,8 @@ describe('rows that a migration cannot have broken are not read', () => {
     'DELETE FROM people WHERE id = 3',
     "REPLACE INTO teams VALUES (5, 'e', 'm5', 'again')",
     'ALTER TABLE people RENAME TO staff; ALTER TABLE teams RENAME id TO number; INSERT INTO staff VALUES (7, 2, 1)',
+    'CREATE INDEX by_boss ON people (boss)',
+    'CREATE INDEX dropped_out ON people (boss)',
     'ALTER TABLE teams DROP note; DROP TABLE inbox',
     'ALTER TABLE people ADD second INTEGER REFERENCES teams',
   ])('%s', (script) => {

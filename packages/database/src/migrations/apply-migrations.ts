@@ -1,12 +1,19 @@
 import type { Engine, SqlEngine, SqlValue } from '#engine';
 import { failure } from '#schema';
 import type { MigrationFile } from './files.ts';
+import { verifyForeignKeys } from './foreign-keys.ts';
 import { addToHistory, readHistory, type FileIdentity } from './history.ts';
 import { KeyWatch } from './key-watch.ts';
 import { atomically, runScript, type Log } from './scripts.ts';
 
 /** Without these words a script can only add to the structure. */
 const CHANGES_STRUCTURE = /drop|rename|pragma/i;
+
+/** Without these either, it writes no row and declares no key. It may add an index or a view. */
+const CHANGES_TABLES = /\b(?:table|insert|update|delete|replace)\b/i;
+
+const canBreakKeys = (script: string): boolean =>
+  CHANGES_TABLES.test(script) || CHANGES_STRUCTURE.test(script);
 
 /** Flyway's repeatable migrations run after the others, and again whenever they change. */
 const isRepeatable = (name: string): boolean => name.startsWith('R__');
@@ -46,22 +53,22 @@ function runAndVerify(
   beforeEach: ((file: MigrationFile) => void) | undefined,
 ): void {
   const rowsWritten = (): SqlValue | undefined => sql.query('SELECT total_changes()')[0]?.[0];
-  const keys = new KeyWatch(
-    sql,
-    files.map((file) => file.sql),
-    { cascades: false },
-  );
+  const scripts = files.map((file) => file.sql);
+  const keys = scripts.some(canBreakKeys) ? new KeyWatch(sql, scripts, { cascades: false }) : undefined;
   let onlyAdds = true;
   for (const file of files) {
     const before = rowsWritten();
     beforeEach?.(file);
-    if (rowsWritten() !== before) keys.noteUnseenWrites();
-    keys.run(() => runScript(sql, 'Migration', file));
+    if (rowsWritten() !== before) keys?.noteUnseenWrites();
+    const run = (): void => runScript(sql, 'Migration', file);
+    if (keys) keys.run(run);
+    else run();
     onlyAdds &&= rowsWritten() === before && !CHANGES_STRUCTURE.test(file.sql);
     addToHistory(sql, '_migrations', file);
   }
   const names = files.map(({ name }) => name).join(', ');
-  keys.verifyAndEnd(names, onlyAdds);
+  if (keys) keys.verifyAndEnd(names, onlyAdds);
+  else if (!onlyAdds) verifyForeignKeys(sql, names);
   checkRows?.(!onlyAdds);
 }
 
