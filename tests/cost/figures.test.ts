@@ -1,4 +1,5 @@
 import { initArg, LocalHost, upgradeArg } from 'cistern-db/testing';
+import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { regressions } from '../../bench/regressions.ts';
 import { schema } from '../fixtures/bank/schema.ts';
@@ -33,6 +34,13 @@ test('a select by key, straight after an upgrade, costs under 400,000 instructio
   const rows = ok(wire.select_entries(wireQuery({ filter: { Eq: ['id', { Uint32: 500 }] } }), []));
   expect(rows).toMatchObject([{ id: [500], reference: [{ Value: 'entry 499' }] }]);
   expect(wire.last.instructions).toBeLessThan(400_000);
+});
+
+test('the checks of table classes run in the build, and are not in the module', async () => {
+  const mistake = 'rowsPerOwner must be a whole number';
+  const checks = new URL('../../packages/schema/src/decorators/checks/database-options.ts', import.meta.url);
+  expect(readFileSync(checks, 'utf8')).toContain(mistake);
+  expect(Buffer.from((await buildFixture('bank')).wasm).includes(mistake)).toBe(false);
 });
 
 test('the regression check fails past 5%, and when a figure comes or goes', () => {

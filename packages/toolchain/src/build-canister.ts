@@ -56,11 +56,12 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   let description = await describeBundle(bundle.javascript);
   const schema = description.database && (await schemaOfEntry(entry));
   if (schema) assertMigrationsMatch(schema, migrations);
-  // Only now is it known which parts the schema needs.
-  const parts = schemaParts(schema);
-  if (parts !== schemaParts()) {
-    bundle = await bundleCanister(entry, { ...bundling, parts });
-    description = await describeBundle(bundle.javascript);
+  const { inputs } = bundle;
+  if (schema) {
+    // Only now is it known which parts the schema needs, and that no upgrade need check its classes again.
+    const parts = schemaParts(schema);
+    bundle = await bundleCanister(entry, { ...bundling, parts, areClassesChecked: true });
+    if (parts !== schemaParts()) description = await describeBundle(bundle.javascript);
   }
   const did = didFile(description);
 
@@ -80,7 +81,7 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
     gzipped: await compress(wasm),
     did,
     graphql: description.graphql,
-    inputs: bundle.inputs,
+    inputs: [...new Set([...inputs, ...bundle.inputs])],
     warnings,
   };
 }

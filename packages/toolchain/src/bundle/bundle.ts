@@ -25,13 +25,15 @@ export interface BundleOptions {
   embeddedFiles: string;
   /** The source of the module that has the parts that only some schemas need. By default it has none. */
   parts?: string;
+  /** Leaves out the code that finds mistakes in table classes. For classes that have passed it. */
+  areClassesChecked?: boolean;
   minify: boolean;
 }
 
 /** Bundles a canister's entry file. Minified, the result holds no trace of where its sources lay. */
 export async function bundleCanister(
   entry: string,
-  { embeddedFiles, parts = schemaParts(), minify }: BundleOptions,
+  { embeddedFiles, parts = schemaParts(), areClassesChecked = false, minify }: BundleOptions,
 ): Promise<Bundle> {
   const contents = `
     import 'azle/_internal/globals';
@@ -42,6 +44,7 @@ export async function bundleCanister(
   const plugins = [
     replaceModule(ownModule('canister/src/embedded-files'), embeddedFiles),
     replaceModule(ownModule('canister/src/schema-parts'), parts),
+    ...(areClassesChecked ? [withoutClassChecks] : []),
     nativeText,
     withoutEncodingTables,
     zodGlobals,
@@ -106,11 +109,16 @@ function explain({ text, location }: Message): string {
   return `${relative('.', resolve(PACKAGE_ROOT, location.file))}:${location.line}:${location.column + 1}: ${problem}`;
 }
 
+const withoutClassChecks = replaceModule(
+  ownModule('schema/src/decorators/checks/index'),
+  "export * from './none';",
+);
+
 function replaceModule(file: string, contents: string): Plugin {
   return {
     name: 'replaced module',
     setup(build) {
-      build.onLoad({ filter: /(?:embedded-files|schema-parts)\.[jt]s$/ }, ({ path }) =>
+      build.onLoad({ filter: /(?:embedded-files|schema-parts|checks[\\/]index)\.[jt]s$/ }, ({ path }) =>
         path === file ? { contents, resolveDir: dirname(file) } : undefined,
       );
     },
