@@ -3,7 +3,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Instructions } from '../wasm/instructions.ts';
 import type { WasmModule } from '../wasm/module.ts';
+import { Op } from '../wasm/opcodes.ts';
 import { parseModule } from '../wasm/parse.ts';
 import { addCharacterTable } from './kernel-data.ts';
 import type { SqliteMemoryMap } from './sqlite-memory-map.ts';
@@ -28,9 +30,21 @@ export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteMe
     if (run.status !== 0)
       throw new Error(`The kernel does not compile.\n${run.stderr}`, { cause: run.error });
     const kernel = parseModule(readFileSync(output));
+    refuseOwnAllocator(kernel);
     addCharacterTable(kernel, folder);
     return kernel;
   } finally {
     rmSync(scratch, { recursive: true });
+  }
+}
+
+function refuseOwnAllocator(kernel: WasmModule): void {
+  for (const { code } of kernel.functions) {
+    for (const at = new Instructions(code); at.next();) {
+      if (at.opcode !== Op.memoryGrow) continue;
+      throw new Error(
+        "The kernel uses AssemblyScript's allocator (`new`, an array or a built string). Use SQLite's malloc, or static memory.",
+      );
+    }
   }
 }

@@ -1,4 +1,4 @@
-import { i32Expression, i32Value, Instructions, rewriteCode } from '../wasm/instructions.ts';
+import { i32Expression, i32Value, rewriteCode } from '../wasm/instructions.ts';
 import {
   addFunction,
   addGlobal,
@@ -75,14 +75,6 @@ function fixMemorySize(engine: WasmModule, endPage: number): void {
 }
 
 function checkKernel(kernel: WasmModule, sqlite: WasmModule): void {
-  for (const { code } of kernel.functions) {
-    for (const at = new Instructions(code); at.next();) {
-      if (at.opcode !== Op.memoryGrow) continue;
-      throw new Error(
-        "The kernel uses AssemblyScript's allocator (`new`, an array or a built string). Use SQLite's malloc, or static memory.",
-      );
-    }
-  }
   const missing = functionImports(sqlite).filter(
     ({ name }) => findExport(kernel, 'function', name) === undefined,
   );
