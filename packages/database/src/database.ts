@@ -11,6 +11,7 @@ import { IdSequence } from './id-sequence.ts';
 import { CREATE_INTERNAL_TABLES, dropTables, LOG_TABLES } from './internal-tables.ts';
 import type { JobKind } from './jobs/records.ts';
 import { compilePolicies } from './plan/access/predicates.ts';
+import type { MigrationFile } from './migrations/files.ts';
 import type { ShardGuard } from './plan/planning.ts';
 import { translateSqliteError } from './plan/sqlite-errors.ts';
 import type { TransactionLimits } from './settings.ts';
@@ -27,6 +28,8 @@ export interface DeclaredJob {
 /** The canister's place in a cluster. */
 export interface ShardHooks extends ShardGuard {
   readonly holdsJobsBack: boolean;
+  /** Throws if those that have yet to run need rows that are on other shards. */
+  checkMigrations(files: readonly MigrationFile[]): void;
   /** Runs the body of a function, which may use one tenant. */
   runFunction<Result>(body: () => Result): Result;
   /** Runs a step of a job, which is over all the rows that this canister has. */

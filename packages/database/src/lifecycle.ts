@@ -66,6 +66,7 @@ export function applyRelease(
     verifyAfterDownSteps(engine.sql, schema, release.migrations);
     checkRows?.(rowsMayHaveChanged);
   };
+  runner.database.shard?.checkMigrations(release.migrations);
   const beforeEach = requirementCheck(runner.database);
   const migrations = applyMigrations(engine, release.migrations, release.log, verify, beforeEach);
   afterMigrations?.(migrations);

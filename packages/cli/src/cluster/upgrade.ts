@@ -69,6 +69,8 @@ export async function upgradeCluster(options: UpgradeOptions): Promise<void> {
 
   const behind = (): string[] => ids.filter((id) => hashes.get(id) !== wanted);
   const tally = (): string => `${ids.length - behind().length} of ${counted(ids.length, 'canister')}`;
+  // A migration may read a copied table, and once the releases differ no copy can catch up.
+  if (behind().length === ids.length) await spreadCopiedTables({ ...connection, shards: peers });
   try {
     for (const id of behind()) {
       const goesOn = await upgradeCanister(controlled(agent, id), wasm);

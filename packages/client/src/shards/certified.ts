@@ -2,7 +2,7 @@ import { invalidQuery, type Schema } from '#schema';
 import { Messenger } from '../calls/messenger.ts';
 import { withoutStep } from '../data/data-api.ts';
 import type { CertifiedRead } from '../transport.ts';
-import { ownerIn, type Cluster } from './cluster.ts';
+import type { Cluster } from './cluster.ts';
 import { destinationOf, notOneTenant } from './destination.ts';
 import { runAt } from './router.ts';
 
@@ -22,7 +22,7 @@ async function readCertified(schema: Schema, cluster: Cluster, read: CertifiedRe
   if (destination === 'everyShard')
     throw notOneTenant('A certified read is of one shard, so it must name a tenant.', table.name);
   if (typeof destination === 'string') return proved(read, cluster.messenger());
-  const result = await proved(read, cluster.messenger(ownerIn(await cluster.map(), destination.bucket)));
+  const result = await cluster.atTenant(destination.bucket, (messenger) => proved(read, messenger));
   if (Array.isArray(result) ? result.length > 0 : result !== null) return result;
   const [agreed] = await runAt(schema, cluster.withReads(true), destination)([request]).catch(withoutStep);
   return agreed;

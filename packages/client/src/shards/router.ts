@@ -30,6 +30,12 @@ export function mayChangeCopies(schema: Schema, requests: readonly Request[]): b
   });
 }
 
+const isOperator = (cluster: Cluster): Promise<boolean> =>
+  cluster.command(cluster.home, 'digestCopies', {}).then(
+    () => true,
+    (error: unknown) => !hasCode(error, 'ACCESS_DENIED'),
+  );
+
 /** Follows a write at the home. A caller who may not operate leaves the copies to the next `sync`. */
 export async function spreadCopies(cluster: Cluster): Promise<void> {
   try {
@@ -38,7 +44,8 @@ export async function spreadCopies(cluster: Cluster): Promise<void> {
       (await cluster.refresh()).shards.slice(1).map(({ id }) => id),
     );
   } catch (cause) {
-    if (hasCode(cause, 'ACCESS_DENIED')) return;
+    // A shard whose grants are behind denies an operator too, and that must not pass in silence.
+    if (hasCode(cause, 'ACCESS_DENIED') && !(await isOperator(cluster))) return;
     const message = `The write was applied at the home, but has not reached every shard. Run db.shards.sync(). (${messageOf(cause)})`;
     throw failure('SHARDS_BEHIND', message, {}, { cause });
   }

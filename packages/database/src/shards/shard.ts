@@ -4,8 +4,10 @@ import { holdsRange, type Operation, type Ownership } from '#query';
 import { placementOf, type Placement, type Slot } from '#schema';
 import { quote } from '#schema/sql';
 import type { Database, ShardHooks } from '../database.ts';
+import type { MigrationFile } from '../migrations/files.ts';
 import { readHistory } from '../migrations/history.ts';
 import type { Compiled, Planning } from '../plan/planning.ts';
+import { checkMigrations } from './check-migrations.ts';
 import { guarded, type Scope } from './plan-guard.ts';
 import { errorOf, shardBusy, wrongShard } from './refusals.ts';
 import {
@@ -52,6 +54,10 @@ export class Shard implements ShardHooks {
 
   get state(): ShardState {
     return this.#state;
+  }
+
+  checkMigrations(files: readonly MigrationFile[]): void {
+    checkMigrations(this.sql, this.database.schema, files);
   }
 
   /** Follows the scripts of a start or a restore. */

@@ -41,6 +41,6 @@ export function startShard(shard: Shard): void {
       );
     }
   }
-  shard.change(() => ({ tenants, scripts }));
+  shard.change(() => ({ tenants, scripts, copied: shard.copied.map(({ name }) => name) }));
   database.afterRestore.push(() => afterRestore(shard));
 }

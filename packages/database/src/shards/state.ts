@@ -29,6 +29,8 @@ export interface ShardState {
   /** As of the last start: each sharded table's stored name with its tenant's, and the scripts that had run. */
   readonly tenants: Readonly<Record<string, string>>;
   readonly scripts: string;
+  /** The stored names of the tables that were copied then. */
+  readonly copied?: readonly string[];
 }
 
 /** What SQL sees of a bucket. Those of a source that is `SENDING` are open, and their writes are listed. */
