@@ -1,6 +1,7 @@
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { expect, test } from 'vitest';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
+import { functions } from '../fixtures/shards/functions.ts';
 import { schema } from '../fixtures/shards/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { makeCluster } from '../support/cluster.ts';
@@ -59,3 +60,15 @@ test('a certified read finds its tenant after the shard that it knew has gone', 
   canisters[1].stop();
   expect(await idle.shops.get(far, { certified: true })).toEqual({ id: far, balance: 0 });
 });
+
+test.each([1, 2])(
+  'a function of a tenant and a home table fails for every tenant, on %i shards',
+  async (shards) => {
+    const { db } = await filled(shards);
+    for (const tenant of [near, far])
+      expect(await codeOf(db.shards.functions(functions, { tenant }).payAndNote(tenant))).toBe(
+        'TENANT_NEEDED',
+      );
+    expect((await db.shops.select()).map(({ balance }) => balance)).toEqual([0, 0]);
+  },
+);

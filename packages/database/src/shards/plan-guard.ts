@@ -26,8 +26,8 @@ import { ELSEWHERE, OPEN, SENDING, stateOfBucket } from './state.ts';
 export interface Scope {
   /** It is meant for just the rows that this canister has. */
   isLocal: boolean;
-  /** In a function: the tenant that it has used, and a refusal that its body must not be able to swallow. */
-  call?: { tenant?: string; misrouted?: CisternError } | undefined;
+  /** In a function: the tenant and the home's table that it has used, and a refusal that its body must not be able to swallow. */
+  call?: { tenant?: string; homeTable?: string | undefined; misrouted?: CisternError } | undefined;
 }
 
 /** Raw SQL names no tenant. A table with no class is taken to be the home's. */
@@ -84,6 +84,16 @@ function keepToOneTenant(planning: Planning, reach: Reach<Slot>, call: NonNullab
   }
 }
 
+/** Likewise, it would work only for the tenants that happen to be at the home. */
+function keepHomeApart(call: NonNullable<Scope['call']>, homeTable: string | undefined): void {
+  call.homeTable ??= homeTable;
+  if (call.tenant === undefined || call.homeTable === undefined) return;
+  throw failure(
+    'TENANT_NEEDED',
+    `This function uses ${call.homeTable} at the home, together with a tenant's rows, which may be elsewhere. Split it.`,
+  );
+}
+
 const LOOK_UP_FAILURES = ['ACCESS_DENIED', 'NOT_FOUND', 'BROKEN_REFERENCE', 'PRECONDITION_FAILED'] as const;
 
 export function guarded(
@@ -109,7 +119,10 @@ export function guarded(
     plain: plain && { ...plain, before: [...guards, ...(plain.before ?? [])] },
     run(format, context) {
       try {
-        if (scope.call) keepToOneTenant(planning, reach, scope.call);
+        if (scope.call) {
+          keepToOneTenant(planning, reach, scope.call);
+          keepHomeApart(scope.call, ofHome && (atHome?.name ?? 'raw SQL'));
+        }
         ofHome?.run(Format.None, context);
         if (!scope.isLocal) ofTenants?.run(Format.None, context);
         return compiled.run(format, context);
