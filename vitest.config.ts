@@ -48,6 +48,8 @@ export default defineConfig({
     ],
     // The default leaves a core idle, which is half of a small machine.
     maxWorkers: Math.min(availableParallelism(), 8),
+    // Most canisters serve only a few calls, which do not repay optimising their code.
+    execArgv: ['--wasm-tiering-budget=20000000', '--max-semi-space-size=64'],
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

@@ -1,4 +1,4 @@
-// Compiled by tests/schema/types.test.ts, and never run.
+// Compiled by tests/schema/types.long.test.ts, and never run.
 import { connect, type Client, type Transaction, type Transport } from 'cistern-db/client';
 import { schema } from '../../example/schema.ts';
 import { exactly } from '../schema/types/exact.ts';

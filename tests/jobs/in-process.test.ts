@@ -228,7 +228,7 @@ describe('a migration that requires a backfill', () => {
     const setup = { engine, schema: classes, exposed: [], limits: transactionLimits(), time: () => 0n };
     const migrations = [withPosts(1), REQUIRES].map((sql, index) => migrationFile(`${index}.sql`, sql));
     const release = { migrations, seeds: [], log: () => undefined };
-    startDatabase({ ...setup, jobs, openLog: changeLogPart(classes) }, release, '04');
+    startDatabase({ ...setup, jobs, openLog: changeLogPart(classes).open }, release, '04');
     expect(engine.sql.query('SELECT slug, (SELECT count(*) > 0 FROM _cistern_log) FROM posts')).toEqual([
       ['X', 1],
     ]);

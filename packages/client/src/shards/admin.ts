@@ -29,6 +29,7 @@ export interface RebalanceOptions {
 
 /** The methods of `db.shards` that operate a cluster. All but `list` need the `operate` grant, and are safe to repeat. */
 export interface ShardsApi {
+  /** Gives the shards, their buckets, and the move that is under way. */
   list(): Promise<ShardList>;
   /**
    * Takes an empty canister with the same module into the cluster, and gives it the grants and the copied tables. It

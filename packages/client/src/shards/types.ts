@@ -8,6 +8,7 @@ import type {
   ClientTable,
   ConnectOptions,
   Transaction,
+  TransactionHandle,
   TransactionOptions,
 } from '../types.ts';
 import type { ShardsApi } from './admin.ts';
@@ -72,9 +73,7 @@ interface ShardedMethods<Of extends Schema> extends Omit<
   /** Begins a transaction for one tenant, which you commit or roll back yourself. */
   begin(
     options?: OfTenant,
-  ): Promise<
-    ShardedTransaction<Of> & AsyncDisposable & { commit(): Promise<void>; rollback(): Promise<void> }
-  >;
+  ): Promise<ShardedTransaction<Of> & AsyncDisposable & Pick<TransactionHandle<Of>, 'commit' | 'rollback'>>;
 }
 
 /** A cluster, as `connectShards` gives it: `ShardedClient<typeof schema>`. */
