@@ -62,6 +62,10 @@ function store(run, table, values, old) {
   return { row, faults };
 }
 
+/** The owner decides who may read a row, so setting it in one that the caller cannot read would uncover that row. */
+const uncovers = ({ rights }, table, named, old) =>
+  TABLES[table].owned && named.includes('owner') && !rights.reaches(table, 'read', old) && 'ACCESS_DENIED';
+
 function insert(run, { table, rows: given, conflict, returning }) {
   const { columns, defaults, generated, owned, references = [] } = TABLES[table];
   // Rows of a table that refers to itself may come in any order, so their references are checked at the end.
@@ -94,7 +98,7 @@ function insert(run, { table, rows: given, conflict, returning }) {
       : row;
     const stored = store(run, table, merged, old);
     const unreadable = returning && !rights.reaches(table, 'read', stored.row) && 'ACCESS_DENIED';
-    const faults = [forged, unreadable, ...stored.faults];
+    const faults = [forged, unreadable, old && uncovers(run, table, named, old), ...stored.faults];
     if (!defers || faults.some((fault) => fault && fault !== 'BROKEN_REFERENCE')) refuseIf(faults);
     return [stored.row];
   });
@@ -110,7 +114,9 @@ function update(run, operation) {
     for (const [column, how, value] of operation.changes) {
       row[column] = how === 'Set' ? value : old[column] + (how === 'Add' ? value : -value);
     }
-    return store(run, operation.table, row, old);
+    const named = operation.raw ? [] : operation.changes.map(([column]) => column);
+    const { row: storedRow, faults } = store(run, operation.table, row, old);
+    return { row: storedRow, faults: [...faults, uncovers(run, operation.table, named, old)] };
   });
   refuseIf(stored.flatMap(({ faults }) => faults));
   return { count: stored.length, rows: stored.map(({ row }) => row) };
