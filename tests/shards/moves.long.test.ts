@@ -1,5 +1,5 @@
 import { IDL } from '@dfinity/candid';
-import { connectShards } from 'cistern-db/client';
+import { connectJobs, connectShards } from 'cistern-db/client';
 import { upgradeArg } from 'cistern-db/testing';
 import { expect, test } from 'vitest';
 import { schema } from '../fixtures/shards/schema.ts';
@@ -115,6 +115,30 @@ test('shards on different releases serve, but exchange no rows, and no upgrade m
   const { wasm: unsharded } = await buildFixture('bank');
   expect(() => canisters[1].upgrade(unsharded, { arg })).toThrow(/must keep their shardBy/);
   expect(await db.shops.get(far)).toEqual({ id: far, balance: 0 });
+});
+
+test('backfills handle each row of a cluster once, though a move is asked for meanwhile', async () => {
+  const { db, host, canisters, ids, transportFor } = await makeCluster({ shards: 2 });
+  const shops = [...shopsIn(KEPT, 5), ...shopsIn(GIVEN, 5)];
+  for (const id of shops) await db.shops.insert({ id });
+  const { wasm } = await buildFixture('shards', { entry: 'backfilling.ts' });
+  const finishJobs = async (id) => {
+    for (let round = 0; round < 20; round++) host.advanceTime(1000);
+    const jobs = await connectJobs(transportFor(id)).list();
+    const states = jobs
+      .filter(({ name }) => name.startsWith('add_'))
+      .map(({ state, lastError }) => lastError?.message ?? state);
+    expect(states).toEqual(['finished', 'finished']);
+  };
+
+  canisters[1].upgrade(wasm, { arg: upgradeArg() });
+  await finishJobs(ids[1]);
+  // The home has yet to run them, so it would handle these rows a second time.
+  await expect(db.shards.drain(ids[1])).rejects.toThrow(/backfills/);
+  canisters[0].upgrade(wasm, { arg: upgradeArg() });
+  await finishJobs(ids[0]);
+  await db.shards.drain(ids[1]);
+  expect((await db.shops.select()).map(({ balance }) => balance)).toEqual(shops.map(() => 11));
 });
 
 test('another canister uses the cluster', async () => {

@@ -116,7 +116,9 @@ function update(run, operation) {
     }
     const named = operation.raw ? [] : operation.changes.map(([column]) => column);
     const { row: storedRow, faults } = store(run, operation.table, row, old);
-    return { row: storedRow, faults: [...faults, uncovers(run, operation.table, named, old)] };
+    const unreadable =
+      operation.returning && !run.rights.reaches(operation.table, 'read', storedRow) && 'ACCESS_DENIED';
+    return { row: storedRow, faults: [...faults, unreadable, uncovers(run, operation.table, named, old)] };
   });
   refuseIf(stored.flatMap(({ faults }) => faults));
   return { count: stored.length, rows: stored.map(({ row }) => row) };

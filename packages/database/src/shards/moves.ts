@@ -9,7 +9,9 @@ import type { LocalMove, ShardState } from './state.ts';
 type Stage = LocalMove['stage'];
 
 export const differentReleases = (): Error =>
-  refused('The two shards have different migrations or tables. Finish the upgrade of the cluster first.');
+  refused(
+    'The two shards have different migrations, tables or backfills. Finish the upgrade of the cluster first.',
+  );
 
 export function beginMove(shard: Shard, id: number, range: BucketRange, stage: Stage): Partial<ShardState> {
   const { move, lastMove } = shard.state;

@@ -37,15 +37,14 @@ function rawReach(
   writes: boolean,
 ): Reach<Slot> & { needsHome: boolean } {
   const { uses } = footprintOf(context, checkedStatement(sql, writes ? 'write' : 'read', params.length));
-  const tables = uses
-    .flatMap((use) => [use, ...usesBehind(context, use)])
-    .map((use) => classOf(context.schema, use));
+  const allUses = uses.flatMap((use) => [use, ...usesBehind(context, use)]);
+  const tables = allUses.map((use) => classOf(context.schema, use));
   const places = tables.map((table) => (table ? placementOf(context.schema).get(table) : 'home'));
   return {
     tenants: [],
     cells: [],
     unconfined: tables[places.indexOf('sharded')],
-    needsHome: writes || places.includes('home'),
+    needsHome: places.some((place, at) => place === 'home' || (place === 'copied' && allUses[at]?.writes)),
   };
 }
 
