@@ -4,6 +4,8 @@ import { Example, mebibytes, type Finding } from './example.ts';
 const CALLS = 100_000;
 /** Enough to fill the cache of plans. */
 const WARM_UP_CALLS = 10_000;
+/** The canister remembers the owners of this many aborted transactions, so that memory is filled first too. */
+const REMEMBERED_ABORTS = 4096;
 const CALLS_PER_ROUND = 16;
 const SHAPES = 600;
 /** The engine's use varies with which plans are cached just then. */
@@ -45,6 +47,7 @@ export async function mixedFindings(wasm: Uint8Array): Promise<Finding[]> {
     for (let made = 0; made < calls; made += CALLS_PER_ROUND) await round(example, turn++);
     return example.heap();
   };
+  for (let made = 0; made < REMEMBERED_ABORTS; made++) await (await example.db.begin()).rollback();
   const before = await runCalls(WARM_UP_CALLS);
   const after = await runCalls(CALLS);
   const both = (part: 'memory' | 'engine'): string =>

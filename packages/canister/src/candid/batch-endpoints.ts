@@ -42,8 +42,13 @@ function appliedOnce(usual: Reply, shape: string, caller: Caller, database: Data
   if (!key) return usual;
   const { values, sql } = database.engine;
   let request: KeyedRequest | undefined;
-  const reply: Reply = {
+  let earlier: Uint8Array | undefined;
+  // It must not refer to itself: QuickJS frees a cycle only at its next collection, by when the heap has grown.
+  return {
     ...usual,
+    get bytes() {
+      return earlier;
+    },
     admit({ writes }) {
       if (values.transactionId() !== NO_TRANSACTION) {
         throw failure(
@@ -58,14 +63,13 @@ function appliedOnce(usual: Reply, shape: string, caller: Caller, database: Data
         digest: values.requestDigest(),
         time: database.now(),
       };
-      reply.bytes = earlierReply(sql, request);
-      return reply.bytes === undefined;
+      earlier = earlierReply(sql, request);
+      return earlier === undefined;
     },
     end() {
       if (request) keepReply(database, request, caller);
     },
   };
-  return reply;
 }
 
 const admitReads: Reply['admit'] = ({ writes }) => {
