@@ -23,6 +23,6 @@ export function askedOf(source: unknown, options: unknown): Asked {
     return { watch, request, shape: fingerprint(fields), key: fingerprint([request.step, fields]) };
   } catch (error) {
     if (!hasCode(error, 'INVALID_VALUE')) throw error;
-    return { invalid: error as Error };
+    return { invalid: error };
   }
 }

@@ -24,7 +24,8 @@ export const randomTeams = (random) =>
     motto: random.pick([null, ...SAMPLE_VALUES.label]),
     members: USERS.filter(() => random.chance(0.6)).map((user) => ({ user, is_admin: random.chance(0.5) })),
     samples: times(random.below(10), (index) => {
-      const { team: _, ...sample } = randomSample(random, id, index);
+      const sample = randomSample(random, id, index);
+      delete sample.team;
       return sample;
     }),
   }));

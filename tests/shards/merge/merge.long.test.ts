@@ -166,8 +166,8 @@ test('rows that a shard has sorted by another rule are refused', async () => {
   const teams = TEAMS.slice(0, 2).map((id) => ({ id, samples: [{ id: 1 }, { id: 2 }] }));
   using split = splitDatabase(teams, 2, (index) => index);
   // As text, the first of these sorts after the second.
-  split.shards[0].sql
-    .execute`UPDATE samples SET at = iif(id = 1, '2026-01-31T01:00:00Z', '2026-01-31 02:00:00')`;
+  const text = "UPDATE samples SET at = iif(id = 1, '2026-01-31T01:00:00Z', '2026-01-31 02:00:00')";
+  split.shards[0].sql.execute({ text, params: [] });
   const joined = split.pairFor()[1].samples.innerJoin('teams', { on: { 'samples.team': 'teams.id' } });
   await expect(joined.select({ orderBy: { 'samples.at': 'asc' } })).rejects.toMatchObject({
     code: 'CANNOT_MERGE',

@@ -81,7 +81,7 @@ function aggregateOptions(random, prefix = '', otherGroups = []) {
   const groupBy = columns.map((name) => prefix + name);
   for (const name of columns) if (name !== 'extra') values[prefix + name] = SAMPLE_VALUES[name] ?? TEAMS;
   if (otherGroups.length > 0 && random.chance(0.6)) groupBy[0] = random.pick(otherGroups);
-  if (!groupBy.includes(prefix + columns[0])) delete values[prefix + columns[0]];
+  if (!groupBy.includes(prefix + columns[0])) Reflect.deleteProperty(values, prefix + columns[0]);
   const names = [...groupBy, ...Object.keys(compute)];
   if (random.chance(0.15)) {
     const unit = random.pick(['day', 'week', 'month', 'year']);

@@ -57,7 +57,10 @@ export function controlled(agent: HttpAgent, id: string): Controlled {
       const { code } = Object(cause) as { code?: { rejectMessage?: string } };
       throw new Error(code?.rejectMessage ?? messageOf(cause).replace(/\n[^]*/, ''), { cause });
     });
-  const clearUpload = async (): Promise<void> => void (await call('clear_chunk_store'));
+  const order = async (...given: Parameters<typeof call>): Promise<void> => {
+    await call(...given);
+  };
+  const clearUpload = (): Promise<void> => order('clear_chunk_store');
 
   return {
     id,
@@ -66,8 +69,8 @@ export function controlled(agent: HttpAgent, id: string): Controlled {
       const [hash] = found.module_hash;
       return { isRunning: 'running' in found.status, moduleHash: hash && Buffer.from(hash).toString('hex') };
     },
-    stop: async () => void (await call('stop_canister')),
-    start: async () => void (await call('start_canister')),
+    stop: () => order('stop_canister'),
+    start: () => order('start_canister'),
     async upload(wasm) {
       await clearUpload();
       const hashes: unknown[] = [];
@@ -80,7 +83,7 @@ export function controlled(agent: HttpAgent, id: string): Controlled {
         wasm_module_hash: Buffer.from(moduleHash(wasm), 'hex'),
         arg: upgradeArg(),
       };
-      return async () => void (await call('install_chunked_code', install));
+      return () => order('install_chunked_code', install);
     },
     clearUpload,
   };

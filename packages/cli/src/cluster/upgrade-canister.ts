@@ -9,7 +9,8 @@ const MOST_STARTS = 3;
 export async function ensureStarted(canister: Controlled): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await canister.start();
+      await canister.start();
+      return;
     } catch (cause) {
       if (attempt < MOST_STARTS) continue;
       throw new Error(
