@@ -23,12 +23,10 @@ const negatable = (isNegated, sql) => `(${isNegated ? 'NOT ' : ''}(${sql}))`;
 export const { condition } = fc.letrec((tie) => ({
   condition: fc.oneof(
     { maxDepth: 3 },
-    fc
-      .tuple(fc.constantFrom('big', 'ratio'), fc.boolean(), test)
-      .map(([column, not, [url, sql]]) => ({
-        url: `${column}.${not ? 'not.' : ''}${url}`,
-        sql: negatable(not, sql(column)),
-      })),
+    fc.tuple(fc.constantFrom('big', 'ratio'), fc.boolean(), test).map(([column, not, [url, sql]]) => ({
+      url: `${column}.${not ? 'not.' : ''}${url}`,
+      sql: negatable(not, sql(column)),
+    })),
     fc
       .tuple(
         fc.constantFrom('and', 'or'),
