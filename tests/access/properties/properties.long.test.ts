@@ -1,4 +1,4 @@
-// The seeds go on from those of properties.test.ts.
+// The seeds go on from those of coverage.long.test.ts.
 import { expect, it } from 'vitest';
 import { compareWithModel } from './agreement.ts';
 import { onCanister, underRandomPolicies } from './run.ts';
