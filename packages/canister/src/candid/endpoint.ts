@@ -1,4 +1,4 @@
-import type { Access, Caller, Database, GrantedAccess, Program, Route } from '#database';
+import type { Caller, Database, GrantedAccess, Program, Route } from '#database';
 import { CallKind, type Shortcut } from '#engine';
 import { encode, type Method } from '#protocol';
 import type { CisternError } from '#schema';
@@ -28,7 +28,9 @@ export interface Repeatable {
   ) => Pick<Shortcut, 'runs' | 'outcomes' | 'reply'> | undefined;
 }
 
-export type OwnShortcut = Pick<Shortcut, 'decoder' | 'shape' | 'runs' | 'declared'>;
+/** What an endpoint says of a shortcut. Unless it says otherwise, that only reads, and has the method's own decoder. */
+export type Offer = Omit<Shortcut, 'method' | 'callerClass' | 'kind' | 'decoder' | 'writes'> &
+  Partial<Pick<Shortcut, 'decoder' | 'writes'>>;
 
 export interface Endpoint {
   readonly method: Method;
@@ -37,10 +39,8 @@ export interface Endpoint {
   readonly repeatable?: Repeatable;
   /** A call that fails has changed nothing, so it can be tried again. Queries and `repeatable` ones need not say so. */
   readonly failsCleanly?: boolean;
-  /** The requests for proofs that the kernel may answer alone for these callers. */
-  readonly proofs?: (access: Access) => readonly { readonly shape: string; readonly table: number }[];
-  /** For one that always makes the same read: plans it for a class of callers, and gives its shortcut if it has one. */
-  readonly ownShortcut?: ((access: GrantedAccess) => OwnShortcut | undefined) | undefined;
+  /** For one whose calls are known beforehand: plans them for a class of callers, and gives those that have shortcuts. */
+  readonly ownShortcuts?: ((access: GrantedAccess) => readonly Offer[]) | undefined;
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
   /** The reply that tells of an error, where the method's result has no `Err`. Without it the call is rejected. */

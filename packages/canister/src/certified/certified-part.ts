@@ -49,9 +49,9 @@ export const certifiedPart: CertifiedPart = (schema) => {
       trees.prove(admit(schema, (JSON.parse(shape) as [string])[0], access));
       engine.values.reply.send();
     },
-    proofs: (access) =>
+    ownShortcuts: (access) =>
       tables.flatMap((table, index) =>
-        mayHaveProofs(access, table) ? { shape: shapes[index] as string, table: index } : [],
+        mayHaveProofs(access, table) ? { shape: shapes[index] as string, runs: [], provedTable: index } : [],
       ),
   };
 

@@ -75,11 +75,11 @@ export function functionEndpoint(
     values.reply.send();
   }
 
-  let offer: Endpoint['ownShortcut'];
+  let offer: Endpoint['ownShortcuts'];
   return {
     method,
     guard,
-    ownShortcut: read && ((access) => (offer ??= readOffer(signature, read, header, openRunner()))(access)),
+    ownShortcuts: read && ((access) => (offer ??= readOffer(signature, read, header, openRunner()))(access)),
     handle(shape, { id }, { acl, embeddedAccess, engine }) {
       try {
         try {

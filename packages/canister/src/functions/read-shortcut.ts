@@ -3,11 +3,11 @@ import { Route, type GrantedAccess, type LocalRunner } from '#database';
 import type { Signature } from '#functions';
 import { encode, record, scalar } from '#protocol';
 import { sampleOf, type Literal, type Slot } from '#schema';
-import type { OwnShortcut } from '../candid/endpoint.ts';
+import type { Offer } from '../candid/endpoint.ts';
 import { directFormat } from './direct-rows.ts';
 import { INPUT, mapValues, placeholderIn, type FixedRead } from './fixed-read.ts';
 
-type Offer = (access: GrantedAccess) => OwnShortcut | undefined;
+type Offering = (access: GrantedAccess) => readonly Offer[];
 
 /** Plans the read for one class of callers, and gives its shortcut if it can have one. `header` starts the reply. */
 export function readOffer(
@@ -15,7 +15,7 @@ export function readOffer(
   read: FixedRead,
   header: Uint8Array,
   runner: LocalRunner,
-): Offer {
+): Offering {
   const { programs, embeddedAccess: classes } = runner.database;
   const call =
     read.takesValuesAsSent && signature.isCheckedByCandid ? kernelCall(signature, read, runner) : undefined;
@@ -29,14 +29,14 @@ export function readOffer(
       const runs = (programs.find(route, shape, access) ?? programs.pin(route, shape, access)).plainRuns(
         format,
       );
-      if (runs) return { decoder, shape, runs, declared: { header, constants } };
+      if (runs) return [{ decoder, shape, runs, declared: { header, constants } }];
     }
     runner.prepare(read.request.step, access);
-    return undefined;
+    return [];
   };
 }
 
-interface KernelCall extends Pick<OwnShortcut, 'decoder' | 'shape'> {
+interface KernelCall extends Required<Pick<Offer, 'decoder' | 'shape'>> {
   readonly route: Route;
   readonly constants: readonly Literal[];
 }
