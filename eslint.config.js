@@ -20,7 +20,7 @@ const ALLOWED_IMPORTS = {
   // Tools
   linker: ['node:', 'engine'],
   'node-engine': ['node:', 'schema', 'engine', 'linker'],
-  testing: ['node:', 'client', 'linker'],
+  testing: ['node:', 'schema', 'protocol', 'client', 'linker'],
   migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
   'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
   vite: [],
@@ -39,6 +39,7 @@ const ALLOWED_IMPORTS = {
   toolchain: [
     'node:',
     'schema',
+    'protocol',
     'client',
     'engine',
     'database',

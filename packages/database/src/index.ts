@@ -1,4 +1,5 @@
 // Access, the planner, the executor, transactions and the lifecycle. It knows nothing of Azle.
+export type { AccessClasses } from './access/access-classes.ts';
 export type { Access, RowReach } from './access/access.ts';
 export { CALLER_CLASS_SQL } from './access/acl.ts';
 export { ANONYMOUS, type Caller } from './access/caller.ts';
@@ -27,7 +28,7 @@ export { Program } from './execution/program.ts';
 export type { ResultWriter } from './execution/result-writer.ts';
 export { CREATE_INTERNAL_TABLES } from './internal-tables.ts';
 export { ExplainingReply } from './json/explaining-reply.ts';
-export { JsonReply } from './json/json-reply.ts';
+export { JsonReply, jsonRoute } from './json/json-reply.ts';
 export type { JsonMember, JsonSelect, RowChoice } from './json/json-select.ts';
 export { backfillWork, type BackfillOptions } from './jobs/backfill.ts';
 export { builtInWork, type BuiltInOptions } from './jobs/built-in.ts';

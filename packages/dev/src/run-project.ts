@@ -93,7 +93,18 @@ async function startCanisters(
   const names = new Map<string, string>();
   const onLog = (message: string, id: Principal): void =>
     reporter.info(`[${names.get(id.toText()) ?? ''}] ${message.trimEnd()}`);
-  const host = new LocalHost({ pageCharges: true, seed: crypto.randomUUID(), time: new Date(), onLog });
+  const shapes = project.database.shapes ?? false;
+  const host = new LocalHost({
+    pageCharges: true,
+    seed: crypto.randomUUID(),
+    time: new Date(),
+    onLog,
+    shapes,
+  });
+  const { recorder } = host[internal].subnet;
+  // The console and the commands call as the developer, and their reads are not the application's.
+  recorder.ignoredCaller = developer.toUint8Array();
+  recorder.warn = (line) => reporter.warn(line);
 
   // A canister keeps its id for good, also while the project leaves it out.
   let nextIndex = state.canisters.size;

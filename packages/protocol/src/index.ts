@@ -21,8 +21,16 @@ export { ErrorType, Failure } from './methods/errors.ts';
 export { JOB_METHODS } from './methods/jobs.ts';
 export { GRAPHQL_PLANS } from './methods/graphql-plans.ts';
 export { OPERATOR_METHODS } from './methods/operator.ts';
-export { Outcome } from './methods/query.ts';
+export { Outcome, Query, Step } from './methods/query.ts';
 export { Args, METERED_METHODS, METHODS } from './methods/service.ts';
 export { shardMethods } from './methods/shards.ts';
 export { tableMethods } from './methods/tables.ts';
 export { Cell, scalar, WIRE_KINDS } from './methods/values.ts';
+export {
+  LONGEST_SHAPE,
+  MOST_SHAPES,
+  RECORDER,
+  SHAPE_REPORT,
+  type RecordedShape,
+  type RouteName,
+} from './recording.ts';

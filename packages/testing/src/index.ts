@@ -28,4 +28,5 @@ export { installCode, type InstallCost } from './replica/install.ts';
 export { query } from './replica/query.ts';
 export { Replica } from './replica/replica.ts';
 export { loadSnapshot, takeSnapshot, type Snapshot } from './replica/snapshot.ts';
+export { readShapes } from './shapes/shape-file.ts';
 export { startTestIc, type TestCanister, type TestIc, type WasmSource } from './test-ic/test-ic.ts';

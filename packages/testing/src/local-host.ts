@@ -7,6 +7,7 @@ import { CanisterState } from './replica/canister-state.ts';
 import { Management } from './replica/management.ts';
 import { Replica } from './replica/replica.ts';
 import type { Subnet } from './replica/subnet.ts';
+import { ShapeRecorder } from './shapes/recorder.ts';
 
 /** The options of a `LocalHost`. */
 export interface LocalHostOptions {
@@ -18,6 +19,11 @@ export interface LocalHostOptions {
   time?: Date;
   /** Hears all that canisters print, in queries too, and their traps. */
   onLog?: (message: string, canister: Principal) => void;
+  /**
+   * The file to record the shapes of reads in, or `false` for none. By default it is the one that `cistern.shapes` names
+   * in the package.json around the working folder. Only a database that was built with that setting is recorded.
+   */
+  shapes?: string | false;
 }
 
 /** The options for making a canister in a `LocalHost`. */
@@ -41,12 +47,13 @@ const START_CYCLES = 10n ** 15n;
 export class LocalHost {
   readonly [internal]: Replica;
 
-  constructor({ pageCharges = false, seed = 0, time = START_TIME, onLog }: LocalHostOptions = {}) {
+  constructor({ pageCharges = false, seed = 0, time = START_TIME, onLog, shapes }: LocalHostOptions = {}) {
     const subnet: Subnet = {
       time: BigInt(time.getTime()) * NANOSECONDS,
       pageCharges,
       signer: new Signer(Buffer.from(String(seed)), () => subnet.time),
       onLog,
+      recorder: new ShapeRecorder(shapes),
     };
     this[internal] = new Replica(subnet, new Management(seed));
   }

@@ -6,7 +6,7 @@ import { azleTemplate, engineModule, linkCanister } from '#linker';
 import { emitModule, nameSection } from '#linker/wasm';
 import { assertMigrationsMatch, findMigrations, findSeeds } from '#migrate';
 import { messageOf } from '#schema';
-import { validateModule } from '#testing';
+import { readShapes, validateModule } from '#testing';
 import { addBoundedWaits } from './bundle/bounded-waits.ts';
 import { bundleCanister } from './bundle/bundle.ts';
 import { describeBundle } from './bundle/describe-bundle.ts';
@@ -27,6 +27,8 @@ export interface BuildOptions {
   migrations?: string;
   /** The folder of seeds. A missing one is empty. */
   seeds?: string;
+  /** The file of recorded shapes. A missing one is empty. Without this option the canister reports none. */
+  shapes?: string;
   /** The size of SQLite's heap, 64 by default. */
   heapMiB?: number;
   /** Keeps names for stack traces and profiles. The bytes then depend on where the project lies. */
@@ -51,7 +53,11 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   if (!existsSync(entry)) throw new Error(`The entry file ${options.entry} does not exist.`);
   const migrations = options.migrations === undefined ? [] : findMigrations(options.migrations);
   const seeds = options.seeds === undefined ? [] : findSeeds(options.seeds);
-  const bundling = { embeddedFiles: embeddedFiles(migrations, seeds), minify: !options.debug };
+  const recorded = options.shapes === undefined ? undefined : readShapes(options.shapes);
+  const bundling = {
+    embeddedFiles: embeddedFiles(migrations, seeds, recorded?.shapes),
+    minify: !options.debug,
+  };
   let bundle = await bundleCanister(entry, bundling);
   let description = await describeBundle(bundle.javascript);
   const schema = description.database && (await schemaOfEntry(entry));
@@ -75,7 +81,7 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   const wasm = emitModule(module);
   validate(wasm, description);
   const policyWarnings = schema ? [...blockedDeleteWarnings(schema), ...fixedMomentWarnings(schema)] : [];
-  const warnings = [...description.warnings, ...policyWarnings];
+  const warnings = [...description.warnings, ...policyWarnings, ...(recorded?.warnings ?? [])];
   return {
     wasm,
     gzipped: await compress(wasm),

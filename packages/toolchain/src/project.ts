@@ -40,6 +40,7 @@ const Settings = z.strictObject({
   migrations: path.default('migrations'),
   seeds: path.default('seeds'),
   output: path.default('build'),
+  shapes: path.optional(),
   heapMiB: z.int().optional(),
   /** The entry files of other canisters, by name. */
   canisters: z.record(canisterName, path).default({}),
@@ -74,7 +75,13 @@ export function projectAt(root: string): Project {
     graphqlFile: at(settings.output, `${name}.graphql`),
   });
   const folders = { migrations: at(settings.migrations), seeds: at(settings.seeds) };
-  const database = { ...canister(settings.name, settings.entry), ...folders, heapMiB: settings.heapMiB };
+  const shapes = settings.shapes === undefined ? undefined : at(settings.shapes);
+  const database = {
+    ...canister(settings.name, settings.entry),
+    ...folders,
+    shapes,
+    heapMiB: settings.heapMiB,
+  };
   const others = Object.entries(settings.canisters).map(([name, entry]) => canister(name, entry));
   return {
     root,

@@ -17,6 +17,7 @@ import { CisternError, failure, type Literal, type Schema, type TableDef } from 
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
 import type { LogSetup } from '../change-log-part.ts';
+import { recordedShapes } from '../embedded-files.ts';
 import type { Extension } from '../extension.ts';
 import { callerIsController, ic } from '../ic.ts';
 import { RELEASE } from '../release.ts';
@@ -122,6 +123,7 @@ export class RunningCanister<Of extends Schema> {
         );
       }
       prepareRequests(runner, service, this.#dispatchers, prepared);
+      recordedShapes?.(runner, service);
       prepareErrorReplies();
       shortcuts.start();
       const pollMethod = this.#indexes.get(METHODS.batchQuery.name);

@@ -27,7 +27,7 @@ export class LocalRunner {
   readonly database: Database;
   /** Whether reads are worth planning ahead for callers with no grant too. */
   servesStrangers = false;
-  readonly #route = new Route((shape) => JSON.parse(shape) as Step<Slot>[]);
+  readonly route = new Route((shape) => JSON.parse(shape) as Step<Slot>[]);
   #admit: ResultWriter['admit'];
 
   constructor(database: Database) {
@@ -48,7 +48,7 @@ export class LocalRunner {
     const { executor, programs } = this.database;
     const shape = this.#load([step]);
     try {
-      executor.run({ route: this.#route, shape, caller, transaction: NO_TRANSACTION }, { format });
+      executor.run({ route: this.route, shape, caller, transaction: NO_TRANSACTION }, { format });
     } finally {
       programs.trim(caller.access, false);
     }
@@ -96,7 +96,7 @@ export class LocalRunner {
       outcomes.push({ count, columns, rows: values.takeRows() });
     };
     executor.run(
-      { route: this.#route, shape, caller, transaction: NO_TRANSACTION },
+      { route: this.route, shape, caller, transaction: NO_TRANSACTION },
       { format: Format.Values, afterStep, admit: this.#admit },
     );
     return outcomes;
@@ -114,7 +114,7 @@ export class LocalRunner {
   prepare(step: Step<Literal>, access: Access = this.database.embeddedAccess.full): void {
     const { programs } = this.database;
     const { shape } = separate([step]);
-    if (!programs.find(this.#route, shape, access)) programs.pin(this.#route, shape, access);
+    if (!programs.find(this.route, shape, access)) programs.pin(this.route, shape, access);
   }
 
   #load(steps: readonly Step<Literal>[]): string {

@@ -19,6 +19,8 @@ const withoutBranches = ({ heapBytes, branchBytes }: StorageUsage): number => he
 
 /** Programs by shape and access. A query call keeps nothing, so it only finds what init and updates left here. */
 export class ProgramCache {
+  /** Hears of each shape that a request has had to plan. */
+  onPlanned: ((route: Route, shape: string, program: Program) => void) | undefined;
   readonly #engine: Engine;
   readonly #schema: SchemaDef;
   readonly #log: LogReader | undefined;
@@ -57,6 +59,7 @@ export class ProgramCache {
     this.#idleBytes ??= withoutBranches(this.#engine.storage.usage());
     const planned = this.pin(route, shape, access);
     (access.isStranger ? this.#strangers : this.#granted).add({ programs: route.programs, shape, access });
+    this.onPlanned?.(route, shape, planned);
     return planned;
   }
 

@@ -11,6 +11,12 @@ import { queryFor, type JsonSelect, type RowChoice } from './json-select.ts';
 
 const routes = /* @__PURE__ */ new WeakMap<Database, Route>();
 
+export function jsonRoute(database: Database): Route {
+  let route = routes.get(database);
+  if (!route) routes.set(database, (route = new Route((shape) => JSON.parse(shape) as Step<Slot>[])));
+  return route;
+}
+
 /**
  * A JSON text whose rows the kernel writes. It lies in the kernel's reply, so there is one at a time, and it fails
  * with REPLY_TOO_LARGE as a reply does. Running an operation replaces the slots of the call's own arguments.
@@ -23,8 +29,7 @@ export class JsonReply {
   constructor(database: Database, caller: Caller, start = '') {
     this.#database = database;
     this.#caller = caller;
-    this.#route = routes.get(database) ?? new Route((shape) => JSON.parse(shape) as Step<Slot>[]);
-    routes.set(database, this.#route);
+    this.#route = jsonRoute(database);
     database.engine.values.json.start(start);
   }
 

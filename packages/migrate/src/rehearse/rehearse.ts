@@ -35,7 +35,7 @@ export interface Rehearsal {
 
 /** Upgrades a canister in the local host. Throws if the upgrade is refused. */
 export function rehearseUpgrade({ wasm, schema, previousWasm, backup }: RehearsalSetup): Rehearsal {
-  const host = new LocalHost({ pageCharges: true, time: new Date() });
+  const host = new LocalHost({ pageCharges: true, time: new Date(), shapes: false });
   const canister = explained(`The ${previousWasm ? 'previous' : 'new'} release cannot be installed`, () =>
     host.install(previousWasm ?? wasm, { arg: initArg() }),
   );

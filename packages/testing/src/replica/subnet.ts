@@ -1,5 +1,6 @@
 import type { Principal } from '@dfinity/principal';
 import type { Signer } from '../certificates/signer.ts';
+import type { ShapeRecorder } from '../shapes/recorder.ts';
 
 /** What all canisters of a host share, and can observe. */
 export interface Subnet {
@@ -8,5 +9,6 @@ export interface Subnet {
   readonly pageCharges: boolean;
   /** It holds the root key, and makes a query's data certificate. */
   signer: Signer;
+  readonly recorder: ShapeRecorder;
   onLog?: (message: string, canister: Principal) => void;
 }

@@ -1,8 +1,14 @@
 import type { MigrationFile } from '#database';
 import type { SeedSource } from '#migrate';
+import type { RecordedShape } from '#protocol';
+import { ownModule } from './resolve-packages.ts';
 
 /** The source of the module that takes the place of the canister package's empty list of files. */
-export function embeddedFiles(migrations: readonly MigrationFile[], seeds: readonly SeedSource[]): string {
+export function embeddedFiles(
+  migrations: readonly MigrationFile[],
+  seeds: readonly SeedSource[],
+  shapes?: readonly RecordedShape[],
+): string {
   const imports: string[] = [];
   const entries = seeds.map((seed, index) => {
     if (!('path' in seed)) return JSON.stringify(seed);
@@ -16,7 +22,12 @@ export function embeddedFiles(migrations: readonly MigrationFile[], seeds: reado
     sql,
     hasDownStep,
   }));
+  if (shapes)
+    imports.push(
+      `import { shapesPart } from ${JSON.stringify(ownModule('canister/src/azle/recorded-shapes'))};`,
+    );
   return `${imports.join('\n')}
     export const migrations = ${JSON.stringify(scripts)};
-    export const seeds = [${entries.join(', ')}];`;
+    export const seeds = [${entries.join(', ')}];
+    export const recordedShapes = ${shapes ? `shapesPart(${JSON.stringify(shapes)})` : 'undefined'};`;
 }
