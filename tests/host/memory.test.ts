@@ -57,10 +57,10 @@ const stateOf = (canister) =>
   Buffer.concat([canister.query('heap').reply, canister.query('global').reply, canister.readStable()]);
 
 describe('rolling back', () => {
-  // Near the edges of blocks, where a store can straddle two.
+  // Near the edges of stable memory's blocks and of the heap's lines, where a store can straddle two.
   const address = fc
-    .tuple(fc.integer({ min: 1, max: 33 }), fc.integer({ min: -18, max: 2 }))
-    .map(([block, by]) => block * 4096 + by);
+    .tuple(fc.integer({ min: 1, max: 33 }), fc.constantFrom(0, 0, -256), fc.integer({ min: -18, max: 2 }))
+    .map(([block, line, by]) => block * 4096 + line + by);
   const length = fc.oneof(fc.nat(20), fc.nat(9000));
   const byte = fc.integer({ min: 1, max: 255 });
   const step = fc.oneof(

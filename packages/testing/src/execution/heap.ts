@@ -1,9 +1,10 @@
-import { BLOCK_BYTES, BLOCKS_PER_PAGE, PAGE_BYTES } from '../limits.ts';
-import { HEAP_BASE, READ_MAP, RESERVED_PAGES, WRITE_MAP } from '../module/host-memory-map.ts';
+import { PAGE_BYTES } from '../limits.ts';
+import { HEAP_BASE, LINE_BYTES, READ_MAP, RESERVED_PAGES, WRITE_MAP } from '../module/host-memory-map.ts';
 import { Trap, violation } from '../rejection.ts';
-import { OVERHANG_BYTES, UndoLog } from './undo-log.ts';
+import { OVERHANG_BYTES, SavedLines } from './saved-lines.ts';
 
 const ZERO_PAGE = new Uint8Array(PAGE_BYTES);
+const LINES_PER_PAGE = PAGE_BYTES / LINE_BYTES;
 
 /** A copy of a heap, page by page. */
 export type HeapImage = readonly Uint8Array[];
@@ -19,8 +20,8 @@ export class Heap {
   /** Off while the module is being installed: a failure then throws the whole instance away. */
   undoable = false;
   readonly writtenPages = new Set<number>();
-  private readonly writtenBlocks: number[] = [];
-  private readonly undo = new UndoLog();
+  private words: Int32Array;
+  private readonly undo = new SavedLines();
   private size: number;
 
   constructor(
@@ -29,6 +30,7 @@ export class Heap {
     private readonly maxPages: number,
   ) {
     this.bytes = new Uint8Array(memory.buffer);
+    this.words = new Int32Array(memory.buffer);
     this.size = this.allocatedPages;
   }
 
@@ -48,22 +50,22 @@ export class Heap {
     if (before + added > this.allocatedPages) {
       this.memory.grow(before + added - this.allocatedPages);
       this.bytes = new Uint8Array(this.memory.buffer);
+      this.words = new Int32Array(this.memory.buffer);
     }
     this.resize(before + added);
-    // A store that starts in the old last block can now reach into the new page, whose first bytes were not saved with that block.
-    if (added > 0) this.save(HEAP_BASE + before * PAGE_BYTES, OVERHANG_BYTES);
+    // A store that starts in the old last line can now reach into the new page, whose first bytes were not saved with that line.
+    if (added > 0) this.save(before * LINES_PER_PAGE);
     return before;
   }
 
-  /** Called before an execution's first write to a block. */
-  beforeWrite(block: number): void {
-    const page = Math.floor(block / BLOCKS_PER_PAGE);
+  /** Called before an execution's first write to a line. */
+  beforeWrite(line: number): void {
+    const page = Math.floor(line / LINES_PER_PAGE);
     if (page >= this.size) throw outOfBounds();
-    this.bytes[WRITE_MAP + block] = 1;
+    this.bytes[WRITE_MAP + line] = 1;
     this.bytes[READ_MAP + page] = 1;
-    this.writtenBlocks.push(block);
     this.writtenPages.add(page);
-    this.save(HEAP_BASE + block * BLOCK_BYTES, BLOCK_BYTES + OVERHANG_BYTES);
+    this.save(line);
   }
 
   /** A view for a system call to read. It is valid until the canister runs again. */
@@ -78,8 +80,8 @@ export class Heap {
   writable(address: number, length: number): Uint8Array {
     const view = this.view(address, length);
     const end = length > 0 ? address + length : 0;
-    for (let block = Math.floor(address / BLOCK_BYTES); block * BLOCK_BYTES < end; block++) {
-      if (this.bytes[WRITE_MAP + block] === 0) this.beforeWrite(block);
+    for (let line = Math.floor(address / LINE_BYTES); line * LINE_BYTES < end; line++) {
+      if (this.bytes[WRITE_MAP + line] === 0) this.beforeWrite(line);
     }
     return view;
   }
@@ -102,8 +104,10 @@ export class Heap {
 
   forgetAccesses(): void {
     this.bytes.fill(0, READ_MAP, WRITE_MAP);
-    for (const block of this.writtenBlocks) this.bytes[WRITE_MAP + block] = 0;
-    this.writtenBlocks.length = 0;
+    for (const page of this.writtenPages) {
+      const first = WRITE_MAP + page * LINES_PER_PAGE;
+      this.bytes.fill(0, first, first + LINES_PER_PAGE);
+    }
     this.writtenPages.clear();
   }
 
@@ -112,7 +116,7 @@ export class Heap {
     const { size } = this;
     const { length } = this.undo;
     return () => {
-      this.undo.unwind(length, (position, old) => this.bytes.set(old, position));
+      this.undo.unwind(length, this.words);
       this.resize(size);
     };
   }
@@ -141,8 +145,8 @@ export class Heap {
     });
   }
 
-  private save(position: number, length: number): void {
-    if (this.undoable) this.undo.save(position, this.bytes.subarray(position, position + length));
+  private save(line: number): void {
+    if (this.undoable) this.undo.save(line, this.words);
   }
 
   private resize(pages: number): void {

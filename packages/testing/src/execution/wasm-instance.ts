@@ -20,7 +20,7 @@ export class WasmInstance implements Instance {
   constructor(readonly module: CanisterModule) {
     const ic0 = Object.fromEntries([...SYSTEM_CALLS].map(([name, call]) => [name, this.bind(name, call)]));
     const hooks = {
-      beforeWrite: (block: number) => this.heap.beforeWrite(block),
+      beforeWrite: (line: number) => this.heap.beforeWrite(line),
       growHeap: (pages: number) => this.execution.growHeap(pages >>> 0),
       outOfBounds: () => {
         throw outOfBounds();

@@ -7,12 +7,16 @@ import { MiB, PAGE_BYTES } from '../limits.ts';
 
 /** One byte for each page of the heap: set when the execution reads it. */
 export const READ_MAP = 0;
-/** One byte for each block of the heap: set once the host has been told of a write to it. */
+/** Writes are saved by the line. An interpreter changes a few bytes in each of many places, so a line is short. */
+export const LINE_SHIFT = 8;
+export const LINE_BYTES = 2 ** LINE_SHIFT;
+/** One byte for each line of the heap: set once the host has been told of a write to it. */
 export const WRITE_MAP = READ_MAP + PAGE_BYTES;
+const WRITE_MAP_BYTES = 2 ** 32 / LINE_BYTES;
 /** Two 64-bit counters for each function, when profiling: its instructions and its calls. */
-export const PROFILE = WRITE_MAP + MiB;
+export const PROFILE = WRITE_MAP + WRITE_MAP_BYTES;
 export const PROFILE_ENTRY_BYTES = 16;
-export const HEAP_BASE = 2 * MiB;
+export const HEAP_BASE = WRITE_MAP_BYTES + MiB;
 export const RESERVED_PAGES = HEAP_BASE / PAGE_BYTES;
 export const MAX_HEAP_PAGES = 65536 - RESERVED_PAGES;
 

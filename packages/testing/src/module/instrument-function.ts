@@ -9,9 +9,9 @@ import * as support from './runtime.ts';
 // Copied into constants for speed: test runners turn each use of an import into a getter call, and this code
 // runs for millions of operators.
 const { accessesMemory, namesFunction, Op, SIMD } = wasm;
-const { HEAP_BASE, READ_MAP } = memoryMap;
+const { HEAP_BASE, LINE_SHIFT, READ_MAP } = memoryMap;
 const { endsRun, operatorCost } = costs;
-const { announceWrite, BLOCK_SHIFT, checkBudget, Hook, HOOKS, PAGE_SHIFT } = support;
+const { announceWrite, checkBudget, Hook, HOOKS, PAGE_SHIFT } = support;
 
 const { i32, i64, f32, f64, v128 } = wasm.ValueType;
 /** The value that each scalar store takes, from `i32.store` on. */
@@ -24,7 +24,7 @@ const TAKES_TABLE_INDEX = new Set<number>([Op.callIndirect, Op.returnCallIndirec
 export class FunctionInstrumenter {
   private readonly out: Writer;
   private readonly address: number;
-  private readonly block: number;
+  private readonly line: number;
   private readonly valueLocals = new Map<number, number>();
   private localCount: number;
 
@@ -38,7 +38,7 @@ export class FunctionInstrumenter {
     this.out = new wasm.Writer(target.code.length * 4);
     this.localCount = target.locals.reduce((sum, { count }) => sum + count, parameterCount);
     this.address = this.addLocal(i32);
-    this.block = this.addLocal(i32);
+    this.line = this.addLocal(i32);
   }
 
   run(): void {
@@ -74,7 +74,7 @@ export class FunctionInstrumenter {
 
   /** Turns an instruction's 64-bit addresses and sizes into 32-bit ones. `access` does so for loads and stores. */
   private narrowOperands(opcode: number, { memory, table, narrow }: Narrowing): void {
-    const { out, address: second, block: third } = this;
+    const { out, address: second, line: third } = this;
     if (TAKES_TABLE_INDEX.has(opcode) ? table : memory && opcode === Op.memoryGrow) out.op(Op.call, narrow);
     if (!memory || (opcode !== Op.memoryCopy && opcode !== Op.memoryFill && opcode !== Op.memoryInit)) return;
     // Of the three operands, a fill's byte and an init's offset and length are 32 bits wide already.
@@ -105,7 +105,7 @@ export class FunctionInstrumenter {
   }
 
   private access(at: Instructions): void {
-    const { out, address, block } = this;
+    const { out, address, line } = this;
     const { narrowing } = this.runtime;
     const { opcode, second: offset } = at;
     const isStore = opcode < SIMD ? opcode >= Op.i32Store : VECTOR_STORES.has(opcode);
@@ -117,8 +117,7 @@ export class FunctionInstrumenter {
     if (narrowing?.memory) out.op(Op.call, narrowing.narrow);
     out.byte(Op.localTee).unsigned(address).byte(Op.localGet).unsigned(address);
     if (offset > 0) out.i32(offset).byte(Op.i32Add);
-    if (isStore)
-      announceWrite(out.i32(BLOCK_SHIFT).byte(Op.i32ShrU).byte(Op.localTee).unsigned(block), block);
+    if (isStore) announceWrite(out.i32(LINE_SHIFT).byte(Op.i32ShrU).byte(Op.localTee).unsigned(line), line);
     else out.i32(PAGE_SHIFT).byte(Op.i32ShrU).i32(1).op(Op.i32Store8, 0, READ_MAP);
     if (hasValue) out.byte(Op.localGet).unsigned(value);
 
@@ -127,7 +126,7 @@ export class FunctionInstrumenter {
   }
 
   private bulk(at: Instructions): void {
-    const { out, runtime, address: source, block: length } = this;
+    const { out, runtime, address: source, line: length } = this;
     out.op(Op.localTee, length);
     if (this.counters !== undefined) {
       this.count(this.counters, () => out.op(Op.localGet, length).op(Op.i64ExtendI32U));

@@ -8,7 +8,7 @@ import {
   Writer,
   type WasmModule,
 } from '#linker/wasm';
-import { HEAP_BASE, READ_MAP, WRITE_MAP } from './host-memory-map.ts';
+import { HEAP_BASE, LINE_SHIFT, READ_MAP, WRITE_MAP } from './host-memory-map.ts';
 import type { Narrowing } from './memory64.ts';
 
 const { i32, i64 } = ValueType;
@@ -22,7 +22,6 @@ export const HOOKS = [
 export const Hook = { beforeWrite: 0, growHeap: 1, outOfBounds: 2 };
 
 export const PAGE_SHIFT = 16;
-export const BLOCK_SHIFT = 12;
 
 /** The indices of the globals and functions that instrumented code uses. */
 export interface Runtime {
@@ -59,7 +58,7 @@ export function addRuntime(module: WasmModule, initialPages: number): Runtime {
 
   const write = new Writer().op(Op.globalGet, budget).op(Op.localGet, LENGTH).op(Op.i64ExtendI32U);
   checkBudget(write.op(Op.i64Sub).op(Op.globalSet, budget), budget);
-  forEachUnit(write, heapPages, BLOCK_SHIFT, () => announceWrite(write.op(Op.localGet, UNIT), UNIT));
+  forEachUnit(write, heapPages, LINE_SHIFT, () => announceWrite(write.op(Op.localGet, UNIT), UNIT));
   const prepareWrite = define([i32, i32], [i32], write, [i32]);
 
   const destination = (): Writer =>
@@ -75,7 +74,7 @@ export function addRuntime(module: WasmModule, initialPages: number): Runtime {
   };
 }
 
-/** Takes a block number, which `local` also holds, and calls the host if this is the block's first write. */
+/** Takes a line's number, which `local` also holds, and calls the host if this is the line's first write. */
 export function announceWrite(out: Writer, local: number): void {
   out.op(Op.i32Load8U, 0, WRITE_MAP).op(Op.i32Eqz).op(Op.if, VOID);
   out.op(Op.localGet, local).op(Op.call, Hook.beforeWrite).op(Op.end);
