@@ -1,8 +1,8 @@
 import { IDL } from '@dfinity/candid';
-import { LocalHost } from 'cistern-db/testing';
+import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { describe, expect, test } from 'vitest';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
-import { buildFixture } from '../support/build.ts';
+import { buildExample, buildFixture } from '../support/build.ts';
 import { databaseIn, layoutOf, plainRows, regionIn } from '../support/stable-memory.ts';
 import { MIB, sameBytes, series } from './helpers.ts';
 
@@ -40,6 +40,12 @@ test("the database and the application's stable map grow side by side, and outla
     true,
   );
   expect(application.subarray(-7 * MIB).every((byte) => byte === 0)).toBe(true);
+});
+
+test('an empty database takes under 30 MiB, and gives Azle no stable memory that the application does not use', async () => {
+  const canister = host.install((await buildExample()).wasm, { arg: initArg([testPrincipal('alice')]) });
+  expect(layoutOf(canister).regions.application.extents).toEqual([]);
+  expect(canister.heapBytes + canister.stableBytes).toBeLessThan(30 * MIB);
 });
 
 test("an upgrade over a plain Azle canister's memory is refused", async () => {

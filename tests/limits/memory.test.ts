@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
+import { internal } from '../../packages/testing/src/internal.ts';
 import { buildRelease } from '../simulation/releases.ts';
 import { insert, install, select, text, times, uint32 } from './calls.ts';
 
@@ -11,6 +12,11 @@ const MIB = 2 ** 20;
 const { canister, call, read, write } = install(await buildRelease('first'));
 
 const engineBytes = () => Number(call(METHODS.metrics, { count_rows: false }).Ok.heap_bytes);
+/** Much of the memory is room that nothing has used yet. */
+function usedHeapBytes() {
+  const blank = Buffer.alloc(65_536);
+  return canister[internal].state.instance.heap.image().filter((page) => !blank.equals(page)).length * 65_536;
+}
 const sql = (statement) => ({ SqlQuery: { sql: statement, params: [] } });
 const file = (id, length) => insert('files', ['id', 'filler'], [[uint32(id), text('x'.repeat(length))]]);
 const removeFiles = { Delete: { table: 'files', behavior: { Restrict: null } } };
@@ -58,9 +64,9 @@ describe("JavaScript's heap stays flat through a flood of shapes", () => {
         expect(write(named(`${place} ${from + number}`.padEnd(30_000)), id).Err).toBeUndefined(),
       );
     flood(0, 20);
-    const before = canister.heapBytes;
+    const before = usedHeapBytes();
     flood(20, 60);
-    expect(canister.heapBytes - before).toBeLessThan(MIB / 2);
+    expect(usedHeapBytes() - before).toBeLessThan(MIB / 2);
     if (id) call(METHODS.rollback, id);
   });
 });

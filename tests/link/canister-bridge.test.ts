@@ -43,8 +43,13 @@ test('a stack overflow traps, and the canister goes on', () => {
   expect(json(canister.query('checkInQuery', NO_ARGUMENTS))).toEqual(EXPECTED);
 });
 
-test("filling the engine's heap leaves JavaScript's alone", () => {
-  const { reply } = host.install(wasm).update('fillBothHeaps', NO_ARGUMENTS);
+// JavaScript's first room holds about 150 of these texts.
+test.each([
+  [64, 0],
+  [200, 0],
+  [64, 136],
+])("filling the engine's heap leaves JavaScript's alone, with %i texts before and %i after", (...counts) => {
+  const { reply } = host.install(wasm).update('fillBothHeaps', IDL.encode([IDL.Nat32, IDL.Nat32], counts));
   const [[blocks, intact]] = IDL.decode([IDL.Tuple(IDL.Nat32, IDL.Bool)], reply);
   expect(blocks).toBeGreaterThan(55);
   expect(blocks).toBeLessThanOrEqual(64);

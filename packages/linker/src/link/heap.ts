@@ -1,4 +1,5 @@
 import { PAGE_BYTES, type WasmModule } from '../wasm/module.ts';
+import { kernelStaticEnd } from './kernel-data.ts';
 
 export const DEFAULT_HEAP_MIB = 64;
 const SMALLEST_HEAP_MIB = 1;
@@ -13,4 +14,13 @@ export function engineEndPage(engine: WasmModule, heapMiB = DEFAULT_HEAP_MIB): n
     );
   }
   return (engine.memories[0]?.min ?? 0) + (heapMiB * 2 ** 20) / PAGE_BYTES;
+}
+
+/** Holds all the JavaScript of most canisters. */
+const SCRIPT_ROOM_BYTES = 16 * 2 ** 20;
+
+/** What the engine leaves unused between its static data and its stack, for JavaScript's heap (growing-memory.ts). */
+export function scriptRoom(kernel: WasmModule): { start: number; end: number } {
+  const start = Math.ceil(kernelStaticEnd(kernel) / PAGE_BYTES) * PAGE_BYTES;
+  return { start, end: start + SCRIPT_ROOM_BYTES };
 }

@@ -1,11 +1,19 @@
 import { i32Value } from '../wasm/instructions.ts';
-import { addFunction, PAGE_BYTES, type WasmModule } from '../wasm/module.ts';
+import {
+  addFunction,
+  functionImports,
+  PAGE_BYTES,
+  type DefinedFunction,
+  type WasmModule,
+} from '../wasm/module.ts';
 import { attachNames } from '../wasm/names.ts';
 import { Op, ValueType } from '../wasm/opcodes.ts';
 import { parseModule } from '../wasm/parse.ts';
 import { Writer } from '../wasm/writer.ts';
+import { leaveOutFileSystem } from './file-system.ts';
 import { Glue } from './glue.ts';
-import { engineEndPage } from './heap.ts';
+import { growMemoryOnDemand } from './growing-memory.ts';
+import { engineEndPage, scriptRoom } from './heap.ts';
 import { addJsonHooks } from './json-hooks.ts';
 import { mergeModules } from './merge.ts';
 import { assume, AZLE } from './pinned.ts';
@@ -16,19 +24,22 @@ import { relocateSystemCalls, routeStableMemory } from './system-calls.ts';
 
 /**
  * Links the engine into Azle's canister template. The engine gets a region right after Azle's initial memory, and
- * Azle's allocator grows the memory beyond it. The engine's table entries follow Azle's.
+ * Azle's allocator gets a room within it. The engine's table entries follow Azle's.
  */
 export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB?: number): WasmModule {
   const engine = attachNames(parseModule(engineBinary));
   const { pages, slots } = measureTemplate(azle);
   const endPage = engineEndPage(engine, heapMiB);
   const base = pages * PAGE_BYTES;
+  const room = scriptRoom(engine);
+  const spare = base + room.start;
 
+  leaveOutFileSystem(azle);
   const glue = new Glue();
   relocate(engine, { memory: base, table: slots });
   relocateSystemCalls(engine, glue, base);
   routeStableMemory(azle, glue, base);
-  addBridgeShims(azle, glue, { base, spare: base + endPage * PAGE_BYTES });
+  addBridgeShims(azle, glue, { base, spare });
   const { module, indexOf } = mergeModules({ azle, engine, glue: glue.finish() });
 
   addScriptHook(module, indexOf('engine', 'must_stop_script'));
@@ -36,9 +47,16 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
 
   const allSlots = slots + (engine.tables[0]?.min ?? 0);
   module.tables = [{ type: ValueType.funcref, min: allSlots, max: allSlots }];
-  module.memories = [{ min: pages + endPage + 1 }];
+  module.memories = [{ min: pages + (engine.memories[0]?.min ?? 0) }];
+  const engineSbrk = module.functions[indexOf('engine', 'sbrk') - functionImports(module).length];
+  growMemoryOnDemand(module, engineSbrk as DefinedFunction, {
+    base,
+    roomStart: spare + PAGE_BYTES,
+    roomEnd: base + room.end,
+    heapEnd: base + endPage * PAGE_BYTES,
+  });
 
-  // Azle uses stable memory before any JavaScript runs, so the engine starts first.
+  // The application may use stable memory as its module loads, so the engine starts first.
   for (const entry of module.exports.filter(({ name }) => name === 'init' || name === 'post_upgrade')) {
     const code = new Writer().i32(endPage).op(Op.call, indexOf('engine', 'engine_start'));
     code.op(Op.localGet, 0).op(Op.call, entry.index).op(Op.end);

@@ -10,7 +10,7 @@ import {
 import { attachNames, nameSection } from '../wasm/names.ts';
 import { Op, ValueType } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
-import { kernelStaticEnd } from './kernel-data.ts';
+import { scriptRoom } from './heap.ts';
 import { useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
 import { addMeterHooks } from './meter-hooks.ts';
@@ -25,7 +25,7 @@ const HOT_STACK_BYTES = 16 * 1024;
 const RED_ZONE_BYTES = 4096;
 
 /**
- * Joins SQLite and the kernel into the engine: SQLite's static data, the kernel's, the stack, and the heap.
+ * Joins SQLite and the kernel into the engine: SQLite's static data, the kernel's, room for JavaScript, the stack, and the heap.
  * It exports the kernel's functions, its `memory`, and `engine_start`, to be called first, with the number of pages
  * at which the heap ends.
  */
@@ -33,10 +33,10 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   checkKernel(kernel, sqlite);
   nameInternals(sqlite);
   const memoryMap = readSqliteMemoryMap(sqlite);
-  const staticEnd = kernelStaticEnd(kernel);
-  const stackTop = (Math.ceil(staticEnd / PAGE_BYTES) + STACK_PAGES) * PAGE_BYTES + HOT_STACK_BYTES;
+  const stackBottom = scriptRoom(kernel).end;
+  const stackTop = stackBottom + STACK_PAGES * PAGE_BYTES + HOT_STACK_BYTES;
   moveStackAndHeap(sqlite, memoryMap, stackTop);
-  cheapenStackChecks(sqlite, memoryMap.stackPointer, staticEnd + RED_ZONE_BYTES);
+  cheapenStackChecks(sqlite, memoryMap.stackPointer, stackBottom + RED_ZONE_BYTES);
   for (const item of sqlite.imports) item.module = 'kernel';
 
   const merged = mergeModules({ kernel: attachNames(kernel), sqlite: attachNames(sqlite) });
@@ -49,6 +49,7 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   engine.tables = [{ type: ValueType.funcref, min: Math.max(...slots) }];
   engine.memories = [{ min: Math.ceil(stackTop / PAGE_BYTES) }];
   engine.exports.push({ name: 'memory', kind: 'memory', index: 0 });
+  engine.exports.push({ name: 'sbrk', kind: 'function', index: indexOf('sqlite', 'sbrk') });
 
   const endPage = addGlobal(engine, { type: ValueType.i32, mutable: true, init: i32Expression(0) });
   fixMemorySize(engine, endPage);

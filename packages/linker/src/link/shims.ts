@@ -38,7 +38,7 @@ export function addBridgeShims(azle: WasmModule, glue: Glue, { base, spare }: Re
     });
   };
 
-  // Azle's heap lies beyond the region, where the kernel can read it in place, but for its first few kilobytes.
+  // Azle's heap lies above the base, where the kernel can read it in place, but for its first few kilobytes.
   const callWithInput = (code: Writer): void => {
     code.op(Op.localGet, POINTER).i32(base).op(Op.i32LtU).op(Op.if, VOID);
     code.i32(spare).op(Op.localGet, POINTER).op(Op.localGet, LENGTH).op(Op.memoryCopy, 0, 0);
@@ -47,7 +47,7 @@ export function addBridgeShims(azle: WasmModule, glue: Glue, { base, spare }: Re
   };
 
   // The IC takes at most 32 bytes of certified data, so no real call looks like this. Being larger than those
-  // first kilobytes, the mailbox lies beyond the region.
+  // first kilobytes, the mailbox lies above the base.
   const attachMailbox = (code: Writer): void => {
     code.op(Op.localGet, LENGTH).i32(INTRODUCTION.bytes).op(Op.i32Eq).op(Op.if, VOID);
     code.op(Op.localGet, POINTER).op(Op.i32Load, 2, 4).i32(INTRODUCTION.magic).op(Op.i32Eq).op(Op.if, VOID);

@@ -8,6 +8,7 @@ const INTERNALS = {
   instrFunc: { position: 1542, codeBytes: 493 },
   fts3SegmentMerge: { position: 1914, codeBytes: 1914 },
   memcmp: { position: 2104, codeBytes: 132 },
+  sbrk: { position: 2207, codeBytes: 81 },
 };
 
 /** Exports the functions of SQLite that the linker and the kernel need by name. It comes before any code is changed. */
