@@ -1,14 +1,16 @@
 import type { Schema } from 'cistern-db';
+import { initArg, LocalHost, type LocalCanister } from 'cistern-db/testing';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
+import { buildCanister, type BuildOptions } from '../packages/toolchain/src/build-canister.ts';
 import { PACKAGE_ROOT } from '../packages/linker/src/package-files.ts';
 import { generateMigration } from '../packages/migrate/src/generate.ts';
 import { schema as certified } from './canisters/certified-schema.ts';
 import { schema as teams } from './canisters/teams-schema.ts';
 import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
+import { AS_USER } from './routes/route.ts';
 
 export const inProject = (path: string): string => join(PACKAGE_ROOT, path);
 
@@ -26,10 +28,23 @@ export async function withFiles(
 }
 
 /** The benchmark's database; `indexed` is its second release, whose migration adds two indexes. */
-export function buildDatabase({ indexed = false, debug = false } = {}): Promise<Uint8Array> {
+export function buildDatabase({
+  indexed = false,
+  ...options
+}: { indexed?: boolean } & Pick<BuildOptions, 'debug' | 'shapes'> = {}): Promise<Uint8Array> {
   const files = { '001_tables.sql': CREATE_TABLES, ...(indexed && { '002_indexes.sql': CREATE_INDEXES }) };
   const entry = inProject('bench/canisters/cistern.ts');
-  return withFiles(files, (migrations) => buildCanister({ entry, migrations, debug }));
+  return withFiles(files, (migrations) => buildCanister({ entry, migrations, ...options }));
+}
+
+/** Its second release, with the shapes of the reads that `work` makes recorded, as an application's tests would. */
+export function buildRecorded(work: (canister: LocalCanister) => void): Promise<Uint8Array> {
+  return withFiles({}, async (folder) => {
+    const options = { indexed: true, shapes: join(folder, 'shapes.jsonl') };
+    const host = new LocalHost({ shapes: options.shapes });
+    work(host.install(await buildDatabase(options), { arg: initArg([AS_USER.sender]) }));
+    return { wasm: await buildDatabase(options) };
+  });
 }
 
 export async function buildExample(): Promise<Uint8Array> {

@@ -1,9 +1,9 @@
-import { buildDatabase, buildSqlJs } from './builds.ts';
+import { buildDatabase, buildRecorded, buildSqlJs } from './builds.ts';
 import { divided, sum, without, type Cost } from './cost.ts';
 import { tableEndpoints, typedClient } from './routes/endpoints.ts';
 import { bareEngine, embeddedApi, indexOnEngine, sqlJs } from './routes/in-canister.ts';
 import { Deployment, type Route } from './routes/route.ts';
-import { fillingWork, INDEXES, readingWork, UPGRADE, writingWork } from './workloads.ts';
+import { fillingWork, INDEXES, readingWork, recordedWork, UPGRADE, writingWork } from './workloads.ts';
 import type { Line, RouteName, Workload } from './workloads.ts';
 
 export interface Measured {
@@ -49,6 +49,11 @@ function run(
 /** Every route starts each workload from the same database. Only what the endpoints do is kept. */
 export async function measureCistern(rows: number, onLine: (line: Line) => void): Promise<Measured[]> {
   const [plain, indexed] = [await buildDatabase(), await buildDatabase({ indexed: true })];
+  const recording = recordedWork(rows);
+  const recorded = await buildRecorded((canister) => {
+    const task = { job: recording.job, span: { first: 1, last: 1, customers: rows } };
+    for (const route of [tableEndpoints, typedClient, embeddedApi]) route(canister, task);
+  });
   const deployment = new Deployment().install(plain);
   const measure = (work: Workload): Measured => {
     onLine(work);
@@ -65,10 +70,19 @@ export async function measureCistern(rows: number, onLine: (line: Line) => void)
   const engine = deployment.undoing(() => indexOnEngine(deployment.canister).cost);
   const migration = deployment.upgrade(indexed);
   const upgrade = deployment.upgrade(indexed);
+  const onceRecorded = deployment.undoing(() => {
+    deployment.upgrade(recorded);
+    return measure(recording);
+  });
+  const reading = readingWork(rows).flatMap((work) => [
+    measure(work),
+    ...(work.job === recording.job ? [onceRecorded] : []),
+  ]);
   return [
     ...filling,
     { line: INDEXES, costs: { endpoints: without(migration, upgrade), engine } },
-    ...[...readingWork(rows), ...writingWork(rows)].map(measure),
+    ...reading,
+    ...writingWork(rows).map(measure),
     { line: UPGRADE, costs: { endpoints: upgrade } },
   ];
 }

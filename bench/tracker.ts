@@ -63,7 +63,17 @@ export async function measureTracker(): Promise<Record<string, Cost>> {
     return cost;
   }
   const list = async (text?: string): Promise<boolean> => {
-    const rows = await db.issues.select(issueList(1, { text }));
+    // The page watches its list, so this is the read that it sends, and that is recorded.
+    const rows = await new Promise<{ labels: unknown[]; assignee: unknown }[]>((resolve, onError) => {
+      const stop = db.issues.watch(
+        issueList(1, { text }),
+        (first) => {
+          stop();
+          resolve(first);
+        },
+        { onError },
+      );
+    });
     return rows.filter(({ labels, assignee }) => labels.length === 2 && assignee).length === PAGE_SIZE;
   };
   const create = async (key: string): Promise<boolean> => {

@@ -64,10 +64,24 @@ export function fillingWork(rows: number): Workload[] {
   ];
 }
 
+const somePoints = (rows: number): Pick<Workload, 'first' | 'last' | 'per'> => ({
+  first: rows / 2,
+  last: rows / 2 + POINT_CALLS - 1,
+  per: 'calls',
+});
+
+/** Straight after an upgrade to a build that has its shape. The bare engine plans nothing in any case. */
+export const recordedWork = (rows: number): Workload => ({
+  ...somePoints(rows),
+  name: 'select by three conditions, recorded',
+  job: 'selectByThree',
+  skips: ['engine'],
+});
+
 /** Straight after an upgrade. They are queries, so none keeps anything for the next. */
 export function readingWork(rows: number): Workload[] {
   const all = { first: 1, last: rows, per: 'rows' } as const;
-  const some = { first: rows / 2, last: rows / 2 + POINT_CALLS - 1, per: 'calls' } as const;
+  const some = somePoints(rows);
   const joined = Math.max(rows / 100 - 1, 1);
   return [
     { ...some, name: 'select by key', job: 'selectByKey', published: 79_691, target: 400_000 },

@@ -152,6 +152,7 @@ describe('cistern init', () => {
     const completed = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     expect(completed).toMatchObject({
       ...manifest,
+      cistern: { shapes: 'shapes.jsonl' },
       scripts: { build: 'make', test: 'cistern build && vitest run' },
     });
     expect(completed.devDependencies).not.toHaveProperty('vite');

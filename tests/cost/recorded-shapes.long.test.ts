@@ -19,7 +19,7 @@ const [granted, owner, other] = ['granted', 'owner', 'other'].map((name) => test
 const folder = mkdtempSync(join(tmpdir(), 'cistern-shapes-'));
 const [file, migrations] = [join(folder, 'shapes.jsonl'), join(folder, 'migrations')];
 const build = () =>
-  buildCanister({ entry: join(fixtureFolder('notes'), 'recorded.ts'), migrations, shapes: file });
+  buildCanister({ entry: join(fixtureFolder('notes'), 'recorded.ts'), migrations, shapes: file, heapMiB: 4 });
 
 const SECRET = 'secret';
 const where = { text: { endsWith: SECRET }, id: { in: [1, 2, 777] } };
@@ -69,6 +69,9 @@ async function readAll(sender) {
   return results;
 }
 
+const countAs = (name) =>
+  `[{"operation":{"Aggregate":{"table":"notes","joins":[],"group_by":["text"],"aggregates":[["${name}",{"CountRows":null}]],"order_by":[]}}}]`;
+
 const CALLERS = [granted, owner, other, undefined];
 async function readAsAll() {
   const results = [];
@@ -97,6 +100,8 @@ beforeAll(async () => {
     notes.replace('"EndsWith":["text"', '"EndsWith":["gone"'),
     lineOf('select_gone', '[{"columns":{"All":null},"eager_relations":[],"order_by":[]},null]'),
     notes.slice(0, 80),
+    // More than an eighth of this heap can hold.
+    ...Array.from({ length: 190 }, (_, n) => lineOf('embedded', countAs(`n${n}`))),
   ];
   appendFileSync(file, edited.join('\n'));
   built = await build();
@@ -145,6 +150,11 @@ it('takes stale and edited lines without harm', async () => {
     const read = as(sender).events.select({ where: { what: { endsWith: SECRET }, id: { in: [1] } } });
     await expect(read).rejects.toMatchObject({ code: 'UNKNOWN_TABLE' });
   }
+});
+
+it('stops planning when its share of the heap is used, and says so', () => {
+  const [, planned] = /Planned (\d+) of 199 recorded shapes/.exec(logs.join());
+  expect(Number(planned)).toBeGreaterThan(20);
 });
 
 it('reports nothing to a host that does not record, as on the IC', async () => {

@@ -1,4 +1,4 @@
-// The page's most frequent read. It is here so that the canister can plan it ahead of time.
+// The page's most frequent read. It is apart from the page so that scripts can make it too.
 import { skip, type SelectOptions } from 'cistern-db';
 import type { Issue, Status } from './schema.ts';
 

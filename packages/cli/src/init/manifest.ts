@@ -27,6 +27,7 @@ export function completeManifest(existing: Manifest): Manifest {
     // Only a new package is made a module: an existing one may have CommonJS files.
     ...(existing.name === undefined && { private: true, type: 'module' }),
     ...existing,
+    cistern: { shapes: 'shapes.jsonl' },
     scripts: { ...SCRIPTS, ...scripts },
     dependencies: { ...existing.dependencies, ...missing({ 'cistern-db': `file:${PACKAGE_ROOT}` }) },
     devDependencies: {
