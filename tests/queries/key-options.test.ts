@@ -112,11 +112,28 @@ describe('a deferred key', () => {
   });
 
   it('is whole at the end of a call, and at a commit', async () => {
-    await fails(db.orgs.delete({ where }), 'BROKEN_REFERENCE');
+    const broken = { code: 'BROKEN_REFERENCE', table: 'leases', column: 'org' };
+    await expect(db.orgs.delete({ where })).rejects.toMatchObject(broken);
+    await expect(
+      bob.batch((b) => [b.leases.insert({ id: 2, org: 'd' })], { idempotencyKey: 'lease' }),
+    ).rejects.toMatchObject(broken);
     const tx = await db.begin();
     await tx.orgs.delete({ where });
-    await fails(tx.commit(), 'BROKEN_REFERENCE');
+    await expect(tx.commit()).rejects.toMatchObject({
+      code: broken.code,
+      message: 'A row refers to a row of orgs that does not exist.',
+    });
     expect(await db.orgs.count({ where })).toBe(1);
+  });
+
+  it('is never named if its table has no endpoints', async () => {
+    const lease = (b) => b.leases.insert({ id: 2, org: 'd' });
+    await expect(bob.batch((b) => [b.accounts.delete({ all: true }), lease(b)])).rejects.toThrow(
+      'The deferred key leases.org refers to a row of orgs that does not exist.',
+    );
+    await expect(db.batch((b) => [b.sql.execute`DELETE FROM accounts`, lease(b)])).rejects.toThrow(
+      'does not exist: notes.item_id; leases.org; a key of another table.',
+    );
   });
 
   it("lets no one adopt another's rows, and yields to a behavior", async () => {
@@ -209,6 +226,7 @@ describe('a unique column that ignores case', () => {
       column: 'handle',
     });
     await db.accounts.insert({ email: 'b@x', handle: 'ZOË' });
+    expect(await db.accounts.count({ where: { handle: { eq: 'zoë', ignoreCase: true } } })).toBe(2);
     expect(await db.accounts.get({ handle: 'Zoë' })).toMatchObject({ id: 1 });
     expect(await db.accounts.count({ where: { handle: 'zoë' } })).toBe(0);
   });

@@ -107,7 +107,11 @@ describe('a deferred foreign key', () => {
     await tx.notes.insertMany([7, 8].map((id) => ({ id, item_id: id })));
     await tx.items.insert({ id: 7, code: 'a' });
     await expect(tx.commit()).rejects.toMatchObject({ code: 'BROKEN_REFERENCE' });
-    await expect(db.notes.insert({ id: 1, item_id: 7 })).rejects.toMatchObject({ code: 'BROKEN_REFERENCE' });
+    await expect(db.notes.insert({ id: 1, item_id: 7 })).rejects.toMatchObject({
+      code: 'BROKEN_REFERENCE',
+      table: 'notes',
+      column: 'item_id',
+    });
     expect([await db.notes.count(), await db.items.count()]).toEqual([0, 0]);
   });
 });

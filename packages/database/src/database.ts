@@ -5,6 +5,7 @@ import { Acl, type Author } from './access/acl.ts';
 import { ANONYMOUS } from './access/caller.ts';
 import { DEFAULT_BUDGETS, enforceBudgets, type Budgets } from './budgets.ts';
 import type { ChangeLog } from './changes/change-log.ts';
+import { declaresDeferredKey, DeferredKeys } from './execution/deferred-keys.ts';
 import { Executor } from './execution/executor.ts';
 import { ProgramCache } from './execution/program-cache.ts';
 import { IdSequence } from './id-sequence.ts';
@@ -71,6 +72,7 @@ export class Database {
   readonly acl: Acl;
   readonly log: ChangeLog | undefined;
   readonly shard: ShardHooks | undefined;
+  readonly deferredKeys: DeferredKeys | undefined;
   readonly programs: ProgramCache;
   readonly ids: IdSequence;
   readonly transactions: Transactions;
@@ -109,6 +111,7 @@ export class Database {
     const isLogged = [...schema.tables.values()].some(({ changes, certified }) => changes || certified);
     if (!isLogged) engine.sql.script(dropTables(LOG_TABLES));
     this.shard = openShard?.(this);
+    this.deferredKeys = declaresDeferredKey(schema) ? new DeferredKeys(engine.sql, schema) : undefined;
     this.programs = new ProgramCache(engine, schema, this.log, this.shard);
     this.ids = new IdSequence(engine.storage.bootCount(), version);
     this.transactions = new Transactions(this, limits);
@@ -146,9 +149,11 @@ export class Database {
       return result;
     } catch (error) {
       sql.rollback();
-      throw error instanceof SqliteError ? translateSqliteError(error, this.schema) : error;
+      if (!(error instanceof SqliteError)) throw error;
+      const refusal = translateSqliteError(error, this.schema);
+      throw this.#depth === 1 && this.deferredKeys ? this.deferredKeys.explain(refusal) : refusal;
     } finally {
-      this.#depth--;
+      if (--this.#depth === 0) this.deferredKeys?.forget();
     }
   }
 }

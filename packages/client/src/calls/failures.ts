@@ -45,7 +45,10 @@ export function fromTaggedError(error: TaggedError): CisternError {
   const [tag, detail] = (typeof outer?.[1] === 'object' ? Object.entries(outer[1])[0] : outer) ?? [];
   const [code, message] = TAGS.get(tag ?? '') ?? ['INTERNAL'];
   const fallback = message ?? `The database refused the call with ${tag ?? 'an error from a later release'}.`;
-  return failure(code, typeof detail === 'string' ? detail : fallback);
+  if (typeof detail === 'string') return failure(code, detail);
+  // Of a deferred key that a commit found broken, this form holds only the parent's table.
+  const parent = code === 'BROKEN_REFERENCE' && (detail as { table: string }).table;
+  return failure(code, parent ? `A row refers to a row of ${parent} that does not exist.` : fallback);
 }
 
 // Between canisters a reject has no error code, so the IC's wording is all there is to go by.

@@ -2,6 +2,7 @@ import type { Caller } from '../access/caller.ts';
 import type { RunContext } from '../plan/contexts.ts';
 import { directRun } from '../transactions/run-contexts.ts';
 import type { Transactions } from '../transactions/transactions.ts';
+import type { DeferredKeys } from './deferred-keys.ts';
 import type { ProgramCache, Route } from './program-cache.ts';
 import type { ResultWriter } from './result-writer.ts';
 
@@ -19,6 +20,7 @@ export interface LoadedRequest {
 interface Surroundings {
   readonly programs: ProgramCache;
   readonly transactions: Transactions;
+  readonly deferredKeys: DeferredKeys | undefined;
   write<Result>(work: () => Result): Result;
 }
 
@@ -41,8 +43,10 @@ export class Executor {
     this.isBusy = true;
     try {
       if (transaction !== NO_TRANSACTION) transactions.within(transaction, caller, program, work);
-      else if (program.writes) this.#database.write(() => work(directRun(caller, transactions.keys)));
-      else work(directRun(caller, transactions.keys));
+      else if (program.writes) {
+        this.#database.deferredKeys?.note(program, caller.access);
+        this.#database.write(() => work(directRun(caller, transactions.keys)));
+      } else work(directRun(caller, transactions.keys));
     } finally {
       this.isBusy = false;
     }

@@ -2,6 +2,7 @@ import type { Engine } from '#engine';
 import { CisternError, failure, hasCode, type TableDef } from '#schema';
 import { meets } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
+import type { DeferredKeys } from '../execution/deferred-keys.ts';
 import type { ProgramCache } from '../execution/program-cache.ts';
 import type { Program } from '../execution/program.ts';
 import type { IdSequence } from '../id-sequence.ts';
@@ -16,6 +17,7 @@ interface Surroundings {
   readonly engine: Engine;
   readonly ids: IdSequence;
   readonly programs: ProgramCache;
+  readonly deferredKeys: DeferredKeys | undefined;
   now(): number;
   atomically<Result>(work: () => Result): Result;
 }
@@ -178,11 +180,12 @@ export class Transactions {
   }
 
   /** Runs the log again on the current data. A transaction that only read needs no check: its snapshot was consistent. */
-  #replay({ id, owner, branch, wrote }: OpenTransaction, { access }: Caller): void {
-    const { engine, programs } = this.#database;
+  #replay({ id, owner, branch, wrote, needs }: OpenTransaction, { access }: Caller): void {
+    const { engine, programs, deferredKeys } = this.#database;
     const progress = { isLogSpent: false };
     const attempt = (): void =>
       this.#database.atomically(() => {
+        deferredKeys?.note({ forEachNeed: (visit) => needs.forEach(visit) }, access);
         if (wrote && !engine.storage.replay(branch)) {
           throw failure(
             'CONFLICT',
