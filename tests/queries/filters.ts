@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { failureOf, idsOf, installQueries, literal, NULL, selecting } from './canister.ts';
 import { caseless, filter, GROUPS, ITEMS, matches, sorted, unskipped } from './model.ts';
+import { agreeOnEach } from './properties/agree.ts';
 
 let db, stranger, send;
 beforeAll(async () => {
@@ -67,12 +68,17 @@ describe('skip', () => {
 });
 
 describe('ignoreCase', () => {
+  const forms = ['eq', 'ne', 'in', 'notIn', 'contains', 'startsWith', 'endsWith', 'like', 'not', 'É'].map(
+    (form) => `"${form}"`,
+  );
+
   it('agrees with the model, negated or not', () =>
-    fc.assert(
-      fc.asyncProperty(fc.oneof(caseless, fc.record({ not: caseless })), async (where) => {
+    agreeOnEach(
+      { seed: 5, runs: 120, forms },
+      fc.oneof(caseless, fc.record({ not: caseless })),
+      async (where) => {
         expect(await found(where)).toEqual(expected(where));
-      }),
-      { seed: 5, numRuns: 120 },
+      },
     ));
 
   async function finds(title, test) {

@@ -16,6 +16,7 @@ import {
   selecting,
 } from './canister.ts';
 import { cents, compare, filter, GROUPS, ITEMS, matches, order, sorted, window, windowed } from './model.ts';
+import { agreeOnEach } from './properties/agree.ts';
 
 let canister, db, call, send, costOf;
 beforeAll(async () => {
@@ -41,10 +42,16 @@ async function allPages(table, options) {
 
 describe('against a plain model', () => {
   it('filters, orders and windows agree', () =>
-    holds(400, filter, order, window, async (where, orderBy, page) => {
-      const rows = await db.items.select({ where, orderBy, columns: ['id'], ...page });
-      expect(idsOf(rows)).toEqual(idsOf(windowed(sorted(matching(where), orderBy), page)));
-    }));
+    agreeOnEach(
+      { seed: 4, runs: 400, forms: ['"ignoreCase"', '"contains":{}', '"É"'] },
+      filter,
+      order,
+      window,
+      async (where, orderBy, page) => {
+        const rows = await db.items.select({ where, orderBy, columns: ['id'], ...page });
+        expect(idsOf(rows)).toEqual(idsOf(windowed(sorted(matching(where), orderBy), page)));
+      },
+    ));
 
   it('pages by cursor give each row once, in order', () =>
     holds(

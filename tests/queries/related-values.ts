@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { failureOf, idsOf, installQueries, selecting } from './canister.ts';
 import { cents, compare, filter, GROUPS, ITEMS, matches, window, windowed } from './model.ts';
+import { agreeOnEach } from './properties/agree.ts';
 
 let db, send;
 beforeAll(async () => {
@@ -11,7 +12,10 @@ beforeAll(async () => {
   await db.items.insertMany(ITEMS);
 });
 
-const holds = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 7, numRuns });
+const holding =
+  (...forms) =>
+  (runs, ...property) =>
+    agreeOnEach({ seed: 7, runs, forms }, ...property);
 const groupOf = (item) => GROUPS.find(({ name }) => name === item.group_name);
 const itemsOf = (group, where = {}) =>
   ITEMS.filter((item) => item.group_name === group.name && matches(item, where));
@@ -54,6 +58,7 @@ async function allPages(table, options) {
 }
 
 describe('orders agree with a plain model', () => {
+  const holds = holding('"group.level"', '"group.name"', '"nulls":"first"', '"nulls":"last"');
   const terms = termsOf(['group.level', 'group.name', 'small', 'label', 'wide', 'flag', 'bytes']);
   const someFilter = fc.oneof(fc.constant({}), filter);
   const expected = (items, terms) =>
@@ -120,6 +125,7 @@ describe('orders agree with a plain model', () => {
 });
 
 describe('computed values agree with a plain model', () => {
+  const holds = holding('"count"', '"countDistinct"', '"sum"', '"avg"', '"min"', '"max"', '["x",', '"nulls"');
   const total = (values) => (values.length === 0 ? null : values.reduce((sum, value) => sum + value));
   const AGGREGATES = [
     ...['small', 'label'].map((column) => ['count', column, (values) => values.length]),
@@ -183,7 +189,7 @@ describe('computed values agree with a plain model', () => {
     }));
 
   it('in a loaded relation', () =>
-    holds(15, computations, async (wanted) => {
+    holding('"count"', '"max"')(15, computations, async (wanted) => {
       const rows = await db.items.select({
         columns: ['id'],
         limit: 8,
