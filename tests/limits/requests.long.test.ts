@@ -211,7 +211,12 @@ describe.each(Object.entries(REQUESTS))('%s', (name, requests) => {
 });
 
 it('every limit has a request', () => {
-  const testedWithTheirFeature = ['functionInputItems', 'functionInputDepth', 'urlQueryLength'];
+  const testedWithTheirFeature = [
+    'functionInputItems',
+    'functionInputDepth',
+    'urlQueryLength',
+    'inflatedBytes',
+  ];
   expect(
     [
       ...Object.keys(REQUESTS),

@@ -17,6 +17,7 @@ export {
   type Method,
 } from './candid/types.ts';
 export { CERTIFIED_ROWS } from './methods/certified.ts';
+export { Compressed } from './methods/compressed.ts';
 export { ErrorType, Failure } from './methods/errors.ts';
 export { JOB_METHODS } from './methods/jobs.ts';
 export { GRAPHQL_PLANS } from './methods/graphql-plans.ts';

@@ -41,6 +41,8 @@ export const LIMITS = {
   zeroSizedValues: 100_000,
   /** Bytes of a request's shape: all of it but its values. */
   shapeBytes: 1_000_000,
+  /** Bytes of the message within a compressed one: the IC's limit on a plain one. */
+  inflatedBytes: 2_097_152,
   /** The IC's limit on a reply that goes through consensus. Query calls are held to it too. */
   replyBytes: 2_097_152,
 } as const;

@@ -1,16 +1,22 @@
+import { Limit } from '../../src/shared/limits';
 import { Kind } from '../values/kinds';
 import { clearRequest, requestArena } from '../values/request';
+import { limit } from '../values/settings';
 import { startBudget } from './budget';
+import { isCompressed, openCompressed } from './compressed';
 import { expectedType } from './expected-types';
 import { malformed, openInput, remaining } from './input';
 import { addPlaceToMessage, forgetMismatch } from './mismatch';
 import { readShape, shape, transaction } from './shape';
-import { readHeader } from './wire-types';
+import { readHeader, WireType } from './wire-types';
 
 @external('ic0', 'msg_arg_data_size')
 declare function msg_arg_data_size(): i32;
 @external('ic0', 'msg_arg_data_copy')
 declare function msg_arg_data_copy(target: usize, offset: i32, size: i32): void;
+
+/** The size of the last message, once inflated. */
+export let decodedBytes: i32 = 0;
 
 export function forgetRequest(): void {
   clearRequest();
@@ -27,26 +33,37 @@ export function transactionId(): f64 {
   return isExact ? <f64>transaction.integer : Infinity;
 }
 
-export function decodeCall(type: i32, isLenient: bool): bool {
+/** `mostInflated` lowers the limit on what a compressed message may hold. */
+export function decodeCall(type: i32, isLenient: bool, mostInflated: i32 = i32.MAX_VALUE): bool {
   forgetRequest();
   const length = msg_arg_data_size();
   const message = requestArena.take(length);
   if (message != 0) msg_arg_data_copy(message, 0, length);
-  return decode(message, length, type, isLenient);
+  return decode(message, length, type, isLenient, mostInflated);
 }
 
 export function decodeBytes(bytes: usize, length: i32, type: i32, isLenient: bool): bool {
   forgetRequest();
-  return decode(requestArena.copyOf(bytes, length), length, type, isLenient);
+  return decode(requestArena.copyOf(bytes, length), length, type, isLenient, i32.MAX_VALUE);
 }
 
-function decode(message: usize, length: i32, type: i32, isLenient: bool): bool {
+/** Reads up to the values. Those of a compressed message are in the message that it holds. */
+function readArgumentTypes(mostInflated: i32): WireType | null {
+  decodedBytes = remaining();
+  const args = readHeader();
+  if (!args || !isCompressed(args)) return args;
+  if (!openCompressed(args, min(mostInflated, limit(Limit.InflatedBytes)))) return null;
+  decodedBytes = remaining();
+  return readHeader();
+}
+
+function decode(message: usize, length: i32, type: i32, isLenient: bool, mostInflated: i32): bool {
   if (message == 0) return false;
   openInput(message, length);
-  startBudget(length);
   forgetMismatch();
   transaction.setInteger(Kind.Nat, -1);
-  const args = readHeader();
+  const args = readArgumentTypes(mostInflated);
+  startBudget(decodedBytes);
   if (
     args &&
     readShape(args, expectedType(type), isLenient) &&

@@ -1,11 +1,12 @@
 // The operations behind `Meter`, and the checks around the other operations of a metered call.
 import * as Opcode from '../../src/shared/meter';
 import { DECODE_CALL, READ, READ_COLUMN, TAKE_ROWS } from '../../src/shared/value-opcodes';
+import { decodedBytes } from '../candid/decode';
 import { bridge_output_size, getFloat, getInt, setFloat } from '../mailbox';
 import { FAILED, failOutOfMemory } from '../support/errors';
 import { setBudget } from './budgets';
 import { hasInstructions, isMetered } from './instructions';
-import { admits, closeMeter, cyclesSpentInLastHour, openMeter } from './metered-call';
+import { admits, closeMeter, cyclesSpentInLastHour, keepBackFor, openMeter } from './metered-call';
 import { allowStop } from './script';
 import { createWriteCounts } from './write-counts';
 
@@ -41,6 +42,7 @@ export function meterCall(opcode: i32): i32 {
 
 /** Whether a metered call may hand JavaScript the output of this operation of the `ValueEngine`. */
 export function mayHandOver(opcode: i32): bool {
+  if (opcode == DECODE_CALL) keepBackFor(decodedBytes);
   const isParsed = opcode == DECODE_CALL || opcode == READ || opcode == READ_COLUMN || opcode == TAKE_ROWS;
   return !isParsed || hasInstructions(<u64>bridge_output_size() * INSTRUCTIONS_PER_OUTPUT_BYTE);
 }

@@ -63,7 +63,8 @@ export function admits(kind: CallKind): bool {
     );
   }
   if (cyclesPerHour == UNLIMITED) return true;
-  if (kind != CallKind.Query) return shareOfCall() >= FEWEST_INSTRUCTIONS || failForSharedBudget();
+  if (kind != CallKind.Query)
+    return shareOfCall(messageBytes()) >= FEWEST_INSTRUCTIONS || failForSharedBudget();
   return fail(
     Failure.MeteredCallNeeded,
     'A query method cannot count what it spends against budgets.cyclesPerHour, so a caller with no grant cannot call it as an update. Call it as a query, or use batch or a metered_ method.',
@@ -75,8 +76,13 @@ export function openMeter(kind: CallKind): bool {
   if (kind == CallKind.Query && in_replicated_execution() == 0) return true;
   openKind = kind;
   resetWrittenBytes();
-  startMetering(cyclesPerHour == UNLIMITED ? UNLIMITED : shareOfCall());
+  startMetering(cyclesPerHour == UNLIMITED ? UNLIMITED : shareOfCall(messageBytes()));
   return admits(kind);
+}
+
+/** A compressed request is as slow to stop as a plain one of the size that it turns out to have. */
+export function keepBackFor(requestBytes: i32): void {
+  if (cyclesPerHour != UNLIMITED && requestBytes > messageBytes()) startMetering(shareOfCall(requestBytes));
 }
 
 /** Records the call, which will run at most `instructionsLeft` more. */
@@ -99,8 +105,8 @@ export function cyclesSpentInLastHour(): u64 {
 }
 
 /** Half of what is left, since JavaScript can need as long to hand on a column of values as it took to check them. */
-function shareOfCall(): u64 {
-  const keptBack = STOPPING_INSTRUCTIONS + STOPPING_INSTRUCTIONS_PER_BYTE * <u64>messageBytes();
+function shareOfCall(requestBytes: i32): u64 {
+  const keptBack = STOPPING_INSTRUCTIONS + STOPPING_INSTRUCTIONS_PER_BYTE * <u64>requestBytes;
   const taken = cyclesSpentInLastHour() + fees() + keptBack;
   return taken < cyclesPerHour ? min((cyclesPerHour - taken) >> 1, MOST_INSTRUCTIONS) : 0;
 }

@@ -48,7 +48,7 @@ export function take_shortcut(method: i32): bool {
   const caller = readCaller();
   // The caller is admitted before the arguments are read.
   if (!addClassOf(caller) || !findShortcut()) return false;
-  if (!decodeCall(known.argumentType, false) || transactionId() != -1) return false;
+  if (!decodeCall(known.argumentType, false, LONGEST_MESSAGE) || transactionId() != -1) return false;
   extendKey(shape.data, shape.length);
   const shortcut = findShortcut();
   // Beside open transactions, a write has their keys and their lifetimes to mind.

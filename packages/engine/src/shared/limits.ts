@@ -8,6 +8,7 @@ export enum Limit {
   ValueDepth,
   ZeroSizedValues,
   ShapeBytes,
+  InflatedBytes,
   ReplyBytes,
 }
 

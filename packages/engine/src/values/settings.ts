@@ -13,6 +13,7 @@ const KERNEL_LIMITS: Readonly<Record<Limit, number>> = {
   [Limit.ValueDepth]: LIMITS.valueDepth,
   [Limit.ZeroSizedValues]: LIMITS.zeroSizedValues,
   [Limit.ShapeBytes]: LIMITS.shapeBytes,
+  [Limit.InflatedBytes]: LIMITS.inflatedBytes,
   [Limit.ReplyBytes]: LIMITS.replyBytes,
 };
 
