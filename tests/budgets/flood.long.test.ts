@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { budgets } from '../fixtures/budgets/schema.ts';
 import { many, MINUTE, start } from './support.ts';
 
@@ -12,6 +12,8 @@ function endlessJoin(db) {
 }
 
 test('a flood from many principals spends no more than the shared budget in any hour, and a granted caller is served', async () => {
+  // The long texts are here for their ingress fees, which compression would save.
+  vi.stubGlobal('CompressionStream', undefined);
   const { db, as, host } = await start('shared.ts');
   await db.posts.insertMany(many(10, () => ({})));
   const CALLS = [

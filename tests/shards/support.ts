@@ -1,5 +1,6 @@
 import { IDL } from '@dfinity/candid';
 import { BUCKETS, bucketOf, holdsRange } from '#query';
+import { plainMessage } from '../support/compressed.ts';
 
 export const bucketOfShop = (shop) => bucketOf({ kind: 'text', value: shop });
 
@@ -31,7 +32,7 @@ export function interceptCommands(transport, before) {
     ...transport,
     async update(method, arg) {
       if (method === 'shard_command')
-        await before(/"name":"(\w+)"/.exec(Buffer.from(arg).toString('latin1'))[1]);
+        await before(/"name":"(\w+)"/.exec(Buffer.from(plainMessage(arg)).toString('latin1'))[1]);
       return transport.update(method, arg);
     },
   };

@@ -1,5 +1,8 @@
 import { setImmediate as settle } from 'node:timers/promises';
 
+// A client compresses on another thread, so its call would come at a moment that the seed does not decide.
+globalThis.CompressionStream = undefined;
+
 const commandIn = (arg) => /"name":"(\w+)"/.exec(Buffer.from(arg.subarray(0, 400)).toString('latin1'))?.[1];
 
 /** Holds every call of every client, so that the simulator decides their order, and which are lost or late. */

@@ -1,6 +1,7 @@
 import { decode, encode, METERED_METHODS, METHODS } from '#protocol';
 import { CallError, CisternError, failure, hasCode, messageOf } from '#schema';
 import type { Transport } from '../transport.ts';
+import { FEWEST_BYTES_TO_COMPRESS, sendCompressed } from './compression.ts';
 import { fromReject, isReject } from './failures.ts';
 import type { RemoteMethod } from './remote-method.ts';
 
@@ -57,23 +58,29 @@ export class Messenger {
 
   async send<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array): Promise<Result> {
     try {
-      return await this.#sendOnce(endpoint, message, this.byConsensus);
+      return await this.#deliver(endpoint, message, endpoint.mode === 'query' && !this.byConsensus);
     } catch (error) {
       const name = hasCode(error, 'METERED_CALL_NEEDED') ? meteredName(endpoint.name) : undefined;
       if (name === undefined) throw error;
-      return this.#sendOnce({ ...endpoint, name }, message, true);
+      return this.#deliver({ ...endpoint, name }, message, false);
     }
+  }
+
+  /** A query call is free, so only others are worth compressing. */
+  #deliver<Result>(endpoint: RemoteMethod<Result>, message: Uint8Array, asQuery: boolean): Promise<Result> {
+    if (asQuery || message.length < FEWEST_BYTES_TO_COMPRESS)
+      return this.#sendOnce(endpoint, message, asQuery);
+    return sendCompressed(this.transport, message, (bytes) => this.#sendOnce(endpoint, bytes, false));
   }
 
   async #sendOnce<Result>(
     endpoint: RemoteMethod<Result>,
     message: Uint8Array,
-    isReplicated: boolean,
+    asQuery: boolean,
   ): Promise<Result> {
     const { name, mode } = endpoint;
     let reply: unknown;
     try {
-      const asQuery = mode === 'query' && !isReplicated;
       const bytes = await (asQuery
         ? this.transport.query(name, message)
         : this.transport.update(name, message));
