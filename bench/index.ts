@@ -1,6 +1,7 @@
 // `npm run bench`: every workload by every route, as Markdown.
 import { graphqlTable, measureGraphql } from './graphql.ts';
 import { certifiedTable, measureCertified } from './certified.ts';
+import { compressionTable, measureCompression } from './compression.ts';
 import { functionTable, measureFunctions } from './functions.ts';
 import { feedTables, measureFeeds } from './feeds.ts';
 import { measureCistern, measureSqlJs } from './measure.ts';
@@ -17,6 +18,7 @@ await publish('bench', costTables(results));
 await publish('policies', policyTable(await measurePolicies()));
 await publish('graphql', graphqlTable(await measureGraphql()));
 await publish('functions', functionTable(await measureFunctions()));
+await publish('compression', compressionTable(await measureCompression()));
 await publish('text', textTable(await measureText()));
 await publish('certified', certifiedTable(await measureCertified(ROWS)));
 await publish('feeds', feedTables(await measureFeeds()));
