@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 
 it('a new kind or rule stops the compiler at each function that must know it', () => {
   const folder = mkdtempSync(join(tmpdir(), 'cistern-new-kind-'));
@@ -22,6 +23,7 @@ it('a new kind or rule stops the compiler at each function that must know it', (
 
   const compiler = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
   const options = ['--noEmit', '--noColors', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort='];
+  options.push('--path', join(PACKAGE_ROOT, 'packages'));
   const { status, stderr } = spawnSync(process.execPath, [compiler, 'index.ts', ...options], {
     cwd: join(folder, 'kernel'),
     encoding: 'utf8',

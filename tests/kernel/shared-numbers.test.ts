@@ -1,12 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ADD_TREE, PROVE } from '../../packages/engine/src/shared/certified.ts';
 import * as declaredReply from '../../packages/engine/src/shared/declared-reply.ts';
 import * as jsonText from '../../packages/engine/src/shared/json-text.ts';
 import { IDLE } from '../../packages/engine/src/shared/mailbox.ts';
+import * as places from '../../packages/engine/src/shared/payload-fields.ts';
+import { BUCKET_COUNT, COMPUTED_MARK_BYTE } from '../../packages/engine/src/shared/query-numbers.ts';
 import * as storageOpcodes from '../../packages/engine/src/shared/storage-opcodes.ts';
 import * as valueOpcodes from '../../packages/engine/src/shared/value-opcodes.ts';
-import { OPCODES } from '../../packages/protocol/src/candid/node.ts';
+import { BUCKETS, COMPUTED_MARK } from '../../packages/query/src/index.ts';
 
 test('each opcode has a number of its own, in the range by which the kernel routes it', () => {
   const [storage, values] = [Object.values(storageOpcodes), Object.values(valueOpcodes)];
@@ -18,14 +19,11 @@ test('each opcode has a number of its own, in the range by which the kernel rout
   expect(Math.min(...values)).toBe(valueOpcodes.CONFIGURE);
 });
 
-// Candid's specification fixes these. The codec also runs in clients, which hold no part of the engine.
-test("the kernel and the codec agree on Candid's type codes", () => {
-  const source = readFileSync(
-    new URL('../../packages/engine/kernel/candid/codes.ts', import.meta.url),
-    'utf8',
-  );
-  const members = [...source.matchAll(/^ {2}(\w+) = (-\d+),$/gm)];
-  expect(Object.fromEntries(members.map(([, name, code]) => [name.toLowerCase(), Number(code)]))).toEqual(
-    OPCODES,
-  );
+test("every record of a payload fits the kernel's room for one", () => {
+  const { MOST_FIELDS, ...records } = places;
+  expect(Math.max(...Object.values(records).map(({ End }) => End))).toBe(MOST_FIELDS);
+});
+
+test('the kernel and the query model agree on buckets and on the mark of a computed value', () => {
+  expect([BUCKET_COUNT, String.fromCharCode(COMPUTED_MARK_BYTE)]).toEqual([BUCKETS, COMPUTED_MARK]);
 });

@@ -1,20 +1,21 @@
 // SQLite's C interface, as far as sql.js exports it.
 
+export {
+  SQLITE_BLOB,
+  SQLITE_ERROR,
+  SQLITE_FLOAT,
+  SQLITE_INTEGER,
+  SQLITE_NULL,
+  SQLITE_TEXT,
+} from '../src/shared/sqlite-codes';
 export { free, malloc } from './support/heap';
 
 export const SQLITE_OK = 0;
-export const SQLITE_ERROR = 1;
 export const SQLITE_NOMEM = 7;
 export const SQLITE_IOERR_NOMEM = 3082;
 export const SQLITE_CONSTRAINT_FOREIGNKEY = 787;
 export const SQLITE_ROW = 100;
 export const SQLITE_DONE = 101;
-
-export const SQLITE_INTEGER = 1;
-export const SQLITE_FLOAT = 2;
-export const SQLITE_TEXT = 3;
-export const SQLITE_BLOB = 4;
-export const SQLITE_NULL = 5;
 
 /** As a destructor: the bytes stay in place for as long as SQLite uses them. */
 export const SQLITE_STATIC = 0;

@@ -11,7 +11,8 @@ import {
   SET_PROOF_HEADER,
   TABLES_HASH,
 } from './shared/certified.ts';
-import { callWithPayload, type Payload } from './values/payload.ts';
+import type { TreeField } from './shared/payload-fields.ts';
+import { callWithPayload, type Field, type Fields, type Payload } from './values/payload.ts';
 
 /** A certified table, as kernel/certified/tables.ts keeps it. Each statement's result starts with all its columns. */
 export interface TreeSpec {
@@ -38,17 +39,13 @@ export class CertifiedTrees {
 
   /** Tables must come in the order of their names. */
   add({ name, columns, typeCodes, key, tree, lookupSql, changesSql }: TreeSpec): void {
-    this.#send(ADD_TREE, [
-      typeCodes.length,
-      key.length,
-      name,
-      columns,
-      ...typeCodes,
-      ...key,
-      tree,
-      lookupSql,
-      changesSql,
-    ]);
+    const payload: Payload = [
+      typeCodes.length as Field<TreeField.Columns>,
+      key.length as Field<TreeField.KeyColumns>,
+      tree as Field<TreeField.Number>,
+    ] satisfies Fields<TreeField.End>;
+    payload.push(name, columns, ...typeCodes, ...key, lookupSql, changesSql);
+    this.#send(ADD_TREE, payload);
   }
 
   /** Forgets what is known of a stored tree. The next commit certifies it as it then is. */

@@ -1,5 +1,6 @@
 // The types that methods expect, as src/values/expected-types.ts describes them. All decoders share one table.
-import { nextInteger, nextText } from '../javascript/payload';
+import { MemberField, TypeField, TypesField } from '../../src/shared/payload-fields';
+import { fieldAt, nextRecord, nextText } from '../javascript/payload';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { permanent } from '../values/settings';
@@ -60,14 +61,16 @@ export function expectedType(index: i32): Expected {
 
 /** Reads types from the payload. What an attempt that failed had added is overwritten. */
 export function defineTypes(): bool {
-  types.length = nextInteger() * offsetof<Expected>();
-  for (let count = nextInteger(); count > 0; count--) {
+  nextRecord(TypesField.End);
+  types.length = fieldAt(TypesField.First) * offsetof<Expected>();
+  for (let count = fieldAt(TypesField.Count); count > 0; count--) {
     const type = changetype<Expected | null>(types.extend(offsetof<Expected>()));
     if (!type) return failOutOfMemory();
-    type.code = nextInteger();
-    type.role = nextInteger();
-    type.isTuple = nextInteger() != 0;
-    type.count = nextInteger();
+    nextRecord(TypeField.End);
+    type.code = fieldAt(TypeField.Code);
+    type.role = fieldAt(TypeField.Role);
+    type.isTuple = fieldAt(TypeField.IsTuple) != 0;
+    type.count = fieldAt(TypeField.Members);
     if ((type.fields = permanent.take(type.count * offsetof<Field>())) == 0) return false;
     for (let i = 0; i < type.count; i++) if (!defineField(type.field(i))) return false;
   }
@@ -75,9 +78,10 @@ export function defineTypes(): bool {
 }
 
 function defineField(field: Field): bool {
-  field.hash = nextInteger();
-  field.typeIndex = nextInteger();
-  field.place = nextInteger();
+  nextRecord(MemberField.End);
+  field.hash = fieldAt(MemberField.Hash);
+  field.typeIndex = fieldAt(MemberField.Type);
+  field.place = fieldAt(MemberField.Place);
   if (!nextText(name, permanent)) return false;
   field.name = name.pointer;
   field.nameLength = name.length;

@@ -1,4 +1,5 @@
-import { nextInteger, nextText } from '../javascript/payload';
+import { TreeField } from '../../src/shared/payload-fields';
+import { fieldAt, nextInteger, nextRecord, nextText } from '../javascript/payload';
 import { callArena } from '../statements/prepared';
 import { prepareStatement, Statement } from '../storage/statement';
 import { ByteBuffer } from '../support/buffer';
@@ -73,8 +74,9 @@ export function tableAt(index: i32): CertifiedTable {
 
 /** Reads the payload of `CertifiedTrees.add`. */
 export function addTable(): CertifiedTable | null {
-  const columnCount = nextInteger();
-  const keyCount = nextInteger();
+  nextRecord(TreeField.End);
+  const columnCount = fieldAt(TreeField.Columns);
+  const keyCount = fieldAt(TreeField.KeyColumns);
   if (!nextText(text, callArena)) return null;
   const name = text.pointer;
   const nameLength = text.length;
@@ -92,7 +94,7 @@ export function addTable(): CertifiedTable | null {
   memory.copy(table.name, name, nameLength);
   memory.copy(table.columns, text.pointer, text.length);
   for (let at = table.salt + HASH_BYTES; at < table.name; at += 4) store<i32>(at, nextInteger());
-  table.tree = nextInteger();
+  table.tree = fieldAt(TreeField.Number);
   const lookup = nextStatement();
   const changes = nextStatement();
   if (!lookup || !changes) return null;

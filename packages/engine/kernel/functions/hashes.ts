@@ -1,10 +1,10 @@
 // cistern_bucket and cistern_hash, which place a cluster's rows and compare them.
+import { BUCKET_COUNT } from '../../src/shared/query-numbers';
 import { sqlite3_result_int64 } from '../sqlite';
 import { Kind } from '../values/kinds';
 import { argument, raise, readArgument } from './context';
 
-/** As BUCKETS and bucketOf in query/src/shards/buckets.ts. */
-const BUCKET_MASK: u32 = 4095;
+const BUCKET_MASK: u32 = BUCKET_COUNT - 1;
 
 let lastBucket: u32 = 0;
 

@@ -1,5 +1,6 @@
 // Reads what src/values/payload.ts writes: a flat JSON array of integers, strings and nulls, with bytes attached.
 // The text comes from JSON.stringify, so it is not checked.
+import { MOST_FIELDS } from '../../src/shared/payload-fields';
 import { unquote } from '../json/strings';
 import { BACKSLASH, CLOSE_ARRAY, COMMA, QUOTE } from '../json/syntax';
 import { inputLength, inputPointer } from '../mailbox';
@@ -11,6 +12,7 @@ import { Kind } from '../values/kinds';
 import { Value } from '../values/value';
 
 const attached = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
+const fields = memory.data(MOST_FIELDS * 4, 4);
 let attachedRead = 0;
 /** Just after a bracket or a comma. */
 let next: usize = 0;
@@ -61,6 +63,16 @@ export function nextInt64(): i64 {
 
 export function nextInteger(): i32 {
   return <i32>nextInt64();
+}
+
+/** Reads a record of src/shared/payload-fields.ts. `fieldAt` gives its fields until the next one is read. */
+export function nextRecord(count: i32): void {
+  for (let at = fields, end = fields + (count << 2); at < end; at += 4) store<i32>(at, nextInteger());
+}
+
+@inline
+export function fieldAt(place: i32): i32 {
+  return load<i32>(fields + (place << 2));
 }
 
 /** The text is followed by a NUL, which its length leaves out. */

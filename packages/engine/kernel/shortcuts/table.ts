@@ -1,7 +1,8 @@
 // The shortcuts that TypeScript has handed over, found by a key of up to three parts: a method, a class of callers
 // and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
+import { RunField, ShortcutField } from '../../src/shared/payload-fields';
 import { CallKind } from '../../src/shared/meter';
-import { nextBytes, nextInteger, nextText } from '../javascript/payload';
+import { fieldAt, nextBytes, nextRecord, nextText } from '../javascript/payload';
 import { compare_bytes } from '../memory-routines';
 import { callArena, Prepared } from '../statements/prepared';
 import { ByteBuffer } from '../support/buffer';
@@ -15,7 +16,7 @@ const key = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 let grantedBytes: u32 = 0;
 let meteredBytes: u32 = 0;
 
-/** One statement of a shortcut. The fields are those of `ShortcutRun` in src/values/shortcuts.ts. */
+/** One statement of a shortcut. */
 @unmanaged
 export class Run {
   prepared: Prepared;
@@ -86,23 +87,34 @@ export function findShortcut(): Shortcut | null {
 
 /** Reads the payload of src/values/shortcuts.ts. When there is no room, calls go on taking the long way. */
 export function addShortcut(): void {
-  startKey(nextInteger());
-  const argumentType = nextInteger();
-  const kind = <CallKind>nextInteger();
+  nextRecord(ShortcutField.End);
+  startKey(fieldAt(ShortcutField.Method));
+  const argumentType = fieldAt(ShortcutField.Decoder);
+  const kind = <CallKind>fieldAt(ShortcutField.Kind);
   for (let parts = 1; parts < 3; parts++) {
     if (!(findShortcut() || addEntry(argumentType, kind, 0, 0)) || !nextText(part, callArena)) return;
     extendKey(part.pointer, part.length);
   }
   if (findShortcut() || !nextBytes(part, callArena)) return;
-  const shortcut = addEntry(argumentType, kind, nextInteger(), part.length);
+  const shortcut = addEntry(argumentType, kind, fieldAt(ShortcutField.Runs), part.length);
   if (!shortcut) return;
   memory.copy(shortcut.reply, part.pointer, part.length);
-  shortcut.writes = nextInteger();
-  shortcut.outcomes = nextInteger();
-  shortcut.countedRun = nextInteger();
-  shortcut.provedTable = nextInteger();
-  shortcut.headerLength = nextInteger();
-  for (let at = changetype<usize>(shortcut.run(0)); at < shortcut.key; at += 4) store<i32>(at, nextInteger());
+  shortcut.writes = fieldAt(ShortcutField.Writes);
+  shortcut.outcomes = fieldAt(ShortcutField.Outcomes);
+  shortcut.countedRun = fieldAt(ShortcutField.CountedRun);
+  shortcut.provedTable = fieldAt(ShortcutField.ProvedTable);
+  shortcut.headerLength = fieldAt(ShortcutField.HeaderLength);
+  for (let i = 0; i < shortcut.runCount; i++) nextRun(shortcut.run(i));
+}
+
+function nextRun(run: Run): void {
+  nextRecord(RunField.End);
+  run.prepared = changetype<Prepared>(fieldAt(RunField.Statement));
+  run.format = fieldAt(RunField.Format);
+  run.rowsSlot = fieldAt(RunField.RowsSlot);
+  run.width = fieldAt(RunField.Width);
+  run.least = fieldAt(RunField.Least);
+  run.most = fieldAt(RunField.Most);
 }
 
 /** Comes before a statement is disposed of. */

@@ -1,4 +1,5 @@
 // Rows as records of a type that an application has declared. Cells that the type does not name are left out.
+import { COMPUTED_MARK_BYTE } from '../../src/shared/query-numbers';
 import { Code, hashOf } from '../candid/codes';
 import { Expected, Field } from '../candid/expected-types';
 import { appendCount, closeCount, openCount } from '../candid/write';
@@ -9,9 +10,6 @@ import { convertCell, converted, forEachNestedRow, loadNestedRow } from './cells
 import { appendAs } from './declared-values';
 import { Layout, Output } from './layouts';
 import { reply } from './reply';
-
-/** '@', as in query/src/model.ts. */
-const COMPUTED_MARK = 0x40;
 
 /** The type of the related rows that are being written: `forEachNestedRow` cannot pass it on. */
 let relatedType: Expected | null = null;
@@ -33,7 +31,7 @@ function computedOutput(layout: Layout, field: Field): Output | null {
   for (let i = 0; i < layout.count; i++) {
     const output = layout.output(i);
     if (
-      load<u8>(output.name) == COMPUTED_MARK &&
+      load<u8>(output.name) == COMPUTED_MARK_BYTE &&
       hashOf(output.name + 1, output.nameLength - 1) == field.hash
     )
       return output;

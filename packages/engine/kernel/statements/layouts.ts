@@ -1,6 +1,7 @@
+import { OutputField } from '../../src/shared/payload-fields';
 import { OutputForm } from '../../src/shared/statements';
 import { hashOf } from '../candid/codes';
-import { nextInteger, nextText } from '../javascript/payload';
+import { fieldAt, nextInteger, nextRecord, nextText } from '../javascript/payload';
 import { sqlite3_column_count, sqlite3_column_name } from '../sqlite';
 import { fail, failOutOfMemory, Failure } from '../support/errors';
 import { stringLength } from '../support/text';
@@ -83,10 +84,11 @@ export function nextLayouts(count: i32, arena: Arena): Layout | null {
     layout.index = i;
     if (!layout.allocate(nextInteger(), arena)) return null;
     for (let column = 0; column < layout.count; column++) {
+      nextRecord(OutputField.End);
       if (!nextText(name, arena)) return null;
       const output = startOutput(layout, column, name.pointer, name.length);
-      const form = nextInteger();
-      const number = nextInteger();
+      const form = fieldAt(OutputField.Form);
+      const number = fieldAt(OutputField.TypeOrLayout);
       output.hash = hashOf(name.pointer, name.length);
       output.isNullable = form == OutputForm.Nullable;
       output.isMany = form == OutputForm.Many;

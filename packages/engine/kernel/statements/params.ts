@@ -1,7 +1,8 @@
+import { ParamField, RuleField } from '../../src/shared/payload-fields';
 import { RuleKind } from '../../src/shared/rules';
 import { AS_JSON, HAS_FALLBACK, IS_REQUIRED, ParamOrigin } from '../../src/shared/statements';
 import { nextLiteral } from '../javascript/literals';
-import { markPayload, nextInteger, nextText, rewindPayload } from '../javascript/payload';
+import { fieldAt, markPayload, nextRecord, nextText, rewindPayload } from '../javascript/payload';
 import { Arena } from '../values/arena';
 import { Rule } from '../values/rules';
 import { ROOM_BYTES } from '../values/to-stored';
@@ -67,11 +68,12 @@ export function nextParams(count: i32, copies: i32, arena: Arena): usize {
 }
 
 function nextParam(param: Param, arena: Arena): bool {
-  param.origin = nextInteger();
-  param.index = nextInteger();
-  param.type = nextInteger();
-  param.flags = nextInteger();
-  param.ruleCount = nextInteger();
+  nextRecord(ParamField.End);
+  param.origin = fieldAt(ParamField.Origin);
+  param.index = fieldAt(ParamField.Index);
+  param.type = fieldAt(ParamField.Type);
+  param.flags = fieldAt(ParamField.Flags);
+  param.ruleCount = fieldAt(ParamField.Rules);
   param.fallback = null;
   param.boundIn = 0;
   if ((param.rules = arena.take(param.ruleCount * offsetof<Rule>())) == 0) return false;
@@ -84,8 +86,9 @@ function nextParam(param: Param, arena: Arena): bool {
 }
 
 function nextRule(rule: Rule, arena: Arena): bool {
-  rule.kind = nextInteger();
-  rule.count = nextInteger();
+  nextRecord(RuleField.End);
+  rule.kind = fieldAt(RuleField.Kind);
+  rule.count = fieldAt(RuleField.Count);
   if (rule.kind != RuleKind.OneOf) return true;
   if ((rule.choices = arena.take(rule.count * VALUE_BYTES)) == 0) return false;
   for (let i = 0; i < rule.count; i++) if (!nextText(valueAt(rule.choices, i), arena)) return false;

@@ -1,5 +1,6 @@
+import { StatementField } from '../../src/shared/payload-fields';
 import { DEFERS_KEYS, DROPS_ROWS, REVISITS_PAGES } from '../../src/shared/statements';
-import { nextInteger, nextText } from '../javascript/payload';
+import { fieldAt, nextRecord, nextText } from '../javascript/payload';
 import { sqlite3_bind_int64, sqlite3_clear_bindings, SQLITE_OK } from '../sqlite';
 import { skipExplain, skipToStatement } from '../storage/sql-words';
 import { prepareStatement, Statement } from '../storage/statement';
@@ -59,8 +60,12 @@ export function prepare(): Prepared | null {
 }
 
 function fill(prepared: Prepared): bool {
+  nextRecord(StatementField.End);
+  const flags = fieldAt(StatementField.Flags);
+  const copies = (prepared.copies = fieldAt(StatementField.Copies));
+  const count = (prepared.paramCount = fieldAt(StatementField.Params));
+  const layouts = fieldAt(StatementField.Layouts);
   if (!nextText(sql, callArena)) return false;
-  const flags = nextInteger();
   const statement = (prepared.statement = prepareStatement(
     sql.pointer,
     sql.length,
@@ -70,11 +75,8 @@ function fill(prepared: Prepared): bool {
 
   prepared.revisitsPages = (flags & REVISITS_PAGES) != 0;
   prepared.dropsRows = (flags & DROPS_ROWS) != 0;
-  const copies = (prepared.copies = nextInteger());
-  const count = (prepared.paramCount = nextInteger());
   if (!takesExactly(statement, copies * count)) return false;
   if ((prepared.params = nextParams(count, copies, prepared.arena)) == 0) return false;
-  const layouts = nextInteger();
   return layouts == 0 || (prepared.layout = nextLayouts(layouts, prepared.arena)) != null;
 }
 

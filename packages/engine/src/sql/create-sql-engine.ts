@@ -1,5 +1,6 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
+import { SQLITE_ERROR } from '../shared/sqlite-codes.ts';
 import {
   BEGIN,
   COMMIT,
@@ -14,8 +15,6 @@ import {
 } from '../shared/storage-opcodes.ts';
 import { createQuery } from './query.ts';
 import { SqliteError, type SqlEngine } from './sql-engine.ts';
-
-const SQLITE_ERROR = 1;
 
 export function createSqlEngine(bridge: Bridge): SqlEngine {
   const { ints } = bridge;

@@ -1,6 +1,7 @@
 import { failure } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
+import { SQLITE_FLOAT, SQLITE_INTEGER } from '../shared/sqlite-codes.ts';
 import {
   PREPARE,
   PUSH_BLOB,
@@ -13,8 +14,6 @@ import {
 import type { SqlEngine, SqlValue } from './sql-engine.ts';
 
 const CACHED_STATEMENTS = 128;
-const SQLITE_INTEGER = 1;
-const SQLITE_FLOAT = 2;
 const CELL_HEADER_BYTES = 16;
 
 /** The other side is kernel/storage/query.ts, which describes what crosses. */

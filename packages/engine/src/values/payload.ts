@@ -13,6 +13,19 @@ export interface Payload extends Array<number | string | null> {
   attached?: Uint8Array[];
 }
 
+/** An integer for this place of a record in shared/payload-fields.ts. It does not compile at any other. */
+export type Field<Place extends number> = number & { readonly place?: Place };
+
+/** A whole record, in order, and any texts after it. Types cost nothing in a canister, unlike storing each field apart. */
+export type Fields<End extends number, Before extends unknown[] = []> = `${Before['length']}` extends `${End}`
+  ? [...Before, ...string[]]
+  : Fields<End, [...Before, Field<Before['length']>]>;
+
+/** A payload, as it takes one kind of record. */
+export interface RecordWriter<End extends number> {
+  push(...fields: Fields<End>): number;
+}
+
 const { absent: ABSENT, text: TEXT } = KIND_CODES;
 const float = new Float64Array(1);
 const floatHalves = new Uint32Array(float.buffer);

@@ -2,9 +2,18 @@ import type { Literal } from '#schema';
 import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import type { CallKind } from '../shared/meter.ts';
+import type { RunField, ShortcutField } from '../shared/payload-fields.ts';
 import { ADD_SHORTCUT, SET_CLASSIFIER } from '../shared/value-opcodes.ts';
 import type { Decoder } from './decoder.ts';
-import { addBytes, addLiterals, callWithPayload, type Payload } from './payload.ts';
+import {
+  addBytes,
+  addLiterals,
+  callWithPayload,
+  type Field,
+  type Fields,
+  type Payload,
+  type RecordWriter,
+} from './payload.ts';
 import type { Format, Statement } from './statement.ts';
 
 /** One statement of a shortcut. The kernel runs it with one argument, the caller's principal. */
@@ -59,6 +68,17 @@ function declaredBytes({ header, constants }: NonNullable<Shortcut['declared']>)
   return Uint8Array.from([...header, ...new TextEncoder().encode(JSON.stringify(payload))]);
 }
 
+function addRun(payload: Payload, { statement, format, rows, expect }: ShortcutRun): void {
+  (payload as RecordWriter<RunField.End>).push(
+    statement.handle() as Field<RunField.Statement>,
+    format as Field<RunField.Format>,
+    (rows?.slot ?? NONE) as Field<RunField.RowsSlot>,
+    (rows?.width ?? 0) as Field<RunField.Width>,
+    Math.min(expect?.min ?? 0, GREATEST_COUNT) as Field<RunField.Least>,
+    Math.min(expect?.max ?? Infinity, GREATEST_COUNT) as Field<RunField.Most>,
+  );
+}
+
 export function shortcuts(bridge: Bridge): Shortcuts {
   return {
     classifyBy(sql) {
@@ -77,26 +97,24 @@ export function shortcuts(bridge: Bridge): Shortcuts {
       provedTable = NONE,
       declared,
     }) {
-      const payload: Payload = [method, decoder.handle, kind, callerClass, shape];
       const bytes = declared ? declaredBytes(declared) : typeof reply === 'object' ? reply : NO_BYTES;
       if (!bytes) return;
+      const payload: Payload = [
+        method as Field<ShortcutField.Method>,
+        decoder.handle as Field<ShortcutField.Decoder>,
+        kind as Field<ShortcutField.Kind>,
+        runs.length as Field<ShortcutField.Runs>,
+        Number(writes) as Field<ShortcutField.Writes>,
+        outcomes as Field<ShortcutField.Outcomes>,
+        (reply === 'count'
+          ? runs.findIndex(({ expect }) => !expect)
+          : NONE) as Field<ShortcutField.CountedRun>,
+        provedTable as Field<ShortcutField.ProvedTable>,
+        (declared?.header.length ?? 0) as Field<ShortcutField.HeaderLength>,
+      ] satisfies Fields<ShortcutField.End>;
+      payload.push(callerClass, shape);
       addBytes(payload, bytes);
-      const countedRun = reply === 'count' ? runs.findIndex(({ expect }) => !expect) : NONE;
-      payload.push(
-        runs.length,
-        Number(writes),
-        outcomes,
-        countedRun,
-        provedTable,
-        declared?.header.length ?? 0,
-      );
-      for (const { statement, format, rows, expect } of runs) {
-        payload.push(statement.handle(), format, rows?.slot ?? NONE, rows?.width ?? 0);
-        payload.push(
-          Math.min(expect?.min ?? 0, GREATEST_COUNT),
-          Math.min(expect?.max ?? Infinity, GREATEST_COUNT),
-        );
-      }
+      for (const run of runs) addRun(payload, run);
       if (callWithPayload(bridge, ADD_SHORTCUT, payload) === FAILED) throw takeError(bridge);
     },
   };

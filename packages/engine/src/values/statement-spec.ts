@@ -1,4 +1,5 @@
 import type { NativeRule } from '#schema';
+import type { OutputField, ParamField, RuleField, StatementField } from '../shared/payload-fields.ts';
 import { RuleKind } from '../shared/rules.ts';
 import {
   AS_JSON,
@@ -10,7 +11,7 @@ import {
   ParamOrigin,
   REVISITS_PAGES,
 } from '../shared/statements.ts';
-import { addLiteral, type Payload } from './payload.ts';
+import { addLiteral, type Field, type Fields, type Payload, type RecordWriter } from './payload.ts';
 import type { Output, Param, StatementSpec } from './statement.ts';
 import { typeCode } from './type-code.ts';
 
@@ -50,9 +51,14 @@ export function specPayload(
 ): Payload {
   const flags =
     (revisitsPages ? REVISITS_PAGES : 0) | (dropsRows ? DROPS_ROWS : 0) | (defersKeys ? DEFERS_KEYS : 0);
-  const payload: Payload = [sql, flags, copies, params.length];
+  const payload: Payload = [
+    flags as Field<StatementField.Flags>,
+    copies as Field<StatementField.Copies>,
+    params.length as Field<StatementField.Params>,
+    layouts.length as Field<StatementField.Layouts>,
+    sql,
+  ] satisfies Fields<StatementField.End>;
   params.forEach(addParam, payload);
-  payload.push(layouts.length);
   for (let index = 0; index < layouts.length; index++) {
     const outputs = layouts[index] ?? [];
     payload.push(outputs.length);
@@ -64,12 +70,12 @@ export function specPayload(
 function addParam(this: Payload, param: Param): void {
   const { slot, cell, index, target, rules, fallback, required, asJson, literal } = param as Loose<Param>;
   const flags = (required ? IS_REQUIRED : 0) | (fallback ? HAS_FALLBACK : 0) | (asJson ? AS_JSON : 0);
-  this.push(
-    PARAM_ORIGINS[param.from],
-    slot ?? cell ?? index ?? 0,
-    typeCode(target),
-    flags,
-    rules?.length ?? 0,
+  (this as RecordWriter<ParamField.End>).push(
+    PARAM_ORIGINS[param.from] as Field<ParamField.Origin>,
+    (slot ?? cell ?? index ?? 0) as Field<ParamField.Index>,
+    typeCode(target) as Field<ParamField.Type>,
+    flags as Field<ParamField.Flags>,
+    (rules?.length ?? 0) as Field<ParamField.Rules>,
   );
   rules?.forEach(addRule, this);
   if (literal) addLiteral(this, literal);
@@ -78,13 +84,25 @@ function addParam(this: Payload, param: Param): void {
 
 function addRule(this: Payload, rule: NativeRule): void {
   const { length = 0, values } = rule as Loose<NativeRule>;
-  this.push(RULES[rule.rule], values?.length ?? Math.min(length, LONGEST));
+  (this as RecordWriter<RuleField.End>).push(
+    RULES[rule.rule] as Field<RuleField.Kind>,
+    (values?.length ?? Math.min(length, LONGEST)) as Field<RuleField.Count>,
+  );
   values?.forEach((value) => this.push(value));
 }
 
 function addOutput(this: Payload, output: Output): void {
-  if ('layout' in output)
-    this.push(output.name, output.many ? OutputForm.Many : OutputForm.One, output.layout);
-  else
-    this.push(output.name, output.nullable ? OutputForm.Nullable : OutputForm.Plain, typeCode(output.type));
+  if ('layout' in output) {
+    (this as RecordWriter<OutputField.End>).push(
+      (output.many ? OutputForm.Many : OutputForm.One) as Field<OutputField.Form>,
+      output.layout as Field<OutputField.TypeOrLayout>,
+      output.name,
+    );
+  } else {
+    (this as RecordWriter<OutputField.End>).push(
+      (output.nullable ? OutputForm.Nullable : OutputForm.Plain) as Field<OutputField.Form>,
+      typeCode(output.type) as Field<OutputField.TypeOrLayout>,
+      output.name,
+    );
+  }
 }

@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../package-files.ts';
 import { Instructions } from '../wasm/instructions.ts';
 import type { WasmModule } from '../wasm/module.ts';
 import { Op } from '../wasm/opcodes.ts';
@@ -16,6 +17,8 @@ export function compileKernel(folder: string, { staticEnd, tableSize }: SqliteMe
   const output = join(scratch, 'kernel.wasm');
   const options = [
     ['--outFile', output],
+    // Where it finds Candid's type codes.
+    ['--path', join(PACKAGE_ROOT, 'packages')],
     // With -O3, --debug only keeps the names of functions, for profiles.
     ['-O3', '--debug', '--enable', 'simd'],
     ['--runtime', 'stub', '--use', 'abort=', '--exportStart', 'kernel_start'],

@@ -15,6 +15,7 @@ export const PACKED_ENGINE = join(PACKAGE_ROOT, 'dist/engine.wasm');
 export const KERNEL_SOURCES = ['kernel', 'src/shared'];
 
 const ENGINE_FOLDER = join(PACKAGE_ROOT, 'packages/engine');
+const TYPE_CODES = join(PACKAGE_ROOT, 'packages/protocol/src/candid/type-codes.ts');
 const LINKER_FOLDER = join(PACKAGE_ROOT, 'packages/linker');
 
 let engine: Uint8Array | undefined;
@@ -29,7 +30,8 @@ export function buildEngine(engineFolder: string): Uint8Array {
   const sources = KERNEL_SOURCES.map((folder) => join(engineFolder, folder));
   const tools = ['src/link', 'src/wasm'].map((folder) => join(LINKER_FOLDER, folder));
   const compiler = readFileSync(join(dependencyFolder('assemblyscript/bin/asc.js'), 'package.json'));
-  return cachedFile(join(CACHE_FOLDER, `engine-${digestOf([...sources, ...tools], compiler)}.wasm`), () => {
+  const digest = digestOf([...sources, ...tools], compiler, readFileSync(TYPE_CODES));
+  return cachedFile(join(CACHE_FOLDER, `engine-${digest}.wasm`), () => {
     const sqlite = parseModule(
       readPinned(SQLITE, join(dependencyFolder('sql.js'), 'dist/sql-wasm-debug.wasm')),
     );
