@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import ts from 'typescript';
-import { expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 
 const ENTRIES = readdirSync('packages/public/src').map((name) => resolve('packages/public/src', name));
 const { options } = ts.parseJsonConfigFileContent(
@@ -9,8 +9,8 @@ const { options } = ts.parseJsonConfigFileContent(
   ts.sys,
   resolve('.'),
 );
-const program = ts.createProgram(ENTRIES, options);
-const checker = program.getTypeChecker();
+let program = ts.createProgram(ENTRIES, options);
+let checker = program.getTypeChecker();
 
 const isOurs = (node) => node.getSourceFile().fileName.startsWith(join(resolve('.'), 'packages'));
 const resolved = (symbol) =>
@@ -20,9 +20,12 @@ const isHidden = (node) =>
   ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier ||
   (node.name && (ts.isPrivateIdentifier(node.name) || ts.isComputedPropertyName(node.name)));
 
-const exported = ENTRIES.flatMap((file) =>
+let exported = ENTRIES.flatMap((file) =>
   checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map(resolved),
 ).filter((symbol) => symbol.declarations.some(isOurs));
+
+// Later files share this process, and each of their garbage collections would walk the whole program.
+afterAll(() => void (program = checker = exported = undefined));
 
 /** The methods of every type that the exports' signatures lead to, such as those of `db.users` and `db.acl`. */
 function reachableMethods() {

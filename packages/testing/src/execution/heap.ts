@@ -6,6 +6,10 @@ import { OVERHANG_BYTES, SavedLines } from './saved-lines.ts';
 const ZERO_PAGE = new Uint8Array(PAGE_BYTES);
 const LINES_PER_PAGE = PAGE_BYTES / LINE_BYTES;
 
+/** V8 collects all its garbage whenever a large memory grows, so such a heap is allocated ahead of its need. */
+const LARGE_HEAP_PAGES = 64;
+const PAGES_AHEAD = 512;
+
 /** A copy of a heap, page by page. */
 export type HeapImage = readonly Uint8Array[];
 
@@ -38,7 +42,7 @@ export class Heap {
     return this.size * PAGE_BYTES;
   }
 
-  /** The memory's real size. Wasm memory cannot shrink, so after growth is undone this is more than the canister sees. */
+  /** The memory's real size. It is more than the canister sees if it was allocated ahead, or if growth was undone. */
   private get allocatedPages(): number {
     return this.bytes.length / PAGE_BYTES - RESERVED_PAGES;
   }
@@ -48,7 +52,8 @@ export class Heap {
     const before = this.size;
     if (before + added > this.maxPages) return -1;
     if (before + added > this.allocatedPages) {
-      this.memory.grow(before + added - this.allocatedPages);
+      const wanted = before + added + (before >= LARGE_HEAP_PAGES ? PAGES_AHEAD : 0);
+      this.memory.grow(Math.min(wanted, this.maxPages) - this.allocatedPages);
       this.bytes = new Uint8Array(this.memory.buffer);
       this.words = new Int32Array(this.memory.buffer);
     }
@@ -93,7 +98,7 @@ export class Heap {
     return count;
   }
 
-  /** Traps if the canister has used pages whose growth was undone. They are still allocated, so Wasm itself does not. */
+  /** Traps if the canister has used pages that are allocated, but past its size. Wasm itself does not. */
   checkBounds(): void {
     const { bytes, size, allocatedPages } = this;
     if (size === allocatedPages) return;
