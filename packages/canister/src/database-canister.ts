@@ -176,7 +176,7 @@ export function databaseCanister<Of extends Schema>(
       candid: () =>
         printService(
           [Args],
-          service.endpoints.map(({ method }) => method),
+          service.endpoints.filter((endpoint) => canister.serves(endpoint)).map(({ method }) => method),
         ),
     };
     static asCaller = (): EmbeddedDatabase<Of> => canister.asCaller;

@@ -24,11 +24,16 @@ export class MethodTable {
     this.#meta = meta;
   }
 
+  has(name: string): boolean {
+    const { queries, updates } = this.#meta.methodMeta;
+    const isNamed = (method: MethodEntry): boolean => method.name === name;
+    return queries.some(isNamed) || updates.some(isNamed);
+  }
+
   /** Returns the callback's index. */
   add(name: string, mode: 'query' | 'update', callback: Callback): number {
     const { queries, updates } = this.#meta.methodMeta;
-    const isNamed = (method: MethodEntry): boolean => method.name === name;
-    if (queries.some(isNamed) || updates.some(isNamed)) {
+    if (this.has(name)) {
       throw failure('INVALID_SCHEMA', `The database has a method '${name}'. Rename the application's own.`);
     }
     const index = this.#register(callback);

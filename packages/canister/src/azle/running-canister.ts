@@ -14,6 +14,7 @@ import {
 import { METHODS } from '#protocol';
 import type { Step } from '#query';
 import { CisternError, failure, type Literal, type Schema, type TableDef } from '#schema';
+import type { Endpoint } from '../candid/endpoint.ts';
 import { prepareErrorReplies } from '../candid/error-replies.ts';
 import type { Service } from '../candid/service.ts';
 import type { LogSetup } from '../change-log-part.ts';
@@ -49,6 +50,7 @@ export class RunningCanister<Of extends Schema> {
   readonly #setup: CanisterSetup<Of>;
   readonly #dispatchers = new Map<string, Dispatcher>();
   readonly #indexes = new Map<string, number>();
+  readonly #displaced = new Set<string>();
   #runner: LocalRunner | undefined;
 
   constructor(setup: CanisterSetup<Of>) {
@@ -67,8 +69,12 @@ export class RunningCanister<Of extends Schema> {
 
   register(methods: MethodTable): void {
     const dispatchers = this.#dispatchers;
-    for (const { method, standBeside } of this.#setup.service.endpoints) {
+    for (const { method, standBeside, givesWay } of this.#setup.service.endpoints) {
       const { name, mode } = method;
+      if (givesWay && methods.has(name)) {
+        this.#displaced.add(name);
+        continue;
+      }
       const serve = (): void => dispatchers.get(name)?.serve();
       this.#indexes.set(
         name,
@@ -82,6 +88,11 @@ export class RunningCanister<Of extends Schema> {
       });
     }
     methods.wrap('inspect_message', (own) => this.#inspect(own));
+  }
+
+  /** False for an endpoint that has given way to the application's own method. */
+  serves({ method }: Endpoint): boolean {
+    return !this.#displaced.has(method.name);
   }
 
   #openRunner(): LocalRunner {
@@ -114,6 +125,7 @@ export class RunningCanister<Of extends Schema> {
       for (const extension of extensions) extension.start?.(runner);
       const shortcuts = new ShortcutOffers(database);
       for (const endpoint of service.endpoints) {
+        if (!this.serves(endpoint)) continue;
         const dispatcher = new Dispatcher(endpoint, database, shortcuts);
         this.#dispatchers.set(endpoint.method.name, dispatcher);
         shortcuts.addEntrance(

@@ -140,6 +140,6 @@ export const ACL_ENDPOINTS: readonly Endpoint[] = [
   plainEndpoint(METHODS.aclRevoke, MANAGER, change('revoke')),
   plainEndpoint(METHODS.aclList, MANAGER, list),
   plainEndpoint(METHODS.aclLog, MANAGER, log),
-  plainEndpoint(OPERATOR_METHODS.policies, MANAGER, policies),
+  { ...plainEndpoint(OPERATOR_METHODS.policies, MANAGER, policies), givesWay: true },
   plainEndpoint(METHODS.myPermissions, ANYONE, myPermissions),
 ];

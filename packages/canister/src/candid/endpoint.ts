@@ -47,6 +47,8 @@ export interface Endpoint {
   readonly refusal?: (error: CisternError) => Uint8Array;
   /** The application may have a query method of the same name. This is then given it, to pass calls on to. */
   readonly standBeside?: (own: () => unknown) => void;
+  /** It is left out if the application has a method of its name. A method that every canister gains must say so. */
+  readonly givesWay?: boolean;
 }
 
 /** How the budgets treat a call of the endpoint from a caller with no grant. */

@@ -22,7 +22,7 @@ const byId = record({ id: 'nat64' });
 
 /** The methods that only the command line calls. They are apart so that a browser's bundle leaves them out. */
 export const OPERATOR_METHODS = {
-  /** Each table's policies, as sentences. The prefix keeps the name from those of an application's own methods. */
+  /** Each table's policies, as sentences. An application's own method of this name takes its place. */
   policies: query(
     '_cistern_policies',
     [],
