@@ -1,7 +1,7 @@
 // The further canisters of a database that is a cluster. The database's own canister is their home.
 import type { Principal } from '@dfinity/principal';
 import { Cluster, shardsApi } from '#client';
-import { hasCode } from '#schema';
+import { counted, hasCode } from '#schema';
 import { internal, type LocalCanister } from '#testing';
 import type { ModuleSource, Reporter } from './dev-canister.ts';
 
@@ -45,6 +45,6 @@ export async function formCluster(
   for (const id of added) await api.add(id, { discardRows: true });
   const { rowsMoved } = await api.rebalance();
   reporter.info(
-    `added ${added.length} of ${canisters.length} shards; rows moved: ${rowsMoved.toLocaleString('en')}`,
+    `added ${added.length} of ${counted(canisters.length, 'shard')}; rows moved: ${rowsMoved.toLocaleString('en')}`,
   );
 }

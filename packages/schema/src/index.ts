@@ -139,3 +139,4 @@ export type { Policy } from './policies/policy.ts';
 export { rulesInWords } from './policies/words.ts';
 export { allowingReferences, Reference, type Placeholder } from './values/reference.ts';
 export { sampleOf } from './values/samples.ts';
+export { counted } from './counted.ts';

@@ -1,6 +1,6 @@
 import { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES, type SlicedScan } from '#database';
 import type { Sha256, StorageEngine } from '#engine';
-import { failure } from '#schema';
+import { counted, failure } from '#schema';
 import { Lease } from './lease.ts';
 
 const DIGEST_BYTES = 32;
@@ -37,7 +37,7 @@ export class Uploads {
     if (sha256.length !== DIGEST_BYTES) throw invalid(`A SHA-256 digest has ${DIGEST_BYTES} bytes.`);
     if (size === 0 || !Number.isSafeInteger(size) || size % SMALLEST_PAGE_BYTES !== 0) {
       throw invalid(
-        `No SQLite file has ${size} bytes: this is another kind of file, or one that was cut short.`,
+        `No SQLite file has ${counted(size, 'byte')}: this is another kind of file, or one that was cut short.`,
       );
     }
     const expected = sha256.join();

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { jobsApi, type JobStatus } from '#client';
 import { hasCode } from '#schema';
-import type { Shards } from '#transfer';
+import { counted, type Shards } from '#transfer';
 import { askEach, expectAll } from '../cluster/each-shard.ts';
 import { openConnection, withScopeOptions, type ScopeOptions } from '../remote/connection.ts';
 import { jsonText, note, print, table } from '../terminal.ts';
@@ -21,9 +21,6 @@ export function register(program: Command): void {
       .argument('<name>', "the job's name"),
   ).action(retry);
 }
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 function progressOf(job: JobStatus, tableRows: Readonly<Record<string, number>>): string {
   if (job.kind === 'recurring') {

@@ -38,7 +38,7 @@ function placed(error: unknown, start: number, end: number): unknown {
   const rest = error.code === 'UNKNOWN_OUTCOME' ? `the next ${end - start} may have been` : 'no others were';
   const cause = row === undefined ? error.message : error.message.replace(/\b(row) \d+/i, `$1 ${row}`);
   const { table, column, rule } = error;
-  const message = `${cause} The first ${start} rows were written, and ${rest}.`;
+  const message = `${cause} The first ${start === 1 ? 'row was' : `${start} rows were`} written, and ${rest}.`;
   return failure(error.code, message, { table, column, rule, row }, { cause: error });
 }
 

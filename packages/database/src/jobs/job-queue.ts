@@ -1,4 +1,4 @@
-import { CisternError, failure, messageOf } from '#schema';
+import { counted, CisternError, failure, messageOf } from '#schema';
 import type { LocalRunner } from '../embedded/local-runner.ts';
 import type { Log } from '../migrations/scripts.ts';
 import type { JobWork } from './job.ts';
@@ -88,7 +88,7 @@ export class JobQueue {
     this.#unsaved.delete(work);
     if (failure) this.#fail(work, record, describeError(failure.error));
     else if (record.state === 'finished') {
-      this.#log(`Job ${work.name} finished, after ${record.rows} rows`);
+      this.#log(`Job ${work.name} finished, after ${counted(record.rows, 'row')}`);
       this.#beginBackfill();
     }
     return failure;

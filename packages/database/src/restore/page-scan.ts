@@ -99,7 +99,8 @@ export class PageScan {
       yield;
     }
     if (this.claimed - start !== freePages) throw damage('the count of free pages is wrong');
-    if (this.claimed !== pages) throw damage(`${pages - this.claimed} pages are never used`);
+    const unused = pages - this.claimed;
+    if (unused !== 0) throw damage(`${unused} ${unused === 1 ? 'page is' : 'pages are'} never used`);
   }
 
   *#followChain(first: number, length: number): Generator<void> {

@@ -1,5 +1,5 @@
 import type { Branch, StorageEngine } from '#engine';
-import { failure } from '#schema';
+import { counted, failure } from '#schema';
 import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { IdSequence } from '../id-sequence.ts';
@@ -81,7 +81,7 @@ export class OpenTransactions {
   whyAborted(id: number): string {
     if (id < this.#ids.first) return 'it was not committed before the canister was upgraded';
     const { lifetimeSeconds } = this.#limits;
-    return `it was rolled back, failed to commit, outlived its ${lifetimeSeconds} seconds, or held memory that others needed, or a place`;
+    return `it was rolled back, failed to commit, outlived its ${counted(lifetimeSeconds, 'second')}, or held memory that others needed, or a place`;
   }
 
   /**

@@ -3,9 +3,10 @@ import type { RehearsedBackfill } from './backfills.ts';
 import type { Rehearsal } from './rehearse.ts';
 
 const count = (value: number): string => value.toLocaleString('en-US');
+const rowCount = (rows: number): string => (rows === 1 ? '1 row' : `${count(rows)} rows`);
 
 function describeBackfill({ name, state, rows, error }: RehearsedBackfill): string {
-  const after = `after ${count(rows)} rows`;
+  const after = `after ${rowCount(rows)}`;
   if (state === 'finished') return `${name} finishes ${after}`;
   if (state !== 'failed' || !error)
     return `${name} stands still ${after}. Is it still among the canister's jobs?`;
@@ -18,8 +19,8 @@ export function describeRehearsal(rehearsal: Rehearsal): string {
   const changes = rows
     .filter(({ before, after }) => before !== after)
     .map(({ table, before, after }) => {
-      if (after === undefined) return `${table}: dropped or renamed, with ${count(before ?? 0)} rows`;
-      return `${table}: ${before === undefined ? 'new' : count(before)} -> ${count(after)} rows`;
+      if (after === undefined) return `${table}: dropped or renamed, with ${rowCount(before ?? 0)}`;
+      return `${table}: ${before === undefined ? 'new' : count(before)} -> ${rowCount(after)}`;
     });
   const total = rows.reduce((sum, { after = 0 }) => sum + after, 0);
   const section = (heading: string, lines: readonly string[]): string[] =>
@@ -31,7 +32,7 @@ export function describeRehearsal(rehearsal: Rehearsal): string {
       `Backfills, which cost ${count(Number(jobs.cycles))} cycles after the upgrade:`,
       jobs.backfills.map(describeBackfill),
     ),
-    `The database then has ${count(total)} rows.`,
+    `The database then has ${rowCount(total)}.`,
     ...section('Tables that change in size:', changes),
     ...section('The data does not match the classes:', differences),
     ...(interfaceBreaks?.length === 0 ? ['The Candid interface stays compatible.'] : []),

@@ -1,3 +1,4 @@
+import { counted } from '../counted.ts';
 import type { ValueType } from '../model/values.ts';
 import type { KindDef, TypeOptions } from './kind.ts';
 
@@ -25,10 +26,13 @@ function buildType(options: TypeOptions, fail: (mistake: string) => never): Valu
 export function digitsProblem({ precision = Infinity, scale }: ValueType, value: string): string | undefined {
   const [, whole = '', fraction = ''] = /^-?0*(\d*)\.?(\d*[1-9])?/.exec(value) ?? [];
   if (scale !== undefined && fraction.length > scale) {
-    return `must have at most ${scale} digits after the point`;
+    return `must have at most ${counted(scale, 'digit')} after the point`;
   }
   if (whole.length + (scale ?? fraction.length) <= precision) return undefined;
-  const most = scale === undefined ? `${precision} digits` : `${precision - scale} digits before the point`;
+  const most =
+    scale === undefined
+      ? counted(precision, 'digit')
+      : `${counted(precision - scale, 'digit')} before the point`;
   return `must have at most ${most}`;
 }
 

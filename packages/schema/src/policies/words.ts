@@ -1,3 +1,4 @@
+import { counted } from '../counted.ts';
 import type { Filter, RelationFilter } from '../filters/model.ts';
 import {
   RIGHTS,
@@ -118,6 +119,6 @@ export function rulesInWords(table: TableDef): string[] {
     }
   }
   if (rowsPerOwner !== undefined)
-    sentences.push(`A caller with no grant may own at most ${rowsPerOwner} rows.`);
+    sentences.push(`A caller with no grant may own at most ${counted(rowsPerOwner, 'row')}.`);
   return sentences;
 }

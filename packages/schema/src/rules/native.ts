@@ -1,6 +1,7 @@
+import { counted } from '../counted.ts';
 import type { NativeRule } from '../model/definitions.ts';
 
-const characters = (count: number): string => `${count} character${count === 1 ? '' : 's'}`;
+const characters = (count: number): string => counted(count, 'character');
 
 /** Completes "it must ...", whether the kernel or JavaScript applied the rule. */
 export function demandOf(native: NativeRule): string {

@@ -1,4 +1,4 @@
-import { failure, type TableDef } from '#schema';
+import { counted, failure, type TableDef } from '#schema';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared } from '../sql/prepared.ts';
@@ -23,7 +23,7 @@ export function ownerQuota(planning: Planning, table: TableDef): OwnerQuota | un
   );
   const check: WriteAction = (context) => {
     if (!excess.findsRow(context)) return;
-    const message = `A caller may own at most ${most} rows of ${table.name} (rowsPerOwner). Delete some first.`;
+    const message = `A caller may own at most ${counted(most, 'row')} of ${table.name} (rowsPerOwner). Delete some first.`;
     throw failure('LIMIT_EXCEEDED', message, { table: table.name });
   };
   return { excess, check };
