@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
 import { connect } from 'cistern-db/client';
-import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { useWatch } from 'cistern-db/react';
+import { createElement } from 'react';
+import { createRoot } from 'react-dom/client';
+import { beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Messenger, remoteMethod } from '../../packages/client/src/index.ts';
 import { LOG_ENTRY_BYTES } from '../../packages/engine/src/index.ts';
 import { METHODS, OPERATOR_METHODS } from '../../packages/protocol/src/index.ts';
@@ -16,6 +19,39 @@ beforeAll(async () => {
 beforeEach(async () => {
   await db.batch((b) => [b.todos.delete({ all: true }), b.lists.delete({ all: true })]);
   since = await follow(db.todos);
+});
+
+describe('a live query', () => {
+  const open = { where: { done: false }, columns: ['title'] };
+  /** Its transport does not name the canister, so only a poll tells it of the writes of `db`. */
+  const poller = () => connect(schema, metered(world.canister).transport, { pollInterval: 20 });
+  const soon = (check) => vi.waitFor(check, { timeout: 60_000, interval: 10 });
+
+  test('gives its rows, and again when another client changes them', async () => {
+    const calls = [];
+    onTestFinished(poller().todos.watch(open, (rows) => calls.push(rows)));
+    await soon(() => expect(calls).toEqual([[]]));
+    await db.todos.insert({ title: 'oil the gate' });
+    await soon(() => expect(calls).toEqual([[], [{ title: 'oil the gate' }]]));
+  });
+
+  test('renders a component again', async () => {
+    // All that React asks of a page, while it is given no element to draw.
+    vi.stubGlobal('window', { HTMLIFrameElement: class {}, document: {} });
+    const root = createRoot({ nodeType: 1, tagName: 'DIV', ownerDocument: null, addEventListener() {} });
+    onTestFinished(async () => {
+      root.unmount();
+      // React has tasks left, which read `window`.
+      for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate);
+      vi.unstubAllGlobals();
+    });
+    const { todos } = poller();
+    let watched;
+    root.render(createElement(() => void (watched = useWatch(todos, open))));
+    await soon(() => expect(watched?.rows).toEqual([]));
+    await db.todos.insert({ title: 'oil the gate' });
+    await soon(() => expect(watched.rows).toEqual([{ title: 'oil the gate' }]));
+  });
 });
 
 describe('the feed', () => {

@@ -76,7 +76,7 @@ export async function serve(root, wasm) {
     files.server,
     JSON.stringify({ url: server.url, rootKey, identity: files.identity, canisters, pid: process.pid }),
   );
-  return { server, canister, developer, rootKey };
+  return { server, host, canister, developer, rootKey };
 }
 
 /** What `work` prints, with `input` on a standard input that is no terminal, unless `isTTY`. */

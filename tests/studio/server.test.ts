@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { testPrincipal } from 'cistern-db/testing';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import * as calls from '../../packages/studio/src/calls/index.ts';
 import { Tasks } from '../../packages/studio/src/transfers/tasks.ts';
@@ -92,4 +93,35 @@ test("a task's file is deleted when it is dismissed, and all are when the consol
   expect(folders.map(existsSync)).toEqual([false, true]);
   tasks.deleteFiles();
   expect(folders.map(existsSync)).toEqual([false, false]);
+});
+
+test('the calls insert, find, change and delete a row', async () => {
+  const { call } = studio;
+  const place = { table: 'samples', key: [['id', '1']] };
+  await call('insertRow', { table: 'samples', values: [['id', '1']] });
+  const { version } = await call('row', place);
+  await call('updateRow', { ...place, version, changes: [['words', 'edited']] });
+  const view = { table: 'samples', conditions: [{ column: 'words', operator: 'Eq', value: 'edited' }] };
+  expect((await call('browse', view)).rows).toMatchObject([{ key: place.key }]);
+  expect(await call('rowCounts')).toContainEqual(['samples', 1]);
+  expect(await call('deleteRows', { table: 'samples', keys: [place.key] })).toEqual({ rows: 1 });
+  expect((await call('browse', view)).rows).toEqual([]);
+});
+
+test('the calls run SQL, grant a right, list migrations and make a backup', async () => {
+  const { call } = studio;
+  const { rows } = await call('runSql', { sql: 'SELECT full_name FROM people', mayWrite: false });
+  expect(rows).toEqual([['Seeded']]);
+
+  const principal = testPrincipal('reader').toText();
+  await call('changeGrants', { principal, grant: ['read'], revoke: [] });
+  expect(await call('grants')).toContainEqual(expect.objectContaining({ principal }));
+  expect((await call('migrations')).migrations).toMatchObject([
+    { name: '001_schema.sql' },
+    { name: '002_lower_case.sql' },
+  ]);
+
+  const { id } = await call('backup');
+  const isDone = async () => expect(await call('tasks')).toMatchObject([{ id, state: 'done' }]);
+  await vi.waitFor(isDone, { timeout: 60_000 });
 });
