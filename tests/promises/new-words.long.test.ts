@@ -11,6 +11,8 @@ const { wasm, did } = await buildFixture('new-words');
 const canister = new LocalHost().install(wasm, { arg: initArg([owner]) });
 const db = connect(schema, canister.transport(owner));
 
+const methods = did.slice(did.indexOf('\nservice :')).split('\n');
+
 const numbers = ['watch', 'nulls', 'order'];
 const texts = ['compute', 'search', 'append', 'ref', 'caller', 'ignoreCase', 'shardBy'];
 const job = (id) => ({
@@ -45,7 +47,7 @@ test.each([
   ['query', 'watch'],
 ])("the %s method %s is the application's own", (mode, name) => {
   expect(call(mode, name, IDL.Text)).toBe(name);
-  expect(did.split('\n').filter((line) => new RegExp(`^ +"?${name}"? ?:`).test(line))).toEqual([
+  expect(methods.filter((line) => new RegExp(`^ +"?${name}"? ?:`).test(line))).toEqual([
     expect.stringMatching(mode === 'query' ? /\(text\) query;$/ : /\(text\);$/),
   ]);
 });
