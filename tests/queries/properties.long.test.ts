@@ -27,7 +27,7 @@ describe('a plain model agrees', () => {
     writesAgree({ db }, foreignKeys, { seed: 3, runs: 40, forms: FOREIGN_KEY_FORMS }));
 
   it('on unique indexes that are partial or ignore case', () =>
-    writesAgree({ db }, uniqueIndexes, { seed: 5, runs: 40, forms: UNIQUE_INDEX_FORMS }));
+    writesAgree({ db }, uniqueIndexes, { seed: 41, runs: 40, forms: UNIQUE_INDEX_FORMS }));
 
   it('on appends, and upserts with their own changes', () =>
     writesAgree({ db, writer: stranger }, ownChanges, { seed: 2, runs: 20, forms: CHANGE_FORMS }));

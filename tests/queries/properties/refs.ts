@@ -198,12 +198,13 @@ export const refsAgree = ({ db, stranger }, options) =>
       );
       const refusal = outcome.refusal && { ...outcome.refusal, step: progress.length - 1 };
 
-      const api = way === 'in a transaction' ? await db.begin() : way === 'directly' ? db : stranger;
+      await using tx = way === 'in a transaction' ? await db.begin() : undefined;
+      const api = tx ?? (way === 'directly' ? db : stranger);
       await expectOutcome(
         api.batch((b) => callsOf(b, steps)),
         { ...outcome, refusal },
       );
-      if (way === 'in a transaction') await api.commit();
+      await tx?.commit();
       expect(plain(await db.items.select({ columns: COLUMNS }))).toEqual(outcome.data.items);
       for (const form of refusal ? progress.at(-1) : [way, ...progress.flat()])
         meet(`${form}: ${refusal?.code ?? 'ok'}`);

@@ -62,7 +62,6 @@ function inTheWay({ accounts }, target, given, form) {
   const row = { ...DEFAULTS, ...given };
   const [peer] = peersOf(accounts, INDEXES[target], row);
   if (peer && !INDEXES[target].has(row)) return void form('a row outside its target is inserted');
-  if (peer && peer[target] !== row[target]) form('a target is met in another case');
   return peer;
 }
 
@@ -109,6 +108,8 @@ const writes = {
       for (const row of rows) {
         const found = inTheWay(data, target, row, form);
         form(`an upsert by ${target} ${found ? 'updates' : 'inserts'}`);
+        if (found && found[target] !== row[target])
+          form(`a stored spelling ${respells ? 'changes' : 'stays'}`);
         if (found)
           change(
             data,
@@ -171,7 +172,8 @@ export const UNIQUE_INDEX_FORMS = withOutcomes({
   'the same desk': BOTH,
   'handle in another case': BOTH,
   'email in another case': 'UNIQUE_CONFLICT',
-  'a target is met in another case': 'ok',
+  'a stored spelling stays': 'ok',
+  'a stored spelling changes': 'ok',
   'a row outside its target is inserted': 'ok',
   'an upsert with changes updates': BOTH,
   'an upsert with changes inserts': BOTH,

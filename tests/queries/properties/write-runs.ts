@@ -55,7 +55,7 @@ export function writesAgree({ db, writer = db }, model, options) {
       const batch = writer.batch((b) => steps.map((step) => callOf(b, step)));
       await compare(batch, ...steps.map(applying), atEnd);
     } else {
-      const tx = await writer.begin();
+      await using tx = await writer.begin();
       for (const step of steps) await compare(alone(tx, step), applying(step));
       if (way === 'a transaction that is replayed') await writeElsewhere(db);
       if (
