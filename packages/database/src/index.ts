@@ -2,7 +2,7 @@
 export type { AccessClasses } from './access/access-classes.ts';
 export type { Access, RowReach } from './access/access.ts';
 export { CALLER_CLASS_SQL } from './access/acl.ts';
-export { ANONYMOUS, type Caller } from './access/caller.ts';
+export { ANONYMOUS, principalOf, type Caller } from './access/caller.ts';
 export {
   FULL_RIGHTS,
   GrantedAccess,

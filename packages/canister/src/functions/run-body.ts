@@ -1,6 +1,6 @@
 // Runs one call of a function, from its input to its output, for remote and embedded callers alike.
-import { Principal } from '@dfinity/principal';
-import { embeddedDatabase, type Caller, type LocalRunner } from '#database';
+import type { Principal } from '@dfinity/principal';
+import { embeddedDatabase, principalOf, type Caller, type LocalRunner } from '#database';
 import { Deferred, Mismatch, parse, Refusal, toWire, type Form, type Signature } from '#functions';
 import { buildRequest, type BatchBuilder, type Request } from '#query';
 import { failure, invalidQuery, type Schema, type TableClasses } from '#schema';
@@ -121,7 +121,7 @@ export class Context {
   }
 
   get caller(): Principal {
-    return Principal.fromHex(this.#call.caller.id);
+    return principalOf(this.#call.caller);
   }
 
   get now(): Date {

@@ -1,12 +1,11 @@
-import { Principal } from '@dfinity/principal';
 import type { ScalarLiteral, TableDef } from '#schema';
-import type { Caller } from '../access/caller.ts';
+import { principalOf, type Caller } from '../access/caller.ts';
 import type { RunContext } from '../plan/contexts.ts';
 import type { KeyCounters } from './key-counters.ts';
 
 const literalOf = (caller: Caller): ScalarLiteral => ({
   kind: 'principal',
-  value: Principal.fromHex(caller.id),
+  value: principalOf(caller),
 });
 
 /** A run on the database itself. */
