@@ -66,11 +66,9 @@ test('and the links of a junction', () => {
     "
     SELECT notes_0.id, (SELECT cistern_rows(_row)
       FROM (SELECT cistern_row(1, tags_1.name) AS _row
-      FROM (SELECT DISTINCT taggings_1_link.tag
-      FROM taggings AS taggings_1_link
-      WHERE taggings_1_link.note_id = notes_0.id AND taggings_1_link.owner = +?1) AS taggings_1_links CROSS JOIN tags AS tags_1
-      WHERE tags_1.name = taggings_1_links.tag
-      ORDER BY tags_1.name))
+      FROM taggings AS taggings_1_link CROSS JOIN tags AS tags_1
+      WHERE taggings_1_link.note_id = notes_0.id AND taggings_1_link.owner = +?1 AND tags_1.name = taggings_1_link.tag
+      ORDER BY taggings_1_link.tag))
       FROM notes AS notes_0
       WHERE notes_0.owner = +?1
       ORDER BY notes_0.id

@@ -103,11 +103,9 @@ test('a parent, and rows through a junction', () => {
       WHERE users_1.id = notes_0.user_id
       ORDER BY users_1.id), (SELECT cistern_rows(_row)
       FROM (SELECT cistern_row(2, tags_1.name) AS _row
-      FROM (SELECT DISTINCT taggings_1_link.tag
-      FROM taggings AS taggings_1_link
-      WHERE taggings_1_link.note_id = notes_0.id) AS taggings_1_links CROSS JOIN tags AS tags_1
-      WHERE tags_1.name = taggings_1_links.tag
-      ORDER BY tags_1.name))
+      FROM taggings AS taggings_1_link CROSS JOIN tags AS tags_1
+      WHERE taggings_1_link.note_id = notes_0.id AND tags_1.name = taggings_1_link.tag
+      ORDER BY taggings_1_link.tag))
       FROM notes AS notes_0
       ORDER BY notes_0.id
     "

@@ -7,11 +7,12 @@ import { tableScope } from '../filters/table-scope.ts';
 import { checkLimit } from '../limits.ts';
 import { onlyStatement, type Compiled, type Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
-import { relatedRows, type Rows } from '../sql/related-rows.ts';
+import type { Rows } from '../sql/related-rows.ts';
 import { identifiesRow, listOf, namedListOf, Source, type Field } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import { CURSOR_OUTPUT, cursorOf, rangesAfter } from './cursor.ts';
 import { highlighted } from './highlight.ts';
+import { loadedRows } from './linked-rows.ts';
 import { loadsOf, type Load } from './loads.ts';
 import { orderBy, windowOf, type Term } from './ordering.ts';
 import { RelatedValues, usesRelatedValues } from './related-values.ts';
@@ -87,13 +88,15 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
       'A distinct query returns one or more whole columns, and no relations, computed values or slices.';
     throw failure('INVALID_QUERY', message, { table: table.name });
   }
-  const terms = rowOrder(source, query, {
-    distinct: isDistinct ? chosen : undefined,
-    rank,
-    related,
-    // The order of an index could show that of a masked column in it.
-    ranges: isMasked ? [] : scope.ranges,
-  });
+  const terms =
+    rows.order?.map((field) => ({ field, descending: false })) ??
+    rowOrder(source, query, {
+      distinct: isDistinct ? chosen : undefined,
+      rank,
+      related,
+      // The order of an index could show that of a masked column in it.
+      ranges: isMasked ? [] : scope.ranges,
+    });
   const shape = { query, chosen, loads, terms, related, depth };
   const from = `FROM ${rows.tables.join(' CROSS JOIN ')}${related?.joins.sql ?? ''}`;
   const { conditions } = rows;
@@ -192,7 +195,7 @@ function cellsOf(
     checkLimit('relationDepth', depth + 1);
     const { rights } = builder.planning;
     const target = rights.shown(Source.at(relation.target, depth + 1));
-    const targetRows = relatedRows(rights, source, relation, target, depth + 1);
+    const targetRows = loadedRows(builder.planning, source, [relation, nested], target, depth + 1);
     const inner = level(builder, target, targetRows, nested, depth + 1);
     const layout = builder.nest(inner.outputs);
     const rows = `SELECT ${inner.distinct}cistern_row(${layout}${inner.cells && ', '}${inner.cells}) AS _row ${inner.rest}`;

@@ -1,5 +1,5 @@
 import type { RelationDef } from '#schema';
-import { listOf, namedListOf, Source } from './source.ts';
+import { listOf, namedListOf, Source, type Field } from './source.ts';
 import { pairwiseEqual, where } from './text.ts';
 
 /** Which rows and columns of a junction table count. For a request, it is the caller's `Rights`. */
@@ -14,6 +14,8 @@ export interface Rows {
   readonly conditions: string[];
   /** They are reached through a junction with masked columns. */
   readonly hasMaskedLinks?: boolean;
+  /** A junction's columns that equal their key. An index can give that order, where the key itself needs a sort. */
+  readonly order?: readonly Field[] | undefined;
 }
 
 /** The conditions that the caller may see the key by which a row of `target` is related, where that key is masked. */
