@@ -2,8 +2,9 @@
 export { azleFolder, azleTemplate } from './azle-files.ts';
 export { digestOf, writeWhole } from './link/cache.ts';
 export { engineModule } from './link/engine-module.ts';
-export { engineEndPage } from './link/heap.ts';
+export { engineEndPage, scriptRoom } from './link/heap.ts';
 export { linkCanister } from './link/link-canister.ts';
 export { assume, AZLE } from './link/pinned.ts';
+export { standaloneEngine } from './link/standalone-engine.ts';
 export { CACHE_FOLDER, IS_PACKED, PACKAGE_ROOT } from './package-files.ts';
 export { lockHolder, tryLock } from './process-lock.ts';

@@ -1,5 +1,5 @@
 import { MAILBOX_BYTES, mailboxIn, type Bridge } from '#engine';
-import { engineEndPage, engineModule } from '#linker';
+import { engineEndPage, engineModule, scriptRoom, standaloneEngine } from '#linker';
 import { functionImports, PAGE_BYTES, parseModule, type WasmModule } from '#linker/wasm';
 import { messageOf } from '#schema';
 
@@ -36,13 +36,14 @@ export function nodeBridge(systemCalls: SystemCalls, options: NodeBridgeOptions 
   const ic0 = { ...unavailable(structure), ...systemCalls(heap) };
   const engine = new WebAssembly.Instance(module, { ic0 }).exports as unknown as EngineExports;
 
-  // Input goes beyond the heap's end, as in a canister, where it lies in JavaScript's memory.
-  const inputAt = endPage * PAGE_BYTES;
-  const reserve = (bytes: number): void => {
-    const missing = inputAt + bytes - heap().length;
+  // Input lies where JavaScript's memory does in a canister: in its room, or if that is too small, beyond the heap's end.
+  const room = scriptRoom(structure);
+  const placeFor = (bytes: number): number => {
+    if (bytes < room.end - room.start) return room.start;
+    const missing = endPage * PAGE_BYTES + bytes - heap().length;
     if (missing > 0) engine.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    return endPage * PAGE_BYTES;
   };
-  reserve(0);
   engine.engine_start(endPage);
 
   const registers = new Uint8Array(MAILBOX_BYTES);
@@ -55,7 +56,7 @@ export function nodeBridge(systemCalls: SystemCalls, options: NodeBridgeOptions 
       throw new Error(`The engine cannot go on after a trap. Open the database again. ${failure.message}`, {
         cause: failure,
       });
-    reserve(bytes.length);
+    const inputAt = placeFor(bytes.length);
     control[0] = operation;
     heap().set(bytes, inputAt);
     heap().set(registers, mailboxAt);
@@ -91,7 +92,7 @@ export function nodeBridge(systemCalls: SystemCalls, options: NodeBridgeOptions 
 function compile(binary: Uint8Array): { structure: WasmModule; module: WebAssembly.Module } {
   const result = compiled.get(binary) ?? {
     structure: parseModule(binary),
-    module: new WebAssembly.Module(binary as Uint8Array<ArrayBuffer>),
+    module: new WebAssembly.Module(standaloneEngine(binary) as Uint8Array<ArrayBuffer>),
   };
   compiled.set(binary, result);
   return result;

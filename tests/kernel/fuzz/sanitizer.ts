@@ -1,5 +1,5 @@
 import { createValueEngine } from '../../../packages/engine/src/values/create-value-engine.ts';
-import { engineEndPage } from '../../../packages/linker/src/link/heap.ts';
+import { engineEndPage, scriptRoom } from '../../../packages/linker/src/link/heap.ts';
 import { i32Value } from '../../../packages/linker/src/wasm/instructions.ts';
 import { findExport, functionImports, PAGE_BYTES } from '../../../packages/linker/src/wasm/module.ts';
 import { parseModule } from '../../../packages/linker/src/wasm/parse.ts';
@@ -19,8 +19,9 @@ export function sanitizedValues() {
     module.functions[findExport(module, 'function', 'kernel_static_end') - functionImports(module).length]
       .code,
   );
-  const inputAt = engineEndPage(module, HEAP_MIB) * PAGE_BYTES;
-  const usable = new Uint8Array(inputAt).fill(1, kernelDataStart(), staticEnd);
+  const { start: inputAt, end: roomEnd } = scriptRoom(module);
+  const heapEnd = engineEndPage(module, HEAP_MIB) * PAGE_BYTES;
+  const usable = new Uint8Array(heapEnd).fill(1, kernelDataStart(), staticEnd);
   const blocks = new Map();
   const state = { accesses: 0, liveBytes: 0, allocationsLeft: Infinity, withholdsLastByteOf: -1 };
   let inputEnd = inputAt;
@@ -42,8 +43,8 @@ export function sanitizedValues() {
       state.accesses++;
       const start = (address >>> 0) + offset;
       // Gaps are wider than any access, so its two ends tell.
-      const isAllowed =
-        start >= inputAt ? start + size <= inputEnd : usable[start] && usable[start + size - 1];
+      const isInput = start >= inputAt && start < roomEnd;
+      const isAllowed = isInput ? start + size <= inputEnd : usable[start] && usable[start + size - 1];
       if (!isAllowed && hasStarted)
         throw new Error(`An access of ${size} bytes at ${start} is out of bounds.`);
       return address;
