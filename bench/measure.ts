@@ -1,6 +1,6 @@
 import { buildDatabase, buildRecorded, buildSqlJs } from './builds.ts';
 import { divided, sum, without, type Cost } from './cost.ts';
-import { tableEndpoints, typedClient } from './routes/endpoints.ts';
+import { openTransaction, tableEndpoints, typedClient } from './routes/endpoints.ts';
 import { bareEngine, embeddedApi, indexOnEngine, sqlJs } from './routes/in-canister.ts';
 import { Deployment, type Route } from './routes/route.ts';
 import { fillingWork, INDEXES, readingWork, recordedWork, UPGRADE, writingWork } from './workloads.ts';
@@ -35,6 +35,7 @@ function run(
   const step = { rows: ROWS_PER_CALL, calls: 1, once: Infinity }[per ?? 'once'];
   const end = sampled && per === 'rows' ? Math.min(work.last, work.first + step - 1) : work.last;
   const costs: Cost[] = [];
+  const rollBack = work.isBesideTransaction && openTransaction(canister);
   for (let first = work.first - warmUp; first <= end; first += step) {
     const last = Math.min(end, first + step - 1);
     const { cost, count } = ROUTE[route](canister, { job, ending, span: { first, last, customers } });
@@ -43,6 +44,7 @@ function run(
       throw new Error(`"${work.name}" by ${route} reached ${count} rows, not ${expected ?? 'some'}.`);
     if (first >= work.first) costs.push(cost);
   }
+  rollBack?.();
   return divided(sum(costs), per ? end - work.first + 1 : 1);
 }
 

@@ -21,6 +21,8 @@ export interface Workload extends Line {
   readonly count?: number;
   /** Rows before the measured ones, to take the cost of planning the call's shape. */
   readonly warmUp?: number;
+  /** A transaction that has inserted a user is open meanwhile. */
+  readonly isBesideTransaction?: true;
   readonly skips?: readonly RouteName[];
   /** Its cost depends on the size of the tables, and sql.js runs on small ones. */
   readonly isWhole?: true;
@@ -107,6 +109,7 @@ export function writingWork(rows: number): Workload[] {
     last: first + POINT_CALLS - 1,
     per: 'calls',
   });
+  const beside = { isBesideTransaction: true, warmUp: 1, skips: ['engine', 'sqlJs'] } as const;
   const orders = rows * ORDERS_EACH;
   const deleted = Math.ceil(rows / 1000);
   const lastTenth = {
@@ -147,6 +150,18 @@ export function writingWork(rows: number): Workload[] {
       job: 'insertUsers',
       warmUp: 1,
       target: 500_000,
+    },
+    {
+      ...calls(rows / 2 + 100),
+      name: 'update by key, beside an open transaction',
+      job: 'updateByKey',
+      ...beside,
+    },
+    {
+      ...calls(rows + 50),
+      name: "insert one of the example's users, beside an open transaction",
+      job: 'insertUsers',
+      ...beside,
     },
     {
       ...calls(rows + 100),

@@ -99,5 +99,13 @@ const routeOf =
     return { cost: sum(costs), count: counts.at(-1) ?? 0 };
   };
 
+/** Begins a transaction that holds a key of `users`. Returns the way to roll it back. */
+export function openTransaction(canister: LocalCanister): () => void {
+  const [, id] = call(canister, METHODS.beginTransaction);
+  for (const request of requestsOf({ job: 'insertUsers', span: { first: 0, last: 0, customers: 0 } }))
+    countIn(METHODS.batch, call(canister, ...asBatch(request, true), id)[1]);
+  return () => void countIn(METHODS.rollback, call(canister, METHODS.rollback, id)[1]);
+}
+
 export const tableEndpoints: Route = routeOf(asTableMethod);
 export const typedClient: Route = routeOf(asBatch);

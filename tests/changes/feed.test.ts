@@ -70,12 +70,12 @@ describe('the feed', () => {
 
   test('sees writes that the kernel runs alone', async () => {
     const { transport, costs } = metered(world.canister);
-    const { todos } = connect(schema, transport);
-    for (const id of [1, 2, 3]) await todos.insert({ id, title: `t${id}`, list_id: null });
-    // Beside an open transaction, the same call enters JavaScript.
-    const open = await db.begin();
-    await todos.insert({ id: 4, title: 't4', list_id: null });
-    await open.rollback();
+    const client = connect(schema, transport);
+    for (const id of [1, 2, 3]) await client.todos.insert({ id, title: `t${id}`, list_id: null });
+    // With an idempotency key, the same call enters JavaScript.
+    await client.batch((b) => [b.todos.insert({ id: 4, title: 't4', list_id: null })], {
+      idempotencyKey: 'long way',
+    });
     expect(costs[2].pages.heapTouched).toBeLessThan(costs[3].pages.heapTouched / 2);
     expect(brief(await since())).toEqual(['insert 1', 'insert 2', 'insert 3', 'insert 4']);
   });

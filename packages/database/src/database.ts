@@ -56,14 +56,13 @@ export interface DatabaseSetup {
   readonly openShard?: ((database: Database) => ShardHooks) | undefined;
   /** Nanoseconds since 1970. */
   readonly time: () => bigint;
-  /** The canister's version, where there is a canister. */
-  readonly version?: () => bigint;
 }
 
 /** An open database: what every front end shares. */
 export class Database {
   readonly engine: Engine;
   readonly schema: SchemaDef;
+  readonly limits: TransactionLimits;
   readonly budgets: Budgets;
   readonly jobs: readonly DeclaredJob[];
   readonly ownId: string;
@@ -96,11 +95,11 @@ export class Database {
     openLog,
     openShard,
     time,
-    version = () => 0n,
   }: DatabaseSetup) {
     this.engine = engine;
     this.schema = schema;
     this.#time = time;
+    this.limits = limits;
     this.budgets = budgets;
     this.jobs = jobs;
     this.ownId = ownId;
@@ -113,7 +112,7 @@ export class Database {
     this.shard = openShard?.(this);
     this.deferredKeys = declaresDeferredKey(schema) ? new DeferredKeys(engine.sql, schema) : undefined;
     this.programs = new ProgramCache(engine, schema, this.log, this.shard);
-    this.ids = new IdSequence(engine.storage.bootCount(), version);
+    this.ids = new IdSequence(engine.transactions);
     this.transactions = new Transactions(this, limits);
     this.executor = new Executor(this);
     this.remoteAccess = new AccessClasses(exposed);

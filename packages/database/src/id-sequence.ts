@@ -1,34 +1,25 @@
-const IDS_PER_BOOT = 2 ** 32;
+import { ID_BITS, type TransactionRecords } from '#engine';
 
-/**
- * Gives the ids of transactions, backups and uploads, in rising order and none twice. Each install or upgrade starts
- * a new range. Within it ids follow the canister's version, which the IC raises with every call: a counter of our own
- * would be set back, with the rest of memory, when a canister snapshot is loaded.
- */
+/** Gives the ids of transactions, backups and uploads, in rising order and none twice. See kernel/transactions/ids.ts. */
 export class IdSequence {
   /** Every id from before the last upgrade is below it. */
   readonly first: number;
-  readonly #base: number;
-  readonly #version: () => bigint;
-  #last: number;
+  readonly #records: TransactionRecords;
 
-  constructor(bootCount: number, version: () => bigint) {
-    this.#base = bootCount * IDS_PER_BOOT;
-    this.#version = version;
-    this.first = this.#base + Number(version());
-    this.#last = this.first - 1;
+  constructor(records: TransactionRecords) {
+    this.#records = records;
+    this.first = records.firstId();
   }
 
   get last(): number {
-    return this.#last;
+    return this.#records.lastId();
   }
 
   next(): number {
-    this.#last = Math.max(this.#last + 1, this.#base + Number(this.#version()));
-    return this.#last;
+    return this.#records.nextId();
   }
 
   mayHaveGiven(id: number): boolean {
-    return id >= IDS_PER_BOOT && id <= this.#last;
+    return id >= 2 ** ID_BITS && id <= this.last;
   }
 }

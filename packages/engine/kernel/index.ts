@@ -1,6 +1,7 @@
 // The kernel's entry: SQLite's system calls, the application's stable memory, and the bridge.
 import { ADD_TREE, PROVE } from '../src/shared/certified';
 import { SET_BUDGET } from '../src/shared/meter';
+import { END_TRANSACTION, FIRST_ID } from '../src/shared/transactions';
 import { CONFIGURE } from '../src/shared/value-opcodes';
 import { certifiedCall } from './certified/calls';
 import { closeCall, openCall } from './mailbox';
@@ -11,6 +12,7 @@ import { CHARACTER_TABLE_BYTES } from './search/character-table';
 import { journalEnd } from './storage/journal';
 import { storageCall } from './storage-calls';
 import { FAILED } from './support/errors';
+import { transactionCall } from './transactions/calls';
 import { valueCall } from './value-calls';
 
 export * from './memory-routines';
@@ -33,6 +35,7 @@ export function bridge_call(input: usize, length: i32): void {
   if (opcode < CONFIGURE) closeCall(storageCall(opcode));
   else if (opcode >= SET_BUDGET) closeCall(meterCall(opcode));
   else if (opcode >= ADD_TREE && opcode <= PROVE) closeCall(certifiedCall(opcode));
+  else if (opcode >= FIRST_ID && opcode <= END_TRANSACTION) closeCall(transactionCall(opcode));
   else closeCall(isMetered ? meteredValueCall(opcode) : valueCall(opcode));
 }
 

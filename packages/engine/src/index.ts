@@ -10,12 +10,14 @@ export { POSITION_ROW, ROOT_NODE, TREE_SHIFT } from './shared/certified.ts';
 export { NAT_BITS } from './shared/kinds.ts';
 export { MAILBOX_BYTES } from './shared/mailbox.ts';
 export { Budget, CallKind } from './shared/meter.ts';
+export { ID_BITS, ShortcutAction } from './shared/transactions.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';
 export type { Branch, Sha256, StorageEngine, StorageUsage } from './storage/storage-engine.ts';
+export type { KeyCounter, OpenTransaction, TransactionRecords } from './transaction-records.ts';
 export { appendToReply, declaredFormat } from './values/declared-reply.ts';
 export type { Decoder } from './values/decoder.ts';
 export { JSON_CELLS, type JsonTemplate } from './values/json-text.ts';
-export type { Shortcut, ShortcutRun } from './values/shortcuts.ts';
+export type { Shortcut, ShortcutRun, UsedRights } from './values/shortcuts.ts';
 export {
   Format,
   type Output,

@@ -17,7 +17,7 @@ export const PLANTED_FAULTS = {
   },
   'a commit does not check rights again': {
     file: 'packages/database/src/transactions/transactions.ts',
-    text: 'if (!meets(caller.access, transaction.needs))',
+    text: 'if (!meets(caller.access, needs))',
     mistake: 'if (false)',
   },
   'the newest snapshot keeps no old pages': {
@@ -41,8 +41,18 @@ export const PLANTED_FAULTS = {
     mistake: 'branch.needsReplay = branch.needsReplay;',
   },
   'two transactions are given one key': {
-    file: 'packages/database/src/transactions/run-contexts.ts',
-    text: 'keys.take(transaction, table, next, mostHeld && (floors.get(table) ?? 0n) + mostHeld)',
-    mistake: 'undefined',
+    file: 'packages/engine/kernel/transactions/keys.ts',
+    text: 'max(hold.floor, hold.own) : hold.others',
+    mistake: 'max(hold.floor, hold.own) : 0',
+  },
+  'a shortcut in a transaction does not read its rows first': {
+    file: 'packages/database/src/execution/program.ts',
+    text: 'inTransaction && plain.claim ?',
+    mistake: 'false && plain.claim ?',
+  },
+  'a shortcut commits for a caller whose rights have changed': {
+    file: 'packages/engine/kernel/shortcuts/actions.ts',
+    text: '!transaction.ranOnlyAs(shortcut.classNumber) ||',
+    mistake: '',
   },
 };

@@ -34,8 +34,7 @@ export class Dispatcher {
       if (isMetered) this.#openMeter(isAdmitted);
       if (!isAdmitted) throw this.#denial(caller);
       const shape = this.#answer(caller);
-      if (endpoint.repeatable && endpoint.method.mode === 'update')
-        this.#shortcuts.learn(endpoint.repeatable.route, shape, caller.access);
+      if (endpoint.method.mode === 'update') this.#shortcuts.learn(endpoint, shape, caller.access);
       database.programs.trim(caller.access, false);
     } catch (error) {
       this.#fail(error instanceof SqliteError ? translateSqliteError(error, database.schema) : error);

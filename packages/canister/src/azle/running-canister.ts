@@ -109,10 +109,9 @@ export class RunningCanister<Of extends Schema> {
       const engine = openCanisterEngine();
       if (!setup.openShard) refuseIfInCluster(engine);
       const time = (): bigint => ic().time();
-      const version = (): bigint => ic().canisterVersion();
       const ownId = bytesToHex(ic().canisterSelf());
       const runner = startDatabase(
-        { ...setup, openLog: log?.open, engine, time, version, ownId },
+        { ...setup, openLog: log?.open, engine, time, ownId },
         RELEASE,
         engine.values.caller(),
         (opened, successors) => {

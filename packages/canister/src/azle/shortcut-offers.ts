@@ -6,7 +6,7 @@ import {
   type Program,
   type Route,
 } from '#database';
-import { CallKind, type Decoder } from '#engine';
+import { CallKind, ShortcutAction, type Decoder, type UsedRights } from '#engine';
 import { CisternError } from '#schema';
 import { callKindOf, type Endpoint, type Offer } from '../candid/endpoint.ts';
 
@@ -29,6 +29,8 @@ export class ShortcutOffers {
   readonly #entrances = new Map<Route, Entrance[]>();
   readonly #withOwnShortcuts: Entrance[] = [];
   readonly #offered = new WeakMap<Program, Set<GrantedAccess>>();
+  readonly #offeredInTransactions = new WeakMap<Program, Set<GrantedAccess>>();
+  readonly #transactionEntrances = new Map<Endpoint, Entrance>();
   readonly #classes = new Set<GrantedAccess>();
 
   constructor(database: Database) {
@@ -39,6 +41,7 @@ export class ShortcutOffers {
   addEntrance(method: number, endpoint: Endpoint, decoder: Decoder): void {
     const entrance = { method, decoder, endpoint };
     if (endpoint.ownShortcuts) this.#withOwnShortcuts.push(entrance);
+    if (endpoint.transactionShortcut) this.#transactionEntrances.set(endpoint, entrance);
     const route = endpoint.repeatable?.route;
     if (route) this.#entrances.set(route, [...(this.#entrances.get(route) ?? []), entrance]);
   }
@@ -52,10 +55,17 @@ export class ShortcutOffers {
     for (const key of acl.heldKeys()) if (this.#classes.size < MOST_CLASSES) acl.onHeld(key);
   }
 
-  /** Follows an update call that has run a program. */
-  learn(route: Route, shape: string, access: GrantedAccess): void {
-    if (this.#database.engine.values.transactionId() === NO_TRANSACTION)
-      this.#offerProgram(route, shape, access);
+  /** Follows an update call that has succeeded. Shortcuts for transactions come only so, as many canisters have none. */
+  learn(endpoint: Endpoint, shape: string, access: GrantedAccess): void {
+    const { engine, transactions } = this.#database;
+    if (endpoint.repeatable) {
+      const inTransaction = engine.values.transactionId() !== NO_TRANSACTION;
+      this.#offerProgram(endpoint.repeatable.route, shape, access, inTransaction);
+    }
+    const entrance = this.#transactionEntrances.get(endpoint);
+    if (!entrance) return;
+    const rights = transactions.rights.usedBy(access);
+    this.#add(entrance, access, () => [{ ...endpoint.transactionShortcut, shape, rights, runs: [] }]);
   }
 
   #addClass(access: GrantedAccess): void {
@@ -70,14 +80,16 @@ export class ShortcutOffers {
   }
 
   /** Does nothing unless the shape has a program that these callers may run. */
-  #offerProgram(route: Route, shape: string, access: GrantedAccess): void {
+  #offerProgram(route: Route, shape: string, access: GrantedAccess, inTransaction = false): void {
     const program = this.#database.programs.find(route, shape, access);
     if (!program) return;
-    const offered = this.#offered.get(program) ?? new Set();
+    const offers = inTransaction ? this.#offeredInTransactions : this.#offered;
+    const offered = offers.get(program) ?? new Set();
     if (offered.has(access)) return;
-    this.#offered.set(program, offered.add(access));
+    offers.set(program, offered.add(access));
+    const rights = inTransaction ? this.#database.transactions.rights.usedBy(access, program) : undefined;
     for (const entrance of this.#entrances.get(route) ?? [])
-      this.#add(entrance, access, () => offersOf(entrance.endpoint, program, shape));
+      this.#add(entrance, access, () => offersOf(entrance.endpoint, program, shape, rights));
   }
 
   /** Every shortcut is added here. The kernel checks no guard, so `plan` is asked only for callers who pass it. */
@@ -95,9 +107,16 @@ export class ShortcutOffers {
   }
 }
 
-function offersOf({ method, repeatable }: Endpoint, program: Program, shape: string): readonly Offer[] {
+/** With `rights`, they are for calls in a transaction. */
+function offersOf(
+  { method, repeatable }: Endpoint,
+  program: Program,
+  shape: string,
+  rights?: UsedRights,
+): readonly Offer[] {
   const { writes } = program;
   if (writes && method.mode === 'query') return [];
-  const answer = repeatable?.answer(program, shape);
-  return answer ? [{ shape, writes, ...answer }] : [];
+  const answer = repeatable?.answer(program, shape, rights !== undefined);
+  const action = rights ? ShortcutAction.RunInTransaction : ShortcutAction.Run;
+  return answer ? [{ shape, writes, action, rights, ...answer }] : [];
 }

@@ -30,8 +30,8 @@ const hasKey = (shape: string): boolean => shape.includes('"idempotency_key":');
 
 const repeatable: Repeatable = {
   route: BATCH_ROUTE,
-  answer: (program, shape) => {
-    const runs = hasKey(shape) ? undefined : program.plainRuns(Format.Outcome);
+  answer: (program, shape, inTransaction) => {
+    const runs = hasKey(shape) ? undefined : program.plainRuns(Format.Outcome, inTransaction);
     return runs && { runs, outcomes: program.length };
   },
 };

@@ -21,10 +21,11 @@ export type Handler = (shape: string, caller: Caller, database: Database) => voi
 /** For an endpoint whose guard looks only at the caller's rights, and whose handler only runs a program. */
 export interface Repeatable {
   readonly route: Route;
-  /** What the handler does with this program outside transactions, if the kernel can do it alone. */
+  /** What the handler does with this program, if the kernel can do it alone. */
   readonly answer: (
     program: Program,
     shape: string,
+    inTransaction: boolean,
   ) => Pick<Shortcut, 'runs' | 'outcomes' | 'reply'> | undefined;
 }
 
@@ -41,6 +42,8 @@ export interface Endpoint {
   readonly failsCleanly?: boolean;
   /** For one whose calls are known beforehand: plans them for a class of callers, and gives those that have shortcuts. */
   readonly ownShortcuts?: ((access: GrantedAccess) => readonly Offer[]) | undefined;
+  /** For one that begins or ends a transaction: the shortcut that follows a call which has succeeded. */
+  readonly transactionShortcut?: Pick<Shortcut, 'action' | 'reply'>;
   /** It ends a transaction, or tells how one ended. */
   readonly isEnding?: boolean;
   /** The reply that tells of an error, where the method's result has no `Err`. Without it the call is rejected. */

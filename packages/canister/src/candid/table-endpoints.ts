@@ -21,8 +21,8 @@ function dataEndpoint(
   operation: (args: never) => Operation<Slot>,
 ): DataEndpoint {
   const route = new Route((shape) => [{ operation: operation(JSON.parse(shape) as never) }]);
-  const answer: Repeatable['answer'] = (program) => {
-    const runs = program.plainRuns(FORMATS[form]);
+  const answer: Repeatable['answer'] = (program, _shape, inTransaction) => {
+    const runs = program.plainRuns(FORMATS[form], inTransaction);
     return runs && { runs, reply: form === 'count' ? form : form === 'ok' ? OK : undefined };
   };
   return { method, guard, handle: dataHandler(route, form), repeatable: { route, answer } };

@@ -11,6 +11,7 @@ import type { ResultWriter } from './result-writer.ts';
 import { StepReferences, withoutReferences } from './step-references.ts';
 
 const NO_ROW = { min: 0, max: 0 };
+const ANY_COUNT = { min: 0 };
 
 /** The plans of one request's steps. */
 export class Program {
@@ -76,8 +77,8 @@ export class Program {
     results.end?.(count);
   }
 
-  /** What `run` does outside transactions, for the kernel to repeat. Undefined if JavaScript has a part in it. */
-  plainRuns(format: Format): ShortcutRun[] | undefined {
+  /** What `run` does, for the kernel to repeat. Undefined if JavaScript has a part in it. */
+  plainRuns(format: Format, inTransaction = false): ShortcutRun[] | undefined {
     if (this.#references) return undefined;
     const runs: ShortcutRun[] = [];
     const probe = (prepared: Prepared): ShortcutRun => ({
@@ -87,12 +88,23 @@ export class Program {
     });
     for (const [index, { plain }] of this.#plans.entries()) {
       if (!plain) return undefined;
-      const { main, rows, before = [], after = [] } = plain;
-      if (![main, ...before, ...after].every(({ isPlain }) => isPlain)) return undefined;
+      const { main, rows, keys, before = [], after = [] } = plain;
+      const claims = inTransaction && plain.claim ? [plain.claim] : [];
+      const overflows = keys?.overflow ? [keys.overflow] : [];
+      if (![main, ...before, ...claims, ...overflows, ...after].every(({ isPlain }) => isPlain))
+        return undefined;
       const expect = this.#steps[index]?.expect;
       runs.push(
         ...before.map(probe),
-        { statement: main.prepare(), format, rows, expect },
+        ...claims.map((claim) => ({ ...probe(claim), rows, expect: ANY_COUNT })),
+        {
+          statement: main.prepare(),
+          format,
+          rows,
+          expect,
+          keys: keys && { ...keys, counter: keys.counter() },
+        },
+        ...overflows.map((overflow) => ({ ...probe(overflow), checksChosenKeys: true })),
         ...after.map(probe),
       );
     }

@@ -2,7 +2,6 @@ import { failure, messageOf, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { Database } from '../database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
-import { transactionLimits } from '../settings.ts';
 import type { JobWork } from './job.ts';
 import { createJobsTable, readJobs, recordOf, saveJob, type JobRecord } from './records.ts';
 
@@ -31,9 +30,8 @@ export function finishNow(database: Database, work: JobWork, table: TableDef): b
 
 /** The planner remembers the structure for each engine. Later migrations change it, so this one is thrown away. */
 function passingRunner(database: Database): LocalRunner {
-  const { engine, schema, budgets, ownId, log } = database;
+  const { engine, schema, limits, budgets, ownId, log } = database;
   const time = (): bigint => BigInt(database.now()) * 1_000_000n;
-  const limits = transactionLimits();
   // A database that is given no change log drops the log's tables.
   const openLog = log && (() => log);
   return new LocalRunner(

@@ -19,5 +19,5 @@ export interface RunContext {
    * After an insert that was given a first key: the keys below `next` are taken.
    * With `mostHeld`, other writers pass over only that many of them, and a clash is a conflict at the commit.
    */
-  keysTaken(table: TableDef, next: bigint, mostHeld?: bigint): void;
+  keysTaken(table: TableDef, next: bigint, mostHeld?: number): void;
 }

@@ -1,13 +1,25 @@
-import type { Format } from '#engine';
+import type { Format, KeyCounter } from '#engine';
 import type { TableDef } from '#schema';
 import type { Needs } from '../access/access.ts';
 import type { RunContext } from './contexts.ts';
 import type { Prepared } from './sql/prepared.ts';
 
-/** All that a plan does when no transaction is open and nothing fails. JavaScript has no part in it. */
+export interface GeneratedKeys {
+  readonly counter: () => KeyCounter;
+  /** As for `RunContext.keysTaken`. */
+  readonly mostHeld: number | undefined;
+  /** Finds a row if SQLite has chosen a key that does not fit the column. */
+  readonly overflow: Prepared | undefined;
+}
+
+/** All that a plan does when nothing fails. JavaScript has no part in it. */
 export interface PlainRun {
   readonly main: Prepared;
   readonly rows?: { readonly slot: number; readonly width: number };
+  /** Inside a transaction, it first reads the rows that the main statement will change. */
+  readonly claim?: Prepared | undefined;
+  /** If the main statement generates keys. */
+  readonly keys?: GeneratedKeys | undefined;
   /** Statements that must find no row, before the main one and after it. */
   readonly before?: readonly Prepared[];
   readonly after?: readonly Prepared[] | undefined;

@@ -3,7 +3,9 @@ import { RETENTION_MS } from '../settings.ts';
 
 export type Ending = 'Committed' | 'Aborted' | 'Unknown';
 
-const PRUNE_EVERY = 64;
+export const PRUNE_EVERY = 64;
+/** The kernel runs this as a part of each commit. A branch holds the row already if it could not be published. */
+export const RECORD_COMMIT = 'INSERT OR REPLACE INTO _commits (id, owner, time) VALUES (?, ?, ?)';
 
 /**
  * The committed transactions, in `_commits`, so that an outcome can be asked for after an upgrade too.
@@ -11,15 +13,9 @@ const PRUNE_EVERY = 64;
  */
 export class CommitLog {
   readonly #sql: SqlEngine;
-  #recorded = 0;
 
   constructor(sql: SqlEngine) {
     this.#sql = sql;
-  }
-
-  record(id: number, owner: string, time: number): void {
-    this.#sql.query('INSERT INTO _commits (id, owner, time) VALUES (?, unhex(?), ?)', [id, owner, time]);
-    if (++this.#recorded % PRUNE_EVERY === 0) this.#prune(time - RETENTION_MS);
   }
 
   /** The outcome of a transaction that has ended. */
@@ -38,11 +34,11 @@ export class CommitLog {
     this.#sql.query('INSERT INTO _commits (id, owner, time) VALUES (?, NULL, 0)', [id]);
   }
 
-  #prune(before: number): void {
+  prune(now: number): void {
     const [row] = this.#sql.query(
       `WITH oldest AS (SELECT id, time FROM _commits WHERE owner IS NOT NULL ORDER BY id LIMIT ?1)
        SELECT max(id) FROM oldest WHERE id < coalesce((SELECT min(id) FROM oldest WHERE time >= ?2), 1 << 62)`,
-      [PRUNE_EVERY * 4, before],
+      [PRUNE_EVERY * 4, now - RETENTION_MS],
     );
     if (typeof row?.[0] === 'number') this.forgetThrough(row[0]);
   }

@@ -1,80 +1,54 @@
-import type { Branch, StorageEngine } from '#engine';
+import type { Engine, OpenTransaction, TransactionRecords, UsedRights } from '#engine';
 import { counted, failure } from '#schema';
-import type { Access } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { IdSequence } from '../id-sequence.ts';
 import type { TransactionLimits } from '../settings.ts';
-import type { KeyCounters } from './key-counters.ts';
+import { PRUNE_EVERY, RECORD_COMMIT } from './commit-log.ts';
 
-export interface OpenTransaction {
-  readonly id: number;
-  readonly owner: string;
-  readonly hasGrant: boolean;
-  readonly branch: Branch;
-  readonly expires: number;
-  /** The `Needs` of all that it ran, which the commit checks again. */
-  readonly needs: Map<string, (access: Access) => boolean>;
-  wrote: boolean;
-  lastUsed: number;
-}
-
-/** Memory is short from this share of the limit on, and a transaction idle after this share of its lifetime. */
-const SHORT_SHARE = 3 / 4;
+/** A transaction is idle after this share of its lifetime. */
 const IDLE_SHARE = 1 / 10;
-/** How many aborted transactions are remembered with their owners. */
-const REMEMBERED = 4096;
 
-/** The open transactions, oldest first, and the limits on them. */
+/** The limits on open transactions. The kernel holds their records, and leaves each call at a limit to this class. */
 export class OpenTransactions {
-  readonly #storage: StorageEngine;
-  readonly #keys: KeyCounters;
+  /** No shortcut begins a transaction until one has been begun here, so until then there is none to ask about. */
+  hasBegunAny = false;
+  readonly #records: TransactionRecords;
   readonly #limits: TransactionLimits;
-  readonly #open = new Map<number, OpenTransaction>();
-  readonly #ownersOfAborted = new Map<number, string>();
   readonly #ids: IdSequence;
+  /** While fewer are open, no limit on their number applies to anyone. */
+  readonly #freePlaces: number;
 
-  constructor(storage: StorageEngine, keys: KeyCounters, ids: IdSequence, limits: TransactionLimits) {
-    this.#storage = storage;
-    this.#keys = keys;
+  constructor({ storage, transactions }: Engine, ids: IdSequence, limits: TransactionLimits) {
+    this.#records = transactions;
     this.#limits = limits;
     this.#ids = ids;
+    this.#freePlaces = Math.min(limits.openPerPrincipal, Math.ceil(limits.openInAll / 2));
     storage.setBranchBudget(limits.bytesEach, limits.bytesInAll);
   }
 
-  get size(): number {
-    return this.#open.size;
-  }
-
-  add({ id: owner, access }: Caller, now: number): OpenTransaction {
+  /** Returns the new one's id. */
+  add({ id: owner, access }: Caller, now: number): number {
+    if (!this.hasBegunAny) {
+      this.#records.start({
+        lifetime: this.#limits.lifetimeSeconds * 1000,
+        freePlaces: this.#freePlaces,
+        commitSql: RECORD_COMMIT,
+        pruneEvery: PRUNE_EVERY,
+      });
+      this.hasBegunAny = true;
+    }
     const hasGrant = !access.isStranger;
-    this.#makeRoom(owner, hasGrant, now);
-    const branch = this.#storage.openBranch();
-    const expires = now + this.#limits.lifetimeSeconds * 1000;
-    const transaction = {
-      id: this.#ids.next(),
-      owner,
-      hasGrant,
-      branch,
-      expires,
-      needs: new Map(),
-      wrote: false,
-      lastUsed: now,
-    };
-    this.#open.set(transaction.id, transaction);
-    return transaction;
-  }
-
-  get(id: number): OpenTransaction | undefined {
-    return this.#open.get(id);
+    if (this.expire(now) >= this.#freePlaces) this.#makeRoom(owner, hasGrant, now);
+    return this.#records.add(owner, hasGrant, now);
   }
 
   ownsAny(owner: string): boolean {
-    return [...this.#open.values()].some((transaction) => transaction.owner === owner);
+    return this.#records.oldest().some((transaction) => transaction.owner === owner);
   }
 
   /** Whether a transaction that has ended can have been this principal's. An upgrade forgets who began which. */
   mayHaveBegun(id: number, owner: string): boolean {
-    return this.#ids.mayHaveGiven(id) && (this.#ownersOfAborted.get(id) ?? owner) === owner;
+    return this.#ids.mayHaveGiven(id) && !this.#records.wasAbortedByOther(id, owner);
   }
 
   /** Why a transaction that did not commit is no longer open. */
@@ -88,41 +62,32 @@ export class OpenTransactions {
    * Call it before an operation. When memory is short, a caller with a grant aborts idle transactions and those of
    * callers with none. A caller with none aborts only the idle ones of its like.
    */
-  use(active: OpenTransaction, now: number): void {
-    active.lastUsed = now;
-    if (this.#open.size === 1 || !this.#isMemoryShort()) return;
-    const yielding = [...this.#open.values()]
+  use(active: OpenTransaction, { classNumber, needs }: UsedRights, now: number): void {
+    if (!this.#records.noteUse(active.id, now, classNumber, needs)) return;
+    const yielding = this.#records
+      .oldest()
       .filter((other) =>
         active.hasGrant
           ? !other.hasGrant || this.#isIdle(other, now)
           : !other.hasGrant && this.#isIdle(other, now),
       )
       .sort((a, b) => Number(a.hasGrant) - Number(b.hasGrant) || a.lastUsed - b.lastUsed);
-    for (const other of yielding) if (this.#isMemoryShort()) this.abort(other);
+    for (const other of yielding) if (this.#records.isMemoryShort()) this.abort(other);
   }
 
-  abort(transaction: OpenTransaction): void {
-    const owners = this.#ownersOfAborted.set(transaction.id, transaction.owner);
-    if (owners.size > REMEMBERED) owners.delete(owners.keys().next().value as number);
-    this.end(transaction);
+  abort({ id }: OpenTransaction): void {
+    this.#records.end(id, true);
   }
 
-  end(transaction: OpenTransaction): void {
-    this.#open.delete(transaction.id);
-    this.#keys.release(transaction.id);
-    this.#storage.closeBranch(transaction.branch);
+  abortAll(): void {
+    for (const transaction of this.#records.oldest()) this.abort(transaction);
   }
 
-  expire(now: number): void {
-    for (const transaction of this.#open.values()) {
-      if (transaction.expires > now) return;
-      this.abort(transaction);
-    }
-  }
-
-  #isMemoryShort(): boolean {
-    const { branchBytes, heapLimitBytes } = this.#storage.usage();
-    return branchBytes > Math.min(this.#limits.bytesInAll, heapLimitBytes / 2) * SHORT_SHARE;
+  /** Aborts those past their time, and returns how many are left. */
+  expire(now: number): number {
+    const { expired, live } = this.#records.count(now);
+    if (expired > 0) for (const transaction of this.#records.oldest(expired)) this.abort(transaction);
+    return live;
   }
 
   #isIdle({ lastUsed }: OpenTransaction, now: number): boolean {
@@ -131,8 +96,7 @@ export class OpenTransactions {
 
   #makeRoom(owner: string, hasGrant: boolean, now: number): void {
     const { openPerPrincipal, openInAll } = this.#limits;
-    if (this.#open.size < Math.min(openPerPrincipal, openInAll / 2)) return;
-    const open = [...this.#open.values()];
+    const open = this.#records.oldest();
     const held = open.filter((transaction) => transaction.owner === owner).length;
     if (held >= openPerPrincipal) {
       throw failure(

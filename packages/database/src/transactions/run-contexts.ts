@@ -19,21 +19,17 @@ export function directRun(caller: Caller, keys: KeyCounters): RunContext {
   };
 }
 
-/** A run on a transaction's branch. `floors` holds the stored counter of each table that it may insert into. */
+/** A run on a transaction's branch. `counted` are the tables that `keys` has been prepared for. */
 export function transactionRun(
   caller: Caller,
   keys: KeyCounters,
   transaction: number,
-  floors: ReadonlyMap<TableDef, bigint>,
+  counted: readonly TableDef[],
 ): RunContext {
   return {
     inTransaction: true,
     caller: () => literalOf(caller),
-    firstKey: (table) => {
-      const floor = floors.get(table);
-      return floor === undefined ? undefined : keys.firstKeyFrom(table, floor, transaction);
-    },
-    keysTaken: (table, next, mostHeld) =>
-      keys.take(transaction, table, next, mostHeld && (floors.get(table) ?? 0n) + mostHeld),
+    firstKey: (table) => (counted.includes(table) ? keys.firstKey(table, transaction) : undefined),
+    keysTaken: (table, next, mostHeld) => keys.take(transaction, table, next, mostHeld),
   };
 }

@@ -1,20 +1,23 @@
-import type { Engine } from '#engine';
-import { CisternError, failure, hasCode, type TableDef } from '#schema';
-import { meets } from '../access/access.ts';
+import { SqliteError, type Engine, type OpenTransaction, type TransactionRecords } from '#engine';
+import { CisternError, failure, type SchemaDef } from '#schema';
+import { meets, type Access, type Needs } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { DeferredKeys } from '../execution/deferred-keys.ts';
 import type { ProgramCache } from '../execution/program-cache.ts';
 import type { Program } from '../execution/program.ts';
 import type { IdSequence } from '../id-sequence.ts';
 import type { RunContext } from '../plan/contexts.ts';
+import { translateSqliteError } from '../plan/sqlite-errors.ts';
 import type { TransactionLimits } from '../settings.ts';
 import { CommitLog, type Ending } from './commit-log.ts';
 import { KeyCounters } from './key-counters.ts';
-import { OpenTransactions, type OpenTransaction } from './open-transactions.ts';
+import { OpenTransactions } from './open-transactions.ts';
+import { RightNumbers } from './right-numbers.ts';
 import { transactionRun } from './run-contexts.ts';
 
 interface Surroundings {
   readonly engine: Engine;
+  readonly schema: SchemaDef;
   readonly ids: IdSequence;
   readonly programs: ProgramCache;
   readonly deferredKeys: DeferredKeys | undefined;
@@ -23,34 +26,33 @@ interface Surroundings {
 }
 
 /**
- * Transactions that span calls. Each runs on its own branch of the database, which logs its statements. A commit
- * publishes the branch if nothing else was written meanwhile, and otherwise runs the log again on the current
- * data: if every statement sees and does the same, the transaction might as well have run now.
+ * Transactions that span calls. Each runs on its own branch of the database, which logs its statements. Shortcuts take
+ * the calls in which there is nothing to decide (kernel/shortcuts/actions.ts), on the same records.
  */
 export class Transactions {
   readonly keys: KeyCounters;
+  readonly rights = new RightNumbers();
+  readonly #records: TransactionRecords;
   readonly #database: Surroundings;
   readonly #open: OpenTransactions;
   readonly #commits: CommitLog;
 
   constructor(database: Surroundings, limits: TransactionLimits) {
-    const { sql, storage } = database.engine;
+    const { sql, transactions } = database.engine;
     this.#database = database;
-    this.keys = new KeyCounters(sql);
-    this.#open = new OpenTransactions(storage, this.keys, database.ids, limits);
+    this.#records = transactions;
+    this.keys = new KeyCounters(transactions);
+    this.#open = new OpenTransactions(database.engine, database.ids, limits);
     this.#commits = new CommitLog(sql);
   }
 
   /** Ends those past their time, and returns how many are left. Every write calls it, so none pins old pages. */
   sweep(): number {
-    if (this.#open.size > 0) this.#open.expire(this.#database.now());
-    return this.#open.size;
+    return this.#open.hasBegunAny ? this.#open.expire(this.#database.now()) : 0;
   }
 
   begin(caller: Caller): number {
-    const now = this.#database.now();
-    this.#open.expire(now);
-    return this.#open.add(caller, now).id;
+    return this.#open.add(caller, this.#database.now());
   }
 
   within<Result>(
@@ -60,14 +62,14 @@ export class Transactions {
     work: (context: RunContext) => Result,
   ): Result {
     const transaction = this.#find(id, caller);
-    this.#open.use(transaction, this.#database.now());
+    this.#open.use(transaction, this.rights.usedBy(caller.access, program), this.#database.now());
     const { storage } = this.#database.engine;
-    const context = transactionRun(caller, this.keys, id, this.#keyFloors(transaction, program));
+    for (const table of program.counted) this.keys.prepare(id, table);
+    const context = transactionRun(caller, this.keys, id, program.counted);
     if (!storage.enter(transaction.branch, true)) throw this.#evicted(transaction);
     try {
-      program.forEachNeed((test, name) => transaction.needs.set(name, test));
       const result = program.writes ? this.#database.atomically(() => work(context)) : work(context);
-      transaction.wrote ||= program.writes;
+      if (program.writes) this.#records.noteWrite(id);
       return result;
     } finally {
       storage.leave();
@@ -77,22 +79,23 @@ export class Transactions {
   /** The transaction ends, whether it commits or not. */
   commit(id: number, caller: Caller): void {
     const transaction = this.#find(id, caller);
-    const state = this.#database.engine.storage.branchState(transaction.branch);
-    if (state === 'evicted') throw this.#evicted(transaction);
+    if (transaction.isEvicted) throw this.#evicted(transaction);
+    const isPruningDue = this.#records.isPruningDue();
+    const needs = this.rights.named(this.#records.needs(id));
     try {
-      if (!meets(caller.access, transaction.needs)) {
+      if (!meets(caller.access, needs)) {
         throw failure(
           'ACCESS_DENIED',
           'You have lost a right that this transaction used, so it was rolled back.',
         );
       }
-      if (state === 'stale' || !transaction.wrote || !this.#publish(transaction))
-        this.#replay(transaction, caller);
+      this.#apply(id, caller.access);
     } catch (error) {
       this.#open.abort(transaction);
-      throw error;
+      throw error instanceof SqliteError ? this.#explained(error, needs, caller.access) : error;
     }
-    this.#open.end(transaction);
+    this.#records.end(id, false);
+    if (isPruningDue) this.#prune();
   }
 
   rollback(id: number, caller: Caller): void {
@@ -101,11 +104,11 @@ export class Transactions {
 
   status(id: number, caller: Caller): Ending | 'Open' {
     this.sweep();
-    const transaction = this.#open.get(id);
+    const transaction = this.#records.find(id);
     if (!transaction)
       return this.#open.mayHaveBegun(id, caller.id) ? this.#commits.ending(id, caller.id) : 'Unknown';
     if (transaction.owner !== caller.id) return 'Unknown';
-    return this.#database.engine.storage.branchState(transaction.branch) === 'evicted' ? 'Aborted' : 'Open';
+    return transaction.isEvicted ? 'Aborted' : 'Open';
   }
 
   ownsAny(caller: Caller): boolean {
@@ -114,14 +117,14 @@ export class Transactions {
 
   /** For when the data has been replaced: no transaction goes on, and no earlier outcome holds. */
   forgetAll(): void {
-    this.#open.expire(Infinity);
+    this.#open.abortAll();
     this.#database.engine.sql.query('DELETE FROM _commits');
     this.#commits.forgetThrough(this.#database.ids.last);
   }
 
   #find(id: number, caller: Caller): OpenTransaction {
     this.sweep();
-    const transaction = this.#open.get(id);
+    const transaction = this.#records.find(id);
     if (transaction?.owner === caller.id) return transaction;
     const status = this.status(id, caller);
     if (status === 'Aborted') throw this.#aborted(id);
@@ -143,63 +146,40 @@ export class Transactions {
     return this.#aborted(transaction.id);
   }
 
-  /** The stored counters are read here, outside the log: they differ at the commit, and that is no conflict. */
-  #keyFloors({ branch }: OpenTransaction, { counted }: Program): Map<TableDef, bigint> {
-    const floors = new Map<TableDef, bigint>();
-    if (counted.length === 0) return floors;
-    for (const table of counted) floors.set(table, this.keys.storedNext(table));
-    const { storage } = this.#database.engine;
-    // Without AUTOINCREMENT, a snapshot can hold higher keys than the database still does.
-    if (storage.branchState(branch) === 'stale' && storage.enter(branch, false)) {
-      try {
-        for (const [table, floor] of floors) {
-          const inSnapshot = this.keys.storedNext(table);
-          if (inSnapshot > floor) floors.set(table, inSnapshot);
-        }
-      } finally {
-        storage.leave();
-      }
-    }
-    return floors;
-  }
-
-  /** False when the branch or the heap has no room left for the commit's own record. */
-  #publish({ id, owner, branch }: OpenTransaction): boolean {
-    const { storage } = this.#database.engine;
-    if (!storage.enter(branch, false)) return false;
-    try {
-      this.#database.atomically(() => this.#commits.record(id, owner, this.#database.now()));
-    } catch (error) {
-      if (hasCode(error, 'LIMIT_EXCEEDED') || hasCode(error, 'OUT_OF_MEMORY')) return false;
-      throw error;
-    } finally {
-      storage.leave();
-    }
-    storage.publish(branch);
-    return true;
-  }
-
-  /** Runs the log again on the current data. A transaction that only read needs no check: its snapshot was consistent. */
-  #replay({ id, owner, branch, wrote, needs }: OpenTransaction, { access }: Caller): void {
-    const { engine, programs, deferredKeys } = this.#database;
-    const progress = { isLogSpent: false };
-    const attempt = (): void =>
-      this.#database.atomically(() => {
-        deferredKeys?.note({ forEachNeed: (visit) => needs.forEach(visit) }, access);
-        if (wrote && !engine.storage.replay(branch)) {
-          throw failure(
-            'CONFLICT',
-            'Another write changed data that this transaction used. Run it again from the start.',
-          );
-        }
-        progress.isLogSpent = wrote;
-        this.#commits.record(id, owner, this.#database.now());
-      });
+  #apply(id: number, access: Access): void {
+    const attempt = (): void => {
+      if (this.#records.apply(id, this.#database.now())) return;
+      throw failure(
+        'CONFLICT',
+        'Another write changed data that this transaction used. Run it again from the start.',
+      );
+    };
     try {
       attempt();
     } catch (error) {
-      if (progress.isLogSpent) throw error;
-      programs.retryWithRoom(access, error, attempt);
+      this.#database.programs.retryWithRoom(access, error, attempt);
+    }
+  }
+
+  #explained(error: SqliteError, needs: Needs, access: Access): CisternError {
+    const { schema, deferredKeys } = this.#database;
+    const refusal = translateSqliteError(error, schema);
+    if (!deferredKeys) return refusal;
+    deferredKeys.note({ forEachNeed: (visit) => needs.forEach(visit) }, access);
+    try {
+      return deferredKeys.explain(refusal);
+    } finally {
+      deferredKeys.forget();
+    }
+  }
+
+  #prune(): void {
+    try {
+      this.#database.atomically(() => this.#commits.prune(this.#database.now()));
+      this.#records.notePruned();
+    } catch (error) {
+      // Room or the caller's budget has run out. Its commit stands, and the next one prunes.
+      if (!(error instanceof CisternError)) throw error;
     }
   }
 }

@@ -2,9 +2,11 @@
 // and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
 import { RunField, ShortcutField } from '../../src/shared/payload-fields';
 import { CallKind } from '../../src/shared/meter';
-import { fieldAt, nextBytes, nextRecord, nextText } from '../javascript/payload';
+import { ShortcutAction } from '../../src/shared/transactions';
+import { fieldAt, nextBytes, nextInteger, nextRecord, nextText } from '../javascript/payload';
 import { compare_bytes } from '../memory-routines';
 import { callArena, Prepared } from '../statements/prepared';
+import { Statement } from '../storage/statement';
 import { ByteBuffer } from '../support/buffer';
 import { calloc, free, heapLimitBytes } from '../support/heap';
 import { Value, VALUE_BYTES } from '../values/value';
@@ -25,9 +27,12 @@ export class Run {
   width: i32;
   least: i32;
   most: u32;
+  counter: Statement | null;
+  mostHeld: u32;
+  checksChosenKeys: i32;
 }
 
-/** Its runs, its key and its fixed reply follow it. */
+/** Its runs, its needs, its key and its fixed reply follow it. */
 @unmanaged
 export class Shortcut {
   next: Shortcut | null;
@@ -46,6 +51,9 @@ export class Shortcut {
   replyLength: i32;
   /** If it is not 0, so many bytes of `reply` only start the reply, and the rest is a payload of values. */
   headerLength: i32;
+  action: ShortcutAction;
+  classNumber: i32;
+  needCount: i32;
 
   @inline
   run(index: i32): Run {
@@ -53,8 +61,13 @@ export class Shortcut {
   }
 
   @inline
-  get key(): usize {
+  get needs(): usize {
     return changetype<usize>(this.run(this.runCount));
+  }
+
+  @inline
+  get key(): usize {
+    return this.needs + (this.needCount << 2);
   }
 
   @inline
@@ -71,6 +84,11 @@ export function startKey(method: i32): void {
 export function extendKey(bytes: usize, length: i32): void {
   key.push<i32>(length);
   key.append(bytes, length);
+}
+
+/** A call that names a transaction has the shape of one that does not. */
+export function markKeyAsInTransaction(): void {
+  key.push<i32>(-1);
 }
 
 export function findShortcut(): Shortcut | null {
@@ -91,12 +109,20 @@ export function addShortcut(): void {
   startKey(fieldAt(ShortcutField.Method));
   const argumentType = fieldAt(ShortcutField.Decoder);
   const kind = <CallKind>fieldAt(ShortcutField.Kind);
+  const action = <ShortcutAction>fieldAt(ShortcutField.Action);
   for (let parts = 1; parts < 3; parts++) {
-    if (!(findShortcut() || addEntry(argumentType, kind, 0, 0)) || !nextText(part, callArena)) return;
+    if (!(findShortcut() || addEntry(argumentType, kind, 0, 0, 0)) || !nextText(part, callArena)) return;
     extendKey(part.pointer, part.length);
   }
+  if (action >= ShortcutAction.RunInTransaction) markKeyAsInTransaction();
   if (findShortcut() || !nextBytes(part, callArena)) return;
-  const shortcut = addEntry(argumentType, kind, fieldAt(ShortcutField.Runs), part.length);
+  const shortcut = addEntry(
+    argumentType,
+    kind,
+    fieldAt(ShortcutField.Runs),
+    fieldAt(ShortcutField.Needs),
+    part.length,
+  );
   if (!shortcut) return;
   memory.copy(shortcut.reply, part.pointer, part.length);
   shortcut.writes = fieldAt(ShortcutField.Writes);
@@ -104,7 +130,10 @@ export function addShortcut(): void {
   shortcut.countedRun = fieldAt(ShortcutField.CountedRun);
   shortcut.provedTable = fieldAt(ShortcutField.ProvedTable);
   shortcut.headerLength = fieldAt(ShortcutField.HeaderLength);
+  shortcut.action = action;
+  shortcut.classNumber = fieldAt(ShortcutField.ClassNumber);
   for (let i = 0; i < shortcut.runCount; i++) nextRun(shortcut.run(i));
+  for (let at = shortcut.needs; at < shortcut.key; at += 4) store<i32>(at, nextInteger());
 }
 
 function nextRun(run: Run): void {
@@ -115,6 +144,9 @@ function nextRun(run: Run): void {
   run.width = fieldAt(RunField.Width);
   run.least = fieldAt(RunField.Least);
   run.most = fieldAt(RunField.Most);
+  run.counter = changetype<Statement | null>(fieldAt(RunField.Counter));
+  run.mostHeld = fieldAt(RunField.MostHeld);
+  run.checksChosenKeys = fieldAt(RunField.ChecksChosenKeys);
 }
 
 /** Comes before a statement is disposed of. */
@@ -143,8 +175,16 @@ function hold(kind: CallKind, bytes: i32): void {
   else meteredBytes += bytes;
 }
 
-function addEntry(argumentType: i32, kind: CallKind, runCount: i32, replyLength: i32): Shortcut | null {
-  const bytes = <u32>(offsetof<Shortcut>() + runCount * offsetof<Run>() + key.length + replyLength);
+function addEntry(
+  argumentType: i32,
+  kind: CallKind,
+  runCount: i32,
+  needCount: i32,
+  replyLength: i32,
+): Shortcut | null {
+  const bytes = <u32>(
+    (offsetof<Shortcut>() + runCount * offsetof<Run>() + (needCount << 2) + key.length + replyLength)
+  );
   const heldBytes = kind == CallKind.Granted ? grantedBytes : meteredBytes;
   if (key.failed || heldBytes + bytes > heapLimitBytes() >> 5) return null;
   const entry = changetype<Shortcut | null>(calloc(bytes));
@@ -156,6 +196,7 @@ function addEntry(argumentType: i32, kind: CallKind, runCount: i32, replyLength:
   entry.keyLength = key.length;
   entry.argumentType = argumentType;
   entry.runCount = runCount;
+  entry.needCount = needCount;
   entry.replyLength = replyLength;
   memory.copy(entry.key, key.data, key.length);
   entry.next = load<Shortcut | null>(bucketOf(entry.hash));

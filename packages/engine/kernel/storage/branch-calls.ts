@@ -100,8 +100,15 @@ export function publish(id: i32): bool {
 }
 
 export function replay(id: i32): i32 {
+  const outcome = replayKeepingLog(id);
   const branch = findBranch(id);
-  // An evicted branch has a log only if its replay ran out of room.
+  if (branch && outcome != FAILED) branch.log.discard();
+  return outcome;
+}
+
+export function replayKeepingLog(id: i32): i32 {
+  const branch = findBranch(id);
+  // An evicted branch has a log only if it has been replayed.
   if (!branch || (branch.evicted && branch.log.length == 0)) return 0;
   if (depth > 0 && !entered) return replayLog(branch);
   fail(Failure.Internal, 'A replay needs a transaction on the database.');

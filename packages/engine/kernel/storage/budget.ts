@@ -28,6 +28,10 @@ export function fitsInAll(bytes: u64): bool {
   return branchBytes + bytes <= limitInAll();
 }
 
+export function isMemoryShort(): bool {
+  return branchBytes * 4 > limitInAll() * 3;
+}
+
 /** The other half stays free for what callers with grants write. */
 export function fitsStrangersShare(bytes: u64): bool {
   return strangersBytes + bytes <= limitInAll() >> 1;

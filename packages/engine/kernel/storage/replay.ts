@@ -23,7 +23,7 @@ import { Branch } from './branch';
 
 let replayed: Statement | null = null;
 
-/** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room, which keeps the log for another try. */
+/** 1 if all is equal, 0 at the first difference, and FAILED for a lack of room. The log stays, for another try. */
 export function replayLog(branch: Branch): i32 {
   const log = branch.log;
   const outerDepth = depth;
@@ -38,9 +38,7 @@ export function replayLog(branch: Branch): i32 {
   endReplayed();
   while (depth > outerDepth) rollback();
   digestFor(null);
-  if (noRoom) return FAILED;
-  log.discard();
-  return i32(equal);
+  return noRoom ? FAILED : i32(equal);
 }
 
 /** A statement that only logs refer to was compiled for this run alone. */

@@ -69,6 +69,10 @@ export enum ShortcutField {
   CountedRun,
   ProvedTable,
   HeaderLength,
+  Action,
+  ClassNumber,
+  /** How many numbers follow the runs. */
+  Needs,
   End,
 }
 
@@ -80,6 +84,9 @@ export enum RunField {
   Width,
   Least,
   Most,
+  Counter,
+  MostHeld,
+  ChecksChosenKeys,
   End,
 }
 

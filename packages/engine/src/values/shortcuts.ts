@@ -3,7 +3,9 @@ import type { Bridge } from '../bridge/bridge.ts';
 import { FAILED, takeError } from '../kernel-error.ts';
 import type { CallKind } from '../shared/meter.ts';
 import type { RunField, ShortcutField } from '../shared/payload-fields.ts';
+import { ShortcutAction } from '../shared/transactions.ts';
 import { ADD_SHORTCUT, SET_CLASSIFIER } from '../shared/value-opcodes.ts';
+import type { KeyCounter } from '../transaction-records.ts';
 import type { Decoder } from './decoder.ts';
 import {
   addBytes,
@@ -23,9 +25,19 @@ export interface ShortcutRun {
   readonly rows?: { readonly slot: number; readonly width: number } | undefined;
   /** With a count outside these, the shortcut is given up. */
   readonly expect?: { readonly min: number; readonly max?: number } | undefined;
+  /** For an insert that generates keys. These are as for `TransactionRecords.holdKeys`. */
+  readonly keys?: { readonly counter: KeyCounter; readonly mostHeld: number | undefined } | undefined;
+  /** It follows such an insert, and runs only if SQLite chose the keys. */
+  readonly checksChosenKeys?: boolean;
 }
 
-/** All that a method does for one class of callers and one shape, when no transaction is named and nothing fails. */
+/** A class of callers, and the rights that a program relies on, as the numbers that a transaction's record holds. */
+export interface UsedRights {
+  readonly classNumber: number;
+  readonly needs: Int32Array;
+}
+
+/** All that a method does for one class of callers and one shape, when nothing fails. */
 export interface Shortcut {
   /** The method's index among Azle's callbacks. */
   readonly method: number;
@@ -34,6 +46,10 @@ export interface Shortcut {
   /** Shortcuts that are metered have their own room, so they never keep others out. */
   readonly kind: CallKind;
   readonly shape: string;
+  /** By default it runs its statements, outside transactions. The `reply` of `Begin` lacks only the id. */
+  readonly action?: ShortcutAction;
+  /** A run in a transaction notes these. A commit is taken only if all of the transaction ran as this class. */
+  readonly rights?: UsedRights | undefined;
   readonly writes: boolean;
   readonly runs: readonly ShortcutRun[];
   /** As for `reply.beginOutcomes`. */
@@ -68,7 +84,10 @@ function declaredBytes({ header, constants }: NonNullable<Shortcut['declared']>)
   return Uint8Array.from([...header, ...new TextEncoder().encode(JSON.stringify(payload))]);
 }
 
-function addRun(payload: Payload, { statement, format, rows, expect }: ShortcutRun): void {
+function addRun(
+  payload: Payload,
+  { statement, format, rows, expect, keys, checksChosenKeys }: ShortcutRun,
+): void {
   (payload as RecordWriter<RunField.End>).push(
     statement.handle() as Field<RunField.Statement>,
     format as Field<RunField.Format>,
@@ -76,6 +95,9 @@ function addRun(payload: Payload, { statement, format, rows, expect }: ShortcutR
     (rows?.width ?? 0) as Field<RunField.Width>,
     Math.min(expect?.min ?? 0, GREATEST_COUNT) as Field<RunField.Least>,
     Math.min(expect?.max ?? Infinity, GREATEST_COUNT) as Field<RunField.Most>,
+    (keys?.counter ?? 0) as Field<RunField.Counter>,
+    (keys?.mostHeld ?? 0) as Field<RunField.MostHeld>,
+    (checksChosenKeys ? 1 : 0) as Field<RunField.ChecksChosenKeys>,
   );
 }
 
@@ -90,6 +112,8 @@ export function shortcuts(bridge: Bridge): Shortcuts {
       callerClass,
       kind,
       shape,
+      action = ShortcutAction.Run,
+      rights,
       writes,
       runs,
       outcomes = NONE,
@@ -111,10 +135,14 @@ export function shortcuts(bridge: Bridge): Shortcuts {
           : NONE) as Field<ShortcutField.CountedRun>,
         provedTable as Field<ShortcutField.ProvedTable>,
         (declared?.header.length ?? 0) as Field<ShortcutField.HeaderLength>,
+        action as Field<ShortcutField.Action>,
+        (rights?.classNumber ?? 0) as Field<ShortcutField.ClassNumber>,
+        (rights?.needs.length ?? 0) as Field<ShortcutField.Needs>,
       ] satisfies Fields<ShortcutField.End>;
       payload.push(callerClass, shape);
       addBytes(payload, bytes);
       for (const run of runs) addRun(payload, run);
+      if (rights) payload.push(...rights.needs);
       if (callWithPayload(bridge, ADD_SHORTCUT, payload) === FAILED) throw takeError(bridge);
     },
   };

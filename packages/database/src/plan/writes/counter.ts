@@ -1,9 +1,10 @@
 import { failure, hasCode, type ColumnDef, type Slot, type TableDef } from '#schema';
+import { counterOf } from '../../transactions/key-counters.ts';
 import { ALWAYS } from '../access/write-checks.ts';
 import type { RunContext } from '../contexts.ts';
+import type { GeneratedKeys } from '../plan.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
-import type { Prepared } from '../sql/prepared.ts';
 import { Source } from '../sql/source.ts';
 import { provided, stringLiteral } from '../sql/text.ts';
 
@@ -32,8 +33,7 @@ export interface KeyCounter {
     insert: (firstKey: bigint | undefined) => number,
     rows?: Slot,
   ) => number;
-  /** Finds a row if SQLite has chosen a key that does not fit the column. */
-  readonly overflow?: Prepared | undefined;
+  readonly keys?: GeneratedKeys;
 }
 
 export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
@@ -56,7 +56,7 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
   // A stranger's transaction may be rolled back, and must not have pushed everyone's keys far ahead by then.
   const mostHeld = planning.rights.isGranted(table, 'insert')
     ? undefined
-    : BigInt(Math.min(Math.ceil((greatest ?? Infinity) / 1024), MOST_HELD));
+    : Math.min(Math.ceil((greatest ?? Infinity) / 1024), MOST_HELD);
 
   const counted: KeyCounter['counted'] = (context, insert, rows) => {
     const firstKey = context.firstKey(table);
@@ -82,7 +82,8 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
     return count;
   };
 
-  return { counted, overflow };
+  const counter: GeneratedKeys['counter'] = () => counterOf(planning.context.engine.transactions, table);
+  return { counted, keys: { counter, mostHeld, overflow } };
 }
 
 /**

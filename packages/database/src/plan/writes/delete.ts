@@ -20,7 +20,7 @@ function compilePlain(selection: Selection, { edges }: DeleteReach, returning?: 
   const claim = claimOf(selection);
   return {
     main,
-    plain: { main, before: guards.map(({ obstacle }) => obstacle) },
+    plain: { main, claim: claim.statement, before: guards.map(({ obstacle }) => obstacle) },
     run: (format, context) => {
       claim(context);
       for (const { check } of guards) check(context);

@@ -64,7 +64,7 @@ export function compileInsert(
 
   const rows = { slot: insert.rows[0], width: given.length };
   const scripted = given.filter(needsJavaScript);
-  const { counted, overflow } = keyCounter(planning, table);
+  const { counted, keys } = keyCounter(planning, table);
   const quota = ownerQuota(planning, table);
   const isPlain = write.isPlain && scripted.length === 0;
 
@@ -80,7 +80,7 @@ export function compileInsert(
     main: write.main,
     assembled: write.assembled,
     plain: isPlain
-      ? { main: write.main, rows, after: [overflow, quota?.excess].filter((probe) => probe !== undefined) }
+      ? { main: write.main, rows, keys, claim: upsert?.claim?.statement, after: quota && [quota.excess] }
       : undefined,
     run: (format, context) => {
       if (scripted.length > 0)

@@ -7,7 +7,7 @@ import { leadsToRows } from '../filters/index-use.ts';
 import { tableScope } from '../filters/table-scope.ts';
 import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
-import type { RunInput } from '../sql/prepared.ts';
+import type { Prepared, RunInput } from '../sql/prepared.ts';
 import { listOf, Source } from '../sql/source.ts';
 import { checked, where, type Check } from '../sql/text.ts';
 import { collationIn, isIndexed, seesIndexed } from './target-index.ts';
@@ -21,6 +21,8 @@ export interface Selection {
 
 /** A part of a write that gives no result. */
 export type WriteAction = (context: RunContext, input?: RunInput) => void;
+
+export type Claim = WriteAction & { readonly statement: Prepared };
 
 /** A filter that only lists keys needs no right to read: it shows that they exist, as a clash on insert would too. */
 function namesKeysOnly(table: TableDef, filter: Filter<Slot>): boolean {
@@ -99,12 +101,13 @@ export function checkedRows(selection: Selection, checks: readonly Check[]): rea
  * Reads the rows inside a transaction, so that its commit fails if another has changed one meanwhile.
  * A change to a masked column does not count, nor the order that it gives an index, or the failure would tell of it.
  */
-export function claimOf(selection: Selection): WriteAction {
+export function claimOf(selection: Selection): Claim {
   const { builder, source } = selection;
   const shown = builder.planning.rights.shown(source);
   const order = shown === source ? '' : ` ORDER BY ${listOf(source.key)}`;
   const statement = builder.fork().build(`SELECT ${shown.list} ${rowsOf(selection)}${order}`);
-  return (context, input) => {
+  const claim: WriteAction = (context, input) => {
     if (context.inTransaction) statement.run(Format.None, context, input);
   };
+  return Object.assign(claim, { statement });
 }

@@ -136,7 +136,7 @@ export function compileUpdate(planning: Planning, update: Update<Slot>, target?:
   return {
     main: write.main,
     assembled: write.assembled,
-    plain: write.isPlain && scripted.length === 0 ? { main: write.main } : undefined,
+    plain: write.isPlain && scripted.length === 0 ? { main: write.main, claim: claim.statement } : undefined,
     run: (format, context) => {
       if (scripted.length > 0)
         for (const [column, slot] of scripted) cleanSlot(planning.context.engine, column, slot);

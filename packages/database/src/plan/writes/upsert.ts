@@ -15,12 +15,12 @@ import { listOf, Source } from '../sql/source.ts';
 import { checked, where, type Check, type Refusal } from '../sql/text.ts';
 import { assignedValues, setClause, writableNamed } from './assignments.ts';
 import { cellValue, presenceOf } from './new-row.ts';
-import { claimOf, type WriteAction } from './selection.ts';
+import { claimOf, type Claim } from './selection.ts';
 import { collationIn, isIndexed, seesIndexed } from './target-index.ts';
 
 export interface Upsert {
   readonly clause: string;
-  readonly claim?: WriteAction;
+  readonly claim?: Claim;
   readonly isSecret?: boolean;
 }
 
