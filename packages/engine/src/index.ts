@@ -33,3 +33,4 @@ export { PeriodUnit } from './shared/periods.ts';
 export * as TreePage from './shared/tree-pages.ts';
 export { LOG_ENTRY_BYTES } from './shared/limits.ts';
 export { PollPart } from './shared/poll.ts';
+export { writeRows } from './values/written-rows.ts';

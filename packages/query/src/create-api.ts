@@ -42,14 +42,23 @@ function reworded(error: unknown, build: unknown): unknown {
   return error;
 }
 
+/** Makes the request that `build` would, in a cheaper way, or else gives undefined. */
+export type Shortening = (
+  build: unknown,
+  subject: unknown,
+  first: unknown,
+  second: unknown,
+) => Request | undefined;
+
 /** Makes the tables and `sql` of a synchronous database. `run` runs one request and returns its result. */
 export function syncApi<Classes extends TableClasses>(
   schema: Schema<Classes>,
   run: (request: Request) => unknown,
+  shorten?: Shortening,
 ): Api<Classes, 'sync'> {
   const dispatch: Dispatch = (build, subject, first, second) => {
     try {
-      return run(build(subject, first, second));
+      return run(shorten?.(build, subject, first, second) ?? build(subject, first, second));
     } catch (error) {
       throw reworded(error, build);
     }

@@ -1,6 +1,15 @@
 // The query model, and the typed API that builds it.
 export { AS_NUMBER } from './aggregate-functions.ts';
-export { asyncApi, buildBatch, buildOperation, buildRequest, requestApi, syncApi } from './create-api.ts';
+export {
+  asyncApi,
+  buildBatch,
+  buildOperation,
+  buildRequest,
+  requestApi,
+  syncApi,
+  type Shortening,
+} from './create-api.ts';
+export { insertMany, upsertMany } from './inserts.ts';
 export { COMPUTED_MARK } from './model.ts';
 export type {
   AggregateFunction,
@@ -35,7 +44,7 @@ export { buildQuery, selectColumns } from './query.ts';
 export { cursorLiteral } from './reads.ts';
 export type { CellType, Request, ValueCell } from './request.ts';
 export { buildReturning } from './returning.ts';
-export { readRows } from './rows.ts';
+export { readRows, useRowMaker, type RowMaker } from './rows.ts';
 export type { Watch, Watchable } from './table-calls.ts';
 export type { Api, BatchBuilder, BatchResults, SqlApi, TableApi } from './types/api.ts';
 export type { JoinApi, JoinedRow, JoinSelectOptions } from './types/join.ts';

@@ -1,9 +1,11 @@
 import { ANONYMOUS, FULL_RIGHTS, type Database, type Successors } from '#database';
 import { canisterBridge, createEngine, type Engine } from '#engine';
 import { Args, opt } from '#protocol';
+import { useRowMaker } from '#query';
 import { failure, type OneOf, type Slot } from '#schema';
 import { principalAt } from '../candid/acl-endpoints.ts';
 import { ic } from '../ic.ts';
+import { compiledRows } from './compiled-rows.ts';
 import { seedRandomness } from './entropy.ts';
 
 type Arguments = [OneOf<{ Init: { allowed_principals: Slot[] }; Upgrade: null }> | null];
@@ -14,6 +16,7 @@ export function openCanisterEngine(): Engine {
   // An upgrade ends an unfinished restore.
   engine.storage.staging.clear();
   seedRandomness(engine.sql);
+  useRowMaker(compiledRows);
   return engine;
 }
 

@@ -10,6 +10,7 @@ import {
 import { failure, type Outcome, type Schema, type TableClasses } from '#schema';
 import type { Caller } from '../access/caller.ts';
 import type { Explanation, LocalRunner } from './local-runner.ts';
+import { shortenLongInserts } from './long-inserts.ts';
 
 interface EmbeddedCalls<Classes extends TableClasses> {
   /** Runs the calls that `build` returns, all or none, and gives their results. */
@@ -78,8 +79,10 @@ export function embeddedDatabase<Of extends Schema>(
 
     explain: (build) => runner().explain(buildOperation(schema, build), caller()),
   };
-  const api = syncApi(schema, (request) =>
-    request.read(runner().run([request.step], caller())[0] as Outcome),
+  const api = syncApi(
+    schema,
+    (request) => request.read(runner().run([request.step], caller())[0] as Outcome),
+    shortenLongInserts,
   );
   const db = Object.assign(api, calls);
   connections.set(db, () => ({ runner: runner(), caller: caller() }));

@@ -1,5 +1,5 @@
 // Reads what src/values/payload.ts writes: a flat JSON array of integers, strings and nulls, with bytes attached.
-// The text comes from JSON.stringify, so it is not checked.
+// The text comes from JSON.stringify, so it is not checked. src/values/written-rows.ts writes one more form of string.
 import { MOST_FIELDS } from '../../src/shared/payload-fields';
 import { unquote } from '../json/strings';
 import { BACKSLASH, CLOSE_ARRAY, COMMA, QUOTE } from '../json/syntax';
@@ -10,6 +10,9 @@ import { parseInteger } from '../support/text';
 import { Arena } from '../values/arena';
 import { Kind } from '../values/kinds';
 import { Value } from '../values/value';
+
+/** `#`, which the length in UTF-16 units follows, then a comma, and the text with no quotes or escapes. */
+const COUNTED_TEXT = 0x23;
 
 const attached = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 const fields = memory.data(MOST_FIELDS * 4, 4);
@@ -43,7 +46,7 @@ export function rewindPayload(mark: u64): void {
 }
 
 export function isAtText(): bool {
-  return load<u8>(next) == QUOTE;
+  return load<u8>(next) == QUOTE || load<u8>(next) == COUNTED_TEXT;
 }
 
 /** Passes over a null, if one is next. */
@@ -77,6 +80,7 @@ export function fieldAt(place: i32): i32 {
 
 /** The text is followed by a NUL, which its length leaves out. */
 export function nextText(out: Value, arena: Arena): bool {
+  if (load<u8>(next) == COUNTED_TEXT) return nextCountedText(out, arena);
   const start = next;
   let at = start + 1;
   let hasEscapes = false;
@@ -91,6 +95,26 @@ export function nextText(out: Value, arena: Arena): bool {
   if (text == 0) return false;
   if (hasEscapes) length = unquote(start, text);
   else memory.copy(text, start + 1, length);
+  store<u8>(text + length, 0);
+  return out.setBytes(Kind.Text, text, length);
+}
+
+function nextCountedText(out: Value, arena: Arena): bool {
+  next++;
+  let units = nextInteger();
+  const start = next;
+  let at = start;
+  for (; units >= 8 && (load<u64>(at) & 0x8080808080808080) == 0; units -= 8) at += 8;
+  while (units > 0) {
+    const lead = load<u8>(at);
+    at += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    units -= lead < 0xf0 ? 1 : 2;
+  }
+  next = at + 1;
+  const length = <i32>(at - start);
+  const text = arena.take(length + 1);
+  if (text == 0) return false;
+  memory.copy(text, start, length);
   store<u8>(text + length, 0);
   return out.setBytes(Kind.Text, text, length);
 }

@@ -64,9 +64,10 @@ export function reviveRows(
     }
     const revive = output?.type ? REVIVERS[output.type.kind] : reviveUntyped;
     if (!revive) continue;
-    for (let index = 0; index < rows.length; index++) {
+    for (let index = 0, { length } = rows; index < length; index += 1) {
       const row = rows[index] as Cell[];
-      if (row[column] !== null) row[column] = revive(row[column] as never, blobs);
+      const cell = row[column];
+      if (cell !== null) row[column] = revive(cell as never, blobs);
     }
   }
 }

@@ -11,6 +11,8 @@ import { KIND_CODES } from './type-code.ts';
  */
 export interface Payload extends Array<number | string | null> {
   attached?: Uint8Array[];
+  /** Text in the payload's own form, which stands for the item at its index. */
+  written?: Map<number, string>;
 }
 
 /** An integer for this place of a record in shared/payload-fields.ts. It does not compile at any other. */
@@ -25,6 +27,9 @@ export type Fields<End extends number, Before extends unknown[] = []> = `${Befor
 export interface RecordWriter<End extends number> {
   push(...fields: Fields<End>): number;
 }
+
+/** Rows that `writeRows` has put in the payload's form already. They are not in `value`, so only `load` can take them. */
+export type WrittenRows = Extract<Literal, { kind: 'rows' }> & { readonly written: string };
 
 const { absent: ABSENT, text: TEXT } = KIND_CODES;
 const float = new Float64Array(1);
@@ -105,6 +110,8 @@ function addContent(payload: Payload, literal: Literal, value: unknown): void {
     float[0] = value;
     payload.push(floatHalves[0] ?? 0, floatHalves[1] ?? 0);
   } else if (kind === 'list') addLiterals(payload, literal.value);
+  else if (kind === 'rows' && 'written' in literal)
+    (payload.written ??= new Map()).set(payload.push(null) - 1, (literal as WrittenRows).written);
   else if (kind === 'rows') {
     payload.push(literal.value.length);
     for (const row of literal.value) addLiterals(payload, row);
@@ -119,7 +126,9 @@ function isPrincipal(value: unknown): value is Principal {
 export function callWithPayload(bridge: Bridge, operation: number, payload: Payload): number {
   const { attached } = payload;
   if (attached && bridge.callWithBytes(ATTACH, joined(attached)) === FAILED) return FAILED;
-  return bridge.callWithText(operation, JSON.stringify(payload));
+  if (!payload.written) return bridge.callWithText(operation, JSON.stringify(payload));
+  const parts = payload.map((part, index) => payload.written?.get(index) ?? JSON.stringify(part));
+  return bridge.callWithText(operation, `[${parts.join()}]`);
 }
 
 function joined(parts: readonly Uint8Array[]): Uint8Array {
