@@ -58,14 +58,16 @@ export async function bundleCanister(
     define: { CISTERN_BOUNDED_WAITS: 'true' },
     plugins,
   };
-  const { javascript, metafile } = await runEsbuild({
-    ...options,
-    plugins: [...plugins, projectSources],
-  }).catch(async (error: unknown) => {
-    // `projectSources` changes line numbers, so build again without it to report the error at its true line.
-    await runEsbuild(options);
-    throw error;
-  });
+  const withSources: BuildOptions = { ...options, plugins: [...plugins, projectSources] };
+  // QuickJS looks through all of a module's variables at each use of one, whereas it hashes a function's. But only
+  // a module may await at its top level.
+  const { javascript, metafile } = await runEsbuild({ ...withSources, format: 'iife' })
+    .catch(() => runEsbuild(withSources))
+    .catch(async (error: unknown) => {
+      // `projectSources` changes line numbers, so build again without it to report the error at its true line.
+      await runEsbuild(options);
+      throw error;
+    });
   const included = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.entries(inputs));
   const uses = (name: string): boolean =>
     included.some(
