@@ -39,6 +39,7 @@ const ALLOWED_IMPORTS = {
   toolchain: [
     'node:',
     'schema',
+    'query',
     'protocol',
     'client',
     'engine',

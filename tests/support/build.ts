@@ -31,7 +31,8 @@ export const fixtureFolder = (name) => join(PACKAGE_ROOT, 'tests/fixtures', name
  *
  * `entry`, `migrations` and `seeds` default to the fixture's index.ts, migrations/ and seeds/. A path is relative to
  * the fixture, and either folder can instead be an object of files: `{ '001_users.sql': 'CREATE ...' }`. With no
- * migrations folder, one migration is written from the classes. `heapMiB` and `debug` go to the build.
+ * migrations folder, one migration is written from the classes. `heapMiB` and `debug` go to the build, and so does
+ * `unrehearsed`, which is on to save time, except for the example.
  */
 export async function buildFixture(name, options = {}) {
   const {
@@ -39,8 +40,9 @@ export async function buildFixture(name, options = {}) {
     migrations = 'migrations',
     seeds = 'seeds',
     engine = engineModule,
-    ...settings
+    ...given
   } = options;
+  const settings = { unrehearsed: true, ...given };
   const at = (source) => (typeof source === 'string' ? resolve(fixtureFolder(name), source) : source);
   const sources = { entry: at(entry), migrations: at(migrations), seeds: at(seeds) };
   const folders = [sources.migrations, sources.seeds].map((source) =>
@@ -65,7 +67,12 @@ export async function buildFixture(name, options = {}) {
 /** Builds the example's `db` or `app` canister. */
 export function buildExample(name = 'db', options = {}) {
   const folders = { migrations: join(PACKAGE_ROOT, 'migrations'), seeds: join(PACKAGE_ROOT, 'seeds') };
-  return buildFixture('.', { entry: join(PACKAGE_ROOT, 'example', `${name}.ts`), ...folders, ...options });
+  return buildFixture('.', {
+    entry: join(PACKAGE_ROOT, 'example', `${name}.ts`),
+    ...folders,
+    unrehearsed: false,
+    ...options,
+  });
 }
 
 async function buildAndCache(file, { entry, migrations, seeds }, settings, engine) {

@@ -173,11 +173,9 @@ export function databaseCanister<Of extends Schema>(
       schema,
       graphql: () => options.serve?.find(({ graphqlSchema }) => graphqlSchema)?.graphqlSchema?.(),
       warnings: () => budgetWarnings(exposed, options.budgets, functions?.openNames),
-      candid: () =>
-        printService(
-          [Args],
-          service.endpoints.filter((endpoint) => canister.serves(endpoint)).map(({ method }) => method),
-        ),
+      methods: () =>
+        service.endpoints.filter((endpoint) => canister.serves(endpoint)).map(({ method }) => method),
+      candid: () => printService([Args], Cistern.databaseInfo.methods()),
     };
     static asCaller = (): EmbeddedDatabase<Of> => canister.asCaller;
     static withFullRights = (): EmbeddedDatabase<Of> => canister.withFullRights;

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { azleTemplate, engineModule, linkCanister } from '#linker';
+import { azleTemplate, engineModule, linkCanister, packBlocks } from '#linker';
 import { emitModule, nameSection } from '#linker/wasm';
 import { assertMigrationsMatch, findMigrations, findSeeds } from '#migrate';
 import { messageOf } from '#schema';
@@ -14,11 +14,12 @@ import type { Description } from './bundle/description.ts';
 import { didFile } from './bundle/did-file.ts';
 import { embeddedFiles } from './bundle/embedded-files.ts';
 import { exportMethods, injectJavaScript } from './bundle/inject.ts';
-import { schemaOfEntry } from './bundle/load-module.ts';
+import { databaseOfEntry } from './bundle/load-module.ts';
 import { schemaParts } from './bundle/schema-parts.ts';
 import { refuseToReplaceDatabase } from './bundle/upgrade-guard.ts';
 import { blockedDeleteWarnings } from './policies/blocked-deletes.ts';
 import { fixedMomentWarnings } from './policies/fixed-moments.ts';
+import { rehearse } from './rehearsal/rehearse.ts';
 
 export interface BuildOptions {
   /** The file whose default export is the canister's class, or an array of classes. */
@@ -33,6 +34,8 @@ export interface BuildOptions {
   heapMiB?: number;
   /** Keeps names for stack traces and profiles. The bytes then depend on where the project lies. */
   debug?: boolean;
+  /** Leaves out the rehearsal. The build is quicker, and calls that run JavaScript touch more pages. */
+  unrehearsed?: boolean;
 }
 
 export interface BuiltCanister {
@@ -60,7 +63,8 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   };
   let bundle = await bundleCanister(entry, bundling);
   let description = await describeBundle(bundle.javascript);
-  const schema = description.database && (await schemaOfEntry(entry));
+  const database = description.database && (await databaseOfEntry(entry));
+  const schema = database?.schema;
   if (schema) assertMigrationsMatch(schema, migrations);
   const { inputs } = bundle;
   if (schema) {
@@ -71,11 +75,14 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   }
   const did = didFile(description);
 
-  const module = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : azleTemplate();
+  const linked = bundle.usesEngine ? linkCanister(azleTemplate(), engine(), options.heapMiB) : undefined;
+  const module = linked?.module ?? azleTemplate();
   if (!bundle.usesEngine) refuseToReplaceDatabase(module);
   if (bundle.usesCanisterTransport) addBoundedWaits(module);
   injectJavaScript(module, bundle.javascript);
   exportMethods(module, description.methods);
+  if (linked && database && !options.unrehearsed)
+    packBlocks(module, linked.areas, rehearse(linked, database, description));
   module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
   if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);

@@ -1,3 +1,7 @@
+import { shortenInterpreterLoop } from '../interpreter-loop.ts';
+import { mixMapHashes, quickenShortCopies } from '../native-routines.ts';
+import { addScriptAllocator } from '../script-heap/allocator.ts';
+import { areasFrom, type Areas } from '../script-heap/areas.ts';
 import { i32Value } from '../wasm/instructions.ts';
 import {
   addFunction,
@@ -22,19 +26,32 @@ import { addScriptHook } from './script-hook.ts';
 import { addBridgeShims } from './shims.ts';
 import { relocateSystemCalls, routeStableMemory } from './system-calls.ts';
 
+export interface LinkedCanister {
+  module: WasmModule;
+  areas: Areas;
+  /** The address at which the engine's heap ends when it is full. */
+  heapEnd: number;
+}
+
 /**
  * Links the engine into Azle's canister template. The engine gets a region right after Azle's initial memory, and
  * Azle's allocator gets a room within it. The engine's table entries follow Azle's.
  */
-export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB?: number): WasmModule {
+export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB?: number): LinkedCanister {
   const engine = attachNames(parseModule(engineBinary));
   const { pages, slots } = measureTemplate(azle);
   const endPage = engineEndPage(engine, heapMiB);
   const base = pages * PAGE_BYTES;
   const room = scriptRoom(engine);
   const spare = base + room.start;
+  const areas = areasFrom(spare + PAGE_BYTES);
+  const heapEnd = base + endPage * PAGE_BYTES;
 
   leaveOutFileSystem(azle);
+  shortenInterpreterLoop(azle);
+  mixMapHashes(azle);
+  quickenShortCopies(azle);
+  addScriptAllocator(azle, areas);
   const glue = new Glue();
   relocate(engine, { memory: base, table: slots });
   relocateSystemCalls(engine, glue, base);
@@ -51,9 +68,9 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
   const engineSbrk = module.functions[indexOf('engine', 'sbrk') - functionImports(module).length];
   growMemoryOnDemand(module, engineSbrk as DefinedFunction, {
     base,
-    roomStart: spare + PAGE_BYTES,
+    roomStart: areas.end,
     roomEnd: base + room.end,
-    heapEnd: base + endPage * PAGE_BYTES,
+    heapEnd,
   });
 
   // The application may use stable memory as its module loads, so the engine starts first.
@@ -68,7 +85,7 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
     code.op(Op.brIf, 0).op(Op.localGet, 0).op(Op.call, entry.index).op(Op.end);
     entry.index = addFunction(module, { params: [ValueType.i32], results: [] }, code.finish());
   }
-  return module;
+  return { module, areas, heapEnd };
 }
 
 function measureTemplate({ memories, tables, imports, data }: WasmModule): { pages: number; slots: number } {

@@ -33,9 +33,11 @@ export const Op = {
   i64Load: 0x29,
   f64Load: 0x2b,
   i32Load8U: 0x2d,
+  i32Load16U: 0x2f,
   i32Store: 0x36,
   i64Store: 0x37,
   i32Store8: 0x3a,
+  i32Store16: 0x3b,
   i64Store32: 0x3e,
   memorySize: 0x3f,
   memoryGrow: 0x40,
@@ -60,8 +62,10 @@ export const Op = {
   i32Mul: 0x6c,
   i32And: 0x71,
   i32Or: 0x72,
+  i32Xor: 0x73,
   i32Shl: 0x74,
   i32ShrU: 0x76,
+  i32Rotl: 0x77,
   i64Add: 0x7c,
   i64Sub: 0x7d,
   i64Mul: 0x7e,
@@ -82,6 +86,8 @@ export const Op = {
   tableGrow: 0xfc000f,
   tableSize: 0xfc0010,
   tableFill: 0xfc0011,
+  v128Load: 0xfd0000,
+  v128Store: 0xfd000b,
 } as const;
 
 export const ValueType = {

@@ -55,6 +55,8 @@ export function startCanister(exported: unknown, printer: CandidPrinter): void {
   });
   Object.assign(globalThis, {
     _azleCanisterClassMeta: meta,
+    // The build's rehearsal reaches the embedded API through this.
+    _cisternDatabase: database,
     _azleGetCandidAndMethodMeta: () => JSON.stringify(describe()),
   });
 }

@@ -1,0 +1,78 @@
+// Requests that take the paths of an application's own. What they return, and whether they succeed, does not matter.
+import type { Operation, Query } from '#query';
+import { sampleOf, writableColumns, type ColumnDef, type Literal, type TableDef } from '#schema';
+import type { Filter } from '#schema/filters';
+
+const LIMIT: Literal = { kind: 'uint64', value: 10n };
+
+const equal = (column: ColumnDef): Filter<Literal> => ({ Eq: [column.name, sampleOf(column)] });
+const valueColumns = ({ columns, primaryKey }: TableDef): ColumnDef[] =>
+  columns.filter((column) => column.kind !== 'json' && !primaryKey.includes(column));
+
+/** It has several conditions, so that no plan of the start serves it. */
+function filterOf(columns: readonly ColumnDef[]): Filter<Literal> {
+  const conditions = columns
+    .slice(-1)
+    .flatMap((column): Filter<Literal>[] => [
+      { Ge: [column.name, sampleOf(column)] },
+      { In: [column.name, { kind: 'list', value: [sampleOf(column), sampleOf(column)] }] },
+    ]);
+  return { AllOf: [...columns.map(equal), ...conditions] };
+}
+
+const queryOf = ({ columns }: TableDef): Query<Literal> => ({
+  columns: { Columns: columns.map(({ name }) => name) },
+  eager_relations: [],
+  order_by: [],
+});
+
+export function plainReads(table: TableDef): Operation<Literal>[] {
+  return [valueColumns(table), table.primaryKey].map((columns) => ({
+    Select: { table: table.name, query: { ...queryOf(table), filter: filterOf(columns) } },
+  }));
+}
+
+export function otherReads(table: TableDef): Operation<Literal>[] {
+  const { name } = table;
+  const texts = table.columns.filter(({ kind, values }) => kind === 'text' && !values);
+  const page: Query<Literal> = {
+    ...queryOf(table),
+    filter: {
+      AnyOf: [
+        { Not: filterOf(valueColumns(table)) },
+        ...texts.map((column): Filter<Literal> => ({ Contains: [column.name, sampleOf(column)] })),
+      ],
+    },
+    order_by: table.primaryKey.map((column) => [column.name, { Descending: null }]),
+    limit: LIMIT,
+    with_cursor: true,
+    relations: [...table.relations].map(([relation, { target }]) => [relation, queryOf(target)]),
+  };
+  const count = {
+    joins: [],
+    group_by: [],
+    order_by: [],
+    aggregates: [['count', { CountRows: null }]],
+  } as const;
+  return [
+    { Select: { table: name, query: page } },
+    { Aggregate: { table: name, filter: filterOf(valueColumns(table)), ...count } },
+  ];
+}
+
+export function writes(definition: TableDef): Operation<Literal>[] {
+  const table = definition.name;
+  const columns = writableColumns(definition);
+  const filter: Filter<Literal> = { AllOf: definition.primaryKey.map(equal) };
+  const valueOf = (column: ColumnDef): Literal =>
+    column.values?.[0] === undefined ? sampleOf(column) : { kind: 'text', value: column.values[0] };
+  const changes = columns
+    .filter((column) => !definition.primaryKey.includes(column))
+    .map((column) => [column.name, { Set: valueOf(column) }] as const);
+  const rows = { kind: 'rows', value: [columns.map(valueOf)] } as Literal;
+  return [
+    { Insert: { table, columns: columns.map(({ name }) => name), rows } },
+    { Update: { table, filter, changes } },
+    { Delete: { table, filter, behavior: { Declared: null } } },
+  ];
+}
