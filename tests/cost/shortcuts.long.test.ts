@@ -2,6 +2,7 @@ import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { schema as bankSchema } from '../fixtures/bank/schema.ts';
+import { schema as booksSchema } from '../fixtures/client/schema.ts';
 import { schema as notesSchema } from '../fixtures/notes/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';
@@ -175,4 +176,16 @@ test("callers under row rules share a shortcut, and not each other's rows", asyn
   await fails(anonymous.notes.select(), 'ACCESS_DENIED');
   await fails(anonymous.notes.insert({ text: 'nobody' }), 'ACCESS_DENIED');
   expect([await anonymous.notices.select(), anonymous.wasShort()]).toEqual([[], true]);
+});
+
+test('a search takes a shortcut, and keeps its limit there', async () => {
+  const canister = new LocalHost().install((await buildFixture('client')).wasm, { arg: initArg([alice]) });
+  const db = watched(canister, booksSchema, alice);
+  const find = (search) => db.books.select({ search, columns: ['title'] });
+  // Only an update method keeps the plan.
+  const { update } = canister.transport(alice);
+  const planner = connect(booksSchema, { update, query: (_, arg) => update('batch', arg) });
+  await planner.books.select({ search: 'planned', columns: ['title'] });
+  expect([await find('a'.repeat(2000)), db.wasShort()]).toEqual([[], true]);
+  await fails(find('a'.repeat(2001)), 'LIMIT_EXCEEDED');
 });

@@ -33,11 +33,12 @@ const qualified = ({ table, name }: Pick<Target, 'table' | 'name'>): string =>
 
 function paramError(
   fault: KernelFailure,
-  { target, rules, fallback }: Loose<Param>,
+  { target, rules, fallback, refusal }: Loose<Param>,
   index: number,
   ruleIndex: number,
 ): Error {
   const rule = (rules ?? (fallback as Loose<Param> | undefined)?.rules)?.[ruleIndex];
+  if (rule && refusal) return refusal();
   const name = target ? qualified(target) : `parameter ${index + 1}`;
   const inRow = fault.row === undefined ? '' : ` in row ${fault.row}`;
   const message = rule

@@ -21,6 +21,8 @@ export type Param =
       readonly slot: number;
       readonly target?: Target;
       readonly rules?: readonly NativeRule[];
+      /** The error for a broken rule, in place of VALIDATION_FAILED. */
+      readonly refusal?: () => Error;
       /** In place of a target: binds JSON text, in which booleans, numbers, text and JSON are as a document has them. */
       readonly asJson?: boolean;
     }

@@ -9,13 +9,15 @@ import type { Rows } from '../sql/related-rows.ts';
 import { Source, type Field } from '../sql/source.ts';
 
 const WORDS: Target = { kind: 'text', name: 'search' };
+const LENGTH_RULES = [{ rule: 'maxLength', length: LIMITS.searchLength }] as const;
+
+const tooLong = (): Error =>
+  failure('LIMIT_EXCEEDED', `A search may have at most ${LIMITS.searchLength} characters.`);
 
 /** Checked before the statement runs, since a failure inside it would depend on which rows it reaches. */
 function checkedText(text: unknown): string {
   if (typeof text !== 'string') throw failure('INVALID_VALUE', 'A search needs text, and not null.');
-  if (text.length > LIMITS.searchLength) {
-    throw failure('LIMIT_EXCEEDED', `A search may have at most ${LIMITS.searchLength} characters.`);
-  }
+  if (text.length > LIMITS.searchLength) throw tooLong();
   return text;
 }
 
@@ -37,9 +39,15 @@ export const searchOf = (
 ): TextSearch<Slot> | undefined =>
   query.search && { text: query.search, prefix: query.search_prefix === true };
 
-/** The words of a search, as the kernel folds them. */
-export const termsOf = (builder: Builder, { text, prefix }: TextSearch<Slot>): string =>
-  `cistern_terms(${bindText(builder, text)}, ${prefix ? 1 : 0})`;
+/** The words of a search, as the kernel folds them. It checks their length too, so that a search can be a shortcut. */
+export function termsOf(builder: Builder, { text, prefix }: TextSearch<Slot>): string {
+  const [slot, kind] = text;
+  const words =
+    kind === 'text'
+      ? builder.bind({ from: 'slot', slot, target: WORDS, rules: LENGTH_RULES, refusal: tooLong })
+      : bindText(builder, text);
+  return `cistern_terms(${words}, ${prefix ? 1 : 0})`;
+}
 
 /** The table's full-text index, and the words to match it with. */
 function indexAndWords(
