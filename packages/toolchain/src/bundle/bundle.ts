@@ -62,6 +62,7 @@ export async function bundleCanister(
   // QuickJS looks through all of a module's variables at each use of one, whereas it hashes a function's. But only
   // a module may await at its top level.
   const { javascript, metafile } = await runEsbuild({ ...withSources, format: 'iife' })
+    .then((built) => ({ ...built, javascript: withoutOuterBrackets(built.javascript) }))
     .catch(() => runEsbuild(withSources))
     .catch(async (error: unknown) => {
       // `projectSources` changes line numbers, so build again without it to report the error at its true line.
@@ -81,6 +82,12 @@ export async function bundleCanister(
       .filter((path) => path !== '<stdin>')
       .map((path) => resolve(PACKAGE_ROOT, path)),
   };
+}
+
+/** At an opening bracket QuickJS reads ahead to the closing one, and so would read all of `(() => { ... })();` twice. */
+function withoutOuterBrackets(javascript: string): string {
+  const body = /^(?:"use strict";\s*)?\(\(\) ?=> ?\{([^]*)\}\)\(\);\s*$/.exec(javascript)?.[1];
+  return body === undefined ? javascript : `void function () {${body}}();`;
 }
 
 export async function runEsbuild(options: BuildOptions): Promise<{ javascript: string; metafile: Metafile }> {

@@ -94,9 +94,9 @@ class Rehearsal {
         scene();
         this.#scene++;
       }
-    } catch (error) {
-      // A trap leaves the canister halfway through a call. What has been learnt so far still holds.
-      if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;
+    } catch {
+      // A trap leaves the canister halfway through a call, and an application's method may have the name of one
+      // that is called here. Neither is a reason to fail the build, and what has been learnt so far still holds.
     }
     return [...this.#uses]
       .sort(([, a], [, b]) => a.scene - b.scene || b.calls - a.calls)
