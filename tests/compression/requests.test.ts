@@ -6,7 +6,7 @@ import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { BATCH } from '../../packages/client/src/data/batch-endpoints.ts';
 import { decode } from '../../packages/protocol/src/index.ts';
-import { schema } from '../fixtures/budgets/schema.ts';
+import { budgets, schema } from '../fixtures/budgets/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { asUnknown, compressed, isCompressed } from '../support/compressed.ts';
 
@@ -166,6 +166,7 @@ describe("a stranger's", () => {
     const result = canister.update('batch', message, { sender: testPrincipal('stranger') });
     return { ...result, ...decode(BATCH.results, result.reply)[0].Err };
   }
+  const spent = async () => Number((await client('admin').metrics()).strangerCycles);
   const bomb = deflateSync(new Uint8Array(2 ** 24), { level: 1 });
 
   test('bomb is not inflated if it gives its size, and only as far as the size if it lies', () => {
@@ -179,11 +180,17 @@ describe("a stranger's", () => {
     // Four empty blocks, which give no output.
     const blocks = Buffer.alloc(1_500_000, Buffer.from('0208208000', 'hex'));
     const message = compressed(1, Buffer.concat([Buffer.from('789c', 'hex'), blocks]));
-    const spent = async () => Number((await client('admin').metrics()).strangerCycles);
     const before = await spent();
     const { message: text, instructions, cycles } = refusalOf(message);
     expect(text).toContain('instructionsPerCall');
     expect(instructions).toBeLessThan(215e6);
     expect(((await spent()) - before) / cycles).toBeCloseTo(1, 1);
+  });
+
+  test('call needs the shared budget to cover stopping it at its inflated size', async () => {
+    while (budgets.cyclesPerHour - (await spent()) > 1.3e9) refusalOf(new Uint8Array(150_000));
+    const { posts } = client('stranger');
+    await expect(posts.insert({ text: 'x'.repeat(1_850_000) })).rejects.toThrow('budgets.cyclesPerHour');
+    expect(await posts.insert({ text: 'x'.repeat(100_000) })).toHaveProperty('id');
   });
 });
