@@ -8,21 +8,27 @@ import { costOf, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
 
-const MEMBER = testPrincipal('member');
+/** An admin reads the protected column, so its reply is the granted caller's. */
+const READERS = [
+  { reader: 'admin of 1', role: 'admin', teams: [1] },
+  { reader: 'member of 1', role: 'member', teams: [1] },
+  { reader: 'admin of 3', role: 'admin', teams: [1, 2, 3] },
+] as const;
 const OWN_ISSUES = 200;
 const OTHER_TEAMS = [10, 10_000] as const;
 const MOST_RATIO = 1.3;
-/** Indexes get a level deeper, for a granted caller too. */
+/** For each of the reader's teams. Indexes get a level deeper, for a granted caller too. */
 const MOST_GROWTH = 1.1;
 
 export interface PolicyCost {
   readonly page: string;
+  readonly reader: (typeof READERS)[number];
   readonly otherTeams: number;
   readonly granted: Cost;
   readonly member: Cost;
 }
 
-/** Team 1 is the member's. Every other has one member and five issues, half of them older than team 1's and half newer. */
+/** Team 1 is every reader's. Every other has one member and five issues, half of them older than team 1's and half newer. */
 async function filled(wasm: Uint8Array, otherTeams: number): Promise<Deployment> {
   const deployment = new Deployment().install(wasm);
   const db = connect(schema, deployment.canister.transport(AS_USER.sender));
@@ -37,7 +43,8 @@ async function filled(wasm: Uint8Array, otherTeams: number): Promise<Deployment>
     `${upTo(issues)} INSERT INTO issues SELECT i, iif(${isOwn}, 1, 2 + i % ${otherTeams}), 'The title of issue ' || i, 'open', 'reporter@example.com' FROM n`,
   ])
     await db.sql.execute({ text });
-  await db.members.insert({ team_id: 1, user: MEMBER, role: 'admin' });
+  for (const { reader, role, teams } of READERS)
+    await db.members.insertMany(teams.map((team_id) => ({ team_id, user: testPrincipal(reader), role })));
   return deployment;
 }
 
@@ -64,10 +71,15 @@ export async function measurePolicies(): Promise<PolicyCost[]> {
     const deployment = await filled(wasm, otherTeams);
     for (const [page, options] of Object.entries(PAGES)) {
       const granted = await pageCost(deployment, AS_USER.sender, options);
-      costs.push({ page, otherTeams, granted, member: await pageCost(deployment, MEMBER, options) });
+      for (const reader of READERS) {
+        const member = await pageCost(deployment, testPrincipal(reader.reader), options);
+        costs.push({ page, reader, otherTeams, granted, member });
+      }
     }
   }
-  return costs.sort((a, b) => a.page.localeCompare(b.page));
+  return costs.sort(
+    (a, b) => a.page.localeCompare(b.page) || READERS.indexOf(a.reader) - READERS.indexOf(b.reader),
+  );
 }
 
 export function policyTable(costs: readonly PolicyCost[]): string {
@@ -79,6 +91,7 @@ export function policyTable(costs: readonly PolicyCost[]): string {
   return table(
     [
       'A page of 50',
+      'Role and teams',
       'Other teams',
       'Granted',
       'Member',
@@ -89,6 +102,7 @@ export function policyTable(costs: readonly PolicyCost[]): string {
     ],
     costs.map((cost) => [
       cost.page,
+      cost.reader.reader,
       figure(cost.otherTeams),
       ...pair(cost, 'plain'),
       ...pair(cost, 'charged'),
@@ -98,16 +112,17 @@ export function policyTable(costs: readonly PolicyCost[]): string {
 
 /** The claims of the manual that these costs break. */
 export function brokenPolicyClaims(costs: readonly PolicyCost[]): string[] {
-  return costs.flatMap(({ page, otherTeams, granted, member }) => {
-    const amongFew = costs.find((other) => other.page === page)?.member ?? member;
-    const isOfOneTeam = page === "a team's issues";
-    const name = `A member's page of ${page}, among ${otherTeams} other teams,`;
+  return costs.flatMap(({ page, reader, otherTeams, granted, member }) => {
+    const amongFew = costs.find((other) => other.page === page && other.reader === reader)?.member ?? member;
+    const isOfOneTeam = reader.teams.length === 1;
+    const mostGrowth = MOST_GROWTH ** reader.teams.length;
+    const name = `A page of ${page}, for the ${reader.reader} among ${otherTeams} other teams,`;
     return [
       ...(isOfOneTeam && member.plain > MOST_RATIO * granted.plain
         ? [`${name} costs over ${MOST_RATIO} times a granted caller's.`]
         : []),
-      ...(member.plain > MOST_GROWTH * amongFew.plain
-        ? [`${name} costs over ${MOST_GROWTH} times what it does among few.`]
+      ...(member.plain > mostGrowth * amongFew.plain
+        ? [`${name} costs over ${mostGrowth.toFixed(2)} times what it does among few.`]
         : []),
     ];
   });

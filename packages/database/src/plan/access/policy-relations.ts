@@ -1,8 +1,16 @@
-import { isCaller, type RelationDef, type ScalarLiteral, type Slot } from '#schema';
+import {
+  isCaller,
+  type ColumnDef,
+  type RelationDef,
+  type ScalarLiteral,
+  type Slot,
+  type TableDef,
+} from '#schema';
 import type { Filter, RelationFilter } from '#schema/filters';
 import { conditionsOf, type FilterScope } from '../filters/filter.ts';
 import { hasRelated, isRelatedTo, type LinkGate } from '../sql/related-rows.ts';
-import { Source } from '../sql/source.ts';
+import { listOf, Source } from '../sql/source.ts';
+import { where } from '../sql/text.ts';
 import type { PolicyOperands } from './policy-operands.ts';
 
 /**
@@ -48,6 +56,36 @@ function pastParent(
   return isByKey ? [{ ...next, columns: relation.columns }, filter.Related.filter] : [relation, filter];
 }
 
+const callerTest =
+  ({ literals }: PolicyOperands): CallerTest =>
+  (slot) =>
+    isCaller(literals[slot[0]] as ScalarLiteral);
+
+/** All that a filter such as `{ team: member }` asks: that a column holds one of the caller's keys. */
+export interface KeyList {
+  readonly column: ColumnDef;
+  /** A select of those keys, as `key`. */
+  readonly keys: string;
+}
+
+export function keyListOf(
+  operands: PolicyOperands,
+  table: TableDef,
+  policy: Filter<Slot>,
+): KeyList | undefined {
+  if (!('Related' in policy) || !isSome(policy.Related)) return undefined;
+  const named = table.relations.get(policy.Related.relation) as RelationDef;
+  const [relation, filter] = pastParent(named, policy.Related.filter);
+  const [column, second] = relation.columns;
+  // The two ends of a key of text may differ in their collation.
+  if (!column || second || relation.through || column.kind === 'text') return undefined;
+  if (!leadsToCaller(filter, callerTest(operands), true)) return undefined;
+  const target = Source.at(relation.target, 'policy_0');
+  const conditions = conditionsOf(filter, policyScope(operands, target, 'find', 1), false, 1);
+  const key = listOf(target.all(relation.targetColumns));
+  return { column, keys: `SELECT ${key} AS key FROM ${target.from}${where(conditions)}` };
+}
+
 /** The scope of a policy's filter on the current row of `source`. */
 export function policyScope(
   operands: PolicyOperands,
@@ -55,7 +93,7 @@ export function policyScope(
   purpose: Purpose,
   level = 0,
 ): FilterScope {
-  const isTheCaller: CallerTest = (slot) => isCaller(operands.literals[slot[0]] as ScalarLiteral);
+  const isTheCaller = callerTest(operands);
 
   function related(asked: RelationFilter<Slot>, negated: boolean, depth: number): string {
     const isEvery = 'Every' in asked.quantifier;

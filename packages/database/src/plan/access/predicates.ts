@@ -5,7 +5,7 @@ import { conditionsOf } from '../filters/filter.ts';
 import { Source, type Field } from '../sql/source.ts';
 import { CALLER } from '../sql/text.ts';
 import { PolicyOperands, withSlots } from './policy-operands.ts';
-import { policyScope, type Purpose } from './policy-relations.ts';
+import { keyListOf, policyScope, type KeyList, type Purpose } from './policy-relations.ts';
 
 /** A policy's SQL, with gaps for the row that it judges. A number stands for that column, and null for the caller. */
 type Template = readonly (string | number | null)[];
@@ -37,6 +37,17 @@ function templateOf(
   return template;
 }
 
+const keyLists = new WeakMap<Filter<Literal>, KeyList | undefined>();
+
+function keyList(values: ValueEngine, table: TableDef, filter: Filter<Literal>): KeyList | undefined {
+  if (!keyLists.has(filter) && 'Related' in filter) {
+    const literals: ScalarLiteral[] = [];
+    const slotted = withSlots(filter, literals);
+    keyLists.set(filter, keyListOf(new PolicyOperands(values, literals, CALLER), table, slotted));
+  }
+  return keyLists.get(filter);
+}
+
 /** Writes policies as SQL for one class of callers. */
 export class Predicates {
   readonly #values: ValueEngine;
@@ -66,15 +77,31 @@ export class Predicates {
     return ways.length > 1 ? `(${ways.join(' OR ')})` : (ways[0] ?? '0');
   }
 
-  /** `source` with each protected column NULL in the rows where it may not be read. */
-  masked(source: Source): Source {
+  /** The caller's keys, if they alone decide which rows of a table it reads. */
+  readableKeys(table: TableDef): KeyList | undefined {
+    const [only, other] = table.rules.allowed.read;
+    return only?.filter && !other && !this.#isAnonymous
+      ? keyList(this.#values, table, only.filter)
+      : undefined;
+  }
+
+  /** As `holds`, but the rows of the caller's first key pass by one comparison, with no list made or searched. */
+  #holdsOfMany(filter: Filter<Literal>, row: Source): string {
+    const list = this.#isAnonymous ? undefined : keyList(this.#values, row.table, filter);
+    const sql = this.holds(filter, row);
+    return list ? `${row.field(list.column.name).sql} = (${list.keys}) OR ${sql}` : sql;
+  }
+
+  /** `source` with each protected column NULL in the rows where it may not be read. `isPage` spends SQL to save time. */
+  masked(source: Source, isPage = false): Source {
     const masks = source.table.rules.protected.read;
     return source.with((field) => {
       const mask = masks.get(field.column as ColumnDef);
       if (!mask) return field;
+      const isShown = isPage ? this.#holdsOfMany(mask, source) : this.holds(mask, source);
       return {
         ...field,
-        sql: `CASE WHEN ${this.holds(mask, source)} THEN ${field.sql} END`,
+        sql: `CASE WHEN ${isShown} THEN ${field.sql} END`,
         unmasked: field.sql,
       };
     });
@@ -90,5 +117,8 @@ export function compilePolicies(values: ValueEngine, { tables }: SchemaDef): voi
     }
     for (const filters of Object.values(protectedColumns))
       for (const filter of filters.values()) templateOf(values, table, filter, 'test');
+    const [only, other] = allowed.read;
+    if (only?.filter && !other && keyList(values, table, only.filter))
+      for (const filter of protectedColumns.read.values()) keyList(values, table, filter);
   }
 }

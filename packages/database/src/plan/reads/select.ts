@@ -14,6 +14,7 @@ import { CURSOR_OUTPUT, cursorOf, rangesAfter } from './cursor.ts';
 import { highlighted } from './highlight.ts';
 import { loadedRows } from './linked-rows.ts';
 import { loadsOf, type Load } from './loads.ts';
+import { memberPage } from './member-page.ts';
 import { orderBy, windowOf, type Term } from './ordering.ts';
 import { RelatedValues, usesRelatedValues } from './related-values.ts';
 import { rowOrder } from './row-order.ts';
@@ -46,6 +47,8 @@ interface FoundRows {
   /** As in `FilterScope`. */
   readonly visible?: string | undefined;
   readonly rank?: Field | undefined;
+  /** Set when the policy finds the rows: the first of the conditions. */
+  readonly finder?: string | undefined;
   readonly isDistinct: boolean;
 }
 
@@ -100,7 +103,8 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const shape = { query, chosen, loads, terms, related, depth };
   const from = `FROM ${rows.tables.join(' CROSS JOIN ')}${related?.joins.sql ?? ''}`;
   const { conditions } = rows;
-  const found = { source, from, conditions, visible: scope.visible, rank, isDistinct };
+  const finder = isFound ? undefined : readable[0];
+  const found = { source, from, conditions, visible: scope.visible, rank, finder, isDistinct };
   if (related?.joins.sql || related?.ordersByComputed) builder.revisitsPages = true;
   if (!related?.ordersByComputed) return sortedLevel(builder, found, shape);
 
@@ -139,7 +143,7 @@ function selectedBy(subquery: Source, shape: RowShape, rank?: Field): RowShape {
 
 /** Puts the rows in order, and cuts the page from them. */
 function sortedLevel(builder: Builder, rows: FoundRows, shape: RowShape): Level {
-  const { source, from, conditions, visible, rank } = rows;
+  const { source, from, conditions, visible, rank, finder } = rows;
   const { query, loads, terms, related, depth } = shape;
   const distinct = rows.isDistinct ? 'DISTINCT ' : '';
   const window = windowOf(builder, query);
@@ -150,6 +154,12 @@ function sortedLevel(builder: Builder, rows: FoundRows, shape: RowShape): Level 
         isOneScan: related?.ordersByComputed === true,
       })
     : [];
+  if (finder && query.limit && terms.length > 0 && ranges.length <= 1 && !related && !rows.isDistinct) {
+    const cut = { readable: finder, conditions: conditions.slice(1).concat(ranges), terms, window };
+    const found = memberPage(builder.planning.rights, source, cut);
+    if (found)
+      return { distinct, rest: found.rest, ...cellsOf(builder, found.page, selectedBy(found.page, shape)) };
+  }
   // SQLite works out a row's cells before it sorts, so the page is cut first when they are costly.
   const hasCostlyCells =
     loads.length > 0 ||
