@@ -1,6 +1,7 @@
 // Makes requests of a real database.
 import { inspect } from 'node:util';
 import { caller, CisternError } from 'cistern-db';
+import { call, callsOf } from '../../fixtures/teams/calls.ts';
 import { show } from './model/filters.ts';
 
 /** A JSON column that has this value is stored as text that is not JSON. */
@@ -18,11 +19,6 @@ async function pages(table, options, spoil) {
   return all;
 }
 
-function call(api, { table, joins = [], method, args }) {
-  if (method === 'pages') return pages(api[table], ...args);
-  return joins.reduce((joined, [join, ...rest]) => joined[join](...rest), api[table])[method](...args);
-}
-
 /** Gives `{ results }`, or `{ error }` with all that the error says. */
 export async function attempt(work) {
   try {
@@ -34,11 +30,11 @@ export async function attempt(work) {
 }
 
 export const send = (api, batch) =>
-  attempt(async () =>
-    batch.length === 1
-      ? [await call(api, batch[0])]
-      : api.batch((b) => batch.map((request) => call(b, request))),
-  );
+  attempt(async () => {
+    const [{ table, method, args }] = batch;
+    if (method === 'pages') return [await pages(api[table], ...args)];
+    return batch.length === 1 ? [await call(api, batch[0])] : api.batch((b) => callsOf(b, batch));
+  });
 
 /** Replaces all rows, in one batch that always has the same shape. */
 export function load({ root, tables, breakable, resetCounters }, data) {
@@ -73,6 +69,7 @@ export function mismatch(problem, details) {
     JSON.parse(
       JSON.stringify(value, function (key, part) {
         const stored = this[key];
+        if (typeof stored === 'bigint') return `${stored}n`;
         return stored?._isPrincipal ? stored.toText().slice(0, 5) : part;
       }) ?? 'null',
     );

@@ -1,9 +1,12 @@
 // Two databases that differ only in what a caller may not see must give that caller the same replies.
+import { kindsOf } from './generate/kinds.ts';
 import { Requests } from './generate/requests.ts';
 import { agree, show } from './model/filters.ts';
 import { isWrite, predict, replyOf } from './model/predict.ts';
 import { ROOT, Sight } from './model/sight.ts';
-import { attempt, BROKEN, everyRow, load, mismatch, send } from './send.ts';
+import { BROKEN, everyRow, load, mismatch } from './send.ts';
+import { answered, chooseWays, sendBy } from './ways/index.ts';
+import { chooseProbes } from './ways/probes.ts';
 
 const STEPS = 14;
 
@@ -107,20 +110,27 @@ class Episode {
     return trace.join();
   }
 
-  /** The replies to the batches. With `ending`, they are sent in a transaction, during which `meanwhile` is written. */
-  async replies(data, batches, { keepsPlans, ending, meanwhile }) {
+  /** The answers to the batches. With `ending`, they are sent in a transaction, during which `meanwhile` is written. */
+  async answers(data, batches, { keepsPlans, ending, ways, probes }, meanwhile) {
     const { world, who } = this;
     await load(world, data);
-    const client = world.clientOf(who, keepsPlans);
-    const api = ending ? await client.begin() : client;
-    const replies = [];
+    const session = (await world.sessionOf?.(who, keepsPlans, meanwhile !== undefined)) ?? {
+      client: world.clientOf(who),
+    };
+    const api = ending ? await session.client.begin() : session.client;
+    const answers = [];
     for (const [index, batch] of batches.entries()) {
       if (index === STEPS / 2)
-        for (const change of meanwhile) await world.root[change.table][change.method](...change.args);
-      replies.push(await send(api, batch));
+        for (const change of meanwhile ?? []) await world.root[change.table][change.method](...change.args);
+      answers.push(await sendBy({ ...session, api }, batch, ways[index]));
     }
-    if (ending) replies.push(await attempt(() => api[ending]()), await send(client, batches.at(-1)));
-    return replies;
+    if (ending)
+      answers.push(
+        await answered(ending, () => api[ending]()),
+        await sendBy({ api: session.client }, batches.at(-1)),
+      );
+    for (const probe of probes) answers.push(await probe(session));
+    return answers;
   }
 
   async run() {
@@ -136,22 +146,36 @@ class Episode {
       .map(({ name }) => ({ table: name, method: 'select', args: [{ search: 'red fox' }] }));
     if (readable.length > 0) batches.push([...everyRow(readable), ...ranked]);
 
-    const way = { keepsPlans: random.chance(0.6), meanwhile: [] };
+    const manner = { keepsPlans: random.chance(0.6), ways: [], probes: [] };
+    if (world.sessionOf) {
+      manner.ways = batches.slice(0, -1).map((batch) => chooseWays(random, batch, form === 'transaction'));
+      manner.probes = chooseProbes(random);
+    }
     let meanwhile = [];
     if (form === 'transaction') {
-      way.ending = random.chance(0.8) ? 'commit' : 'rollback';
+      manner.ending = random.chance(0.8) ? 'commit' : 'rollback';
       const trace = this.trace(twins[1], batches);
       meanwhile = this.changed(twins[1], 10, (data) => this.trace(data, batches) === trace).changes;
       tally('hidden writes during a transaction', meanwhile.length);
     }
     // The second run finds the plans and the shortcuts that the first has left.
-    const first = await this.replies(twins[0], batches, way);
-    const second = await this.replies(twins[1], batches, { ...way, meanwhile });
-    first.forEach((reply, step) => {
-      const batch = batches[step] ?? [{ method: step === batches.length ? way.ending : 'select' }];
-      tally(`${batch[0].joins ? 'join' : batch[0].method} ${reply.error ? 'fails' : 'succeeds'}`);
-      if (show(reply) === show(second[step])) return;
-      const details = { who, way, batch, first: reply, second: second[step], meanwhile };
+    const first = await this.answers(twins[0], batches, manner);
+    const second = await this.answers(twins[1], batches, manner, meanwhile);
+    first.forEach(({ way, isOk, reply }, step) => {
+      const batch = batches[step] ?? [];
+      for (const kind of [way, ...kindsOf(world.schema, batch)])
+        tally(`${kind} ${isOk ? 'succeeds' : 'fails'}`);
+      if (show(reply) === show(second[step].reply)) return;
+      const { keepsPlans, ending } = manner;
+      const details = {
+        who,
+        keepsPlans,
+        ending,
+        batch: [way, ...batch],
+        first: reply,
+        second: second[step].reply,
+        meanwhile,
+      };
       const earlier = batches.slice(0, step).filter((requests) => requests.some(isWrite));
       throw mismatch(`The twins differ at step ${step}.`, { ...details, earlier, twins, rules: world.rules });
     });

@@ -1,7 +1,9 @@
 // Random values and filters. A column has few values, so that matches and clashes are common.
 import { caller } from 'cistern-db';
 
-export const WORDS = ['red', 'fox', 'den'];
+const WORDS = ['red', 'fox', 'den'];
+
+const MATCHES = ['contains', 'startsWith', 'endsWith'];
 
 const BY_KIND = {
   boolean: [false, true],
@@ -16,6 +18,7 @@ const BY_KIND = {
     'den fox fox',
     'red den',
   ],
+  blob: [[], [1], [1, 2], [2, 0, 1]].map((bytes) => Uint8Array.from(bytes)),
   uint8: [0, 1, 2, 3, 255],
   uint16: [1, 2, 3, 4, 5, 6],
   uint32: [1, 2, 3, 4, 5, 6],
@@ -66,25 +69,46 @@ export class Filters {
       return random.pick([
         { hasKey: random.pick(['a', 'b']) },
         { contains: { a: 1 } },
-        { path: 'a', [random.pick(['eq', 'ne', 'gt', 'lte'])]: 1 },
+        { path: 'a', [random.pick(['eq', 'gt', 'lte'])]: 1 },
+        { path: 'a', [random.pick(['ne', 'gte', 'lt'])]: 2 },
+        { path: 'b', isNull: random.chance(0.5) },
         { path: 'b', [random.pick(['in', 'notIn'])]: ['x', 'z'] },
         { [random.pick(['eq', 'ne'])]: this.valueOrNull(column) },
       ]);
     }
+    if (kind === 'text' && !column.values && random.chance(0.3)) return this.inAnyCase(column);
     const form = random.weighted({
       equality: 5,
+      isNull: column.nullable ? 1 : 0,
+      bytes: kind === 'blob' ? 4 : 0,
       list: 2,
-      range: ['principal', 'uuid', 'boolean'].includes(kind) || column.values ? 0 : 3,
+      range: ['principal', 'uuid', 'boolean', 'blob'].includes(kind) || column.values ? 0 : 3,
       match: kind === 'text' && !column.values ? 3 : 0,
     });
+    if (form === 'isNull') return { isNull: random.chance(0.5) };
+    if (form === 'bytes') return { [random.pick(MATCHES)]: this.value(column) };
     if (form === 'equality') return { [random.chance(0.8) ? 'eq' : 'ne']: this.valueOrNull(column) };
     if (form === 'list')
       return {
         [random.chance(0.7) ? 'in' : 'notIn']: times(random.below(4), () => this.valueOrNull(column)),
       };
     if (form === 'range') return { [random.pick(['gt', 'gte', 'lt', 'lte'])]: this.value(column) };
-    const operator = random.pick(['contains', 'startsWith', 'endsWith', 'like']);
+    const operator = random.pick([...MATCHES, 'like']);
     return { [operator]: random.pick(WORDS) + (operator === 'like' ? '%' : '') };
+  }
+
+  inAnyCase(column) {
+    const operator = this.random.pick(['eq', 'ne', 'in', 'notIn', 'like', ...MATCHES]);
+    const text = this.value(column).toUpperCase();
+    const operand = { in: [text, 'Den'], notIn: [text], like: `${text[0]}%` }[operator] ?? text;
+    return { [operator]: operand, ignoreCase: true };
+  }
+
+  /** What a search looks for. */
+  words() {
+    const words = this.some(WORDS, 3);
+    if (this.random.chance(0.65)) return words.join(' ');
+    return { text: words.map((word) => word.slice(0, 2)).join(' '), prefix: true };
   }
 
   /** A condition that an index can serve. */
@@ -111,6 +135,7 @@ export class Filters {
       column: 5,
       indexed: table.primaryKey && !this.isPolicy ? 3 * nested : 0,
       relation: relations.length > 0 ? nested * (this.isPolicy ? 8 : 3) : 0,
+      search: table.searchColumns?.length > 0 && !this.isPolicy ? 1.5 : 0,
       and: nested,
       or: nested * 1.5,
       not: nested,
@@ -121,6 +146,7 @@ export class Filters {
     }
     if (form === 'indexed')
       return { ...this.indexed(table), ...(random.chance(0.6) && this.filter(table, depth - 1)) };
+    if (form === 'search') return { search: this.words() };
     if (form === 'not') return { not: this.filter(table, depth - 1) };
     if (form !== 'relation') return { [form]: times(2, () => this.filter(table, depth - 1)) };
     const { name, many, target } = random.pick(relations);

@@ -1,88 +1,37 @@
-// Random rows, databases and writes.
-import { agree, namesOf } from '../model/filters.ts';
+// Random writes and batches.
+import { namesOf } from '../model/filters.ts';
 import { predict } from '../model/predict.ts';
-import { ROOT, Sight } from '../model/sight.ts';
-import { Write } from '../model/writes.ts';
+import { Sight } from '../model/sight.ts';
+import { uniquesOf } from '../model/writes.ts';
 import { times } from './filters.ts';
-import { Reads } from './reads.ts';
+import { cellsOf, keyOf, Rows, writable } from './rows.ts';
 
-const writable = (table) => table.columns.filter(({ computed }) => computed === undefined);
-const cellsOf = (columns, make) => Object.fromEntries(columns.map((column) => [column.name, make(column)]));
+/** The columns that identify no row. */
+function plainColumns(table) {
+  const keys = [...table.primaryKey, ...uniquesOf(table).flatMap(({ columns }) => columns)];
+  return writable(table).filter((column) => !keys.includes(column));
+}
 
-export const keyOf = (table, row) => cellsOf(table.primaryKey, ({ name }) => ({ eq: row[name] }));
+const linksOf = (table) => [...table.relations.values()].filter(({ through }) => through);
 
-export class Requests extends Reads {
-  /** Most of its foreign keys lead to a row of `data`. */
-  row(table, data) {
-    const row = cellsOf(writable(table), (column) => this.valueOrNull(column));
-    for (const { columns, target, targetColumns } of table.foreignKeys) {
-      const parent = this.random.pick(data[target.name]);
-      if (!parent || row[columns[0].name] === null || this.random.chance(0.05)) continue;
-      columns.forEach(({ name }, index) => (row[name] = parent[targetColumns[index].name]));
-    }
-    return row;
-  }
+const WRITE_WEIGHTS = {
+  insert: 3,
+  nested: 3,
+  nestedLinks: 1.5,
+  upsert: 2.5,
+  upsertWithChanges: 2.5,
+  update: 6,
+  delete: 3,
+  link: 2,
+};
 
-  database() {
-    const { world } = this;
-    let data = Object.fromEntries(world.tables.map(({ name }) => [name, []]));
-    for (const table of world.tables) {
-      for (let tries = 0; tries < 14; tries++) {
-        const request = { table: table.name, method: 'insertMany', args: [[this.row(table, data)], {}] };
-        data = predict(world, ROOT, data, [request]).data;
-      }
-      const last = data[table.name].at(-1);
-      // Leaves a key free.
-      if (last && data[table.name].length > 3)
-        data = { ...data, [table.name]: data[table.name].slice(0, -1) };
-    }
-    return data;
-  }
+const SUITS = {
+  nested: (table) => table.relations.size > 0,
+  nestedLinks: (table) => linksOf(table).length > 0,
+  link: (table) => linksOf(table).length > 0,
+};
 
-  /** A change to one row, by a caller with full rights. */
-  change(data, table = this.table()) {
-    const { random } = this;
-    const row = random.pick(data[table.name]);
-    const request = (method, ...args) => ({ table: table.name, method, args });
-    const form = row ? random.weighted({ update: 5, insert: 2, delete: 1 }) : 'insert';
-    if (form === 'insert') return request('insertMany', [this.row(table, data)], {});
-    const where = keyOf(table, row);
-    if (form === 'delete') return request('delete', { where });
-    const secret = writable(table).filter(({ name }) => this.world.rules[table.name].protect?.[name]?.read);
-    const { name } = random.pick(secret.length > 0 && random.chance(0.5) ? secret : writable(table));
-    return request('update', { where, set: { [name]: this.row(table, data)[name] } });
-  }
-
-  /** A row to insert. Several are tried, so that many are allowed. */
-  proposal(table, sight, isUpsert) {
-    const { random } = this;
-    const tries = times(random.pick([1, 8, 8]), () => this.row(table, sight.data));
-    const isNew = (row) => !sight.data[table.name].some((other) => agree(row, table.primaryKey, other));
-    const allowed = tries.filter((row) => sight.may('insert', table, row));
-    const row = allowed.find((row) => isUpsert || isNew(row)) ?? allowed[0] ?? tries[0];
-    for (const column of writable(table)) {
-      const { name, nullable, isOwner } = column;
-      const isOptional = nullable || isOwner || column.default?.from === 'literal';
-      const isRefused = isOwner
-        ? !sight.isGranted(table, 'insert')
-        : !sight.mayUse('insert', table, { ...row, ...this.nulls(table, row) }, name);
-      if (isOptional && random.chance(isRefused ? 0.85 : 0.2)) Reflect.deleteProperty(row, name);
-    }
-    const [key] = table.primaryKey;
-    if (!this.leavesKeysOut || !key.default || !random.chance(0.6)) return row;
-    // A UUID that the caller may see differs from one run to the next.
-    const isSeen = sight.may('read', table, new Write(sight).newRow(table, row));
-    if (key.default.from === 'counter' || !isSeen) Reflect.deleteProperty(row, key.name);
-    return row;
-  }
-
-  nulls(table, row) {
-    return cellsOf(
-      table.columns.filter(({ name }) => !(name in row)),
-      () => null,
-    );
-  }
-
+export class Requests extends Rows {
   target(table, data) {
     const { random } = this;
     const row = random.pick(data[table.name]);
@@ -96,72 +45,167 @@ export class Requests extends Reads {
   changes(table, sight) {
     const { random } = this;
     const row = this.row(table, sight.data);
-    const uniques = table.indexes.filter(({ unique }) => unique).flatMap(({ columns }) => columns);
-    const plain = writable(table).filter((column) => ![...table.primaryKey, ...uniques].includes(column));
+    const plain = plainColumns(table);
+    const keys = writable(table).filter((column) => !plain.includes(column));
+    const blob = plain.find(({ kind }) => kind === 'blob');
     const numbers = plain.filter(({ kind }) => kind.startsWith('uint'));
-    const form = random.weighted({ set: plain.length > 0 ? 6 : 0, key: 1, sum: numbers.length > 0 ? 2 : 0 });
+    const form = random.weighted({
+      set: plain.length > 0 ? 6 : 0,
+      key: 1,
+      sum: numbers.length > 0 ? 2 : 0,
+      append: blob ? 4 : 0,
+    });
+    if (form === 'append') return { append: { [blob.name]: this.value(blob) } };
     if (form === 'sum')
       return {
         [random.pick(['increment', 'decrement'])]: { [random.pick(numbers).name]: random.pick([1, 3]) },
       };
-    const columns = form === 'key' ? [random.pick([...table.primaryKey, ...uniques])] : this.some(plain, 2);
+    const columns = form === 'key' ? [random.pick(keys)] : this.some(plain, 2);
     const isTaking = ({ kind }) => kind === 'principal' && random.chance(0.6);
     return { set: cellsOf(columns, (column) => (isTaking(column) ? sight.who.principal : row[column.name])) };
   }
 
-  /** A caller with a grant mostly uses it. */
-  write(who, data) {
+  /** Chooses a form of write and its table. A caller with a grant mostly uses it. */
+  intention(who) {
     const { random, world } = this;
-    const [right, name] = who.grants.length > 0 && random.chance(0.6) ? who.grants[0].split(':') : [];
-    const table = name ? world.schema.tables.get(name) : this.table();
+    const [right, name] = who.grants.length > 0 && random.chance(0.5) ? who.grants[0].split(':') : [];
+    const granted = world.schema.tables.get(name);
+    if (granted && right in WRITE_WEIGHTS && random.chance(0.7)) return [right, granted];
+    const form = random.weighted(WRITE_WEIGHTS);
+    const suits = SUITS[form] ?? (() => true);
+    return [
+      form,
+      [granted, this.table(), this.table(), ...world.tables].find((table) => table && suits(table)),
+    ];
+  }
+
+  write(who, data, [form, table]) {
+    const { random, world } = this;
     const sight = new Sight(world, who, data);
-    const links = [...table.relations.values()].filter(({ through }) => through);
+    const links = linksOf(table);
     const request = (method, ...args) => ({ table: table.name, method, args });
+    const returning = random.chance(0.75) || namesOf(this.some(table.columns, 3));
     const options = {
-      ...this.maybe(0.4, () => ({ returning: true })),
-      ...this.maybe(0.05, () => ({ expect: { min: 2 } })),
+      ...this.maybe(0.4, () => ({ returning })),
+      ...this.maybe(0.08, () => ({ expect: random.pick([{ min: 2 }, { min: 1, max: 1 }]) })),
     };
-    const rows = (isUpsert) => times(random.pick([1, 1, 2, 3]), () => this.proposal(table, sight, isUpsert));
-    const listed = (end) => ({
-      [end.primaryKey[0].name]: { in: this.some(this.domain(end.primaryKey[0]), 3) },
-      ...this.maybe(0.3, () => ({ and: [this.filter(end, 1)] })),
-    });
+    const ofOne = { returning: random.chance(0.6) && returning };
+    const unique = random.chance(0.8) ? random.pick(uniquesOf(table)) : undefined;
+    const target = unique ? { target: namesOf(unique.columns) } : {};
+    /** Half of them have a stored row's values in the target. */
+    const upserted = () => {
+      const stored = random.chance(0.5) ? random.pick(data[table.name]) : undefined;
+      const row = this.proposal(table, sight, true);
+      const met = (column) => stored?.[column.name] ?? row[column.name] ?? this.value(column);
+      return { ...row, ...cellsOf(unique?.columns ?? table.primaryKey, met) };
+    };
+    const some = (make) => times(random.pick([1, 1, 2, 3]), make);
+    const listed = (end) =>
+      random.chance(0.1)
+        ? 'all'
+        : {
+            [end.primaryKey[0].name]: { in: this.some(this.domain(end.primaryKey[0]), 3) },
+            ...this.maybe(0.3, () => ({ and: [this.filter(end, 1)] })),
+          };
     const forms = {
-      insert: () => request('insertMany', rows(false), { ...options, skipExisting: random.chance(0.2) }),
+      insert: () => {
+        const row = () => this.proposal(table, sight, false);
+        if (random.chance(0.4)) return request('insert', row(), ofOne);
+        const skipExisting = random.chance(0.3) && (target.target ?? true);
+        return request('insertMany', some(row), { ...options, skipExisting });
+      },
+      nested: () => {
+        const row = () => this.nested(table, sight);
+        return random.chance(0.7)
+          ? request('insert', row(), ofOne)
+          : request('insertMany', [row(), row()], options);
+      },
+      nestedLinks: () => request('insert', this.nested(table, sight, { among: links }), ofOne),
       upsert: () => {
-        const unique = table.indexes.find(({ unique }) => unique);
-        const target = unique && random.chance(0.4) ? { target: namesOf(unique.columns) } : {};
-        return request('upsertMany', rows(true), { ...options, ...target });
+        const named = plainColumns(table).filter(({ isOwner }) => !isOwner);
+        const update = this.maybe(named.length > 0 ? 0.3 : 0, () => ({
+          update: namesOf(this.some(named, 2)),
+        }));
+        const row = () => (random.chance(0.5) ? upserted() : this.proposal(table, sight, true));
+        return random.chance(0.3)
+          ? request('upsert', row(), { ...ofOne, ...target, ...update })
+          : request('upsertMany', some(row), { ...options, ...target, ...update });
+      },
+      upsertWithChanges: () => {
+        const row = upserted();
+        const given = random.chance(0.15)
+          ? cellsOf(unique?.columns ?? table.primaryKey, ({ name }) => row[name])
+          : row;
+        return request('upsert', given, { ...ofOne, ...target, ...this.changes(table, sight) });
       },
       update: () =>
         request('update', { ...this.target(table, data), ...this.changes(table, sight), ...options }),
       delete: () => {
-        const behavior = random.weighted({ declared: 4, restrict: 1, cascade: 1 });
+        const behavior = random.weighted({ declared: 3, restrict: 1, cascade: 1 });
         return request('delete', { ...this.target(table, data), behavior, ...options });
       },
       link: () => {
-        const { name, target } = random.pick(links);
+        const { name, target: other } = random.pick(links);
         return request(random.pick(['connect', 'disconnect']), name, {
           where: listed(table),
-          related: listed(target),
+          related: listed(other),
         });
       },
     };
-    const weights = { insert: 3, upsert: 2, update: 6, delete: 2, link: 2 * links.length };
-    return forms[right in forms && random.chance(0.8) ? right : random.weighted(weights)]();
+    return forms[form]();
   }
 
-  /** One write, or a few requests that stand or fall together. Most writes that change nothing are passed over. */
+  /** Two requests, of which the second uses a column of the first one's row. */
+  referring(who, data) {
+    const { random } = this;
+    const table = this.table();
+    const sight = new Sight(this.world, who, data);
+    const column = random.pick(writable(table).filter(({ kind }) => kind !== 'json'));
+    const key = table.foreignKeys.find(({ columns }) => columns.length === 1 && columns[0] === column);
+    const [from, { name }] = key && random.chance(0.7) ? [key.target, key.targetColumns[0]] : [table, column];
+    const stored = random.pick(data[from.name]) ?? this.row(from, data);
+    const [method, ...args] = random.pick([
+      () => ['get', cellsOf(from.primaryKey, (part) => stored[part.name])],
+      () => ['first', { ...this.where(from, 0.3), orderBy: this.orderOf(from) }],
+      () => ['select', { where: this.indexed(from), orderBy: this.orderOf(from) }],
+      () => ['insert', this.proposal(from, sight, false), {}],
+      () => ['update', { where: keyOf(from, stored), ...this.changes(from, sight), returning: true }],
+    ])();
+    const ref = (isStored) => ({ $ref: name, isStored, sample: this.value(column) });
+    const where = { [column.name]: { eq: ref(false) } };
+    const isPlain = plainColumns(table).includes(column);
+    const uses = {
+      row: () => ['insert', { ...this.proposal(table, sight, false), [column.name]: ref(true) }, {}],
+      set: () => ['update', { ...this.target(table, data), set: { [column.name]: ref(true) } }],
+      amount: () => ['update', { ...this.target(table, data), increment: { [column.name]: ref(false) } }],
+      select: () => ['select', { where, orderBy: this.orderOf(table) }],
+      delete: () => ['delete', { where }],
+      get: () => ['get', { [column.name]: ref(false) }],
+    };
+    const amount = isPlain && column.kind.startsWith('uint') ? 2 : 0;
+    const get = table.primaryKey.every((part) => part === column) ? 2 : 0;
+    const [use, ...given] =
+      uses[random.weighted({ row: 2, set: isPlain ? 2 : 0, amount, select: 1, delete: 1, get })]();
+    return [
+      { table: from.name, method, args },
+      { table: table.name, method: use, args: given },
+    ];
+  }
+
+  /** One write, or a few requests that stand or fall together. Most that change nothing are passed over. */
   batch(who, data) {
     const { random } = this;
-    const write = () => {
+    const telling = (make) => {
       for (;;) {
-        const request = this.write(who, data);
-        const outcome = predict(this.world, who, data, [request]);
-        const hasEffect = outcome.results && (outcome.results[0].length ?? outcome.results[0]) > 0;
-        if (hasEffect || random.chance(outcome.reached.length > 0 ? 0.5 : 0.15)) return request;
+        const batch = make();
+        const { count, reached } = predict(this.world, who, data, batch);
+        if (count > 0 || random.chance(reached.length > 0 ? 0.4 : 0.12)) return batch;
       }
     };
-    return random.chance(0.85) ? [write()] : [write(), random.chance(0.5) ? write() : this.modelledRead()];
+    const write = (intention = this.intention(who)) => telling(() => [this.write(who, data, intention)]);
+    if (random.chance(0.12)) return telling(() => this.referring(who, data));
+    return random.chance(0.85)
+      ? write()
+      : [...write(), ...(random.chance(0.5) ? write() : [this.modelledRead()])];
   }
 }

@@ -1,5 +1,5 @@
 // What one caller may do and see. It follows the manual's words, and takes only tables and keys from the product.
-import { columnsRead, keysOf, matches, NOBODY, relatedRows, sorted } from './filters.ts';
+import { columnsRead, hasWords, keysOf, matches, namesOf, NOBODY, relatedRows, sorted } from './filters.ts';
 
 export const ROOT = { name: 'root', grants: ['read', 'insert', 'update', 'delete'] };
 
@@ -46,6 +46,12 @@ export class Sight {
     return filter === undefined || this.isGranted(table, right) || this.holds(table, row, filter, data);
   }
 
+  /** Whether the caller may read all that an index finds a row by. */
+  seesIndexed(table, { columns, where }, row) {
+    const names = [...namesOf(columns), ...(where?.split(' ', 1) ?? [])];
+    return names.every((name) => this.mayUse('read', table, row, name));
+  }
+
   masked(table, row, data = this.data) {
     return Object.fromEntries(
       table.columns.map(({ name }) => [name, this.mayUse('read', table, row, name, data) ? row[name] : null]),
@@ -77,11 +83,9 @@ export class Sight {
   }
 
   select(table, { where, orderBy, search, limit, with: loads = {} }, rows = this.view[table.name]) {
-    const wordsOf = (row) => table.searchColumns.flatMap(({ name }) => row[name]?.split(' ') ?? []);
     const found = rows.filter(
       (row) =>
-        matches(this.view, table, row, where) &&
-        (search === undefined || search.split(' ').every((word) => wordsOf(row).includes(word))),
+        matches(this.view, table, row, where) && (search === undefined || hasWords(table, row, search)),
     );
     const loaded = (row) =>
       Object.entries(loads).map(([name, query]) => {

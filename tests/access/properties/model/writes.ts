@@ -1,5 +1,5 @@
 // What a write does, or why it fails.
-import { agree, columnsRead, matches, namesOf, show } from './filters.ts';
+import { agree, collide, columnsRead, isInIndex, matches, namesOf, show } from './filters.ts';
 import { Sight } from './sight.ts';
 
 /** What a write may tell of hidden data. */
@@ -10,15 +10,26 @@ export const EXCEPTIONS = {
   verdict: "a policy's own verdict",
 };
 
-const DENIED = 'ACCESS_DENIED';
+export const DENIED = 'ACCESS_DENIED';
 const GREATEST = { uint8: 2 ** 8 - 1, uint16: 2 ** 16 - 1, uint32: 2 ** 32 - 1 };
 
 const namesKeysOnly = (table, where = {}) =>
   Object.entries(where).every(([key, given]) =>
     key === 'and' || key === 'or'
       ? given.every((part) => namesKeysOnly(table, part))
-      : namesOf(table.primaryKey).includes(key) && (given.in || (given.eq ?? null) !== null),
+      : namesOf(table.primaryKey).includes(key) &&
+        !given.ignoreCase &&
+        (given.in || (given.eq ?? null) !== null),
   );
+
+export const uniquesOf = (table) =>
+  [...table.indexes, ...table.partialIndexes].filter(({ unique }) => unique);
+
+/** The unique index that an upsert names by its columns. */
+export const indexOf = (table, names) =>
+  Array.isArray(names)
+    ? uniquesOf(table).find(({ columns }) => show(namesOf(columns)) === show(names))
+    : { columns: table.primaryKey };
 
 const columnsThatDecideSight = ({ rules, tables }) =>
   tables.flatMap((table) => {
@@ -91,10 +102,9 @@ export class Write extends Sight {
     for (const { name, kind } of table.columns)
       if (kind in GREATEST && (row[name] < 0 || row[name] > GREATEST[kind]))
         this.fail('INVALID_VALUE', place);
-    const uniques = table.indexes.filter(({ unique }) => unique).map(({ columns }) => columns);
-    for (const columns of [table.primaryKey, ...uniques]) {
-      if (this.data[table.name].some((other) => other !== row && agree(row, columns, other)))
-        this.clash(table, columns, place);
+    for (const index of [indexOf(table), ...uniquesOf(table)]) {
+      if (this.data[table.name].some((other) => other !== row && collide(index, row, other)))
+        this.clash(table, index.columns, place);
     }
   }
 
@@ -122,7 +132,11 @@ export class Write extends Sight {
   newRow(table, given) {
     const fallback = ({ isOwner, default: rule }) => {
       if (isOwner) return this.who.principal;
-      return rule?.from === 'literal' ? rule.literal.value : rule ? this.world.generatedKey(rule.from) : null;
+      return rule?.from === 'literal'
+        ? rule.literal.value
+        : rule
+          ? this.world.generatedKey(rule.from, this.data[table.name])
+          : null;
     };
     const cells = table.columns.map((column) => [
       column.name,
@@ -166,32 +180,31 @@ export class Write extends Sight {
     }
   }
 
-  insertMany(table, rows, { returning, skipExisting, isUpsert, target: names }) {
+  insertMany(table, rows, { returning, skipExisting, isUpsert, target = skipExisting, update }) {
     if (this.lacks(table, 'insert', returning && 'read', isUpsert && 'update')) return undefined;
-    const target = names
-      ? table.indexes.find(({ columns }) => show(namesOf(columns)) === show(names)).columns
-      : table.primaryKey;
+    const unique = indexOf(table, target);
     const written = [];
     // A row may then refer to a later one.
     const refersToItself = table.foreignKeys.some((key) => key.target === table);
     const deferred = [];
     for (const given of isUpsert ? rows : []) {
-      const stored = this.data[table.name].find((other) => agree(this.newRow(table, given), target, other));
+      const stored = this.data[table.name].find((other) => collide(unique, this.newRow(table, given), other));
       if (stored) this.reach(table, stored);
     }
     for (const [index, given] of rows.entries()) {
-      const place = `row ${index} `;
+      const place = `${table.name} row ${index} `;
       // A caller with a grant has its rows written together, so a later one may fail first.
       if (this.errors.length > 0 && !this.isGranted(table, 'insert')) break;
       const failures = this.errors.length;
       let row = this.newRow(table, given);
       this.judgeInsert(table, row, given, place);
       if (this.errors.length > failures) continue;
-      const stored = this.data[table.name].find((other) => agree(row, target, other));
+      const stored = this.data[table.name].find((other) => collide(unique, row, other));
       if (stored && (skipExisting || isUpsert)) {
         this.exceptions.add(EXCEPTIONS.taken);
         if (skipExisting) continue;
-        row = this.overwrite(table, stored, given, target, returning, place);
+        const changes = update ? Object.fromEntries(update.map((name) => [name, row[name]])) : given;
+        row = this.overwrite(table, stored, changes, unique, returning, place);
         if (this.errors.length > failures) continue;
       } else this.data = { ...this.data, [table.name]: [...this.data[table.name], row] };
       this.constrain(table, row, place);
@@ -208,14 +221,15 @@ export class Write extends Sight {
     return this.insertMany(table, rows, { ...options, isUpsert: true });
   }
 
-  overwrite(table, stored, given, target, returning, place) {
+  overwrite(table, stored, given, index, returning, place) {
     const isReached =
       this.may('update', table, stored) &&
       (!returning || this.may('read', table, stored)) &&
-      target.every(({ name }) => this.mayUse('read', table, stored, name));
-    if (!isReached) return this.clash(table, target, place);
-    const after = this.computed(table, { ...stored, ...given });
-    const names = Object.keys(given).filter((name) => !namesOf(target).includes(name));
+      this.seesIndexed(table, index, stored);
+    if (!isReached) return this.clash(table, index.columns, place);
+    const names = Object.keys(given).filter((name) => !namesOf(index.columns).includes(name));
+    const changes = Object.fromEntries(names.map((name) => [name, given[name]]));
+    const after = this.computed(table, { ...stored, ...changes });
     this.judgeUpdate(table, stored, after, names, [], place);
     this.keepReferences(table, stored, after, place);
     this.data = this.replaced(table, new Map([[stored, after]]));
@@ -223,13 +237,14 @@ export class Write extends Sight {
   }
 
   /** The rows that an update or a delete reaches. One that reads its rows reaches only readable ones. */
-  matching(table, right, where, reads) {
+  matching(table, right, where, reads, index) {
     const isReading = reads || !namesKeysOnly(table, where);
     if (this.lacks(table, right, isReading && 'read')) return [];
     if (!this.mayFollow(table, { where })) this.fail(DENIED);
     const { before } = this;
     const rows = this.data[table.name].filter(
       (row) =>
+        (!index || (isInIndex(index, row) && before.seesIndexed(table, index, row))) &&
         (!isReading || before.may('read', table, row)) &&
         (!where || matches(isReading && before.view, table, before.masked(table, row), where)) &&
         this.may(right, table, row),
@@ -238,13 +253,15 @@ export class Write extends Sight {
     return this.errors.length > 0 ? [] : rows;
   }
 
-  update(table, { where, set = {}, increment = {}, decrement = {}, returning }) {
-    const summed = Object.keys({ ...increment, ...decrement });
+  update(table, { where, set = {}, increment = {}, decrement = {}, append = {}, returning }, index) {
+    const summed = Object.keys({ ...increment, ...decrement, ...append });
     const changes = new Map();
-    for (const row of this.matching(table, 'update', where, returning || summed.length > 0)) {
+    for (const row of this.matching(table, 'update', where, returning || summed.length > 0, index)) {
       const after = { ...row, ...set };
-      for (const name of summed)
-        after[name] = row[name] === null ? null : row[name] + (increment[name] ?? -decrement[name]);
+      for (const name of summed) {
+        if (name in append) after[name] = Uint8Array.of(...(row[name] ?? []), ...append[name]);
+        else if (row[name] !== null) after[name] = row[name] + (increment[name] ?? -decrement[name]);
+      }
       changes.set(row, this.computed(table, after));
       this.judgeUpdate(table, row, after, [...Object.keys(set), ...summed], summed);
       this.keepReferences(table, row, after);
@@ -323,7 +340,8 @@ export class Write extends Sight {
     const ends = [
       [table, where, columns, through.sourceColumns],
       [target, related, targetColumns, through.targetColumns],
-    ].map(([end, filter, keys, heldIn]) => {
+    ].map(([end, given, keys, heldIn]) => {
+      const filter = given === 'all' ? {} : given;
       if (!this.hasRight(end, 'read') || !this.mayFollow(end, { where: filter })) this.fail(DENIED);
       return this.before
         .select(end, { where: filter })

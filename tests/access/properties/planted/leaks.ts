@@ -32,6 +32,26 @@ export const PLANTED_LEAKS = {
     text: 'return readable === undefined ? [] : [[readable, unreturnable(table)]];',
     mistake: 'return [];',
   },
+  'raw SQL reads a table without endpoints through the words of its index': {
+    file: `${PLAN}/raw/raw-sql.ts`,
+    text: 'usesBehind(context, use)',
+    mistake: '[] as Use[]',
+  },
+  'a table that is dropped and made again keeps its grants': {
+    file: 'packages/database/src/access/successors.ts',
+    text: 'lineageOf(scripts)',
+    mistake: 'lineageOf([])',
+  },
+  "the status of another caller's transaction tells that it was rolled back": {
+    file: 'packages/database/src/transactions/transactions.ts',
+    text: 'this.#open.mayHaveBegun(id, caller.id)',
+    mistake: 'true',
+  },
+  "a member's page drops the masks": {
+    file: `${PLAN}/reads/member-page.ts`,
+    text: 'predicates.masked(fetched, true)',
+    mistake: 'fetched',
+  },
   'joins and aggregates drop the masks': {
     file: `${PLAN}/reads/joined-tables.ts`,
     text: 'const shown = rights.shown(source);',

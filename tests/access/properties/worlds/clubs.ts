@@ -39,7 +39,10 @@ function schemaWith(rules) {
   }
 
   @Table('papers', {
-    indexes: [{ columns: ['club_id', 'stars'] }],
+    indexes: [
+      { columns: ['club_id', 'stars'] },
+      { columns: ['club_id', 'title'], unique: true, where: 'scan IS NULL' },
+    ],
     foreignKeys: [{ columns: ['seat_club', 'seat_user'], references: () => Seat }],
   })
   @Allowed('papers')
@@ -53,6 +56,7 @@ function schemaWith(rules) {
     @Protected('papers') @Column.text({ nullable, search: true }) body;
     @Protected('papers') @Column.text({ nullable, unique: true }) code;
     @Protected('papers') @Column.uint8({ nullable }) stars;
+    @Protected('papers') @Column.blob({ nullable }) scan;
     @Protected('papers') @Column.json({ nullable }) notes;
     @BelongsTo(() => Club, 'club_id') club;
     @BelongsTo(() => Paper, 'parent_id') parent;

@@ -1,10 +1,11 @@
 // tests/fixtures/teams on the built canister, with its policies written out again for the model.
 import { caller } from 'cistern-db';
-import { connect } from 'cistern-db/client';
-import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
-import { METHODS } from '../../../../packages/protocol/src/methods/service.ts';
-import { schema } from '../../../fixtures/teams/schema.ts';
-import { buildFixture } from '../../../support/build.ts';
+import { connect, connectFunctions } from 'cistern-db/client';
+import { functions } from '../../../fixtures/teams/served-functions.ts';
+import { servedSchema as schema } from '../../../fixtures/teams/served-schema.ts';
+import { ROOT } from '../model/sight.ts';
+import { attempt } from '../send.ts';
+import { FORMER_READER, installServed, transportOf } from './teams-canister.ts';
 import { ANONYMOUS, LAST_KEY, PEOPLE, worldOf } from './world.ts';
 
 const member = { members: { some: { user: caller } } };
@@ -57,6 +58,10 @@ const rules = {
     allow: [EVERYONE, [['insert', 'update'], {}]],
     compute: ({ price, quantity }) => ({ total: price * quantity }),
   },
+  files: {
+    allow: [[['read', 'insert', 'update', 'delete'], { team: member }]],
+    protect: { bytes: { read: { team: admin } }, removed: { read: { team: admin } } },
+  },
 };
 
 const TEAMS = [1, 2, 3, 4];
@@ -88,6 +93,10 @@ const domains = {
   'labellings.issue_id': ISSUES,
   'labellings.label': LABELS,
   'labels.name': LABELS,
+  'files.team_id': TEAMS,
+  'files.id': ISSUES,
+  'files.name': LABELS,
+  'files.handle': ['red', 'RED', 'fox', 'Fox', 'den', 'a', 'b', 'c', 'd', 'e', 'f', 'g'],
   'orders.price': [1, 2, 100_000],
   'orders.quantity': [1, 2, 100_000],
 };
@@ -101,9 +110,10 @@ const weights = {
   labellings: 1,
   secrets: 2,
   orders: 0.3,
+  files: 6,
 };
 
-const GRANTS = ['secrets', 'issues', 'members', 'comments', 'teams'].flatMap((table) =>
+const GRANTS = ['secrets', 'issues', 'members', 'comments', 'teams', 'files'].flatMap((table) =>
   ['update', 'insert', 'delete', 'read'].map((right) => `${right}:${table}`),
 );
 
@@ -111,56 +121,59 @@ const GRANTS = ['secrets', 'issues', 'members', 'comments', 'teams'].flatMap((ta
 function resetCounters(b) {
   const [id, author] = [LAST_KEY, ANONYMOUS.principal];
   return [
-    ...['teams', 'issues', 'comments', 'orders'].map(
+    ...['teams', 'issues', 'comments', 'orders', 'files'].map(
       (name) => b.sql.execute`UPDATE sqlite_sequence SET seq = 0 WHERE name = ${name}`,
     ),
     b.teams.insertMany([{ id, name: '' }]),
     b.issues.insertMany([{ id, team_id: id, author, title: '' }]),
     b.comments.insertMany([{ id, issue_id: id, text: '' }]),
     b.orders.insertMany([{ id, price: 0, quantity: 0 }]),
+    b.files.insertMany([{ id, team_id: id, name: '' }]),
     b.teams.delete({ all: true }),
     b.orders.delete({ all: true }),
   ];
 }
 
-/** JavaScript cannot answer a call in so few instructions. */
-const SHORTCUT_INSTRUCTIONS = 400_000;
-
 export async function teamsWorld(tally) {
-  const operator = testPrincipal('root');
-  const host = new LocalHost({ pageCharges: false });
-  const canister = host.install((await buildFixture('teams')).wasm, { arg: initArg([operator]) });
-  const root = connect(schema, canister.transport(operator));
+  const { canister, operator } = await installServed();
+  const root = connect(schema, operator);
   const grantees = new Map();
+  const clientOf = (who, keepsPlans) => connect(schema, transportOf(canister, who, keepsPlans, tally));
 
-  /** A query call keeps no plan. With `keepsPlans`, reads are update calls, and so come to have shortcuts. */
-  function clientOf({ principal: sender }, keepsPlans) {
-    const send = (mode) => async (method, bytes) => {
-      const { reply, instructions } = canister[mode](method, bytes, { sender, fromCanister: true });
-      if (method.startsWith(METHODS.batch.name))
-        tally(`${mode} calls${instructions < SHORTCUT_INSTRUCTIONS ? ' by a shortcut' : ''}`);
-      return reply;
+  /** Makes the two databases differ outside the caller's tables too, and gives all that the caller then needs. */
+  async function sessionOf(who, keepsPlans, isSecond) {
+    await connectFunctions(functions, operator).fillVault(isSecond ? 'red' : 'fox');
+    const another = await root.begin();
+    await another.labels.delete({ where: { name: 'none' } });
+    await another[isSecond ? 'commit' : 'rollback']();
+    const transport = transportOf(canister, who, keepsPlans, tally);
+    const client = connect(schema, transport);
+    const position = (await attempt(() => client.files.changes())).results?.next;
+    return {
+      schema,
+      transport,
+      client,
+      functions: connectFunctions(functions, transport),
+      position,
+      anothersTransaction: another.id,
     };
-    const update = send('update');
-    const kept = (method, bytes) =>
-      update(method === METHODS.batchQuery.name ? METHODS.batch.name : method, bytes);
-    return connect(schema, { update, query: keepsPlans ? kept : send('query') });
   }
 
-  /** A member, an admin or an outsider as the data has it, the anonymous principal, or one of these with a grant. */
+  /** A member, an admin or an outsider as the data has it, the anonymous principal, or one of these with grants. */
   async function chooseCaller(random) {
-    const kind = random.weighted({ person: 6, anonymous: 1, grantee: 5 });
+    const kind = random.weighted({ person: 7, anonymous: 1, grantee: 5, formerReader: 0.6, operator: 1 });
     if (kind === 'anonymous') return ANONYMOUS;
+    if (kind === 'formerReader') return FORMER_READER;
     const person = random.pick(PEOPLE);
-    const grants =
-      kind === 'person' ? [] : [random.chance(0.4) ? random.pick(GRANTS.slice(0, 2)) : random.pick(GRANTS)];
+    const grant = random.pick(random.chance(0.4) ? GRANTS.slice(0, 2) : GRANTS);
+    const grants = { person: [], grantee: [grant], operator: [...ROOT.grants, 'operate'] }[kind];
     if (grantees.get(person)) await root.acl.remove(person.principal);
-    for (const [right, table] of grants.map((grant) => grant.split(':')))
-      await root.acl.grant(person.principal, [{ table, right }]);
+    for (const [right, table] of grants.map((each) => each.split(':')))
+      await root.acl.grant(person.principal, [table ? { table, right } : right]);
     grantees.set(person, grants.length > 0);
     return { ...person, grants };
   }
 
   const settings = { schema, rules, domains, weights, breakable: 'details', hasTransactions: true };
-  return worldOf({ ...settings, root, resetCounters, clientOf, chooseCaller });
+  return worldOf({ ...settings, root, resetCounters, clientOf, sessionOf, chooseCaller });
 }

@@ -29,6 +29,7 @@ export function worldOf(settings) {
     tables: [...settings.schema.tables.values()],
     principals: [...PEOPLE, ANONYMOUS].map(({ principal }) => principal),
     /** Stands in the model for a key that the database will choose. */
-    generatedKey: (from) => (from === 'counter' ? LAST_KEY + 1 : `generated ${++generated}`),
+    generatedKey: (from, rows) =>
+      from === 'counter' ? Math.max(LAST_KEY, ...rows.map(({ id }) => id)) + 1 : `generated ${++generated}`,
   };
 }
