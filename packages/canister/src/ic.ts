@@ -11,6 +11,7 @@ interface Ic {
   /** Only a query call that is not replicated has one. */
   dataCertificate(): Uint8Array | undefined;
   debugPrint(message: string): void;
+  inReplicatedExecution(): boolean;
   isController(principal: Uint8Array): boolean;
   msgArgData(): Uint8Array;
   msgCaller(): Uint8Array;

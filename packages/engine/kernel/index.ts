@@ -9,8 +9,9 @@ import { mayHandOver, meterCall } from './meter/calls';
 import { isMetered } from './meter/instructions';
 import { noteKernelCall } from './meter/script';
 import { CHARACTER_TABLE_BYTES } from './search/character-table';
-import { journalEnd } from './storage/journal';
+import { JOURNAL_BYTES, placeJournal } from './storage/journal';
 import { storageCall } from './storage-calls';
+import { areasEnd } from './support/areas';
 import { FAILED } from './support/errors';
 import { transactionCall } from './transactions/calls';
 import { valueCall } from './value-calls';
@@ -19,6 +20,7 @@ export * from './memory-routines';
 export { metered_compare, metered_function_call, metered_match, metered_merge } from './meter/sqlite-hooks';
 export { is_interruptible, must_stop_script } from './meter/script';
 export * from './os/index';
+export { sqlite_free, sqlite_malloc, sqlite_realloc } from './support/sqlite-heap';
 export { take_shortcut } from './shortcuts/take';
 export {
   bridge_attach,
@@ -28,6 +30,9 @@ export {
   bridge_output,
   bridge_output_size,
 } from './mailbox';
+
+// The compiler puts this after all other variables, so a small journal lies in the page that those have paid for.
+placeJournal(memory.data(JOURNAL_BYTES, 8));
 
 export function bridge_call(input: usize, length: i32): void {
   const opcode = openCall(input, length);
@@ -46,5 +51,5 @@ function meteredValueCall(opcode: i32): i32 {
 
 /** The linker puts the table of characters just before this address, and the stack after it. */
 export function kernel_static_end(): usize {
-  return journalEnd() + CHARACTER_TABLE_BYTES;
+  return areasEnd() + CHARACTER_TABLE_BYTES;
 }

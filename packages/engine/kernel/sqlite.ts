@@ -54,6 +54,17 @@ export declare function sqlite3_prepare_v2(
   statementOut: usize,
   tailOut: usize,
 ): i32;
+/** What `sqlite3_prepare_v2` and `_v3` call. */
+@external('sqlite', 'sqlite3LockAndPrepare')
+export declare function sqlite3LockAndPrepare(
+  connection: usize,
+  sql: usize,
+  length: i32,
+  flags: i32,
+  previous: usize,
+  statementOut: usize,
+  tailOut: usize,
+): i32;
 @external('sqlite', 'sqlite3_step')
 export declare function sqlite3_step(statement: usize): i32;
 @external('sqlite', 'sqlite3_reset')

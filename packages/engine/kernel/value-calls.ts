@@ -68,6 +68,8 @@ function perform(opcode: i32): i32 {
       const prepared = prepare();
       return prepared ? changetype<i32>(prepared) : FAILED;
     }
+    case Opcode.DEFINE_TYPES:
+      return defineTypes();
     case Opcode.RUN_WITH_ARGUMENTS:
       return nextArguments(runArguments, callArena) ? runFromRegisters() : FAILED;
     case Opcode.RUN:
@@ -103,8 +105,6 @@ function succeeds(opcode: i32): bool {
   switch (opcode) {
     case Opcode.CONFIGURE:
       return configure();
-    case Opcode.DEFINE_TYPES:
-      return defineTypes();
     case Opcode.LOAD:
       return loadRequest();
     case Opcode.WRITE:

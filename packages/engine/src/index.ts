@@ -9,6 +9,7 @@ export type { Meter } from './meter.ts';
 export { POSITION_ROW, ROOT_NODE, TREE_SHIFT } from './shared/certified.ts';
 export { NAT_BITS } from './shared/kinds.ts';
 export { MAILBOX_BYTES } from './shared/mailbox.ts';
+export { CACHED_PAGES, CACHED_PAGES_AT, FIRST_PAGE_START } from './shared/memory-map.ts';
 export { Budget, CallKind } from './shared/meter.ts';
 export { ID_BITS, ShortcutAction } from './shared/transactions.ts';
 export { SqliteError, type SqlEngine, type SqlValue } from './sql/sql-engine.ts';

@@ -33,7 +33,7 @@ export function nodeBridge(systemCalls: SystemCalls, options: NodeBridgeOptions 
   let view = NO_INPUT;
   // A view is emptied when the memory grows.
   const heap = (): Uint8Array => (view.length > 0 ? view : (view = new Uint8Array(engine.memory.buffer)));
-  const ic0 = { ...unavailable(structure), ...systemCalls(heap) };
+  const ic0 = { ...unavailable(structure), in_replicated_execution: (): number => 0, ...systemCalls(heap) };
   const engine = new WebAssembly.Instance(module, { ic0 }).exports as unknown as EngineExports;
 
   // Input lies where JavaScript's memory does in a canister: in its room, or if that is too small, beyond the heap's end.

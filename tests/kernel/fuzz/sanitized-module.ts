@@ -44,7 +44,7 @@ export const kernelDataStart = () => readSqliteMemoryMap(readSqlite()).staticEnd
 export function sanitizedModule() {
   const key = digestOf(
     [...KERNEL_SOURCES.map((source) => join(ENGINE, source)), join(PACKAGE_ROOT, 'packages/linker')],
-    ...['heap.as', 'arena.as', 'sanitized-module.ts'].map((name) => readFileSync(join(HERE, name))),
+    ...['heap.as', 'area.as', 'arena.as', 'sanitized-module.ts'].map((name) => readFileSync(join(HERE, name))),
   );
   return cachedFile(join(CACHE_FOLDER, `sanitized-${key}.wasm`), () => {
     const copy = mkdtempSync(join(tmpdir(), 'cistern-sanitized-'));
@@ -55,6 +55,7 @@ export function sanitizedModule() {
       for (const name of GUARDED_FOLDERS)
         for (const file of readdirSync(join(folder, name))) guardStaticData(join(folder, name, file));
       cpSync(join(HERE, 'heap.as'), join(folder, 'support/heap.ts'));
+      cpSync(join(HERE, 'area.as'), join(folder, 'support/area.ts'));
       cpSync(join(HERE, 'arena.as'), join(folder, 'values/arena.ts'));
       const sqlite = readSqlite();
       const kernel = compileKernel(folder, readSqliteMemoryMap(sqlite));

@@ -107,6 +107,7 @@ export class RunningCanister<Of extends Schema> {
     const { service, extensions, prepared, log, ...setup } = this.#setup;
     try {
       const engine = openCanisterEngine();
+      engine.values.expectOften([METHODS.batch.args, METHODS.batchQuery.args]);
       if (!setup.openShard) refuseIfInCluster(engine);
       const time = (): bigint => ic().time();
       const ownId = bytesToHex(ic().canisterSelf());

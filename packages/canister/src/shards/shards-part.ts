@@ -6,6 +6,7 @@ import { queryBatch } from '../candid/batch-endpoints.ts';
 import { plainEndpoint, type Endpoint, type Guard } from '../candid/endpoint.ts';
 import { ANY_RIGHT, OPERATOR } from '../candid/guards.ts';
 import type { Extension } from '../extension.ts';
+import { ic } from '../ic.ts';
 
 export interface Shards extends Extension {
   readonly open: (database: Database) => Shard;
@@ -75,7 +76,7 @@ export const shardsPart: ShardsPart = (schema, served) => {
     command,
   ];
   return {
-    open: (database) => (shard = new Shard(database)),
+    open: (database) => (shard = new Shard(database, () => ic().inReplicatedExecution())),
     endpoints: () => (served ? endpoints : []),
     start: () => startShard(shard),
   };

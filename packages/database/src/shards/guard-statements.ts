@@ -35,7 +35,7 @@ function shared({ context }: Planning, key: string, test: Test): Prepared {
 export const homeGuard = (planning: Planning, table: string | undefined): Prepared =>
   shared(planning, `home ${table ?? ''}`, () => provided(`${ROLE} <> ${MEMBER}`, '0', notAtHome(table)));
 
-export function tenantGuard(planning: Planning, reach: Reach<Slot>, writes: boolean): Prepared | undefined {
+export function tenantGuard(planning: Planning, reach: Reach<Slot>, writes: boolean, isKept: boolean): Prepared | undefined {
   const { tenants, unconfined } = reach;
   if (unconfined)
     return shared(planning, `all ${unconfined.name}`, () =>
@@ -51,7 +51,8 @@ export function tenantGuard(planning: Planning, reach: Reach<Slot>, writes: bool
     return balanced(tests, ' OR ');
   };
   const slot = first.value[0];
-  return tenants.length === 1 && slot < SHARED_SLOTS
-    ? shared(planning, `${writes ? 'write' : 'read'} ${slot} ${first.column.table}`, test)
-    : prepared(planning, test);
+  if (writes || tenants.length > 1 || slot >= SHARED_SLOTS) return prepared(planning, test);
+  const forQueries = shared(planning, `read ${slot} ${first.column.table}`, test);
+  // A plan that is kept has a guard of its own, which the kernel puts in the same page of memory.
+  return isKept ? prepared(planning, test) : forQueries;
 }

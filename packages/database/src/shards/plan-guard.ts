@@ -101,13 +101,14 @@ export function guarded(
   compiled: Compiled,
   writes: boolean,
   scope: Scope,
+  isKept: boolean,
 ): Compiled {
   const raw =
     'SqlQuery' in operation ? operation.SqlQuery : 'SqlExecute' in operation && operation.SqlExecute;
   const reach = raw ? rawReach(planning, raw, writes) : reachOf(planning.context.schema, operation);
   const { cells, atHome } = reach;
 
-  const ofTenants = tenantGuard(planning, reach, writes);
+  const ofTenants = tenantGuard(planning, reach, writes, isKept);
   const ofHome =
     (atHome ?? ('needsHome' in reach && reach.needsHome)) ? homeGuard(planning, atHome?.name) : undefined;
   const guards = [ofHome, ofTenants].filter((guard): guard is Prepared => guard !== undefined);

@@ -40,9 +40,11 @@ export class Shard implements ShardHooks {
   mapText: string | undefined;
   #state: ShardState;
   readonly #scope: Scope = { isLocal: false };
+  readonly #keepsPlans: () => boolean;
 
-  /** It is made while the database opens, so that the plans of seeds are guarded too. */
-  constructor(database: Database) {
+  /** It is made while the database opens, so that the plans of seeds are guarded too. A query call keeps no plans. */
+  constructor(database: Database, keepsPlans: () => boolean) {
+    this.#keepsPlans = keepsPlans;
     this.database = database;
     this.sql = database.engine.sql;
     this.id = Principal.fromHex(database.ownId).toText();
@@ -121,7 +123,7 @@ export class Shard implements ShardHooks {
   }
 
   guard(planning: Planning, operation: Operation<Slot>, compiled: Compiled, writes: boolean): Compiled {
-    return guarded(planning, operation, compiled, writes, this.#scope);
+    return guarded(planning, operation, compiled, writes, this.#scope, this.#keepsPlans());
   }
 
   /** Runs reads over all of this canister's rows, provided that it owns what the reader believes it does. */

@@ -35,12 +35,15 @@ export function expectedCase(chosen: WireField, variant: Expected): Field | null
   return null;
 }
 
-/** Calls `readField` for each expected field, with null as the type of one that may be missing and is. */
+/**
+ * Calls a function `(wire, field, context): bool` for each expected field, with null as the type of one that may be
+ * missing and is. Callers keep its `index` in a variable: a function's object lies in a page that no call needs otherwise.
+ */
 export function readRecord(
   wire: WireType,
   expected: Expected,
   step: Step,
-  readField: (wire: i32, field: Field, context: usize) => bool,
+  fieldReader: u32,
   context: usize,
 ): bool {
   const wireCount = wire.count;
@@ -55,7 +58,7 @@ export function readRecord(
       return mismatch('a value is missing') || failAt(step, i, field);
     const type = isGiven ? wire.field(next++).type : Code.Null;
     const start = position();
-    if (!readField(type, field, context)) return failAt(step, i, field);
+    if (!call_indirect<bool>(fieldReader, type, field, context)) return failAt(step, i, field);
     if (isGiven && position() == start && !countZeroSized()) return false;
   }
   for (; next < wireCount; next++)

@@ -20,7 +20,7 @@ export let decodedBytes: i32 = 0;
 
 export function forgetRequest(): void {
   clearRequest();
-  shape.clear();
+  shape.clearInCommonArea(512);
 }
 
 export function messageBytes(): i32 {

@@ -1,30 +1,24 @@
-// The types that methods expect, as src/values/expected-types.ts describes them. All decoders share one table.
+// The types that methods expect, as src/values/expected-types.ts describes them. Decoders share them.
 import { MemberField, TypeField, TypesField } from '../../src/shared/payload-fields';
 import { fieldAt, nextRecord, nextText } from '../javascript/payload';
-import { ByteBuffer } from '../support/buffer';
-import { failOutOfMemory } from '../support/errors';
+import { FAILED } from '../support/errors';
 import { permanent } from '../values/settings';
 import { Value, VALUE_BYTES } from '../values/value';
 
 @unmanaged
 export class Field {
   hash: u32;
-  typeIndex: i32;
+  type: Expected;
   /** Where its value goes among the cells of a row, or the parts of a date. */
   place: i32;
   name: usize;
   nameLength: i32;
-
-  @inline
-  get type(): Expected {
-    return expectedType(this.typeIndex);
-  }
 }
 
 @unmanaged
 export class Expected {
   code: i32;
-  role: i32;
+  role: i16;
   isTuple: bool;
   /** The fields are in the order of their hashes. An opt or a vec has one, for its item. */
   count: i32;
@@ -52,35 +46,42 @@ export class Expected {
   }
 }
 
-const types = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
+/** A type's handle is its address in units of this size, so types that are defined together have handles in a row. */
+const TYPE_BYTES = 16;
+
 const name = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
-export function expectedType(index: i32): Expected {
-  return changetype<Expected>(types.data + index * offsetof<Expected>());
+export function expectedType(handle: i32): Expected {
+  if (offsetof<Expected>() != TYPE_BYTES) ERROR('A type must fill its unit.');
+  return changetype<Expected>(handle * TYPE_BYTES);
 }
 
-/** Reads types from the payload. What an attempt that failed had added is overwritten. */
-export function defineTypes(): bool {
+/** Reads types from the payload, and returns the handle of the first. */
+export function defineTypes(): i32 {
   nextRecord(TypesField.End);
-  types.length = fieldAt(TypesField.First) * offsetof<Expected>();
-  for (let count = fieldAt(TypesField.Count); count > 0; count--) {
-    const type = changetype<Expected | null>(types.extend(offsetof<Expected>()));
-    if (!type) return failOutOfMemory();
+  const count = fieldAt(TypesField.Count);
+  const room = permanent.take((count + 1) * TYPE_BYTES);
+  if (room == 0) return FAILED;
+  const first = <i32>((room + TYPE_BYTES - 1) / TYPE_BYTES);
+  for (let index = 0; index < count; index++) {
+    const type = expectedType(first + index);
     nextRecord(TypeField.End);
     type.code = fieldAt(TypeField.Code);
-    type.role = fieldAt(TypeField.Role);
+    type.role = <i16>fieldAt(TypeField.Role);
     type.isTuple = fieldAt(TypeField.IsTuple) != 0;
     type.count = fieldAt(TypeField.Members);
-    if ((type.fields = permanent.take(type.count * offsetof<Field>())) == 0) return false;
-    for (let i = 0; i < type.count; i++) if (!defineField(type.field(i))) return false;
+    if ((type.fields = permanent.take(type.count * offsetof<Field>())) == 0) return FAILED;
+    for (let i = 0; i < type.count; i++) if (!defineField(type.field(i), first)) return FAILED;
   }
-  return true;
+  return first;
 }
 
-function defineField(field: Field): bool {
+function defineField(field: Field, first: i32): bool {
   nextRecord(MemberField.End);
   field.hash = fieldAt(MemberField.Hash);
-  field.typeIndex = fieldAt(MemberField.Type);
+  // The types of this payload have no handles yet, and are numbered -1, -2 and so on.
+  const reference = fieldAt(MemberField.Type);
+  field.type = expectedType(reference < 0 ? first - reference - 1 : reference);
   field.place = fieldAt(MemberField.Place);
   if (!nextText(name, permanent)) return false;
   field.name = name.pointer;

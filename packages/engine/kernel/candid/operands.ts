@@ -14,6 +14,7 @@ import { readCase } from './skip';
 import { codeOf, NO_TYPE, WireType, wireType } from './wire-types';
 
 const dateParts = memory.data(8 * VALUE_BYTES, 8);
+let cellReaderIndex: u32 = 0;
 
 /** Operands' types are not recursive, so this needs no limit on depth. */
 export function readOperand(wire: i32, expected: Expected, out: Value): bool {
@@ -72,7 +73,7 @@ function readVector(type: WireType, expected: Expected, out: Value): bool {
 }
 
 function readRow(type: WireType, expected: Expected, out: Value): bool {
-  return makeRow(out, expected.count) && readRecord(type, expected, Step.Field, readCell, out.pointer);
+  return makeRow(out, expected.count) && readRecord(type, expected, Step.Field, cellReader(), out.pointer);
 }
 
 function readCell(wire: i32, field: Field, cells: usize): bool {
@@ -81,7 +82,7 @@ function readCell(wire: i32, field: Field, cells: usize): bool {
 
 /** Reads a date or a time from a record. Its fields are numbered in the order of their names' hashes. */
 function readDate(type: WireType, expected: Expected, out: Value): bool {
-  if (!readRecord(type, expected, Step.Field, readCell, dateParts)) return false;
+  if (!readRecord(type, expected, Step.Field, cellReader(), dateParts)) return false;
   const hasTime = expected.role == Kind.DateTime;
   civil.day = datePart(0);
   civil.month = datePart(1);
@@ -96,4 +97,8 @@ function readDate(type: WireType, expected: Expected, out: Value): bool {
 
 function datePart(place: i32): i32 {
   return <i32>valueAt(dateParts, place).integer;
+}
+
+function cellReader(): u32 {
+  return cellReaderIndex || (cellReaderIndex = readCell.index);
 }

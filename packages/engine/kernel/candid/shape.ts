@@ -26,12 +26,18 @@ export const shape = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 
 export const transaction = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
 const primitive = changetype<Value>(memory.data(VALUE_BYTES, 8));
+let itemReader: u32 = 0;
+let memberReader: u32 = 0;
 let isLenient = false;
 /** Where the null of the last absent opt ends. */
 let absentEnd = 0;
 
 /** `lenient` applies Candid's special rule, by which an opt of the wrong type is absent. */
 export function readShape(args: WireType, expected: Expected, lenient: bool): bool {
+  if (itemReader == 0) {
+    itemReader = addItem.index;
+    memberReader = addMember.index;
+  }
   isLenient = lenient;
   const isRead = enter() && addRecord(args, expected, Step.Argument);
   leave();
@@ -87,7 +93,7 @@ function addOpt(wire: i32, item: Expected): bool {
 
 function addRecord(type: WireType, expected: Expected, step: Step): bool {
   shape.push<u8>(expected.isTuple ? OPEN_ARRAY : OPEN_OBJECT);
-  if (!readRecord(type, expected, step, expected.isTuple ? addItem : addMember, 0)) return false;
+  if (!readRecord(type, expected, step, expected.isTuple ? itemReader : memberReader, 0)) return false;
   close(expected.isTuple ? CLOSE_ARRAY : CLOSE_OBJECT);
   return true;
 }

@@ -1,5 +1,5 @@
 import { CharacterClass, CLASS_BITS } from '../../src/shared/characters';
-import { journalEnd } from '../storage/journal';
+import { areasEnd } from '../support/areas';
 import { isDigit } from '../support/text';
 import { RUN_COUNT } from './character-table';
 
@@ -7,12 +7,12 @@ import { RUN_COUNT } from './character-table';
 
 /** The characters beyond ASCII, in runs of one class: the first one's code point, above the bits of the class. */
 function runStart(run: i32): u32 {
-  return load<u32>(journalEnd() + 4 * run);
+  return load<u32>(areasEnd() + 4 * run);
 }
 
 /** The number that the run's class needs. */
 function runDetail(run: i32): i32 {
-  return load<i32>(journalEnd() + 4 * (RUN_COUNT + run));
+  return load<i32>(areasEnd() + 4 * (RUN_COUNT + run));
 }
 
 const CLASS_MASK: u32 = (1 << CLASS_BITS) - 1;
@@ -50,7 +50,7 @@ export function classOf(point: u32): CharacterClass {
 
 /** 0 after the last character of an expansion. */
 export function expansionAt(index: i32): u32 {
-  return load<u32>(journalEnd() + 4 * (2 * RUN_COUNT + index));
+  return load<u32>(areasEnd() + 4 * (2 * RUN_COUNT + index));
 }
 
 /** The Hangul syllable that two characters make together, or 0. */

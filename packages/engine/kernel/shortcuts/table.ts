@@ -1,5 +1,4 @@
-// The shortcuts that TypeScript has handed over, found by a key of up to three parts: a method, a class of callers
-// and a shape. The shorter keys have entries too, so that a call that has no shortcut is let go early.
+// The shortcuts that TypeScript has handed over, found by a key of three parts: a method, a class of callers and a shape.
 import { RunField, ShortcutField } from '../../src/shared/payload-fields';
 import { CallKind } from '../../src/shared/meter';
 import { ShortcutAction } from '../../src/shared/transactions';
@@ -7,11 +6,14 @@ import { fieldAt, nextBytes, nextInteger, nextRecord, nextText } from '../javasc
 import { compare_bytes } from '../memory-routines';
 import { callArena, Prepared } from '../statements/prepared';
 import { Statement } from '../storage/statement';
+import { areaForPlan, areaOf, preferArea } from '../support/areas';
 import { ByteBuffer } from '../support/buffer';
 import { calloc, free, heapLimitBytes } from '../support/heap';
 import { Value, VALUE_BYTES } from '../values/value';
+import { addEntrance } from './entrances';
 
-const BUCKETS = 256;
+/** There are many, since an entry that shares a bucket lies in another page. */
+const BUCKETS = 1024;
 const buckets = memory.data(BUCKETS * 4, 4);
 const part = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const key = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
@@ -39,7 +41,6 @@ export class Shortcut {
   hash: u32;
   bytes: u32;
   keyLength: i32;
-  argumentType: i32;
   kind: CallKind;
   writes: i32;
   outcomes: i32;
@@ -77,7 +78,7 @@ export class Shortcut {
 }
 
 export function startKey(method: i32): void {
-  key.clear();
+  key.clearInCommonArea(768);
   key.push<i32>(method);
 }
 
@@ -106,23 +107,18 @@ export function findShortcut(): Shortcut | null {
 /** Reads the payload of src/values/shortcuts.ts. When there is no room, calls go on taking the long way. */
 export function addShortcut(): void {
   nextRecord(ShortcutField.End);
-  startKey(fieldAt(ShortcutField.Method));
-  const argumentType = fieldAt(ShortcutField.Decoder);
+  const method = fieldAt(ShortcutField.Method);
   const kind = <CallKind>fieldAt(ShortcutField.Kind);
   const action = <ShortcutAction>fieldAt(ShortcutField.Action);
-  for (let parts = 1; parts < 3; parts++) {
-    if (!(findShortcut() || addEntry(argumentType, kind, 0, 0, 0)) || !nextText(part, callArena)) return;
-    extendKey(part.pointer, part.length);
-  }
+  startKey(method);
+  if (!extendKeyFromPayload() || !addEntrance(method, fieldAt(ShortcutField.Decoder), hashOfKey())) return;
+  if (!extendKeyFromPayload()) return;
   if (action >= ShortcutAction.RunInTransaction) markKeyAsInTransaction();
   if (findShortcut() || !nextBytes(part, callArena)) return;
-  const shortcut = addEntry(
-    argumentType,
-    kind,
-    fieldAt(ShortcutField.Runs),
-    fieldAt(ShortcutField.Needs),
-    part.length,
-  );
+  const neighbour = <usize>fieldAt(ShortcutField.Neighbour);
+  const preferred = preferArea(neighbour == 0 ? areaForPlan() : areaOf(neighbour));
+  const shortcut = addEntry(kind, fieldAt(ShortcutField.Runs), fieldAt(ShortcutField.Needs), part.length);
+  preferArea(preferred);
   if (!shortcut) return;
   memory.copy(shortcut.reply, part.pointer, part.length);
   shortcut.writes = fieldAt(ShortcutField.Writes);
@@ -147,6 +143,12 @@ function nextRun(run: Run): void {
   run.counter = changetype<Statement | null>(fieldAt(RunField.Counter));
   run.mostHeld = fieldAt(RunField.MostHeld);
   run.checksChosenKeys = fieldAt(RunField.ChecksChosenKeys);
+}
+
+function extendKeyFromPayload(): bool {
+  if (!nextText(part, callArena)) return false;
+  extendKey(part.pointer, part.length);
+  return true;
 }
 
 /** Comes before a statement is disposed of. */
@@ -176,7 +178,6 @@ function hold(kind: CallKind, bytes: i32): void {
 }
 
 function addEntry(
-  argumentType: i32,
   kind: CallKind,
   runCount: i32,
   needCount: i32,
@@ -194,13 +195,14 @@ function addEntry(
   entry.kind = kind;
   entry.hash = hashOfKey();
   entry.keyLength = key.length;
-  entry.argumentType = argumentType;
   entry.runCount = runCount;
   entry.needCount = needCount;
   entry.replyLength = replyLength;
   memory.copy(entry.key, key.data, key.length);
-  entry.next = load<Shortcut | null>(bucketOf(entry.hash));
-  store<Shortcut>(bucketOf(entry.hash), entry);
+  // It goes last, as the commonest requests are offered first.
+  let link = bucketOf(entry.hash);
+  while (load<usize>(link) != 0) link = load<usize>(link);
+  store<Shortcut>(link, entry);
   return entry;
 }
 
@@ -209,7 +211,7 @@ function bucketOf(hash: u32): usize {
 }
 
 /** Of whole words only. Keys that are equal in them are told apart when they are compared. */
-function hashOfKey(): u32 {
+export function hashOfKey(): u32 {
   let hash: u32 = 0;
   for (let at = key.data, last = at + key.length - 4; at <= last; at += 4)
     hash = rotl<u32>((hash ^ load<u32>(at)) * 0x9e3779b1, 13);

@@ -12,14 +12,16 @@ import { callArena } from '../statements/prepared';
 import { answer, clearReply, reply } from '../statements/reply';
 import { bindBlob, endRun, running, startRun, step } from '../storage/run';
 import { prepareStatement, Statement } from '../storage/statement';
+import { commonArea, preferArea } from '../support/areas';
 import { clearError } from '../support/errors';
 import { endHandOver } from '../transactions/apply';
 import { readCaller } from '../values/caller';
 import { Kind } from '../values/kinds';
 import { Value, VALUE_BYTES } from '../values/value';
 import { perform } from './actions';
+import { argumentTypeOf, mayHaveShortcut } from './entrances';
 import { answerPoll } from './poll';
-import { extendKey, findShortcut, markKeyAsInTransaction, Shortcut, startKey } from './table';
+import { extendKey, findShortcut, hashOfKey, markKeyAsInTransaction, Shortcut, startKey } from './table';
 
 /** A message that is left to JavaScript is read twice, and a long insert is cheaper in groups. */
 const LONGEST_MESSAGE = 16384;
@@ -32,21 +34,32 @@ let classifier: Statement | null = null;
 
 /** Takes the SQL that gives a caller's class. */
 export function setClassifier(): bool {
-  return nextText(text, callArena) && (classifier = prepareStatement(text.pointer, text.length)) != null;
+  if (!nextText(text, callArena)) return false;
+  preferArea(commonArea);
+  classifier = prepareStatement(text.pointer, text.length);
+  preferArea(null);
+  return classifier != null;
 }
 
 /** Whether the call has been answered. */
 export function take_shortcut(method: i32): bool {
   if (answerPoll(method)) return true;
   endHandOver();
-  startKey(method);
-  const known = findShortcut();
-  if (!known || messageBytes() > LONGEST_MESSAGE) return false;
+  preferArea(commonArea);
+  const isAnswered = answerByShortcut(method);
+  preferArea(null);
+  return isAnswered;
+}
+
+function answerByShortcut(method: i32): bool {
+  const argumentType = argumentTypeOf(method);
+  if (argumentType == 0 || messageBytes() > LONGEST_MESSAGE) return false;
   clearError();
+  startKey(method);
   const caller = readCaller();
   // The caller is admitted before the arguments are read.
-  if (!addClassOf(caller) || !findShortcut()) return false;
-  if (!decodeCall(known.argumentType, false, LONGEST_MESSAGE)) return false;
+  if (!addClassOf(caller) || !mayHaveShortcut(hashOfKey())) return false;
+  if (!decodeCall(argumentType, false, LONGEST_MESSAGE)) return false;
   extendKey(shape.data, shape.length);
   if (transactionId() != -1) markKeyAsInTransaction();
   const shortcut = findShortcut();

@@ -4,7 +4,7 @@ import { blame, invalid } from '../values/faults';
 import { fromStored } from '../values/from-stored';
 import { Kind } from '../values/kinds';
 import { unpack } from '../values/packed';
-import { columnOf, readSqliteValue } from '../values/sqlite-values';
+import { columnOf, MEM_BYTES, readSqliteValue } from '../values/sqlite-values';
 import { Value, VALUE_BYTES } from '../values/value';
 import { Layout, Output } from './layouts';
 
@@ -14,11 +14,14 @@ export const converted = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const packed = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
 export function loadRow(statement: usize, layout: Layout): bool {
-  for (let i = 0, count = layout.count; i < count; i++)
-    if (!readSqliteValue(columnOf(statement, i), layout.cell(i))) return false;
+  let column = columnOf(statement, 0);
+  let cell = changetype<usize>(layout.cell(0));
+  for (const end = cell + layout.count * VALUE_BYTES; cell < end; cell += VALUE_BYTES, column += MEM_BYTES)
+    if (!inline.always(readSqliteValue(column, changetype<Value>(cell)))) return false;
   return true;
 }
 
+@inline
 export function convertCell(layout: Layout, output: Output): bool {
   return (
     fromStored(layout.cell(output.index), output.type, converted) || blame(OUTPUT, output.index, layout.index)

@@ -2,8 +2,10 @@ import { StatementField } from '../../src/shared/payload-fields';
 import { DEFERS_KEYS, DROPS_ROWS, REVISITS_PAGES } from '../../src/shared/statements';
 import { fieldAt, nextRecord, nextText } from '../javascript/payload';
 import { sqlite3_bind_int64, sqlite3_clear_bindings, SQLITE_OK } from '../sqlite';
+import { heapOutlivesCall } from '../storage/compile';
 import { skipExplain, skipToStatement } from '../storage/sql-words';
 import { prepareStatement, Statement } from '../storage/statement';
+import { areaForPlan, preferArea } from '../support/areas';
 import { failOutOfMemory, Failure } from '../support/errors';
 import { calloc, free } from '../support/heap';
 import { Arena } from '../values/arena';
@@ -13,6 +15,8 @@ import { Layout, nextLayouts } from './layouts';
 import { nextParams } from './params';
 
 const ARENA_OFFSET = 24;
+/** Packing a statement takes a second compile, and a longer one would fill its area. */
+const LONGEST_PACKED_SQL = 4096;
 const sql = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
 /** Holds what one call needs and no later call does. */
@@ -52,6 +56,15 @@ export class Prepared {
 
 /** Reads the payload of src/values/statement-spec.ts. */
 export function prepare(): Prepared | null {
+  nextRecord(StatementField.End);
+  if (!nextText(sql, callArena)) return null;
+  const preferred = preferArea(sql.length <= LONGEST_PACKED_SQL && heapOutlivesCall() ? areaForPlan() : null);
+  const prepared = create();
+  preferArea(preferred);
+  return prepared;
+}
+
+function create(): Prepared | null {
   const prepared = changetype<Prepared | null>(calloc(ARENA_OFFSET + offsetof<Arena>()));
   if (!prepared) failOutOfMemory();
   else if (fill(prepared)) return prepared;
@@ -60,12 +73,10 @@ export function prepare(): Prepared | null {
 }
 
 function fill(prepared: Prepared): bool {
-  nextRecord(StatementField.End);
   const flags = fieldAt(StatementField.Flags);
   const copies = (prepared.copies = fieldAt(StatementField.Copies));
   const count = (prepared.paramCount = fieldAt(StatementField.Params));
   const layouts = fieldAt(StatementField.Layouts);
-  if (!nextText(sql, callArena)) return false;
   const statement = (prepared.statement = prepareStatement(
     sql.pointer,
     sql.length,

@@ -21,7 +21,7 @@ export const reply = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 
 let countAt = 0;
 
 export function clearReply(): void {
-  reply.clear();
+  reply.clearInCommonArea(2048);
   countAt = 0;
 }
 

@@ -3,8 +3,8 @@
 import { heapLimitBytes } from '../support/heap';
 import { tryToExecute } from './connection';
 
-/** The 20 pages that SQLite allocates in one piece. */
-export const SMALL_CACHE = 'PRAGMA cache_size = -88';
+/** `CACHED_PAGES`. The kernel cannot build a string. */
+export const SMALL_CACHE = 'PRAGMA cache_size = 15';
 
 const REREADS_TO_GROW = 32;
 const REMEMBERED_BLOCKS = 256;

@@ -12,7 +12,7 @@ import { Value, VALUE_BYTES } from '../values/value';
 import { failFromSqlite } from './connection';
 import { forgetLogTotal } from './log-total';
 import { bootCount } from './stable-map';
-import { prepareStatement, Statement } from './statement';
+import { prepareAmongPlans, Statement } from './statement';
 
 /** Tables whose ids differ by this share a version, which then only moves more often than it must. */
 const VERSIONS = 64;
@@ -52,7 +52,7 @@ export function versionOf(table: i32): u64 {
 /** Adds a statement to run before each commit that has written a logged table. */
 export function addFollower(sql: usize, length: i32): bool {
   if (followerCount == MOST_FOLLOWERS) return fail(Failure.Internal, 'Too many statements follow commits.');
-  const statement = prepareStatement(sql, length);
+  const statement = prepareAmongPlans(sql, length);
   if (statement) store<Statement>(followers + (followerCount++ << 2), statement);
   return statement != null;
 }
@@ -60,8 +60,8 @@ export function addFollower(sql: usize, length: i32): bool {
 /** Sets the query for the first entry that a trim keeps. Its parameter is the bytes logged since it last ran. */
 export function setTrimmer(sql: usize, length: i32, interval: u64): bool {
   trimInterval = interval;
-  if ((trimBound = prepareStatement(sql, length)) == null) return false;
-  return (trimmer = prepareStatement(ascii(TRIM), TRIM.length)) != null;
+  if ((trimBound = prepareAmongPlans(sql, length)) == null) return false;
+  return (trimmer = prepareAmongPlans(ascii(TRIM), TRIM.length)) != null;
 }
 
 /** Runs inside the transaction, so a failure undoes the writes too. */

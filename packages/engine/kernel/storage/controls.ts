@@ -1,5 +1,6 @@
 // The statements that steer transactions, kept prepared.
 import { sqlite3_reset, sqlite3_step, SQLITE_NOMEM, SQLITE_OK } from '../sqlite';
+import { commonArea, preferArea } from '../support/areas';
 import { failOutOfMemory } from '../support/errors';
 import { free, malloc } from '../support/heap';
 import { ascii } from '../support/text';
@@ -22,9 +23,11 @@ const controls = memory.data(28, 4);
 let reserve: usize = 0;
 
 export function createControls(): bool {
+  const preferred = preferArea(commonArea);
+  const hasCommonOnes = create(Control.Begin, 'BEGIN') && create(Control.Commit, 'COMMIT');
+  preferArea(preferred);
   return (
-    create(Control.Begin, 'BEGIN') &&
-    create(Control.Commit, 'COMMIT') &&
+    hasCommonOnes &&
     create(Control.Rollback, 'ROLLBACK') &&
     create(Control.Savepoint, 'SAVEPOINT "cistern level"') &&
     create(Control.Release, 'RELEASE "cistern level"') &&

@@ -9,7 +9,6 @@ import { SMALL_CACHE } from './cache';
 import { closeConnection, connection, execute, failFromSqlite, openConnection } from './connection';
 import { createControls, holdReserve } from './controls';
 import { entered, noteReplaced, writeDatabase } from './database-file';
-import { createJournal } from './journal';
 import { attach, bootCount, countBoot, database, exchangeDatabaseAndStaging } from './stable-map';
 import { evictAll, readDatabase } from './open-branches';
 import { registerRandomFunctions } from './sql-random';
@@ -27,7 +26,6 @@ let exclusive = false;
 
 export function open(): bool {
   if (connection != 0) return true;
-  createJournal();
   if (!attach() || !createControls() || !connect()) return false;
   holdReserve();
   countBoot();

@@ -71,4 +71,4 @@ export class ScratchFile {
   }
 }
 
-const RECORD_BYTES = offsetof<ScratchFile>() + offsetof<Region>();
+export const RECORD_BYTES = offsetof<ScratchFile>() + offsetof<Region>();

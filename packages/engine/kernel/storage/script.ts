@@ -8,6 +8,7 @@ import {
   SQLITE_OK,
   SQLITE_ROW,
 } from '../sqlite';
+import { commonArea, preferArea } from '../support/areas';
 import { clearError, fail, Failure, failWithCode, setErrorDetail } from '../support/errors';
 import { growCache } from './cache';
 import { connection, execute, failFromSqlite, tryToExecute } from './connection';
@@ -64,6 +65,7 @@ function runStatement(at: usize): bool {
   const switchesSchemaWrites = isWord(command, 'pragma') && screenPragma(nextWord(command));
   if (switchesSchemaWrites && wroteSchema && !reloadSchema()) return false;
   if (switchesSchemaWrites) wroteSchema = true;
+  if (isWord(at, 'create') && isWord(nextWord(at), 'temp')) openTemporaryDatabase();
   // What is passed over is still compiled: that finds its end, and a missing semicolon.
   if (sqlite3_prepare_v2(connection, at, -1, results, results + 4) != SQLITE_OK) return failFromSqlite();
   const handle = load<usize>(results);
@@ -73,6 +75,13 @@ function runStatement(at: usize): bool {
   if (code != SQLITE_DONE) failFromSqlite();
   sqlite3_finalize(handle);
   return code == SQLITE_DONE;
+}
+
+/** SQLite would open it anyway. From then on every statement's end looks at it, so it belongs in the common area. */
+function openTemporaryDatabase(): void {
+  const preferred = preferArea(commonArea);
+  tryToExecute('PRAGMA temp.user_version');
+  preferArea(preferred);
 }
 
 function rollsBackToSavepoint(at: usize): bool {

@@ -1,13 +1,14 @@
 import { isMetered } from '../meter/instructions';
 import { startWatching, stopWatching } from '../meter/sqlite-hooks';
-import { sqlite3_finalize, sqlite3_prepare_v2, SQLITE_OK } from '../sqlite';
+import { sqlite3_finalize, SQLITE_OK } from '../sqlite';
+import { areaForPlan, areaOf, preferArea } from '../support/areas';
 import { clearError, fail, failOutOfMemory, Failure } from '../support/errors';
 import { free, malloc } from '../support/heap';
+import { compiledHandle, compiledTail, compileSql } from './compile';
 import { connection, failFromSqlite } from './connection';
 import { beginsOrCommits, isWord, skipExplain, skipToStatement } from './sql-words';
 import { startDeferring, stopDeferring } from './foreign-keys';
 
-const results = memory.data(8, 4);
 let newest: Statement | null = null;
 
 /** A prepared statement that outlives the connection, and lives for as long as its owner or a log refers to it. */
@@ -38,7 +39,7 @@ export class Statement {
     const code = this.tryToCompile();
     if (isMetered) stopWatching();
     if (code != SQLITE_OK) return failFromSqlite();
-    if (this.handle != 0 && skipToStatement(load<usize>(results, 4)) == this.sql + this.sqlLength)
+    if (this.handle != 0 && skipToStatement(compiledTail()) == this.sql + this.sqlLength)
       return true;
     this.finalize();
     return fail(Failure.InvalidQuery, 'The SQL must be exactly one statement.');
@@ -47,9 +48,9 @@ export class Statement {
   /** Returns SQLite's result code, and leaves the error register alone. */
   tryToCompile(): i32 {
     if (this.defersKeys) startDeferring();
-    const code = sqlite3_prepare_v2(connection, this.sql, -1, results, results + 4);
+    const code = compileSql(this.sql, areaOf(changetype<usize>(this)));
     if (this.defersKeys) stopDeferring();
-    this.handle = load<usize>(results);
+    this.handle = compiledHandle();
     return code;
   }
 
@@ -89,6 +90,14 @@ export function prepareStatement(sql: usize, length: i32, defersKeys: bool = fal
   if (!statement || (isAllowed(skipToStatement(statement.sql)) && statement.compile())) return statement;
   statement.release();
   return null;
+}
+
+/** For a statement of the kernel's own that many calls run. */
+export function prepareAmongPlans(sql: usize, length: i32): Statement | null {
+  const preferred = preferArea(areaForPlan());
+  const statement = prepareStatement(sql, length);
+  preferArea(preferred);
+  return statement;
 }
 
 /** A statement of any kind, not yet compiled. */

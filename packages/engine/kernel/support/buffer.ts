@@ -1,3 +1,4 @@
+import { commonArea, preferArea } from './areas';
 import { free, malloc } from './heap';
 
 const SMALLEST = 256;
@@ -66,6 +67,18 @@ export class ByteBuffer {
     if (this.capacity > KEPT) this.release();
     this.length = 0;
     this.failed = false;
+  }
+
+  /** Clears a buffer that every call uses, and leaves it so many bytes in a page that every call pays for. */
+  clearInCommonArea(capacity: i32): void {
+    this.length = 0;
+    this.failed = false;
+    if (this.capacity == capacity) return;
+    this.release();
+    commonArea.rewind();
+    const preferred = preferArea(commonArea);
+    this.moveTo(capacity);
+    preferArea(preferred);
   }
 
   release(): void {

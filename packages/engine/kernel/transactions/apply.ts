@@ -6,7 +6,7 @@ import { SQLITE_DONE } from '../sqlite';
 import { branchState, enter, leave, liveBranch, publish, replayKeepingLog } from '../storage/branch-calls';
 import { findBranch } from '../storage/open-branches';
 import { bindBlob, bindInteger, endRun, startRun, step } from '../storage/run';
-import { prepareStatement, Statement } from '../storage/statement';
+import { prepareAmongPlans, Statement } from '../storage/statement';
 import { begin, commit, rollback } from '../storage/transactions';
 import { clearError, FAILED, failedForRoom } from '../support/errors';
 import { endTransaction, findTransaction, Transaction } from './records';
@@ -23,7 +23,7 @@ let handedOver: u64 = 0;
 /** Sets the statement that records a commit. It takes the id, the owner and the time, and may run twice for one id. */
 export function recordCommitsWith(sql: usize, length: i32, commitsBetweenPrunings: i32): bool {
   pruneEvery = commitsBetweenPrunings;
-  return (recorder = prepareStatement(sql, length)) != null;
+  return (recorder = prepareAmongPlans(sql, length)) != null;
 }
 
 /** Whether TypeScript wants to prune those records at the next commit. */

@@ -27,6 +27,10 @@ export class Civil {
 /** Holds the fields that `toInstant` joins and `toCivil` splits. */
 export const civil = changetype<Civil>(memory.data(offsetof<Civil>(), 4));
 
+/** The last instant that was joined in UTC, and its fields. A stored time is split again at once, for the reply. */
+let joinedInstant = NO_INSTANT;
+const joinedFields = memory.data(offsetof<Civil>(), 4);
+
 export function isInstant(instant: i64): bool {
   return instant >= FIRST_INSTANT && instant <= LAST_INSTANT;
 }
@@ -38,7 +42,7 @@ export function truncate(instant: i64, unit: i64): i64 {
 
 export function toInstant(offsetMinutes: i32): i64 {
   const month = civil.month;
-  if (month - 1 > 11 || civil.day - 1 >= daysInMonth(civil.year, month)) return NO_INSTANT;
+  if (month - 1 > 11 || (civil.day - 1 >= 28 && civil.day - 1 >= daysInMonth(civil.year, month))) return NO_INSTANT;
   if (civil.hour > 23 || civil.minute > 59 || civil.second > 59 || civil.microsecond > 999_999)
     return NO_INSTANT;
   if (abs(offsetMinutes) >= 1440) return NO_INSTANT;
@@ -47,10 +51,22 @@ export function toInstant(offsetMinutes: i32): i64 {
   const days = <i32>(year * 365 + year / 4 - year / 100 + year / 400 + dayOfYear) - DAYS_TO_1970;
   const minutes = <i32>(civil.hour * 60 + civil.minute) - offsetMinutes;
   const instant = days * DAY + minutes * MINUTE + civil.second * SECOND + civil.microsecond;
-  return isInstant(instant) ? instant : NO_INSTANT;
+  if (!isInstant(instant)) return NO_INSTANT;
+  if (offsetMinutes == 0) {
+    joinedInstant = instant;
+    copyFields(joinedFields, changetype<usize>(civil));
+  }
+  return instant;
+}
+
+function copyFields(to: usize, from: usize): void {
+  const last = offsetof<Civil>() - 16;
+  v128.store(to, v128.load(from));
+  v128.store(to + last, v128.load(from + last));
 }
 
 export function toCivil(instant: i64): void {
+  if (instant == joinedInstant) return copyFields(changetype<usize>(civil), joinedFields);
   const elapsed = instant + DAYS_TO_1970 * DAY;
   const days = <u32>(elapsed / DAY);
   const seconds = <u32>((elapsed % DAY) / SECOND);

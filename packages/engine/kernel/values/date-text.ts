@@ -3,6 +3,7 @@ import { civil, NO_INSTANT, toCivil, toInstant } from './calendar';
 
 export const DATE_TEXT_BYTES = 10;
 
+const USUAL_START_BYTES = 16;
 const HYPHEN = 0x2d;
 const PLUS = 0x2b;
 const COLON = 0x3a;
@@ -22,6 +23,7 @@ let end: usize = 0;
 export function parseInstant(text: usize, length: i32): i64 {
   next = text;
   end = text + length;
+  if (length >= USUAL_START_BYTES && takeUsualStart()) return takeAfterMinute();
   civil.year = takePair() * 100 + takePair();
   const hasHyphens = skip(HYPHEN);
   civil.month = takePair();
@@ -32,9 +34,33 @@ export function parseInstant(text: usize, length: i32): i64 {
   if (!skip(SPACE) && !skip(T) && !skip(T | LOWER_CASE)) return NO_INSTANT;
   civil.hour = takePair();
   if (hasAnotherPair()) civil.minute = takePair();
+  return takeAfterMinute();
+}
+
+/** Reads '2026-01-31 12:00' at once, as nearly every stored time starts so. */
+function takeUsualStart(): bool {
+  // The bytes of '0000-00-00 00:00'.
+  const zeros = i64x2(0x2d30302d30303030, 0x30303a3030203030);
+  const digits = i8x16.sub(v128.load(next), zeros);
+  if (v128.any_true(i8x16.gt_u(digits, i8x16(9, 9, 9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9)))) return false;
+  // Each pair gets a lane of two bytes. Byte 4 is zero.
+  const tens = i8x16.swizzle(digits, i8x16(0, 4, 2, 4, 5, 4, 8, 4, 11, 4, 14, 4, 4, 4, 4, 4));
+  const ones = i8x16.swizzle(digits, i8x16(1, 4, 3, 4, 6, 4, 9, 4, 12, 4, 15, 4, 4, 4, 4, 4));
+  const pairs = i16x8.add(i16x8.mul(tens, i16x8.splat(10)), ones);
+  civil.year = <u32>i16x8.extract_lane_u(pairs, 0) * 100 + <u32>i16x8.extract_lane_u(pairs, 1);
+  civil.month = i16x8.extract_lane_u(pairs, 2);
+  civil.day = i16x8.extract_lane_u(pairs, 3);
+  civil.hour = i16x8.extract_lane_u(pairs, 4);
+  civil.minute = i16x8.extract_lane_u(pairs, 5);
+  civil.second = civil.microsecond = 0;
+  next += USUAL_START_BYTES;
+  return true;
+}
+
+function takeAfterMinute(): i64 {
   if (hasAnotherPair()) {
     civil.second = takePair();
-    if (skip(POINT) || skip(COMMA)) civil.microsecond = takeFraction();
+    if (next != end && (skip(POINT) || skip(COMMA))) civil.microsecond = takeFraction();
   }
   const offset = next == end ? 0 : takeOffset();
   return next == end ? toInstant(offset) : NO_INSTANT;

@@ -9,7 +9,7 @@ import { limit } from './settings';
 import { Value, VALUE_BYTES, valueAt } from './value';
 
 /** Most requests fit here, and so need no allocation and touch no further page. */
-const SPARE_BYTES = 6144;
+const SPARE_BYTES = 4096;
 const spare = memory.data(SPARE_BYTES, 8);
 const slots = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 let cellsLeft = 0;
@@ -19,7 +19,7 @@ export const requestArena = changetype<Arena>(memory.data(offsetof<Arena>(), 4))
 
 export function clearRequest(): void {
   requestArena.reset(spare, SPARE_BYTES);
-  slots.clear();
+  slots.clearInCommonArea(512);
   cellsLeft = limit(Limit.CellsPerCall);
   rowsLeft = limit(Limit.RowsPerCall);
 }

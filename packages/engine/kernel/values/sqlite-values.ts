@@ -20,7 +20,7 @@ import { Value, VALUE_BYTES } from './value';
 const RESULT_ROW = 120;
 
 /** In a Mem. */
-const MEM_BYTES = 40;
+export const MEM_BYTES = 40;
 const BYTES = 8;
 const LENGTH = 12;
 const FLAGS = 16;

@@ -1,4 +1,4 @@
-const HIGH_BITS: u64 = 0x8080808080808080;
+export const HIGH_BITS: u64 = 0x8080808080808080;
 
 /** Refuses overlong forms, surrogates, and code points beyond U+10FFFF. */
 export function isUtf8(start: usize, length: i32): bool {

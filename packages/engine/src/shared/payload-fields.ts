@@ -36,7 +36,6 @@ export enum OutputField {
 
 /** A set of Candid types. Then the types. */
 export enum TypesField {
-  First,
   Count,
   End,
 }
@@ -73,6 +72,8 @@ export enum ShortcutField {
   ClassNumber,
   /** How many numbers follow the runs. */
   Needs,
+  /** The statement in whose page the shortcut is kept, or 0. */
+  Neighbour,
   End,
 }
 

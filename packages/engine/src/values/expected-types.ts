@@ -14,20 +14,23 @@ const BLOB_ITEM = { hash: 0, name: '', key: 0, node: nodeOf('nat8') };
 /** Describes types to the kernel, each only once. */
 export class ExpectedTypes {
   readonly #bridge: Bridge;
-  readonly #indexes = new Map<Node, number>();
+  readonly #handles = new Map<Node, number>();
+  readonly #tuples = new WeakMap<readonly CandidType[], number>();
 
   constructor(bridge: Bridge) {
     this.#bridge = bridge;
   }
 
-  /** The index of the tuple of these arguments. */
+  /** The handle of the tuple of these arguments. */
   define(args: readonly CandidType[]): number {
-    const first = this.#indexes.size;
-    const added = new Map<Node, number>([[nodeOf(tuple(...args)), first]]);
-    const payload: Payload = [
-      first as Field<TypesField.First>,
-      0 as Field<TypesField.Count>,
-    ] satisfies Fields<TypesField.End>;
+    if (!this.#tuples.has(args)) this.defineTogether([args]);
+    return this.#tuples.get(args) as number;
+  }
+
+  /** The types nearest to the arguments are stored first. */
+  defineTogether(lists: readonly (readonly CandidType[])[]): void {
+    const added = new Map<Node, number>(lists.map((args, index) => [nodeOf(tuple(...args)), index]));
+    const payload: Payload = [0 as Field<TypesField.Count>] satisfies Fields<TypesField.End>;
     // The map grows as its types refer to others.
     for (const node of added.keys()) {
       const fields = node.is === 'blob' ? [BLOB_ITEM] : node.fields;
@@ -38,19 +41,20 @@ export class ExpectedTypes {
         fields.length as Field<TypeField.Members>,
       );
       fields.forEach(({ hash, name, key, node: type }, place) => {
-        if (!this.#indexes.has(type) && !added.has(type)) added.set(type, first + added.size);
-        const index = this.#indexes.get(type) ?? added.get(type) ?? 0;
+        if (!this.#handles.has(type) && !added.has(type)) added.set(type, added.size);
+        const reference = this.#handles.get(type) ?? -1 - (added.get(type) ?? 0);
         (payload as RecordWriter<MemberField.End>).push(
           hash as Field<MemberField.Hash>,
-          index as Field<MemberField.Type>,
+          reference as Field<MemberField.Type>,
           (typeof key === 'number' ? key : place) as Field<MemberField.Place>,
           JSON.stringify(name).slice(1, -1),
         );
       });
     }
-    payload[1 satisfies TypesField.Count] = added.size;
-    if (callWithPayload(this.#bridge, DEFINE_TYPES, payload) === FAILED) throw takeError(this.#bridge);
-    for (const [node, index] of added) this.#indexes.set(node, index);
-    return first;
+    payload[0 satisfies TypesField.Count] = added.size;
+    const first = callWithPayload(this.#bridge, DEFINE_TYPES, payload);
+    if (first === FAILED) throw takeError(this.#bridge);
+    for (const [node, index] of added) this.#handles.set(node, first + index);
+    lists.forEach((args, index) => this.#tuples.set(args, first + index));
   }
 }

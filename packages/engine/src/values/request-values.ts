@@ -46,6 +46,7 @@ export function requestValues(bridge: Bridge): RequestValues {
       bridge.call(CALLER);
       return bridge.takeText();
     },
+    expectOften: (lists) => types.defineTogether(lists),
     decoder(args, options) {
       const type = types.define(args);
       const lenient = options?.lenient ? 1 : 0;

@@ -138,6 +138,7 @@ export function shortcuts(bridge: Bridge): Shortcuts {
         action as Field<ShortcutField.Action>,
         (rights?.classNumber ?? 0) as Field<ShortcutField.ClassNumber>,
         (rights?.needs.length ?? 0) as Field<ShortcutField.Needs>,
+        (runs.at(-1)?.statement.handle() ?? 0) as Field<ShortcutField.Neighbour>,
       ] satisfies Fields<ShortcutField.End>;
       payload.push(callerClass, shape);
       addBytes(payload, bytes);

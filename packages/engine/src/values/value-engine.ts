@@ -13,6 +13,9 @@ export interface ValueEngine {
   /** The caller's principal, in lower-case hex. */
   caller(): string;
 
+  /** Names the commonest arguments, before any decoder is made. Their types then lie in a page that every call pays for. */
+  expectOften(lists: readonly (readonly CandidType[])[]): void;
+
   /** It is costly to make, so make it at init. `lenient` lets an opt of the wrong type read as absent. */
   decoder(args: readonly CandidType[], options?: { readonly lenient?: boolean }): Decoder;
   /** The transaction operand of the last message: -1 if absent, Infinity if beyond 2^53. */

@@ -1,3 +1,4 @@
+import { FIRST_PAGE_START } from '#engine';
 import { shortenInterpreterLoop } from '../interpreter-loop.ts';
 import { mixMapHashes, quickenShortCopies } from '../native-routines.ts';
 import { addScriptAllocator } from '../script-heap/allocator.ts';
@@ -41,7 +42,7 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
   const engine = attachNames(parseModule(engineBinary));
   const { pages, slots } = measureTemplate(azle);
   const endPage = engineEndPage(engine, heapMiB);
-  const base = pages * PAGE_BYTES;
+  const base = (pages + 1) * PAGE_BYTES - FIRST_PAGE_START;
   const room = scriptRoom(engine);
   const spare = base + room.start;
   const areas = areasFrom(spare + PAGE_BYTES);
@@ -64,7 +65,7 @@ export function linkCanister(azle: WasmModule, engineBinary: Uint8Array, heapMiB
 
   const allSlots = slots + (engine.tables[0]?.min ?? 0);
   module.tables = [{ type: ValueType.funcref, min: allSlots, max: allSlots }];
-  module.memories = [{ min: pages + (engine.memories[0]?.min ?? 0) }];
+  module.memories = [{ min: pages + 1 + (engine.memories[0]?.min ?? 0) }];
   const engineSbrk = module.functions[indexOf('engine', 'sbrk') - functionImports(module).length];
   growMemoryOnDemand(module, engineSbrk as DefinedFunction, {
     base,

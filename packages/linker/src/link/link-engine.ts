@@ -14,13 +14,14 @@ import { scriptRoom } from './heap.ts';
 import { useMemoryRoutines } from './memory-routines.ts';
 import { mergeModules } from './merge.ts';
 import { addMeterHooks } from './meter-hooks.ts';
+import { addHeapHooks, shrinkPools } from './sqlite-heap.ts';
 import { nameInternals } from './sqlite-internals.ts';
 import { moveStackAndHeap, readSqliteMemoryMap } from './sqlite-memory-map.ts';
 import { cheapenStackChecks } from './stack-checks.ts';
 
 const STACK_PAGES = 32;
 /** The IC charges for each page touched, so the top of the stack shares one with the start of the heap. */
-const HOT_STACK_BYTES = 16 * 1024;
+const HOT_STACK_BYTES = 4 * 1024;
 /** A function that calls nothing may use a little memory below the stack pointer, unchecked. */
 const RED_ZONE_BYTES = 4096;
 
@@ -36,11 +37,13 @@ export function linkEngine(sqlite: WasmModule, kernel: WasmModule): WasmModule {
   const stackBottom = scriptRoom(kernel).end;
   const stackTop = stackBottom + STACK_PAGES * PAGE_BYTES + HOT_STACK_BYTES;
   moveStackAndHeap(sqlite, memoryMap, stackTop);
+  shrinkPools(sqlite);
   cheapenStackChecks(sqlite, memoryMap.stackPointer, stackBottom + RED_ZONE_BYTES);
   for (const item of sqlite.imports) item.module = 'kernel';
 
   const merged = mergeModules({ kernel: attachNames(kernel), sqlite: attachNames(sqlite) });
   addMeterHooks(merged);
+  addHeapHooks(merged);
   useMemoryRoutines(merged);
   const { module: engine, indexOf } = merged;
   const slots = engine.elements.map(({ offset, functions }) =>

@@ -1,9 +1,10 @@
 // Sends the calls within SQLite that can run long through kernel/meter/sqlite-hooks.ts, which can stop them.
-import { rewriteCode, type Instructions } from '../wasm/instructions.ts';
-import { functionImports, sameType, type WasmModule } from '../wasm/module.ts';
+import type { Instructions } from '../wasm/instructions.ts';
+import { sameType } from '../wasm/module.ts';
 import { Op, ValueType } from '../wasm/opcodes.ts';
 import type { Merged } from './merge.ts';
 import { assume, SQLITE } from './pinned.ts';
+import { redirectCalls } from './redirect-calls.ts';
 
 const { i32 } = ValueType;
 /** That of a SQL function's body: a context, a count and the arguments. */
@@ -23,7 +24,7 @@ export function addMeterHooks({ module, indexOf }: Merged): void {
     target: string,
     count: number,
   ): void => {
-    const found = redirect(module, indexOf('sqlite', caller), isHooked, indexOf('kernel', target));
+    const found = redirectCalls(module, indexOf('sqlite', caller), isHooked, indexOf('kernel', target));
     assume(SQLITE, found === count, `${caller} has ${count} of the calls that ${target} stands in for`);
   };
 
@@ -33,21 +34,3 @@ export function addMeterHooks({ module, indexOf }: Merged): void {
   hook('fts3SegmentMerge', callsTo('fts3SegmentMerge'), 'metered_merge', 1);
 }
 
-/** Returns how many calls it has replaced. An indirect call's place in the table becomes a last argument. */
-function redirect(
-  module: WasmModule,
-  caller: number,
-  isHooked: (at: Instructions) => boolean,
-  target: number,
-): number {
-  const defined = module.functions[caller - functionImports(module).length];
-  let found = 0;
-  if (!defined) return found;
-  defined.code = rewriteCode(defined.code, (at, out) => {
-    if (!isHooked(at)) return false;
-    out.op(Op.call, target);
-    found++;
-    return true;
-  });
-  return found;
-}
