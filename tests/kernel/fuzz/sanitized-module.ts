@@ -44,7 +44,9 @@ export const kernelDataStart = () => readSqliteMemoryMap(readSqlite()).staticEnd
 export function sanitizedModule() {
   const key = digestOf(
     [...KERNEL_SOURCES.map((source) => join(ENGINE, source)), join(PACKAGE_ROOT, 'packages/linker')],
-    ...['heap.as', 'area.as', 'arena.as', 'sanitized-module.ts'].map((name) => readFileSync(join(HERE, name))),
+    ...['heap.as', 'area.as', 'arena.as', 'sanitized-module.ts'].map((name) =>
+      readFileSync(join(HERE, name)),
+    ),
   );
   return cachedFile(join(CACHE_FOLDER, `sanitized-${key}.wasm`), () => {
     const copy = mkdtempSync(join(tmpdir(), 'cistern-sanitized-'));

@@ -35,7 +35,12 @@ function shared({ context }: Planning, key: string, test: Test): Prepared {
 export const homeGuard = (planning: Planning, table: string | undefined): Prepared =>
   shared(planning, `home ${table ?? ''}`, () => provided(`${ROLE} <> ${MEMBER}`, '0', notAtHome(table)));
 
-export function tenantGuard(planning: Planning, reach: Reach<Slot>, writes: boolean, isKept: boolean): Prepared | undefined {
+export function tenantGuard(
+  planning: Planning,
+  reach: Reach<Slot>,
+  writes: boolean,
+  isKept: boolean,
+): Prepared | undefined {
   const { tenants, unconfined } = reach;
   if (unconfined)
     return shared(planning, `all ${unconfined.name}`, () =>

@@ -36,5 +36,5 @@ function byteOf(hash: u32): usize {
 }
 
 function bitOf(hash: u32): u8 {
-  return 1 << (<u8>hash & 7);
+  return 1 << ((<u8>hash) & 7);
 }

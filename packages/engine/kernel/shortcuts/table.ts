@@ -177,12 +177,7 @@ function hold(kind: CallKind, bytes: i32): void {
   else meteredBytes += bytes;
 }
 
-function addEntry(
-  kind: CallKind,
-  runCount: i32,
-  needCount: i32,
-  replyLength: i32,
-): Shortcut | null {
+function addEntry(kind: CallKind, runCount: i32, needCount: i32, replyLength: i32): Shortcut | null {
   const bytes = <u32>(
     (offsetof<Shortcut>() + runCount * offsetof<Run>() + (needCount << 2) + key.length + replyLength)
   );

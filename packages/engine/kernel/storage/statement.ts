@@ -39,8 +39,7 @@ export class Statement {
     const code = this.tryToCompile();
     if (isMetered) stopWatching();
     if (code != SQLITE_OK) return failFromSqlite();
-    if (this.handle != 0 && skipToStatement(compiledTail()) == this.sql + this.sqlLength)
-      return true;
+    if (this.handle != 0 && skipToStatement(compiledTail()) == this.sql + this.sqlLength) return true;
     this.finalize();
     return fail(Failure.InvalidQuery, 'The SQL must be exactly one statement.');
   }

@@ -67,7 +67,11 @@ export class Area {
   }
 
   private findRoomFrom(offset: u32, bytes: u32): i32 {
-    for (let chunk = (offset + CHUNK_BYTES - 1) >> CHUNK_BITS; chunk << CHUNK_BITS < offset + bytes; chunk++) {
+    for (
+      let chunk = (offset + CHUNK_BYTES - 1) >> CHUNK_BITS;
+      chunk << CHUNK_BITS < offset + bytes;
+      chunk++
+    ) {
       if (chunk == this.chunks) return -1;
       if (load<u8>(this.counts + chunk) != 0) offset = (chunk + 1) << CHUNK_BITS;
     }

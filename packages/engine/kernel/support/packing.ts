@@ -46,7 +46,7 @@ export function numberedBlocks(): u32 {
 
 export function takePacked(size: usize): usize {
   const number = blocks++;
-  const isKept = number < MOST_BLOCKS && (load<u8>(kept + (number >> 3)) & (1 << (<u8>number & 7))) != 0;
+  const isKept = number < MOST_BLOCKS && (load<u8>(kept + (number >> 3)) & (1 << ((<u8>number) & 7))) != 0;
   const pointer = takeBlock(size + TAG_BYTES, isKept ? target : null);
   if (pointer != 0) store<u32>(tagOf(pointer), number);
   return pointer;
@@ -56,7 +56,7 @@ export function takePacked(size: usize): usize {
 export function noteFreed(pointer: usize): void {
   const number = isMarking ? load<u32>(tagOf(pointer)) : MOST_BLOCKS;
   if (number >= MOST_BLOCKS) return;
-  store<u8>(kept + (number >> 3), load<u8>(kept + (number >> 3)) | (1 << (<u8>number & 7)));
+  store<u8>(kept + (number >> 3), load<u8>(kept + (number >> 3)) | (1 << ((<u8>number) & 7)));
 }
 
 /** A block's size counts up to 8 bytes that are not its own. */

@@ -13,6 +13,7 @@ import {
 } from '../mailbox';
 import { isMemoryShort } from '../storage/budget';
 import { createStatement, Statement } from '../storage/statement';
+import { areaForPlan, preferArea } from '../support/areas';
 import { settle } from '../storage/transactions';
 import { clearError, fail, FAILED, Failure } from '../support/errors';
 import { appendQuotedHex } from '../values/hex';
@@ -71,7 +72,9 @@ function callOnAll(opcode: i32): i32 {
     case Opcode.IS_MEMORY_SHORT:
       return i32(isMemoryShort());
     case Opcode.ADD_COUNTER: {
+      const preferred = preferArea(areaForPlan());
       const counter = createStatement(inputPointer(), inputLength());
+      preferArea(preferred);
       return counter ? changetype<i32>(counter) : FAILED;
     }
     case Opcode.FIRST_KEY: {

@@ -42,7 +42,8 @@ export function truncate(instant: i64, unit: i64): i64 {
 
 export function toInstant(offsetMinutes: i32): i64 {
   const month = civil.month;
-  if (month - 1 > 11 || (civil.day - 1 >= 28 && civil.day - 1 >= daysInMonth(civil.year, month))) return NO_INSTANT;
+  if (month - 1 > 11 || (civil.day - 1 >= 28 && civil.day - 1 >= daysInMonth(civil.year, month)))
+    return NO_INSTANT;
   if (civil.hour > 23 || civil.minute > 59 || civil.second > 59 || civil.microsecond > 999_999)
     return NO_INSTANT;
   if (abs(offsetMinutes) >= 1440) return NO_INSTANT;

@@ -22,6 +22,7 @@ const SCRIPT_ROOM_BYTES = 16 * 2 ** 20;
 
 /** What the engine leaves unused between its static data and its stack, for JavaScript's heap (growing-memory.ts). */
 export function scriptRoom(kernel: WasmModule): { start: number; end: number } {
-  const start = FIRST_PAGE_START + Math.ceil((kernelStaticEnd(kernel) - FIRST_PAGE_START) / PAGE_BYTES) * PAGE_BYTES;
+  const start =
+    FIRST_PAGE_START + Math.ceil((kernelStaticEnd(kernel) - FIRST_PAGE_START) / PAGE_BYTES) * PAGE_BYTES;
   return { start, end: start + SCRIPT_ROOM_BYTES };
 }

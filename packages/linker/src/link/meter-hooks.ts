@@ -33,4 +33,3 @@ export function addMeterHooks({ module, indexOf }: Merged): void {
   hook('patternCompare', callsTo('patternCompare'), 'metered_match', 3);
   hook('fts3SegmentMerge', callsTo('fts3SegmentMerge'), 'metered_merge', 1);
 }
-

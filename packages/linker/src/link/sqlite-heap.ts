@@ -31,7 +31,7 @@ export function addHeapHooks({ module, indexOf }: Merged): void {
   }
   const start = module.functions[indexOf('sqlite', 'pcache1Init') - functionImports(module).length];
   let lastStoredAt = 0;
-  for (const at = new Instructions(start?.code ?? new Uint8Array()); at.next(); )
+  for (const at = new Instructions(start?.code ?? new Uint8Array()); at.next();)
     if (at.opcode === Op.i32Store) lastStoredAt = at.second;
   assume(SQLITE, lastStoredAt === CACHED_PAGES_AT, `pcache1.nInitPage lies at ${CACHED_PAGES_AT}`);
 }
