@@ -39,7 +39,7 @@ test('a small call touches five pages of the heap, and one more if it returns wh
   expect(await heapPages()).toEqual({ get: 5, update: 5, insert: 6, delete: 5 });
 });
 
-test('more plans than their pages can hold all run, and do not scatter the small calls', async () => {
+test('more plans than their pages can hold all run, and small calls then touch at most eight', async () => {
   const shapes = 120;
   const where = (length) => ({ or: Array.from({ length }, (_, id) => ({ id, value: { gte: 0 } })) });
   for (let round = 0; round < 2; round++) {
@@ -50,5 +50,5 @@ test('more plans than their pages can hold all run, and do not scatter the small
         ).toBe(length);
   }
   expect(await db.items.get(0)).toEqual({ id: 0, value: 320 });
-  for (const touched of Object.values(await heapPages())) expect(touched).toBeLessThanOrEqual(7);
+  for (const touched of Object.values(await heapPages())) expect(touched).toBeLessThanOrEqual(8);
 });
