@@ -6,21 +6,11 @@ import { schema as booksSchema } from '../fixtures/client/schema.ts';
 import { schema as notesSchema } from '../fixtures/notes/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';
+import { SHORTCUT_PAGES, watched } from '../support/long-way.ts';
 import { wireCalls, wireQuery } from '../support/wire-calls.ts';
 
 const carol = testPrincipal('carol');
 const fails = (promise, code) => expect(promise).rejects.toMatchObject({ code });
-/** JavaScript cannot answer a call in so few. */
-const SHORTCUT_PAGES = 30;
-
-/** A client whose `wasShort()` tells whether the kernel answered its last call alone. */
-function watched(canister, schema, sender) {
-  let last;
-  const send = (mode) => async (method, arg) =>
-    (last = canister[mode](method, arg, { sender, fromCanister: true })).reply;
-  const db = connect(schema, { query: send('query'), update: send('update') });
-  return Object.assign(db, { wasShort: () => last.pages.heapTouched <= SHORTCUT_PAGES });
-}
 
 describe('with grants', () => {
   let bank, db;

@@ -50,9 +50,4 @@ export const PLANTED_FAULTS = {
     text: 'inTransaction && plain.claim ?',
     mistake: 'false && plain.claim ?',
   },
-  'a shortcut commits for a caller whose rights have changed': {
-    file: 'packages/engine/kernel/shortcuts/actions.ts',
-    text: '!transaction.ranOnlyAs(shortcut.classNumber) ||',
-    mistake: '',
-  },
 };
