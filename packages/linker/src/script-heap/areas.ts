@@ -18,7 +18,7 @@ export interface Areas {
 }
 
 export const COUNTER_BITS = 17;
-export const TABLE_BITS = 14;
+export const TABLE_BITS = 15;
 /** An entry of the table has a block's key, its size and its address. */
 export const ENTRY = { bytes: 12, key: 0, size: 4, address: 8 };
 /** As C's allocator has it. */

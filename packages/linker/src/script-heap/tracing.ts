@@ -31,7 +31,8 @@ export class Trace {
   /** Both lie after all that the canister itself may use. */
   readonly #notes: number;
   readonly #marks: number;
-  readonly #blocks: (Block & { piece: number })[] = [];
+  /** The block of the start that each piece is part of. */
+  readonly #owners = new Array<Block | undefined>(PIECES);
 
   constructor(canister: WasmModule, heapEnd: number) {
     this.#notes = heapEnd + 2 * PAGE_BYTES;
@@ -54,23 +55,27 @@ export class Trace {
   /** Call it once the canister has started. Returns the number of blocks that the start has left. */
   begin({ buffer }: WebAssembly.Memory): number {
     const notes = new Uint32Array(buffer, this.#notes, 2 * PIECES);
+    let count = 0;
     for (let piece = 0; piece < PIECES; piece++) {
       const size = notes[2 * piece + 1];
-      if (size) this.#blocks.push({ key: notes[2 * piece] as number, size, piece });
+      if (!size) continue;
+      this.#owners.fill({ key: notes[2 * piece] as number, size }, piece, piece + Math.ceil(size / ALIGNMENT));
+      count++;
     }
     new Uint8Array(buffer, this.#marks, PIECES).fill(0);
-    return this.#blocks.length;
+    return count;
   }
 
   /** The blocks of the start that have been read since the last time. */
   takeUsed({ buffer }: WebAssembly.Memory): Block[] {
-    const marks = new Uint8Array(buffer, this.#marks, PIECES);
-    const used = this.#blocks.filter(({ piece, size }) => {
-      for (let at = 0; at < size; at += ALIGNMENT) if (marks[piece++]) return true;
-      return false;
-    });
-    marks.fill(0);
-    return used;
+    const marks = Buffer.from(buffer, this.#marks, PIECES);
+    const used = new Set<Block>();
+    for (let piece = marks.indexOf(1); piece >= 0; piece = marks.indexOf(1, piece + 1)) {
+      const block = this.#owners[piece];
+      if (block) used.add(block);
+      marks[piece] = 0;
+    }
+    return [...used];
   }
 
   /**
