@@ -59,7 +59,11 @@ export class Trace {
     for (let piece = 0; piece < PIECES; piece++) {
       const size = notes[2 * piece + 1];
       if (!size) continue;
-      this.#owners.fill({ key: notes[2 * piece] as number, size }, piece, piece + Math.ceil(size / ALIGNMENT));
+      this.#owners.fill(
+        { key: notes[2 * piece] as number, size },
+        piece,
+        piece + Math.ceil(size / ALIGNMENT),
+      );
       count++;
     }
     new Uint8Array(buffer, this.#marks, PIECES).fill(0);
