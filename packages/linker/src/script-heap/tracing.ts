@@ -35,7 +35,7 @@ export class Trace {
   readonly #owners = new Array<Block | undefined>(PIECES);
 
   constructor(canister: WasmModule, heapEnd: number) {
-    this.#notes = heapEnd + 2 * PAGE_BYTES;
+    this.#notes = (Math.ceil(heapEnd / PAGE_BYTES) + 2) * PAGE_BYTES;
     this.#marks = this.#notes + PIECES * NOTE_BYTES;
     this.module = {
       ...canister,

@@ -89,7 +89,12 @@ class Rehearsal {
       // A database spends most of its life after an upgrade, which leaves other blocks than the install does.
       for (const entry of ['init', 'post_upgrade'])
         this.#stage.start({ entry, caller: OWNER, argument: NO_ARGUMENTS });
-      this.#blockCount = this.#trace.begin(this.#stage.memory);
+    } catch {
+      // The real install will say why.
+      return [];
+    }
+    this.#blockCount = this.#trace.begin(this.#stage.memory);
+    try {
       for (const scene of scenes) {
         scene();
         this.#scene++;
