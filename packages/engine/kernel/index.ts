@@ -20,7 +20,7 @@ export * from './memory-routines';
 export { metered_compare, metered_function_call, metered_match, metered_merge } from './meter/sqlite-hooks';
 export { is_interruptible, must_stop_script } from './meter/script';
 export * from './os/index';
-export { sqlite_free, sqlite_malloc, sqlite_realloc } from './support/sqlite-heap';
+export { sqlite_cache_index, sqlite_free, sqlite_malloc, sqlite_realloc } from './support/sqlite-heap';
 export { take_shortcut } from './shortcuts/take';
 export {
   bridge_attach,

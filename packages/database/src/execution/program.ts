@@ -91,7 +91,8 @@ export class Program {
       const { main, rows, keys, before = [], after = [] } = plain;
       const claims = inTransaction && plain.claim ? [plain.claim] : [];
       const overflows = keys?.overflow ? [keys.overflow] : [];
-      if (![main, ...before, ...claims, ...overflows, ...after].every(({ isPlain }) => isPlain))
+      const lastResorts = plain.ifNoRow ? [plain.ifNoRow] : [];
+      if (![main, ...before, ...claims, ...lastResorts, ...overflows, ...after].every(({ isPlain }) => isPlain))
         return undefined;
       const expect = this.#steps[index]?.expect;
       runs.push(
@@ -104,6 +105,7 @@ export class Program {
           expect,
           keys: keys && { ...keys, counter: keys.counter() },
         },
+        ...lastResorts.map((statement) => ({ ...probe(statement), followsNoRow: true })),
         ...overflows.map((overflow) => ({ ...probe(overflow), checksChosenKeys: true })),
         ...after.map(probe),
       );

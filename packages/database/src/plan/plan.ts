@@ -20,6 +20,8 @@ export interface PlainRun {
   readonly claim?: Prepared | undefined;
   /** If the main statement generates keys. */
   readonly keys?: GeneratedKeys | undefined;
+  /** A statement that must find no row, and is needed only if the main one has reached none. */
+  readonly ifNoRow?: Prepared | undefined;
   /** Statements that must find no row, before the main one and after it. */
   readonly before?: readonly Prepared[];
   readonly after?: readonly Prepared[] | undefined;

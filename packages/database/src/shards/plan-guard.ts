@@ -111,12 +111,15 @@ export function guarded(
   const ofTenants = tenantGuard(planning, reach, writes, isKept);
   const ofHome =
     (atHome ?? ('needsHome' in reach && reach.needsHome)) ? homeGuard(planning, atHome?.name) : undefined;
-  const guards = [ofHome, ofTenants].filter((guard): guard is Prepared => guard !== undefined);
+  // The triggers judge each row that is written, so if there is one, its tenant is known to be here.
+  const rowsWillTell = ('Update' in operation || 'Delete' in operation) && reach.tenants.length === 1;
+  const ifNoRow = rowsWillTell ? ofTenants : undefined;
+  const guards = [ofHome, ofTenants].filter((guard): guard is Prepared => guard !== undefined && guard !== ifNoRow);
 
   const { plain } = compiled;
   return {
     ...compiled,
-    plain: plain && { ...plain, before: [...guards, ...(plain.before ?? [])] },
+    plain: plain && { ...plain, ifNoRow, before: [...guards, ...(plain.before ?? [])] },
     run(format, context) {
       try {
         if (scope.call) {

@@ -35,13 +35,15 @@ function runAll(shortcut: Shortcut, transaction: u64): bool {
   if (shortcut.headerLength > 0 && !beginDeclared(shortcut)) return false;
   if (shortcut.outcomes >= 0 && !beginOutcomes(shortcut.outcomes)) return false;
   let key = SQLITE_CHOOSES;
+  let count = 0;
   for (let index = 0; index < shortcut.runCount; index++) {
     const next = shortcut.run(index);
     if (next.checksChosenKeys && key != SQLITE_CHOOSES) continue;
+    if (next.followsNoRow && count > 0) continue;
     const counter = next.counter;
     key = counter ? firstKey(transaction, counter) : SQLITE_CHOOSES;
     if (key == KEY_FAILED) return false;
-    const count = countOf(next, key);
+    count = countOf(next, key);
     clearCallArena();
     if (count == FAILED || count < next.least || <u32>count > next.most) return false;
     if (counter) holdKeys(transaction, counter, nextKey, next.mostHeld);

@@ -32,6 +32,7 @@ export class Run {
   counter: Statement | null;
   mostHeld: u32;
   checksChosenKeys: i32;
+  followsNoRow: i32;
 }
 
 /** Its runs, its needs, its key and its fixed reply follow it. */
@@ -143,6 +144,7 @@ function nextRun(run: Run): void {
   run.counter = changetype<Statement | null>(fieldAt(RunField.Counter));
   run.mostHeld = fieldAt(RunField.MostHeld);
   run.checksChosenKeys = fieldAt(RunField.ChecksChosenKeys);
+  run.followsNoRow = fieldAt(RunField.FollowsNoRow);
 }
 
 function extendKeyFromPayload(): bool {

@@ -10,6 +10,7 @@ import { sqlite3_column_bytes, sqlite3_column_text, SQLITE_ROW } from '../sqlite
 import { runArguments } from '../statements/bind';
 import { callArena } from '../statements/prepared';
 import { answer, clearReply, reply } from '../statements/reply';
+import { heapOutlivesCall } from '../storage/compile';
 import { bindBlob, endRun, running, startRun, step } from '../storage/run';
 import { prepareStatement, Statement } from '../storage/statement';
 import { commonArea, preferArea } from '../support/areas';
@@ -47,7 +48,8 @@ export function take_shortcut(method: i32): bool {
   endHandOver();
   preferArea(commonArea);
   const isAnswered = answerByShortcut(method);
-  preferArea(null);
+  // What a query call allocates is thrown away with it, so it may fill these areas.
+  preferArea(isAnswered || heapOutlivesCall() ? null : commonArea);
   return isAnswered;
 }
 

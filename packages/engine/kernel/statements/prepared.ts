@@ -58,7 +58,8 @@ export class Prepared {
 export function prepare(): Prepared | null {
   nextRecord(StatementField.End);
   if (!nextText(sql, callArena)) return null;
-  const preferred = preferArea(sql.length <= LONGEST_PACKED_SQL && heapOutlivesCall() ? areaForPlan() : null);
+  if (sql.length > LONGEST_PACKED_SQL || !heapOutlivesCall()) return create();
+  const preferred = preferArea(areaForPlan());
   const prepared = create();
   preferArea(preferred);
   return prepared;

@@ -1,7 +1,7 @@
 // Has SQLite compile a statement, with its memory where later calls touch few pages for it.
 import { sqlite3_finalize, sqlite3LockAndPrepare, SQLITE_OK } from '../sqlite';
 import { Area } from '../support/area';
-import { preferArea } from '../support/areas';
+import { preferArea, preferredArea } from '../support/areas';
 import { numberedBlocks, startMarking, startNumbering, startPacking, stopPacking } from '../support/packing';
 import { setCompiling } from '../support/fixed-blocks';
 import { connection } from './connection';
@@ -26,13 +26,14 @@ export function heapOutlivesCall(): bool {
 /** Returns SQLite's result code. With an area, the statement is packed into it. */
 export function compileSql(sql: usize, area: Area | null): i32 {
   const isKept = heapOutlivesCall();
-  const preferred = preferArea(null);
+  const preferred = preferredArea;
+  if (isKept) preferArea(null);
   // Most pragmas act as they are compiled, which must happen once.
   const isPacked = isKept && area != null && !isWord(skipToStatement(sql), 'pragma');
   setCompiling(true);
   const code = isPacked ? compilePacked(sql, area as Area) : compileOnce(sql, isKept);
   setCompiling(false);
-  preferArea(preferred);
+  if (isKept) preferArea(preferred);
   return code;
 }
 

@@ -88,6 +88,7 @@ export enum RunField {
   Counter,
   MostHeld,
   ChecksChosenKeys,
+  FollowsNoRow,
   End,
 }
 

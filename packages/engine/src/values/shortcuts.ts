@@ -29,6 +29,8 @@ export interface ShortcutRun {
   readonly keys?: { readonly counter: KeyCounter; readonly mostHeld: number | undefined } | undefined;
   /** It follows such an insert, and runs only if SQLite chose the keys. */
   readonly checksChosenKeys?: boolean;
+  /** It runs only if the statement before it reached no row. */
+  readonly followsNoRow?: boolean;
 }
 
 /** A class of callers, and the rights that a program relies on, as the numbers that a transaction's record holds. */
@@ -86,7 +88,7 @@ function declaredBytes({ header, constants }: NonNullable<Shortcut['declared']>)
 
 function addRun(
   payload: Payload,
-  { statement, format, rows, expect, keys, checksChosenKeys }: ShortcutRun,
+  { statement, format, rows, expect, keys, checksChosenKeys, followsNoRow }: ShortcutRun,
 ): void {
   (payload as RecordWriter<RunField.End>).push(
     statement.handle() as Field<RunField.Statement>,
@@ -98,6 +100,7 @@ function addRun(
     (keys?.counter ?? 0) as Field<RunField.Counter>,
     (keys?.mostHeld ?? 0) as Field<RunField.MostHeld>,
     (checksChosenKeys ? 1 : 0) as Field<RunField.ChecksChosenKeys>,
+    (followsNoRow ? 1 : 0) as Field<RunField.FollowsNoRow>,
   );
 }
 

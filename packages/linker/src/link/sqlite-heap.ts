@@ -7,10 +7,12 @@ import type { Merged } from './merge.ts';
 import { assume, SQLITE } from './pinned.ts';
 import { redirectCalls } from './redirect-calls.ts';
 
+/** A function of SQLite, one that it calls, and the kernel's that it calls instead. */
 const HOOKS = [
-  ['sqlite3MemMalloc', 'malloc'],
-  ['sqlite3MemRealloc', 'realloc'],
-  ['sqlite3MemFree', 'free'],
+  ['sqlite3MemMalloc', 'malloc', 'sqlite_malloc'],
+  ['sqlite3MemRealloc', 'realloc', 'sqlite_realloc'],
+  ['sqlite3MemFree', 'free', 'sqlite_free'],
+  ['pcache1ResizeHash', 'sqlite3MallocZero', 'sqlite_cache_index'],
 ] as const;
 
 /** The words of `sqlite3Config` from the longest string to the count of lookaside slots, by which it is found. */
@@ -22,11 +24,10 @@ const CHANGED_SETTINGS = [
 ];
 
 export function addHeapHooks({ module, indexOf }: Merged): void {
-  for (const [caller, callee] of HOOKS) {
+  for (const [caller, callee, hook] of HOOKS) {
     const isHooked = ({ opcode, first }: Instructions): boolean =>
       opcode === Op.call && first === indexOf('sqlite', callee);
-    const hook = indexOf('kernel', `sqlite_${callee}`);
-    const found = redirectCalls(module, indexOf('sqlite', caller), isHooked, hook);
+    const found = redirectCalls(module, indexOf('sqlite', caller), isHooked, indexOf('kernel', hook));
     assume(SQLITE, found === 1, `${caller} calls ${callee} once`);
   }
   const start = module.functions[indexOf('sqlite', 'pcache1Init') - functionImports(module).length];
