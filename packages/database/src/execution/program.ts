@@ -92,7 +92,9 @@ export class Program {
       const claims = inTransaction && plain.claim ? [plain.claim] : [];
       const overflows = keys?.overflow ? [keys.overflow] : [];
       const lastResorts = plain.ifNoRow ? [plain.ifNoRow] : [];
-      if (![main, ...before, ...claims, ...lastResorts, ...overflows, ...after].every(({ isPlain }) => isPlain))
+      if (
+        ![main, ...before, ...claims, ...lastResorts, ...overflows, ...after].every(({ isPlain }) => isPlain)
+      )
         return undefined;
       const expect = this.#steps[index]?.expect;
       runs.push(

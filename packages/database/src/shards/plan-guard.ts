@@ -114,7 +114,9 @@ export function guarded(
   // The triggers judge each row that is written, so if there is one, its tenant is known to be here.
   const rowsWillTell = ('Update' in operation || 'Delete' in operation) && reach.tenants.length === 1;
   const ifNoRow = rowsWillTell ? ofTenants : undefined;
-  const guards = [ofHome, ofTenants].filter((guard): guard is Prepared => guard !== undefined && guard !== ifNoRow);
+  const guards = [ofHome, ofTenants].filter(
+    (guard): guard is Prepared => guard !== undefined && guard !== ifNoRow,
+  );
 
   const { plain } = compiled;
   return {
