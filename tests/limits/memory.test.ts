@@ -1,15 +1,17 @@
 // What a caller sends can use up a heap, but must leave it as it was. The engine's heap here is 8 MiB.
 import { IDL } from '@dfinity/candid';
 import { describe, expect, it } from 'vitest';
+import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
-import { buildRelease } from '../simulation/releases.ts';
+import { buildFixture } from '../support/build.ts';
 import { insert, install, select, text, times, uint32 } from './calls.ts';
 
 const MIB = 2 ** 20;
-const { canister, call, read, write } = install(await buildRelease('first'));
+const { wasm } = await buildFixture('simulation', { entry: 'plain.ts', heapMiB: 8 });
+const { canister, call, read, write } = install(wasm);
 
 const engineBytes = () => Number(call(METHODS.metrics, { count_rows: false }).Ok.heap_bytes);
 /** Much of the memory is room that nothing has used yet. */
@@ -119,6 +121,16 @@ describe('the database goes on serving', () => {
     expect(call(METHODS.commit, next).Err).toBeUndefined();
     canister.update('free_heap');
     expect(write(removeFiles).Ok[0].count).toBe(2n);
+  });
+
+  it('when they hold the room that a chunk of a restore needs', () => {
+    const { restoreBegin, restoreWrite, restoreAbort } = OPERATOR_METHODS;
+    const zeros = (length) => ({ kind: 'blob', value: new Uint8Array(length) });
+    const { id } = call(restoreBegin, { size: 65_536n, sha256: zeros(32) }).Ok;
+    crowd();
+    expect(call(restoreWrite, { id, offset: 0n, bytes: zeros(65_536) }).Ok?.received).toBe(65_536n);
+    canister.update('free_heap');
+    call(restoreAbort, { id });
   });
 
   it('after a like at its limit, in which every wildcard is reached', () => {

@@ -60,9 +60,12 @@ export const BACKUP_ENDPOINTS: readonly Endpoint[] = [
   backupEndpoint(METHODS.restoreBegin, ({ size, sha256 }, service, database) =>
     service.uploads.begin(service.nextId(), Number(size), bytesAt(sha256, database)),
   ),
-  backupEndpoint(METHODS.restoreWrite, ({ id, offset, bytes }, { uploads }, database) =>
-    uploads.write(Number(id), Number(offset), bytesAt(bytes, database)),
-  ),
+  {
+    ...backupEndpoint(METHODS.restoreWrite, ({ id, offset, bytes }, { uploads }, database) =>
+      uploads.write(Number(id), Number(offset), bytesAt(bytes, database)),
+    ),
+    failsCleanly: true,
+  },
   backupEndpoint(
     METHODS.restoreCommit,
     ({ id, skip_scans, slice }, service, _database, caller) =>
