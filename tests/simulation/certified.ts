@@ -12,6 +12,9 @@ import { canonical } from './model/requests.ts';
 import { cellsOf } from './model/tables.ts';
 import { insist, same } from './world.ts';
 
+const CERTIFIED = [...schema.api].filter(([, { certified }]) => certified);
+const known = new WeakMap();
+
 const hex = (bytes) => Buffer.from(bytes).toString('hex');
 
 function provedRows(world, key, table) {
@@ -38,19 +41,25 @@ function provedRows(world, key, table) {
   return resultIn(witness, table, request, question);
 }
 
+/** A table's rows by the model, which are worked out once for each state of the table. */
+function rowsIn(data, table) {
+  if (!known.has(data.tables[table])) {
+    const lines = canonical(data.rows(table).map((row) => cellsOf(table, row)));
+    known.set(data.tables[table], { lines, text: lines.join() });
+  }
+  return known.get(data.tables[table]);
+}
+
 export function checkCertifiedRoot(world) {
-  const tables = [...schema.api].filter(([, { certified }]) => certified);
-  const expected = tables.map(([, { name }]) =>
-    canonical(world.data.rows(name).map((row) => cellsOf(name, row))),
-  );
-  const state = JSON.stringify([hex(certifiedDataOf(world.canister)), expected]);
-  if (state === world.certifiedState) return;
+  const expected = CERTIFIED.map(([, { name }]) => rowsIn(world.data, name));
+  const state = [hex(certifiedDataOf(world.canister)), ...expected.map(({ text }) => text)];
+  if (state.every((part, at) => part === world.certifiedState?.[at])) return;
   withoutSignatures(world.host);
-  for (const [index, [key, table]] of tables.entries()) {
+  for (const [index, [key, table]] of CERTIFIED.entries()) {
     const rows = provedRows(world, key, table);
     if (!rows) return;
     const proved = canonical(rows.map((row) => cellsOf(table.name, row)));
-    same(proved, expected[index], `The certified rows of ${table.name} differ.`);
+    same(proved, expected[index].lines, `The certified rows of ${table.name} differ.`);
   }
   world.certifiedState = state;
   world.count('certified root: computed afresh');

@@ -5,17 +5,20 @@ import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
 import { HEX, nameOf } from './messages.ts';
 import { Data } from './model/data.ts';
 import { canonical, migrate, rerun } from './model/requests.ts';
-import { cellsOf, TABLE_NAMES, TABLES } from './model/tables.ts';
+import { cellsOf, holdsPrincipal, TABLE_NAMES, TABLES } from './model/tables.ts';
 import { insist, same } from './world.ts';
 
 const DUMP = { steps: [{ operation: { SqlQuery: { sql: DUMP_SQL, params: [] } } }] };
 const lines = new WeakMap();
+/** For each state of a table in the model, the text that was found to hold just its rows. */
+const agreed = new WeakMap();
 
 function lineOf(table, row) {
   if (!lines.has(row)) {
     const shown = {
       ...row,
       owner: HEX[row.owner],
+      user: HEX[row.user],
       filler: row.filler && row.filler.length + row.filler.at(-1),
     };
     lines.set(row, JSON.stringify(cellsOf(table, shown)));
@@ -23,7 +26,7 @@ function lineOf(table, row) {
   return lines.get(row);
 }
 
-/** Each table's rows as lines of JSON: the database's, or those that a transaction sees. Undefined if it is gone. */
+/** Each table's rows as a text of lines of JSON: the database's, or those that a transaction sees. Undefined if it is gone. */
 export function readDump(world, transaction) {
   const reply = world.call(transaction?.owner ?? 'root', METHODS.batchQuery, [DUMP, transaction?.id]);
   if (transaction?.isStrained && reply.code) return undefined;
@@ -33,17 +36,21 @@ export function readDump(world, transaction) {
     cells = withFile(databaseIn(world.canister), (rows) => rows(DUMP_SQL)[0]);
   }
   insist(cells, 'The rows cannot be read.', reply);
-  return Object.fromEntries(TABLE_NAMES.map((table, at) => [table, cells[at] ? cells[at].split('\n') : []]));
+  return Object.fromEntries(TABLE_NAMES.map((table, at) => [table, cells[at]]));
 }
+
+export const linesIn = (text) => (text ? text.split('\n') : []);
 
 export function checkRows(world, transaction) {
   const dump = readDump(world, transaction);
   const { data } = transaction ?? world;
   for (const table of dump ? TABLE_NAMES : []) {
+    if (agreed.get(data.tables[table]) === dump[table]) continue;
     const expected = new Set(data.rows(table).map((row) => lineOf(table, row)));
-    const extra = dump[table].filter((line) => !expected.delete(line));
-    if (extra.length + expected.size === 0) continue;
-    same(extra, [...expected], `The rows of ${table} differ${transaction ? ' in a transaction' : ''}.`);
+    const extra = linesIn(dump[table]).filter((line) => !expected.delete(line));
+    if (extra.length + expected.size > 0)
+      same(extra, [...expected], `The rows of ${table} differ${transaction ? ' in a transaction' : ''}.`);
+    agreed.set(data.tables[table], dump[table]);
   }
 }
 
@@ -70,10 +77,10 @@ export function checkFile(file, data, grants) {
     for (const table of TABLE_NAMES) {
       const { columns } = TABLES[table];
       const stored = rows(
-        `SELECT ${columns.map((name) => (name === 'owner' ? 'hex(owner)' : name))} FROM ${table}`,
+        `SELECT ${columns.map((name) => (holdsPrincipal(name) ? `hex(${name})` : name))} FROM ${table}`,
       );
       const named = stored.map((row) =>
-        row.map((cell, at) => (columns[at] === 'owner' ? nameOf(cell) : cell)),
+        row.map((cell, at) => (holdsPrincipal(columns[at]) ? nameOf(cell) : cell)),
       );
       const expected = data.rows(table).map((row) => cellsOf(table, row));
       same(canonical(named), canonical(expected), `The file's ${table} differ.`);

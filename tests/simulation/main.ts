@@ -1,29 +1,18 @@
-// `npm run simulate`: long runs. Each episode has a new canister and the next seed.
-import { parseArgs } from 'node:util';
+// `npm run simulate`: long runs. Each seed has a new canister.
+import { runCommand } from './command.ts';
+import { PLANTED_FAULTS } from './faults.ts';
 import { buildReleases } from './releases.ts';
 import { simulate } from './simulate.ts';
 
-const { values } = parseArgs({
-  options: {
-    seed: { type: 'string', default: `${Date.now() % 1e6}` },
-    steps: { type: 'string', default: '5000' },
-    episodes: { type: 'string', default: '40' },
+await runCommand({
+  script: 'simulate',
+  entry: 'tests/simulation/main.ts',
+  defaults: { seeds: 40, steps: 5000 },
+  async start() {
+    const releases = await buildReleases();
+    return (run) => simulate({ releases, ...run });
   },
+  injected: /^(fault|shortage|upgrade|restore):/,
+  faults: PLANTED_FAULTS,
+  copied: ['tests/simulation', 'tests/fixtures/simulation'],
 });
-const [first, steps, episodes] = ['seed', 'steps', 'episodes'].map((name) => {
-  if (/^\d+$/.test(values[name])) return Number(values[name]);
-  throw new Error(`--${name} takes a whole number, not "${values[name]}".`);
-});
-
-const releases = await buildReleases();
-const tally = {};
-for (let seed = first; seed < first + episodes; seed++) {
-  try {
-    simulate({ releases, seed, steps, tally });
-    console.log(`Seed ${seed} passes.`);
-  } catch (error) {
-    console.error(process.env.CISTERN_DEBUG ? error : error.message);
-    process.exitCode = 1;
-  }
-}
-for (const what of Object.keys(tally).sort()) console.log(`${tally[what]}`.padStart(8), what);

@@ -1,12 +1,18 @@
 // The model's requests as the canister's Candid arguments, and its replies as the model's results.
 import { Principal } from '@dfinity/principal';
 import { testPrincipal } from 'cistern-db/testing';
+import { definitionIn, inputToWire } from '../../packages/functions/src/index.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
+import { requestApi } from '../../packages/query/src/create-api.ts';
+import { functions } from '../fixtures/simulation/functions.ts';
 import { schema } from '../fixtures/simulation/schema.ts';
 import { TABLE_NAMES, TABLES } from './model/tables.ts';
+import { typedCall } from './typed-calls.ts';
 
 export const SIGNED_IN = ['root', 'ann', 'bob', 'cy', 'di', 'ed'];
+/** Those who mostly have few grants, or none. */
+export const UNTRUSTED = ['cy', 'di', 'ed'];
 export const PRINCIPALS = {
   ...Object.fromEntries(SIGNED_IN.map((name) => [name, testPrincipal(name)])),
   anonymous: Principal.anonymous(),
@@ -22,6 +28,8 @@ const TABLE_METHODS = Object.fromEntries(
   TABLE_NAMES.map((name) => [name, tableMethods(schema.tables.get(name))]),
 );
 const ALL = { All: null };
+const REQUESTS = requestApi(schema);
+const [PERFORM] = definitionIn(functions).signatures;
 
 function literal(table, column, value) {
   if (value === null) return { kind: 'null', value };
@@ -86,6 +94,10 @@ function operationOf(operation) {
     returning: operation.returning ? ALL : undefined,
   };
   if (operation.raw) return { SqlExecute: sqlOf(operation) };
+  if (kind === 'nest') {
+    const call = typedCall(operation, (name) => PRINCIPALS[name]);
+    return REQUESTS[call.table].insertMany(...call.args).step.operation;
+  }
   if (kind === 'select') return { Select: { table, query: queryOf(operation) } };
   if (kind === 'delete') return { Delete: { ...matching, behavior: { [operation.behavior]: null } } };
   if (kind === 'insert') {
@@ -109,7 +121,7 @@ const counted = (count) => ({ count: Number(count), rows: [] });
 
 /** Whether one of the table's own methods, or `sql_execute`, can say it. */
 export function hasOwnMethod({ kind, returning, changes = [], expect }) {
-  if (expect || kind === 'connect' || kind === 'disconnect') return false;
+  if (expect || ['connect', 'disconnect', 'nest'].includes(kind)) return false;
   return kind === 'insert' || (!returning && changes.every(([, how]) => how === 'Set'));
 }
 
@@ -134,8 +146,26 @@ function ownMethod(operation) {
   return [methods.insertMany, [rows, insertOptions(operation)], (ok) => records(ok.count, ok.rows)];
 }
 
+function functionCall({ operations, ending, key }) {
+  const calls = operations.map(({ isFull, isCaught, ...operation }) => ({
+    ...typedCall(operation, (name) => ({ hex: HEX[name] })),
+    isFull,
+    isCaught,
+  }));
+  return {
+    method: PERFORM.method,
+    args: [
+      inputToWire(PERFORM, { calls: JSON.stringify(calls), ending }),
+      key && { kind: 'text', value: key },
+    ],
+    read: (ok) => JSON.parse(ok, (name, value) => (value?.hex ? nameOf(value.hex) : value)),
+  };
+}
+
 /** `read` makes the reply's `Ok` into a count and rows for each operation. */
-export function messageOf({ via, operations, key, transaction }) {
+export function messageOf(request) {
+  const { via, operations, key, transaction } = request;
+  if (via === 'function') return functionCall(request);
   if (via === 'own method') {
     const [method, args, read] = ownMethod(operations[0]);
     return { method, args: [...args, transaction?.id], read: (ok) => [read(ok)] };

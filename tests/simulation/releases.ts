@@ -2,7 +2,7 @@ import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { schema } from '../fixtures/simulation/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
-export const HEAP_MIB = 8;
+export const HEAP_MIB = 12;
 
 const HALVE = { '002_halve.sql': 'UPDATE teams SET budget = budget / 2;' };
 
@@ -16,7 +16,7 @@ const BREAK = {
 /** The canister as it is installed, with a good migration more, and with a bad one after that. */
 const LATER_MIGRATIONS = { first: {}, second: HALVE, broken: { ...HALVE, ...BREAK } };
 
-export async function buildRelease(name) {
+async function buildRelease(name) {
   const migrations = { '001_schema.sql': generateMigration(schema, []).sql, ...LATER_MIGRATIONS[name] };
   return (await buildFixture('simulation', { migrations, heapMiB: HEAP_MIB })).wasm;
 }

@@ -1,16 +1,19 @@
 // Copies of tables that only `changes` feeds. Each must equal what its reader may see.
 import { decode, encode, METHODS } from '../../packages/protocol/src/index.ts';
 import { codeOf, nameOf, PRINCIPALS } from './messages.ts';
+import { POLICIES, shown } from './model/policies.ts';
 import { canonical } from './model/requests.ts';
-import { cellsOf, TABLES } from './model/tables.ts';
+import { cellsOf, keyOf, TABLES } from './model/tables.ts';
 import { Random } from './random.ts';
 import { insist, same } from './world.ts';
 
-const FED_TABLES = ['teams', 'members', 'notes', 'note_tags'];
+const FED_TABLES = ['teams', 'members', 'notes', 'note_tags', 'seats', 'tasks'];
 const READERS = ['root', 'bob', 'cy'];
 
 const cells = (row) => row.map((value) => (value?.toHex ? nameOf(value.toHex()) : value));
-const keyIn = (table, row) => JSON.stringify(TABLES[table].key.map((column) => row[column]));
+const areEqual = (rows, others) =>
+  rows.size === others.size &&
+  [...rows].every(([key, row]) => others.get(key)?.every((cell, at) => cell === row[at]));
 
 class Replica {
   rows = new Map();
@@ -22,31 +25,38 @@ class Replica {
   /** What the reader sees just now, by the model. */
   visible() {
     const { world, reader, table } = this;
-    const rows = world.data.rows(table).filter((row) => world.rightsOf(reader).reaches(table, 'read', row));
-    return new Map(rows.map((row) => [keyIn(table, row), cellsOf(table, row)]));
+    const view = { rights: world.rightsOf(reader), data: world.data };
+    const rows = world.data.rows(table).filter((row) => view.rights.reaches(table, 'read', row, view.data));
+    return new Map(rows.map((row) => [`${keyOf(table, row)}`, cellsOf(table, shown(view, table, row))]));
   }
 
-  /** What, if it changes, may end a position: the reader's reach, a restore, or rows large enough to fill the log. */
+  /**
+   * What, if it changes, may end a position: the reader's reach, the seats that decide it, a restore, or rows large
+   * enough to fill the log.
+   */
   circumstances() {
     const { world, reader, table } = this;
     const { 'restore: done': restores, 'heavy steps': heavy } = world.tally;
-    return `${world.rightsOf(reader).scope(table, 'read')} ${restores} ${heavy}`;
+    const scope = world.rightsOf(reader).scope(table, 'read');
+    const seats = scope === 'some' && table in POLICIES && world.data.seatChanges[reader];
+    return `${scope} ${seats} ${restores} ${heavy}`;
   }
 
+  /** A query call keeps no plan, and planning costs more than all else in a step. So only the prepared form is one. */
   ask(after, limit) {
     const { world, reader, table } = this;
     const blob = after && { kind: 'blob', value: after };
     const Changes = {
       table,
-      columns: { All: null },
+      columns: limit ? { All: null } : { Columns: TABLES[table].columns },
       after: blob,
       limit: limit && { kind: 'uint64', value: limit },
     };
-    const { name, args, result } = METHODS.batchQuery;
+    const { name, mode, args, result } = limit ? METHODS.batch : METHODS.batchQuery;
     const message = encode(args, [{ steps: [{ operation: { Changes } }] }, undefined]);
     const [reply] = decode(
       [result],
-      world.canister.query(name, message, { sender: PRINCIPALS[reader] }).reply,
+      world.canister[mode](name, message, { sender: PRINCIPALS[reader], fromCanister: true }).reply,
     );
     if (reply.Err) return { code: codeOf(reply.Err), error: reply.Err };
     const [[, , , next, more], ...changes] = reply.Ok[0].rows;
@@ -81,16 +91,18 @@ class Replica {
     this.after = page.next;
     if (page.more) return;
     this.since = this.circumstances();
-    same(
-      canonical([...this.rows.values()]),
-      canonical([...this.visible().values()]),
-      `${reader}'s replica of ${table} differs.`,
-    );
+    const expected = this.visible();
+    if (!areEqual(this.rows, expected)) {
+      const [held, due] = [this.rows, expected].map((rows) =>
+        canonical([...rows].map((entry) => entry.flat())),
+      );
+      same(held, due, `${reader}'s replica of ${table} differs.`);
+    }
     world.count('replica: equal');
   }
 
   apply([kind, key, row]) {
-    const id = JSON.stringify(cells(key));
+    const id = cells(key).join(' ');
     insist(
       this.rows.has(id) === (kind !== 'insert'),
       `${this.reader}'s replica of ${this.table} gets a stray ${kind}.`,

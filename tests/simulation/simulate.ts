@@ -1,9 +1,11 @@
 import { checkCertifiedRoot } from './certified.ts';
 import { checkRows, checkSerializable, checkStableMemory } from './checks.ts';
 import { replicasOf } from './replicas.ts';
-import { changeAccess, grantAtStart } from './steps/access.ts';
+import { changeAccess, changeSeat, grantAtStart } from './steps/access.ts';
+import { drawFunctionCall, drawRequest, drawUntrustedRequest } from './steps/draw.ts';
 import { beginBackup, beginRestore, upgrade } from './steps/operations.ts';
-import { request, send } from './steps/requests.ts';
+import { send, submit } from './steps/requests.ts';
+import { continueRoutine } from './steps/routines.ts';
 import { endShortage, markStrained, startShortage } from './steps/shortages.ts';
 import { begin, commit, passTime, rollback, status } from './steps/transactions.ts';
 import { DAY, show, World } from './world.ts';
@@ -20,10 +22,16 @@ const withTransaction = (step) => (world) => {
   if (transaction) step(world, transaction);
 };
 
+const request = (world, transaction) => submit(world, drawRequest(world, transaction));
+
 const STEPS = {
   request,
+  untrustedRequest: (world) => submit(world, drawUntrustedRequest(world)),
+  functionCall: (world) => submit(world, drawFunctionCall(world)),
   begin,
   changeAccess,
+  changeSeat,
+  routine: continueRoutine,
   inTransaction: withTransaction(request),
   commit: withTransaction(commit),
   rollback: withTransaction(rollback),
@@ -34,15 +42,19 @@ const STEPS = {
 
 function weightsOf({ open, pending, isQuiet }) {
   return {
-    request: 22,
+    request: 20,
+    untrustedRequest: 6,
+    functionCall: 5,
     inTransaction: 14 * Math.min(open.length, 3),
     begin: isQuiet ? 0 : open.length < 3 ? 12 : 5,
-    commit: 2.2 * open.length,
+    commit: (isQuiet ? 8 : 2.2) * open.length,
     rollback: 0.25 * open.length,
     status: 1,
     changeAccess: 1.5,
+    changeSeat: 1.5,
+    routine: 18,
     wait: 2.5,
-    deliver: 2 * pending.length,
+    deliver: 3 * pending.length,
   };
 }
 
@@ -93,6 +105,7 @@ function step(world, events = []) {
 export function simulate({ releases, seed, steps, tally = {} }) {
   const world = new World(seed, releases, tally);
   world.firstForm = world.random.below(2 ** 30);
+  world.firstRoutine = world.random.below(2 ** 30);
   const events = schedule(world, steps);
   let made = 0;
   try {
@@ -108,8 +121,7 @@ export function simulate({ releases, seed, steps, tally = {} }) {
     checkSerializable(world);
   } catch (error) {
     const trail = world.trail.map((entry) => `  ${entry.map(show).join(' ')}`).join('\n');
-    const command = `npm run simulate -- --seed ${seed} --steps ${steps} --episodes 1`;
-    const message = `Seed ${seed} fails at step ${made}, after these calls:\n${trail}\n${error.message}\nTo repeat it: ${command}`;
+    const message = `Seed ${seed} fails at step ${made}: ${error.message}\nThe last calls were:\n${trail}`;
     throw new Error(message, { cause: error });
   }
   return tally;

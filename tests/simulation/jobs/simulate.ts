@@ -98,16 +98,17 @@ const STEPS = {
 const WEIGHTS = { wait: 14, trap: 14, write: 20, mend: 4, upgrade: 1.5, backup: 2, restore: 2 };
 
 /** Gives how often each thing happened. */
-export async function simulateJobs({ seed, steps }) {
+export async function simulateJobs({ seed, steps, tally = {} }) {
+  tally.trapped ??= 0;
   const world = await upgraded(`${items(ROWS)} UPDATE items SET fault = 'throw' WHERE id % 70 = 0`);
-  const run = { world, model: initialModel(), random: new Random(seed), tally: { trapped: 0 } };
+  const run = { world, model: initialModel(), random: new Random(seed), tally };
   let made = 0;
   try {
     for (; made < steps; made++) {
       const step = run.random.weighted(WEIGHTS);
       await STEPS[step](run);
       await follow(run);
-      run.tally[step] = (run.tally[step] ?? 0) + 1;
+      for (const what of [step, 'steps']) tally[what] = (tally[what] ?? 0) + 1;
     }
     // Left alone but for its bad rows, it must come to its end.
     for (let turn = 0; !run.model.isDone; turn++) {
@@ -117,7 +118,7 @@ export async function simulateJobs({ seed, steps }) {
       await follow(run);
     }
   } catch (error) {
-    throw new Error(`Seed ${seed} fails at step ${made}.\n${error.message}`, { cause: error });
+    throw new Error(`Seed ${seed} fails at step ${made}: ${error.message}`, { cause: error });
   }
-  return run.tally;
+  return tally;
 }

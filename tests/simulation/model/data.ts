@@ -5,15 +5,21 @@ export class Data {
   /** The tables that no fork shares. */
   #own = new Set();
 
-  constructor(tables = Object.fromEntries(TABLE_NAMES.map((name) => [name, new Map()])), highest = {}) {
+  constructor(
+    tables = Object.fromEntries(TABLE_NAMES.map((name) => [name, new Map()])),
+    highest = {},
+    seatChanges = {},
+  ) {
     this.tables = { ...tables };
     /** The highest key that each table with a counter has ever held. */
     this.highest = { ...highest };
+    /** How often a seat of each user has been written, which changes what that user sees. */
+    this.seatChanges = { ...seatChanges };
   }
 
   fork() {
     this.#own.clear();
-    return new Data(this.tables, this.highest);
+    return new Data(this.tables, this.highest, this.seatChanges);
   }
 
   rows(table) {
@@ -25,16 +31,17 @@ export class Data {
   }
 
   put(table, row) {
-    this.#writable(table).set(keyOf(table, row), row);
+    this.#writable(table, row).set(keyOf(table, row), row);
     if (TABLES[table].generated === 'counter')
       this.highest[table] = Math.max(this.highest[table] ?? 0, row.id);
   }
 
   remove(table, row) {
-    this.#writable(table).delete(keyOf(table, row));
+    this.#writable(table, row).delete(keyOf(table, row));
   }
 
-  #writable(table) {
+  #writable(table, { user }) {
+    if (table === 'seats') this.seatChanges[user] = (this.seatChanges[user] ?? 0) + 1;
     if (!this.#own.has(table)) this.tables[table] = new Map(this.tables[table]);
     this.#own.add(table);
     return this.tables[table];

@@ -1,5 +1,6 @@
 // What each operation does, row by row. It throws a `Refusal`, or gives a count and the rows to return.
 import { matches } from './data.ts';
+import { mayInsert, mayUpdate, shown } from './policies.ts';
 import { reads } from './rights.ts';
 import { keyOf, MOST, referencesTo, TABLES } from './tables.ts';
 
@@ -10,15 +11,26 @@ export class Refusal {
   }
 }
 
-function refuseIf(faults) {
+export function refuseIf(faults) {
   const codes = faults.filter(Boolean);
   if (codes.length > 0) throw new Refusal(codes);
+}
+
+export const reaches = (run, table, right, row) => run.rights.reaches(table, right, row, run.data);
+
+/** Which row a policy refuses depends on the rows that it looks up, so that counts among what the request has met. */
+export function deniedUnless(run, isAllowed, code = 'ACCESS_DENIED') {
+  run.judged++;
+  return !isAllowed && run.meet({ missing: `right ${run.judged}` }, code);
 }
 
 const visible = (run, table, filter, ...rights) =>
   run.data
     .rows(table)
-    .filter((row) => matches(filter, row) && rights.every((right) => run.rights.reaches(table, right, row)));
+    .filter(
+      (row) =>
+        matches(filter, shown(run, table, row)) && rights.every((right) => reaches(run, table, right, row)),
+    );
 
 const targetsOf = (run, operation) => {
   const { kind, table, filter } = operation;
@@ -38,15 +50,12 @@ const referrers = (run, table, row) =>
 
 /** Stores a row in place of `old`, and gives what is wrong with it. */
 function store(run, table, values, old) {
-  const { unique, references = [], owned } = TABLES[table];
+  const { unique, references = [] } = TABLES[table];
   const row = { ...values, version: run.version };
   const key = keyOf(table, row);
   const faults = [(row.budget ?? row.amount) > MOST, (row.budget ?? row.amount) < 0].map(
     (isOut) => isOut && 'INVALID_VALUE',
   );
-  if (old && owned && row.owner !== old.owner && !run.rights.isGranted(table, 'update')) {
-    faults.push('ACCESS_DENIED');
-  }
   if (old) run.data.remove(table, old);
   if (old && keyOf(table, old) !== key) {
     for (const { child } of referrers(run, table, old)) faults.push(run.meet(child, 'STILL_REFERENCED'));
@@ -62,12 +71,8 @@ function store(run, table, values, old) {
   return { row, faults };
 }
 
-/** The owner decides who may read a row, so setting it in one that the caller cannot read would uncover that row. */
-const uncovers = ({ rights }, table, named, old) =>
-  TABLES[table].owned && named.includes('owner') && !rights.reaches(table, 'read', old) && 'ACCESS_DENIED';
-
-function insert(run, { table, rows: given, conflict, returning }) {
-  const { columns, defaults, generated, owned, references = [] } = TABLES[table];
+export function insert(run, { table, rows: given, conflict, returning }) {
+  const { columns, key, defaults, generated, owned, references = [] } = TABLES[table];
   // Rows of a table that refers to itself may come in any order, so their references are checked at the end.
   const defers = references.some(([, parent]) => parent === table);
   const { rights } = run;
@@ -80,25 +85,25 @@ function insert(run, { table, rows: given, conflict, returning }) {
   const rows = given.flatMap((values) => {
     const row = { ...Object.fromEntries(columns.map((column) => [column, null])), ...defaults, ...values };
     if (owned) row.owner ??= rights.caller;
-    const forged =
-      owned && row.owner !== rights.caller && !rights.isGranted(table, 'insert') && 'ACCESS_DENIED';
+    const forged = deniedUnless(run, mayInsert(run, table, row, Object.keys(values)));
     const old = conflict && rival(row);
     if (old) {
       run.meet(old);
       refuseIf([forged]);
       if (!conflict.update) return [];
-      const isMine =
-        rights.reaches(table, 'update', old) && (!returning || rights.reaches(table, 'read', old));
-      refuseIf([!isMine && 'PRIMARY_KEY_CONFLICT']);
+      const isMine = reaches(run, table, 'update', old) && (!returning || reaches(run, table, 'read', old));
+      refuseIf([deniedUnless(run, isMine, 'PRIMARY_KEY_CONFLICT')]);
     } else if (generated && row.id === null)
       Object.assign(row, { id: run.newKey(table, row), isGenerated: true });
     const named = old && (conflict.update.length > 0 ? conflict.update : Object.keys(values));
     const merged = old
       ? { ...old, ...Object.fromEntries(named.map((column) => [column, row[column]])) }
       : row;
+    const changed = old && named.filter((column) => !key.includes(column));
+    const overreach = old && deniedUnless(run, mayUpdate(run, table, old, merged, changed));
     const stored = store(run, table, merged, old);
-    const unreadable = returning && !rights.reaches(table, 'read', stored.row) && 'ACCESS_DENIED';
-    const faults = [forged, unreadable, old && uncovers(run, table, named, old), ...stored.faults];
+    const unreadable = returning && deniedUnless(run, reaches(run, table, 'read', stored.row));
+    const faults = [forged, unreadable, overreach, ...stored.faults];
     if (!defers || faults.some((fault) => fault && fault !== 'BROKEN_REFERENCE')) refuseIf(faults);
     return [stored.row];
   });
@@ -109,18 +114,24 @@ function insert(run, { table, rows: given, conflict, returning }) {
 }
 
 function update(run, operation) {
-  const stored = targetsOf(run, operation).map((old) => {
+  const { table, changes, returning } = operation;
+  const named = changes.map(([column]) => column);
+  const summed = changes.filter(([, how]) => how !== 'Set').map(([column]) => column);
+  // Policies look up the data as it was, so every row is judged before the first is stored.
+  const judged = targetsOf(run, operation).map((old) => {
     const row = { ...old };
-    for (const [column, how, value] of operation.changes) {
-      row[column] = how === 'Set' ? value : old[column] + (how === 'Add' ? value : -value);
+    for (const [column, how, value] of changes) {
+      if (how === 'Set') row[column] = value;
+      else if (old[column] !== null) row[column] += how === 'Add' ? value : -value;
     }
-    const named = operation.raw ? [] : operation.changes.map(([column]) => column);
-    const { row: storedRow, faults } = store(run, operation.table, row, old);
-    const unreadable =
-      operation.returning && !run.rights.reaches(operation.table, 'read', storedRow) && 'ACCESS_DENIED';
-    return { row: storedRow, faults: [...faults, unreadable, uncovers(run, operation.table, named, old)] };
+    return { old, row, fault: deniedUnless(run, mayUpdate(run, table, old, row, named, summed)) };
   });
-  refuseIf(stored.flatMap(({ faults }) => faults));
+  const stored = judged.map(({ old, row }) => store(run, table, row, old));
+  refuseIf([
+    ...judged.map(({ fault }) => fault),
+    ...stored.flatMap(({ faults }) => faults),
+    ...stored.map(({ row }) => returning && deniedUnless(run, reaches(run, table, 'read', row))),
+  ]);
   return { count: stored.length, rows: stored.map(({ row }) => row) };
 }
 
@@ -137,7 +148,7 @@ function removeRows(run, root, rows, behavior) {
   for (const [row, table] of doomed) {
     for (const referrer of referrers(run, table, row)) {
       const action = actionOf(referrer.onDelete, behavior);
-      const cascades = action === 'cascade' && run.rights.reaches(referrer.table, 'delete', referrer.child);
+      const cascades = action === 'cascade' && reaches(run, referrer.table, 'delete', referrer.child);
       run.use(referrer.table, [referrer.child]);
       if (cascades) doomed.set(referrer.child, referrer.table);
       else left.push({ ...referrer, action });
@@ -147,7 +158,7 @@ function removeRows(run, root, rows, behavior) {
   refuseIf(
     surviving.map(({ action, table, child }) => {
       if (action === 'refuse') return 'STILL_REFERENCED';
-      return !(action === 'setNull' && run.rights.reaches(table, 'update', child)) && 'ACCESS_DENIED';
+      return deniedUnless(run, action === 'setNull' && reaches(run, table, 'update', child));
     }),
   );
   for (const { table, column, child } of surviving) {

@@ -1,8 +1,12 @@
+import { nest } from './nesting.ts';
 import { OPERATIONS, Refusal } from './operations.ts';
-import { FULL_RIGHTS, Rights } from './rights.ts';
+import { shown } from './policies.ts';
 import { cellsOf, keyOf, TABLE_NAMES } from './tables.ts';
 
-export const writes = ({ operations }) => operations.some(({ kind }) => kind !== 'select');
+const CODES_OF_ENDING = { refuses: 'REFUSED', throws: 'FUNCTION_FAILED', misreturns: 'FUNCTION_FAILED' };
+
+export const writes = ({ via, operations }) =>
+  via === 'function' || operations.some(({ kind }) => kind !== 'select');
 
 /** Rows in an order of their own: the canister promises none. */
 export const canonical = (rows) => rows.map((cells) => JSON.stringify(cells)).sort();
@@ -19,24 +23,42 @@ export function perform(before, request, rights, newKey) {
     data: before.fork(),
     version: request.serial,
     newKey,
+    judged: 0,
     use(table, rows) {
-      used.push(table, ...rows.map((row) => `${keyOf(table, row)}@${row.version}`).sort());
+      const stamp = (row) =>
+        `${keyOf(table, row)}@${row.version}${shown(run, table, row).isMasked ? '?' : ''}`;
+      used.push(table, ...rows.map(stamp));
       return rows;
     },
     /** Notes a row that is in the way, if there is one. */
     meet(row, code) {
       if (!row) return undefined;
       used.push(
-        JSON.stringify([code, row.missing, row.id, row.name, row.note_id, row.tag_name, row.version]),
+        JSON.stringify([
+          code,
+          row.missing,
+          row.id,
+          row.name,
+          row.note_id,
+          row.tag_name,
+          row.project_id,
+          row.user,
+          row.version,
+        ]),
       );
       return code;
     },
   };
-  if (!request.operations.every((operation) => rights.allows(operation))) {
+  if (!rights.admits(request)) {
     return { codes: ['ACCESS_DENIED'], used, overwritten: [] };
   }
   try {
-    const results = request.operations.map((operation) => step(run, operation, rights, request.transaction));
+    const results = request.operations.map((operation, at) =>
+      operation.isCaught
+        ? caughtStep(run, operation, rights, request, at)
+        : step(run, operation, rights, request),
+    );
+    if (request.ending in CODES_OF_ENDING) throw new Refusal([CODES_OF_ENDING[request.ending]]);
     return { results, data: run.data, used: used.sort(), overwritten: overwritten(before, run.data) };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
@@ -44,15 +66,34 @@ export function perform(before, request, rights, newKey) {
   }
 }
 
-function step(run, operation, rights, transaction) {
+/** A function that catches an operation's failure goes on as if that had not run. `caught` is what the body met. */
+function caughtStep(run, operation, rights, request, at) {
+  const caught = request.caught?.[at];
+  if (caught?.isShortage) return { caught: caught.code, count: 0, rows: [] };
+  const before = run.data.fork();
+  try {
+    return step(run, operation, rights, request);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    run.data = before;
+    return { caught: error.codes.includes(caught?.code) ? caught.code : error.codes, count: 0, rows: [] };
+  }
+}
+
+function step(run, operation, rights, { via, transaction }) {
   const { kind, table, raw, returning, expect } = operation;
   if (raw && transaction) throw new Refusal(['INVALID_QUERY']);
-  run.rights = raw ? new Rights(rights.caller, FULL_RIGHTS) : rights;
+  run.rights = rights.within(operation);
+  if (!run.rights.allows(operation)) throw new Refusal(['ACCESS_DENIED']);
   try {
-    const { count, rows } = OPERATIONS[kind](run, operation);
+    const { count, rows } = (kind === 'nest' ? nest : OPERATIONS[kind])(run, operation);
     if (expect && (count < expect.min || count > expect.max)) throw new Refusal(['PRECONDITION_FAILED']);
     const given = kind === 'select' || returning ? rows : [];
-    return { count, rows: canonical(given.map((row) => cellsOf(table, row))) };
+    return {
+      // The typed API gives the rows in place of the count, which would include a cascade's.
+      count: via === 'function' && returning ? rows.length : count,
+      rows: canonical(given.map((row) => cellsOf(table, shown(run, table, row)))),
+    };
   } catch (error) {
     // SQLite does not say which end of a foreign key was at fault.
     if (raw && error.codes?.includes('STILL_REFERENCED')) error.codes.push('BROKEN_REFERENCE');
@@ -60,10 +101,17 @@ function step(run, operation, rights, transaction) {
   }
 }
 
+const lines = new WeakMap();
+
+function lineOf(table, row) {
+  if (!lines.has(row)) lines.set(row, JSON.stringify([table, ...cellsOf(table, row)]));
+  return lines.get(row);
+}
+
 function overwritten(before, after) {
   return TABLE_NAMES.filter((table) => before.tables[table] !== after.tables[table]).flatMap((table) => {
     const changed = before.rows(table).filter((row) => after.get(table, keyOf(table, row)) !== row);
-    return canonical(changed.map((row) => [table, ...cellsOf(table, row)]));
+    return changed.map((row) => lineOf(table, row)).sort();
   });
 }
 

@@ -1,6 +1,7 @@
 // docs/access.md, as the model reads it.
 import { namesKeysOnly } from './data.ts';
-import { TABLES } from './tables.ts';
+import { POLICIES } from './policies.ts';
+import { TABLES, tablesIn } from './tables.ts';
 
 export const FULL_RIGHTS = ['read', 'insert', 'update', 'delete', 'manage', 'operate'];
 
@@ -19,18 +20,30 @@ export class Rights {
     return this.has(right) || this.has(`${right}:${table}`);
   }
 
-  /** 'all', 'own' or undefined. */
+  /** 'all', 'some' or undefined. */
   scope(table, right) {
     const { publicRead, signedIn = [], owned } = TABLES[table];
     if (this.isGranted(table, right) || (publicRead && right === 'read')) return 'all';
-    if (this.caller === 'anonymous') return undefined;
+    if (this.caller === 'anonymous') return table === 'tasks' && right === 'read' ? 'some' : undefined;
     if (signedIn.includes(right)) return 'all';
-    return owned ? 'own' : undefined;
+    return owned || table in POLICIES ? 'some' : undefined;
   }
 
-  reaches(table, right, row) {
+  reaches(table, right, row, data) {
     const scope = this.scope(table, right);
-    return scope === 'all' || (scope === 'own' && row.owner === this.caller);
+    if (scope !== 'some') return scope === 'all';
+    return table in POLICIES ? POLICIES[table][right](row, this.caller, data) : row.owner === this.caller;
+  }
+
+  /** The rights that an operation runs with: raw SQL and a function's `fullDb` have all. */
+  within({ raw, isFull }) {
+    return raw || isFull ? new Rights(this.caller, FULL_RIGHTS) : this;
+  }
+
+  /** Whether a request gets as far as its first operation. A function's are judged as it comes to them. */
+  admits({ via, operations }) {
+    if (via === 'function') return this.caller !== 'anonymous';
+    return operations.every((operation) => this.allows(operation));
   }
 
   allows(operation) {
@@ -54,6 +67,12 @@ export function reads({ table, filter, returning, changes = [] }) {
 function needsOf(operation) {
   const { kind, table, conflict } = operation;
   if (kind === 'select') return [[table, 'read']];
+  if (kind === 'nest') {
+    return [
+      ...tablesIn(operation).map((each) => [each, 'insert']),
+      ...(operation.returning ? [[table, 'read']] : []),
+    ];
+  }
   if (kind === 'connect' || kind === 'disconnect') {
     return [
       ['notes', 'read'],

@@ -1,6 +1,9 @@
 // The fixture's tables as the model knows them. Nothing in this folder imports the product.
 
-/** `columns` are in the classes' order. A reference is `[column, parent, onDelete]`. */
+/**
+ * `columns` are in the classes' order. A reference is `[column, parent, onDelete]`.
+ * `children` and `parents` are the relations that a nested insert may hold.
+ */
 export const TABLES = {
   teams: {
     columns: ['id', 'name', 'budget', 'mark'],
@@ -8,6 +11,7 @@ export const TABLES = {
     generated: 'counter',
     unique: 'name',
     defaults: { budget: 100 },
+    children: { members: 'team_id', invoices: 'team_id' },
   },
   members: {
     columns: ['id', 'email', 'team_id', 'mentor_id', 'mark'],
@@ -32,6 +36,7 @@ export const TABLES = {
     generated: 'counter',
     references: [['member_id', 'members', 'cascade']],
     owned: true,
+    parents: { member: ['members', 'member_id'] },
   },
   tags: { columns: ['name'], key: ['name'], publicRead: true, signedIn: ['insert'] },
   note_tags: {
@@ -44,9 +49,29 @@ export const TABLES = {
     signedIn: ['read', 'insert', 'delete'],
   },
   files: { columns: ['id', 'filler'], key: ['id'] },
+  projects: {
+    columns: ['id', 'user', 'mark'],
+    key: ['id'],
+    generated: 'counter',
+    children: { seats: 'project_id', tasks: 'project_id' },
+  },
+  seats: {
+    columns: ['project_id', 'user', 'role'],
+    key: ['project_id', 'user'],
+    references: [['project_id', 'projects', 'cascade']],
+  },
+  tasks: {
+    columns: ['id', 'project_id', 'user', 'stage', 'amount', 'rank', 'mark'],
+    key: ['id'],
+    generated: 'counter',
+    defaults: { rank: 0 },
+    references: [['project_id', 'projects', 'cascade']],
+  },
 };
 
 export const TABLE_NAMES = Object.keys(TABLES);
+
+export const holdsPrincipal = (column) => column === 'owner' || column === 'user';
 
 /** The greatest `budget` or `amount`. */
 export const MOST = 255;
@@ -58,9 +83,20 @@ export function keyOf(table, row) {
 
 export const cellsOf = (table, row) => TABLES[table].columns.map((column) => row[column]);
 
-export const referencesTo = (parent) =>
-  TABLE_NAMES.flatMap((table) =>
-    (TABLES[table].references ?? [])
-      .filter(([, target]) => target === parent)
-      .map(([column, , onDelete]) => ({ table, column, onDelete })),
-  );
+const REFERENCES = TABLE_NAMES.flatMap((table) =>
+  (TABLES[table].references ?? []).map(([column, parent, onDelete]) => ({ table, column, parent, onDelete })),
+);
+
+export const referencesTo = (table) => REFERENCES.filter(({ parent }) => parent === table);
+
+/** The tables that a nested insert writes to, its own first. All its rows hold the same relations. */
+export function tablesIn({ table, rows: [row] }) {
+  const { parents = {}, children = {} } = TABLES[table];
+  return [
+    table,
+    ...Object.keys(parents).flatMap((name) => (row[name] ? parents[name][0] : [])),
+    ...Object.keys(children).filter((name) => row[name]),
+    ...(row.tags ? ['note_tags'] : []),
+    ...(row.tags?.create ? ['tags'] : []),
+  ];
+}

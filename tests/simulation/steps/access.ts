@@ -1,8 +1,9 @@
 import { METHODS } from '../../../packages/protocol/src/methods/service.ts';
-import { PRINCIPALS, SIGNED_IN } from '../messages.ts';
+import { PRINCIPALS, SIGNED_IN, UNTRUSTED } from '../messages.ts';
 import { FULL_RIGHTS } from '../model/rights.ts';
 import { TABLE_NAMES } from '../model/tables.ts';
 import { same } from '../world.ts';
+import { send } from './requests.ts';
 
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
 
@@ -17,6 +18,23 @@ export const principalOf = (name) => ({ kind: 'principal', value: PRINCIPALS[nam
 export function grantAtStart(world, name) {
   const args = [principalOf(name), world.grants.get(name).map(toWire)];
   same(world.call('root', METHODS.aclGrant, args, { traps: 0 }), { ok: null }, 'A grant is refused.');
+}
+
+/** Gives, changes or takes a seat of someone who has a transaction open, and may be relying on it. */
+export function changeSeat(world) {
+  const { random, data } = world;
+  const user =
+    random.pick(world.open.filter(({ owner }) => UNTRUSTED.includes(owner)))?.owner ?? random.pick(UNTRUSTED);
+  const seat = random.pick(data.rows('seats').filter((each) => each.user === user));
+  const filter = ['And', ['Eq', 'project_id', seat?.project_id], ['Eq', 'user', user]];
+  const project_id = random.pick(data.rows('projects'))?.id ?? 0;
+  const operations = {
+    insert: { rows: [{ project_id, user, role: random.pick(['lead', 'guest']) }] },
+    update: { filter, changes: [['role', 'Set', seat?.role === 'lead' ? 'guest' : 'lead']] },
+    delete: { filter, behavior: 'Declared' },
+  };
+  const kind = seat ? random.pick(Object.keys(operations)) : 'insert';
+  send(world, { caller: 'root', via: 'batch', operations: [{ kind, table: 'seats', ...operations[kind] }] });
 }
 
 /** Root keeps its rights, since the checks read as root, but for the right to manage. */

@@ -1,65 +1,28 @@
 // Reads and writes: each is sent, and its reply is judged by the model.
 import { encode } from '../../../packages/protocol/src/candid/encode.ts';
-import { checkRows, readDump } from '../checks.ts';
-import { Generator } from '../generate.ts';
-import { messageOf, SIGNED_IN } from '../messages.ts';
+import { checkRows, linesIn, readDump } from '../checks.ts';
+import { messageOf } from '../messages.ts';
 import { canonical, perform, unknownKey, writes } from '../model/requests.ts';
 import { TABLES } from '../model/tables.ts';
-import { Random } from '../random.ts';
 import { HEAP_MIB } from '../releases.ts';
 import { DAY, insist, same } from '../world.ts';
+import { countWork } from './count-work.ts';
 import { isRefusedAsEnded } from './transactions.ts';
 
-/** Most requests have one of this many forms, which give way to new ones in turn. */
-const USUAL_FORMS = 24;
-const CROWDED = 24;
 /** A write holds its values several times over, so beside open transactions one of this size may not fit the heap. */
 const LARGE_MESSAGE_BYTES = (HEAP_MIB * 2 ** 20) / 16;
 
-function draw(world, transaction) {
+/** Sends a request over a network that may hold it up, or lose its reply. */
+export function submit(world, drawn) {
   const { random } = world;
-  if (random.chance(0.04)) world.firstForm++;
-  for (;;) {
-    const usual = world.firstForm + random.below(USUAL_FORMS);
-    const form = new Random(random.chance(0.98) ? usual : random.below(2 ** 31));
-    const usualCaller = form.chance(0.03) ? 'anonymous' : form.pick([...SIGNED_IN, 'root', 'ann', 'bob']);
-    const caller = transaction && random.chance(0.99) ? transaction.owner : usualCaller;
-    const data = transaction?.data ?? world.data;
-    const generator = new Generator({
-      form,
-      random,
-      data,
-      caller,
-      nextMark: world.nextSerial,
-      isHeavy: world.isHeavy,
-    });
-    const request = generator.request(transaction);
-    const isUnwanted = ({ kind, table }) => {
-      const { size } = data.tables[table];
-      return kind === 'delete'
-        ? size < CROWDED / 4
-        : (kind === 'insert' || kind === 'connect') && size > CROWDED;
-    };
-    const rights = world.rightsOf(caller);
-    if (
-      request.operations.every((operation) => rights.allows(operation) && !isUnwanted(operation)) ||
-      random.chance(0.08)
-    )
-      return request;
-  }
-}
-
-export function request(world, transaction) {
-  const { random } = world;
-  const drawn = draw(world, transaction);
-  if (random.chance(0.02)) {
+  if (random.chance(0.03)) {
     world.count('fault: late request');
     world.later(() => send(world, drawn));
     return;
   }
   send(world, drawn);
-  if (drawn.key && random.chance(0.4)) {
-    world.count('fault: lost reply to a batch');
+  if (drawn.key && random.chance(0.6)) {
+    world.count(`fault: lost reply to a ${drawn.via}`);
     world.later(() => send(world, drawn));
   }
 }
@@ -68,12 +31,13 @@ export function request(world, transaction) {
 function generatedKeys(world, { operations, transaction }, answers) {
   const keys = new Map();
   let unknown = 0;
+  let dump;
   const newKey = (table, { mark }) => {
     const before = transaction?.data ?? world.data;
     const shown = operations.flatMap((operation, at) =>
-      operation.table === table && operation.kind === 'insert' ? (answers?.[at].rows ?? []) : [],
+      operation.table === table && operation.rows ? (answers?.[at].rows ?? []) : [],
     );
-    const stored = () => (keys.stored ??= readDump(world)[table].map((line) => JSON.parse(line)));
+    const stored = () => linesIn((dump ??= readDump(world))[table]).map((line) => JSON.parse(line));
     const isIt = (cells) => cells.at(-1) === mark && !before.get(table, cells[0]);
     const [key] = answers ? (shown.find(isIt) ?? stored().find(isIt) ?? []) : [];
     if (key === undefined) return unknownKey(table, unknown++);
@@ -96,6 +60,28 @@ function bytesOf(request) {
   return Buffer.from(encode(method.args, args));
 }
 
+/** Names the want of room that explains this request's error, besides the shortages that any call may meet. */
+function lackOfRoom(world, request, code) {
+  if (code === 'OUT_OF_MEMORY' && bytesOf(request).length > LARGE_MESSAGE_BYTES)
+    return 'no room for a large request';
+  // SQLite may answer a shortage by rolling everything back. A function that catches the error then cannot go on.
+  if (
+    code === 'TRANSACTION_ABORTED' &&
+    world.shortages.length > 0 &&
+    request.operations.some(({ isCaught }) => isCaught)
+  )
+    return 'function rolled back in a shortage';
+  if (code !== 'LIMIT_EXCEEDED' || request.transaction || !writes(request)) return undefined;
+  // Callers with no grant may fill only half of the memory that keeps old pages for the snapshots of those with one.
+  const snapshots = [
+    ...world.open.filter(({ hasGrant }) => hasGrant),
+    ...world.backups.filter(({ isOpen }) => isOpen),
+  ];
+  const isHeldBack =
+    world.rightsOf(request.caller).grants.length === 0 && snapshots.some(({ isStrained }) => isStrained);
+  return isHeldBack ? "no room for a stranger's write" : undefined;
+}
+
 /** What an idempotency key makes of the request, if the key is known. */
 function earlierUse(world, request) {
   const kept = request.key && writes(request) && world.keys.get(`${request.caller} ${request.key}`);
@@ -109,18 +95,26 @@ export function send(world, drawn, options) {
   const { method, args, read } = messageOf(request);
   const reply = world.call(caller, method, args, options);
   const answers = reply.code ? undefined : read(reply.ok);
-  const answer = answers?.map(({ count, rows }) => ({ count, rows: canonical(rows) }));
+  const answer = answers?.map((outcome) => ({ ...outcome, rows: canonical(outcome.rows) }));
+  if (request.via === 'function')
+    request.caught = answers?.map(
+      ({ caught: code }) =>
+        code && {
+          code,
+          isShortage: world.shortages.includes(code) || lackOfRoom(world, request, code) !== undefined,
+        },
+    );
   world.note(method.name, request, reply.error ?? answer ?? reply.code);
 
   const rights = world.rightsOf(caller);
-  const isAllowed = operations.every((operation) => rights.allows(operation));
+  const isAllowed = rights.admits(request);
   const isRecorded = transaction?.owner === caller && method.mode === 'update' && reply.code !== 'TRAP';
   if (isRecorded) transaction.rights.push(rights);
   if (isRecorded && ['OUT_OF_MEMORY', 'LIMIT_EXCEEDED'].includes(reply.code))
     transaction.cutShort.push([...transaction.records, { request, rights, keys: new Map() }]);
   if (world.isFault(reply)) return;
-  if (reply.code === 'OUT_OF_MEMORY' && bytesOf(request).length > LARGE_MESSAGE_BYTES)
-    return world.count('fault: no room for a large request');
+  const lack = lackOfRoom(world, request, reply.code);
+  if (lack) return world.count(`fault: ${lack}`);
   if (transaction && isAllowed && isRefusedAsEnded(world, transaction, caller, reply, method.mode)) return;
   if (transaction?.isStrained && reply.code === 'LIMIT_EXCEEDED')
     return world.count('fault: transaction memory full');
@@ -137,7 +131,7 @@ export function send(world, drawn, options) {
   else same(answer, expected.codes ?? expected.results, 'The results differ.');
   world.count(reply.code ? `refused: ${reply.code}` : `answered: ${request.via}`);
   if (earlier) return world.count('idempotency key met again');
-  if (answer) for (const operation of operations) world.count(`done: ${nameOf(operation)}`);
+  if (answer) countWork(world, request, rights, answer);
 
   const record = { request, rights, keys, answer, used: expected.used, overwritten: expected.overwritten };
   if (transaction) {
@@ -155,13 +149,4 @@ export function send(world, drawn, options) {
         results: answer,
       });
   }
-}
-
-function nameOf({ kind, raw, conflict, rows, changes, behavior, search }) {
-  if (raw) return `raw ${kind}`;
-  if (conflict) return conflict.update ? 'upsert' : 'insert, skipping';
-  if (rows?.length > 1) return 'bulk insert';
-  if (changes?.some(([, how]) => how !== 'Set')) return 'increment';
-  if (behavior) return `delete, ${behavior}`;
-  return search ? 'search' : kind;
 }

@@ -1,7 +1,7 @@
 // Spells of a full disk, a full heap, or rows too large for the transactions' memory.
 import { IDL } from '@dfinity/candid';
 import { METHODS } from '../../../packages/protocol/src/methods/service.ts';
-import { limits } from '../../fixtures/simulation/schema.ts';
+import { limits } from '../../fixtures/simulation/tables.ts';
 import { insist } from '../world.ts';
 import { send } from './requests.ts';
 

@@ -1,6 +1,6 @@
 // docs/transactions.md, as the model reads it. A transaction is open, committed, aborted or forgotten.
 import { METHODS } from '../../../packages/protocol/src/methods/service.ts';
-import { limits } from '../../fixtures/simulation/schema.ts';
+import { limits } from '../../fixtures/simulation/tables.ts';
 import { SIGNED_IN } from '../messages.ts';
 import { rerun, writes } from '../model/requests.ts';
 import { TABLES } from '../model/tables.ts';
@@ -52,9 +52,12 @@ function noteDisplaced(world) {
   for (const transaction of displaced) transaction.state = 'aborted';
 }
 
-export function begin(world) {
-  const { random, open } = world;
-  const owner = random.chance(0.02) ? 'anonymous' : random.pick([...SIGNED_IN, 'root', 'ann', 'bob']);
+const anyOwner = ({ random }) =>
+  random.chance(0.02) ? 'anonymous' : random.pick([...SIGNED_IN, 'root', 'ann', 'bob']);
+
+/** Gives the transaction, if one was begun. */
+export function begin(world, owner = anyOwner(world)) {
+  const { open } = world;
   const hasGrant = world.rightsOf(owner).grants.length > 0;
   const reply = world.call(owner, METHODS.beginTransaction, []);
   world.note('begin', owner, reply);
@@ -100,6 +103,7 @@ export function begin(world) {
     isStrained: false,
   };
   world.transactions = [...ended, ...world.open, transaction];
+  return transaction;
 }
 
 /** Sends a commit or a rollback. Undefined if the transaction stays as it was. */
@@ -196,6 +200,8 @@ function judge(world, transaction, { code }) {
       'A conflict, though nothing that it used has changed.',
       ...records,
     );
+    if (world.data.seatChanges[owner] !== transaction.start.seatChanges[owner])
+      world.count("transaction: conflict, after its owner's seats changed");
     return world.count('transaction: conflict');
   }
   same(

@@ -50,4 +50,34 @@ export const PLANTED_FAULTS = {
     text: 'inTransaction && plain.claim ?',
     mistake: 'false && plain.claim ?',
   },
+  'policies: an update is not judged on the row that it leaves': {
+    file: 'packages/database/src/plan/access/write-checks.ts',
+    text: "if (!rights.isGranted(table, 'update')) {",
+    mistake: 'if (false) {',
+  },
+  'policies: a protected column is shown to all': {
+    file: 'packages/database/src/plan/access/predicates.ts',
+    text: 'if (!mask) return field;',
+    mistake: 'if (field) return field;',
+  },
+  'policies: the feed goes on past a change of membership': {
+    file: 'packages/database/src/changes/feed.ts',
+    text: 'if (hasChanged === undefined) return [];',
+    mistake: 'if (table) return [];',
+  },
+  'nested writes: all children go to the first parent': {
+    file: 'packages/query/src/nested-inserts.ts',
+    text: 'related.map(({ owner }) => owner)',
+    mistake: 'related.map(() => 0)',
+  },
+  'functions: a body that fails keeps its writes': {
+    file: 'packages/canister/src/functions/run-body.ts',
+    text: 'runner.database.write(work)',
+    mistake: 'work()',
+  },
+  "functions: the caller's database has all rights": {
+    file: 'packages/canister/src/functions/run-body.ts',
+    text: '({ caller }) => caller)',
+    mistake: 'withFullRights)',
+  },
 };
