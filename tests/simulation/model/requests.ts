@@ -87,8 +87,10 @@ function step(run, operation, rights, { via, transaction }) {
   if (!run.rights.allows(operation)) throw new Refusal(['ACCESS_DENIED']);
   try {
     const { count, rows } = (kind === 'nest' ? nest : OPERATIONS[kind])(run, operation);
-    if (expect && (count < expect.min || count > expect.max)) throw new Refusal(['PRECONDITION_FAILED']);
     const given = kind === 'select' || returning ? rows : [];
+    // What a written row shows of its protected column depends on the caller's seat.
+    for (const row of given) run.meet(shown(run, table, row).isMasked && { missing: `amount ${row.mark}` });
+    if (expect && (count < expect.min || count > expect.max)) throw new Refusal(['PRECONDITION_FAILED']);
     return {
       // The typed API gives the rows in place of the count, which would include a cascade's.
       count: via === 'function' && returning ? rows.length : count,
