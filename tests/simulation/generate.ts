@@ -54,6 +54,13 @@ export class Generator {
     return { caller, via, operations: [operation], transaction };
   }
 
+  rawWrite() {
+    const { form, caller } = this;
+    this.isAlone = true;
+    const operation = this.raw(form.pick(['insert', 'update', 'update', 'delete']), this.table());
+    return { caller, via: form.pick(['own method', 'batch']), operations: [operation] };
+  }
+
   functionCall() {
     const { form, random, caller } = this;
     const length = 1 + form.below(3);

@@ -2,7 +2,7 @@ import { checkCertifiedRoot } from './certified.ts';
 import { checkRows, checkSerializable, checkStableMemory } from './checks.ts';
 import { replicasOf } from './replicas.ts';
 import { changeAccess, changeSeat, grantAtStart } from './steps/access.ts';
-import { drawFunctionCall, drawRequest, drawUntrustedRequest } from './steps/draw.ts';
+import { drawFunctionCall, drawRawWrite, drawRequest, drawUntrustedRequest } from './steps/draw.ts';
 import { beginBackup, beginRestore, upgrade } from './steps/operations.ts';
 import { send, submit } from './steps/requests.ts';
 import { continueRoutine } from './steps/routines.ts';
@@ -27,6 +27,7 @@ const request = (world, transaction) => submit(world, drawRequest(world, transac
 const STEPS = {
   request,
   untrustedRequest: (world) => submit(world, drawUntrustedRequest(world)),
+  rawWrite: (world) => submit(world, drawRawWrite(world)),
   functionCall: (world) => submit(world, drawFunctionCall(world)),
   begin,
   changeAccess,
@@ -45,6 +46,7 @@ function weightsOf({ open, pending, isQuiet }) {
     request: 20,
     untrustedRequest: 6,
     functionCall: 5,
+    rawWrite: 2,
     inTransaction: 14 * Math.min(open.length, 3),
     begin: isQuiet ? 0 : open.length < 3 ? 12 : 5,
     commit: (isQuiet ? 8 : 2.2) * open.length,

@@ -57,5 +57,7 @@ export const drawRequest = (world, transaction) =>
 export const drawUntrustedRequest = (world) =>
   draw(world, (form) => generatorFor(world, form, form.pick(UNTRUSTED)).request());
 
+export const drawRawWrite = (world) => draw(world, (form) => generatorFor(world, form, 'root').rawWrite());
+
 export const drawFunctionCall = (world) =>
   draw(world, (form) => generatorFor(world, form, anyCaller(form)).functionCall(), USUAL_FORMS / 3);
