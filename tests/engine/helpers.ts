@@ -2,6 +2,16 @@ import { MemoryStore, openNodeEngine, sqliteFileOf } from '../../packages/node-e
 
 export const MIB = 2 ** 20;
 
+/** An engine on a copy of an ordinary SQLite file. */
+export function openSqliteFile(bytes) {
+  const engine = openNodeEngine();
+  const { staging } = engine.storage;
+  staging.write(0, bytes);
+  staging.swap();
+  staging.clear();
+  return engine;
+}
+
 /** An engine, with its parts and its store at hand. */
 export function open({ store = new MemoryStore(), ...options } = {}) {
   const engine = openNodeEngine({ store, ...options });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { MemoryStore, openSqliteFile, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
+import { MemoryStore, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
 import { databaseIn, layoutOf, PlainSqlite, plainRows, regionIn } from '../support/stable-memory.ts';
-import { errorOf, MIB, open, sameBytes, series } from './helpers.ts';
+import { errorOf, MIB, open, openSqliteFile, sameBytes, series } from './helpers.ts';
 
 const bytesOf = (store) => {
   const bytes = new Uint8Array(store.size());

@@ -1,8 +1,8 @@
 import { beforeEach, describe, expect, it } from 'vitest';
 import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
-import { openSqliteFile } from '../../packages/node-engine/src/sqlite-file.ts';
 import initSqlJs from 'sql.js';
+import { openSqliteFile } from '../engine/helpers.ts';
 import { column, errorOf, kernel, literal, NOW, NULL } from './support.ts';
 
 const { engine, values, sql, run, rows } = kernel();

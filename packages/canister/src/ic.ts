@@ -6,7 +6,6 @@ interface Ic {
   acceptMessage(): void;
   canisterCycleBalance(): bigint;
   canisterSelf(): Uint8Array;
-  canisterVersion(): bigint;
   certifiedDataSet: (data: Uint8Array) => void;
   /** Only a query call that is not replicated has one. */
   dataCertificate(): Uint8Array | undefined;

@@ -48,7 +48,7 @@ export { HEADER_BYTES, headerProblem, SMALLEST_PAGE_BYTES } from './restore/file
 export { isOwnTable } from './restore/own-tables.ts';
 export { damageIn } from './restore/scans.ts';
 export { refreshFoldedIndexes } from './search/refresh.ts';
-export { SlicedScan, type ScanProgress } from './restore/sliced-scan.ts';
+export { SlicedScan } from './restore/sliced-scan.ts';
 export { createStatements } from './restore/structure.ts';
 export { switchOver } from './restore/switch-over.ts';
 export { RETENTION_MS, transactionLimits, type TransactionLimits } from './settings.ts';

@@ -65,13 +65,6 @@ export function setOutput(pointer: usize, length: i32): void {
   outputSize = length;
 }
 
-/** `setOutput` of a NUL-terminated string, or of nothing for a null pointer. */
-export function setOutputString(pointer: usize): void {
-  let length = 0;
-  if (pointer != 0) while (load<u8>(pointer + length) != 0) length++;
-  setOutput(pointer, length);
-}
-
 /** Starts a call, and returns its operation. */
 export function openCall(pointer: usize, length: i32): i32 {
   input = pointer;

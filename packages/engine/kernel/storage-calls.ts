@@ -17,7 +17,7 @@ import {
 import { setPollReplies } from './shortcuts/poll';
 import { sqlite3_memory_used, SQLITE_BLOB, SQLITE_FLOAT, SQLITE_INTEGER } from './sqlite';
 import { setBudget, branchBytes } from './storage/budget';
-import { addFollower, setTrimmer } from './storage/commits';
+import { setTrimmer } from './storage/commits';
 import { attach, bootCount, database, staging } from './storage/stable-map';
 import { open, setForeignKeys, swapWithStaging } from './storage/opening';
 import { readBranch } from './storage/overlay';
@@ -141,8 +141,6 @@ function fileCall(opcode: i32): i32 {
       return status(swapWithStaging());
     case Opcode.DESCRIBE_TREE_PAGE:
       return status(describeTreePage(getInt(0), getInt(1), getInt(2)));
-    case Opcode.FOLLOW_COMMITS:
-      return status(addFollower(inputPointer(), inputLength()));
     case Opcode.TRIM_LOG_WITH:
       return status(setTrimmer(inputPointer(), inputLength(), <u64>getInt(0) * 1_000_000_000));
     case Opcode.SET_POLL_REPLIES:

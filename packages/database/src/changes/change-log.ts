@@ -57,11 +57,6 @@ export class ChangeLog implements LogReader {
     return this.#ids.get(table) as number;
   }
 
-  /** Has the kernel run a statement inside each transaction that has written a logged table, just before it commits. */
-  follow(sql: string): void {
-    this.#engine.sql.followCommits(sql);
-  }
-
   /** Calls `listener` now, and at the end of each restore. */
   onResume(listener: () => void): void {
     this.#listeners.push(listener);

@@ -5,7 +5,7 @@ import { brokenKey } from './foreign-keys.ts';
 import type { WatchableKey } from './key-triggers.ts';
 
 /** SQL that is true if those values are an orphan's. With `+`, the parent's column converts them, as in SQLite's check. */
-export function lacksParent({ parent, parts }: WatchableKey, values: readonly string[]): string {
+function lacksParent({ parent, parts }: WatchableKey, values: readonly string[]): string {
   const same = parts.map(
     ({ to, collation }, place) => `parent.${quote(to)} = +${values[place] ?? ''} COLLATE ${quote(collation)}`,
   );

@@ -102,7 +102,7 @@ export function readTable(sql: SqlEngine, anyCase: string): StoredTable {
 
 const json = (condition: string): string => `json(iif(${condition}, 'true', 'false'))`;
 
-export const primaryKeyOf = ({ columns }: StoredTable): StoredColumn[] =>
+const primaryKeyOf = ({ columns }: StoredTable): StoredColumn[] =>
   columns.filter(({ keyPlace }) => keyPlace > 0).sort((a, b) => a.keyPlace - b.keyPlace);
 
 /** The column that is another name for the rowid, if there is one. */

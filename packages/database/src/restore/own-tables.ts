@@ -12,19 +12,17 @@ const HISTORY_TABLES: readonly string[] = [
   ENUMS_TABLE,
   JOBS_TABLE,
 ];
-/** They are made at a start, if the schema needs them, and made anew after a restore. */
-const DERIVED_TABLES: readonly string[] = [...LOG_TABLES];
 const INTERNAL = Object.keys(INTERNAL_TABLES);
 /** Idempotency keys are not carried over: each says that a write was applied, which is not true of the restored rows. */
 const CARRIED_OVER = INTERNAL.filter((table) => table !== '_idempotency');
 const ROWS_PER_INSERT = 500;
 
 const isDropped = (name: string): boolean =>
-  HISTORY_TABLES.includes(name) || DERIVED_TABLES.includes(name) || SHARD_TABLES.includes(name);
+  HISTORY_TABLES.includes(name) || LOG_TABLES.includes(name) || SHARD_TABLES.includes(name);
 
 export const isOwnTable = (name: string): boolean => INTERNAL.includes(name) || isDropped(name);
 
-/** A restore drops the file's history and derived tables, so they are not compared. */
+/** A restore drops the file's history, log and shard tables, so they are not compared. */
 export const withoutHistory = (objects: readonly StoredObject[]): StoredObject[] =>
   objects.filter(({ type, name }) => type !== 'table' || !isDropped(name));
 
@@ -47,7 +45,7 @@ export function dumpOwnRows(sql: SqlEngine): string[] {
 
 /** Gives a file the internal tables of `structure`, where it has none or those of another release. */
 export function renewInternalTables(sql: SqlEngine, structure: readonly StoredObject[]): void {
-  sql.script(dropTables(DERIVED_TABLES));
+  sql.script(dropTables(LOG_TABLES));
   const found = readStructure(sql);
   for (const name of INTERNAL) {
     const definition = (objects: readonly StoredObject[]): string =>

@@ -11,7 +11,7 @@ import { DATE_TEXT_BYTES, putDate } from '../values/date-text';
 import { Kind, LAST_COLUMN_KIND } from '../values/kinds';
 import { Value } from '../values/value';
 
-export const RESULTS_BYTES = 64;
+const RESULTS_BYTES = 64;
 
 /** RESULTS_BYTES of zeroed memory. */
 @unmanaged

@@ -99,14 +99,8 @@ export function publish(id: i32): bool {
   return true;
 }
 
+/** As `replayLog`. Call it inside a transaction on the database. */
 export function replay(id: i32): i32 {
-  const outcome = replayKeepingLog(id);
-  const branch = findBranch(id);
-  if (branch && outcome != FAILED) branch.log.discard();
-  return outcome;
-}
-
-export function replayKeepingLog(id: i32): i32 {
   const branch = findBranch(id);
   // An evicted branch has a log only if it has been replayed.
   if (!branch || (branch.evicted && branch.log.length == 0)) return 0;

@@ -5,7 +5,6 @@ import { isMetered } from '../meter/instructions';
 import { meteredStep } from '../meter/sqlite-hooks';
 import { sqlite3_bind_int64, sqlite3_reset, sqlite3_step, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
 import { trueTime } from '../support/clock';
-import { fail, Failure } from '../support/errors';
 import { ascii } from '../support/text';
 import { columnOf, readSqliteValue } from '../values/sqlite-values';
 import { Value, VALUE_BYTES } from '../values/value';
@@ -16,15 +15,12 @@ import { prepareAmongPlans, Statement } from './statement';
 
 /** Tables whose ids differ by this share a version, which then only moves more often than it must. */
 const VERSIONS = 64;
-const MOST_FOLLOWERS = 4;
 /** The log is trimmed whenever it has grown by this much. */
 const TRIM_BYTES: i64 = 8192;
 /** With a subquery in it, SQLite would list the rows first, and then seek each. */
 const TRIM = 'DELETE FROM _cistern_log WHERE seq < ?';
 
 const versions = memory.data(VERSIONS * 8, 8);
-const followers = memory.data(MOST_FOLLOWERS * 4, 4);
-let followerCount = 0;
 let latestVersion: u64 = 0;
 /** A bit for each version that the open transaction will move. */
 let written: u64 = 0;
@@ -49,14 +45,6 @@ export function versionOf(table: i32): u64 {
   return load<u64>(versions + ((table & (VERSIONS - 1)) << 3));
 }
 
-/** Adds a statement to run before each commit that has written a logged table. */
-export function addFollower(sql: usize, length: i32): bool {
-  if (followerCount == MOST_FOLLOWERS) return fail(Failure.Internal, 'Too many statements follow commits.');
-  const statement = prepareAmongPlans(sql, length);
-  if (statement) store<Statement>(followers + (followerCount++ << 2), statement);
-  return statement != null;
-}
-
 /** Sets the query for the first entry that a trim keeps. Its parameter is the bytes logged since it last ran. */
 export function setTrimmer(sql: usize, length: i32, interval: u64): bool {
   trimInterval = interval;
@@ -68,8 +56,6 @@ export function setTrimmer(sql: usize, length: i32, interval: u64): bool {
 export function beforeCommit(): bool {
   if (written == 0) return true;
   if (isFollowing && !updateTrees(written)) return false;
-  for (let index = 0; index < followerCount; index++)
-    if (!runToEnd(load<Statement>(followers + (index << 2)), 0)) return false;
   const statement = trimmer;
   if (!statement || (untrimmedBytes < TRIM_BYTES && trueTime() - trimmedAt < trimInterval)) return true;
   const bytes = untrimmedBytes;
@@ -100,7 +86,7 @@ export function afterRollback(): void {
 
 function runToEnd(statement: Statement, parameter: i64): bool {
   if (statement.handle == 0 && !statement.compile()) return false;
-  if (parameter > 0) sqlite3_bind_int64(statement.handle, 1, parameter);
+  sqlite3_bind_int64(statement.handle, 1, parameter);
   let code = SQLITE_ROW;
   answer.integer = 0;
   while (code == SQLITE_ROW) {

@@ -3,7 +3,7 @@
 // sees and does the same, the transaction might as well have run now.
 import { BranchState } from '../../src/shared/branches';
 import { SQLITE_DONE } from '../sqlite';
-import { branchState, enter, leave, liveBranch, publish, replayKeepingLog } from '../storage/branch-calls';
+import { branchState, enter, leave, liveBranch, publish, replay } from '../storage/branch-calls';
 import { findBranch } from '../storage/open-branches';
 import { bindBlob, bindInteger, endRun, startRun, step } from '../storage/run';
 import { prepareAmongPlans, Statement } from '../storage/statement';
@@ -74,7 +74,7 @@ function publishOrReplay(transaction: Transaction, now: u64): i32 {
   }
   if (!begin()) return FAILED;
   // One that only read needs no check: its snapshot was consistent.
-  let outcome = transaction.wrote ? replayKeepingLog(transaction.branch) : APPLIED;
+  let outcome = transaction.wrote ? replay(transaction.branch) : APPLIED;
   if (outcome == APPLIED && !(recordCommit(transaction, now) && commit())) outcome = FAILED;
   if (outcome != APPLIED) rollback();
   return outcome;

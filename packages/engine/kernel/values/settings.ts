@@ -5,7 +5,7 @@ import { Arena } from './arena';
 import { Value, VALUE_BYTES, valueAt } from './value';
 
 export const limits = memory.data(4 * LIMIT_COUNT, 4);
-export const kindNames = memory.data(KIND_COUNT * VALUE_BYTES, 8);
+const kindNames = memory.data(KIND_COUNT * VALUE_BYTES, 8);
 /** For each kind, the index of its case in the `Cell` variant. A list stands for `Row`. */
 export const cellCases = memory.data(KIND_COUNT);
 /** The start of a reply of one `Outcome`, and of a vector of them. */

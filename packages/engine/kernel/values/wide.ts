@@ -1,7 +1,6 @@
 const LIMBS = 12;
 
 export const WIDE_BYTES = 4 * LIMBS;
-export const WIDE_BITS = 32 * LIMBS;
 
 /** A 384-bit integer in two's complement: room for the sum of any number of nats, or of decimals at one scale. */
 @unmanaged
@@ -56,7 +55,7 @@ export class Wide {
     for (let offset = 8; offset < WIDE_BYTES; offset += 8) store<i64>(start + offset, value >> 63);
   }
 
-  /** Seven bits, as LEB128 groups them. `position` must be at least 16 below WIDE_BITS. */
+  /** Seven bits, as LEB128 groups them. It reads two bytes, so `position` must not be in the last one. */
   group(position: i32): u32 {
     return ((<u32>load<u16>(changetype<usize>(this) + (position >> 3))) >> (position & 7)) & 0x7f;
   }

@@ -1,18 +1,7 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
 import { SQLITE_ERROR } from '../shared/sqlite-codes.ts';
-import {
-  BEGIN,
-  COMMIT,
-  FOLLOW_COMMITS,
-  OPEN,
-  ROLLBACK,
-  SCRIPT,
-  SEED,
-  SET_FOREIGN_KEYS,
-  SET_POLL_REPLIES,
-  TRIM_LOG_WITH,
-} from '../shared/storage-opcodes.ts';
+import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS, SET_POLL_REPLIES, TRIM_LOG_WITH } from '../shared/storage-opcodes.ts';
 import { createQuery } from './query.ts';
 import { SqliteError, type SqlEngine } from './sql-engine.ts';
 
@@ -51,9 +40,6 @@ export function createSqlEngine(bridge: Bridge): SqlEngine {
       } finally {
         setForeignKeys(true);
       }
-    },
-    followCommits(sql) {
-      if (bridge.callWithText(FOLLOW_COMMITS, sql) === FAILED) throw takeError(bridge);
     },
     trimLogWith(sql, seconds) {
       ints[0] = seconds;

@@ -43,9 +43,10 @@ export interface SqlEngine {
   /** Runs `work` with no foreign key checks or actions, for migrations. Call it outside `begin`. */
   withoutForeignKeys<Result>(work: () => Result): Result;
 
-  /** Runs a statement inside each transaction that has written a logged table, just before it commits. */
-  followCommits(sql: string): void;
-  /** Sets, once, the query for the log's first entry to keep. It runs after those when the log has grown by `?1` bytes, or `seconds` have passed. */
+  /**
+   * Sets, once, the query for the change log's first entry to keep. It runs just before a logged write commits, if the
+   * log has grown by `?1` bytes, or `seconds` have passed.
+   */
   trimLogWith(sql: string, seconds: number): void;
   /** Has the kernel answer the poll of `watch` at a method, from these `PollPart`s. */
   answerPollsWith(method: number, parts: Uint8Array): void;
