@@ -8,7 +8,6 @@ export {
   SQLITE_NULL,
   SQLITE_TEXT,
 } from '../src/shared/sqlite-codes';
-export { free, malloc } from './support/heap';
 
 export const SQLITE_OK = 0;
 export const SQLITE_NOMEM = 7;

@@ -9,10 +9,11 @@ import { Predicates } from '../plan/access/predicates.ts';
 import type { Compiled, LogReader, Planning } from '../plan/planning.ts';
 import { Source } from '../plan/sql/source.ts';
 import { CALLER } from '../plan/sql/text.ts';
+import { hasOwnTriggers } from '../stored-schema.ts';
 import { CREATE_LOG_TABLES, LAST_SEQ, RESTART } from './entries.ts';
 import { compileChanges } from './feed.ts';
 import { loggedTables, tablesBehind, type LoggedTable } from './logged-tables.ts';
-import { hasOwnTriggers, refuseReplacing, replacedBy } from './replacing.ts';
+import { refuseReplacing, replacedBy } from './replacing.ts';
 import { trimSql, type ChangeRetention } from './retention.ts';
 import { appendEntry, createTriggers, triggerNames } from './triggers.ts';
 
@@ -92,7 +93,8 @@ export class ChangeLog implements LogReader {
   /** Follows the scripts of a start or a restore: restarts each table that lost its triggers, or is not what it was. */
   resume(): void {
     const { sql } = this.#engine;
-    this.#refusesReplace = hasOwnTriggers(sql);
+    // The triggers that `migrate generate` writes do the same with recursion on or off.
+this.#refusesReplace = hasOwnTriggers(sql);
     this.checkRawWrite('');
     sql.query(`PRAGMA recursive_triggers = ${this.#refusesReplace ? 'OFF' : 'ON'}`);
     sql.begin();

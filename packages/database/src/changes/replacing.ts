@@ -11,11 +11,6 @@ export function replacedBy(engine: SqlEngine, sql: string, tables: readonly Tabl
   return tables.filter(({ storedName }) => replaced.has(foldName(storedName)));
 }
 
-/** The triggers that `migrate generate` writes do the same either way. */
-export const hasOwnTriggers = (sql: SqlEngine): boolean =>
-  sql.query("SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name NOT GLOB 'cistern_*' LIMIT 1")
-    .length > 0;
-
 export function refuseReplacing(engine: SqlEngine, sql: string, tables: readonly TableDef[]): void {
   const [{ name } = { name: undefined }] = replacedBy(engine, sql, tables);
   if (name === undefined) return;

@@ -3,13 +3,11 @@ import { LOG_ENTRY_BYTES } from '#engine';
 import type { ColumnDef, TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { LOG_TRIGGER_PREFIX } from '../internal-tables.ts';
-import { balanced } from '../plan/sql/text.ts';
+import { balanced, packedBy } from '../plan/sql/text.ts';
 import { DELETE, INSERT, PROTECTED_UPDATE, UPDATE } from './entries.ts';
 import type { LoggedTable } from './logged-tables.ts';
 
 const EVENTS = ['insert', 'update', 'rekey', 'delete'] as const;
-/** SQLite limits the arguments of a function, so a wide row's image is joined from parts. */
-const COLUMNS_PER_PART = 500;
 
 export const triggerNames = (id: number): string[] =>
   EVENTS.map((event) => `${LOG_TRIGGER_PREFIX}${id}_${event}`);
@@ -32,10 +30,7 @@ function image({ columns }: TableDef, row: string, kept: readonly ColumnDef[]): 
   const cells = columns.map((column) =>
     kept.includes(column) ? `${row}.${quote(column.storedName)}` : 'NULL',
   );
-  const parts: string[] = [];
-  for (let start = 0; start < cells.length; start += COLUMNS_PER_PART)
-    parts.push(`cistern_image(${cells.slice(start, start + COLUMNS_PER_PART).join(', ')})`);
-  return parts.length > 1 ? `CAST(${parts.join(' || ')} AS BLOB)` : parts.join();
+  return packedBy('cistern_image', cells);
 }
 
 function differs(columns: readonly ColumnDef[]): string {

@@ -11,7 +11,8 @@ import {
 } from '#schema';
 import { foldName } from '#schema/sql';
 import type { Access, Needs } from '../access/access.ts';
-import { isBrokenReference } from '../plan/writes/references.ts';
+import { isBrokenReference, namesOf } from '../plan/writes/references.ts';
+import { hasOwnTriggers } from '../stored-schema.ts';
 
 /** A request or a transaction, which knows the rights that it used. */
 interface Writer {
@@ -19,9 +20,6 @@ interface Writer {
 }
 
 const DEFERRING_TABLES = `SELECT name, sql FROM sqlite_schema WHERE type = 'table' AND sql LIKE '%deferred%'`;
-const OWN_TRIGGER = `SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name NOT GLOB 'cistern_*' LIMIT 1`;
-
-const columnsOf = ({ columns }: ForeignKeyDef): string => columns.map(({ name }) => name).join(', ');
 
 export const declaresDeferredKey = ({ tables }: SchemaDef): boolean =>
   [...tables.values()].some(({ foreignKeys }) => foreignKeys.some((key) => key.deferred));
@@ -54,7 +52,7 @@ export class DeferredKeys {
     const [first] = named;
     if (!first) return error;
 
-    const names = named.map((key) => `${key.table.name}.${columnsOf(key)}`);
+    const names = named.map((key) => `${key.table.name}.${namesOf(key.columns)}`);
     if (hasClassless || named.length < suspects.length) names.push('a key of another table');
     if (names.length > 1) {
       const message = `One of these deferred keys refers to a row that does not exist: ${names.join('; ')}.`;
@@ -64,7 +62,7 @@ export class DeferredKeys {
     return failure(
       'BROKEN_REFERENCE',
       `The deferred key ${names.join()} refers to a row${parent ? ` of ${parent}` : ''} that does not exist.`,
-      { table: first.table.name, column: columnsOf(first) },
+      { table: first.table.name, column: namesOf(first.columns) },
       { cause: { table: parent } },
     );
   }
@@ -95,7 +93,7 @@ export class DeferredKeys {
     for (const writer of this.#writers.keys())
       writer.forEachNeed((_, name) => used.add(name.slice(name.indexOf(' ') + 1)));
     // Raw SQL, and a trigger from a migration, may write to any table.
-    if (used.has('operate') || this.#sql.query(OWN_TRIGGER).length > 0) return keys;
+    if (used.has('operate') || hasOwnTriggers(this.#sql)) return keys;
     const did = (right: Right, { name }: TableDef): boolean => used.has(`${right} ${name}`);
     // A typed write that would break a key in a table that the caller cannot see is refused at once.
     return keys.filter(

@@ -2,6 +2,7 @@ import { failure, messageOf, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { Database } from '../database.ts';
 import { LocalRunner } from '../embedded/local-runner.ts';
+import { hasTable } from '../stored-schema.ts';
 import type { JobWork } from './job.ts';
 import { createJobsTable, readJobs, recordOf, saveJob, type JobRecord } from './records.ts';
 
@@ -14,9 +15,7 @@ const MOST_ROWS = 1000;
  */
 export function finishNow(database: Database, work: JobWork, table: TableDef): boolean {
   const { sql } = database.engine;
-  const exists = (name: string): boolean =>
-    sql.query('SELECT 1 FROM pragma_table_info(?)', [name]).length > 0;
-  const stored = [table.storedName, table.renamedFrom ?? ''].filter(exists);
+  const stored = [table.storedName, table.renamedFrom ?? ''].filter((name) => hasTable(sql, name));
   const hasRows = stored.some((name) => sql.query(`SELECT 1 FROM ${quote(name)} LIMIT 1`).length > 0);
   if (stored.length === 0 || (hasRows && stored[0] !== table.storedName)) return false;
 

@@ -1,4 +1,5 @@
 import type { SqlEngine } from '#engine';
+import { hasTable } from '../stored-schema.ts';
 
 /** It exists only once a job has run. It goes with the rows, into a backup and back. */
 export const JOBS_TABLE = '_cistern_jobs';
@@ -46,7 +47,7 @@ export function createJobsTable(sql: SqlEngine): void {
 }
 
 export function readJobs(sql: SqlEngine): StoredJob[] {
-  if (sql.query('SELECT 1 FROM pragma_table_info(?)', [JOBS_TABLE]).length === 0) return [];
+  if (!hasTable(sql, JOBS_TABLE)) return [];
   const rows = sql.query(`SELECT kind, name, record FROM ${JOBS_TABLE}`) as [JobKind, string, string][];
   return rows.map(([kind, name, record]) => [kind, name, JSON.parse(record) as JobRecord]);
 }

@@ -3,6 +3,7 @@
 import type { Engine, SqlEngine } from '#engine';
 import { failure, type ColumnDef, type SchemaDef, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
+import { hasTable } from '../stored-schema.ts';
 import { atomically, type Log } from './scripts.ts';
 
 /** Holds the values that each enum had at the last start, so that most upgrades need read no row. */
@@ -89,7 +90,7 @@ function strayFailure(table: TableDef, column: ColumnDef, stray: string): Error 
 }
 
 function readEnums(sql: SqlEngine): Map<string, string> {
-  const exists = sql.query('SELECT 1 FROM pragma_table_info(?)', [ENUMS_TABLE]).length > 0;
+  const exists = hasTable(sql, ENUMS_TABLE);
   return new Map(exists ? (sql.query(`SELECT place, list FROM ${ENUMS_TABLE}`) as [string, string][]) : []);
 }
 

@@ -1,4 +1,5 @@
 import type { Engine, SqlEngine } from '#engine';
+import { hasTable } from '../stored-schema.ts';
 
 export type HistoryTable = '_migrations' | '_seeds';
 
@@ -23,7 +24,7 @@ export function migrationStatus({ sql }: Engine): MigrationStatus {
 }
 
 export function readHistory(sql: SqlEngine, table: HistoryTable): AppliedFile[] {
-  if (sql.query('SELECT 1 FROM pragma_table_info(?)', [table]).length === 0) return [];
+  if (!hasTable(sql, table)) return [];
   const rows = sql.query(
     `SELECT name, checksum, CAST(round(unixepoch(applied_at, 'subsec') * 1000) AS INTEGER)
      FROM ${table} ORDER BY position`,

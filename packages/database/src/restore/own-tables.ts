@@ -4,6 +4,7 @@ import { dropTables, INTERNAL_TABLES, LOG_TABLES, SHARD_TABLES } from '../intern
 import { JOBS_TABLE } from '../jobs/records.ts';
 import { ENUMS_TABLE } from '../migrations/enum-values.ts';
 import { addToHistory, type HistoryTable, type MigrationStatus } from '../migrations/history.ts';
+import { storedColumnNames } from '../stored-schema.ts';
 import { readStructure, type StoredObject } from './structure.ts';
 
 /** They tell what earlier starts have done, and exist only once they have a row. */
@@ -29,7 +30,7 @@ export const withoutHistory = (objects: readonly StoredObject[]): StoredObject[]
 /** Statements that make the canister's own tables hold, in another file, just what they hold now. */
 export function dumpOwnRows(sql: SqlEngine): string[] {
   return CARRIED_OVER.flatMap((table) => {
-    const columns = sql.query('SELECT name FROM pragma_table_info(?)', [table]).flat() as string[];
+    const columns = storedColumnNames(sql, table);
     const row = columns.map((column) => `quote(${quote(column)})`).join(" || ',' || ");
     const inserts = sql.query(
       `SELECT 'INSERT INTO ${table} VALUES ' || group_concat(tuple) FROM

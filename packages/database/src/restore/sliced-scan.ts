@@ -8,6 +8,7 @@ import { isWatchable } from '../migrations/key-triggers.ts';
 import { verifyRows } from '../migrations/key-values.ts';
 import { readForeignKeys, readTable, type StoredTable } from '../migrations/stored-keys.ts';
 import { readSearchIndexes, type SearchIndex } from '../search/indexes.ts';
+import { storedColumnNames } from '../stored-schema.ts';
 import { damage, PageScan, type Tree } from './page-scan.ts';
 import { RowChecks } from './row-checks.ts';
 import { rangesOf } from './row-ranges.ts';
@@ -138,7 +139,7 @@ export class SlicedScan {
         yield;
       }
     }
-    const columns = (sql.query('SELECT name FROM pragma_table_info(?)', [name]).flat() as string[]).map(
+    const columns = storedColumnNames(sql, name).map(
       quote,
     );
     const words = columns.map((column) => (isFolded ? `cistern_words(${column})` : column));

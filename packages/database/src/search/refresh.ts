@@ -1,6 +1,7 @@
 // Brings folded indexes up to date with what another tool has done to the file.
 import type { SqlEngine } from '#engine';
 import { quote, UNFOLDED_WORD } from '#schema/sql';
+import { storedColumnNames } from '../stored-schema.ts';
 import { readSearchIndexes, type SearchIndex } from './indexes.ts';
 
 const foldedIndexes = (sql: SqlEngine): SearchIndex[] =>
@@ -12,7 +13,7 @@ function partsOf(
   { table, name }: SearchIndex,
 ): Record<'index' | 'content' | 'columns' | 'words' | 'held' | 'isSameRow', string> {
   const [index, content] = [quote(name), quote(table)];
-  const columns = (sql.query('SELECT name FROM pragma_table_info(?)', [name]).flat() as string[]).map(quote);
+  const columns = storedColumnNames(sql, name).map(quote);
   return {
     index,
     content,

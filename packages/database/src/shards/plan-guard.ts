@@ -18,8 +18,9 @@ import { footprintOf } from '../plan/raw/footprint.ts';
 import { classOf } from '../plan/raw/raw-sql.ts';
 import { checkedStatement } from '../plan/raw/sql-text.ts';
 import type { Prepared } from '../plan/sql/prepared.ts';
+import { toError } from '../plan/sql/text.ts';
 import { homeGuard, tenantGuard } from './guard-statements.ts';
-import { errorOf, shardBusy, wrongShard } from './refusals.ts';
+import { shardBusy, wrongShard } from './refusals.ts';
 import { ELSEWHERE, OPEN, SENDING, stateOfBucket } from './state.ts';
 
 /** What a run is part of. */
@@ -66,7 +67,7 @@ function misplaced(planning: Planning, reach: Reach<Slot>): CisternError | undef
     const bucket = bucketOf({ kind, value } as ScalarLiteral);
     const state = planning.context.engine.sql.query(`SELECT ${stateOfBucket('?')}`, [bucket])[0]?.[0];
     if (state !== OPEN && state !== SENDING)
-      return errorOf((state === ELSEWHERE ? wrongShard : shardBusy)(table));
+      return toError((state === ELSEWHERE ? wrongShard : shardBusy)(table));
   }
   return undefined;
 }

@@ -33,7 +33,4 @@ export function unlessBucketIs(state: string, allowed: readonly number[], table:
   return `CASE ${state} ${passes} WHEN ${ELSEWHERE} THEN ${refuse(wrongShard(table))} ELSE ${refuse(shardBusy(table))} END`;
 }
 
-export const errorOf = ({ code, message, ...details }: Refusal): CisternError =>
-  failure(code, message, details);
-
 export const refused = (message: string): CisternError => failure('MOVE_REFUSED', message);

@@ -7,9 +7,11 @@ import type { Database, ShardHooks } from '../database.ts';
 import type { MigrationFile } from '../migrations/files.ts';
 import { readHistory } from '../migrations/history.ts';
 import type { Compiled, Planning } from '../plan/planning.ts';
+import { toError } from '../plan/sql/text.ts';
+import { IS_OWN_TRIGGER } from '../stored-schema.ts';
 import { checkMigrations } from './check-migrations.ts';
 import { guarded, type Scope } from './plan-guard.ts';
-import { errorOf, shardBusy, wrongShard } from './refusals.ts';
+import { shardBusy, wrongShard } from './refusals.ts';
 import {
   ALL_BUCKETS,
   ALONE,
@@ -107,7 +109,7 @@ export class Shard implements ShardHooks {
   changeRows(work: () => Partial<ShardState>): void {
     const { sql } = this;
     const triggers = sql.query(
-      "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger' AND name NOT GLOB 'cistern_*' ORDER BY rowid",
+      `SELECT name, sql FROM sqlite_schema WHERE ${IS_OWN_TRIGGER} ORDER BY rowid`,
     ) as [string, string][];
     sql.withoutForeignKeys(() =>
       this.change(() => {
@@ -129,12 +131,12 @@ export class Shard implements ShardHooks {
   /** Runs reads over all of this canister's rows, provided that it owns what the reader believes it does. */
   readLocally(believed: Ownership, read: () => void): void {
     const { held, move } = this.#state;
-    if (move?.stage === 'arrived') throw errorOf(shardBusy());
+    if (move?.stage === 'arrived') throw toError(shardBusy());
     const isRight =
       'bucket' in believed
         ? holdsRange(held, [believed.bucket, believed.bucket])
         : JSON.stringify(believed.ranges) === JSON.stringify(held);
-    if (!isRight) throw errorOf(wrongShard());
+    if (!isRight) throw toError(wrongShard());
     this.#locally(read);
   }
 

@@ -1,6 +1,7 @@
 // What a canister knows of its cluster, and how that is stored.
 import type { SqlEngine } from '#engine';
 import { BUCKETS, type BucketRange, type BucketRanges, type Digest, type ShardMap } from '#query';
+import { hasTable } from '../stored-schema.ts';
 
 /** This canister's side of the move that is under way. */
 export interface LocalMove {
@@ -67,7 +68,7 @@ export const freshState = (id: string): ShardState => ({
 export const roleOf = ({ map }: ShardState): number => (!map ? MEMBER : map.shards.length > 1 ? HOME : ALONE);
 
 export function readState(sql: SqlEngine): ShardState | undefined {
-  if (sql.query("SELECT 1 FROM pragma_table_info('_cistern_shard')").length === 0) return undefined;
+  if (!hasTable(sql, '_cistern_shard')) return undefined;
   const text = sql.query('SELECT state FROM _cistern_shard')[0]?.[0];
   return typeof text === 'string' ? (JSON.parse(text) as ShardState) : undefined;
 }

@@ -1,16 +1,10 @@
 import type { SqlEngine } from '#engine';
 import { tenantColumn, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
+import { packedBy } from '../plan/sql/text.ts';
 
-/** SQLite limits the arguments of a function, so a wide row's image is joined from parts. */
-const COLUMNS_PER_PART = 500;
 
-function packed(values: readonly string[]): string {
-  const parts: string[] = [];
-  for (let start = 0; start < values.length; start += COLUMNS_PER_PART)
-    parts.push(`cistern_row(${values.slice(start, start + COLUMNS_PER_PART).join(', ')})`);
-  return parts.length > 1 ? `CAST(${parts.join(' || ')} AS BLOB)` : parts.join();
-}
+const packed = (values: readonly string[]): string => packedBy('cistern_row', values);
 
 /** The SQL that carries one table's rows between canisters. A row travels as its image: its stored values, packed. */
 export class StoredTable {

@@ -1,4 +1,5 @@
 import { Limit } from '../../src/shared/limits';
+import { msg_arg_data_copy, msg_arg_data_size } from '../ic0';
 import { Kind } from '../values/kinds';
 import { clearRequest, requestArena } from '../values/request';
 import { limit } from '../values/settings';
@@ -10,10 +11,6 @@ import { addPlaceToMessage, forgetMismatch } from './mismatch';
 import { readShape, shape, transaction } from './shape';
 import { readHeader, WireType } from './wire-types';
 
-@external('ic0', 'msg_arg_data_size')
-declare function msg_arg_data_size(): i32;
-@external('ic0', 'msg_arg_data_copy')
-declare function msg_arg_data_copy(target: usize, offset: i32, size: i32): void;
 
 /** The size of the last message, once inflated. */
 export let decodedBytes: i32 = 0;

@@ -1,4 +1,5 @@
 // Keeps the trees in step with the log. storage/commits.ts calls in here around every commit.
+import { in_replicated_execution } from '../ic0';
 import { SQLITE_ROW } from '../sqlite';
 import { endRun, running, startRun, step } from '../storage/run';
 import { trapWithError } from '../storage/stable';
@@ -10,8 +11,6 @@ import { followLog } from './follow';
 import { hasChanged, publishRoot } from './root';
 import { tableAt, tableCount } from './tables';
 
-@external('ic0', 'in_replicated_execution')
-declare function in_replicated_execution(): i32;
 
 const LAST_SEQ = 'SELECT ifnull(max(seq), 0) FROM _cistern_log';
 

@@ -1,5 +1,6 @@
 // The reply of `certified_rows`: the IC's certificate, and a witness from the root down to a range of one table.
 import { appendCount, closeCount, openCount } from '../candid/write';
+import { data_certificate_copy, data_certificate_present, data_certificate_size } from '../ic0';
 import { clearReply, reply, replyFits } from '../statements/reply';
 import { ByteBuffer } from '../support/buffer';
 import { fail, failOutOfMemory, Failure } from '../support/errors';
@@ -28,12 +29,6 @@ import {
   writeSelfDescribed,
 } from './witness-writer';
 
-@external('ic0', 'data_certificate_present')
-declare function data_certificate_present(): i32;
-@external('ic0', 'data_certificate_size')
-declare function data_certificate_size(): i32;
-@external('ic0', 'data_certificate_copy')
-declare function data_certificate_copy(target: usize, offset: i32, size: i32): void;
 
 /** The request's values, in the order of the method's arguments. */
 enum Slot {

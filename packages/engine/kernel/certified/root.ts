@@ -4,14 +4,13 @@
 //
 // A table whose tree is not built has nothing under its name.
 import { ROOT_NODE } from '../../src/shared/certified';
+import { certified_data_set } from '../ic0';
 import { randomBytes } from '../support/random';
 import { leftCount } from './entries';
 import { HASH_BYTES, hashEmpty, hashFork, hashLabeled, hashLeaf } from './hashing';
 import { nodeHash, readIsBuilt, readNode } from './nodes';
 import { CertifiedTable, tableAt, tableCount } from './tables';
 
-@external('ic0', 'certified_data_set')
-declare function certified_data_set(source: usize, size: i32): void;
 
 export const TABLES_LABEL = memory.data<u8>([0x74, 0x61, 0x62, 0x6c, 0x65, 0x73]);
 export const COLUMNS_LABEL = memory.data<u8>([0x63, 0x6f, 0x6c, 0x75, 0x6d, 0x6e, 0x73]);

@@ -9,6 +9,7 @@ import { failOutOfMemory } from '../support/errors';
 import { parseInteger } from '../support/text';
 import { Arena } from '../values/arena';
 import { Kind } from '../values/kinds';
+import { HIGH_BITS } from '../values/utf8';
 import { Value } from '../values/value';
 
 /** `#`, which the length in UTF-16 units follows, then a comma, and the text with no quotes or escapes. */
@@ -104,7 +105,7 @@ function nextCountedText(out: Value, arena: Arena): bool {
   let units = nextInteger();
   const start = next;
   let at = start;
-  for (; units >= 8 && (load<u64>(at) & 0x8080808080808080) == 0; units -= 8) at += 8;
+  for (; units >= 8 && (load<u64>(at) & HIGH_BITS) == 0; units -= 8) at += 8;
   while (units > 0) {
     const lead = load<u8>(at);
     at += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;

@@ -1,9 +1,8 @@
 // The limit on the instructions of a metered call. Work that can run long asks here, and stops with an error: a trap
 // would also undo the count of what the call has spent.
+import { performance_counter } from '../ic0';
 import { cyclesPerHour, failOverBudget, instructionsPerCall } from './budgets';
 
-@external('ic0', 'performance_counter')
-declare function performance_counter(kind: i32): u64;
 
 /** Reading the counter costs 200 instructions, so a tight loop reads it once for so many bytes of work. */
 const BYTES_PER_CHECK: u32 = 4096;

@@ -1,6 +1,7 @@
 // The start and the end of a call from a caller with no grant: whether it is served, and what it has cost.
 import { CallKind } from '../../src/shared/meter';
 import { messageBytes } from '../candid/decode';
+import { canister_cycle_balance128, in_replicated_execution } from '../ic0';
 import { now } from '../support/clock';
 import { fail, Failure } from '../support/errors';
 import { cyclesPerHour, failOverBudget, reserveCycles, UNLIMITED, writesPerMinute } from './budgets';
@@ -15,10 +16,6 @@ import { cyclesSpent, recordCycles } from './ledger';
 import { countWriteOfCaller, writesOfCaller } from './write-counts';
 import { hasWritten, resetWrittenBytes } from './written-bytes';
 
-@external('ic0', 'in_replicated_execution')
-declare function in_replicated_execution(): i32;
-@external('ic0', 'canister_cycle_balance128')
-declare function canister_cycle_balance128(target: usize): void;
 
 // The IC's prices on a subnet of 13 nodes, where an instruction costs one cycle.
 const EXECUTION_FEE: u64 = 5_000_000;

@@ -1,22 +1,13 @@
 // Answers the poll of `watch`, which every open page sends each second. Even a shortcut touches a dozen pages for it,
 // so TypeScript writes the replies beforehand, into one block, and only the versions are filled in here.
 import { PollPart } from '../../src/shared/poll';
+import { in_replicated_execution, msg_arg_data_copy, msg_arg_data_size, msg_reply, msg_reply_data_append } from '../ic0';
 import { compare_bytes } from '../memory-routines';
 import { versionOf } from '../storage/commits';
 import { trueTime } from '../support/clock';
 import { free, malloc } from '../support/heap';
 import { readCaller } from '../values/caller';
 
-@external('ic0', 'in_replicated_execution')
-declare function in_replicated_execution(): i32;
-@external('ic0', 'msg_arg_data_size')
-declare function msg_arg_data_size(): i32;
-@external('ic0', 'msg_arg_data_copy')
-declare function msg_arg_data_copy(target: usize, offset: i32, size: i32): void;
-@external('ic0', 'msg_reply_data_append')
-declare function msg_reply_data_append(source: usize, size: i32): void;
-@external('ic0', 'msg_reply')
-declare function msg_reply(): void;
 
 const value = memory.data(8, 8);
 let pollMethod = -1;

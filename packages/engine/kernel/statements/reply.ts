@@ -3,6 +3,7 @@ import { Format } from '../../src/shared/statements';
 import { forgetRequest } from '../candid/decode';
 import { appendCountHeader, appendRecordsHeader } from '../candid/record-types';
 import { appendCount } from '../candid/write';
+import { msg_reply, msg_reply_data_append } from '../ic0';
 import { ByteBuffer } from '../support/buffer';
 import { fail, failOutOfMemory, Failure } from '../support/errors';
 import { failWithNumber } from '../values/faults';
@@ -10,10 +11,6 @@ import { limit, outcomeHeaders } from '../values/settings';
 import { valueAt } from '../values/value';
 import { Layout } from './layouts';
 
-@external('ic0', 'msg_reply_data_append')
-declare function msg_reply_data_append(source: usize, size: i32): void;
-@external('ic0', 'msg_reply')
-declare function msg_reply(): void;
 
 export const reply = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 

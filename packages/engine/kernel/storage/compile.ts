@@ -1,4 +1,5 @@
 // Has SQLite compile a statement, with its memory where later calls touch few pages for it.
+import { in_replicated_execution } from '../ic0';
 import { sqlite3_finalize, sqlite3LockAndPrepare, SQLITE_OK } from '../sqlite';
 import { Area } from '../support/area';
 import { preferArea, preferredArea } from '../support/areas';
@@ -7,8 +8,6 @@ import { setCompiling } from '../support/fixed-blocks';
 import { connection } from './connection';
 import { isWord, skipToStatement } from './sql-words';
 
-@external('ic0', 'in_replicated_execution')
-declare function in_replicated_execution(): i32;
 
 const SQLITE_PREPARE_SAVESQL = 0x80;
 /** Keeps a statement out of the connection's pool of small blocks, which then stays free for running statements. */

@@ -1,14 +1,13 @@
 // Binds the values of `query`: what JSON.stringify makes of an array of strings, integers, null, and `true` for
 // each value that was pushed beforehand.
+import { BACKSLASH, COMMA, QUOTE, unescaped } from '../json/syntax';
 import { SQLITE_FLOAT, SQLITE_INTEGER } from '../sqlite';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { parseInteger } from '../support/text';
+import { hexValue } from '../values/hex';
 import { bindBlob, bindFloat, bindInteger, bindNull, bindText } from './run';
 
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const BACKSLASH = 0x5c;
 const REPLACEMENT_CHARACTER: u32 = 0xbdbfef;
 
 /** For each: its type and its length, as i32, then its bytes. */
@@ -70,7 +69,7 @@ function unescape(at: usize): usize {
     if (byte == BACKSLASH) {
       byte = load<u8>(++at);
       if (byte != 0x75) {
-        byte = escaped(byte);
+        byte = unescaped(byte);
       } else {
         // Only control characters and lone surrogates are written as \uXXXX.
         at += 4;
@@ -79,7 +78,7 @@ function unescape(at: usize): usize {
           target += 3;
           continue;
         }
-        byte = (hexDigit(load<u8>(at - 1)) << 4) | hexDigit(load<u8>(at));
+        byte = (hexValue(load<u8>(at - 1)) << 4) | hexValue(load<u8>(at));
       }
     }
     store<u8>(target++, byte);
@@ -88,14 +87,3 @@ function unescape(at: usize): usize {
   return at;
 }
 
-function escaped(letter: u32): u32 {
-  if (letter == 0x6e) return 0x0a;
-  if (letter == 0x72) return 0x0d;
-  if (letter == 0x74) return 0x09;
-  if (letter == 0x62) return 0x08;
-  return letter == 0x66 ? 0x0c : letter;
-}
-
-function hexDigit(byte: u32): u32 {
-  return byte <= 0x39 ? byte - 0x30 : (byte | 0x20) - 0x57;
-}

@@ -1,5 +1,7 @@
 // Statements for the database's own use. Values cross as JSON, which QuickJS reads and writes natively.
 // Those that JSON cannot carry exactly cross apart from it, as bytes.
+import { CLOSE_ARRAY, COMMA, OPEN_ARRAY } from '../json/syntax';
+import { appendNull, appendString } from '../json/write';
 import {
   sqlite3_column_blob,
   sqlite3_column_bytes,
@@ -24,10 +26,6 @@ import { endRun, running, startRun, step } from './run';
 import { Statement } from './statement';
 import { noteFailure } from './transactions';
 
-const QUOTE: u8 = 0x22;
-const COMMA: u8 = 0x2c;
-const BACKSLASH: u8 = 0x5c;
-
 /** The rows as a JSON array of arrays, with null in place of each binary cell. */
 export const output = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 /** For each: its row, column, type and length, as i32, then its bytes. */
@@ -48,7 +46,7 @@ export function query(statement: Statement, json: usize, length: i32): i32 {
 function writeRows(): i32 {
   for (let row = 0; ; row++) {
     const code = step();
-    if (code == SQLITE_DONE && row > 0) output.push<u8>(0x5d);
+    if (code == SQLITE_DONE && row > 0) output.push<u8>(CLOSE_ARRAY);
     else if (code == SQLITE_ROW) writeRow(row);
     else return code == SQLITE_DONE ? 0 : FAILED;
     if (output.failed || binaryCells.failed) break;
@@ -60,13 +58,13 @@ function writeRows(): i32 {
 }
 
 function writeRow(row: i32): void {
-  output.push<u8>(row == 0 ? 0x5b : COMMA);
+  output.push<u8>(row == 0 ? OPEN_ARRAY : COMMA);
   const columns = sqlite3_column_count(running);
   for (let column = 0; column < columns; column++) {
-    output.push<u8>(column == 0 ? 0x5b : COMMA);
-    if (!writeCell(row, column)) output.appendAscii('null');
+    output.push<u8>(column == 0 ? OPEN_ARRAY : COMMA);
+    if (!writeCell(row, column)) appendNull(output);
   }
-  output.push<u8>(0x5d);
+  output.push<u8>(CLOSE_ARRAY);
 }
 
 /** Writes a cell to the JSON, or to `binaryCells`. False if nothing went to the JSON, which then needs a null. */
@@ -100,7 +98,7 @@ function writeCell(row: i32, column: i32): bool {
     startBinaryCell(row, column, type, 8);
     binaryCells.push<i64>(parseInteger(text));
   } else {
-    writeString(text, sqlite3_column_bytes(running, column));
+    appendString(output, text, sqlite3_column_bytes(running, column));
   }
   return type == SQLITE_TEXT;
 }
@@ -112,19 +110,3 @@ function startBinaryCell(row: i32, column: i32, type: i32, length: i32): void {
   binaryCells.push<i32>(length);
 }
 
-function writeString(text: usize, length: i32): void {
-  output.push<u8>(QUOTE);
-  const end = text + length;
-  let plain = text;
-  for (let at = text; at < end; at++) {
-    const byte = load<u8>(at);
-    if (byte >= 0x20 && byte != QUOTE && byte != BACKSLASH) continue;
-    output.append(plain, <i32>(at - plain));
-    plain = at + 1;
-    output.appendAscii('\\u00');
-    output.push<u8>(0x30 + (byte >> 4));
-    output.push<u8>((byte & 15) + ((byte & 15) < 10 ? 0x30 : 0x57));
-  }
-  output.append(plain, <i32>(end - plain));
-  output.push<u8>(QUOTE);
-}

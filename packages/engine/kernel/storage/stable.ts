@@ -1,4 +1,5 @@
 // Stable memory itself. A heap address is 64 bits wide here, as the application's lie outside the engine's heap.
+import { trap } from '../ic0';
 import { errorMessage, errorMessageLength } from '../support/errors';
 
 @external('ic0', 'stable64_size')
@@ -9,8 +10,6 @@ export declare function growStable(pages: u64): i64;
 export declare function readStable(target: u64, offset: u64, length: u64): void;
 @external('ic0', 'stable64_write')
 export declare function writeStable(offset: u64, source: u64, length: u64): void;
-@external('ic0', 'trap')
-declare function trap(message: usize, length: i32): void;
 
 export const WASM_PAGE_BITS: u64 = 16;
 export const BLOCK_BITS: u64 = 12;

@@ -1,5 +1,5 @@
-@external('ic0', 'time')
-declare function ic0_time(): u64;
+import { ic0_time } from '../ic0';
+
 
 let pinned: u64 = 0;
 

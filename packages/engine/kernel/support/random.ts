@@ -1,7 +1,6 @@
+import { canister_version } from '../ic0';
 import { now } from './clock';
 
-@external('ic0', 'canister_version')
-declare function canister_version(): u64;
 
 export const KEY_BYTES = 32;
 const BLOCK_BYTES = 64;

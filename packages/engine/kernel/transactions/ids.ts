@@ -2,10 +2,9 @@
 // range. Within it ids follow the canister's version, which the IC raises with every call: a counter of our own would be
 // set back, with the rest of memory, when a canister snapshot is loaded.
 import { ID_BITS } from '../../src/shared/transactions';
+import { canister_version } from '../ic0';
 import { bootCount } from '../storage/stable-map';
 
-@external('ic0', 'canister_version')
-declare function canister_version(): u64;
 
 let rangeStart: u64 = 0;
 export let lastId: u64 = 0;

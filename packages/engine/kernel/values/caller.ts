@@ -1,11 +1,8 @@
+import { msg_caller_copy, msg_caller_size } from '../ic0';
 import { PRINCIPAL_BYTES } from '../kinds/principal';
 import { Kind } from './kinds';
 import { Value, VALUE_BYTES } from './value';
 
-@external('ic0', 'msg_caller_size')
-declare function msg_caller_size(): i32;
-@external('ic0', 'msg_caller_copy')
-declare function msg_caller_copy(target: usize, offset: i32, size: i32): void;
 
 const caller = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const bytes = memory.data(PRINCIPAL_BYTES);

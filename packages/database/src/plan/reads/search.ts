@@ -3,6 +3,7 @@ import type { Query } from '#query';
 import { failure, LIMITS, type Slot } from '#schema';
 import type { TextSearch } from '#schema/filters';
 import { foldName, quote, searchName } from '#schema/sql';
+import { storedColumnNames } from '../../stored-schema.ts';
 import { hasFoldedIndex } from '../raw/search-indexes.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
@@ -73,12 +74,10 @@ function searchMasks({ planning }: Builder, { table, stored }: Source): string[]
   const masks = table.rules.protected.read;
   if (!table.searchColumns.some((column) => masks.has(column)) || !rights.masks(table)) return undefined;
   // The index keeps the order in which it was made, whatever the class now has.
-  const names = context.engine.sql
-    .query('SELECT name FROM pragma_table_info(?)', [searchName(table.storedName)])
-    .flat();
+  const names = storedColumnNames(context.engine.sql, searchName(table.storedName));
   return names.map((name) => {
     const column = table.searchColumns.find(
-      ({ storedName }) => foldName(storedName) === foldName(name as string),
+      ({ storedName }) => foldName(storedName) === foldName(name),
     );
     const mask = column && masks.get(column);
     return mask ? rights.predicates.holds(mask, stored) : column ? '1' : '0';

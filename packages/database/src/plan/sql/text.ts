@@ -1,4 +1,4 @@
-import type { ErrorCode, ErrorDetails } from '#schema';
+import { failure, type CisternError, type ErrorCode, type ErrorDetails } from '#schema';
 
 /** A name from a request, as an error message shows it. */
 export const quoted = (name: string): string => JSON.stringify(name.slice(0, 200));
@@ -16,6 +16,16 @@ export function balanced(terms: readonly string[], connective: string): string {
   if (terms.length <= 4) return `(${terms.join(connective)})`;
   const half = terms.length >> 1;
   return `(${balanced(terms.slice(0, half), connective)}${connective}${balanced(terms.slice(half), connective)})`;
+}
+
+const COLUMNS_PER_PART = 500;
+
+/** A row's image, by `cistern_row` or `cistern_image`. SQLite limits their arguments, so a wide one is joined from parts. */
+export function packedBy(packer: string, values: readonly string[]): string {
+  const parts: string[] = [];
+  for (let start = 0; start < values.length; start += COLUMNS_PER_PART)
+    parts.push(`${packer}(${values.slice(start, start + COLUMNS_PER_PART).join(', ')})`);
+  return parts.length > 1 ? `CAST(${parts.join(' || ')} AS BLOB)` : parts.join();
 }
 
 export const where = (conditions: readonly string[]): string =>
@@ -38,6 +48,10 @@ export interface Refusal extends ErrorDetails {
   readonly code: ErrorCode;
   readonly message: string;
 }
+
+/** The error that `refuse` would raise, for JavaScript to throw. */
+export const toError = ({ code, message, table, column }: Refusal): CisternError =>
+  failure(code, message, { table, column });
 
 /** An expression that fails the statement when it is evaluated. */
 export function refuse({ code, message, table, column }: Refusal): string {

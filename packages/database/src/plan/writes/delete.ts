@@ -2,10 +2,11 @@ import type { Delete, DeleteBehavior, Select } from '#query';
 import type { Slot } from '#schema';
 import type { Compiled, Planning } from '../planning.ts';
 import { Source } from '../sql/source.ts';
+import { toError } from '../sql/text.ts';
 import { compileCascade } from './cascade.ts';
 import { guardOf } from './delete-guards.ts';
 import { reachOf, type DeleteReach } from './delete-reach.ts';
-import { isBrokenReference, stillReferenced, toError } from './references.ts';
+import { isBrokenReference, stillReferenced } from './references.ts';
 import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
 import { withReturning } from './write-statement.ts';
 

@@ -7,9 +7,8 @@ import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { Prepared, RunInput } from '../sql/prepared.ts';
 import { Source, type Field } from '../sql/source.ts';
-import { checked, pairwiseEqual, type Refusal } from '../sql/text.ts';
+import { checked, pairwiseEqual, toError, type Refusal } from '../sql/text.ts';
 import { compileInsert, RETURNING_NEEDS_READ } from './insert.ts';
-import { toError } from './references.ts';
 
 const invalid = (problem: string): Error => failure('INVALID_QUERY', `A nested insert ${problem}.`);
 

@@ -12,18 +12,15 @@ import type { Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import type { RunInput } from '../sql/prepared.ts';
 import { listOf, Source } from '../sql/source.ts';
-import { pairwiseEqual, refuse, where, type Refusal } from '../sql/text.ts';
+import { pairwiseEqual, refuse, toError, where, type Refusal } from '../sql/text.ts';
 import { inRow } from '../sqlite-errors.ts';
 import { cellValue } from './new-row.ts';
 import { rowsOf, type Selection } from './selection.ts';
 
-const namesOf = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
+export const namesOf = (columns: readonly ColumnDef[]): string => columns.map(({ name }) => name).join(', ');
 
 export const isBrokenReference = (error: unknown): error is CisternError =>
   error instanceof CisternError && error.code === 'BROKEN_REFERENCE';
-
-export const toError = ({ code, message, table, column }: Refusal): CisternError =>
-  failure(code, message, { table, column });
 
 /** The key is named only when the caller may read the rows that hold it. */
 export function stillReferenced(target: TableDef, key?: ForeignKeyDef): Refusal {
