@@ -60,7 +60,7 @@ export class TransactionRecords {
     this.#bridge = bridge;
   }
 
-  /** Comes before the other two. Every id from before the last upgrade is below it. */
+  /** Call it before `nextId` and `lastId`. Every id from before the last upgrade is below it. */
   firstId(): number {
     return this.#id(this.#call(FIRST_ID));
   }

@@ -4,4 +4,4 @@ export { writeAt } from './disk.ts';
 export { FileStore } from './file-store.ts';
 export { MemoryStore } from './memory-store.ts';
 export { openNodeEngine } from './open-node-engine.ts';
-export {  sqliteFileOf } from './sqlite-file.ts';
+export { sqliteFileOf } from './sqlite-file.ts';

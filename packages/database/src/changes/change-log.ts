@@ -94,7 +94,7 @@ export class ChangeLog implements LogReader {
   resume(): void {
     const { sql } = this.#engine;
     // The triggers that `migrate generate` writes do the same with recursion on or off.
-this.#refusesReplace = hasOwnTriggers(sql);
+    this.#refusesReplace = hasOwnTriggers(sql);
     this.checkRawWrite('');
     sql.query(`PRAGMA recursive_triggers = ${this.#refusesReplace ? 'OFF' : 'ON'}`);
     sql.begin();

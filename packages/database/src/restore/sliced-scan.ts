@@ -139,9 +139,7 @@ export class SlicedScan {
         yield;
       }
     }
-    const columns = storedColumnNames(sql, name).map(
-      quote,
-    );
+    const columns = storedColumnNames(sql, name).map(quote);
     const words = columns.map((column) => (isFolded ? `cistern_words(${column})` : column));
     for (const range of this.#ranges(readTable(sql, table))) {
       sql.script(

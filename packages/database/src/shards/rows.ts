@@ -2,13 +2,13 @@
 import { BUCKETS, withoutRange, type BucketRange, type BucketRanges, type Digest } from '#query';
 import { failure, type ForeignKeyDef } from '#schema';
 import { quote } from '#schema/sql';
+import type { CarriedTable } from './carried-table.ts';
 import type { Shard } from './shard.ts';
-import type { StoredTable } from './stored-table.ts';
 
 /** With no range, of the whole tables. The order of rows plays no part. */
 export function digestOf(
   { sql, release }: Shard,
-  tables: readonly StoredTable[],
+  tables: readonly CarriedTable[],
   range?: BucketRange,
 ): Digest & { bytes: number } {
   const totals = tables.map((table) => {
@@ -32,7 +32,7 @@ export function deleteRange({ sql, sharded }: Shard, range: BucketRange): void {
 }
 
 /** A table that has a row outside these buckets. */
-export function tableWithStrayRow({ sql, sharded }: Shard, ranges: BucketRanges): StoredTable | undefined {
+export function tableWithStrayRow({ sql, sharded }: Shard, ranges: BucketRanges): CarriedTable | undefined {
   const others = JSON.stringify(ranges.reduce<BucketRanges>(withoutRange, [[0, BUCKETS - 1]]));
   if (others === '[]') return undefined;
   return sharded.find(

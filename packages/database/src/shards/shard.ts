@@ -9,6 +9,7 @@ import { readHistory } from '../migrations/history.ts';
 import type { Compiled, Planning } from '../plan/planning.ts';
 import { toError } from '../plan/sql/text.ts';
 import { IS_OWN_TRIGGER } from '../stored-schema.ts';
+import { CarriedTable } from './carried-table.ts';
 import { checkMigrations } from './check-migrations.ts';
 import { guarded, type Scope } from './plan-guard.ts';
 import { shardBusy, wrongShard } from './refusals.ts';
@@ -25,7 +26,6 @@ import {
   writeState,
   type ShardState,
 } from './state.ts';
-import { StoredTable } from './stored-table.ts';
 import { createTriggers } from './triggers.ts';
 
 /** One canister's part in a cluster. */
@@ -34,8 +34,8 @@ export class Shard implements ShardHooks {
   readonly sql: SqlEngine;
   readonly id: string;
   /** These three are known once the migrations have run. */
-  sharded: readonly StoredTable[] = [];
-  copied: readonly StoredTable[] = [];
+  sharded: readonly CarriedTable[] = [];
+  copied: readonly CarriedTable[] = [];
   /** Equal on two canisters only if a row's image means the same on both. */
   release = '';
   /** The map in JSON, ready for the query that gives it. */
@@ -67,11 +67,11 @@ export class Shard implements ShardHooks {
   /** Follows the scripts of a start or a restore. */
   resume(changes: Partial<ShardState> = {}): void {
     const { sql, database } = this;
-    const tablesOf = (wanted: Placement, sign: number): StoredTable[] =>
+    const tablesOf = (wanted: Placement, sign: number): CarriedTable[] =>
       [...placementOf(database.schema)]
         .flatMap(([table, place]) => (place === wanted ? table : []))
         .sort((a, b) => (a.storedName < b.storedName ? -1 : 1))
-        .map((table, index) => new StoredTable(sql, table, sign * (index + 1)));
+        .map((table, index) => new CarriedTable(sql, table, sign * (index + 1)));
     this.sharded = tablesOf('sharded', 1);
     this.copied = tablesOf('copied', -1);
     const release = JSON.stringify([

@@ -5,9 +5,9 @@ import { placementOf, type SchemaDef, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { LOG_TRIGGER_PREFIX } from '../internal-tables.ts';
 import { refuse } from '../plan/sql/text.ts';
+import type { CarriedTable } from './carried-table.ts';
 import { notAtHome, unlessBucketIs } from './refusals.ts';
 import { HOME, MEMBER, OPEN, ROLE, SENDING, stateOfBucket, stateOfTenant } from './state.ts';
-import type { StoredTable } from './stored-table.ts';
 
 /** The `source` of idempotency keys. Sharded tables come after it, and copied ones before. */
 export const KEYS_SOURCE = 0;
@@ -20,7 +20,7 @@ type Trigger = readonly [event: string, condition: string, body: string];
 const listed = (source: number, key: string): string =>
   `INSERT INTO _cistern_outbox (source, key) SELECT ${source}, ${key} WHERE ${OUTBOX_END} < ${MOST_OUTBOX_ENTRIES};`;
 
-function shardedTriggers(stored: StoredTable): Trigger[] {
+function shardedTriggers(stored: CarriedTable): Trigger[] {
   const { name, tenant, table, source } = stored;
   const stateOf = (row: string): string => stateOfTenant(`${row}.${tenant}`);
   const written = (row: string): string =>
@@ -84,7 +84,7 @@ const keyTriggers = (): Trigger[] => [
   ],
 ];
 
-export function createTriggers(schema: SchemaDef, sharded: readonly StoredTable[]): string {
+export function createTriggers(schema: SchemaDef, sharded: readonly CarriedTable[]): string {
   const unsharded = [...placementOf(schema)].flatMap(([table, place]) => (place === 'sharded' ? [] : table));
   return [...sharded.flatMap(shardedTriggers), ...unsharded.flatMap(unshardedTriggers), ...keyTriggers()]
     .map(

@@ -11,7 +11,6 @@ import { addPlaceToMessage, forgetMismatch } from './mismatch';
 import { readShape, shape, transaction } from './shape';
 import { readHeader, WireType } from './wire-types';
 
-
 /** The size of the last message, once inflated. */
 export let decodedBytes: i32 = 0;
 

@@ -11,7 +11,6 @@ import { followLog } from './follow';
 import { hasChanged, publishRoot } from './root';
 import { tableAt, tableCount } from './tables';
 
-
 const LAST_SEQ = 'SELECT ifnull(max(seq), 0) FROM _cistern_log';
 
 const cell = changetype<Value>(memory.data(VALUE_BYTES, 8));

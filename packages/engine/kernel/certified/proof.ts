@@ -29,7 +29,6 @@ import {
   writeSelfDescribed,
 } from './witness-writer';
 
-
 /** The request's values, in the order of the method's arguments. */
 enum Slot {
   From,

@@ -11,7 +11,6 @@ import { HASH_BYTES, hashEmpty, hashFork, hashLabeled, hashLeaf } from './hashin
 import { nodeHash, readIsBuilt, readNode } from './nodes';
 import { CertifiedTable, tableAt, tableCount } from './tables';
 
-
 export const TABLES_LABEL = memory.data<u8>([0x74, 0x61, 0x62, 0x6c, 0x65, 0x73]);
 export const COLUMNS_LABEL = memory.data<u8>([0x63, 0x6f, 0x6c, 0x75, 0x6d, 0x6e, 0x73]);
 export const ROWS_LABEL = memory.data<u8>([0x72, 0x6f, 0x77, 0x73]);

@@ -25,7 +25,7 @@ import {
   rowsFinal,
   rowsStep,
   unpackFunction,
-} from './packing';
+} from './packed-values';
 import { jsonContainsFunction, ownRankFunction, rankFunction } from './search';
 import { giveKeyBack } from '../statements/bind';
 import { periodFunction } from './period';

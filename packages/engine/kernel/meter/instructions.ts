@@ -3,7 +3,6 @@
 import { performance_counter } from '../ic0';
 import { cyclesPerHour, failOverBudget, instructionsPerCall } from './budgets';
 
-
 /** Reading the counter costs 200 instructions, so a tight loop reads it once for so many bytes of work. */
 const BYTES_PER_CHECK: u32 = 4096;
 

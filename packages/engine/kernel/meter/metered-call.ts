@@ -16,7 +16,6 @@ import { cyclesSpent, recordCycles } from './ledger';
 import { countWriteOfCaller, writesOfCaller } from './write-counts';
 import { hasWritten, resetWrittenBytes } from './written-bytes';
 
-
 // The IC's prices on a subnet of 13 nodes, where an instruction costs one cycle.
 const EXECUTION_FEE: u64 = 5_000_000;
 const INGRESS_FEE: u64 = 1_200_000;

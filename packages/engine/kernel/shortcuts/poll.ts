@@ -1,13 +1,18 @@
-// Answers the poll of `watch`, which every open page sends each second. Even a shortcut touches a dozen pages for it,
+// Answers the poll of `watch`, which every open page sends each second. Even a shortcut would read `_acl` for it,
 // so TypeScript writes the replies beforehand, into one block, and only the versions are filled in here.
 import { PollPart } from '../../src/shared/poll';
-import { in_replicated_execution, msg_arg_data_copy, msg_arg_data_size, msg_reply, msg_reply_data_append } from '../ic0';
+import {
+  in_replicated_execution,
+  msg_arg_data_copy,
+  msg_arg_data_size,
+  msg_reply,
+  msg_reply_data_append,
+} from '../ic0';
 import { compare_bytes } from '../memory-routines';
 import { versionOf } from '../storage/commits';
 import { trueTime } from '../support/clock';
 import { free, malloc } from '../support/heap';
 import { readCaller } from '../values/caller';
-
 
 const value = memory.data(8, 8);
 let pollMethod = -1;

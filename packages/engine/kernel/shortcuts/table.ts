@@ -207,7 +207,7 @@ function bucketOf(hash: u32): usize {
   return buckets + ((hash & (BUCKETS - 1)) << 2);
 }
 
-/** Of whole words only. Keys that are equal in them are told apart when they are compared. */
+/** Leaves out the up to three bytes after the key's last whole word. `findShortcut` compares all of the key. */
 export function hashOfKey(): u32 {
   let hash: u32 = 0;
   for (let at = key.data, last = at + key.length - 4; at <= last; at += 4)

@@ -11,7 +11,6 @@ import { limit, outcomeHeaders } from '../values/settings';
 import { valueAt } from '../values/value';
 import { Layout } from './layouts';
 
-
 export const reply = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 
 /** Where the count of the last result lies, or 0. */

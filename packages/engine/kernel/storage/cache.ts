@@ -3,7 +3,7 @@
 import { heapLimitBytes } from '../support/heap';
 import { tryToExecute } from './connection';
 
-/** `CACHED_PAGES`. The kernel cannot build a string. */
+/** The number is `CACHED_PAGES`, written out because the kernel cannot build a string. */
 export const SMALL_CACHE = 'PRAGMA cache_size = 15';
 
 const REREADS_TO_GROW = 32;

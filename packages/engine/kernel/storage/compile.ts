@@ -8,7 +8,6 @@ import { setCompiling } from '../support/fixed-blocks';
 import { connection } from './connection';
 import { isWord, skipToStatement } from './sql-words';
 
-
 const SQLITE_PREPARE_SAVESQL = 0x80;
 /** Keeps a statement out of the connection's pool of small blocks, which then stays free for running statements. */
 const SQLITE_PREPARE_PERSISTENT = 0x01;

@@ -86,4 +86,3 @@ function unescape(at: usize): usize {
   strings.length = <i32>(target - strings.data);
   return at;
 }
-

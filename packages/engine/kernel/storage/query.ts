@@ -109,4 +109,3 @@ function startBinaryCell(row: i32, column: i32, type: i32, length: i32): void {
   binaryCells.push<i32>(type);
   binaryCells.push<i32>(length);
 }
-

@@ -37,7 +37,7 @@ export function giveBackBlock(pointer: usize): void {
   else deallocate(pointer);
 }
 
-/** With its header, of 4 bytes on the heap and 8 in an area. It is in the word before the block, above three flags. */
+/** Counts the header: 4 bytes on the heap, 8 in an area. The word before a block holds its size, and three bits of flags. */
 export function blockSize(pointer: usize): usize {
   return load<usize>(pointer - 4) & ~7;
 }

@@ -1,6 +1,5 @@
 import { ic0_time } from '../ic0';
 
-
 let pinned: u64 = 0;
 
 /** Nanoseconds since 1970: the IC's time, or during a replay the time at which the statement first ran. */

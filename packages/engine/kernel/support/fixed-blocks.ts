@@ -5,20 +5,20 @@ import { cachePage, commonArea, PAGE_BYTES } from './areas';
 
 /** A page of the file, and SQLite's note of its size. */
 const CELL_BYTES: usize = 4096 + 8;
-/** Only a cell's start is used as a rule, so one begins in what the cache leaves of its page. */
+/** The first cell starts in the last KiB of the cache's page. Most rows are shorter, and so touch no other page. */
 const CACHE_BYTES: usize = PAGE_BYTES - 1024;
 const LEAST_CACHE_BYTES: usize = CACHED_PAGES * 4096;
 
 export const SMALLEST_FIXED_BLOCK = CELL_BYTES;
 
-/** The second is for the temporary database, which may ask first. */
+/** The temporary database has a cell too, and may ask for it before the main one does. */
 const secondCell = commonArea.take(CELL_BYTES);
 let isCacheTaken = false;
 let isFirstCellTaken = false;
 let isSecondCellTaken = false;
 let isCompiling = false;
 
-/** A statement's block of a cell's size would keep the place for good. */
+/** No cell is given out during a compile: a statement's block of that size would keep the place for good. */
 export function setCompiling(isOn: bool): void {
   isCompiling = isOn;
 }

@@ -27,7 +27,7 @@ export function kernelHeapBytes(): usize {
   return allocated;
 }
 
-/** The setting, which is in whole MiB. */
+/** The size that the build gave the engine's heap, which is a whole number of MiB. */
 export function heapLimitBytes(): u64 {
   return ((((<u64>memory.size()) << 16) - heapStart) >> 20) << 20;
 }

@@ -39,7 +39,7 @@ export function startMarking(): void {
   isMarking = true;
 }
 
-/** How many the last compile took. */
+/** How many blocks the last compile took. */
 export function numberedBlocks(): u32 {
   return blocks;
 }
@@ -59,7 +59,7 @@ export function noteFreed(pointer: usize): void {
   store<u8>(kept + (number >> 3), load<u8>(kept + (number >> 3)) | (1 << ((<u8>number) & 7)));
 }
 
-/** A block's size counts up to 8 bytes that are not its own. */
+/** The address of a block's number: its last word, allowing for the header of up to 8 bytes that `blockSize` counts. */
 function tagOf(pointer: usize): usize {
   return pointer + blockSize(pointer) - 8 - 4;
 }

@@ -1,7 +1,6 @@
 import { canister_version } from '../ic0';
 import { now } from './clock';
 
-
 export const KEY_BYTES = 32;
 const BLOCK_BYTES = 64;
 const KEY = 0;

@@ -5,7 +5,6 @@ import { ID_BITS } from '../../src/shared/transactions';
 import { canister_version } from '../ic0';
 import { bootCount } from '../storage/stable-map';
 
-
 let rangeStart: u64 = 0;
 export let lastId: u64 = 0;
 

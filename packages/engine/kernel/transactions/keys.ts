@@ -11,9 +11,9 @@ import { FAILED, failOutOfMemory } from '../support/errors';
 import { columnOf, readSqliteValue } from '../values/sqlite-values';
 import { Value, VALUE_BYTES } from '../values/value';
 
-/** In place of a transaction's id. */
+/** The id that stands for a write outside any transaction. */
 export const OUTSIDE: u64 = 0;
-/** In place of a key. */
+/** In place of a first key: no transaction holds any, so SQLite's own counter will do. */
 export const SQLITE_CHOOSES: u64 = 0;
 export const KEY_FAILED = u64.MAX_VALUE;
 const PAST_LAST_KEY: u64 = 1 << 63;

@@ -34,7 +34,7 @@ export function isSameOwner(one: usize, other: usize): bool {
   return compare_bytes(one, other, OWNER_BYTES) == 0;
 }
 
-/** It takes the oldest one's place when there are enough, or when the heap is full. */
+/** Overwrites the oldest entry once there are REMEMBERED, or when the heap is full. */
 export function rememberAborted(id: u64, owner: usize): void {
   const isAtEnd = nextEntry == aborted.length;
   if (isAtEnd && (nextEntry == REMEMBERED * ENTRY_BYTES || aborted.extend(ENTRY_BYTES) == 0)) nextEntry = 0;

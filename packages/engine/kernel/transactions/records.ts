@@ -18,7 +18,7 @@ const DESCRIPTION_BYTES = 200;
 const NO_CLASS = 0;
 const SEVERAL_CLASSES = -1;
 
-/** It moves when another is added or ended. Times are in milliseconds. */
+/** An open transaction. The record's address changes when another is added or ended. Times are in milliseconds. */
 @unmanaged
 export class Transaction {
   id: u64;
@@ -39,7 +39,7 @@ export class Transaction {
     return changetype<ByteBuffer>(changetype<usize>(this) + NEEDS_OFFSET);
   }
 
-  /** If so, a caller of that class has every right that it used. */
+  /** Whether all its operations ran for this class of callers, which then has every right that they used. */
   ranOnlyAs(callerClass: i32): bool {
     return this.callerClass == NO_CLASS || this.callerClass == callerClass;
   }
@@ -63,7 +63,7 @@ export class Transaction {
 
 /** Oldest first. */
 const records = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
-/** It always has room to describe them all, since they must be found and ended when the heap is full. */
+/** Records as JSON. It always has room for them all, since they must be found and ended when the heap is full. */
 export const descriptions = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 let lifetime: u64 = 0;
 let freePlaces = 0;

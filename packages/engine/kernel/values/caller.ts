@@ -3,7 +3,6 @@ import { PRINCIPAL_BYTES } from '../kinds/principal';
 import { Kind } from './kinds';
 import { Value, VALUE_BYTES } from './value';
 
-
 const caller = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const bytes = memory.data(PRINCIPAL_BYTES);
 

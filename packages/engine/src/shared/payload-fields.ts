@@ -57,7 +57,7 @@ export enum MemberField {
   End,
 }
 
-/** A shortcut. Then its class of callers, its shape, its reply and its runs. */
+/** A shortcut. Then its class of callers, its shape, its reply, its runs and its needs. */
 export enum ShortcutField {
   Method,
   Decoder,

@@ -1,7 +1,17 @@
 import type { Bridge } from '../bridge/bridge.ts';
 import { errorFrom, FAILED, takeError, takeFailure } from '../kernel-error.ts';
 import { SQLITE_ERROR } from '../shared/sqlite-codes.ts';
-import { BEGIN, COMMIT, OPEN, ROLLBACK, SCRIPT, SEED, SET_FOREIGN_KEYS, SET_POLL_REPLIES, TRIM_LOG_WITH } from '../shared/storage-opcodes.ts';
+import {
+  BEGIN,
+  COMMIT,
+  OPEN,
+  ROLLBACK,
+  SCRIPT,
+  SEED,
+  SET_FOREIGN_KEYS,
+  SET_POLL_REPLIES,
+  TRIM_LOG_WITH,
+} from '../shared/storage-opcodes.ts';
 import { createQuery } from './query.ts';
 import { SqliteError, type SqlEngine } from './sql-engine.ts';
 

@@ -41,7 +41,7 @@ export interface StorageEngine {
 
   /** `stale` means that the database has been written since the branch was opened. */
   branchState(branch: Branch): 'current' | 'stale' | 'evicted';
-  
+
   // The kernel calls the next two itself to commit a transaction. They are here so that tests can commit a bare branch.
   /** Writes the overlay of a current branch into the database, all of it or none. */
   publish(branch: Branch): void;

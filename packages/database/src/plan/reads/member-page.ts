@@ -5,7 +5,7 @@ import { Source, type Field } from '../sql/source.ts';
 import { where } from '../sql/text.ts';
 import { orderBy, type Term, type Window } from './ordering.ts';
 
-/** A table whose key is one of these has it in every index, and finds a row by it in one step. */
+/** The kinds of key that are the table's rowid, which every index holds and which finds a row in one step. */
 const ROW_NUMBER = /^(?:int\d+|uint(?:8|16|32))$/;
 
 interface Cut {

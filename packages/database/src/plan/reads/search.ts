@@ -76,9 +76,7 @@ function searchMasks({ planning }: Builder, { table, stored }: Source): string[]
   // The index keeps the order in which it was made, whatever the class now has.
   const names = storedColumnNames(context.engine.sql, searchName(table.storedName));
   return names.map((name) => {
-    const column = table.searchColumns.find(
-      ({ storedName }) => foldName(storedName) === foldName(name),
-    );
+    const column = table.searchColumns.find(({ storedName }) => foldName(storedName) === foldName(name));
     const mask = column && masks.get(column);
     return mask ? rights.predicates.holds(mask, stored) : column ? '1' : '0';
   });

@@ -26,7 +26,8 @@ const KEPT_BY_FAILURE = 16;
 /** How many keys of a wide type the transactions of callers with no grant can keep from other writers. */
 const MOST_HELD = 1024;
 
-export interface KeyCounter {
+/** Runs a table's inserts with the generated keys that they may use. */
+export interface KeyGenerator {
   /** Runs an insert, of `rows` or else of one row, with the first key that it may generate. */
   readonly counted: (
     context: RunContext,
@@ -36,7 +37,7 @@ export interface KeyCounter {
   readonly keys?: GeneratedKeys;
 }
 
-export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
+export function keyGenerator(planning: Planning, table: TableDef): KeyGenerator {
   const source = Source.at(table, 0);
   const key = source.key.find(({ column }) => column?.default?.from === 'counter');
   if (!key) return { counted: (_, insert) => insert(undefined) };
@@ -58,7 +59,7 @@ export function keyCounter(planning: Planning, table: TableDef): KeyCounter {
     ? undefined
     : Math.min(Math.ceil((greatest ?? Infinity) / 1024), MOST_HELD);
 
-  const counted: KeyCounter['counted'] = (context, insert, rows) => {
+  const counted: KeyGenerator['counted'] = (context, insert, rows) => {
     const firstKey = context.firstKey(table);
     let count: number;
     try {

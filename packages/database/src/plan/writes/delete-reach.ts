@@ -37,7 +37,7 @@ function deferrable(rights: Rights, table: TableDef): RowReach {
   return read === 'all' && writes.includes('all') ? 'all' : 'some';
 }
 
-export function reachOf(rights: Rights, root: TableDef, behavior: DeleteBehavior): DeleteReach {
+export function reachOfDelete(rights: Rights, root: TableDef, behavior: DeleteBehavior): DeleteReach {
   const tables = new Set([root]);
   const edges: Edge[] = [];
   for (const table of tables) {

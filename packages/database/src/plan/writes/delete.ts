@@ -5,7 +5,7 @@ import { Source } from '../sql/source.ts';
 import { toError } from '../sql/text.ts';
 import { compileCascade } from './cascade.ts';
 import { guardOf } from './delete-guards.ts';
-import { reachOf, type DeleteReach } from './delete-reach.ts';
+import { reachOfDelete, type DeleteReach } from './delete-reach.ts';
 import { isBrokenReference, stillReferenced } from './references.ts';
 import { claimOf, rowsOf, selectRows, type Selection } from './selection.ts';
 import { withReturning } from './write-statement.ts';
@@ -37,7 +37,7 @@ export function deleteRows(
   returning?: Select,
 ): Compiled {
   const { table } = selection.source;
-  const reach = reachOf(planning.rights, table, behavior);
+  const reach = reachOfDelete(planning.rights, table, behavior);
   // A mask may look at rows that are deleted, so masked rows are read before they go.
   const returnsMasked = returning !== undefined && planning.rights.masks(table);
   const isPlain =

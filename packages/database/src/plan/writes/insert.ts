@@ -8,7 +8,7 @@ import { Builder } from '../sql/builder.ts';
 import { Source } from '../sql/source.ts';
 import { writableNamed } from './assignments.ts';
 import { cleanCells, needsJavaScript } from './column-rules.ts';
-import { keyCounter } from './counter.ts';
+import { keyGenerator } from './counter.ts';
 import { cellValue, judgedCells, presenceOf } from './new-row.ts';
 import { ownerQuota } from './quota.ts';
 import { blameForeignKey, firstDanglingRow, isBrokenReference } from './references.ts';
@@ -64,7 +64,7 @@ export function compileInsert(
 
   const rows = { slot: insert.rows[0], width: given.length };
   const scripted = given.filter(needsJavaScript);
-  const { counted, keys } = keyCounter(planning, table);
+  const { counted, keys } = keyGenerator(planning, table);
   const quota = ownerQuota(planning, table);
   const isPlain = write.isPlain && scripted.length === 0;
 

@@ -11,7 +11,7 @@ import type { Compiled, Planning } from '../planning.ts';
 import { Builder } from '../sql/builder.ts';
 import { listOf, Source, type Field } from '../sql/source.ts';
 import { pairwiseEqual, where } from '../sql/text.ts';
-import { keyCounter } from './counter.ts';
+import { keyGenerator } from './counter.ts';
 import { deleteRows } from './delete.ts';
 import { defaultValue, judgedCells, unforged } from './new-row.ts';
 import { packedKeyField, textInput, valuesIn } from './packed-keys.ts';
@@ -124,7 +124,7 @@ export function compileConnect(planning: Planning, link: Link<Slot>): Compiled {
   const main = builder.build(`SELECT ${packed.sql} ${pairs} ORDER BY ${listOf(keys)}`, [packed]);
   const one = new Builder(planning);
   const write = insertLinks(one, junction, linking, valuesIn(keys, `${one.input(0)} ->> '$'`), '');
-  const { counted } = keyCounter(planning, table);
+  const { counted } = keyGenerator(planning, table);
   return {
     main,
     assembled: { hasRows: false },

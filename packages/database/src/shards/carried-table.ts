@@ -3,11 +3,10 @@ import { tenantColumn, type TableDef } from '#schema';
 import { quote } from '#schema/sql';
 import { packedBy } from '../plan/sql/text.ts';
 
-
 const packed = (values: readonly string[]): string => packedBy('cistern_row', values);
 
 /** The SQL that carries one table's rows between canisters. A row travels as its image: its stored values, packed. */
-export class StoredTable {
+export class CarriedTable {
   readonly name: string;
   /** All that the file has, whether or not the class declares them, but for computed ones. */
   readonly columns: readonly string[];
