@@ -6,14 +6,17 @@ import { decode, encode, METHODS, OPERATOR_METHODS, type Method } from '#protoco
 import type { Operation } from '#query';
 import type { Literal, Schema } from '#schema';
 import type { Description } from '../bundle/description.ts';
-import { otherReads, plainReads, writes } from './requests.ts';
-import { sampleOfType } from './samples.ts';
+import { insertOf, otherReads, plainReads, writes } from './requests.ts';
+import { OWNER, sampleOfType, STRANGER } from './samples.ts';
 import { embeddedCalls } from './scripts.ts';
 import { Stage, type Message } from './stage.ts';
 
-const OWNER = Uint8Array.from({ length: 29 }, (_, index) => (index < 28 ? 1 : 2));
-const STRANGER = OWNER.with(0, 7);
 const NO_ARGUMENTS = encode([], []);
+const SAMPLE_CALLS = [
+  [STRANGER, true],
+  [STRANGER, false],
+  [OWNER, false],
+] as const;
 const [MOST_TABLES, MOST_METHODS] = [16, 64];
 /** A call that reads more than this share of the blocks has collected garbage, or has rebuilt a hash table. */
 const SWEEP_SHARE = 0.1;
@@ -46,6 +49,8 @@ export function rehearse(linked: LinkedCanister, database: DatabaseInfo, descrip
     () => tables.flatMap(writes).forEach(transaction),
     () => batches(METHODS.batchQuery, tables.flatMap(otherReads), [OWNER, STRANGER]),
     () => batches(METHODS.batch, tables.flatMap(writes), [OWNER, STRANGER]),
+    // A table may come before one that it refers to.
+    () => batches(METHODS.batch, [...tables, ...tables].map(insertOf)),
     () => {
       for (const [key, table] of (schema as Schema).api)
         if (tables.includes(table))
@@ -54,7 +59,7 @@ export function rehearse(linked: LinkedCanister, database: DatabaseInfo, descrip
     // The application's own code comes last, since it may trap.
     () => {
       for (const method of methods.filter(({ name }) => !BUILT_IN.has(name)).slice(-MOST_METHODS))
-        for (const caller of [OWNER, STRANGER]) rehearsal.callWithSamples(method, caller);
+        for (const [caller, isFilled] of SAMPLE_CALLS) rehearsal.callWithSamples(method, caller, isFilled);
     },
     () => {
       for (const entry of entriesWithNoArguments(description).slice(0, MOST_METHODS))
@@ -116,12 +121,12 @@ class Rehearsal {
     return this.send({ entry: `${mode} ${name}`, caller, argument });
   }
 
-  callWithSamples({ name, mode, args }: Method, caller: Uint8Array): void {
+  callWithSamples({ name, mode, args }: Method, caller: Uint8Array, isFilled: boolean): void {
     let argument: Uint8Array;
     try {
       argument = encode(
         args,
-        args.map((type) => sampleOfType(type)),
+        args.map((type) => sampleOfType(type, isFilled)),
       );
     } catch {
       return;

@@ -1,11 +1,12 @@
 // Requests that take the paths of an application's own. What they return, and whether they succeed, does not matter.
 import type { Operation, Query } from '#query';
-import { sampleOf, writableColumns, type ColumnDef, type Literal, type TableDef } from '#schema';
+import { writableColumns, type ColumnDef, type Literal, type TableDef } from '#schema';
 import type { Filter } from '#schema/filters';
+import { sampleOfColumn } from './samples.ts';
 
 const LIMIT: Literal = { kind: 'uint64', value: 10n };
 
-const equal = (column: ColumnDef): Filter<Literal> => ({ Eq: [column.name, sampleOf(column)] });
+const equal = (column: ColumnDef): Filter<Literal> => ({ Eq: [column.name, sampleOfColumn(column)] });
 const valueColumns = ({ columns, primaryKey }: TableDef): ColumnDef[] =>
   columns.filter((column) => column.kind !== 'json' && !primaryKey.includes(column));
 
@@ -14,8 +15,8 @@ function filterOf(columns: readonly ColumnDef[]): Filter<Literal> {
   const conditions = columns
     .slice(-1)
     .flatMap((column): Filter<Literal>[] => [
-      { Ge: [column.name, sampleOf(column)] },
-      { In: [column.name, { kind: 'list', value: [sampleOf(column), sampleOf(column)] }] },
+      { Ge: [column.name, sampleOfColumn(column)] },
+      { In: [column.name, { kind: 'list', value: [sampleOfColumn(column), sampleOfColumn(column)] }] },
     ]);
   return { AllOf: [...columns.map(equal), ...conditions] };
 }
@@ -40,7 +41,7 @@ export function otherReads(table: TableDef): Operation<Literal>[] {
     filter: {
       AnyOf: [
         { Not: filterOf(valueColumns(table)) },
-        ...texts.map((column): Filter<Literal> => ({ Contains: [column.name, sampleOf(column)] })),
+        ...texts.map((column): Filter<Literal> => ({ Contains: [column.name, sampleOfColumn(column)] })),
       ],
     },
     order_by: table.primaryKey.map((column) => [column.name, { Descending: null }]),
@@ -60,18 +61,22 @@ export function otherReads(table: TableDef): Operation<Literal>[] {
   ];
 }
 
+/** It leaves out what may be NULL, since a rule might refuse the sample. */
+export function insertOf(table: TableDef): Operation<Literal> {
+  const columns = writableColumns(table).filter(({ nullable }) => !nullable);
+  const rows = { kind: 'rows', value: [columns.map(sampleOfColumn)] } as Literal;
+  return { Insert: { table: table.name, columns: columns.map(({ name }) => name), rows } };
+}
+
 export function writes(definition: TableDef): Operation<Literal>[] {
   const table = definition.name;
   const columns = writableColumns(definition);
   const filter: Filter<Literal> = { AllOf: definition.primaryKey.map(equal) };
-  const valueOf = (column: ColumnDef): Literal =>
-    column.values?.[0] === undefined ? sampleOf(column) : { kind: 'text', value: column.values[0] };
   const changes = columns
     .filter((column) => !definition.primaryKey.includes(column))
-    .map((column) => [column.name, { Set: valueOf(column) }] as const);
-  const rows = { kind: 'rows', value: [columns.map(valueOf)] } as Literal;
+    .map((column) => [column.name, { Set: sampleOfColumn(column) }] as const);
   return [
-    { Insert: { table, columns: columns.map(({ name }) => name), rows } },
+    insertOf(definition),
     { Update: { table, filter, changes } },
     { Delete: { table, filter, behavior: { Declared: null } } },
   ];
