@@ -41,8 +41,10 @@ async function fill({ canister }: Deployment): Promise<void> {
 
 export async function measureTracker(): Promise<Record<string, Cost>> {
   const { database } = projectAt(fileURLToPath(new URL('../example/tracker', import.meta.url)));
-  const deployment = new Deployment().install((await buildCanister(database)).wasm);
+  const { wasm } = await buildCanister(database);
+  const deployment = new Deployment().install(wasm);
   await fill(deployment);
+  deployment.upgrade(wasm);
 
   const costs: Cost[] = [];
   const metered =
@@ -87,7 +89,7 @@ export async function measureTracker(): Promise<Record<string, Cost>> {
   return {
     'List 50 issues, with labels and assignee': await measure(() => list()),
     'The same, by a search that every issue matches': await measure(() => list('tit')),
-    'Create an issue, the first after an install': await measure(() => create('first')),
+    'Create an issue, the first after an upgrade': await measure(() => create('first')),
     'Create an issue': await measure(() => create('second')),
   };
 }

@@ -42,14 +42,14 @@ async function fill({ canister }: Deployment): Promise<void> {
 
 export async function measureTracker(): Promise<Record<string, Cost>> {
   const { database } = projectAt(fileURLToPath(new URL('../example/tracker', import.meta.url)));
-  const deployment = new Deployment().install((await buildCanister({...database,debug:true})).wasm);
-  await fill(deployment);
+  const {wasm}=await buildCanister({...database,debug:true});const deployment = new Deployment().install(wasm);
+  await fill(deployment); deployment.upgrade(wasm);
 
   const costs: Cost[] = [];
   const metered =
     (kind: 'query' | 'update') =>
     (method: string, bytes: Uint8Array): Promise<Uint8Array> => {
-      let call:any; const pr=profile(deployment.canister as any,()=>mapOf(deployment.canister,method,()=>costOf(call = deployment.canister[kind](method, bytes, { sender: MEMBER, fromCanister:true })),n++==3)); if(n==1||n==4)console.log(pr.slice(0,14).map(e=>e.name+' '+e.instructions+' x'+e.calls).join(' | '));
+      let call:any; const pr=profile(deployment.canister as any,()=>mapOf(deployment.canister,method,()=>costOf(call = deployment.canister[kind](method, bytes, { sender: MEMBER, fromCanister:true })),[0,3].includes(n++))); if(n==1||n==4)console.log(pr.slice(0,14).map(e=>e.name+' '+e.instructions+' x'+e.calls).join(' | '));
       costs.push(costOf(call));
       return Promise.resolve(call.reply);
     };

@@ -34,6 +34,18 @@ test("a write goes to its tenant's shard, and any other refuses it", async () =>
   expect(await codeOf(direct(ids[0]).shops.insert({ id: far }))).toBe('WRONG_SHARD');
 });
 
+test('a repeated update or delete that finds no row is refused unless its tenant is here', async () => {
+  const { orders } = direct(ids[0]);
+  const writes = [
+    (shop) => orders.update({ where: { shop, total: 99 }, set: { total: 100 } }),
+    (shop) => direct(ids[0]).items.delete({ where: { shop, line: 99 } }),
+  ];
+  for (const write of writes) {
+    expect([await write(near), await write(near)]).toEqual([0, 0]);
+    expect(await codeOf(write(far))).toBe('WRONG_SHARD');
+  }
+});
+
 test('a read that names no tenant is merged from all shards', async () => {
   const orders = await db.orders.select({ orderBy: { total: 'desc' }, columns: ['shop'] });
   expect(orders.map(({ shop }) => shop)).toEqual([near, far, near]);

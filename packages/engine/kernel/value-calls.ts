@@ -41,6 +41,7 @@ import {
 } from './statements/reply';
 import { rangeOf, run } from './statements/run';
 import { ByteBuffer } from './support/buffer';
+import { commonArea, preferArea } from './support/areas';
 import { clearError, FAILED } from './support/errors';
 import { readCaller } from './values/caller';
 import { putHex } from './values/hex';
@@ -89,6 +90,13 @@ function perform(opcode: i32): i32 {
 }
 
 function runFromRegisters(): i32 {
+  const preferred = preferArea(commonArea);
+  const count = runStatement();
+  preferArea(preferred);
+  return count;
+}
+
+function runStatement(): i32 {
   const prepared = changetype<Prepared>(getInt(Register.RUN_STATEMENT));
   startBinding(getInt(Register.RUN_HAS_FIRST_KEY) != 0, getBigint(0));
   if (getInt(Register.RUN_ROWS_SLOT) < 0) return run(prepared, getInt(Register.RUN_FORMAT), null);

@@ -53,6 +53,7 @@ export class Area {
   giveBack(pointer: usize): void {
     const offset = <u32>(pointer - HEADER_BYTES - this.start);
     const end = offset + load<u32>(pointer - 4);
+    if (end == this.next) this.next = offset;
     for (let chunk = offset >> CHUNK_BITS; chunk << CHUNK_BITS < end; chunk++) {
       const count = load<u8>(this.counts + chunk) - 1;
       store<u8>(this.counts + chunk, count);
@@ -67,14 +68,18 @@ export class Area {
   }
 
   private findRoomFrom(offset: u32, bytes: u32): i32 {
-    for (
-      let chunk = (offset + CHUNK_BYTES - 1) >> CHUNK_BITS;
-      chunk << CHUNK_BITS < offset + bytes;
-      chunk++
-    ) {
-      if (chunk == this.chunks) return -1;
-      if (load<u8>(this.counts + chunk) != 0) offset = (chunk + 1) << CHUNK_BITS;
+    let chunk = (offset + CHUNK_BYTES - 1) >> CHUNK_BITS;
+    while (offset + bytes <= this.chunks << CHUNK_BITS) {
+      if (chunk << CHUNK_BITS >= offset + bytes) return offset;
+      // A bit for each of the next 16 chunks that is empty.
+      const empty = i8x16.bitmask(i8x16.eq(v128.load(this.counts + chunk), i8x16.splat(0)));
+      if (empty & 1) {
+        chunk += ctz(~empty);
+      } else {
+        chunk += ctz(empty | (1 << 16));
+        offset = chunk << CHUNK_BITS;
+      }
     }
-    return offset;
+    return -1;
   }
 }

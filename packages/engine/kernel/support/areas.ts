@@ -7,7 +7,7 @@ import { Area } from './area';
 declare function allocate(size: usize): usize;
 
 export const PAGE_BYTES: usize = 1 << 16;
-const PLAN_PAGES = 16;
+const PLAN_PAGES = 48;
 /** A page takes no further plan with less than this free. The rest is for its plans' shortcuts. */
 const ROOM_FOR_A_PLAN: u32 = 20 << 10;
 const COMMON_BYTES = 38 << 10;
