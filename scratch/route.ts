@@ -12,7 +12,7 @@ export interface Done {
 /** One way to get a job done. */
 export type Route = (canister: LocalCanister, task: Task) => Done;
 
-import {enableProfiling} from './testing/profile.ts';
+import { enableProfiling } from './testing/profile.ts';
 export const AS_USER = { sender: testPrincipal('user') };
 
 /** Longer than the timers that a start sets, so that none fires in a measured call. */

@@ -27,5 +27,15 @@ writeFileSync(
       "import {enableProfiling} from './testing/profile.ts';\nexport const AS_USER",
     ),
 );
-if(process.env.UP)writeFileSync('scratch/tracker2.ts',readFileSync('scratch/tracker2.ts','utf8').replace('const deployment = new Deployment().install((await buildCanister({...database,debug:true})).wasm);','const {wasm}=await buildCanister({...database,debug:true});const deployment = new Deployment().install(wasm);').replace('await fill(deployment);','await fill(deployment); deployment.upgrade(wasm);').replace('n++==3','[0,3].includes(n++)'));
+if (process.env.UP)
+  writeFileSync(
+    'scratch/tracker2.ts',
+    readFileSync('scratch/tracker2.ts', 'utf8')
+      .replace(
+        'const deployment = new Deployment().install((await buildCanister({...database,debug:true})).wasm);',
+        'const {wasm}=await buildCanister({...database,debug:true});const deployment = new Deployment().install(wasm);',
+      )
+      .replace('await fill(deployment);', 'await fill(deployment); deployment.upgrade(wasm);')
+      .replace('n++==3', '[0,3].includes(n++)'),
+  );
 await import('./tracker2.ts');

@@ -1,4 +1,6 @@
-import {mapOf} from './map.ts'; import {profile} from './testing/profile.ts'; let n=0;
+import { mapOf } from './map.ts';
+import { profile } from './testing/profile.ts';
+let n = 0;
 // The example tracker's calls, as a member's browser makes them: under policies and budgets, with a change feed.
 import { fileURLToPath } from 'node:url';
 import { connect, connectFunctions, type Transport } from 'cistern-db/client';
@@ -42,14 +44,32 @@ async function fill({ canister }: Deployment): Promise<void> {
 
 export async function measureTracker(): Promise<Record<string, Cost>> {
   const { database } = projectAt(fileURLToPath(new URL('../example/tracker', import.meta.url)));
-  const {wasm}=await buildCanister({...database,debug:true});const deployment = new Deployment().install(wasm);
-  await fill(deployment); deployment.upgrade(wasm);
+  const { wasm } = await buildCanister({ ...database, debug: true });
+  const deployment = new Deployment().install(wasm);
+  await fill(deployment);
+  deployment.upgrade(wasm);
 
   const costs: Cost[] = [];
   const metered =
     (kind: 'query' | 'update') =>
     (method: string, bytes: Uint8Array): Promise<Uint8Array> => {
-      let call:any; const pr=profile(deployment.canister as any,()=>mapOf(deployment.canister,method,()=>costOf(call = deployment.canister[kind](method, bytes, { sender: MEMBER, fromCanister:true })),[0,3].includes(n++))); if(n==1||n==4)console.log(pr.slice(0,14).map(e=>e.name+' '+e.instructions+' x'+e.calls).join(' | '));
+      let call: any;
+      const pr = profile(deployment.canister as any, () =>
+        mapOf(
+          deployment.canister,
+          method,
+          () =>
+            costOf((call = deployment.canister[kind](method, bytes, { sender: MEMBER, fromCanister: true }))),
+          [0, 3].includes(n++),
+        ),
+      );
+      if (n == 1 || n == 4)
+        console.log(
+          pr
+            .slice(0, 14)
+            .map((e) => e.name + ' ' + e.instructions + ' x' + e.calls)
+            .join(' | '),
+        );
       costs.push(costOf(call));
       return Promise.resolve(call.reply);
     };
@@ -100,4 +120,4 @@ export function trackerTable(costs: Record<string, Cost>): string {
   );
 }
 
-console.log(trackerTable(await measureTracker()))
+console.log(trackerTable(await measureTracker()));
