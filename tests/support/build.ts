@@ -12,7 +12,7 @@ import { join, relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { buildCanister } from '../../packages/toolchain/src/build-canister.ts';
-import { schemaOfEntry } from '../../packages/toolchain/src/bundle/load-module.ts';
+import { databaseOfEntry } from '../../packages/toolchain/src/bundle/load-module.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { claim, digestOf, writeWhole } from '../../packages/linker/src/link/cache.ts';
 import { engineModule } from '../../packages/linker/src/link/engine-module.ts';
@@ -85,7 +85,7 @@ async function buildAndCache(file, { entry, migrations, seeds }, settings, engin
   };
   try {
     if (typeof migrations === 'string' && !existsSync(migrations)) {
-      const schema = await schemaOfEntry(entry);
+      const schema = (await databaseOfEntry(entry))?.schema;
       if (schema) migrations = { '001_schema.sql': generateMigration(schema, []).sql };
     }
     const folders = { migrations: asFolder(migrations, 'migrations'), seeds: asFolder(seeds, 'seeds') };

@@ -21,6 +21,12 @@ export function indexOfFunction(module: WasmModule, name: string): number {
   return functionImports(module).length + module.functions.indexOf(functionNamed(module, name));
 }
 
+export function indexOfSystemCall(module: WasmModule, name: string): number {
+  const index = functionImports(module).findIndex((item) => item.name === name);
+  assume(AZLE, index >= 0, `ic0.${name} is imported`);
+  return index;
+}
+
 /** Gives a function a new body, which may call the old one by the index that `write` is given. */
 export function wrapFunction(
   module: WasmModule,

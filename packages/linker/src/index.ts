@@ -1,5 +1,6 @@
 // Links SQLite and the kernel into the engine, and the engine into Azle's module.
 export { azleFolder, azleTemplate } from './azle-files.ts';
+export { indexOfSystemCall } from './azle-functions.ts';
 export { digestOf, writeWhole } from './link/cache.ts';
 export { engineModule } from './link/engine-module.ts';
 export { engineEndPage, scriptRoom } from './link/heap.ts';

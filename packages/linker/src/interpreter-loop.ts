@@ -3,7 +3,7 @@
 import { functionNamed, indexOfFunction } from './azle-functions.ts';
 import { Instructions, rewriteCode } from './wasm/instructions.ts';
 import type { WasmModule } from './wasm/module.ts';
-import { Op } from './wasm/opcodes.ts';
+import { Op, opensBlock } from './wasm/opcodes.ts';
 import { assume, AZLE } from './link/pinned.ts';
 
 interface Step {
@@ -69,7 +69,6 @@ export function shortenInterpreterLoop(azle: WasmModule): void {
   });
 }
 
-const opensBlock = (opcode: number): boolean => opcode >= Op.block && opcode <= Op.if;
 const isBranch = (opcode: number): boolean => opcode === Op.br || opcode === Op.brIf;
 
 function stepsOf(code: Uint8Array): Step[] {

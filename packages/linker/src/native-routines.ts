@@ -1,8 +1,8 @@
 // Cheaper forms of two routines that QuickJS calls very often.
-import { functionNamed, wrapFunction } from './azle-functions.ts';
+import { functionNamed, indexOfFunction, wrapFunction } from './azle-functions.ts';
 import { assume, AZLE } from './link/pinned.ts';
 import { Instructions } from './wasm/instructions.ts';
-import { functionImports, type WasmModule } from './wasm/module.ts';
+import type { WasmModule } from './wasm/module.ts';
 import { Op, ValueType, VOID } from './wasm/opcodes.ts';
 import type { Writer } from './wasm/writer.ts';
 
@@ -14,7 +14,7 @@ export const GOLDEN_RATIO = 0x9e3779b1;
  */
 export function mixMapHashes(azle: WasmModule): void {
   const hashKey = functionNamed(azle, 'map_hash_key');
-  const index = functionImports(azle).length + azle.functions.indexOf(hashKey);
+  const index = indexOfFunction(azle, 'map_hash_key');
   const callsIt = (name: string): boolean => {
     const at = new Instructions(functionNamed(azle, name).code);
     while (at.next()) if (at.opcode === Op.call && at.first === index) return true;
@@ -37,7 +37,7 @@ export function mixMapHashes(azle: WasmModule): void {
   wrapFunction(azle, hashKey, write, [ValueType.i32]);
 }
 
-/** C's own spend most of a short copy on aligning it, which Wasm has no need of. */
+/** C's `memcpy` and `memmove` spend most of a short copy on aligning it, which Wasm does not need. */
 export function quickenShortCopies(azle: WasmModule): void {
   const [TO, FROM, SIZE] = [0, 1, 2];
   const WIDTHS = [

@@ -1,5 +1,6 @@
 // Gives JavaScript two native functions, which toolchain/src/bundle/text-codecs.ts builds on. They only join up routines
 // that QuickJS and Rust have in Azle's module already, so a canister with no engine has them too.
+import { indexOfFunction } from './azle-functions.ts';
 import { assume, AZLE } from './link/pinned.ts';
 import { i32Value } from './wasm/instructions.ts';
 import { addFunction, functionImports, type WasmModule } from './wasm/module.ts';
@@ -28,12 +29,7 @@ const BORROWED = 0x80000000;
 
 export function addNativeUtf8(module: WasmModule): void {
   const first = functionImports(module).length;
-  const indexOf: FunctionIndex = (name) => {
-    // A Rust function's name ends with a hash.
-    const place = module.functions.findIndex((item) => item.name?.replace(/17h\w{16}E$/, '') === name);
-    assume(AZLE, place >= 0, `a function is named ${name}`);
-    return first + place;
-  };
+  const indexOf: FunctionIndex = (name) => indexOfFunction(module, name);
   const [table] = module.tables;
   const [entries] = module.elements;
   assume(AZLE, table && entries?.offset, 'the template has a table of functions');

@@ -4,7 +4,7 @@
 import { functionNamed, indexOfFunction, nameOf } from '../azle-functions.ts';
 import { Instructions, rewriteCode } from '../wasm/instructions.ts';
 import { functionImports, type WasmModule } from '../wasm/module.ts';
-import { Op, VOID } from '../wasm/opcodes.ts';
+import { Op, opensBlock, VOID } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
 import { assume, AZLE } from './pinned.ts';
 
@@ -49,7 +49,7 @@ function skipBlocks(out: Writer, cut: Uint8Array): Writer {
   const started: number[] = [];
   let ended = 0;
   for (const at = new Instructions(cut); at.next();) {
-    if (at.opcode >= Op.block && at.opcode <= Op.if) started.push(at.opcode);
+    if (opensBlock(at.opcode)) started.push(at.opcode);
     else if (at.opcode === Op.end && started.pop() === undefined) ended++;
   }
   assume(AZLE, ended > 0 && started.every((opcode) => opcode === Op.block), 'no loop runs across the cut');

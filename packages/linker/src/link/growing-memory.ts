@@ -3,12 +3,12 @@
 // grows to the heap's end, and JavaScript goes on from there.
 import { functionNamed, wrapFunction } from '../azle-functions.ts';
 import { i32Expression } from '../wasm/instructions.ts';
-import { addFunction, addGlobal, type DefinedFunction, type WasmModule } from '../wasm/module.ts';
+import { addFunction, addGlobal, PAGE_BITS, type DefinedFunction, type WasmModule } from '../wasm/module.ts';
 import { Op, ValueType, VOID } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
 
-/** Addresses in the canister's memory. */
-export interface Layout {
+/** Places in the canister's memory. */
+export interface Addresses {
   /** The engine's address 0. */
   base: number;
   roomStart: number;
@@ -18,18 +18,21 @@ export interface Layout {
 }
 
 const { i32 } = ValueType;
-const PAGE_BITS = 16;
-/** The memory grows by this many more than it must, since each growth costs instructions. */
+/** The memory grows by this many more pages than it must, since each growth costs instructions. */
 const SPARE_PAGES = 4;
 /** The parameter of `sbrk`, and what it returns when there is no more memory. */
 const [BYTES, REFUSED] = [0, -1];
 
 /** Both allocators get their memory from a C function `sbrk`, which moves the end of a heap and returns the old end. */
-export function growMemoryOnDemand(module: WasmModule, engineSbrk: DefinedFunction, layout: Layout): void {
+export function growMemoryOnDemand(
+  module: WasmModule,
+  engineSbrk: DefinedFunction,
+  addresses: Addresses,
+): void {
   const reach = addReach(module);
   const refuseUnlessReached = (code: Writer): Writer =>
     code.op(Op.call, reach).op(Op.i32Eqz).op(Op.if, VOID).i32(REFUSED).op(Op.return).op(Op.end);
-  const { base, roomStart, roomEnd, heapEnd } = layout;
+  const { base, roomStart, roomEnd, heapEnd } = addresses;
 
   // The original refuses to pass the heap's end.
   wrapFunction(module, engineSbrk, (code, original) => {

@@ -1,10 +1,11 @@
 // Lets the kernel stop JSON.parse and JSON.stringify, which make no jump or call at which QuickJS would ask it.
+import { functionNamed, indexOfFunction } from '../azle-functions.ts';
 import { i32Expression, Instructions } from '../wasm/instructions.ts';
 import { addGlobal, functionImports, type DefinedFunction, type WasmModule } from '../wasm/module.ts';
 import { Op, ValueType, VOID } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
 import { assume, AZLE } from './pinned.ts';
-import { firstConstantBefore } from './script-hook.ts';
+import { messageOfThrow } from './script-hook.ts';
 
 /** QuickJS asks after 10,000 jumps. These count as many, since a number can be very costly to read or to write. */
 const JUMPS_PER_PARSED_VALUE = 100;
@@ -16,14 +17,10 @@ const EXCEPTION = 6 * 2 ** 32;
 
 export function addJsonHooks(module: WasmModule, isInterruptible: number): void {
   const first = functionImports(module).length;
-  const named = (name: string): DefinedFunction => {
-    const found = module.functions.find((defined) => defined.name === name);
-    assume(AZLE, found, `a function is named ${name}`);
-    return found;
-  };
-  const indexOf = (name: string): number => first + module.functions.indexOf(named(name));
-  const counter = firstStoreOffset(named('__js_poll_interrupts').code);
-  const tooDeep = firstConstantBefore(named('json_next_token').code, indexOf('JS_ThrowRangeError'));
+  const named = (name: string): DefinedFunction => functionNamed(module, name);
+  const indexOf = (name: string): number => indexOfFunction(module, name);
+  const counter = offsetOfJumpCounter(named('__js_poll_interrupts').code);
+  const tooDeep = messageOfThrow(named('json_next_token').code, indexOf('JS_ThrowRangeError'));
   assume(AZLE, counter !== undefined, '__js_poll_interrupts resets its counter');
   assume(AZLE, tooDeep !== undefined, 'json_next_token has a message for a full stack');
 
@@ -56,7 +53,7 @@ export function addJsonHooks(module: WasmModule, isInterruptible: number): void 
 }
 
 /** Where the context keeps its count of jumps: the store of 10,000. */
-function firstStoreOffset(code: Uint8Array): number | undefined {
+function offsetOfJumpCounter(code: Uint8Array): number | undefined {
   let constant: number | undefined;
   for (const at = new Instructions(code); at.next();) {
     if (at.opcode === Op.i32Store && constant === 10_000) return at.second;

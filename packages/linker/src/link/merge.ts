@@ -9,7 +9,7 @@ import {
   type FunctionImport,
   type WasmModule,
 } from '../wasm/module.ts';
-import { Op } from '../wasm/opcodes.ts';
+import { Op, opensBlock } from '../wasm/opcodes.ts';
 import { namesFunction, renumberReferences } from '../wasm/renumber.ts';
 
 export interface Merged {
@@ -113,7 +113,7 @@ function renumber(code: Uint8Array, { types, functions, firstGlobal }: Placement
     else if (opcode === Op.globalGet || opcode === Op.globalSet) out.op(opcode, firstGlobal + first);
     else if (opcode === Op.callIndirect || opcode === Op.returnCallIndirect)
       out.op(opcode, lookUp(types, first), second);
-    else if (opcode >= Op.block && opcode <= Op.if && first >= 0) out.op(opcode).signed(lookUp(types, first));
+    else if (opensBlock(opcode) && first >= 0) out.op(opcode).signed(lookUp(types, first));
     else if (opcode === Op.memoryInit || opcode === Op.dataDrop) throw new Error('Cannot link passive data.');
     else return false;
     return true;

@@ -7,7 +7,7 @@ import { assume, SQLITE } from './pinned.ts';
 import { redirectCalls } from './redirect-calls.ts';
 
 const { i32 } = ValueType;
-/** That of a SQL function's body: a context, a count and the arguments. */
+/** The type of a SQL function's body: a context, a count and the arguments. */
 const SQL_FUNCTION = { params: [i32, i32, i32], results: [] };
 
 /** It comes before `useMemoryRoutines`, which replaces the other calls of memcmp. */

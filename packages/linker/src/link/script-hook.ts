@@ -1,5 +1,6 @@
+import { functionNamed, indexOfFunction } from '../azle-functions.ts';
 import { Instructions } from '../wasm/instructions.ts';
-import { functionImports, type WasmModule } from '../wasm/module.ts';
+import type { WasmModule } from '../wasm/module.ts';
 import { Op, VOID } from '../wasm/opcodes.ts';
 import { Writer } from '../wasm/writer.ts';
 import { assume, AZLE } from './pinned.ts';
@@ -9,11 +10,10 @@ import { assume, AZLE } from './pinned.ts';
  * jump or call. Its own interruption cannot be caught, so this throws the same error as an ordinary one.
  */
 export function addScriptHook(module: WasmModule, mustStop: number): void {
-  const placeOf = (name: string): number => module.functions.findIndex((defined) => defined.name === name);
-  const poll = module.functions[placeOf('__js_poll_interrupts')];
-  const throwError = functionImports(module).length + placeOf('JS_ThrowInternalError');
-  const message = poll && firstConstantBefore(poll.code, throwError);
-  assume(AZLE, poll && message !== undefined, '__js_poll_interrupts throws an InternalError');
+  const poll = functionNamed(module, '__js_poll_interrupts');
+  const throwError = indexOfFunction(module, 'JS_ThrowInternalError');
+  const message = messageOfThrow(poll.code, throwError);
+  assume(AZLE, message !== undefined, '__js_poll_interrupts throws an InternalError');
 
   const code = new Writer().op(Op.call, mustStop).op(Op.if, VOID);
   code.op(Op.localGet, 0).i32(message).i32(0).op(Op.call, throwError).op(Op.drop);
@@ -21,8 +21,8 @@ export function addScriptHook(module: WasmModule, mustStop: number): void {
   poll.code = code.bytes(poll.code).finish();
 }
 
-/** Of the two constants that a call takes after its context: the message, and a null list of arguments. */
-export function firstConstantBefore(code: Uint8Array, callee: number): number | undefined {
+/** The address of the message in a call that throws. It is the constant before last: the last is a null list of arguments. */
+export function messageOfThrow(code: Uint8Array, callee: number): number | undefined {
   const constants: number[] = [];
   for (const at = new Instructions(code); at.next();) {
     if (at.opcode === Op.i32Const) constants.push(at.first);

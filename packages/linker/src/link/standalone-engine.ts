@@ -1,10 +1,9 @@
 import { wrapFunction } from '../azle-functions.ts';
 import { emitModule } from '../wasm/emit.ts';
-import { findExport, functionImports, type DefinedFunction } from '../wasm/module.ts';
+import { findExport, functionImports, PAGE_BITS, type DefinedFunction } from '../wasm/module.ts';
 import { Op, VOID } from '../wasm/opcodes.ts';
 import { parseModule } from '../wasm/parse.ts';
 
-const PAGE_BITS = 16;
 /** Enough for the heap of a small database. */
 const FIRST_HEAP_PAGES = 32;
 /** The parameter of `sbrk`, which moves the end of the heap and returns the old end. */

@@ -1,4 +1,11 @@
-import { functionImports, typeOfFunction, type FunctionType, type WasmModule } from '../wasm/module.ts';
+import { indexOfSystemCall } from '../azle-functions.ts';
+import {
+  functionImports,
+  typeOfFunction,
+  type FunctionImport,
+  type FunctionType,
+  type WasmModule,
+} from '../wasm/module.ts';
 import { Op, ValueType } from '../wasm/opcodes.ts';
 import type { Writer } from '../wasm/writer.ts';
 import type { Glue } from './glue.ts';
@@ -67,11 +74,8 @@ export function routeStableMemory(azle: WasmModule, glue: Glue, base: number): v
 
 /** Points one of Azle's system calls at the glue function of the same name, and returns its type. */
 export function intercept(azle: WasmModule, name: string): FunctionType {
-  const imports = functionImports(azle);
-  const index = imports.findIndex((item) => item.name === name);
-  const item = imports[index];
-  assume(AZLE, item, `ic0.${name} is imported`);
-  item.module = 'glue';
+  const index = indexOfSystemCall(azle, name);
+  (functionImports(azle)[index] as FunctionImport).module = 'glue';
   return typeOfFunction(azle, index);
 }
 

@@ -16,7 +16,7 @@ interface Allocator extends Areas {
   module: WasmModule;
   /** The global that holds the lowest block of the nursery so far. It is 0 until the canister has started. */
   lowest: number;
-  /** Takes a new block from the stack, and leaves it or its packed copy there. */
+  /** Writes code that takes a new block from Wasm's stack, and leaves it or its packed copy there. `block` and `size` are locals. */
   packIfStarting: (code: Writer, block: number, size: number) => Writer;
 }
 

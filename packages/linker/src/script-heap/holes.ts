@@ -23,7 +23,7 @@ export function addHolePlugging(module: WasmModule, areas: Areas): HolePlugging 
   const highest = addGlobal(module, { type: ValueType.i32, mutable: true, init: i32Expression(0) });
   const code = new Writer();
   for (const bytes of PLUG_BYTES) {
-    // The allocator takes new memory only when no hole fits. If it has none, it gives 0, which wraps here.
+    // The allocator takes new memory only when no hole fits. With no memory left it gives 0, and 0 - 1 ends the loop too.
     code.op(Op.loop, VOID).i32(bytes).op(Op.call, indexOfFunction(module, 'dlmalloc')).i32(1).op(Op.i32Sub);
     code.op(Op.globalGet, highest).op(Op.i32LtU).op(Op.brIf, 0).op(Op.end);
   }

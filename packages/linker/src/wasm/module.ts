@@ -95,7 +95,8 @@ export interface WasmModule {
   customs: CustomSection[];
 }
 
-export const PAGE_BYTES = 65536;
+export const PAGE_BITS = 16;
+export const PAGE_BYTES = 2 ** PAGE_BITS;
 export const HEADER = [0x00, 0x61, 0x73, 0x6d, 0x01, 0x00, 0x00, 0x00];
 export const Section = {
   custom: 0,

@@ -53,9 +53,7 @@ export const Op = {
   i32GtU: 0x4b,
   i32LeU: 0x4d,
   i32GeU: 0x4f,
-  i64Eqz: 0x50,
   i64LtS: 0x53,
-  i64LtU: 0x54,
   i64GtU: 0x56,
   i32Add: 0x6a,
   i32Sub: 0x6b,
@@ -102,6 +100,8 @@ export const ValueType = {
 
 /** The type of a block that takes and leaves nothing: `op(Op.if, VOID)`. */
 export const VOID = 0x40;
+
+export const opensBlock = (opcode: number): boolean => opcode >= Op.block && opcode <= Op.if;
 
 /** Whether the instruction is a load or a store, whose immediates are an alignment and an offset. */
 export function accessesMemory(opcode: number): boolean {

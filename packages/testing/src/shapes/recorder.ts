@@ -43,21 +43,21 @@ export class ShapeRecorder {
 
 /** Other processes may be recording too, so the file is read again under a lock. No line is ever dropped. */
 function addLine(file: string, line: string): void {
-  if (isIn(linesOf(file), line)) return;
+  if (!needsAdding(linesOf(file), line)) return;
   mkdirSync(dirname(file), { recursive: true });
   const unlock = waitForLock(file);
   try {
     const lines = linesOf(file);
-    if (!isIn(lines, line)) writeWhole(file, `${[...lines, line].sort().join('\n')}\n`);
+    if (needsAdding(lines, line)) writeWhole(file, `${[...lines, line].sort().join('\n')}\n`);
   } finally {
     unlock();
   }
 }
 
-/** Throws if it is not, and there is no room for it. */
-function isIn(lines: readonly string[], line: string): boolean {
-  if (lines.includes(line)) return true;
-  if (lines.length < MOST_SHAPES) return false;
+/** Whether the line is new. Throws if it is, and the file is full. */
+function needsAdding(lines: readonly string[], line: string): boolean {
+  if (lines.includes(line)) return false;
+  if (lines.length < MOST_SHAPES) return true;
   throw new Error(
     `It has ${MOST_SHAPES} lines, which is the limit. Delete those of rare reads, or delete the file and record afresh.`,
   );

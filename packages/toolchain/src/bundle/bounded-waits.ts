@@ -1,5 +1,5 @@
 import { TIMEOUT_SUFFIX } from '#client';
-import { assume, AZLE } from '#linker';
+import { indexOfSystemCall } from '#linker';
 import {
   addFunction,
   functionImports,
@@ -17,15 +17,10 @@ const [NAME, NAME_SIZE] = [2, 3];
 
 /** Makes a call wait within a bound if `canisterTransport` has appended a timeout to its method's name. */
 export function addBoundedWaits(module: WasmModule): void {
-  const imports = functionImports(module);
-  const system = (name: string): number => {
-    const index = imports.findIndex((item) => item.name === name);
-    assume(AZLE, index >= 0, `ic0.${name} is imported`);
-    return index;
-  };
+  const system = (name: string): number => indexOfSystemCall(module, name);
   const callNew = system('call_new');
   const type = typeOfFunction(module, callNew);
-  const shim = imports.length + module.functions.length;
+  const shim = functionImports(module).length + module.functions.length;
   renumberCalls(module, (index) => (index === callNew ? shim : index));
 
   const { digits, digitBits, mark } = TIMEOUT_SUFFIX;

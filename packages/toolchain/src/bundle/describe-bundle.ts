@@ -1,5 +1,6 @@
 import { azleTemplate } from '#linker';
-import { emitModule, functionImports, typeOfFunction, ValueType } from '#linker/wasm';
+import { emitModule } from '#linker/wasm';
+import { idleSystemCalls } from '../idle-system-calls.ts';
 import type { Description } from './description.ts';
 import { injectJavaScript } from './inject.ts';
 
@@ -12,11 +13,7 @@ interface TemplateExports {
 export async function describeBundle(javascript: string): Promise<Description> {
   const module = azleTemplate();
   injectJavaScript(module, javascript);
-  const ic0: WebAssembly.ModuleImports = {};
-  functionImports(module).forEach(({ name }, index) => {
-    const zero = typeOfFunction(module, index).results[0] === ValueType.i64 ? 0n : 0;
-    ic0[name] = () => zero;
-  });
+  const ic0 = idleSystemCalls(module);
   ic0.trap = (start: number, length: number): never => {
     const cause = decoder.decode(memoryFrom(start).subarray(0, length));
     // The stack trace is left out: in a minified bundle it is of no use.

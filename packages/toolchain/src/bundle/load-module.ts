@@ -1,6 +1,5 @@
 import { compileFunction } from 'node:vm';
 import type { DatabaseInfo } from '#canister';
-import type { SchemaDef } from '#schema';
 import { runEsbuild } from './bundle.ts';
 import { canisterClasses } from './prelude.ts';
 
@@ -35,11 +34,7 @@ export async function loadModule(
   return module.exports;
 }
 
-/** The schema of the database in a canister's entry file, if it has one. */
-export async function schemaOfEntry(entry: string): Promise<SchemaDef | undefined> {
-  return (await databaseOfEntry(entry))?.schema;
-}
-
+/** The database in a canister's entry file, if it has one. */
 export async function databaseOfEntry(entry: string): Promise<DatabaseInfo | undefined> {
   const classes = canisterClasses((await loadModule(entry)).default);
   return classes.find(({ databaseInfo }) => databaseInfo)?.databaseInfo;

@@ -1,6 +1,6 @@
 import { MAGIC_HIGH, MAGIC_LOW } from '#engine/stable-format';
-import { assume, AZLE } from '#linker';
-import { addFunction, functionImports, Op, ValueType, VOID, Writer, type WasmModule } from '#linker/wasm';
+import { assume, AZLE, indexOfSystemCall } from '#linker';
+import { addFunction, Op, ValueType, VOID, Writer, type WasmModule } from '#linker/wasm';
 
 /** The words with which a database's stable memory starts. */
 const MAGIC = [MAGIC_LOW, MAGIC_HIGH];
@@ -11,11 +11,7 @@ const SCRATCH = 1024;
 
 /** Keeps code with no database from replacing one: Azle would write its own header over the database's. */
 export function refuseToReplaceDatabase(template: WasmModule): void {
-  const system = (name: string): number => {
-    const index = functionImports(template).findIndex((item) => item.name === name);
-    assume(AZLE, index >= 0, `ic0.${name} is imported`);
-    return index;
-  };
+  const system = (name: string): number => indexOfSystemCall(template, name);
   const entry = template.exports.find(({ name }) => name === 'post_upgrade');
   assume(AZLE, entry, 'the template exports post_upgrade');
   const message = template.data.push({ bytes: Buffer.from(REFUSAL) }) - 1;

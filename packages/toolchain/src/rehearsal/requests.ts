@@ -1,4 +1,4 @@
-// Requests that take the paths of an application's own. What they return, and whether they succeed, does not matter.
+// Requests that run the same code as an application's requests will. What they return, and whether they succeed, does not matter.
 import type { Operation, Query } from '#query';
 import { writableColumns, type ColumnDef, type Literal, type TableDef } from '#schema';
 import type { Filter } from '#schema/filters';

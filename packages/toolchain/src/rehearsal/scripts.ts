@@ -1,7 +1,7 @@
-// JavaScript that the rehearsal runs in the canister, to take the paths that the application's own methods do.
+// JavaScript that the rehearsal runs in the canister, to reach the code that the application's own methods use.
 import { isNumberKind, isOptionalOnInsert, writableColumns, type ColumnDef, type TableDef } from '#schema';
 
-/** A column of another kind is left out, and the call that needs it fails. */
+/** Only text, booleans and numbers get a value. A call that needs another kind fails, which does no harm. */
 function valuesOf(columns: readonly ColumnDef[]): Record<string, unknown> {
   const valueOf = ({ kind, values }: ColumnDef): unknown => {
     if (kind === 'text') return values?.[0] ?? 'a';

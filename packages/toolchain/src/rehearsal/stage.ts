@@ -1,12 +1,6 @@
 // Just enough of the IC to start a canister and call it. Nothing is metered or undone, and no timer or call goes out.
-import {
-  emitModule,
-  functionImports,
-  PAGE_BYTES,
-  typeOfFunction,
-  ValueType,
-  type WasmModule,
-} from '#linker/wasm';
+import { emitModule, PAGE_BYTES, type WasmModule } from '#linker/wasm';
+import { idleSystemCalls } from '../idle-system-calls.ts';
 
 export interface Message {
   /** The export's name without `canister_`, such as `query batch_query`. */
@@ -25,7 +19,7 @@ const MOST_STABLE_PAGES = 4096;
 
 export class Stage {
   readonly #compiled: WebAssembly.Module;
-  readonly #ic0: WebAssembly.ModuleImports = {};
+  readonly #ic0: WebAssembly.ModuleImports;
   #exports: WebAssembly.Exports = {};
   readonly #stable = new WebAssembly.Memory({ initial: 0, maximum: MOST_STABLE_PAGES });
   #message: Message = { entry: '', caller: NO_BYTES, argument: NO_BYTES };
@@ -33,11 +27,7 @@ export class Stage {
 
   constructor(module: WasmModule) {
     this.#compiled = new WebAssembly.Module(emitModule(module));
-    functionImports(module).forEach(({ name }, index) => {
-      const zero = typeOfFunction(module, index).results[0] === ValueType.i64 ? 0n : 0;
-      this.#ic0[name] = () => zero;
-    });
-    Object.assign(this.#ic0, this.#messageCalls(), this.#stableCalls());
+    this.#ic0 = { ...idleSystemCalls(module), ...this.#messageCalls(), ...this.#stableCalls() };
   }
 
   get exports(): WebAssembly.Exports {
