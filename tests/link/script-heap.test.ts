@@ -11,8 +11,11 @@ import {
 } from '../../packages/linker/src/index.ts';
 import { shortenInterpreterLoop } from '../../packages/linker/src/interpreter-loop.ts';
 import { leaveOutFileSystem } from '../../packages/linker/src/link/file-system.ts';
+import { parseModule } from '../../packages/linker/src/wasm/index.ts';
 import { exportMethods, injectJavaScript } from '../../packages/toolchain/src/bundle/inject.ts';
+import { rehearse } from '../../packages/toolchain/src/rehearsal/rehearse.ts';
 import { Stage } from '../../packages/toolchain/src/rehearsal/stage.ts';
+import { wat } from '../support/wat.ts';
 
 const SCRIPT = `
   const grown = [];
@@ -94,6 +97,35 @@ test('a copy of any short length is right, though its ends overlap', () => {
       expect(bytesAt(start, 200).equals(expected.copyWithin(70 + shift, 70, 70 + length))).toBe(true);
     }
   }
+});
+
+test.each([
+  ['counts', 'for (let n = 0; ; n++);'],
+  ['copies memory', 'for (const big = new Uint8Array(4e6); ; ) big.copyWithin(0, 1);'],
+])('a rehearsed call that %s without end is stopped', (_, script) => {
+  rehearsal.start(message('init'));
+  trace.allowCall(rehearsal.exports);
+  expect(() => rehearsal.send(message('evaluate', `${script}\0`))).toThrow('unreachable');
+});
+
+test("a rehearsed call cannot take the build's memory, nor have the host copy without end", () => {
+  rehearsal.start(message('init'));
+  expect(() => rehearsal.memory.grow(4097)).toThrow(RangeError);
+
+  const copying = new Stage(
+    parseModule(
+      wat(`(memory (export "memory") 16)
+        (func (export "canister_init")
+          (drop (call $ic0.stable64_grow (i64.const 16)))
+          (loop $again (call $ic0.stable64_read (i64.const 0) (i64.const 0) (i64.const 1000000)) (br $again)))`),
+    ),
+  );
+  expect(() => copying.start(message('init'))).toThrow('copied too much');
+});
+
+test('a module that cannot be rehearsed gives no advice, and no error', () => {
+  const invalid = { ...module, exports: [...module.exports, module.exports[0]] };
+  expect(rehearse({ module: invalid, areas, heapEnd })).toEqual([]);
 });
 
 test('a patch refuses code that is not what it was written for', () => {

@@ -24,9 +24,21 @@ const BUILT_IN = new Set(
   [...Object.values(METHODS), ...Object.values(OPERATOR_METHODS)].map(({ name }) => name),
 );
 
-/** The blocks that calls use, in the order in which to pack them. A canister that fails to start here has none. */
+/** The blocks that calls use, in the order in which to pack them. They are only advice, so this never throws. */
 export function rehearse(linked: LinkedCanister, database: DatabaseInfo, description: Description): Block[] {
-  const rehearsal = new Rehearsal(linked);
+  let rehearsal: Rehearsal | undefined;
+  try {
+    rehearsal = new Rehearsal(linked);
+    rehearsal.play(scenesOf(rehearsal, database, description));
+  } catch {
+    // The module may be invalid, its start may fail, or a call may trap and leave it halfway. The build's own checks
+    // or the real install will report what matters, and what has been learnt so far still holds.
+  }
+  return rehearsal?.usedBlocks() ?? [];
+}
+
+/** Groups of calls. The blocks of an earlier group are packed first. */
+function scenesOf(rehearsal: Rehearsal, database: DatabaseInfo, description: Description): (() => void)[] {
   const { schema } = database;
   const tables = [...schema.tables.values()].slice(0, MOST_TABLES);
   const methods = database.methods();
@@ -43,9 +55,9 @@ export function rehearse(linked: LinkedCanister, database: DatabaseInfo, descrip
     rehearsal.call(METHODS.commit, [id]);
   };
 
-  return rehearsal.play([
+  return [
     () => batches(METHODS.batchQuery, tables.flatMap(plainReads)),
-    () => rehearsal.useShapes(),
+    () => rehearsal.useObjectShapes(),
     () => tables.flatMap(writes).forEach(transaction),
     () => batches(METHODS.batchQuery, tables.flatMap(otherReads), [OWNER, STRANGER]),
     () => batches(METHODS.batch, tables.flatMap(writes), [OWNER, STRANGER]),
@@ -65,10 +77,10 @@ export function rehearse(linked: LinkedCanister, database: DatabaseInfo, descrip
       for (const entry of entriesWithNoArguments(description).slice(0, MOST_METHODS))
         rehearsal.send({ entry, caller: OWNER, argument: NO_ARGUMENTS });
     },
-  ]);
+  ];
 }
 
-/** Of the methods that have Azle's decorators, in the order in which they were declared. */
+/** The methods with Azle's decorators that take no argument, in the order in which they were declared. */
 function entriesWithNoArguments({ methods, azleCandid }: Description): string[] {
   return [...methods.queries, ...methods.updates]
     .filter(({ name }) => azleCandid.includes(` ${name}: () ->`))
@@ -89,25 +101,18 @@ class Rehearsal {
     this.#stage = new Stage(this.#trace.module);
   }
 
-  play(scenes: readonly (() => void)[]): Block[] {
-    try {
-      // A database spends most of its life after an upgrade, which leaves other blocks than the install does.
-      for (const entry of ['init', 'post_upgrade'])
-        this.#stage.start({ entry, caller: OWNER, argument: NO_ARGUMENTS });
-    } catch {
-      // The real install will say why.
-      return [];
-    }
+  play(scenes: readonly (() => void)[]): void {
+    // A database spends most of its life after an upgrade, which leaves other blocks than the install does.
+    for (const entry of ['init', 'post_upgrade'])
+      this.#stage.start({ entry, caller: OWNER, argument: NO_ARGUMENTS });
     this.#blockCount = this.#trace.begin(this.#stage.memory);
-    try {
-      for (const scene of scenes) {
-        scene();
-        this.#scene++;
-      }
-    } catch {
-      // A trap leaves the canister halfway through a call, and an application's method may have the name of one
-      // that is called here. Neither is a reason to fail the build, and what has been learnt so far still holds.
+    for (const scene of scenes) {
+      scene();
+      this.#scene++;
     }
+  }
+
+  usedBlocks(): Block[] {
     return [...this.#uses]
       .sort(([, a], [, b]) => a.scene - b.scene || b.calls - a.calls)
       .map(([block]) => block);
@@ -115,7 +120,7 @@ class Rehearsal {
 
   call({ name, mode, args }: Method, values: unknown[], caller = OWNER): Uint8Array {
     const argument = encode(args, values);
-    // It would trap for a stranger, and may for a method that the canister lacks.
+    // inspect_message would trap for a stranger, and may for a method that the canister lacks.
     if (mode === 'update' && caller === OWNER && this.#stage.has(`update ${name}`))
       this.send({ entry: 'inspect_message', method: name, caller, argument });
     return this.send({ entry: `${mode} ${name}`, caller, argument });
@@ -138,12 +143,13 @@ class Rehearsal {
     this.send({ entry: 'evaluate', caller: OWNER, argument: Buffer.from(`try { ${script} } catch {}\0`) });
   }
 
-  useShapes(): void {
-    this.#trace.markShapes(this.#stage.exports);
+  useObjectShapes(): void {
+    this.#trace.markObjectShapes(this.#stage.exports);
     this.#noteUses();
   }
 
   send(message: Message): Uint8Array {
+    this.#trace.allowCall(this.#stage.exports);
     try {
       return this.#stage.send(message);
     } finally {

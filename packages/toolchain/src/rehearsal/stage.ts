@@ -16,6 +16,8 @@ const OWN_ID = Uint8Array.of(0, 0, 0, 0, 0, 0, 0, 1, 1, 1);
 /** Fixed, so that the same sources give the same module. */
 const TIME = BigInt(Date.UTC(2026, 0)) * 1_000_000n;
 const MOST_STABLE_PAGES = 4096;
+/** What system calls may copy in all. One turn of a loop can ask for megabytes, so counting turns does not bound this. */
+const MOST_COPIED_BYTES = 2 ** 30;
 
 export class Stage {
   readonly #compiled: WebAssembly.Module;
@@ -24,6 +26,7 @@ export class Stage {
   readonly #stable = new WebAssembly.Memory({ initial: 0, maximum: MOST_STABLE_PAGES });
   #message: Message = { entry: '', caller: NO_BYTES, argument: NO_BYTES };
   #reply: Uint8Array[] = [];
+  #copiedBytes = 0;
 
   constructor(module: WasmModule) {
     this.#compiled = new WebAssembly.Module(emitModule(module));
@@ -57,6 +60,8 @@ export class Stage {
   }
 
   #heap(address: number | bigint, length: number | bigint): Uint8Array {
+    if ((this.#copiedBytes += Number(length)) > MOST_COPIED_BYTES)
+      throw new WebAssembly.RuntimeError('The canister has copied too much.');
     return new Uint8Array(this.memory.buffer, Number(address) >>> 0, Number(length));
   }
 
