@@ -2,7 +2,7 @@ import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { failure } from '../../packages/schema/src/errors.ts';
-import { withView } from '../../packages/studio/src/remote/views.ts';
+import { withListing } from '../../packages/studio/src/remote/listings.ts';
 import { buildData } from '../data/support.ts';
 import { schema } from '../fixtures/data/schema.ts';
 import { schema as teamSchema } from '../fixtures/teams/schema.ts';
@@ -246,7 +246,7 @@ test('a search falls back to matching case, for a release that cannot ignore it'
     if (JSON.stringify(filter).includes('IgnoreCase')) throw failure('MALFORMED_MESSAGE', 'An unknown case.');
     return { filter };
   };
-  expect(await withView(table, { conditions: [], order: [], search: 'a' }, olderCanister)).toEqual({
+  expect(await withListing(table, { conditions: [], order: [], search: 'a' }, olderCanister)).toEqual({
     filter: { AllOf: [{ AnyOf: [{ Contains: ['title', { Text: 'a' }] }] }] },
     caseCounts: true,
   });

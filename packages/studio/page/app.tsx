@@ -22,8 +22,11 @@ function Console({ connection }: { connection: Output<'connection'> }): ReactNod
     () => overview.data && { ...connection, ...overview.data },
     [connection, overview.data],
   );
-  const { screen, view } = useRoute();
-  const route = { screen, view: { ...view, table: view.table || (database?.tables[0]?.name ?? '') } };
+  const { screen, listing } = useRoute();
+  const route = {
+    screen,
+    listing: { ...listing, table: listing.table || (database?.tables[0]?.name ?? '') },
+  };
   useEffect(() => {
     document.title = `${NETWORK_NAMES[connection.network.kind]} · Cistern Studio`;
   }, [connection]);
@@ -35,7 +38,7 @@ function Console({ connection }: { connection: Output<'connection'> }): ReactNod
         <DatabaseContext value={database}>
           <Sidebar route={route} />
           <main id="main" tabIndex={-1}>
-            <ScreenBoundary key={`${screen}/${route.view.table}`}>
+            <ScreenBoundary key={`${screen}/${route.listing.table}`}>
               <CurrentScreen {...route} />
             </ScreenBoundary>
           </main>
@@ -49,18 +52,18 @@ function Console({ connection }: { connection: Output<'connection'> }): ReactNod
   );
 }
 
-function CurrentScreen({ screen, view }: Route): ReactNode {
+function CurrentScreen({ screen, listing }: Route): ReactNode {
   const { tables } = useDatabase();
   const Screen = SCREENS.find(({ name }) => name === screen)?.Screen;
   if (Screen) return <Screen />;
-  const table = tables.find(({ name }) => name === view.table);
-  if (table) return <TableScreen table={table} view={view} />;
+  const table = tables.find(({ name }) => name === listing.table);
+  if (table) return <TableScreen table={table} listing={listing} />;
   return tables.length === 0 ? (
     <Empty icon={Table2} title="No table that you may use">
       Ask a manager for a grant, or start the console with another <code>--identity</code>.
     </Empty>
   ) : (
-    <Empty icon={Table2} title={`There is no table ${view.table} that you may use`}>
+    <Empty icon={Table2} title={`There is no table ${listing.table} that you may use`}>
       Choose one from the list.
     </Empty>
   );

@@ -1,10 +1,10 @@
-// The fragment holds the screen and the view, so the browser's Back button and its bookmarks work.
+// The fragment holds the screen and the listing, so the browser's Back button and its bookmarks work.
 import { useMemo, useSyncExternalStore } from 'react';
-import type { Condition, View } from '../src/remote/views.ts';
+import type { Condition, Listing } from '../src/remote/listings.ts';
 
 export interface Route {
   readonly screen: string;
-  readonly view: View;
+  readonly listing: Listing;
 }
 
 function subscribe(onChange: () => void): () => void {
@@ -22,8 +22,8 @@ function parseRoute(fragment: string): Route {
   const order = params
     .getAll('order')
     .map((text) => ({ column: text.replace(/^-/, ''), descending: text.startsWith('-') }));
-  const view = { table: params.get('table') ?? '', search: params.get('search') ?? '', conditions, order };
-  return { screen: screen || 'tables', view };
+  const listing = { table: params.get('table') ?? '', search: params.get('search') ?? '', conditions, order };
+  return { screen: screen || 'tables', listing };
 }
 
 export function useRoute(): Route {
@@ -31,12 +31,12 @@ export function useRoute(): Route {
   return useMemo(() => parseRoute(fragment), [fragment]);
 }
 
-export function viewLink({
+export function listingLink({
   table,
   search,
   conditions = [],
   order = [],
-}: Partial<View> & { table: string }): string {
+}: Partial<Listing> & { table: string }): string {
   const params = new URLSearchParams([
     ['table', table],
     ...(search ? [['search', search]] : []),
@@ -46,8 +46,8 @@ export function viewLink({
   return `#/tables?${params.toString()}`;
 }
 
-export function showView(view: View): void {
-  location.hash = viewLink(view);
+export function showListing(listing: Listing): void {
+  location.hash = listingLink(listing);
 }
 
 /** A link to the rows whose `columns` have these values. There is none if a value is missing. */
@@ -62,5 +62,5 @@ export function rowsLink(
     operator: 'Eq',
     value: values[index] ?? '',
   }));
-  return viewLink({ table, conditions });
+  return listingLink({ table, conditions });
 }

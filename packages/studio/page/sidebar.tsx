@@ -1,7 +1,7 @@
 import { Table2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useDatabase } from './database.ts';
-import { viewLink, type Route } from './route.ts';
+import { listingLink, type Route } from './route.ts';
 import { SCREENS } from './screens/index.ts';
 
 export function Sidebar({ route }: { route: Route }): ReactNode {
@@ -29,8 +29,8 @@ export function Sidebar({ route }: { route: Route }): ReactNode {
         {shown.map(({ name }) => (
           <a
             key={name}
-            href={viewLink({ table: name })}
-            aria-current={route.screen === 'tables' && route.view.table === name && 'page'}
+            href={listingLink({ table: name })}
+            aria-current={route.screen === 'tables' && route.listing.table === name && 'page'}
           >
             <Table2 />
             <span className="clipped">{name}</span>

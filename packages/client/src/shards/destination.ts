@@ -14,25 +14,25 @@ import {
 } from '#schema';
 import { fingerprint } from '../live/versions.ts';
 
-export interface Tenant {
+export interface HashedTenant {
   /** Equal for equal tenants. */
   readonly name: string;
   readonly bucket: number;
 }
 
 /** Reads of copied tables can go `anywhere`. */
-export type Destination = Tenant | 'home' | 'anywhere' | 'everyShard';
+export type Destination = HashedTenant | 'home' | 'anywhere' | 'everyShard';
 
 const nameOf = ({ kind, value }: ScalarLiteral): string =>
   kind === 'principal' ? value.toText() : fingerprint(value);
 
-export const tenantOf = (literal: ScalarLiteral): Tenant => ({
+export const tenantOf = (literal: ScalarLiteral): HashedTenant => ({
   name: nameOf(literal),
   bucket: bucketOf(literal),
 });
 
 /** A tenant that the application names. All of a schema's tenant columns have one kind. */
-export function givenTenant(schema: SchemaDef, value: unknown, column?: ColumnDef): Tenant {
+export function givenTenant(schema: SchemaDef, value: unknown, column?: ColumnDef): HashedTenant {
   if (value === undefined || value === null)
     invalidQuery(column?.table, 'A tenant cannot be null or undefined.');
   const [first] = shardedTables(schema);

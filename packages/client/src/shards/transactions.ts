@@ -13,7 +13,7 @@ import {
   homeAndTenant,
   notOneTenant,
   twoTenants,
-  type Tenant,
+  type HashedTenant,
 } from './destination.ts';
 import { mayChangeCopies, spreadCopies } from './router.ts';
 
@@ -21,7 +21,7 @@ import { mayChangeCopies, spreadCopies } from './router.ts';
 class RoutedTransaction {
   readonly #schema: Schema;
   readonly #cluster: Cluster;
-  #place: Tenant | 'home' | undefined;
+  #place: HashedTenant | 'home' | undefined;
   #open: RemoteTransaction | undefined;
   #last: Promise<unknown> = Promise.resolve();
   #callsUnderWay = 0;
@@ -90,7 +90,7 @@ class RoutedTransaction {
     }
   };
 
-  #placeFor(requests: readonly Request[]): Tenant | 'home' {
+  #placeFor(requests: readonly Request[]): HashedTenant | 'home' {
     const [place, wanted] = [this.#place, destinationOf(this.#schema, requests)];
     if (wanted === 'everyShard')
       throw notOneTenant('A transaction is on one shard, so each of its reads must name the tenant.');

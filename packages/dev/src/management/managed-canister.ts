@@ -41,7 +41,7 @@ interface SnapshotInfo {
 }
 
 /** Thrown to reject a call to the management canister. */
-export class Refusal extends Error {
+export class ManagementRefusal extends Error {
   readonly reject: Reject;
 
   constructor(...reason: Parameters<typeof reject>) {
@@ -91,7 +91,10 @@ export class ManagedCanister {
   updateSettings({ controllers, ...changes }: Record<string, Optional<unknown>>): void {
     const listed = controllers?.[0] as Principal[] | undefined;
     if (listed && listed.length > MOST_CONTROLLERS)
-      throw new Refusal('badManagementCall', `A canister has at most ${MOST_CONTROLLERS} controllers.`);
+      throw new ManagementRefusal(
+        'badManagementCall',
+        `A canister has at most ${MOST_CONTROLLERS} controllers.`,
+      );
     this.state.controllers = listed ?? this.state.controllers;
     for (const [name, [value]] of Object.entries(changes)) this.settings[name] = value ?? this.settings[name];
     this.state.version++;
@@ -100,12 +103,12 @@ export class ManagedCanister {
   install(wasm: Uint8Array, mode: InstallMode, caller: Uint8Array, arg: Uint8Array): void {
     const { state } = this;
     if ('install' in mode && state.instance)
-      throw new Refusal(
+      throw new ManagementRefusal(
         'notEmpty',
         `Canister ${state.name} is not empty. Upgrade it, or reinstall to erase it.`,
       );
     if (mode.upgrade && !state.instance)
-      throw new Refusal('noModule', `Canister ${state.name} contains no Wasm module to upgrade.`);
+      throw new ManagementRefusal('noModule', `Canister ${state.name} contains no Wasm module to upgrade.`);
     const [flags] = mode.upgrade ?? [];
     const persistence = flags?.wasm_memory_persistence[0];
     installCode(this.replica.subnet, state, {
@@ -121,7 +124,10 @@ export class ManagedCanister {
   uploadChunk(chunk: Uint8Array): { hash: Uint8Array } {
     const hash = sha256(chunk);
     if (chunk.length > CHUNK_BYTES || (this.chunks.size === MOST_CHUNKS && !this.chunks.has(hex(hash))))
-      throw new Refusal('badManagementCall', `The chunk store holds ${MOST_CHUNKS} chunks of at most 1 MiB.`);
+      throw new ManagementRefusal(
+        'badManagementCall',
+        `The chunk store holds ${MOST_CHUNKS} chunks of at most 1 MiB.`,
+      );
     this.chunks.set(hex(hash), chunk);
     return { hash };
   }
@@ -137,16 +143,16 @@ export class ManagedCanister {
   /** The module that these chunks make up, which must have the hash `expected`. */
   joinChunks(hashes: { hash: Uint8Array }[], expected: Uint8Array): Uint8Array {
     if (hashes.length > MOST_CHUNKS)
-      throw new Refusal('badManagementCall', `A module has at most ${MOST_CHUNKS} chunks.`);
+      throw new ManagementRefusal('badManagementCall', `A module has at most ${MOST_CHUNKS} chunks.`);
     const wasm = Buffer.concat(
       hashes.map(({ hash }) => {
         const chunk = this.chunks.get(hex(hash));
         if (chunk) return chunk;
-        throw new Refusal('badManagementCall', `The chunk ${hex(hash)} has not been uploaded.`);
+        throw new ManagementRefusal('badManagementCall', `The chunk ${hex(hash)} has not been uploaded.`);
       }),
     );
     if (hex(sha256(wasm)) === hex(expected)) return wasm;
-    throw new Refusal(
+    throw new ManagementRefusal(
       'badManagementCall',
       `The chunks do not make up a module with the hash ${hex(expected)}.`,
     );
@@ -155,7 +161,7 @@ export class ManagedCanister {
   takeSnapshot(replaced: Uint8Array | undefined): SnapshotInfo {
     if (replaced) this.findSnapshot(replaced);
     else if (this.snapshots.size === MOST_SNAPSHOTS)
-      throw new Refusal(
+      throw new ManagementRefusal(
         'badManagementCall',
         `A canister has at most ${MOST_SNAPSHOTS} snapshots. Replace one.`,
       );
@@ -186,7 +192,7 @@ export class ManagedCanister {
   private findSnapshot(id: Uint8Array): Snapshot {
     const found = this.snapshots.get(hex(id));
     if (found) return found.snapshot;
-    throw new Refusal('noSnapshot', `Canister ${this.state.name} has no snapshot ${hex(id)}.`);
+    throw new ManagementRefusal('noSnapshot', `Canister ${this.state.name} has no snapshot ${hex(id)}.`);
   }
 
   private ownSizes(): Record<string, number> {

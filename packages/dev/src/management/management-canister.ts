@@ -14,7 +14,7 @@ import {
   type Request,
   type Response,
 } from '#testing';
-import { ManagedCanister, Refusal } from './managed-canister.ts';
+import { ManagedCanister, ManagementRefusal } from './managed-canister.ts';
 import { MANAGEMENT_METHODS } from './methods.ts';
 
 /** The management canister, as tools outside the IC see it: enough to deploy to a canister that exists. */
@@ -80,7 +80,7 @@ export class ManagementCanister {
 }
 
 function rejectFor(error: unknown): Reject {
-  if (error instanceof Refusal) return error.reject;
+  if (error instanceof ManagementRefusal) return error.reject;
   if (error instanceof InvalidModuleError) return reject('invalidModule', error.message);
   if (!(error instanceof CallRejected)) throw error;
   return { rejectCode: error.rejectCode, errorCode: error.errorCode, message: error.message };

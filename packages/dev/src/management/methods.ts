@@ -9,7 +9,7 @@ import {
   SnapshotInfo,
   type Optional,
 } from './candid-types.ts';
-import { Refusal, type ManagedCanister } from './managed-canister.ts';
+import { ManagementRefusal, type ManagedCanister } from './managed-canister.ts';
 
 /** Each method takes one record, which names a canister, and is for that canister's controllers. */
 export interface ManagementMethod {
@@ -73,7 +73,7 @@ const METHODS: Record<string, ManagementMethod> = {
     },
     run: (canister, args: ChunkedInstall, caller) => {
       if (args.store_canister.some((store) => store.toText() !== canister.state.name))
-        throw new Refusal(
+        throw new ManagementRefusal(
           'badManagementCall',
           "The development server installs only from a canister's own chunks.",
         );
@@ -87,7 +87,7 @@ const METHODS: Record<string, ManagementMethod> = {
     result: SnapshotInfo,
     run: (canister, { replace_snapshot, uninstall_code }: NewSnapshot) => {
       if (uninstall_code[0])
-        throw new Refusal('badManagementCall', 'The development server cannot uninstall code.');
+        throw new ManagementRefusal('badManagementCall', 'The development server cannot uninstall code.');
       return canister.takeSnapshot(replace_snapshot[0]);
     },
   },

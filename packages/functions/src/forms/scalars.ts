@@ -18,7 +18,7 @@ type Primitive = CandidType & string;
 type Fits = (value: never) => boolean;
 
 /** Only `int` has no kind of its own. */
-const KINDS: Readonly<Partial<Record<Primitive, ValueKind>>> = {
+const KIND_OF_PRIMITIVE: Readonly<Partial<Record<Primitive, ValueKind>>> = {
   bool: 'boolean',
   float64: 'float',
   int32: 'int32',
@@ -37,7 +37,7 @@ function plain(
 ): Form {
   return {
     type,
-    kind: KINDS[type] ?? 'int64',
+    kind: KIND_OF_PRIMITIVE[type] ?? 'int64',
     toWire: (value) => (fits(value as never) ? value : mismatch(expected)),
     fromWire: (wire) => fromWire(wire as never),
     takes: taking(sources),

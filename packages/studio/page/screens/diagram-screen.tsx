@@ -16,7 +16,7 @@ import type { Table } from '../../src/session.ts';
 import { useDatabase } from '../database.ts';
 import { Toolbar } from '../parts/layout.tsx';
 import { Empty } from '../parts/states.tsx';
-import { viewLink } from '../route.ts';
+import { listingLink } from '../route.ts';
 
 type TableNode = Node<{ table: Table }>;
 
@@ -26,7 +26,7 @@ const BOX = { width: 224, headHeight: 34, lineHeight: 22 };
 function TableBox({ data: { table } }: NodeProps<TableNode>): ReactNode {
   return (
     <div className="table-box">
-      <a className="clipped" href={viewLink({ table: table.name })} draggable={false}>
+      <a className="clipped" href={listingLink({ table: table.name })} draggable={false}>
         {table.name}
       </a>
       {table.columns.map(({ name, kind, nullable }) => (

@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { Condition } from '../../src/remote/views.ts';
+import type { Condition } from '../../src/remote/listings.ts';
 import type { Column, Table } from '../../src/session.ts';
 import { ValueInput } from './value-input.tsx';
 

@@ -1,19 +1,19 @@
 import { useState, type ReactNode } from 'react';
-import type { View } from '../../src/remote/views.ts';
+import type { Listing } from '../../src/remote/listings.ts';
 import { useCall } from '../api.ts';
 import { counted, digits } from '../format.ts';
 
 export function RowCount({
-  view,
+  listing,
   loaded,
   isWhole,
 }: {
-  view: View;
+  listing: Listing;
   loaded: number;
   isWhole: boolean;
 }): ReactNode {
   const [exact, setExact] = useState(false);
-  const { data, error } = useCall('count', { ...view, exact }, { enabled: !isWhole });
+  const { data, error } = useCall('count', { ...listing, exact }, { enabled: !isWhole });
   if (isWhole) return <span>{counted(loaded, 'row')}</span>;
   if (!data)
     return (

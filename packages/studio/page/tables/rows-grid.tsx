@@ -2,18 +2,18 @@ import { KeyRound, Maximize2 } from 'lucide-react';
 import { useEffect, useMemo, useRef, useState, type ReactNode } from 'react';
 import { DataGrid, SelectColumn, type Column as GridColumn, type DataGridHandle } from 'react-data-grid';
 import type { Row } from '../../src/remote/values.ts';
-import type { View } from '../../src/remote/views.ts';
+import type { Listing } from '../../src/remote/listings.ts';
 import type { Column, Table } from '../../src/session.ts';
 import type { Input } from '../api.ts';
 import { reach, useDatabase } from '../database.ts';
 import { isNumeric } from '../format.ts';
 import { columnWidth } from '../parts/value.tsx';
-import { showView, viewLink } from '../route.ts';
+import { showListing, listingLink } from '../route.ts';
 import { Cell, CellEditor, fitsCell, valueOf } from './cells.tsx';
 
 interface RowsGridProps {
   table: Table;
-  view: View;
+  listing: Listing;
   rows: Row[];
   selected: ReadonlySet<string>;
   /** The rows are about to be replaced, so none can be edited. */
@@ -32,7 +32,7 @@ export const rowId = ({ key }: Row): string => JSON.stringify(key);
 
 export function RowsGrid({
   table,
-  view,
+  listing,
   rows,
   selected,
   isLocked,
@@ -43,7 +43,7 @@ export function RowsGrid({
 }: RowsGridProps): ReactNode {
   const mayUpdate = reach(useDatabase(), table.name, 'update') !== 'none';
   const grid = useRef<DataGridHandle>(null);
-  const link = viewLink(view);
+  const link = listingLink(listing);
   useEffect(() => {
     grid.current?.element?.scrollTo({ top: 0 });
   }, [link]);
@@ -123,13 +123,13 @@ export function RowsGrid({
       rowHeight={ROW_HEIGHT}
       selectedRows={selected}
       onSelectedRowsChange={onSelect}
-      sortColumns={view.order.map(({ column, descending }) => ({
+      sortColumns={listing.order.map(({ column, descending }) => ({
         columnKey: column,
         direction: descending ? 'DESC' : 'ASC',
       }))}
       onSortColumnsChange={(sorts) =>
-        showView({
-          ...view,
+        showListing({
+          ...listing,
           order: sorts.map(({ columnKey, direction }) => ({
             column: columnKey,
             descending: direction === 'DESC',

@@ -1,13 +1,13 @@
 import { Search } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
-import type { View } from '../../src/remote/views.ts';
+import type { Listing } from '../../src/remote/listings.ts';
 import type { Table } from '../../src/session.ts';
-import { showView } from '../route.ts';
+import { showListing } from '../route.ts';
 
 /** It searches on Enter, and not at each key: without an index, a search can read the whole table. */
-export function SearchBox({ table, view }: { table: Table; view: View }): ReactNode {
-  const [text, setText] = useState(view.search);
-  useEffect(() => setText(view.search), [view.search]);
+export function SearchBox({ table, listing }: { table: Table; listing: Listing }): ReactNode {
+  const [text, setText] = useState(listing.search);
+  useEffect(() => setText(listing.search), [listing.search]);
   const indexed = table.columns.filter(({ searchable }) => searchable).map(({ name }) => name);
   return (
     <form
@@ -15,7 +15,7 @@ export function SearchBox({ table, view }: { table: Table; view: View }): ReactN
       className="search"
       onSubmit={(event) => {
         event.preventDefault();
-        showView({ ...view, search: text });
+        showListing({ ...listing, search: text });
       }}
     >
       <Search />
@@ -26,7 +26,7 @@ export function SearchBox({ table, view }: { table: Table; view: View }): ReactN
         value={text}
         onChange={({ target }) => {
           setText(target.value);
-          if (target.value === '') showView({ ...view, search: '' });
+          if (target.value === '') showListing({ ...listing, search: '' });
         }}
       />
     </form>

@@ -2,13 +2,13 @@ import { keepPreviousData, useInfiniteQuery, useMutation } from '@tanstack/react
 import { ListFilter, Plus, SearchX, Table2, Trash2 } from 'lucide-react';
 import { useMemo, useState, type ReactNode } from 'react';
 import type { Row } from '../../src/remote/values.ts';
-import type { View } from '../../src/remote/views.ts';
+import type { Listing } from '../../src/remote/listings.ts';
 import type { Table } from '../../src/session.ts';
 import { call, refresh, type Input } from '../api.ts';
 import { reach, useDatabase } from '../database.ts';
 import { RefreshButton, Toolbar } from '../parts/layout.tsx';
 import { Empty, ErrorNote, Failed, Loading, NotAllowed, Spinner } from '../parts/states.tsx';
-import { showView, viewLink } from '../route.ts';
+import { showListing, listingLink } from '../route.ts';
 import { DeleteRows } from './delete-rows.tsx';
 import { Filters } from './filters.tsx';
 import { Restrictions } from './restrictions.tsx';
@@ -17,9 +17,9 @@ import { RowEditor, type Editing } from './row-editor.tsx';
 import { rowId, RowsGrid } from './rows-grid.tsx';
 import { SearchBox } from './search-box.tsx';
 
-export function TableScreen({ table, view }: { table: Table; view: View }): ReactNode {
+export function TableScreen({ table, listing }: { table: Table; listing: Listing }): ReactNode {
   const database = useDatabase();
-  const link = viewLink(view);
+  const link = listingLink(listing);
   const [editing, setEditing] = useState<Editing>();
   const [deleting, setDeleting] = useState<Row[]>();
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
@@ -30,11 +30,11 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
 
   const pages = useInfiniteQuery({
     queryKey: ['browse', link],
-    queryFn: ({ pageParam }) => call('browse', { ...view, after: pageParam }),
+    queryFn: ({ pageParam }) => call('browse', { ...listing, after: pageParam }),
     initialPageParam: null as string | null,
     getNextPageParam: ({ next }) => next,
     enabled: readable !== 'none',
-    // The grid stays while another view loads, and so keeps the focus and its scrolling.
+    // The grid stays while another listing loads, and so keeps the focus and its scrolling.
     placeholderData: keepPreviousData,
   });
   const rows = useMemo(() => pages.data?.pages.flatMap((page) => page.rows) ?? [], [pages.data]);
@@ -54,10 +54,10 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
     if (readable === 'none') return <NotAllowed>You may not read the rows of {table.name}.</NotAllowed>;
     if (!pages.data) return pages.error ? <Failed error={pages.error} retry={pages.refetch} /> : <Loading />;
     if (rows.length === 0 && pages.isPlaceholderData) return <Loading />;
-    if (rows.length === 0 && (view.search || view.conditions.length > 0))
+    if (rows.length === 0 && (listing.search || listing.conditions.length > 0))
       return (
         <Empty icon={SearchX} title="No row matches">
-          <a href={viewLink({ table: table.name })}>Clear the search and the filters</a>
+          <a href={listingLink({ table: table.name })}>Clear the search and the filters</a>
         </Empty>
       );
     if (rows.length === 0)
@@ -69,7 +69,7 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
       );
     return (
       <RowsGrid
-        {...{ table, view, rows, selected }}
+        {...{ table, listing, rows, selected }}
         isLocked={cellEdit.isPending || pages.isPlaceholderData}
         onSelect={setSelected}
         onOpen={({ key }) => setEditing({ key })}
@@ -89,7 +89,7 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
         )}
         {readable !== 'none' && (
           <>
-            <SearchBox table={table} view={view} />
+            <SearchBox table={table} listing={listing} />
             <button aria-expanded={isFiltering} onClick={() => setIsFiltering(!isFiltering)}>
               <ListFilter /> Filter
             </button>
@@ -102,11 +102,11 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
       </Toolbar>
       <Filters
         table={table}
-        conditions={view.conditions}
+        conditions={listing.conditions}
         isAdding={isFiltering}
         onChange={(conditions) => {
           setIsFiltering(false);
-          showView({ ...view, conditions });
+          showListing({ ...listing, conditions });
         }}
       />
       {pages.data && (
@@ -117,7 +117,7 @@ export function TableScreen({ table, view }: { table: Table; view: View }): Reac
       <div className="fill">{content()}</div>
       <div className="status-bar" role="status">
         {pages.data && !pages.isPlaceholderData && (
-          <RowCount key={link} view={view} loaded={rows.length} isWhole={!pages.hasNextPage} />
+          <RowCount key={link} listing={listing} loaded={rows.length} isWhole={!pages.hasNextPage} />
         )}
         {pages.hasNextPage && (
           <button className="link" onClick={loadMore}>

@@ -12,7 +12,7 @@ import {
   wholeRow,
   type Row,
 } from '../remote/values.ts';
-import { View, withView, type ViewQuery } from '../remote/views.ts';
+import { Listing, withListing, type ListingQuery } from '../remote/listings.ts';
 import type { Session, Table } from '../session.ts';
 import { defineCall } from './define.ts';
 
@@ -23,7 +23,7 @@ const QUICK_COUNT = 10_000;
 async function readPage(
   session: Session,
   table: Table,
-  query: ViewQuery & { after: Uint8Array | undefined },
+  query: ListingQuery & { after: Uint8Array | undefined },
   limit: number,
 ): Promise<{ rows: Row[]; next: string | null }> {
   const sliced = table.columns
@@ -49,17 +49,20 @@ async function readPage(
   }
 }
 
-/** One page of a view. It goes on from a cursor, so a late page costs what the first does. */
-export const browse = defineCall(View.extend({ after: z.string().nullish() }), async (view, session) => {
-  const table = await session.table(view.table);
-  const after = view.after ? Buffer.from(view.after, 'base64') : undefined;
-  return withView(table, view, (query) => readPage(session, table, { ...query, after }, PAGE_ROWS));
-});
+/** One page of a listing. It goes on from a cursor, so a late page costs what the first does. */
+export const browse = defineCall(
+  Listing.extend({ after: z.string().nullish() }),
+  async (listing, session) => {
+    const table = await session.table(listing.table);
+    const after = listing.after ? Buffer.from(listing.after, 'base64') : undefined;
+    return withListing(table, listing, (query) => readPage(session, table, { ...query, after }, PAGE_ROWS));
+  },
+);
 
-export const count = defineCall(View.extend({ exact: z.boolean() }), async (view, session) => {
-  const table = await session.table(view.table);
-  return withView(table, { ...view, order: [] }, async (query) => {
-    if (!view.exact) {
+export const count = defineCall(Listing.extend({ exact: z.boolean() }), async (listing, session) => {
+  const table = await session.table(listing.table);
+  return withListing(table, { ...listing, order: [] }, async (query) => {
+    if (!listing.exact) {
       const probe = select(table.name, table.primaryKey, {
         ...query,
         limit: 1n,

@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 
 /** A request that the console does not serve. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -38,9 +38,9 @@ export function checkSource({ headers: { host, origin }, socket }: IncomingMessa
     (name) => new URL(`http://${name}:${socket.localPort ?? 0}`).host,
   );
   if (host === undefined || !hosts.includes(host))
-    throw new Refusal(403, `The console answers only as ${hosts.join(' or ')}.`);
+    throw new HttpError(403, `The console answers only as ${hosts.join(' or ')}.`);
   if (origin !== undefined && origin !== `http://${host}`)
-    throw new Refusal(403, 'The console answers only its own page.');
+    throw new HttpError(403, 'The console answers only its own page.');
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -48,5 +48,5 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** The token comes in a header. A cookie would go to every other port of this machine too. */
 export function checkToken({ headers }: IncomingMessage, token: string): void {
   if (timingSafeEqual(digest(headers.authorization ?? ''), digest(`Bearer ${token}`))) return;
-  throw new Refusal(401, 'Open the address that `cistern studio` printed. Its token is new at each start.');
+  throw new HttpError(401, 'Open the address that `cistern studio` printed. Its token is new at each start.');
 }

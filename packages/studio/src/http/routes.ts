@@ -9,7 +9,7 @@ import * as calls from '../calls/index.ts';
 import type { PageFiles } from '../page-files.ts';
 import type { Session } from '../session.ts';
 import { importUpload } from '../transfers/upload.ts';
-import { checkSource, checkToken, Refusal, securityHeaders } from './guard.ts';
+import { checkSource, checkToken, HttpError, securityHeaders } from './guard.ts';
 
 export interface Site {
   readonly token: string;
@@ -44,28 +44,28 @@ async function jsonBody(request: IncomingMessage): Promise<unknown> {
   for await (const chunk of request as AsyncIterable<Buffer>) {
     if ((size += chunk.length) <= MOST_BODY_BYTES) chunks.push(chunk);
   }
-  if (size > MOST_BODY_BYTES) throw new Refusal(413, 'This is more than one call to a canister can hold.');
+  if (size > MOST_BODY_BYTES) throw new HttpError(413, 'This is more than one call to a canister can hold.');
   try {
     return JSON.parse(Buffer.concat(chunks).toString());
   } catch {
-    throw new Refusal(400, 'The request is not JSON.');
+    throw new HttpError(400, 'The request is not JSON.');
   }
 }
 
 async function answerCall(request: IncomingMessage, url: URL, { token, session }: Site): Promise<unknown> {
   checkToken(request, token);
-  if (request.method !== 'POST') throw new Refusal(405, 'A call is a POST.');
+  if (request.method !== 'POST') throw new HttpError(405, 'A call is a POST.');
   const name = url.pathname.slice('/api/'.length);
   if (name === 'import') return importUpload(request, Object.fromEntries(url.searchParams), session);
   const call = CALLS.get(name);
-  if (!call) throw new Refusal(404, `There is no call ${name}.`);
+  if (!call) throw new HttpError(404, `There is no call ${name}.`);
   return call((await jsonBody(request)) as never, session);
 }
 
 /** A link can carry no header, so here the task's id stands for the token. */
 async function sendDownload(response: ServerResponse, id: string, { session }: Site): Promise<void> {
   const file = session.tasks.file(id);
-  if (!file) throw new Refusal(404, 'This file is gone. Export it again.');
+  if (!file) throw new HttpError(404, 'This file is gone. Export it again.');
   response.writeHead(200, {
     'Content-Type': 'application/octet-stream',
     'Content-Length': statSync(file.path).size,
@@ -77,7 +77,7 @@ async function sendDownload(response: ServerResponse, id: string, { session }: S
 /** The page's own files hold nothing of the database, so they need no token. */
 function sendPageFile(response: ServerResponse, name: string, nonce: string, { page }: Site): void {
   const content = page.get(name);
-  if (content === undefined) throw new Refusal(404, 'There is no such page.');
+  if (content === undefined) throw new HttpError(404, 'There is no such page.');
   response.writeHead(200, {
     'Content-Type': `${CONTENT_TYPES.get(extname(name)) ?? 'text/plain'}; charset=utf-8`,
   });
@@ -92,14 +92,14 @@ export async function serve(request: IncomingMessage, response: ServerResponse, 
     const url = new URL(request.url ?? '/', 'http://127.0.0.1');
     const { pathname } = url;
     if (pathname.startsWith('/api/')) sendJson(response, 200, await answerCall(request, url, site));
-    else if (request.method !== 'GET') throw new Refusal(405, 'A file is read with GET.');
+    else if (request.method !== 'GET') throw new HttpError(405, 'A file is read with GET.');
     else if (pathname.startsWith('/download/'))
       await sendDownload(response, pathname.slice('/download/'.length), site);
     else sendPageFile(response, pathname.slice(1) || 'index.html', nonce, site);
   } catch (error) {
     if (response.headersSent) return void response.destroy();
     const { code, column } = error instanceof CisternError ? error : { code: undefined, column: undefined };
-    const status = error instanceof Refusal ? error.status : code ? 422 : 500;
+    const status = error instanceof HttpError ? error.status : code ? 422 : 500;
     sendJson(response, status, { code, column, message: inPageWords(error) });
   }
 }

@@ -15,14 +15,14 @@ export interface WireOutcome {
 export const NULL: WireCell = { Null: null };
 export const DEFAULT: WireCell = { Default: null };
 
-const KINDS = new Map(Object.entries(WIRE_KINDS).map(([kind, [tag]]) => [tag, kind as ValueKind]));
+const KIND_OF_TAG = new Map(Object.entries(WIRE_KINDS).map(([kind, [tag]]) => [tag, kind as ValueKind]));
 
 export const wireCell = (kind: ValueKind, value: unknown): WireCell => ({ [WIRE_KINDS[kind][0]]: value });
 
 /** A cell's kind and value. The kind is undefined for NULL and for a default. */
 export function openCell(cell: WireCell): [kind: ValueKind | undefined, value: unknown] {
   const [tag = ''] = Object.keys(cell);
-  return [KINDS.get(tag), cell[tag]];
+  return [KIND_OF_TAG.get(tag), cell[tag]];
 }
 
 const Cell = variant({ ...Object.fromEntries(Object.values(WIRE_KINDS)), Null: 'null', Default: 'null' });

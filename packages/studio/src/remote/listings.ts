@@ -24,16 +24,16 @@ const Condition = z.object({
 });
 export type Condition = z.infer<typeof Condition>;
 
-export const View = z.object({
+export const Listing = z.object({
   table: z.string(),
   conditions: z.array(Condition).default([]),
   search: z.string().default(''),
   order: z.array(z.object({ column: z.string(), descending: z.boolean() })).default([]),
 });
 /** Which rows of a table the user is looking at, and in what order. */
-export type View = z.infer<typeof View>;
+export type Listing = z.infer<typeof Listing>;
 
-export type ViewQuery = Pick<Query<unknown>, 'filter' | 'order_by' | 'search' | 'search_prefix'>;
+export type ListingQuery = Pick<Query<unknown>, 'filter' | 'order_by' | 'search' | 'search_prefix'>;
 
 function conditionFilter(table: Table, { column, operator, value }: Condition): Filter<unknown> {
   const isNullTest = operator === 'IsNull' || operator === 'NotNull';
@@ -62,7 +62,11 @@ function scanFilter(table: Table, text: string, ignoreCase: boolean): Filter<unk
   };
 }
 
-function viewQuery(table: Table, { conditions, search, order }: View, ignoreCase: boolean): ViewQuery {
+function listingQuery(
+  table: Table,
+  { conditions, search, order }: Listing,
+  ignoreCase: boolean,
+): ListingQuery {
   const text = search.trim();
   const isIndexed = text !== '' && table.columns.some(({ searchable }) => searchable);
   const filters = conditions.map((condition) => conditionFilter(table, condition));
@@ -79,20 +83,20 @@ function viewQuery(table: Table, { conditions, search, order }: View, ignoreCase
   };
 }
 
-/** Runs `work` on the view's query. If the canister's release cannot ignore case, it runs it again without that. */
-export async function withView<Result>(
+/** Runs `work` on the listing's query. If the canister's release cannot ignore case, it runs it again without that. */
+export async function withListing<Result>(
   table: Table,
-  view: View,
-  work: (query: ViewQuery) => Promise<Result>,
+  listing: Listing,
+  work: (query: ListingQuery) => Promise<Result>,
 ): Promise<Result & { caseCounts: boolean }> {
   try {
-    return { ...(await work(viewQuery(table, view, true))), caseCounts: false };
+    return { ...(await work(listingQuery(table, listing, true))), caseCounts: false };
   } catch (error) {
     if (hasCode(error, 'INSTRUCTION_LIMIT')) {
       const advice = 'Filter or sort by a column that has an index';
       throw failure(error.code, `This view needs more work than one call may do. ${advice}.`);
     }
-    if (view.search === '' || !hasCode(error, 'MALFORMED_MESSAGE')) throw error;
-    return { ...(await work(viewQuery(table, view, false))), caseCounts: true };
+    if (listing.search === '' || !hasCode(error, 'MALFORMED_MESSAGE')) throw error;
+    return { ...(await work(listingQuery(table, listing, false))), caseCounts: true };
   }
 }
