@@ -1,12 +1,9 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { run } from './cli.ts';
+import { ICP } from './ic-tools.ts';
 
-const ICP = join(PACKAGE_ROOT, 'node_modules/@icp-sdk/icp-cli-linux-x64/bin/icp');
-
-/** The npm package has the program for Linux on x64 only. */
-export const hasIcp = existsSync(ICP);
+export const hasIcp = ICP !== undefined;
 
 /** Runs the real icp CLI with a home folder of its own, in which telemetry and update checks are off. */
 export function icpIn(home: string) {
@@ -14,5 +11,5 @@ export function icpIn(home: string) {
   const settings = { v: 1, 'telemetry-enabled': false, 'update-check': 'disabled' };
   writeFileSync(join(home, 'settings/settings.json'), JSON.stringify(settings));
   const env = { HOME: home, ICP_HOME: home, DO_NOT_TRACK: '1', ICP_TELEMETRY_DISABLED: '1' };
-  return (...args: string[]) => run(ICP, args, { cwd: home, env });
+  return (...args: string[]) => run(ICP ?? 'icp', args, { cwd: home, env });
 }

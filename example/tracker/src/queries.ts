@@ -12,7 +12,7 @@ export interface IssueFilter {
 }
 
 /** What a line of the list shows. */
-export const ISSUE_LINE = {
+const ISSUE_LINE = {
   columns: ['number', 'title', 'status', 'created_at'],
   with: { labels: { columns: ['name', 'color'] }, assignee: { columns: ['name'] } },
   orderBy: { number: 'desc' },

@@ -8,6 +8,7 @@ import { dataApi } from './data/data-api.ts';
 import { runner } from './data/run.ts';
 import { checkSchema } from './data/schema-check.ts';
 import { warmUp } from './data/warm-up.ts';
+import { DEFAULT_POLL_MS, DEFAULT_RESENDS } from './defaults.ts';
 import { watcher } from './live/watcher.ts';
 import {
   RETRY_OPTIONS,
@@ -17,9 +18,6 @@ import {
 } from './transactions/transaction-api.ts';
 import type { Transport } from './transport.ts';
 import type { Client, ConnectOptions } from './types.ts';
-
-const DEFAULT_RESENDS = 3;
-const DEFAULT_POLL_MS = 1000;
 
 // This runs when the module loads, and not in `connect`, which a canister may call in every message.
 warmUp();

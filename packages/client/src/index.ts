@@ -18,21 +18,21 @@ export {
   type ColumnInfo,
   type TableInfo,
 } from './admin/status.ts';
-export { isReject } from './calls/failures.ts';
+export { isReject, lacksMethod } from './calls/failures.ts';
 export { messageFor, Messenger } from './calls/messenger.ts';
 export { remoteMethod, type RemoteMethod } from './calls/remote-method.ts';
 export { connect } from './connect.ts';
 export { fingerprint } from './live/versions.ts';
-export { callFunction, connectFunctions, type FunctionClient } from './functions/connect-functions.ts';
+export { connectFunctions, type FunctionClient } from './functions/connect-functions.ts';
 export { shardsApi, type RebalanceOptions, type ShardList, type ShardsApi } from './shards/admin.ts';
-export { askShard, Cluster, ownerIn } from './shards/cluster.ts';
+export { askShard, Cluster, isMisrouted, ownerIn } from './shards/cluster.ts';
 export { connectShards } from './shards/connect-shards.ts';
 export { everyShard } from './shards/every-shard.ts';
 export { moveRange } from './shards/mover.ts';
 export type { Rebalanced, ShardProgress } from './shards/rebalance.ts';
 export { clusterAcl, syncCopies } from './shards/sync.ts';
 export type { ShardedClient, ShardedTransaction, ShardOptions } from './shards/types.ts';
-export type { TransactionStatus } from './transactions/outcome.ts';
+export { BEGIN, COMMIT, ROLLBACK, type TransactionStatus } from './transactions/outcome.ts';
 export type { Reject, Transport } from './transport.ts';
 export { agentTransport } from './transports/agent.ts';
 export { TIMEOUT_SUFFIX } from './transports/bounded-wait.ts';

@@ -43,12 +43,7 @@ export class SourceWatcher {
     const folders = [migrations ?? [], seeds ?? []].flat();
     // After a failed build, watch the folders around the sources too: the fix may be in a file that no build has read.
     const neighbours = this.failed ? [...new Set(this.inputs.map(dirname))] : [];
-    const paths = [
-      ...this.inputs,
-      ...folders,
-      ...folders.flatMap((folder) => list(folder, true)),
-      ...neighbours.flatMap((folder) => list(folder, true)),
-    ];
+    const paths = [...this.inputs, ...folders, ...[...folders, ...neighbours].flatMap(sourcesIn)];
     return new Map(paths.map((path) => [path, stampOf(path)]));
   }
 }
@@ -57,12 +52,12 @@ const SOURCE_FILE = /\.([cm]?[jt]sx?|json|sql)$/;
 const NOT_SOURCES = /^(\.|node_modules$|target$)/;
 
 /** The source files in a folder. One that is missing, or is deleted meanwhile, has none. */
-function list(folder: string, recursive: boolean): string[] {
+function sourcesIn(folder: string): string[] {
   try {
     return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
       const path = join(folder, entry.name);
       if (NOT_SOURCES.test(entry.name)) return [];
-      if (entry.isDirectory()) return recursive ? list(path, true) : [];
+      if (entry.isDirectory()) return sourcesIn(path);
       return SOURCE_FILE.test(entry.name) ? [path] : [];
     });
   } catch {

@@ -55,7 +55,6 @@ export { LIMITS } from './limits.ts';
 export { isOptionalOnInsert, writableColumns } from './model/columns.ts';
 export {
   RIGHTS,
-  type Allowance,
   type ColumnDef,
   type ColumnRight,
   type ForeignKeyDef,

@@ -1,3 +1,3 @@
 // The web console's server. Its page is in ../page.
 export type { Network, StudioDatabase } from './session.ts';
-export { startStudio, type Studio } from './http/server.ts';
+export { startStudio } from './http/server.ts';

@@ -14,6 +14,7 @@ export { declaredTable, remoteTable, type ColumnShape, type TableShape } from '.
 export { SQL_EXECUTE, SQL_QUERY, wireCell, type WireCell, type WireOutcome } from './remote/wire-rows.ts';
 export { restore, SCHEMA_SQL, type RestoreOptions } from './restore.ts';
 export { Identifiers } from './sql/identifiers.ts';
+export { startsAsWrite } from './sql/writes.ts';
 export { DATE_NUMBERS } from './values/date-numbers.ts';
 export { DATE_ORDERS } from './values/date-text.ts';
 export { NULL_ADVICE } from './values/numbers.ts';

@@ -2,14 +2,13 @@
 // indexes compare what is stored, so a copy gives each value the one stored form of its column.
 import { typeCode, type SqlEngine } from '#engine';
 import { readTable } from '#migrate';
-import { KINDS, messageOf, type Storage, type ValueType } from '#schema';
+import { DECIMAL_DIGITS, KINDS, messageOf, type Storage, type ValueType } from '#schema';
 import { foldName, quote } from '#schema/sql';
 import type { TableShape } from './remote/tables.ts';
 
 /** A table's column types, by folded stored name. */
 export type ColumnTypes = ReadonlyMap<string, ValueType>;
 
-const MOST_DIGITS = { numeric: 15, blob: 38 };
 /** How SQLite turns each way of counting time into text, with ? for the number. */
 const COUNTS: Partial<Record<Storage, string>> = {
   julian: '?',
@@ -36,7 +35,8 @@ export function columnTypes(
     // A canister of the first release does not say its stored forms.
     if (storage === undefined && (kind === 'decimal' || KINDS[kind].storages)) continue;
     if (recorded?.kind === kind && recorded.storage === storage) continue;
-    const precision = kind === 'decimal' ? MOST_DIGITS[storage === 'blob' ? 'blob' : 'numeric'] : undefined;
+    const precision =
+      kind === 'decimal' ? DECIMAL_DIGITS[storage === 'blob' ? 'blob' : 'numeric'] : undefined;
     types.set(foldName(storedName), { kind, storage, precision });
   }
   return types;

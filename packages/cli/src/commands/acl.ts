@@ -1,10 +1,11 @@
-import { Principal } from '@dfinity/principal';
+import type { Principal } from '@dfinity/principal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { aclApi, clusterAcl, myPermissions, type AclApi, type AclChange, type Grant } from '#client';
 import { RIGHTS, rulesInWords } from '#schema';
 import { readDevServer } from '#dev/server-file';
 import { findProject, loadSchema } from '#toolchain';
 import { printable, type Shards } from '#transfer';
+import { parsePrincipal } from '../arguments.ts';
 import { askEach, inCommandWords } from '../cluster/each-shard.ts';
 import { openConnection } from '../remote/connection.ts';
 import { resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';
@@ -167,14 +168,6 @@ async function whoami(options: ListOptions): Promise<void> {
   );
   const rows = tables.map((each) => [each.table, grantsText(each.allRows), grantsText(each.ownRows)]);
   if (rows.length > 0) await print(`\n${table(['table', 'all rows', 'some rows'], rows)}`);
-}
-
-function parsePrincipal(text: string): Principal {
-  try {
-    return Principal.fromText(text);
-  } catch {
-    throw new InvalidArgumentError('It is not a principal. `icp identity principal` prints yours.');
-  }
 }
 
 function addGrant(text: string, earlier: Grant[] = []): Grant[] {

@@ -1,11 +1,11 @@
 import { relative } from 'node:path';
-import { Principal } from '@dfinity/principal';
+import type { Principal } from '@dfinity/principal';
 import { InvalidArgumentError } from 'commander';
 import type { Command } from 'commander';
 import type { ServerFile } from '#dev/server-file';
 import { findProject } from '#toolchain';
 import { printableLines } from '#transfer';
-import { parsePort } from '../port.ts';
+import { parsePort, parsePrincipal } from '../arguments.ts';
 
 interface DevOptions {
   port: number;
@@ -83,12 +83,7 @@ function parseShards(text: string): number {
 }
 
 function addPrincipal(text: string, earlier: Principal[] = []): Principal[] {
-  let principal: Principal;
-  try {
-    principal = Principal.fromText(text);
-  } catch {
-    throw new InvalidArgumentError('It is not a principal. `icp identity principal` prints yours.');
-  }
+  const principal = parsePrincipal(text);
   if (principal.isAnonymous()) {
     throw new InvalidArgumentError(
       'The anonymous principal cannot have rights. A table can be declared public instead.',

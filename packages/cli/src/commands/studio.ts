@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Network, StudioDatabase } from '#studio';
-import { parsePort } from '../port.ts';
+import { parsePort } from '../arguments.ts';
 import { openConnection } from '../remote/connection.ts';
 import { cyclesOutlook } from '../remote/cycles.ts';
 import { LOOPBACK, resolveTarget, withTargetOptions, type TargetOptions } from '../remote/target.ts';

@@ -1,7 +1,17 @@
 import { createInterface } from 'node:readline';
 import type { Messenger } from '#client';
 import { hasCode, messageOf, type Literal } from '#schema';
-import { cellText, counted, Identifiers, jsonRow, SQL_EXECUTE, SQL_QUERY, type WireOutcome } from '#transfer';
+import { codeOf } from '#schema/sql';
+import {
+  cellText,
+  counted,
+  Identifiers,
+  jsonRow,
+  SQL_EXECUTE,
+  SQL_QUERY,
+  startsAsWrite,
+  type WireOutcome,
+} from '#transfer';
 import { note, print, table } from '../terminal.ts';
 import { HELP, runDotCommand } from './dot-commands.ts';
 
@@ -17,19 +27,13 @@ export interface SqlSession extends SqlOutput {
   afterWrite?: () => Promise<void>;
 }
 
-/** Strings, quoted names, comments and semicolons. One that is not closed runs to the end. */
-const TOKENS = /'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^\]]*\]?|--[^\n]*|\/\*[^]*?(?:\*\/|$)|;/g;
-
-const withoutComments = (sql: string): string =>
-  sql.replace(TOKENS, (token) => (/^[-/]/.test(token) ? ' ' : token));
-const isBlank = (sql: string): boolean => withoutComments(sql).trim() === '';
+const isBlank = (sql: string): boolean => codeOf(sql).trim() === '';
 
 /** The statements that a semicolon has ended, and the text after them. */
 function splitStatements(text: string): { statements: string[]; rest: string } {
   const statements: string[] = [];
   let start = 0;
-  for (const { 0: token, index } of text.matchAll(TOKENS)) {
-    if (token !== ';') continue;
+  for (const { index } of codeOf(text).matchAll(/;/g)) {
     statements.push(text.slice(start, index));
     start = index + 1;
   }
@@ -58,7 +62,7 @@ async function send(
   query: SqlSession['query'],
 ): Promise<WireOutcome & { wrote: boolean }> {
   const request = { sql, params: values.map(parameter) };
-  const isWrite = /^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(withoutComments(sql));
+  const isWrite = startsAsWrite(sql);
   if (query && isWrite)
     throw new Error(
       '--each-shard only reads. Write to a sharded table with the client, which names the tenant.',

@@ -1,7 +1,9 @@
 import { JOB_METHODS } from '#protocol';
-import { failure, hasCode, invalidQuery } from '#schema';
+import { failure, invalidQuery } from '#schema';
+import { lacksMethod } from '../calls/failures.ts';
 import { Messenger } from '../calls/messenger.ts';
 import { remoteMethod } from '../calls/remote-method.ts';
+import { DEFAULT_RESENDS } from '../defaults.ts';
 import type { Transport } from '../transport.ts';
 import { dateOf } from './status.ts';
 
@@ -47,7 +49,6 @@ interface WireStatus extends Pick<JobStatus, 'name' | 'table' | 'position'> {
 
 const STATUS = remoteMethod<WireStatus[]>(JOB_METHODS.status);
 const RETRY = remoteMethod<null>(JOB_METHODS.retry);
-const RESENDS = 3;
 
 const wordOf = (variant: object): string =>
   Object.keys(variant)
@@ -71,9 +72,6 @@ function statusOf(wire: WireStatus): JobStatus {
     lastError: wire.last_error && { ...wire.last_error, at: dateOf(wire.last_error.at) },
   };
 }
-
-const lacksMethod = (error: unknown): boolean =>
-  hasCode(error, 'CALL_REJECTED') && /has no (?:update|query) method/i.test(error.message);
 
 export function jobsApi(messenger: Messenger): JobsApi {
   return {
@@ -108,5 +106,5 @@ export function connectJobs(transport: Transport): JobsApi {
   const { query, update } = Object(transport) as Partial<Transport>;
   if (!query || !update)
     invalidQuery(undefined, 'connectJobs takes a transport, such as agentTransport(agent, id).');
-  return jobsApi(new Messenger(transport, RESENDS, false));
+  return jobsApi(new Messenger(transport, DEFAULT_RESENDS, false));
 }

@@ -1,4 +1,4 @@
-import { ERROR_CODES, failure, type CisternError, type ErrorCode, type ErrorDetails } from '#schema';
+import { ERROR_CODES, failure, hasCode, type CisternError, type ErrorCode, type ErrorDetails } from '#schema';
 import type { Reject } from '../transport.ts';
 
 /** The `Err` of most methods. */
@@ -93,3 +93,7 @@ export function fromReject(reject: Reject): CisternError {
   const message = `${advice ?? 'The call was rejected, and changed nothing.'} The IC said: ${reject.message}`;
   return failure(code ?? 'CALL_REJECTED', message, {}, options);
 }
+
+/** The canister's release is older than the method, or it does not use the part that has it. */
+export const lacksMethod = (error: unknown): boolean =>
+  hasCode(error, 'CALL_REJECTED') && /has no (?:update|query) method/i.test(error.message);

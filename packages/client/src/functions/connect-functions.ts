@@ -16,6 +16,7 @@ import { countOf, hasCode, invalidQuery, optionsOf, type CisternError, type Sche
 import { fromFailure, type Failure } from '../calls/failures.ts';
 import { messageFor, Messenger } from '../calls/messenger.ts';
 import type { RemoteMethod } from '../calls/remote-method.ts';
+import { DEFAULT_RESENDS } from '../defaults.ts';
 import type { Transport } from '../transport.ts';
 import type { ConnectOptions } from '../types.ts';
 
@@ -36,7 +37,6 @@ export type FunctionClient<Declared> = {
 
 type FunctionFailure = Failure & { readonly details?: Readonly<Record<string, unknown>> };
 
-const DEFAULT_RESENDS = 3;
 const DECODED: WireReader = { operand: (value) => value };
 
 function errorOf({ declaration, refusals }: Signature, given: FunctionFailure): CisternError {

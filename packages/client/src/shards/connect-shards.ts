@@ -6,6 +6,7 @@ import { describe, explain, metrics, migrationStatus } from '../admin/status.ts'
 import { addCertifiedOption } from '../data/certified-option.ts';
 import { dataApi } from '../data/data-api.ts';
 import { checkSchema } from '../data/schema-check.ts';
+import { DEFAULT_POLL_MS } from '../defaults.ts';
 import { RETRY_OPTIONS, retryPolicy, type RetryPolicy } from '../transactions/transaction-api.ts';
 import type { Transport } from '../transport.ts';
 import type { PrincipalLike } from '../transports/shared.ts';
@@ -19,8 +20,6 @@ import { router } from './router.ts';
 import { clusterAcl } from './sync.ts';
 import { routedTransactions } from './transactions.ts';
 import type { ShardedClient, ShardOptions } from './types.ts';
-
-const DEFAULT_POLL_MS = 1000;
 
 function clientOf(schema: Schema, cluster: Cluster, retries: RetryPolicy, interval: number): object {
   const home = cluster.messenger();

@@ -7,7 +7,7 @@ import type { Cluster } from './cluster.ts';
 const MOST_ROUNDS = 5;
 
 /** Tries every shard, so that one that is down holds no other back. Then throws the first error. */
-export async function atEach(ids: readonly string[], work: (id: string) => Promise<unknown>): Promise<void> {
+async function atEach(ids: readonly string[], work: (id: string) => Promise<unknown>): Promise<void> {
   const results = await Promise.allSettled(ids.map(work));
   for (const [index, result] of results.entries()) {
     if (result.status === 'fulfilled') continue;

@@ -3,11 +3,10 @@ import { buildFilter } from '../filters/filter.ts';
 import type { Filter } from '../filters/model.ts';
 import { holdsSkip } from '../filters/skip.ts';
 import { RIGHTS, type ColumnDef, type Right, type TableDef } from '../model/definitions.ts';
+import { columnsIn } from '../model/keys.ts';
 import type { Literal } from '../model/values.ts';
 import { invalidQuery } from '../options.ts';
 import { columnUses, type ColumnUse } from '../policies/column-uses.ts';
-import { foldName } from '../sql/names.ts';
-import { namesIn } from '../sql/tokens.ts';
 import { rightsOf } from './build-policies.ts';
 import type { Draft } from './build-table.ts';
 import type { DraftRules } from './draft-rules.ts';
@@ -108,8 +107,7 @@ function addProtection(place: Place, { table }: Draft, column: ColumnDef, note: 
 
 /** The columns that a column is computed from. */
 function inputsOf(table: TableDef, { computed }: ColumnDef): ColumnDef[] {
-  const names = computed === undefined ? [] : namesIn(computed);
-  return table.columns.filter(({ storedName }) => names.includes(foldName(storedName)));
+  return computed === undefined ? [] : columnsIn(table, computed);
 }
 
 /** A computed column would show what it is computed from. */

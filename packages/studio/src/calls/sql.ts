@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { hasCode } from '#schema';
-import { codeOf } from '#schema/sql';
-import { Identifiers, SQL_EXECUTE, SQL_QUERY } from '#transfer';
+import { Identifiers, SQL_EXECUTE, SQL_QUERY, startsAsWrite } from '#transfer';
 import { EXPLAIN } from '../remote/steps.ts';
 import { textOf } from '../remote/values.ts';
 import { defineCall } from './define.ts';
@@ -21,8 +20,6 @@ export interface SqlResult {
   changed: number | null;
   notes: string[];
 }
-
-const startsAsWrite = (sql: string): boolean => /^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(codeOf(sql));
 
 /** Gives null for a statement that writes. A WITH can lead to a write, and the canister then names the method to use. */
 async function unlessWrite<Result>(sql: string, query: () => Promise<Result>): Promise<Result | null> {

@@ -1,9 +1,4 @@
-import { remoteMethod, type Messenger } from '#client';
-import { METHODS } from '#protocol';
-
-const BEGIN = remoteMethod<bigint>(METHODS.beginTransaction);
-const COMMIT = remoteMethod<null>(METHODS.commit);
-const ROLLBACK = remoteMethod<null>(METHODS.rollback);
+import { BEGIN, COMMIT, ROLLBACK, type Messenger } from '#client';
 
 /** Keeps the writes of `work` only if it does not throw. It is not run again after a `CONFLICT`. */
 export async function inTransaction<Result>(

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ownerIn, type Cluster, type Messenger } from '#client';
+import { isMisrouted, ownerIn, type Cluster, type Messenger } from '#client';
 import { bucketOf, type ShardMap } from '#query';
 import { hasCode, type ScalarLiteral } from '#schema';
 import { writableNames, type FileRow } from '../import/file-rows.ts';
@@ -63,8 +63,7 @@ export class RowRouter {
 
   /** Whether a shard refused because rows are moving, and the chunk is worth sending again. It reads the map anew. */
   async recovers(error: unknown): Promise<boolean> {
-    if (!hasCode(error, 'WRONG_SHARD', 'SHARD_BUSY') || this.#refusals >= this.cluster.settings.moveRetries)
-      return false;
+    if (!isMisrouted(error) || this.#refusals >= this.cluster.settings.moveRetries) return false;
     // The first refusal is most often that of a stale map, which needs no wait.
     if (this.#refusals++ > 0) await sleep(WAIT_MS);
     this.map = await this.cluster.refresh().catch(() => this.map);

@@ -1,4 +1,4 @@
-import type { Cluster } from '#client';
+import { isMisrouted, type Cluster } from '#client';
 import type { MappedShard } from '#query';
 import { hasCode, messageOf } from '#schema';
 import { PAGE_ROWS, pageOf, selectPage, type Page, type Pages } from '../export/table-pages.ts';
@@ -56,7 +56,7 @@ export class ShardPages implements Pages {
         this.#limit = Math.ceil(this.#limit / 4);
         return this.#read(shard, cursor);
       }
-      const reason = hasCode(cause, 'WRONG_SHARD', 'SHARD_BUSY')
+      const reason = isMisrouted(cause)
         ? 'Rows changed shards during the export. Once they have moved, it must begin again.'
         : messageOf(cause);
       throw new Error(`Shard ${id}: ${reason}`, { cause });

@@ -1,5 +1,4 @@
-import { remoteMethod, type Messenger } from '#client';
-import { METHODS } from '#protocol';
+import { BEGIN, ROLLBACK, type Messenger } from '#client';
 import { hasCode } from '#schema';
 import { insist } from '../remote/connection.ts';
 import type { TableShape } from '../remote/tables.ts';
@@ -20,8 +19,6 @@ export interface Pages {
   after(start: Uint8Array | undefined): AsyncGenerator<Page>;
 }
 
-const BEGIN = remoteMethod<bigint>(METHODS.beginTransaction);
-const ROLLBACK = remoteMethod<null>(METHODS.rollback);
 export const PAGE_ROWS = 10_000;
 
 /** The operation that reads the rows after `cursor`, each with its own cursor as its last cell. */

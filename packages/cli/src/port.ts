@@ -1,7 +1,0 @@
-import { InvalidArgumentError } from 'commander';
-
-export function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65535)
-    throw new InvalidArgumentError('Give a number from 0 to 65535.');
-  return Number(text);
-}
