@@ -43,8 +43,12 @@ export function runner(schema: SchemaDef, messenger: Messenger): Run {
       return requests.map((request, step) =>
         request.read(checkOutcome(request, outcomes[step] as TaggedOutcome)),
       );
-    } catch (error) {
-      if (!writes || !(error instanceof CisternError)) throw error;
+    } catch (cause) {
+      const error =
+        cause instanceof CisternError
+          ? cause
+          : failure('MALFORMED_MESSAGE', 'The reply does not fit the request.', {}, { cause });
+      if (!writes) throw error;
       const message = `The write was applied, but its result cannot be read. ${error.message}`;
       throw failure(error.code, message, error, { cause: error });
     }

@@ -116,7 +116,8 @@ function optReader(wire: WireType, item: Node): Read {
   const type = isOpt ? wireItem(wire) : wire;
   const read = readerOf(type, item);
   return (input) => {
-    if (isOpt && !input.flag()) return undefined;
+    if (!isOpt) input.spend(1);
+    else if (!input.flag()) return undefined;
     const start = input.at;
     try {
       return read(input);

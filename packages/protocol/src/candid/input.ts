@@ -2,7 +2,9 @@ import { failure, type CisternError } from '#schema';
 
 const NOT_ASCII = /[\x80-\xff]/;
 const MAX_ARGUMENTS = 8192;
-const MAX_EMPTY_ITEMS = 1_000_000;
+/** Some values take no bytes, so a short message could hold more than anyone can read. */
+const SPARE_VALUES = 1_000_000;
+const VALUES_PER_BYTE = 8;
 
 declare const escape: (text: string) => string;
 
@@ -25,10 +27,11 @@ export class Input {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   at = 0;
-  private emptyItems = 0;
+  private valuesLeft: number;
 
   constructor(bytes: Uint8Array) {
     this.bytes = bytes;
+    this.valuesLeft = SPARE_VALUES + VALUES_PER_BYTE * bytes.length;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
@@ -67,21 +70,24 @@ export class Input {
     throw malformed('a length or an index is too large');
   }
 
-  /** The length of a vector. Only items that take no room can outnumber the bytes that are left. */
+  /** Counts values whose number the message chooses. */
+  spend(values: number): void {
+    if ((this.valuesLeft -= values) < 0) throw malformed('it claims more values than it can hold');
+  }
+
+  /** The length of a vector. */
   length(): number {
     const length = this.count();
-    if (length > this.bytes.length - this.at && (this.emptyItems += length) > MAX_EMPTY_ITEMS) {
-      throw malformed('a vector is longer than the message');
-    }
+    this.spend(length);
     return length;
   }
 
+  /** It goes by way of text, since adding to a bigint byte by byte takes time as the square of its length. */
   integer(signed: boolean): bigint {
-    let value = 0n;
-    for (let shift = 0n; ; shift += 7n) {
+    for (let bits = ''; ;) {
       const byte = this.byte();
-      value |= BigInt(byte & 127) << shift;
-      if (byte < 128) return signed && byte > 63 ? value - (128n << shift) : value;
+      bits = (byte | 128).toString(2).slice(1) + bits;
+      if (byte < 128) return BigInt(`0b${bits}`) - (signed && byte > 63 ? 1n << BigInt(bits.length) : 0n);
     }
   }
 

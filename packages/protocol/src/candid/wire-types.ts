@@ -87,6 +87,7 @@ export function caseAt<Case>(cases: readonly Case[], input: Input): Case {
 /** Passes over a value that nobody asked for. */
 export function skip(input: Input, type: WireType, depth = 0): void {
   if (depth > MAX_DEPTH) throw malformed('it is nested too deeply');
+  input.spend(1);
   switch (type.is) {
     case 'opt':
       if (input.flag()) skip(input, wireItem(type), depth + 1);
