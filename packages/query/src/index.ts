@@ -74,4 +74,5 @@ export type {
   PagePlace,
   ShardMap,
 } from './shards/commands.ts';
+export { COMMAND_FORMS, isOwnership, isShardMap, parseAs, type Form } from './shards/forms.ts';
 export { reachOf, type Reach } from './shards/reach.ts';

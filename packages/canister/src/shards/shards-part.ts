@@ -1,6 +1,6 @@
 import { notTheHome, runCommand, Shard, startShard, type Database } from '#database';
 import { shardMethods, type Method } from '#protocol';
-import type { Ownership } from '#query';
+import { isOwnership, parseAs, type Ownership } from '#query';
 import { failure, shardedTables, type SchemaDef, type Slot } from '#schema';
 import { queryBatch } from '../candid/batch-endpoints.ts';
 import { plainEndpoint, type Endpoint, type Guard } from '../candid/endpoint.ts';
@@ -19,11 +19,12 @@ export type ShardsPart = (
 ) => Shards | undefined;
 
 function ownershipIn(text: string): Ownership {
-  try {
-    return Object(JSON.parse(text)) as Ownership;
-  } catch {
-    throw failure('INVALID_QUERY', 'The last argument of shard_read is JSON. Use connectShards.');
-  }
+  const ownership = parseAs(isOwnership, text);
+  if (ownership !== undefined) return ownership as Ownership;
+  throw failure(
+    'INVALID_QUERY',
+    'The last argument of shard_read names buckets, in JSON. Use connectShards.',
+  );
 }
 
 /** What a canister with a sharded table has: its place in a cluster, and the methods that read and change that. */

@@ -1,10 +1,14 @@
 import { Principal } from '@dfinity/principal';
 import { shardMethods } from '#protocol';
 import {
+  COMMAND_FORMS,
   holdsRange,
+  isShardMap,
+  parseAs,
   type CommandAnswer,
   type CommandArgument,
   type CommandName,
+  type Form,
   type ShardMap,
 } from '#query';
 import { failure, hasCode, invalidQuery, type CisternError } from '#schema';
@@ -35,6 +39,12 @@ const READS_OF_A_STILL_MAP = 3;
 const METHODS = /* @__PURE__ */ shardMethods();
 const MAP = /* @__PURE__ */ remoteMethod<string>(METHODS.map);
 const COMMAND = /* @__PURE__ */ remoteMethod<{ answer: string; page: Uint8Array }>(METHODS.command);
+
+function readAnswer(form: Form, json: string): unknown {
+  const answer = parseAs(form, json);
+  if (answer !== undefined) return answer;
+  throw failure('MALFORMED_MESSAGE', 'A shard has sent a map or an answer that cannot be read.');
+}
 
 /** A shard has refused because of where rows are, and has applied nothing. */
 export const isMisrouted = (error: unknown): error is CisternError =>
@@ -131,7 +141,7 @@ export class Cluster {
 
   async refresh(isAgreed = true): Promise<ShardMap> {
     const messenger = isAgreed ? this.messenger().consensus() : this.messenger();
-    const map = JSON.parse(await askShard(messenger, MAP)) as ShardMap;
+    const map = readAnswer(isShardMap, await askShard(messenger, MAP)) as ShardMap;
     if (messenger.byConsensus) this.#known.agreed = map;
     return (this.#known.latest = map);
   }
@@ -196,6 +206,6 @@ export class Cluster {
       { kind: 'blob', value: given },
     ]);
     const { answer, page } = await this.messenger(id).repeat(COMMAND, message);
-    return { answer: JSON.parse(answer) as CommandAnswer<Name>, page };
+    return { answer: readAnswer(COMMAND_FORMS[name][1], answer) as CommandAnswer<Name>, page };
   }
 }

@@ -1,4 +1,4 @@
-import type { CommandAnswer, CommandArgument, CommandName } from '#query';
+import { COMMAND_FORMS, type CommandAnswer, type CommandArgument, type CommandName } from '#query';
 import { failure, placementOf } from '#schema';
 import { quote } from '#schema/sql';
 import { digestCopies, installCopies, readCopies, writeCopies } from './copies.ts';
@@ -69,6 +69,9 @@ export function runCommand(
   const { name, home } = command;
   if (typeof name !== 'string' || !Object.hasOwn(HANDLERS, name) || typeof home !== 'string')
     throw failure('INVALID_QUERY', 'This canister has no such command. Use db.shards of its own release.');
+  const [isArgument] = COMMAND_FORMS[name as CommandName];
+  if (!isArgument(command))
+    throw failure('INVALID_QUERY', `The command ${name} lacks a field, or has a wrong one. Use db.shards.`);
   if (name !== 'join' && home !== shard.state.home)
     throw refused(`${shard.id} belongs to the cluster of ${shard.state.home}, not of ${home}.`);
   const answer = HANDLERS[name as CommandName](shard, command as never, page);
