@@ -8,6 +8,9 @@ import { literalOf } from './values.ts';
 
 export type Condition = Filter<Literal>;
 
+/** Makes a condition, and adds its size to that of the filter which it is a part of. */
+export type Deferred = (filter: { size: number }) => Condition;
+
 /** What one operator is applied to. In a list such as `or=(...)`, its value ends at a comma or a bracket. */
 export interface Operand {
   readonly scanner: Scanner;

@@ -7,17 +7,11 @@ import { addFilter, conditionOf } from './filters.ts';
 import { badRequest, quoted } from './messages.ts';
 import type { Parameter } from './query-string.ts';
 import { Scanner } from './scanner.ts';
-import {
-  findEmbedding,
-  parseSelection,
-  refuseJsonPath,
-  type Embedding,
-  type Selection,
-} from './selection.ts';
+import { parseSelection, refuseJsonPath, type Embedding, type Selection } from './selection.ts';
 
 function embeddingNamed(selection: Selection, name: string): Embedding {
   return (
-    findEmbedding(selection, name) ??
+    selection.embeddings.get(name) ??
     badRequest(`${quoted(name)} is not a relation in select. Add it there, as in select=*,${name}(*).`)
   );
 }

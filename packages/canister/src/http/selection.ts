@@ -3,7 +3,7 @@ import type { Access } from '#database';
 import type { Ordering } from '#query';
 import { failure, LIMITS, type ColumnDef, type RelationDef, type TableDef } from '#schema';
 import { findField } from '#schema/filters';
-import type { Condition } from './comparisons.ts';
+import type { Deferred } from './comparisons.ts';
 import { badRequest, quoted, unsupported } from './messages.ts';
 import { Scanner } from './scanner.ts';
 
@@ -12,7 +12,9 @@ export interface Selection {
   readonly table: TableDef;
   readonly items: (SelectedColumn | Embedding)[];
   /** They are made last, since one may test an embedding whose own filters come later in the URL. */
-  readonly conditions: (() => Condition)[];
+  readonly conditions: Deferred[];
+  /** By key, and by each name that only one has. */
+  readonly embeddings: Map<string, Embedding | undefined>;
   order?: readonly Ordering[];
   limit?: number;
   offset?: number;
@@ -45,10 +47,17 @@ export const readableRelations = ({ relations }: TableDef, access: Access): Rela
 
 export const embeddingsOf = ({ items }: Selection): Embedding[] => items.filter((item) => 'relation' in item);
 
-export function findEmbedding(selection: Selection, name: string): Embedding | undefined {
-  const all = embeddingsOf(selection);
-  const named = all.filter((embedding) => embedding.name === name);
-  return all.find(({ key }) => key === name) ?? (named.length === 1 ? named[0] : undefined);
+const emptySelection = (table: TableDef): Selection => ({
+  table,
+  items: [],
+  conditions: [],
+  embeddings: new Map(),
+});
+
+function nameEmbeddings(selection: Selection): void {
+  const [all, { embeddings }] = [embeddingsOf(selection), selection];
+  for (const one of all) embeddings.set(one.name, embeddings.has(one.name) ? undefined : one);
+  for (const one of all) embeddings.set(one.key, one);
 }
 
 /** PostgREST has no names for relations. Its callers name the other table, or a foreign key's column. */
@@ -92,7 +101,7 @@ function readEmbedding(
   scanner.expect('(');
   const isCount =
     many && (scanner.takes('count())') || (!target.column.has('count') && scanner.takes('count)')));
-  const selection: Selection = { table: target, items: [], conditions: [] };
+  const selection = emptySelection(target);
   if (!isCount && !scanner.takes(')')) {
     readItems(scanner, selection, access, depth + 1);
     scanner.expect(')');
@@ -118,7 +127,8 @@ function readItem(scanner: Scanner, table: TableDef, access: Access, depth: numb
   return [{ key, column: findField(table, name) }];
 }
 
-function readItems(scanner: Scanner, { table, items }: Selection, access: Access, depth: number): void {
+function readItems(scanner: Scanner, selection: Selection, access: Access, depth: number): void {
+  const { table, items } = selection;
   const taken = new Map<string, ColumnDef | undefined>();
   do {
     scanner.skipSpaces();
@@ -132,11 +142,12 @@ function readItems(scanner: Scanner, { table, items }: Selection, access: Access
     }
     scanner.skipSpaces();
   } while (scanner.takes(','));
+  nameEmbeddings(selection);
 }
 
 export function parseSelection(table: TableDef, access: Access, text: string): Selection {
   const scanner = new Scanner('select', text);
-  const selection: Selection = { table, items: [], conditions: [] };
+  const selection = emptySelection(table);
   readItems(scanner, selection, access, 0);
   scanner.expectEnd();
   return selection;

@@ -4,7 +4,7 @@ import { baseLiteral, invalidValue, type ColumnDef, type ScalarLiteral } from '#
 
 /** A `+` that was not encoded arrives as a space, so a space may stand for the sign of the offset. */
 const MOMENT =
-  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(\.\d{1,3})?0*)?(?:Z|([ +-])(\d\d)(?::?(\d\d))?)?)?$/;
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(\.\d{1,3})?0*)?(?:Z|([ +-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
 const FLOAT = /^[+-]?(?:Infinity|\d+(?:\.\d+)?(?:e[+-]?\d+)?)$/i;
 const MOST_DIGITS = 100;
 
