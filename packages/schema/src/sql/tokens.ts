@@ -17,7 +17,7 @@ const TOKEN = new RegExp(
     String.raw`(?<blob>[xX]'[^']*')`,
     `(?<string>${STRING})`,
     `(?<quoted>${QUOTED_NAME})`,
-    String.raw`(?<number>0[xX][\da-fA-F_]+|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][+-]?\d+)?)`,
+    String.raw`(?<number>0[xX][\da-fA-F_]+|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][+-]?\d[\d_]*)?)`,
     String.raw`(?<word>[\w$\u0080-\uFFFF]+)`,
     String.raw`(?<symbol>[^])`,
   ].join('|'),
