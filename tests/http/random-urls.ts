@@ -40,7 +40,7 @@ export const { condition } = fc.letrec((tie) => ({
   ),
 }));
 
-const VALID_URLS = [
+export const VALID_URLS = [
   '/api/books?select=id,a:author!inner(name,books(count)),tags(*)&a.name=ilike.*a*&tags.order=name.desc&tags.limit=1',
   '/api/books?or=(year.in.(1,2),not.and(title.like(any).{"a,b",c},id.is.null))&order=year.desc.nullslast,id&offset=1',
   '/api/authors?select=*,books()&books=not.is.null&books.not.or=(title.plfts.stable,year.isdistinct.3)',
@@ -48,7 +48,7 @@ const VALID_URLS = [
   '/api/samples?and=(data.cs.{"a":["}"]},uuid.eq.0f8fad5b-d9cb-469f-a165-70867728950e,day.lte.2026-01-31)',
 ];
 
-const PIECES = [
+export const PIECES = [
   ...'(){}[],.:!*"\\&=%+ -09é\0',
   '%00',
   '%ED%A0%80',
@@ -64,22 +64,6 @@ const PIECES = [
   '1e999',
   '9'.repeat(30),
 ];
-
-/** A valid URL with a few of its parts replaced, by odd characters or by parts of another. */
-export const damagedUrl = fc
-  .tuple(
-    fc.constantFrom(...VALID_URLS),
-    fc.array(
-      fc.tuple(fc.nat(999), fc.nat(2), fc.constantFrom('', ...PIECES, ...VALID_URLS.join().split(/\b/))),
-      { maxLength: 3 },
-    ),
-  )
-  .map(([url, edits]) => {
-    const [path, query] = url.split('?');
-    const parts = query.split(/\b/);
-    for (const [at, removed, piece] of edits) parts.splice(at % parts.length, removed, piece);
-    return `${path}?${parts.join('')}`;
-  });
 
 /** Throws unless the answer is rows, or a refusal that names a cause. */
 export function checkAnswer(get, url) {
