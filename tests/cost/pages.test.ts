@@ -5,6 +5,8 @@ import { schema } from '../fixtures/bank/schema.ts';
 import { alice } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';
 
+const FEW_PAGES = { get: 5, update: 5, insert: 6, delete: 5 };
+
 let db, pages;
 
 beforeAll(async () => {
@@ -36,10 +38,10 @@ async function heapPages() {
 }
 
 test('a small call touches five pages of the heap, and one more if it returns what it wrote', async () => {
-  expect(await heapPages()).toEqual({ get: 5, update: 5, insert: 6, delete: 5 });
+  expect(await heapPages()).toEqual(FEW_PAGES);
 });
 
-test('more plans than their pages can hold all run, and small calls then touch at most eight', async () => {
+test('it touches no more after many large plans have come and gone', async () => {
   const shapes = 120;
   const where = (length) => ({ or: Array.from({ length }, (_, id) => ({ id, value: { gte: 0 } })) });
   for (let round = 0; round < 2; round++) {
@@ -50,5 +52,5 @@ test('more plans than their pages can hold all run, and small calls then touch a
         ).toBe(length);
   }
   expect(await db.items.get(0)).toEqual({ id: 0, value: 320 });
-  for (const touched of Object.values(await heapPages())) expect(touched).toBeLessThanOrEqual(8);
+  expect(await heapPages()).toEqual(FEW_PAGES);
 });

@@ -134,13 +134,7 @@ function checkActions(db, file, actions, count) {
   expect(storage.usage().branchBytes).toBe(0);
 }
 
-test.each([
-  ['page_size = 4096', 'ample', 20],
-  ['page_size = 4096', 'scarce', 15],
-  ['page_size = 1024; PRAGMA auto_vacuum = FULL', 'scarce', 10],
-  ['page_size = 16384; PRAGMA auto_vacuum = FULL', 'ample', 10],
-])('branches agree with the model (%s, %s room)', (pragma, room, numRuns) => {
-  const scarce = room === 'scarce';
+function openWith(pragma, scarce) {
   const plain = new PlainSqlite();
   plain.exec(`PRAGMA ${pragma}; CREATE TABLE t (id INTEGER PRIMARY KEY, data); CREATE INDEX sizes ON t (length(data));
     CREATE TABLE ballast AS SELECT zeroblob(${scarce ? 930_000 : 0})`);
@@ -148,7 +142,17 @@ test.each([
   // The header, and one extent each for the database and the staged file.
   const db = open({ store: new MemoryStore(scarce ? 6 * MIB : Infinity) });
   if (scarce) db.storage.setBranchBudget(200_000, 350_000);
+  return { db, file };
+}
 
+test.each([
+  ['page_size = 4096', 'ample', 20],
+  ['page_size = 4096', 'scarce', 15],
+  ['page_size = 1024; PRAGMA auto_vacuum = FULL', 'scarce', 10],
+  ['page_size = 16384; PRAGMA auto_vacuum = FULL', 'ample', 10],
+])('branches agree with the model (%s, %s room)', (pragma, room, numRuns) => {
+  const scarce = room === 'scarce';
+  const { db, file } = openWith(pragma, scarce);
   const outcomes = new Set();
   const actions = fc.array(action, { minLength: 20, maxLength: 120, size: 'max' });
   const check = (steps) => checkActions(db, file, steps, (outcome) => outcomes.add(outcome));
@@ -160,4 +164,23 @@ test.each([
     ...(scarce ? ['refused', 'commit refused', 'evicted'] : []),
   ];
   expect(outcomes).toEqual(new Set(expected));
+});
+
+test('a replay that has no room to repeat a rollback is refused for that, and is no conflict', () => {
+  const { db, file } = openWith('page_size = 4096', true);
+  const on = (place, kind, from, count, size) => ({
+    on: place,
+    slot: 0,
+    operation: { kind, from, count, size },
+  });
+  const actions = [
+    on('branch', 'put', 26, 2, 17_375),
+    on('branch', 'undone', 27, 1, 0),
+    on('branch', 'put', 0, 1, 0),
+    on('database', 'put', 0, 9, 6124),
+    on('commit'),
+  ];
+  const outcomes = [];
+  checkActions(db, file, actions, (outcome) => outcomes.push(outcome));
+  expect(outcomes).toEqual(['commit refused']);
 });

@@ -23,7 +23,7 @@ import {
   setFloat,
   setOutput,
 } from './mailbox';
-import { addShortcut, dropShortcutsThrough } from './shortcuts/table';
+import { addShortcut, dropShortcutsThrough, forgetKey } from './shortcuts/table';
 import { setClassifier } from './shortcuts/take';
 import { nextKey, runArguments, startBinding } from './statements/bind';
 import { appendLiterals, beginReply } from './statements/declared-values';
@@ -173,6 +173,7 @@ function succeeds(opcode: i32): bool {
       return setClassifier();
     case Opcode.ADD_SHORTCUT:
       addShortcut();
+      forgetKey();
       break;
     case Opcode.DISPOSE:
       dropShortcutsThrough(changetype<Prepared>(getInt(0)));

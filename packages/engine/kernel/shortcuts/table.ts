@@ -78,8 +78,13 @@ export class Shortcut {
   }
 }
 
-export function startKey(method: i32): void {
+/** A long key's memory must be given back in the same call. Otherwise every query call after it would do that anew. */
+export function forgetKey(): void {
   key.clearInCommonArea(768);
+}
+
+export function startKey(method: i32): void {
+  forgetKey();
   key.push<i32>(method);
 }
 

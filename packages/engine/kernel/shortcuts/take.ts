@@ -22,7 +22,15 @@ import { Value, VALUE_BYTES } from '../values/value';
 import { perform } from './actions';
 import { argumentTypeOf, mayHaveShortcut } from './entrances';
 import { answerPoll } from './poll';
-import { extendKey, findShortcut, hashOfKey, markKeyAsInTransaction, Shortcut, startKey } from './table';
+import {
+  extendKey,
+  findShortcut,
+  forgetKey,
+  hashOfKey,
+  markKeyAsInTransaction,
+  Shortcut,
+  startKey,
+} from './table';
 
 /** A message that is left to JavaScript is read twice, and a long insert is cheaper in groups. */
 const LONGEST_MESSAGE = 16384;
@@ -48,6 +56,7 @@ export function take_shortcut(method: i32): bool {
   endHandOver();
   preferArea(commonArea);
   const isAnswered = answerByShortcut(method);
+  forgetKey();
   // What a query call allocates is thrown away with it, so it may fill these areas.
   preferArea(isAnswered || heapOutlivesCall() ? null : commonArea);
   return isAnswered;

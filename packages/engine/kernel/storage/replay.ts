@@ -1,7 +1,7 @@
 // Runs a branch's log on the database, and compares what each statement gives with what it gave in the branch.
 import { SQLITE_ROW } from '../sqlite';
 import { pinClock } from '../support/clock';
-import { clearError, failedForRoom, FAILED } from '../support/errors';
+import { clearError, failedForRoom, FAILED, failOutOfMemory } from '../support/errors';
 import { Entry, entryBytes } from './log';
 import {
   bindBlob,
@@ -18,7 +18,7 @@ import {
 } from './run';
 import { useRandomKey } from './sql-random';
 import { Statement } from './statement';
-import { begin, commit, depth, rollback } from './transactions';
+import { begin, commit, depth, isLost, rollback } from './transactions';
 import { Branch } from './branch';
 
 let replayed: Statement | null = null;
@@ -58,8 +58,10 @@ function replayEntry(entry: usize): bool {
       return endReplayed() && commit();
     case Entry.Rollback:
       endReplayed();
+      clearError();
       rollback();
-      return true;
+      // A rollback that finds no room ends the whole transaction. That is no conflict.
+      return !isLost() || (!failedForRoom() && failOutOfMemory());
     case Entry.Run:
       if (!endReplayed()) return false;
       replayed = load<Statement>(entry, 1);

@@ -94,6 +94,10 @@ export function noteFailure(): bool {
   return false;
 }
 
+export function isLost(): bool {
+  return health == Health.Lost;
+}
+
 /** Whether statements may run. After an unasked rollback each would be committed by itself. */
 export function isSound(): bool {
   if (health == Health.Sound) return true;
