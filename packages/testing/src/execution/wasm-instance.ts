@@ -1,4 +1,4 @@
-import { Exported, HOOK_MODULE } from '../module/host-memory-map.ts';
+import { Exported, GLOBAL_BYTES, GLOBALS, HOOK_MODULE } from '../module/host-memory-map.ts';
 import type { CanisterModule } from '../module/module-types.ts';
 import { Trap, violation } from '../rejection.ts';
 import type { Execution } from './execution.ts';
@@ -50,10 +50,12 @@ export class WasmInstance implements Instance {
 
   checkpoint(): () => void {
     const restoreHeap = this.heap.checkpoint();
-    const values = this.globals.map((global): unknown => global.value);
+    this.enter(Exported.storeGlobals);
+    const values = this.heap.bytes.slice(GLOBALS, GLOBALS + this.globals.length * GLOBAL_BYTES);
     return () => {
       restoreHeap();
-      this.globals.forEach((global, index) => (global.value = values[index]));
+      this.heap.bytes.set(values, GLOBALS);
+      this.enter(Exported.loadGlobals);
     };
   }
 

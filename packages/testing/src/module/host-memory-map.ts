@@ -17,6 +17,9 @@ const WRITE_MAP_BYTES = 2 ** 32 / LINE_BYTES;
 export const PROFILE = WRITE_MAP + WRITE_MAP_BYTES;
 export const PROFILE_ENTRY_BYTES = 16;
 export const HEAP_BASE = WRITE_MAP_BYTES + MiB;
+/** Where the mutable globals are copied, to be saved all at once. The IC allows 1,000. */
+export const GLOBAL_BYTES = 16;
+export const GLOBALS = HEAP_BASE - 1024 * GLOBAL_BYTES;
 export const RESERVED_PAGES = HEAP_BASE / PAGE_BYTES;
 export const MAX_HEAP_PAGES = 65536 - RESERVED_PAGES;
 
@@ -31,5 +34,7 @@ export const Exported = {
   budget: 'host budget',
   /** The heap's size as the canister sees it. Memory cannot shrink, but a rollback must undo growth. */
   heapPages: 'host heap pages',
+  storeGlobals: 'host store globals',
+  loadGlobals: 'host load globals',
   globalPrefix: 'host global ',
 } as const;

@@ -8,6 +8,7 @@ import {
   renumberReferences,
   type WasmModule,
 } from '#linker/wasm';
+import { addGlobalCopies } from './global-copies.ts';
 import {
   Exported,
   HEAP_BASE,
@@ -29,6 +30,7 @@ export function instrument(wasm: Uint8Array, profiled: boolean): Uint8Array<Arra
 
   importHooks(module);
   exportState(module);
+  addGlobalCopies(module);
   const narrowing = narrowDefinitions(module);
   moveHeap(module, initialPages);
   const runtime = { ...addRuntime(module, initialPages), narrowing };
