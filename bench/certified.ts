@@ -93,16 +93,20 @@ export async function measureCertified(rows: number): Promise<CertifiedCost[]> {
 
 export function certifiedTable(costs: readonly CertifiedCost[]): string {
   return table(
-    ['Work', 'Plain', 'Certified', 'Plain, page charges on', 'Certified', 'Ratio', 'Target'],
-    costs.map(({ work: { name, most, mostRatio }, plain, certified }) => {
-      const ratio = certified.charged / plain.charged;
-      const isMissed = ratio > (mostRatio ?? Infinity) || certified.charged > (most ?? Infinity);
-      return [
-        name,
-        ...[plain.plain, certified.plain, plain.charged, certified.charged].map(figure),
-        ratio.toFixed(2),
-        figure(most ?? mostRatio) + (isMissed ? ' **missed**' : ''),
-      ];
-    }),
+    ['Work', 'Plain', 'Certified', 'Plain, page charges on', 'Certified', 'Ratio'],
+    costs.map(({ work, plain, certified }) => [
+      work.name,
+      ...[plain.plain, certified.plain, plain.charged, certified.charged].map(figure),
+      (certified.charged / plain.charged).toFixed(2),
+    ]),
   );
+}
+
+export function brokenCertifiedClaims(costs: readonly CertifiedCost[]): string[] {
+  return costs.flatMap(({ work: { name, most = Infinity, mostRatio = Infinity }, plain, certified }) => {
+    const limit = Math.min(most, mostRatio * plain.charged);
+    return certified.charged > limit
+      ? [`Certified, "${name}" costs over ${figure(limit)} instructions.`]
+      : [];
+  });
 }

@@ -110,14 +110,8 @@ export function feedTables({ writes, reads }: FeedCosts): string {
       ]),
     ),
     table(
-      ['Read', 'Instructions', 'With page charges', 'Pages', 'Target'],
-      reads.map(({ work, cost, most }) => [
-        work,
-        figure(cost.plain),
-        figure(cost.charged),
-        figure(cost.touched),
-        most ? figure(most) : '',
-      ]),
+      ['Read', 'Instructions', 'With page charges', 'Pages'],
+      reads.map(({ work, cost }) => [work, figure(cost.plain), figure(cost.charged), figure(cost.touched)]),
     ),
   ].join('\n\n');
 }

@@ -79,13 +79,8 @@ export async function measureGraphql(): Promise<GraphqlCost[]> {
 
 export function graphqlTable(costs: readonly GraphqlCost[]): string {
   return table(
-    ['GraphQL request', 'Page charges off', 'Page charges on', 'Target'],
-    costs.map(({ name, cost }) => [
-      name,
-      figure(cost.plain),
-      figure(cost.charged),
-      name === TWO_LEVELS ? figure(TARGET) : '',
-    ]),
+    ['GraphQL request', 'Page charges off', 'Page charges on'],
+    costs.map(({ name, cost }) => [name, figure(cost.plain), figure(cost.charged)]),
   );
 }
 

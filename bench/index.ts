@@ -1,12 +1,12 @@
-// `npm run bench`: every workload by every route, as Markdown.
+// `npm run bench`: every workload by every route, as Markdown. It fails if a cost passes its target.
 import { graphqlTable, measureGraphql } from './graphql.ts';
-import { certifiedTable, measureCertified } from './certified.ts';
-import { compressionTable, measureCompression } from './compression.ts';
+import { brokenCertifiedClaims, certifiedTable, measureCertified } from './certified.ts';
+import { brokenCompressionClaims, compressionTable, measureCompression } from './compression.ts';
 import { functionTable, measureFunctions } from './functions.ts';
 import { feedTables, measureFeeds } from './feeds.ts';
 import { measureCistern, measureSqlJs } from './measure.ts';
 import { measurePolicies, policyTable } from './policies.ts';
-import { costTables, publish } from './report.ts';
+import { costTables, missedTargets, publish } from './report.ts';
 import { measureText, textTable } from './text.ts';
 import { measureTracker, trackerTable } from './tracker.ts';
 
@@ -18,8 +18,18 @@ await publish('bench', costTables(results));
 await publish('policies', policyTable(await measurePolicies()));
 await publish('graphql', graphqlTable(await measureGraphql()));
 await publish('functions', functionTable(await measureFunctions()));
-await publish('compression', compressionTable(await measureCompression()));
+const compression = await measureCompression();
+await publish('compression', compressionTable(compression));
 await publish('text', textTable(await measureText()));
-await publish('certified', certifiedTable(await measureCertified(ROWS)));
+const certified = await measureCertified(ROWS);
+await publish('certified', certifiedTable(certified));
 await publish('feeds', feedTables(await measureFeeds()));
 await publish('tracker', trackerTable(await measureTracker()));
+
+const missed = [
+  ...missedTargets(results),
+  ...brokenCompressionClaims(compression),
+  ...brokenCertifiedClaims(certified),
+];
+for (const line of missed) console.error(line);
+if (missed.length > 0) process.exitCode = 1;

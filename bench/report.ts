@@ -36,9 +36,11 @@ const byRoute = ({ line, costs }: Measured, name: keyof Cost): string[] => [
   ...ROUTES.map((route) => figure(costs[route]?.[name])),
 ];
 
-function verdict({ line: { target }, costs }: Measured): string {
-  const isMissed = target !== undefined && (costs.endpoints?.plain ?? 0) > target;
-  return isMissed ? `${figure(target)} **missed**` : figure(target);
+/** A line for each workload whose endpoints cost more than its target. */
+export function missedTargets(results: readonly Measured[]): string[] {
+  return results
+    .filter(({ line: { target = Infinity }, costs }) => (costs.endpoints?.plain ?? 0) > target)
+    .map(({ line: { name, target } }) => `"${name}" costs over ${figure(target)} instructions.`);
 }
 
 function pages({ costs: { endpoints } }: Measured): string {
@@ -53,8 +55,8 @@ export function costTables(results: readonly Measured[]): string {
   return [
     '### Instructions, page charges off',
     table(
-      [...routes, 'ic-rusqlite, published', 'Target'],
-      results.map((result) => [...byRoute(result, 'plain'), figure(result.line.published), verdict(result)]),
+      [...routes, 'ic-rusqlite, published'],
+      results.map((result) => [...byRoute(result, 'plain'), figure(result.line.published)]),
     ),
     '### Instructions, page charges on',
     table(
