@@ -3,7 +3,7 @@ import { in_replicated_execution } from '../ic0';
 import { SQLITE_ROW } from '../sqlite';
 import { endRun, running, startRun, step } from '../storage/run';
 import { trapWithError } from '../storage/stable';
-import { prepareStatement, Statement } from '../storage/statement';
+import { prepareAmongPlans, Statement } from '../storage/statement';
 import { ascii } from '../support/text';
 import { columnOf, readSqliteValue } from '../values/sqlite-values';
 import { Value, VALUE_BYTES } from '../values/value';
@@ -24,7 +24,7 @@ let following: i64 = 0;
 export let isFollowing = false;
 
 export function startFollowing(): bool {
-  if (!lastSeq && (lastSeq = prepareStatement(ascii(LAST_SEQ), LAST_SEQ.length)) == null) return false;
+  if (!lastSeq && (lastSeq = prepareAmongPlans(ascii(LAST_SEQ), LAST_SEQ.length)) == null) return false;
   isFollowing = updateTrees(0);
   followed = following;
   return isFollowing;

@@ -3,7 +3,7 @@
 import { POSITION_ROW, ROOT_NODE, TREE_SHIFT } from '../../src/shared/certified';
 import { sqlite3_column_blob, sqlite3_column_bytes, SQLITE_DONE, SQLITE_ROW } from '../sqlite';
 import { bindBlob, bindInteger, endRun, running, startRun, step } from '../storage/run';
-import { prepareStatement, Statement } from '../storage/statement';
+import { prepareAmongPlans, Statement } from '../storage/statement';
 import { ByteBuffer } from '../support/buffer';
 import { fail, failOutOfMemory, Failure } from '../support/errors';
 import { ascii } from '../support/text';
@@ -78,7 +78,7 @@ export function readIsBuilt(table: CertifiedTable): bool {
 }
 
 function prepare(sql: string): Statement | null {
-  return prepareStatement(ascii(sql), sql.length);
+  return prepareAmongPlans(ascii(sql), sql.length);
 }
 
 function start(statement: Statement | null, table: CertifiedTable, node: u32): bool {

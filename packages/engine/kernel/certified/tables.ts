@@ -1,7 +1,7 @@
 import { TreeField } from '../../src/shared/payload-fields';
 import { fieldAt, nextInteger, nextRecord, nextText } from '../javascript/payload';
 import { callArena } from '../statements/prepared';
-import { prepareStatement, Statement } from '../storage/statement';
+import { prepareAmongPlans, Statement } from '../storage/statement';
 import { ByteBuffer } from '../support/buffer';
 import { failOutOfMemory } from '../support/errors';
 import { calloc } from '../support/heap';
@@ -105,5 +105,5 @@ export function addTable(): CertifiedTable | null {
 }
 
 export function nextStatement(): Statement | null {
-  return nextText(text, callArena) ? prepareStatement(text.pointer, text.length) : null;
+  return nextText(text, callArena) ? prepareAmongPlans(text.pointer, text.length) : null;
 }

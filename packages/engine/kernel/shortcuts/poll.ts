@@ -11,6 +11,7 @@ import {
 import { compare_bytes } from '../memory-routines';
 import { versionOf } from '../storage/commits';
 import { trueTime } from '../support/clock';
+import { commonArea, preferArea } from '../support/areas';
 import { free, malloc } from '../support/heap';
 import { readCaller } from '../values/caller';
 
@@ -28,7 +29,9 @@ const next = (part: usize): usize => bytesOf(part) + lengthOf(part);
 /** With no room for them, polls take the long way. The earlier replies go in any case, as rights may have changed. */
 export function setPollReplies(method: i32, source: usize, length: i32): void {
   free(parts);
+  const preferred = preferArea(commonArea);
   parts = malloc(length + lengthOf(source));
+  preferArea(preferred);
   pollMethod = parts == 0 ? -1 : method;
   partsEnd = parts + length;
   if (parts != 0) memory.copy(parts, source, length);

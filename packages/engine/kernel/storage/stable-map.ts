@@ -34,6 +34,7 @@ export const staging = changetype<Region>(memory.data(offsetof<Region>(), 8));
 export const application = changetype<Region>(memory.data(offsetof<Region>(), 8));
 
 let attached = false;
+let knownBoots: u64 = 0;
 
 /** Writes nothing unless stable memory is empty. */
 export function attach(): bool {
@@ -48,12 +49,14 @@ export function attach(): bool {
   return attached;
 }
 
+/** Every logged commit asks, and a read of the header would cost it a page. */
 export function bootCount(): u64 {
-  return loadStable<u64>(BOOT_COUNT_OFFSET);
+  return knownBoots || (knownBoots = loadStable<u64>(BOOT_COUNT_OFFSET));
 }
 
 export function countBoot(): void {
   storeStable<u64>(BOOT_COUNT_OFFSET, bootCount() + 1);
+  knownBoots = 0;
 }
 
 /** The two regions keep their extents and trade names. */
