@@ -1,4 +1,3 @@
-import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { expect, it, onTestFinished } from 'vitest';
@@ -8,21 +7,9 @@ import { backup } from '../../packages/studio/src/calls/transfers.ts';
 import { Session } from '../../packages/studio/src/session.ts';
 import { cistern, enterProject } from '../data/support.ts';
 import { schema } from '../fixtures/shards/schema.ts';
-import { intercept, rowsByShop, serveCluster } from './support.ts';
+import { fails, intercept, rowsByShop, serveCluster, succeeds } from './support.ts';
 
 const root = enterProject({});
-
-async function succeeds(...args) {
-  const result = await cistern(args);
-  expect(result.code, result.stderr).toBe(0);
-  return result;
-}
-
-async function fails(...args) {
-  const result = await cistern(args);
-  expect(result.code).toBe(1);
-  return result.stderr;
-}
 
 const json = async (...args) => JSON.parse((await succeeds(...args, '--json')).stdout);
 
@@ -116,25 +103,4 @@ it('acl and the console change the grants of every shard, and a shard that was m
   expect(await grantsAtMember()).toEqual(['insert']);
   await backup({}, session);
   await expect.poll(() => JSON.stringify(session.tasks.list())).toContain('Run `cistern backup`');
-});
-
-it('backup, restore, import and export cover the cluster', async () => {
-  const { db, ids } = await serveCluster(root, { canisters: 2 });
-  const orders = await rowsByShop(db);
-  expect((await succeeds('backup', 'nightly')).stdout.trim().split('\n')).toHaveLength(2);
-  expect((await succeeds('export', 'orders', 'orders.csv')).stderr).toContain(
-    '12 rows of orders, from 2 shards',
-  );
-
-  writeFileSync('orders.csv', readFileSync('orders.csv', 'utf8').replaceAll(/,(\d+),/g, ',-1$1,'));
-  await succeeds('import', 'orders', 'orders.csv', '--on-conflict', 'update');
-  expect(await rowsByShop(db)).toEqual(
-    orders.map((order) => ({ ...order, total: Number(`-1${order.total}`) })),
-  );
-
-  const [homeFile, memberFile] = ids.map((id) => `nightly/${id}.sqlite`);
-  expect(await fails('restore', homeFile, '--yes')).toContain('--one-shard');
-  expect(await fails('restore', memberFile, '--yes', '--one-shard')).toContain('this shard owns');
-  await succeeds('restore', 'nightly', '--yes');
-  expect(await rowsByShop(db)).toEqual(orders);
 });

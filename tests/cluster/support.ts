@@ -1,11 +1,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { connectShards } from 'cistern-db/client';
 import { initArg, LocalHost } from 'cistern-db/testing';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { Cluster } from '../../packages/client/src/shards/cluster.ts';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import { devFiles } from '../../packages/dev/src/server-file.ts';
 import { developmentIdentity } from '../../packages/dev/src/state/identity.ts';
+import { cistern } from '../data/support.ts';
 import { schema } from '../fixtures/shards/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
@@ -90,4 +91,16 @@ export function intercept(id, method, around) {
   });
   onTestFinished(() => spy.mockRestore());
   return () => spy.mockRestore();
+}
+
+export async function succeeds(...args) {
+  const result = await cistern(args);
+  expect(result.code, result.stderr).toBe(0);
+  return result;
+}
+
+export async function fails(...args) {
+  const result = await cistern(args);
+  expect(result.code).toBe(1);
+  return result.stderr;
 }
