@@ -9,7 +9,6 @@ import {
   setFloat,
   setInt,
   setOutput,
-  setOutputString,
 } from './mailbox';
 
 @external('sqlite', 'malloc')
@@ -67,7 +66,10 @@ function select(): i32 {
   statement = load<usize>(out);
   if (code != 0) return code;
   const stepped = step(statement);
-  setOutputString(columnText(statement, 0));
+  const text = columnText(statement, 0);
+  let textLength = 0;
+  if (text != 0) while (load<u8>(text + textLength) != 0) textLength++;
+  setOutput(text, textLength);
   return stepped;
 }
 
