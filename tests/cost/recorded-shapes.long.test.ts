@@ -144,6 +144,18 @@ it('gives every caller the answers that it got before, and plans nothing', async
   expect(readFileSync(file, 'utf8')).toBe(text);
 });
 
+it('serves a caller whose grant covers the read, and plans anew for one who has a grant elsewhere', async () => {
+  const readWith = async (table) => {
+    await as(granted).acl.grant(other, [{ table, right: 'read' }]);
+    const rows = await as(other).notes.select({ where });
+    const isPlannedAhead = cost.instructions < 500_000;
+    await as(granted).acl.remove(other);
+    return { rows: rows.length, isPlannedAhead };
+  };
+  expect(await readWith('notes')).toEqual({ rows: 1, isPlannedAhead: true });
+  expect(await readWith('notices')).toEqual({ rows: 0, isPlannedAhead: false });
+});
+
 it('takes stale and edited lines without harm', async () => {
   expect(built.warnings).toContainEqual(expect.stringContaining('1 line(s) that are no recorded read'));
   for (const sender of [granted, owner]) {

@@ -55,3 +55,18 @@ test.each([
   expect(blocks).toBeLessThanOrEqual(64);
   expect(intact).toBe(true);
 });
+
+test("JavaScript that outgrows its 16 MiB makes the memory cover the engine's heap, until an upgrade", () => {
+  const MiB = 2 ** 20;
+  const fresh = host.install(wasm);
+  const atStart = fresh.heapBytes;
+  const growthAfter = (bytes) => {
+    fresh.update('allocate', IDL.encode([IDL.Nat32], [bytes]));
+    return fresh.heapBytes - atStart;
+  };
+  expect(growthAfter(8 * MiB)).toBe(0);
+  // Of the engine's 4 MiB, less than one was in use.
+  expect(growthAfter(16 * MiB)).toBeGreaterThan((16 + 3) * MiB);
+  fresh.upgrade(wasm);
+  expect(fresh.heapBytes).toBeLessThanOrEqual(atStart);
+});
