@@ -105,13 +105,19 @@ export default defineConfig(
     },
   },
   {
-    // AssemblyScript allows decorators on functions, and its 64-bit literals are exact.
+    // AssemblyScript allows decorators on functions, its 64-bit literals are exact, and an enum may take constants.
     files: ['packages/engine/kernel/**'],
     languageOptions: { parserOptions: { allowInvalidAST: true } },
     rules: {
       'no-loss-of-precision': 'off',
+      '@typescript-eslint/prefer-literal-enum-member': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
+  },
+  {
+    // `value as Field<Place>` is there to be checked: it does not compile at another place of its record.
+    files: ['packages/engine/src/**'],
+    rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' },
   },
   {
     files: ['**/*.js'],

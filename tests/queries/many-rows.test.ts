@@ -62,7 +62,7 @@ function stored(db, insert) {
   } catch ({ code, message, row, column }) {
     return { code, message, row, column, left: db.things.count() };
   } finally {
-    db.sql.execute`DELETE FROM things`;
+    db.things.delete({ all: true });
   }
 }
 

@@ -91,7 +91,7 @@ function earlierUse(world, request) {
 
 export function send(world, drawn, options) {
   const request = { ...drawn, serial: world.nextSerial() };
-  const { caller, transaction, operations } = request;
+  const { caller, transaction } = request;
   const { method, args, read } = messageOf(request);
   const reply = world.call(caller, method, args, options);
   const answers = reply.code ? undefined : read(reply.ok);

@@ -20,16 +20,16 @@ export interface CyclesOutlook {
 
 const DAY_SECONDS = 86_400n;
 const DEFAULT_THRESHOLD_SECONDS = 30n * DAY_SECONDS;
-/** The module and the interpreter's heap, which `metrics` does not report. */
-const OTHER_MEMORY_BYTES = 32 * MiB;
+/** The module, the interpreter's heap and the engine's fixed memory, which `metrics` does not report. */
+const OTHER_MEMORY_BYTES = 24 * MiB;
 
 export function cyclesOutlook(
-  { cycles, stableBytes, heapLimitBytes }: Pick<Metrics, 'cycles' | 'stableBytes' | 'heapLimitBytes'>,
+  { cycles, stableBytes, heapBytes }: Pick<Metrics, 'cycles' | 'stableBytes' | 'heapBytes'>,
   status: CanisterStatus | undefined,
 ): CyclesOutlook {
   const daysAreEstimated = !status;
   const perDay =
-    status?.idle_cycles_burned_per_day ?? idleCyclesPerDay(stableBytes + heapLimitBytes + OTHER_MEMORY_BYTES);
+    status?.idle_cycles_burned_per_day ?? idleCyclesPerDay(stableBytes + heapBytes + OTHER_MEMORY_BYTES);
   if (perDay === 0n) return { daysOfCycles: null, daysUntilFrozen: null, daysAreEstimated };
   const seconds = ((cycles + (status?.reserved_cycles ?? 0n)) * DAY_SECONDS) / perDay;
   const unfrozen = seconds - (status?.settings.freezing_threshold ?? DEFAULT_THRESHOLD_SECONDS);

@@ -67,6 +67,7 @@ export function writeRows(columns: readonly ColumnDef[], rows: readonly unknown[
         value >= place.least &&
         value <= place.most
       )
+        // eslint-disable-next-line @typescript-eslint/restrict-plus-operands -- In QuickJS a template costs a call more, for each value.
         cell = place.prefix + value;
       else if ((cell = otherCell(place.column, value)) === undefined) return undefined;
       parts[start + 1 + place.index] = cell;
