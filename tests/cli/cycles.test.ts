@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { cyclesOutlook } from '../../packages/cli/src/remote/cycles.ts';
 
-const metrics = (cycles, stableBytes = 0) => ({ cycles, stableBytes, heapLimitBytes: 64 * 2 ** 20 });
+const metrics = (cycles, stableBytes = 0) => ({ cycles, stableBytes, heapBytes: 8 * 2 ** 20 });
 const status = (perDay, reserved = 0n) => ({
   idle_cycles_burned_per_day: perDay,
   reserved_cycles: reserved,
@@ -24,6 +24,6 @@ test.each([
 
 test('without them, the days follow from the size and the prices', () => {
   // 1 GiB in all, which with the fee for the canister is 327,500 cycles a second.
-  const outlook = cyclesOutlook(metrics(327_500n * 86_400n * 100n, (1024 - 96) * 2 ** 20), undefined);
+  const outlook = cyclesOutlook(metrics(327_500n * 86_400n * 100n, (1024 - 32) * 2 ** 20), undefined);
   expect(outlook).toEqual({ daysOfCycles: 100, daysUntilFrozen: 70, daysAreEstimated: true });
 });

@@ -80,7 +80,9 @@ export function insert(run, { table, rows: given, conflict, returning }) {
     conflict.target
       ? holderOf(run, table, conflict.target, row[conflict.target])
       : run.data.get(table, keyOf(table, row));
-  if (conflict?.update) run.use(table, given.map(rival).filter(Boolean));
+  // The rows that it would update are read first, as far as the caller may reach them.
+  for (const old of conflict?.update ? run.use(table, given.map(rival).filter(Boolean)) : [])
+    run.meet(!reaches(run, table, 'update', old) && { missing: `reach of ${keyOf(table, old)}` });
 
   const rows = given.flatMap((values) => {
     const row = { ...Object.fromEntries(columns.map((column) => [column, null])), ...defaults, ...values };
