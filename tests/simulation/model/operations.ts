@@ -107,6 +107,9 @@ export function insert(run, { table, rows: given, conflict, returning }) {
     const unreadable = returning && deniedUnless(run, reaches(run, table, 'read', stored.row));
     const faults = [forged, unreadable, overreach, ...stored.faults];
     if (!defers || faults.some((fault) => fault && fault !== 'BROKEN_REFERENCE')) refuseIf(faults);
+    // The row is given back at once, even if a later one then fails.
+    if (returning)
+      run.meet(shown(run, table, stored.row).isMasked && { missing: `amount ${stored.row.mark}` });
     return [stored.row];
   });
   const isDangling = (row) =>
