@@ -20,6 +20,7 @@ import { bucketFunction, hashFunction } from './hashes';
 import {
   cellFunction,
   imageFunction,
+  makeRoomForPacking,
   packFunction,
   rowFunction,
   rowsFinal,
@@ -37,6 +38,7 @@ const PURE = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
 
 /** For every connection, before it runs anything. False fills the error register. */
 export function registerValueFunctions(connection: usize): bool {
+  makeRoomForPacking();
   return (
     hasKnownOffsets(connection) &&
     define(connection, 'cistern_row', ANY_NUMBER, PURE, rowFunction.index) &&

@@ -16,6 +16,11 @@ const packed = changetype<ByteBuffer>(memory.data(offsetof<ByteBuffer>(), 4));
 const value = changetype<Value>(memory.data(VALUE_BYTES, 8));
 const chosen = changetype<Value>(memory.data(VALUE_BYTES, 8));
 
+/** Every logged write packs its row, so a short one should take no further page. */
+export function makeRoomForPacking(): void {
+  packed.clearInCommonArea(512);
+}
+
 export function rowFunction(context: usize, count: i32, args: usize): void {
   if (!packArguments(count, args) || !setBlob(context, packed)) raise(context);
   packed.clear();
