@@ -22,6 +22,9 @@ export async function largeFindings(wasm: Uint8Array): Promise<Finding[]> {
   };
 
   await fillTo(GIB / 8);
+  // The memory grows to what its largest call has needed, so the small database gets the same calls as the full one.
+  await db.posts.get(FIRST_ID);
+  await db.posts.insert({ id: FIRST_ID - 1, title: 'first', content: FILLER, author_id: 1 });
   const early = await example.heap();
   await fillTo(4 * GIB);
   // The file crossed the offset in the last call, and stable memory a little before it did.
@@ -53,7 +56,7 @@ export async function largeFindings(wasm: Uint8Array): Promise<Finding[]> {
       holds: wrong.length === 0,
     },
     {
-      name: 'its heap is flat: after the first call, full, and after the reads and writes',
+      name: 'its heap is flat: small, full, and after the reads and writes',
       measured: `Wasm memory ${listed('memory')}; the engine's use ${listed('engine')}`,
       holds: heaps.every(
         ({ memory, engine }) => memory <= early.memory + SLACK && engine <= early.engine + SLACK,

@@ -72,3 +72,11 @@ test("JSON that a column's rules get has a limit on its levels", async () => {
   }
   await insert({ tree: nested(65) }, 'admin');
 });
+
+test("a column's rules get only JSON for which 50,000 instructions a value are left", async () => {
+  // Of the budget of 100 million, reading the request has taken some.
+  await insert({ tags: listOf(1700, '"a"') });
+  const refused = await failureOf(insert({ tags: listOf(2000, '"a"') }));
+  expect(refused).toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  await insert({ tags: listOf(2000, '"a"') }, 'admin');
+});

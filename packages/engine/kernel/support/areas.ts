@@ -22,6 +22,8 @@ export const commonArea = changetype<Area>(memory.data(offsetof<Area>(), 4));
 /** For what a shortcut needs beyond that, such as a temporary table. */
 export const scratchArea = changetype<Area>(memory.data(offsetof<Area>(), 4));
 const planAreas = memory.data(PLAN_PAGES * offsetof<Area>(), 4);
+/** A page for each MiB of the heap, so that plans beside a small heap do not outgrow it. */
+const planPagesInUse = min(max(<i32>((((<usize>memory.size()) << 16) - heapStart) >> 20), 1), PLAN_PAGES);
 let currentPlanPage = 0;
 
 /** Where blocks go for now, if not to the heap. */
@@ -54,9 +56,9 @@ export function areaOf(pointer: usize): Area | null {
 }
 
 export function areaForPlan(): Area | null {
-  for (let tries = 0; tries < PLAN_PAGES; tries++) {
+  for (let tries = 0; tries < planPagesInUse; tries++) {
     if (planArea(currentPlanPage).freeBytes >= ROOM_FOR_A_PLAN) return planArea(currentPlanPage);
-    currentPlanPage = (currentPlanPage + 1) % PLAN_PAGES;
+    currentPlanPage = (currentPlanPage + 1) % planPagesInUse;
   }
   return null;
 }
