@@ -126,9 +126,9 @@ describe('the database goes on serving', () => {
   it('when they hold the room that a chunk of a restore needs', () => {
     const { restoreBegin, restoreWrite, restoreAbort } = OPERATOR_METHODS;
     const zeros = (length) => ({ kind: 'blob', value: new Uint8Array(length) });
-    const { id } = call(restoreBegin, { size: 40_000n, sha256: zeros(32) }).Ok;
+    const { id } = call(restoreBegin, { size: 40_960n, sha256: zeros(32) }).Ok;
     crowd();
-    expect(call(restoreWrite, { id, offset: 0n, bytes: zeros(40_000) }).Ok?.received).toBe(40_000n);
+    expect(call(restoreWrite, { id, offset: 0n, bytes: zeros(40_960) }).Ok?.received).toBe(40_960n);
     canister.update('free_heap');
     call(restoreAbort, { id });
   });
