@@ -2,9 +2,15 @@
 import { performanceCounter } from '#canister/azle';
 import { jsonRoute, type AccessClasses, type Database, type LocalRunner, type Route } from '#database';
 import { LONGEST_SHAPE, RECORDER, SHAPE_REPORT, type RecordedShape, type RouteName } from '#protocol';
+import type { TableDef } from '#schema';
 import { BATCH_ROUTE } from '../candid/batch-endpoints.ts';
-import type { Service } from '../candid/service.ts';
+import type { Repeatable } from '../candid/endpoint.ts';
 import { ic, log } from '../ic.ts';
+
+/** What this part needs of the canister's Candid service. */
+interface Service {
+  readonly tables: ReadonlyMap<TableDef, { readonly select: { readonly repeatable: Repeatable } }>;
+}
 
 /** Runs at init and upgrade, before the shortcuts are offered. */
 export type ShapesPart = (runner: LocalRunner, service: Service) => void;
