@@ -157,6 +157,7 @@ function restored(world, backup) {
   world.history.push({ restores: backup.position, migrates });
   endSnapshots(world);
   for (const transaction of world.transactions) transaction.state = 'forgotten';
+  world.forgottenThrough = world.lastId;
   world.upload = undefined;
   world.count('restore: done');
   checkStableMemory(world);

@@ -18,6 +18,8 @@ const STATUSES = { open: 'Open', committed: 'Committed', aborted: 'Aborted', for
 /** The states that the canister may say it is in, for this caller. */
 function statesOf(world, transaction, caller) {
   const { state, owner, begun, isStrained } = transaction;
+  // A late message may name one that the model no longer lists.
+  if (transaction.id <= world.forgottenThrough) return ['forgotten'];
   if (caller !== owner) return state === 'aborted' || isStrained ? ['forgotten', 'aborted'] : ['forgotten'];
   if (state === 'open') return isStrained ? ['open', 'aborted'] : ['open'];
   return world.now - begun > DAY ? [state, 'forgotten'] : [state];
