@@ -59,7 +59,7 @@ export function perform(before, request, rights, newKey) {
         : step(run, operation, rights, request),
     );
     if (request.ending in CODES_OF_ENDING) throw new Refusal([CODES_OF_ENDING[request.ending]]);
-    return { results, data: run.data, used: used.sort(), overwritten: overwritten(before, run.data) };
+    return { results, data: run.data, used: used.sort(), overwritten: overwritten(before, run) };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     return { codes: error.codes, used: used.sort(), overwritten: [] };
@@ -110,10 +110,11 @@ function lineOf(table, row) {
   return lines.get(row);
 }
 
-function overwritten(before, after) {
+/** A change to a column that the caller cannot see is no conflict: the failure would tell of it. */
+function overwritten(before, { rights, data: after }) {
   return TABLE_NAMES.filter((table) => before.tables[table] !== after.tables[table]).flatMap((table) => {
     const changed = before.rows(table).filter((row) => after.get(table, keyOf(table, row)) !== row);
-    return changed.map((row) => lineOf(table, row)).sort();
+    return changed.map((row) => lineOf(table, shown({ rights, data: before }, table, row))).sort();
   });
 }
 
