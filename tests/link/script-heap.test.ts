@@ -13,8 +13,8 @@ import { shortenInterpreterLoop } from '../../packages/linker/src/interpreter-lo
 import { leaveOutFileSystem } from '../../packages/linker/src/link/file-system.ts';
 import { parseModule } from '../../packages/linker/src/wasm/index.ts';
 import { exportMethods, injectJavaScript } from '../../packages/toolchain/src/bundle/inject.ts';
-import { rehearse } from '../../packages/toolchain/src/rehearsal/rehearse.ts';
-import { Stage } from '../../packages/toolchain/src/rehearsal/stage.ts';
+import { findUsedBlocks } from '../../packages/toolchain/src/sample-run/sample-run.ts';
+import { Stage } from '../../packages/toolchain/src/sample-run/stage.ts';
 import { wat } from '../support/wat.ts';
 
 const SCRIPT = `
@@ -35,11 +35,11 @@ exportMethods(module, { queries: [{ name: 'check', index: 0 }], updates: [] });
 
 // Every block that the first calls use is packed, so they grow and free packed blocks.
 const trace = new Trace(module, heapEnd);
-const rehearsal = new Stage(trace.module);
-rehearsal.start(message('init'));
-trace.begin(rehearsal.memory);
-rehearsal.send(message('query check'));
-const used = trace.takeUsed(rehearsal.memory);
+const traced = new Stage(trace.module);
+traced.start(message('init'));
+trace.begin(traced.memory);
+traced.send(message('query check'));
+const used = trace.takeUsed(traced.memory);
 packBlocks(module, areas, [...used, ...used.slice(0, 50)]);
 
 for (const name of ['malloc', 'calloc', 'realloc', 'free', 'memmove'])
@@ -102,15 +102,15 @@ test('a copy of any short length is right, though its ends overlap', () => {
 test.each([
   ['counts', 'for (let n = 0; ; n++);'],
   ['copies memory', 'for (const big = new Uint8Array(4e6); ; ) big.copyWithin(0, 1);'],
-])('a rehearsed call that %s without end is stopped', (_, script) => {
-  rehearsal.start(message('init'));
-  trace.allowCall(rehearsal.exports);
-  expect(() => rehearsal.send(message('evaluate', `${script}\0`))).toThrow('unreachable');
+])('a sample call that %s without end is stopped', (_, script) => {
+  traced.start(message('init'));
+  trace.allowCall(traced.exports);
+  expect(() => traced.send(message('evaluate', `${script}\0`))).toThrow('unreachable');
 });
 
-test("a rehearsed call cannot take the build's memory, nor have the host copy without end", () => {
-  rehearsal.start(message('init'));
-  expect(() => rehearsal.memory.grow(4097)).toThrow(RangeError);
+test("a sample call cannot take the build's memory, nor have the host copy without end", () => {
+  traced.start(message('init'));
+  expect(() => traced.memory.grow(4097)).toThrow(RangeError);
 
   const copying = new Stage(
     parseModule(
@@ -123,9 +123,9 @@ test("a rehearsed call cannot take the build's memory, nor have the host copy wi
   expect(() => copying.start(message('init'))).toThrow('copied too much');
 });
 
-test('a module that cannot be rehearsed gives no advice, and no error', () => {
+test('a module that cannot be run gives no advice, and no error', () => {
   const invalid = { ...module, exports: [...module.exports, module.exports[0]] };
-  expect(rehearse({ module: invalid, areas, heapEnd })).toEqual([]);
+  expect(findUsedBlocks({ module: invalid, areas, heapEnd })).toEqual([]);
 });
 
 test('a patch refuses code that is not what it was written for', () => {

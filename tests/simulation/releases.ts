@@ -18,7 +18,7 @@ const LATER_MIGRATIONS = { first: {}, second: HALVE, broken: { ...HALVE, ...BREA
 
 async function buildRelease(name) {
   const migrations = { '001_schema.sql': generateMigration(schema, []).sql, ...LATER_MIGRATIONS[name] };
-  return (await buildFixture('simulation', { migrations, heapMiB: HEAP_MIB, unrehearsed: false })).wasm;
+  return (await buildFixture('simulation', { migrations, heapMiB: HEAP_MIB, skipSampleRun: false })).wasm;
 }
 
 export async function buildReleases() {

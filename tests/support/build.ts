@@ -32,7 +32,7 @@ export const fixtureFolder = (name) => join(PACKAGE_ROOT, 'tests/fixtures', name
  * `entry`, `migrations` and `seeds` default to the fixture's index.ts, migrations/ and seeds/. A path is relative to
  * the fixture, and either folder can instead be an object of files: `{ '001_users.sql': 'CREATE ...' }`. With no
  * migrations folder, one migration is written from the classes. `heapMiB` and `debug` go to the build, and so does
- * `unrehearsed`, which is on to save time, except for the example.
+ * `skipSampleRun`, which is on to save time, except for the example.
  */
 export async function buildFixture(name, options = {}) {
   const {
@@ -42,7 +42,7 @@ export async function buildFixture(name, options = {}) {
     engine = engineModule,
     ...given
   } = options;
-  const settings = { unrehearsed: true, ...given };
+  const settings = { skipSampleRun: true, ...given };
   const at = (source) => (typeof source === 'string' ? resolve(fixtureFolder(name), source) : source);
   const sources = { entry: at(entry), migrations: at(migrations), seeds: at(seeds) };
   const folders = [sources.migrations, sources.seeds].map((source) =>
@@ -70,7 +70,7 @@ export function buildExample(name = 'db', options = {}) {
   return buildFixture('.', {
     entry: join(PACKAGE_ROOT, 'example', `${name}.ts`),
     ...folders,
-    unrehearsed: false,
+    skipSampleRun: false,
     ...options,
   });
 }

@@ -19,7 +19,7 @@ import { schemaParts } from './bundle/schema-parts.ts';
 import { refuseToReplaceDatabase } from './bundle/upgrade-guard.ts';
 import { blockedDeleteWarnings } from './policies/blocked-deletes.ts';
 import { fixedMomentWarnings } from './policies/fixed-moments.ts';
-import { rehearse } from './rehearsal/rehearse.ts';
+import { findUsedBlocks } from './sample-run/sample-run.ts';
 
 export interface BuildOptions {
   /** The file whose default export is the canister's class, or an array of classes. */
@@ -34,8 +34,8 @@ export interface BuildOptions {
   heapMiB?: number;
   /** Keeps names for stack traces and profiles. The bytes then depend on where the project lies. */
   debug?: boolean;
-  /** Leaves out the rehearsal. The build is quicker, and calls that run JavaScript touch more pages. */
-  unrehearsed?: boolean;
+  /** Leaves out the sample run. The build is quicker, and calls that run JavaScript touch more pages. */
+  skipSampleRun?: boolean;
 }
 
 export interface BuiltCanister {
@@ -81,8 +81,8 @@ export async function buildCanister(options: BuildOptions, engine = engineModule
   if (bundle.usesCanisterTransport) addBoundedWaits(module);
   injectJavaScript(module, bundle.javascript);
   exportMethods(module, description.methods);
-  if (linked && database && !options.unrehearsed)
-    packBlocks(module, linked.areas, rehearse(linked, database, description));
+  if (linked && database && !options.skipSampleRun)
+    packBlocks(module, linked.areas, findUsedBlocks(linked, database, description));
   module.customs = [{ name: 'icp:public candid:service', bytes: new TextEncoder().encode(did) }];
   if (options.debug) module.customs.push(nameSection(module));
   const wasm = emitModule(module);

@@ -55,7 +55,7 @@ export function startCanister(exported: unknown, printer: CandidPrinter): void {
   });
   Object.assign(globalThis, {
     _azleCanisterClassMeta: meta,
-    // The build's rehearsal reaches the embedded API through this.
+    // The build's sample run reaches the embedded API through this.
     _cisternDatabase: database,
     _azleGetCandidAndMethodMeta: () => JSON.stringify(describe()),
   });

@@ -25,39 +25,42 @@ const BUILT_IN = new Set(
 );
 
 /** The blocks that calls use, in the order in which to pack them. They are only advice, so this never throws. */
-export function rehearse(linked: LinkedCanister, database: DatabaseInfo, description: Description): Block[] {
-  let rehearsal: Rehearsal | undefined;
+export function findUsedBlocks(
+  linked: LinkedCanister,
+  database: DatabaseInfo,
+  description: Description,
+): Block[] {
+  let run: SampleRun | undefined;
   try {
-    rehearsal = new Rehearsal(linked);
-    rehearsal.play(scenesOf(rehearsal, database, description));
+    run = new SampleRun(linked);
+    run.play(scenesOf(run, database, description));
   } catch {
     // The module may be invalid, its start may fail, or a call may trap and leave it halfway. The build's own checks
     // or the real install will report what matters, and what has been learnt so far still holds.
   }
-  return rehearsal?.usedBlocks() ?? [];
+  return run?.usedBlocks() ?? [];
 }
 
 /** Groups of calls. The blocks of an earlier group are packed first. */
-function scenesOf(rehearsal: Rehearsal, database: DatabaseInfo, description: Description): (() => void)[] {
+function scenesOf(run: SampleRun, database: DatabaseInfo, description: Description): (() => void)[] {
   const { schema } = database;
   const tables = [...schema.tables.values()].slice(0, MOST_TABLES);
   const methods = database.methods();
   const batches = (method: Method, operations: Operation<Literal>[], callers = [OWNER]): void => {
     for (const caller of callers)
-      for (const operation of operations)
-        rehearsal.call(method, [{ steps: [{ operation }] }, undefined], caller);
+      for (const operation of operations) run.call(method, [{ steps: [{ operation }] }, undefined], caller);
   };
   const transaction = (operation: Operation<Literal>): void => {
-    const begun = rehearsal.call(METHODS.beginTransaction, []);
+    const begun = run.call(METHODS.beginTransaction, []);
     if (begun.length === 0) return;
     const [id] = decode([METHODS.beginTransaction.result], begun);
-    rehearsal.call(METHODS.batch, [{ steps: [{ operation }] }, id]);
-    rehearsal.call(METHODS.commit, [id]);
+    run.call(METHODS.batch, [{ steps: [{ operation }] }, id]);
+    run.call(METHODS.commit, [id]);
   };
 
   return [
     () => batches(METHODS.batchQuery, tables.flatMap(plainReads)),
-    () => rehearsal.useObjectShapes(),
+    () => run.useObjectShapes(),
     () => tables.flatMap(writes).forEach(transaction),
     () => batches(METHODS.batchQuery, tables.flatMap(otherReads), [OWNER, STRANGER]),
     () => batches(METHODS.batch, tables.flatMap(writes), [OWNER, STRANGER]),
@@ -65,17 +68,16 @@ function scenesOf(rehearsal: Rehearsal, database: DatabaseInfo, description: Des
     () => batches(METHODS.batch, [...tables, ...tables].map(insertOf)),
     () => {
       for (const [key, table] of (schema as Schema).api)
-        if (tables.includes(table))
-          for (const script of embeddedCalls(key, table)) rehearsal.evaluate(script);
+        if (tables.includes(table)) for (const script of embeddedCalls(key, table)) run.evaluate(script);
     },
     // The application's own code comes last, since it may trap.
     () => {
       for (const method of methods.filter(({ name }) => !BUILT_IN.has(name)).slice(-MOST_METHODS))
-        for (const [caller, isFilled] of SAMPLE_CALLS) rehearsal.callWithSamples(method, caller, isFilled);
+        for (const [caller, isFilled] of SAMPLE_CALLS) run.callWithSamples(method, caller, isFilled);
     },
     () => {
       for (const entry of entriesWithNoArguments(description).slice(0, MOST_METHODS))
-        rehearsal.send({ entry, caller: OWNER, argument: NO_ARGUMENTS });
+        run.send({ entry, caller: OWNER, argument: NO_ARGUMENTS });
     },
   ];
 }
@@ -88,7 +90,7 @@ function entriesWithNoArguments({ methods, azleCandid }: Description): string[] 
     .map((method) => `${methods.updates.includes(method) ? 'update' : 'query'} ${method.name}`);
 }
 
-class Rehearsal {
+class SampleRun {
   readonly #trace: Trace;
   readonly #stage: Stage;
   /** For each block that has been used, the first scene that did so, and how many of that scene's calls. */

@@ -23,7 +23,7 @@ function upgraded({ wasm }) {
 }
 
 test('a read that nothing prepared touches under half of the pages, and still does after other calls', async () => {
-  const unpacked = pagesOfUnpreparedRead(upgraded(await buildExample('db', { unrehearsed: true })));
+  const unpacked = pagesOfUnpreparedRead(upgraded(await buildExample('db', { skipSampleRun: true })));
   const canister = upgraded(await buildExample());
   expect(pagesOfUnpreparedRead(canister)).toBeLessThan(unpacked / 2);
 
@@ -37,6 +37,6 @@ test('a read that nothing prepared touches under half of the pages, and still do
 
 test('a canister whose start fails is built all the same, and the install says why', async () => {
   const seeds = { '001_wrong.sql': 'INSERT INTO missing VALUES (1);' };
-  const { wasm } = await buildFixture('with-map', { seeds, unrehearsed: false });
+  const { wasm } = await buildFixture('with-map', { seeds, skipSampleRun: false });
   expect(() => new LocalHost().install(wasm, { arg: initArg([sender]) })).toThrow(/no such table: missing/);
 });

@@ -1,4 +1,4 @@
-// JavaScript that the rehearsal runs in the canister, to reach the code that the application's own methods use.
+// JavaScript that the sample run runs in the canister, to reach the code that the application's own methods use.
 import { isNumberKind, isOptionalOnInsert, writableColumns, type ColumnDef, type TableDef } from '#schema';
 
 /** Only text, booleans and numbers get a value. A call that needs another kind fails, which does no harm. */

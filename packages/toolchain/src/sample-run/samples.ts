@@ -1,4 +1,4 @@
-// Values for the rehearsal's calls. Those of one kind are all the same, so that keys find the rows that they refer to.
+// Values for the sample run's calls. Those of one kind are all the same, so that keys find the rows that they refer to.
 import { Principal } from '@dfinity/principal';
 import type { CandidType } from '#protocol';
 import { KINDS, sampleOf, type ColumnDef, type ScalarLiteral, type ValueKind } from '#schema';
