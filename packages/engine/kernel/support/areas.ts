@@ -3,8 +3,9 @@
 import { FIRST_PAGE_START } from '../../src/shared/memory-map';
 import { Area } from './area';
 
+/** The C allocator. 0 when the heap is full. */
 @external('sqlite', 'malloc')
-declare function allocate(size: usize): usize;
+export declare function allocate(size: usize): usize;
 
 export const PAGE_BYTES: usize = 1 << 16;
 const PLAN_PAGES = 48;

@@ -1,9 +1,7 @@
 // Blocks of memory, in an area or on the heap. The kernel's allocator and SQLite's are built on these.
 import { Area } from './area';
-import { areaOf, commonArea, preferArea, preferredArea, scratchArea } from './areas';
+import { allocate, areaOf, commonArea, preferArea, preferredArea, scratchArea } from './areas';
 
-@external('sqlite', 'malloc')
-declare function allocate(size: usize): usize;
 @external('sqlite', 'free')
 declare function deallocate(pointer: usize): void;
 
