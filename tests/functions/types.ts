@@ -1,4 +1,4 @@
-// Checked by the compiler, and never run.
+// Compiled by tests/schema/types.long.test.ts, and never run.
 import { defineFunctions, isRefusal, type Principal } from 'cistern-db';
 import { implement } from 'cistern-db/canister';
 import { connectFunctions, type Transport } from 'cistern-db/client';

@@ -41,6 +41,7 @@ it('infers exact types, and refuses each mistake', () => {
     'types/related-writes.ts',
     '../fixtures/teams/schema.ts',
     '../client/types.ts',
+    '../functions/types.ts',
   ];
   expect(check(Object.fromEntries(files.map((name) => [name, undefined]))).errors).toEqual([]);
 });
