@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
-import { chromiumPath } from '../support/chromium.ts';
+import { chromiumPath, launchChromium } from '../support/chromium.ts';
 import { installFeeds, ROOT } from './support.ts';
 
 test.skipIf(!chromiumPath)(
@@ -16,11 +16,7 @@ test.skipIf(!chromiumPath)(
       target: 'es2022',
       write: false,
     });
-    const { chromium } = await import('playwright-core');
-    const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
-      (part) => `--disable-${part}`,
-    );
-    const browser = await chromium.launch({ executablePath: chromiumPath, args });
+    const browser = await launchChromium();
     try {
       const page = await browser.newPage();
       let isOffline = false;

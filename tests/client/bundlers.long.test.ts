@@ -6,7 +6,7 @@ import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import { dependencyFolder, PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { compilePackages } from '../../scripts/packaging/compile.ts';
 import { fixtureFolder } from '../support/build.ts';
-import { chromiumPath } from '../support/chromium.ts';
+import { chromiumPath, launchChromium } from '../support/chromium.ts';
 import { cistern, run } from '../support/cli.ts';
 
 // The project has the compiled package in its node_modules, as a user's does. It lies in this checkout, whose
@@ -100,11 +100,7 @@ describe.skipIf(!chromiumPath).each([
   beforeAll(async () => {
     vite = await import(name);
     expect(parseInt(vite.version)).toBe(major);
-    const { chromium } = await import('playwright-core');
-    const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
-      (part) => `--disable-${part}`,
-    );
-    browser = await chromium.launch({ executablePath: chromiumPath, args });
+    browser = await launchChromium();
   });
   afterAll(() => browser?.close());
 

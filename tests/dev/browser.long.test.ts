@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, it } from 'vitest';
 import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
-import { chromiumPath } from '../support/chromium.ts';
+import { chromiumPath, launchChromium } from '../support/chromium.ts';
 import { emailsOf, runDev } from './running-dev.ts';
 
 const { identity, dev, database } = runDev();
@@ -24,11 +24,7 @@ it.skipIf(!chromiumPath)('the typed client inserts and selects from a page in Ch
     response.end(isScript ? outputFiles[0].contents : '<body><script type="module" src="/page.js"></script>');
   });
   await once(site.listen(0, '127.0.0.1'), 'listening');
-  const { chromium } = await import('playwright-core');
-  const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
-    (part) => `--disable-${part}`,
-  );
-  const browser = await chromium.launch({ executablePath: chromiumPath, args });
+  const browser = await launchChromium();
   try {
     const page = await browser.newPage();
     const settings = new URLSearchParams({

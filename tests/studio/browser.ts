@@ -1,20 +1,16 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import { chromiumPath } from '../support/chromium.ts';
+import { launchChromium } from '../support/chromium.ts';
 
-const PATIENCE_MS = 60_000;
+export const PATIENCE_MS = 60_000;
 
 /** Chromium for one test file. A page's script errors, breaches of its policy, and requests elsewhere fail the test. */
 export function useChromium() {
   let browser, context;
   const problems = [];
   beforeAll(async () => {
-    const { chromium } = await import('playwright-core');
-    const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
-      (part) => `--disable-${part}`,
-    );
-    browser = await chromium.launch({ executablePath: chromiumPath, args });
+    browser = await launchChromium();
     context = await browser.newContext({ viewport: { width: 1280, height: 720 } });
     context.setDefaultTimeout(PATIENCE_MS);
     context.on('weberror', (error) => problems.push(error.error().message));

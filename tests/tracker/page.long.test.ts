@@ -8,17 +8,15 @@ import { serveDemo } from '../../example/tracker/demo/serve.ts';
 import { localIdentity } from '../../example/tracker/page/sign-in/local-keys.ts';
 import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { demoFromSources, viteFromSources } from '../../scripts/tracker-demo.ts';
-import { chromiumPath } from '../support/chromium.ts';
+import { button, eventually, PATIENCE_MS } from '../studio/browser.ts';
+import { chromiumPath, launchChromium } from '../support/chromium.ts';
 import { serveIdentityProvider } from './identity-provider.ts';
 
-const PATIENCE = { timeout: 60_000 };
 const HOSTILE = '<img src=x onerror="throw 1"> Fog hides the buoy';
 
-const button = (page, name) => page.getByRole('button', { name, exact: true });
 const link = (page, name) => page.getByRole('link', { name, exact: true });
 const select = (page, name) => page.getByRole('combobox', { name });
 const items = (page, name) => page.getByRole('list', { name }).getByRole('listitem').allTextContents();
-const eventually = (read) => expect.poll(read, PATIENCE);
 const sees = (page, text) => eventually(() => page.locator('main').textContent()).toContain(text);
 
 describe.skipIf(!chromiumPath)('the tracker in Chromium', () => {
@@ -27,7 +25,7 @@ describe.skipIf(!chromiumPath)('the tracker in Chromium', () => {
 
   async function open(url) {
     const page = await browser.newPage({ locale: 'en-US' });
-    page.setDefaultTimeout(PATIENCE.timeout);
+    page.setDefaultTimeout(PATIENCE_MS);
     page.on('pageerror', (error) => pageErrors.push(error));
     page.on('dialog', (dialog) => dialog.accept());
     await page.goto(url);
@@ -48,11 +46,7 @@ describe.skipIf(!chromiumPath)('the tracker in Chromium', () => {
     const filter = (path) => !['.cistern', 'node_modules'].includes(basename(path));
     cpSync(join(PACKAGE_ROOT, 'example/tracker'), root, { recursive: true, filter });
     demo = await serveDemo({ ...demoFromSources(root), log: () => undefined });
-    const { chromium } = await import('playwright-core');
-    const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
-      (part) => `--disable-${part}`,
-    );
-    browser = await chromium.launch({ executablePath: chromiumPath, args });
+    browser = await launchChromium();
     otter = await signIn('otter');
     heron = await signIn('heron');
     stray = await signIn('stray');
