@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { networkOf } from '../../packages/testing/src/faults.ts';
 import { BEHAVIOURS } from '../fixtures/client/behaviours.ts';
 import { CLIENT_BEHAVIOURS } from '../fixtures/client/client-behaviours.ts';
-import { observe } from '../fixtures/client/observe.ts';
+import { observe, resetRows } from '../fixtures/client/observe.ts';
 import { schema } from '../fixtures/client/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
@@ -33,7 +33,7 @@ test.each([
   ['by key', 'cost_of_get', 3_000_000n],
   ['of a shape that nothing prepared', 'cost_of_filter', 4_000_000n],
 ])('a select %s costs the calling canister little', async (_, method, limit) => {
-  await observe(async () => {}, client);
+  await resetRows(client);
   const [instructions] = IDL.decode([IDL.Nat64], relay.query(method).reply);
   expect(instructions).toBeLessThan(limit);
 });

@@ -7,7 +7,7 @@ import { agentTransport, connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
-import { codeOf, observe } from '../fixtures/client/observe.ts';
+import { codeOf, resetRows } from '../fixtures/client/observe.ts';
 import { schema } from '../fixtures/client/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
@@ -21,7 +21,7 @@ const transport = { query: noting('query'), update: noting('update') };
 const db = connect(schema, transport);
 
 beforeEach(async () => {
-  await observe(async () => {}, db);
+  await resetRows(db);
   calls = [];
 });
 

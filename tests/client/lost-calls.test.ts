@@ -1,7 +1,7 @@
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
-import { codeOf, observe } from '../fixtures/client/observe.ts';
+import { codeOf, resetRows } from '../fixtures/client/observe.ts';
 import { schema } from '../fixtures/client/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
@@ -14,7 +14,7 @@ const db = connect(schema, direct);
 const credit = async () => (await db.authors.get(2)).credit;
 const addOne = (to) => to.authors.update({ where: { id: 2 }, increment: { credit: 1n } });
 
-beforeEach(() => observe(async () => {}, db));
+beforeEach(() => resetRows(db));
 
 /**
  * A client whose calls meet the fates listed for their method, in turn. A lost request is kept in `late`, to arrive
