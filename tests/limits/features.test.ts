@@ -10,8 +10,8 @@ import { JobQueue } from '../../packages/database/src/jobs/job-queue.ts';
 import { schema as shops } from '../fixtures/shards/schema.ts';
 import { schema } from '../fixtures/http/schema.ts';
 import { openShard, openWith } from '../fuzz/database.ts';
-import { times } from '../fuzz/inputs.ts';
 import { openLibrary } from '../http/library.ts';
+import { times } from '../support/lists.ts';
 
 const { get } = openLibrary();
 const { runner, database } = openWith(schema);

@@ -7,7 +7,9 @@ import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
 import { buildFixture } from '../support/build.ts';
-import { insert, install, select, text, times, uint32 } from './calls.ts';
+import { times } from '../support/lists.ts';
+import { inserting, selecting, text, uint32 } from '../support/query-model.ts';
+import { install } from './calls.ts';
 
 const MIB = 2 ** 20;
 const { wasm } = await buildFixture('simulation', { entry: 'plain.ts', heapMiB: 8 });
@@ -20,7 +22,7 @@ function usedHeapBytes() {
   return canister[internal].state.instance.heap.image().filter((page) => !blank.equals(page)).length * 65_536;
 }
 const sql = (statement) => ({ SqlQuery: { sql: statement, params: [] } });
-const file = (id, length) => insert('files', ['id', 'filler'], [[uint32(id), text('x'.repeat(length))]]);
+const file = (id, length) => inserting('files', ['id', 'filler'], [[uint32(id), text('x'.repeat(length))]]);
 const removeFiles = { Delete: { table: 'files', behavior: { Restrict: null } } };
 
 /** A short statement with a shape of its own and a program of about 190 KB, since each use of `t` copies its text. */
@@ -137,19 +139,19 @@ describe('the database goes on serving', () => {
     const parts = LIMITS.patternLength / 2;
     expect(write(file(1, parts)).Err).toBeUndefined();
     const found = (pattern) =>
-      read(select('files', { filter: { Like: ['filler', text(pattern)] } })).Ok[0].count;
+      read(selecting('files', { filter: { Like: ['filler', text(pattern)] } })).Ok[0].count;
     expect([found('x%'.repeat(parts)), found(`${'x%'.repeat(parts - 1)}y%`)]).toEqual([1n, 0n]);
     expect(write(removeFiles).Err).toBeUndefined();
   });
 
   it('beside a long transaction of such shapes, which then commits after another write', () => {
     const { Ok: id } = call(METHODS.beginTransaction);
-    expect(write(insert('tags', ['name'], [[text('kept')]]), id).Err).toBeUndefined();
+    expect(write(inserting('tags', ['name'], [[text('kept')]]), id).Err).toBeUndefined();
     for (let number = 0; number < 45; number++) expect(write(sprawling(number), id).Err).toBeUndefined();
     expect(engineBytes()).toBeLessThan(4 * MIB);
     expectServing();
     expect(call(METHODS.commit, id).Err).toBeUndefined();
-    expect(read(select('tags')).Ok[0].rows).toEqual([['kept']]);
+    expect(read(selecting('tags')).Ok[0].rows).toEqual([['kept']]);
   });
 
   it('beside a transaction whose statements are long, which count against its memory', () => {
@@ -169,7 +171,7 @@ describe('the database goes on serving', () => {
     faults.maxStablePages = canister.stableBytes / 65_536;
     const codes = times(60, (id) => write(file(id, 100_000)).Err?.code);
     expect([...new Set(codes)]).toEqual([undefined, 'STORAGE_FULL']);
-    expect(read(select('files', { columns: { Columns: ['id'] } })).Ok[0].rows).toHaveLength(
+    expect(read(selecting('files', { columns: { Columns: ['id'] } })).Ok[0].rows).toHaveLength(
       codes.indexOf('STORAGE_FULL'),
     );
     expect(write(removeFiles).Err).toBeUndefined();

@@ -6,7 +6,9 @@ import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/limits/schema.ts';
 import { buildFixture } from '../support/build.ts';
-import { insert, install, query, select, text, times, uint32 } from './calls.ts';
+import { times } from '../support/lists.ts';
+import { inserting, query, selecting, text, uint32 } from '../support/query-model.ts';
+import { install } from './calls.ts';
 
 const { call, read, send, write } = install((await buildFixture('limits')).wasm);
 const nodes = tableMethods(schema.tables.get('nodes'));
@@ -14,7 +16,7 @@ const files = tableMethods(schema.tables.get('files'));
 
 // A line of nodes, each the parent of the next.
 write(
-  insert(
+  inserting(
     'nodes',
     ['parent_id', 'label'],
     times(10, (id) => [id ? uint32(id) : undefined, text('a')]),
@@ -87,7 +89,7 @@ const REQUESTS = {
   },
   nestedInsertParts: {
     parts: (size) => {
-      const part = { ...insert('nodes', ['label'], []).Insert, exist: false, parents: [] };
+      const part = { ...inserting('nodes', ['label'], []).Insert, exist: false, parents: [] };
       return write({ InsertNested: { parts: times(size, () => part), main: 0 } });
     },
   },
@@ -105,7 +107,7 @@ const REQUESTS = {
   relationDepth: {
     loaded: (size) =>
       read(
-        select(
+        selecting(
           'nodes',
           nest(size, {}, (inner) => ({ relations: [['children', query(inner)]] })),
         ),
@@ -128,7 +130,7 @@ const REQUESTS = {
   rowsPerCall: {
     'empty rows': (size) =>
       write(
-        insert(
+        inserting(
           'sheets',
           ['a'],
           times(size, () => [undefined]),
@@ -138,7 +140,7 @@ const REQUESTS = {
   cellsPerCall: {
     'rows of eleven': (size) => {
       const rows = size > LIMITS.cellsPerCall ? Math.ceil(size / 11) : Math.floor(size / 11);
-      return write(insert('sheets', SHEET, Array(rows).fill(SHEET.map(() => undefined))));
+      return write(inserting('sheets', SHEET, Array(rows).fill(SHEET.map(() => undefined))));
     },
   },
   batchLength: {
@@ -153,7 +155,7 @@ const REQUESTS = {
     'a key': (size) =>
       call(
         METHODS.batch,
-        { steps: [{ operation: insert('files', [], [[]]) }], idempotency_key: text('k'.repeat(size)) },
+        { steps: [{ operation: inserting('files', [], [[]]) }], idempotency_key: text('k'.repeat(size)) },
         undefined,
       ),
   },
@@ -181,7 +183,7 @@ const REQUESTS = {
   jsonPathLength: { HasKey: (size) => find({ Json: ['settings', { HasKey: 'k'.repeat(size) }] }) },
   patternLength: { Like: (size) => find({ Like: ['label', text('[%'.repeat(size).slice(0, size))] }) },
   searchLength: {
-    words: (size) => read(select('nodes', { search: text('a '.repeat(size).slice(0, size)) })),
+    words: (size) => read(selecting('nodes', { search: text('a '.repeat(size).slice(0, size)) })),
   },
   typeTableSize: {
     'unused types': (size) =>
@@ -261,7 +263,7 @@ it('replyBytes: a reply is whole, or says to paginate', () => {
 it('the largest row can be read again', () => {
   const { Ok } = write({
     Insert: {
-      ...insert('files', ['bytes'], [[blob(LIMITS.rowBytes)]]).Insert,
+      ...inserting('files', ['bytes'], [[blob(LIMITS.rowBytes)]]).Insert,
       returning: { Columns: ['id'] },
     },
   });
@@ -291,7 +293,7 @@ describe('far past a limit, the answer is still a quick error', () => {
     'a list of 400,000': () => REQUESTS.listLength.In(400_000),
     'a million nested opts': () => REQUESTS.valueDepth['nested opts'](1e6),
     'four billion nulls': () => REQUESTS.zeroSizedValues['a vec null'](2 ** 32 - 1),
-    'two million empty rows': () => write(insert('sheets', [], Array(2e6).fill([]))),
+    'two million empty rows': () => write(inserting('sheets', [], Array(2e6).fill([]))),
     '10,000 aggregates': () => REQUESTS.resultColumns.aggregates(10_000),
     '20,000 join conditions': () =>
       read({

@@ -2,9 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { checkMigrations } from '../../packages/migrate/src/check.ts';
 import { pullSchema } from '../../packages/migrate/src/pull/pull.ts';
-import { classes, Deployment, files, loadSource } from './support.ts';
+import { classes, Deployment, DESTRUCTIVE, files, loadSource } from './support.ts';
 
-const DESTRUCTIVE = { allowDestructive: true };
 const ID = '@Column.int64({ primaryKey: true }) id;';
 const oneOf = (values, options = '') => `@Column.oneOf(${JSON.stringify(values)}, { ${options} })`;
 const tasks = (values, options, more = '') =>

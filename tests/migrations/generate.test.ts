@@ -6,11 +6,10 @@ import { readTable } from '../../packages/migrate/src/catalog/catalog.ts';
 import { findMigrations } from '../../packages/migrate/src/files.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
-import { classes, Deployment, files } from './support.ts';
+import { classes, Deployment, DESTRUCTIVE, files } from './support.ts';
 
 const ID = '@Column.uint32({ primaryKey: true, autoIncrement: true }) id;';
 const table = (fields, options = '{}') => `@Table('t', ${options}) class T { ${ID} ${fields} }`;
-const DESTRUCTIVE = { allowDestructive: true };
 
 function deployed(source, sql = '') {
   const db = new Deployment();

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { checkMigrations } from '../../packages/migrate/src/check.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { pullSchema } from '../../packages/migrate/src/pull/pull.ts';
-import { classes, Deployment, files, loadSource } from './support.ts';
+import { classes, Deployment, DESTRUCTIVE, files, loadSource } from './support.ts';
 
 const check = (db, source) => checkMigrations(classes(source), files(...db.scripts)).join('\n');
 const definition = (db, name) => db.query('SELECT sql FROM sqlite_schema WHERE name = ?', [name])[0][0];
@@ -88,7 +88,7 @@ describe('a set-null that keeps a column', () => {
     db.migrate(rebuilt + child('noAction', ...renamed));
     expect(() => db.run('DELETE FROM p')).toThrow('FOREIGN KEY');
     db.migrate(rebuilt + child('setNull', ...renamed));
-    db.migrate(rebuilt, { allowDestructive: true });
+    db.migrate(rebuilt, DESTRUCTIVE);
     db.run('DELETE FROM p');
   });
 });

@@ -5,6 +5,7 @@ import { assertMigrationsMatch, checkMigrations } from '../../packages/migrate/s
 import { findMigrations } from '../../packages/migrate/src/files.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { pullSchema } from '../../packages/migrate/src/pull/pull.ts';
+import { failureOf } from '../schema/failures.ts';
 import { classes, files, folderWith, loadSource } from './support.ts';
 
 function pulled(script) {
@@ -111,12 +112,7 @@ describe('a virtual table whose module is not available', () => {
   it('stops pull while a trigger writes it', () => {
     const script = `${dump('fts5(body, content=notes)', ['data', 'idx'])}
       CREATE TRIGGER keep AFTER INSERT ON notes BEGIN INSERT INTO docs (rowid, body) VALUES (new.id, new.body); END;`;
-    let message;
-    try {
-      pullSchema(files(script));
-    } catch (error) {
-      ({ message } = error);
-    }
+    const { message } = failureOf(() => pullSchema(files(script)));
     expect(message).toMatch(/fires keep would fail.*`search: true`/);
     const mended = files(script, removal(message));
     const searched = loadSource(pullSchema(mended).source.replace('text({', 'text({ search: true,'));

@@ -1,8 +1,7 @@
 // A rebuild keeps every clause of a hand-written table that the change does not concern.
 import { describe, expect, it } from 'vitest';
-import { Deployment } from './support.ts';
+import { Deployment, DESTRUCTIVE } from './support.ts';
 
-const DESTRUCTIVE = { allowDestructive: true };
 const KEY = '@Column.int64({ primaryKey: true }) id;';
 const PARENTS = `CREATE TABLE p (id INTEGER PRIMARY KEY); CREATE TABLE q (id INTEGER PRIMARY KEY);
   INSERT INTO p VALUES (1); INSERT INTO q VALUES (1);`;

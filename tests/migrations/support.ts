@@ -16,6 +16,8 @@ import { quoteName } from '../../packages/migrate/src/sql/names.ts';
 
 export const quiet = () => undefined;
 
+export const DESTRUCTIVE = { allowDestructive: true };
+
 export const files = (...scripts) => scripts.map((sql, i) => migrationFile(`${i + 1}_step.sql`, sql));
 
 /** Runs the text of a schema file. */
@@ -82,7 +84,7 @@ export class Deployment {
 const storedNames = (columns) => columns.map(({ storedName }) => quoteName(storedName)).join(', ');
 
 /** A table's rows in the order of its key, read as a reply's would be. */
-export function readRows({ values }, table) {
+function readRows({ values }, table) {
   const statement = values.prepare({
     sql: `SELECT ${storedNames(table.columns)} FROM ${quoteName(table.storedName)} ORDER BY ${storedNames(table.primaryKey)}`,
     params: [],

@@ -1,6 +1,9 @@
 import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { failureOf, idsOf, installQueries, selecting } from './canister.ts';
+import { failureOf } from '../support/failures.ts';
+import { idsOf } from '../support/lists.ts';
+import { selecting } from '../support/query-model.ts';
+import { installQueries } from './canister.ts';
 
 const [ANN, BOB] = [testPrincipal('ann'), testPrincipal('bob')];
 let db, as, send, ann, bob;

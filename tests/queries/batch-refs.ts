@@ -2,12 +2,11 @@ import { beforeAll, beforeEach, expect, it } from 'vitest';
 import { openDatabase } from 'cistern-db/node';
 import { ANN, fillTeams, installTeams } from '../access/teams.ts';
 import { schema } from '../fixtures/teams/schema.ts';
+import { fails } from '../support/failures.ts';
 
 let db, ann, bob;
 beforeAll(async () => void ({ db, ann, bob } = await installTeams()));
 beforeEach(() => fillTeams(db));
-
-const fails = (call, error) => expect(call).rejects.toMatchObject(error);
 
 const usingRefs = (b) => {
   const team = b.teams.insert({ name: 'new', issues: [{ title: 'nested', author: ANN }] });
@@ -55,7 +54,7 @@ it('gets only what the caller was given', async () => {
     'zoe@example.com',
     null,
   ]);
-  await fails(bob.batch(copy(4)), { code: 'PRECONDITION_FAILED', step: 0 });
+  await fails(bob.batch(copy(4)), 'PRECONDITION_FAILED', { step: 0 });
 });
 
 it('names each mistake', async () => {
@@ -79,11 +78,12 @@ it('names each mistake', async () => {
       (b, issues) => b.teams.get(issues.ref('id')),
       (b) => b.issues.select(),
     ),
-    { code: 'PRECONDITION_FAILED' },
+    'PRECONDITION_FAILED',
   );
   await fails(
     batch((b, issue) => b.labels.insert({ name: issue.ref('id') })),
-    { code: 'INVALID_VALUE', column: 'name' },
+    'INVALID_VALUE',
+    { column: 'name' },
   );
   for (const name of [
     (id) => `No. ${id}`,

@@ -83,19 +83,3 @@ export async function installQueries() {
 
   return { host, canister, db: as(admin), as, call, send, costOf };
 }
-
-export const literal = (kind, value) => ({ kind, value });
-export const NULL = literal('null', null);
-
-export const selecting = (table, query = {}) => ({
-  Select: { table, query: { columns: { All: null }, eager_relations: [], order_by: [], ...query } },
-});
-
-/** The error that a call fails with. */
-export const failureOf = (call) =>
-  call.then(
-    (result) => Promise.reject(new Error(`The call succeeded, giving ${String(result)}`)),
-    (error) => error,
-  );
-
-export const idsOf = (rows) => rows.map((row) => row.id);

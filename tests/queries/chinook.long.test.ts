@@ -2,10 +2,9 @@ import { skip } from 'cistern-db';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/chinook/schema.ts';
 import { buildChinook, chinookPath, plainChinook } from '../support/chinook.ts';
-import { idlArgs, idlResult } from '../support/idl.ts';
+import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
 
 describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQL on plain sql.js', () => {
   const admin = testPrincipal('admin');
@@ -43,34 +42,16 @@ describe.skipIf(!chinookPath)('Chinook, after an upgrade, equals hand-written SQ
   });
 
   it("through a table's own method, called as ic-dbms is", () => {
-    const { select } = tableMethods(schema.tables.get('albums'));
-    const absent = Object.fromEntries(
-      [
-        'relations',
-        'compute',
-        'distinct',
-        'search',
-        'search_prefix',
-        'highlight',
-        'slices',
-        'with_cursor',
-        'after',
-      ].map((name) => [name, []]),
-    );
-    const query = {
-      ...absent,
+    const query = wireQuery({
       columns: { Columns: ['Title'] },
       eager_relations: ['artists'],
-      filter: [{ Like: ['Title', '%Live%'] }],
+      filter: { Like: ['Title', '%Live%'] },
       order_by: [['Title', { Descending: null }]],
-      limit: [5n],
-      offset: [2n],
-    };
-    const { Ok } = idlResult(
-      select,
-      canister.query(select.name, idlArgs(select, query, []), { sender: admin }).reply,
-    );
-    expect(Ok.map(({ Title: [title], artist: [artist] }) => [title, artist.Name[0].Value])).toEqual(
+      limit: 5n,
+      offset: 2n,
+    });
+    const rows = ok(wireCalls(canister, schema, admin).select_albums(query, []));
+    expect(rows.map(({ Title: [title], artist: [artist] }) => [title, artist.Name[0].Value])).toEqual(
       sql(
         `SELECT Title, Name FROM Album JOIN Artist USING (ArtistId) WHERE Title GLOB '*Live*' ORDER BY Title DESC LIMIT 5 OFFSET 2`,
       ),

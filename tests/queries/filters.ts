@@ -2,7 +2,10 @@ import { skip } from 'cistern-db';
 import { testPrincipal } from 'cistern-db/testing';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { failureOf, idsOf, installQueries, literal, NULL, selecting } from './canister.ts';
+import { failureOf } from '../support/failures.ts';
+import { idsOf } from '../support/lists.ts';
+import { literal, NULL, selecting } from '../support/query-model.ts';
+import { installQueries } from './canister.ts';
 import { caseless, filter, GROUPS, ITEMS, matches, sorted, unskipped } from './model.ts';
 import { agreeOnEach } from './properties/agree.ts';
 

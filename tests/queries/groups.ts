@@ -1,7 +1,9 @@
 import { testPrincipal } from 'cistern-db/testing';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { failureOf, installQueries, literal } from './canister.ts';
+import { failureOf } from '../support/failures.ts';
+import { literal } from '../support/query-model.ts';
+import { installQueries } from './canister.ts';
 import { compare, filter, GROUPS, ITEMS, matches, order } from './model.ts';
 
 const STORAGES = ['text', 'iso', 'seconds', 'milliseconds', 'microseconds', 'julian'];

@@ -3,6 +3,7 @@ import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { schema } from '../fixtures/keys/schema.ts';
+import { fails } from '../support/failures.ts';
 import { installKeys } from './keys-canister.ts';
 
 let db, ada, bob;
@@ -23,7 +24,6 @@ beforeEach(async () => {
   ]);
 });
 
-const fails = (call, code) => expect(call).rejects.toMatchObject({ code });
 const cells = async (table, ...names) =>
   (await db[table].select()).map((row) => names.map((name) => row[name]));
 const rename = (api) => api.orgs.update({ where: { code: 'a' }, set: { code: 'z' } });

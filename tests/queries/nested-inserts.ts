@@ -4,12 +4,12 @@ import { openDatabase } from 'cistern-db/node';
 import { ANN, EVE, fillTeams, installTeams } from '../access/teams.ts';
 import { schema } from '../fixtures/teams/schema.ts';
 import { sqlOf } from '../planner/support.ts';
+import { fails } from '../support/failures.ts';
 
 let db, eve;
 beforeAll(async () => void ({ db, eve } = await installTeams()));
 beforeEach(() => fillTeams(db));
 
-const fails = (call, error) => expect(call).rejects.toMatchObject(error);
 const counts = () =>
   db.batch((b) => [b.teams.count(), b.members.count(), b.issues.count(), b.labels.count()]);
 
@@ -47,15 +47,17 @@ it('makes one parent of an object that several rows hold, beside rows that give 
 it('is judged by the policies of every table, and is all or nothing', async () => {
   const issues = [{ title: 'first', author: EVE, labels: { connect: ['bug'] } }];
   const before = await counts();
-  await fails(eve.teams.insert({ name: 'x', issues }), { code: 'ACCESS_DENIED', table: 'issues' });
+  await fails(eve.teams.insert({ name: 'x', issues }), 'ACCESS_DENIED', { table: 'issues' });
   const members = [{ user: EVE, role: 'admin' }];
   await fails(
     eve.teams.insert({ name: 'x', members, issues: [{ ...issues[0], labels: [{ name: 'new' }] }] }),
-    { code: 'ACCESS_DENIED', table: 'labels' },
+    'ACCESS_DENIED',
+    { table: 'labels' },
   );
   await fails(
     eve.teams.insert({ name: 'x', members, issues: [{ ...issues[0], labels: { connect: ['none'] } }] }),
-    { code: 'BROKEN_REFERENCE', table: 'labels' },
+    'BROKEN_REFERENCE',
+    { table: 'labels' },
   );
   expect(await counts()).toEqual(before);
   expect(await eve.teams.insert({ name: 'x', members, issues })).toMatchObject({ founder: EVE });
@@ -114,17 +116,14 @@ it('names each mistake', async () => {
   const issue = { title: 'x', author: ANN };
   const itself = { ...issue, team_id: 1 };
   Object.assign(itself, { duplicate: itself });
-  await fails(db.teams.insert({ name: 'x', issues: [{ author: ANN }] }), {
-    code: 'MISSING_VALUE',
+  await fails(db.teams.insert({ name: 'x', issues: [{ author: ANN }] }), 'MISSING_VALUE', {
     table: 'issues',
     column: 'title',
   });
-  await fails(db.teams.insert({ name: 'x', issues: [{ ...issue, team_id: 1 }] }), {
-    code: 'INVALID_QUERY',
+  await fails(db.teams.insert({ name: 'x', issues: [{ ...issue, team_id: 1 }] }), 'INVALID_QUERY', {
     column: 'team_id',
   });
-  await fails(db.teams.insert({ name: 'x', issues: [{ ...issue, team: { name: 'y' } }] }), {
-    code: 'INVALID_QUERY',
+  await fails(db.teams.insert({ name: 'x', issues: [{ ...issue, team: { name: 'y' } }] }), 'INVALID_QUERY', {
     column: 'team_id',
   });
   await expect(db.teams.insert({ name: 'x', issues: issue })).rejects.toThrow(
@@ -134,5 +133,5 @@ it('names each mistake', async () => {
   await expect(db.teams.insertInChunks([{ name: 'x', issues: [issue] }])).rejects.toThrow(
     'cannot hold related rows',
   );
-  await fails(db.issues.insert(itself), { code: 'LIMIT_EXCEEDED' });
+  await fails(db.issues.insert(itself), 'LIMIT_EXCEEDED');
 });

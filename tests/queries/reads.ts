@@ -4,17 +4,11 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { schema } from '../fixtures/queries/schema.ts';
+import { failureOf } from '../support/failures.ts';
+import { idsOf } from '../support/lists.ts';
+import { literal, NULL, query, selecting } from '../support/query-model.ts';
 import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
-import {
-  admin,
-  failureOf,
-  idsOf,
-  installQueries,
-  literal,
-  NULL,
-  select1Records,
-  selecting,
-} from './canister.ts';
+import { admin, installQueries, select1Records } from './canister.ts';
 import { cents, compare, filter, GROUPS, ITEMS, matches, order, sorted, window, windowed } from './model.ts';
 import { agreeOnEach } from './properties/agree.ts';
 
@@ -27,7 +21,7 @@ beforeAll(async () => {
 
 const holds = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 4, numRuns });
 const matching = (where) => ITEMS.filter((item) => matches(item, where));
-const itemIds = (query) => send(selecting('items', { columns: { Columns: ['id'] }, ...query }));
+const itemIds = (parts) => send(selecting('items', { columns: { Columns: ['id'] }, ...parts }));
 
 async function allPages(table, options) {
   const rows = [];
@@ -221,7 +215,6 @@ describe('limits', () => {
   const nest = (times, start, wrap) =>
     Array.from({ length: times }).reduce((inner, _, index) => wrap(inner, index), start);
   const related = (relation, filter) => ({ Related: { relation, quantifier: { AtLeastOne: null }, filter } });
-  const folders = (query) => selecting('folders', query).Select.query;
   const join = (_, index) => ({
     join_type: { Left: null },
     table: 'items',
@@ -256,7 +249,7 @@ describe('limits', () => {
       (n) =>
         selecting(
           'folders',
-          nest(n, folders(), (inner) => folders({ relations: [['parent', inner]] })),
+          nest(n, query(), (inner) => query({ relations: [['parent', inner]] })),
         ),
     ],
     [

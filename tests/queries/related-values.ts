@@ -1,7 +1,10 @@
 // Orders by related rows, NULLs first or last, and computed values.
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { failureOf, idsOf, installQueries, selecting } from './canister.ts';
+import { failureOf } from '../support/failures.ts';
+import { idsOf } from '../support/lists.ts';
+import { selecting } from '../support/query-model.ts';
+import { installQueries } from './canister.ts';
 import { cents, compare, filter, GROUPS, ITEMS, matches, window, windowed } from './model.ts';
 import { agreeOnEach } from './properties/agree.ts';
 

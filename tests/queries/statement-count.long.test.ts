@@ -5,6 +5,7 @@ import { connect } from 'cistern-db/client';
 import { beforeAll, expect, it } from 'vitest';
 import { ANN, fillTeams, installTeams, ROOT } from '../access/teams.ts';
 import { schema } from '../fixtures/teams/schema.ts';
+import { times } from '../support/lists.ts';
 
 const [FEW, MANY] = [20, 120];
 let db, canister, statement;
@@ -28,8 +29,6 @@ async function costOfEach([few, many], call) {
   for (const count of [few, few, many, many]) costs.push(await costOf((api) => call(api, count)));
   return (costs[3] - costs[1]) / (many - few);
 }
-
-const times = (length, make) => Array.from({ length }, (_, index) => make(index));
 
 beforeAll(async () => {
   ({ db, canister } = await installTeams());

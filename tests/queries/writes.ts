@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { schema } from '../fixtures/queries/schema.ts';
-import { idlArgs, idlResult } from '../support/idl.ts';
+import { failureOf } from '../support/failures.ts';
+import { idsOf } from '../support/lists.ts';
+import { inserting, literal, NULL, text } from '../support/query-model.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
-import { admin, failureOf, idsOf, installQueries, literal, NULL } from './canister.ts';
+import { ok, wireCalls } from '../support/wire-calls.ts';
+import { admin, installQueries } from './canister.ts';
 import { deletesAgree } from './delete-model.ts';
 
 let db, send, host, canister;
 beforeAll(async () => ({ db, send, host, canister } = await installQueries()));
 
-const text = (value) => literal('text', value);
-const inserting = (table, columns, ...rows) => ({ Insert: { table, columns, rows: literal('rows', rows) } });
 const emptied = async (...tables) => {
   for (const table of tables) await db[table].delete({ all: true, behavior: 'cascade' });
 };
@@ -95,16 +95,16 @@ describe('insert, update and upsert', () => {
   });
 
   it.each([
-    [inserting('accounts', ['email', 'place'], [text(email), text('here')]), 'INVALID_VALUE', 'place'],
-    [inserting('articles', ['data'], [literal('json', '{')]), 'INVALID_VALUE', 'data'],
-    [inserting('accounts', ['name'], [text('Ann')]), 'MISSING_VALUE', 'email'],
-    [inserting('accounts', ['email'], [NULL]), 'MISSING_VALUE', 'email'],
-    [inserting('accounts', ['email', 'name'], [text(email), NULL]), 'MISSING_VALUE', 'name'],
-    [inserting('folders', ['id'], [NULL]), 'MISSING_VALUE', 'id'],
-    [inserting('accounts', ['email', 'email'], [text(email), text(email)]), 'INVALID_QUERY', 'email'],
-    [inserting('accounts', ['email', 'next'], [text(email), literal('int32', 1)]), 'INVALID_QUERY', 'next'],
-    [inserting('accounts', ['__proto__'], [NULL]), 'UNKNOWN_COLUMN', '__proto__'],
-    [inserting('__proto__', [], []), 'UNKNOWN_TABLE', undefined],
+    [inserting('accounts', ['email', 'place'], [[text(email), text('here')]]), 'INVALID_VALUE', 'place'],
+    [inserting('articles', ['data'], [[literal('json', '{')]]), 'INVALID_VALUE', 'data'],
+    [inserting('accounts', ['name'], [[text('Ann')]]), 'MISSING_VALUE', 'email'],
+    [inserting('accounts', ['email'], [[NULL]]), 'MISSING_VALUE', 'email'],
+    [inserting('accounts', ['email', 'name'], [[text(email), NULL]]), 'MISSING_VALUE', 'name'],
+    [inserting('folders', ['id'], [[NULL]]), 'MISSING_VALUE', 'id'],
+    [inserting('accounts', ['email', 'email'], [[text(email), text(email)]]), 'INVALID_QUERY', 'email'],
+    [inserting('accounts', ['email', 'next'], [[text(email), literal('int32', 1)]]), 'INVALID_QUERY', 'next'],
+    [inserting('accounts', ['__proto__'], [[NULL]]), 'UNKNOWN_COLUMN', '__proto__'],
+    [inserting('__proto__', [], [[]]), 'UNKNOWN_TABLE', undefined],
     [{ Update: { table: 'accounts', changes: [['name', { Set: NULL }]] } }, 'MISSING_VALUE', 'name'],
     [{ Update: { table: 'accounts', changes: [['name', { Add: text('a') }]] } }, 'INVALID_QUERY', 'name'],
     [{ Update: { table: 'accounts', changes: [['score', { Add: NULL }]] } }, 'INVALID_VALUE', 'score'],
@@ -160,11 +160,9 @@ describe('insert, update and upsert', () => {
   });
 
   it("a table's own method counts its checked rows, and returns them when asked", () => {
-    const { insertMany } = tableMethods(schema.tables.get('spans'));
-    const insert = (name, returning) => {
-      const args = idlArgs(insertMany, [{ name, low: [], high: [3] }], [{ on_conflict: [], returning }], []);
-      return idlResult(insertMany, canister.update(insertMany.name, args, { sender: admin }).reply).Ok;
-    };
+    const { insert_many_spans } = wireCalls(canister, schema, admin);
+    const insert = (name, returning) =>
+      ok(insert_many_spans([{ name, low: [], high: [3] }], [{ on_conflict: [], returning }], []));
     expect(insert('a', [])).toEqual({ count: 1n, rows: [] });
     expect(insert('b', [{ All: null }])).toMatchObject({
       count: 1n,

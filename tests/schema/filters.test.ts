@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
+import { list, NULL, text, uint32 } from '../support/query-model.ts';
 import { failureOf } from './failures.ts';
 import { Point } from './library.ts';
-import { b, bodyOf, list, NULL, text, uint32 } from './requests.ts';
+import { b, bodyOf } from './requests.ts';
 
 const filterOf = (table, where) => bodyOf(b[table].select({ where })).query.filter;
 const id = (value) => ({ Eq: ['id', uint32(value)] });

@@ -1,13 +1,13 @@
 import { afterAll, beforeEach, describe, expect, it } from 'vitest';
 import { Principal } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
+import { idsOf } from '../support/lists.ts';
 import { failureOf } from './failures.ts';
 import { Point, schema } from './library.ts';
 
 // The other tests here check requests against the query model. These check that the database reads them as meant.
 
 const db = openDatabase(schema);
-const ids = (rows) => rows.map(({ id }) => id);
 
 beforeEach(() => {
   db.authors.delete({ all: true, behavior: 'cascade' });
@@ -79,7 +79,7 @@ describe('reads', () => {
     [{ books: { some: {} } }, [1, 2]],
     [{ books: { every: { state: 'draft' } } }, [2, 3]],
   ])('%j', (where, expected) => {
-    expect(ids(db.authors.select({ where, orderBy: { id: 'asc' } }))).toEqual(expected);
+    expect(idsOf(db.authors.select({ where, orderBy: { id: 'asc' } }))).toEqual(expected);
   });
 
   it('load relations, JSON, custom types and slices', () => {
@@ -114,7 +114,7 @@ describe('reads', () => {
   it('page and search', () => {
     const first = db.books.page({ orderBy: { title: 'asc' }, limit: 2 });
     const last = db.books.page({ orderBy: { title: 'asc' }, limit: 2, after: first.next });
-    expect([ids(first.rows), ids(last.rows), last.next]).toEqual([[1, 3], [2], null]);
+    expect([idsOf(first.rows), idsOf(last.rows), last.next]).toEqual([[1, 3], [2], null]);
     expect([db.authors.exists({ search: 'ada' }), db.authors.exists({ search: 'ada OR cy' })]).toEqual([
       true,
       false,

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { text, uint32, uint64 } from '../support/query-model.ts';
 import { failureOf } from './failures.ts';
 import { Point } from './library.ts';
-import { b, bodyOf, text, uint32, uint64 } from './requests.ts';
+import { b, bodyOf } from './requests.ts';
 
 const read = (request, ...rows) => request.read({ count: rows.length, rows });
 

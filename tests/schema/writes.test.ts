@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { asyncApi, buildBatch, buildOperation, syncApi } from '../../packages/query/src/index.ts';
+import { NULL, text, uint32, uint64 } from '../support/query-model.ts';
 import { failureOf } from './failures.ts';
 import { schema } from './library.ts';
-import { b, bodyOf, NULL, text, uint32, uint64 } from './requests.ts';
+import { b, bodyOf } from './requests.ts';
 
 const where = { id: 1 };
 const filter = { Eq: ['id', uint32(1)] };

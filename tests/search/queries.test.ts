@@ -2,7 +2,8 @@ import { openDatabase } from 'cistern-db/node';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { classes } from '../migrations/support.ts';
-import { idsOf, migrated, withEachIndex } from './support.ts';
+import { idsOf } from '../support/lists.ts';
+import { bracketed, migrated, withEachIndex } from './support.ts';
 
 const schema = classes(`
   @Table('racks') class Rack {
@@ -19,8 +20,6 @@ const schema = classes(`
   }`);
 
 const RACKS = [1, 2, 3, 4].map((id) => ({ id }));
-const bracketed = (parts) =>
-  parts?.map(({ text, isMatch }) => (isMatch ? `[${text}]` : text)).join('') ?? null;
 
 describe.each(withEachIndex(schema))('with %s', (_, tables) => {
   it('searches, filters and highlights as a plain model does', () => {

@@ -19,7 +19,7 @@ export function migrated(schema, ...scripts) {
 }
 
 /** The index of a table whose key is `id`, as the first release generated it. */
-export function unfoldedIndex(table, columns) {
+function unfoldedIndex(table, columns) {
   const index = `${table}_search`;
   const add = `BEGIN INSERT INTO ${index} (docid, ${columns}) VALUES (new.rowid, ${columns.map((name) => `new.${name}`)}); END;`;
   const remove = `BEGIN DELETE FROM ${index} WHERE docid = old.rowid; END;`;
@@ -44,4 +44,6 @@ export function withEachIndex(schema) {
   ];
 }
 
-export const idsOf = (rows) => rows.map(({ id }) => id);
+/** Highlighted text, with each match in square brackets. */
+export const bracketed = (parts) =>
+  parts?.map(({ text, isMatch }) => (isMatch ? `[${text}]` : text)).join('') ?? null;

@@ -7,8 +7,9 @@ import { describe, expect, it } from 'vitest';
 import { checkMigrations } from '../../packages/migrate/src/check.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { classes, files, folderWith } from '../migrations/support.ts';
+import { idsOf } from '../support/lists.ts';
 import { plainRows, PlainSqlite } from '../support/stable-memory.ts';
-import { idsOf, migrated, withEachIndex } from './support.ts';
+import { migrated, withEachIndex } from './support.ts';
 
 const schema = classes(`@Table('docs') class Doc {
   @Column.int32({ primaryKey: true }) id;

@@ -3,10 +3,10 @@ import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { limits, schema } from '../fixtures/bank/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
+import { fails } from '../support/failures.ts';
 import { tooLongForShortcuts, watched } from '../support/long-way.ts';
 
 const [clerk, stranger] = ['clerk', 'stranger'].map((name) => testPrincipal(name));
-const fails = (promise, code) => expect(promise).rejects.toMatchObject({ code });
 
 test('shortcuts and JavaScript give the same replies and data, however transactions interleave', async () => {
   const dice = fc.sample(fc.noBias(fc.nat(9999)), { seed: 20, numRuns: 9000 });

@@ -5,10 +5,10 @@ import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { pauseTimers } from '../../packages/testing/src/faults.ts';
 import { limits, schema } from '../fixtures/bank/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
+import { fails } from '../support/failures.ts';
 import { ok } from '../support/wire-calls.ts';
 
 const DAY = 24 * 3600 * 1000;
-const fails = (promise, code, more = {}) => expect(promise).rejects.toMatchObject({ code, ...more });
 const receipt = (kib, fill = 1) => new Uint8Array(kib * 1024).fill(fill);
 let bank, db, wire;
 

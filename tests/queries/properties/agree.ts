@@ -23,7 +23,7 @@ export const withOutcomes = (outcomes) =>
   Object.entries(outcomes).flatMap(([form, all]) => all.split(' ').map((outcome) => `${form}: ${outcome}`));
 
 /** What a model throws where the product must fail. */
-export class Refusal {
+class Refusal {
   constructor(code, details) {
     Object.assign(this, { code }, details);
   }

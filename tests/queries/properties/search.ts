@@ -1,7 +1,9 @@
 // A plain model of search, over the issues of fixtures/teams: whole words and prefixes, marked matches, and relations.
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { ANN, idsOf } from '../../access/teams.ts';
+import { ANN } from '../../access/teams.ts';
+import { bracketed } from '../../search/support.ts';
+import { idsOf } from '../../support/lists.ts';
 import { agree } from './agree.ts';
 
 /** Each spelling, and the word that a search takes it for. */
@@ -52,8 +54,6 @@ const fill = (b, rows) => [
 const seenByBob = (rows) =>
   rows.filter(({ team_id }) => team_id === 1).map((row) => ({ ...row, reporter_email: null }));
 
-const bracketed = (parts) =>
-  parts?.map(({ text, isMatch }) => (isMatch ? `[${text}]` : text)).join('') ?? null;
 const marksOf = (rows) =>
   rows.map(({ id, title, reporter_email }) => [id, bracketed(title), bracketed(reporter_email)]);
 
