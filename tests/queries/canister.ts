@@ -8,6 +8,7 @@ import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { schema } from '../fixtures/queries/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { sharedData } from '../support/shared-data.ts';
+import { GROUPS, ITEMS } from './model.ts';
 
 export const admin = testPrincipal('admin');
 
@@ -81,5 +82,25 @@ export async function installQueries() {
     return cost;
   }
 
-  return { host, canister, db: as(admin), as, call, send, costOf };
+  return { host, canister, db: as(admin), stranger: as(testPrincipal('stranger')), as, call, send, costOf };
+}
+
+/** The same, holding the groups and the items of the model. */
+export async function installWithItems() {
+  const installed = await installQueries();
+  await installed.db.groups.insertMany(GROUPS);
+  await installed.db.items.insertMany(ITEMS);
+  return installed;
+}
+
+/** The rows of page after page. It gives up at 200 rows, in case a cursor leads in a circle. */
+export async function allPages(table, options) {
+  const rows = [];
+  let after = null;
+  do {
+    const page = await table.page({ ...options, after });
+    rows.push(...page.rows);
+    after = page.next;
+  } while (after !== null && rows.length < 200);
+  return rows;
 }

@@ -1,25 +1,114 @@
 import { skip } from 'cistern-db';
-import { testPrincipal } from 'cistern-db/testing';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { failureOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
 import { literal, NULL, selecting } from '../support/query-model.ts';
-import { installQueries } from './canister.ts';
-import { caseless, filter, GROUPS, ITEMS, matches, sorted, unskipped } from './model.ts';
+import { installWithItems } from './canister.ts';
+import { caseless, filter, ITEMS, matching, sorted, unskipped } from './model.ts';
 import { agreeOnEach } from './properties/agree.ts';
 
 let db, stranger, send;
-beforeAll(async () => {
-  let as;
-  ({ db, as, send } = await installQueries());
-  stranger = as(testPrincipal('stranger'));
-  await db.groups.insertMany(GROUPS);
-  await db.items.insertMany(ITEMS);
-});
+beforeAll(async () => void ({ db, stranger, send } = await installWithItems()));
 
 const found = async (where, table = db.items) => idsOf(await table.select({ where, columns: ['id'] }));
-const expected = (where) => idsOf(sorted(ITEMS, []).filter((item) => matches(item, where)));
+const expected = (where) => idsOf(sorted(matching(where), []));
+
+describe('conditions', () => {
+  const filtered = (filter) => send(selecting('items', { columns: { Columns: ['id'] }, filter }));
+  const distinct = async (column, test) =>
+    (await db.items.select({ columns: [column], where: { [column]: test }, distinct: true })).map(
+      (row) => row[column],
+    );
+
+  it('compare and sort uint64 by value', async () => {
+    const test = { gt: 9n, in: [9n, 10n, 2n ** 63n, 2n ** 64n - 1n] };
+    expect(await distinct('big', test)).toEqual([10n, 2n ** 63n, 2n ** 64n - 1n]);
+  });
+
+  it('take _ and % literally, except in a pattern', async () => {
+    expect(await distinct('label', { contains: 'a_c' })).toEqual(['a_c']);
+    expect(await distinct('label', { endsWith: '%' })).toEqual(['a%']);
+    expect(await distinct('label', { like: 'a_c' })).toEqual(['a\\c', 'a_c', 'abc']);
+    expect(await distinct('label', { like: 'A%' })).toEqual(['A']);
+  });
+
+  it('count NULL as "not 1"', async () => {
+    expect((await db.groups.select({ where: { level: { ne: 1 } } })).map(({ level }) => level)).toEqual([
+      null,
+      2,
+    ]);
+    expect((await db.groups.select({ where: { not: { level: 1 } } })).map(({ level }) => level)).toEqual([
+      null,
+      2,
+    ]);
+    expect(filtered({ Eq: ['small', NULL] }).rows).toHaveLength(matching({ small: { eq: null } }).length);
+  });
+
+  it('accept an integer of another width', () => {
+    expect(filtered({ Eq: ['id', literal('int64', 1n)] }).rows).toEqual([[1]]);
+    expect(filtered({ In: ['id', literal('list', [literal('uint8', 1)])] }).rows).toEqual([[1]]);
+  });
+
+  it.each([
+    [{ Eq: ['id', literal('int32', -1)] }, 'INVALID_VALUE'],
+    [{ Gt: ['small', literal('int32', 300)] }, 'INVALID_VALUE'],
+    [{ Eq: ['id', literal('text', '1')] }, 'INVALID_VALUE'],
+    [{ AnyOf: [{ AllOf: [] }, { In: ['id', literal('list', [literal('text', '1')])] }] }, 'INVALID_VALUE'],
+    [{ Gt: ['small', NULL] }, 'INVALID_VALUE'],
+    [{ Contains: ['label', NULL] }, 'INVALID_VALUE'],
+    [{ Eq: ['color', literal('text', 'blue')] }, 'VALIDATION_FAILED'],
+    [{ NotIn: ['color', literal('list', [literal('text', 'blue')])] }, 'VALIDATION_FAILED'],
+    [{ Like: ['id', literal('text', '1%')] }, 'INVALID_QUERY'],
+    [{ Json: ['label', { HasKey: 'a' }] }, 'INVALID_QUERY'],
+    [{ IsNull: `x${'😀'.repeat(200)}` }, 'UNKNOWN_COLUMN'],
+    [{ IsNull: '__proto__' }, 'UNKNOWN_COLUMN'],
+    [{ IsNull: 'id" OR 1 --' }, 'UNKNOWN_COLUMN'],
+    [{ Related: { relation: 'constructor', quantifier: { Every: null } } }, 'INVALID_QUERY'],
+  ])('refuse the impossible: case %#', (filter, code) => {
+    expect(filtered(filter).code).toBe(code);
+  });
+});
+
+describe('JSON', () => {
+  const DOCUMENTS = [
+    { a: { b: [{ c: 1 }, { c: 2.5 }] }, tags: ['x', 'y'], on: true, 'q"$*': 'odd' },
+    { a: { b: [{ c: '1' }] }, tags: ['y'], on: 1, gone: null },
+    [{ c: 1 }],
+    null,
+  ];
+  beforeAll(() => db.articles.insertMany(DOCUMENTS.map((data, index) => ({ id: 101 + index, data }))));
+  const found = async (data) =>
+    idsOf(await db.articles.select({ where: { id: { gt: 100 }, data } })).map((id) => id - 101);
+
+  it.each([
+    [{ path: 'a.b[0].c', eq: 1 }, [0]],
+    [{ path: 'a.b[0].c', eq: '1' }, [1]],
+    [{ path: 'a.b[1].c', gt: 2 }, [0]],
+    [{ path: 'a.b[0].c', gte: 0 }, [0]],
+    [{ path: 'a.b[0].c', lt: 2n ** 63n }, [0]],
+    [{ path: '[0].c', eq: 1 }, [2]],
+    [{ path: 'q"$*', eq: 'odd' }, [0]],
+    [{ path: 'on', eq: true }, [0]],
+    [{ path: 'on', in: [1, 'true'] }, [1]],
+    [{ path: 'tags', in: [['y'], '["x","y"]'] }, [1]],
+    [{ path: 'tags', eq: ['y', 'x'] }, []],
+    [{ path: 'gone', isNull: true }, [0, 1, 2, 3]],
+    [{ hasKey: 'gone' }, [1]],
+    [{ contains: { tags: ['y'] } }, [0, 1]],
+    [{ eq: { gone: null, on: 1, tags: ['y'], a: { b: [{ c: '1' }] } } }, [1]],
+    [{ in: [[{ c: 1 }], null] }, [2, 3]],
+  ])('case %# finds its documents', async (test, expected) => {
+    expect(await found(test)).toEqual(expected);
+  });
+
+  it.each(['', '.a', 'a.', 'a..b', 'a[', 'a[]', 'a[-1]', 'a]', 'a[#-1]'])(
+    'refuses the path %j',
+    async (hasKey) => {
+      expect((await failureOf(found({ hasKey }))).code).toBe('INVALID_QUERY');
+    },
+  );
+});
 
 describe('skip', () => {
   it.each([

@@ -1,10 +1,9 @@
-import { testPrincipal } from 'cistern-db/testing';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { failureOf } from '../support/failures.ts';
 import { literal } from '../support/query-model.ts';
-import { installQueries } from './canister.ts';
-import { compare, filter, GROUPS, ITEMS, matches, order } from './model.ts';
+import { installWithItems } from './canister.ts';
+import { compare, filter, ITEMS, matches, order } from './model.ts';
 
 const STORAGES = ['text', 'iso', 'seconds', 'milliseconds', 'microseconds', 'julian'];
 const UNITS = ['day', 'week', 'month', 'year'];
@@ -50,11 +49,7 @@ function modelled(unit, minutes = 0) {
 
 let db, stranger, send;
 beforeAll(async () => {
-  let as;
-  ({ db, as, send } = await installQueries());
-  stranger = as(testPrincipal('stranger'));
-  await db.groups.insertMany(GROUPS);
-  await db.items.insertMany(ITEMS);
+  ({ db, stranger, send } = await installWithItems());
   const cells = (time) =>
     STORAGES.flatMap((storage) => [
       [`at_${storage}`, time],

@@ -110,6 +110,8 @@ export function unskipped(where) {
 }
 
 export const matches = (row, where) => unskipped(where) === skip || holds(row, unskipped(where));
+export const matching = (where) => ITEMS.filter((item) => matches(item, where));
+export const groupOf = (item) => GROUPS.find(({ name }) => name === item.group_name) ?? null;
 
 function holds(row, where) {
   return Object.entries(where).every(([key, given]) => {
@@ -117,8 +119,8 @@ function holds(row, where) {
     if (key === 'or') return given.some((part) => holds(row, part));
     if (key === 'not') return !holds(row, given);
     if (key === 'group') {
-      const group = GROUPS.find(({ name }) => name === row.group_name);
-      return given === null ? !group : group !== undefined && holds(group, given);
+      const group = groupOf(row);
+      return given === null ? group === null : group !== null && holds(group, given);
     }
     const [[operator, operand]] = Object.entries(given);
     if (given.ignoreCase) return passes(key, folded(row[key]), operator, folded(operand));

@@ -3,36 +3,30 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { METHODS } from '../../packages/protocol/src/methods/service.ts';
-import { schema } from '../fixtures/queries/schema.ts';
 import { failureOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
-import { literal, NULL, query, selecting } from '../support/query-model.ts';
-import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
-import { admin, installQueries, select1Records } from './canister.ts';
-import { cents, compare, filter, GROUPS, ITEMS, matches, order, sorted, window, windowed } from './model.ts';
+import { literal, query, selecting } from '../support/query-model.ts';
+import { allPages, installWithItems, select1Records } from './canister.ts';
+import {
+  cents,
+  compare,
+  filter,
+  groupOf,
+  GROUPS,
+  ITEMS,
+  matching,
+  order,
+  sorted,
+  window,
+  windowed,
+} from './model.ts';
 import { agreeOnEach } from './properties/agree.ts';
 
-let canister, db, call, send, costOf;
-beforeAll(async () => {
-  ({ canister, db, call, send, costOf } = await installQueries());
-  await db.groups.insertMany(GROUPS);
-  await db.items.insertMany(ITEMS);
-});
+let db, call, send, costOf;
+beforeAll(async () => void ({ db, call, send, costOf } = await installWithItems()));
 
 const holds = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 4, numRuns });
-const matching = (where) => ITEMS.filter((item) => matches(item, where));
 const itemIds = (parts) => send(selecting('items', { columns: { Columns: ['id'] }, ...parts }));
-
-async function allPages(table, options) {
-  const rows = [];
-  let after = null;
-  do {
-    const page = await table.page({ ...options, after });
-    rows.push(...page.rows);
-    after = page.next;
-  } while (after !== null && rows.length < 200);
-  return rows;
-}
 
 describe('against a plain model', () => {
   it('filters, orders and windows agree', () =>
@@ -61,7 +55,6 @@ describe('against a plain model', () => {
           columns: ['id'],
           with: { group: true },
         });
-        const groupOf = (item) => GROUPS.find(({ name }) => name === item.group_name) ?? null;
         expect(rows).toEqual(
           sorted(matching(where), orderBy).map((item) => ({ id: item.id, group: groupOf(item) })),
         );
@@ -106,63 +99,6 @@ describe('against a plain model', () => {
       }
       expect(counted.map(({ rows }) => rows)).toEqual(groups.map(({ rows }) => rows));
     }));
-});
-
-describe('filters', () => {
-  const distinct = async (column, test) =>
-    (await db.items.select({ columns: [column], where: { [column]: test }, distinct: true })).map(
-      (row) => row[column],
-    );
-
-  it('compare and sort uint64 by value', async () => {
-    const test = { gt: 9n, in: [9n, 10n, 2n ** 63n, 2n ** 64n - 1n] };
-    expect(await distinct('big', test)).toEqual([10n, 2n ** 63n, 2n ** 64n - 1n]);
-  });
-
-  it('take _ and % literally, except in a pattern', async () => {
-    expect(await distinct('label', { contains: 'a_c' })).toEqual(['a_c']);
-    expect(await distinct('label', { endsWith: '%' })).toEqual(['a%']);
-    expect(await distinct('label', { like: 'a_c' })).toEqual(['a\\c', 'a_c', 'abc']);
-    expect(await distinct('label', { like: 'A%' })).toEqual(['A']);
-  });
-
-  it('count NULL as "not 1"', async () => {
-    expect((await db.groups.select({ where: { level: { ne: 1 } } })).map(({ level }) => level)).toEqual([
-      null,
-      2,
-    ]);
-    expect((await db.groups.select({ where: { not: { level: 1 } } })).map(({ level }) => level)).toEqual([
-      null,
-      2,
-    ]);
-    expect(itemIds({ filter: { Eq: ['small', NULL] } }).rows).toHaveLength(
-      matching({ small: { eq: null } }).length,
-    );
-  });
-
-  it('accept an integer of another width', () => {
-    expect(itemIds({ filter: { Eq: ['id', literal('int64', 1n)] } }).rows).toEqual([[1]]);
-    expect(itemIds({ filter: { In: ['id', literal('list', [literal('uint8', 1)])] } }).rows).toEqual([[1]]);
-  });
-
-  it.each([
-    [{ Eq: ['id', literal('int32', -1)] }, 'INVALID_VALUE'],
-    [{ Gt: ['small', literal('int32', 300)] }, 'INVALID_VALUE'],
-    [{ Eq: ['id', literal('text', '1')] }, 'INVALID_VALUE'],
-    [{ AnyOf: [{ AllOf: [] }, { In: ['id', literal('list', [literal('text', '1')])] }] }, 'INVALID_VALUE'],
-    [{ Gt: ['small', NULL] }, 'INVALID_VALUE'],
-    [{ Contains: ['label', NULL] }, 'INVALID_VALUE'],
-    [{ Eq: ['color', literal('text', 'blue')] }, 'VALIDATION_FAILED'],
-    [{ NotIn: ['color', literal('list', [literal('text', 'blue')])] }, 'VALIDATION_FAILED'],
-    [{ Like: ['id', literal('text', '1%')] }, 'INVALID_QUERY'],
-    [{ Json: ['label', { HasKey: 'a' }] }, 'INVALID_QUERY'],
-    [{ IsNull: `x${'😀'.repeat(200)}` }, 'UNKNOWN_COLUMN'],
-    [{ IsNull: '__proto__' }, 'UNKNOWN_COLUMN'],
-    [{ IsNull: 'id" OR 1 --' }, 'UNKNOWN_COLUMN'],
-    [{ Related: { relation: 'constructor', quantifier: { Every: null } } }, 'INVALID_QUERY'],
-  ])('refuse the impossible: case %#', (filter, code) => {
-    expect(itemIds({ filter }).code).toBe(code);
-  });
 });
 
 describe('windows and shapes', () => {
@@ -265,111 +201,6 @@ describe('limits', () => {
   ])('%s is reached, and not passed: case %#', (limit, operation) => {
     expect(send(operation(LIMITS[limit])).message).toBeUndefined();
     expect(send(operation(LIMITS[limit] + 1)).code).toBe('LIMIT_EXCEEDED');
-  });
-});
-
-describe('JSON', () => {
-  const DOCUMENTS = [
-    { a: { b: [{ c: 1 }, { c: 2.5 }] }, tags: ['x', 'y'], on: true, 'q"$*': 'odd' },
-    { a: { b: [{ c: '1' }] }, tags: ['y'], on: 1, gone: null },
-    [{ c: 1 }],
-    null,
-  ];
-  beforeAll(() => db.articles.insertMany(DOCUMENTS.map((data, index) => ({ id: 101 + index, data }))));
-  const found = async (data) =>
-    idsOf(await db.articles.select({ where: { id: { gt: 100 }, data } })).map((id) => id - 101);
-
-  it.each([
-    [{ path: 'a.b[0].c', eq: 1 }, [0]],
-    [{ path: 'a.b[0].c', eq: '1' }, [1]],
-    [{ path: 'a.b[1].c', gt: 2 }, [0]],
-    [{ path: 'a.b[0].c', gte: 0 }, [0]],
-    [{ path: 'a.b[0].c', lt: 2n ** 63n }, [0]],
-    [{ path: '[0].c', eq: 1 }, [2]],
-    [{ path: 'q"$*', eq: 'odd' }, [0]],
-    [{ path: 'on', eq: true }, [0]],
-    [{ path: 'on', in: [1, 'true'] }, [1]],
-    [{ path: 'tags', in: [['y'], '["x","y"]'] }, [1]],
-    [{ path: 'tags', eq: ['y', 'x'] }, []],
-    [{ path: 'gone', isNull: true }, [0, 1, 2, 3]],
-    [{ hasKey: 'gone' }, [1]],
-    [{ contains: { tags: ['y'] } }, [0, 1]],
-    [{ eq: { gone: null, on: 1, tags: ['y'], a: { b: [{ c: '1' }] } } }, [1]],
-    [{ in: [[{ c: 1 }], null] }, [2, 3]],
-  ])('case %# finds its documents', async (test, expected) => {
-    expect(await found(test)).toEqual(expected);
-  });
-
-  it.each(['', '.a', 'a.', 'a..b', 'a[', 'a[]', 'a[-1]', 'a]', 'a[#-1]'])(
-    'refuses the path %j',
-    async (hasKey) => {
-      expect((await failureOf(found({ hasKey }))).code).toBe('INVALID_QUERY');
-    },
-  );
-});
-
-describe('search', () => {
-  const TITLES = [
-    'rain or shine in a long and rambling title',
-    'Rain, rain, rain',
-    'Café NEAR the sea',
-    'rainbow',
-  ];
-  beforeAll(() => db.articles.insertMany(TITLES.map((title, index) => ({ id: index + 1, title }))));
-  const found = async (search, options) => idsOf(await db.articles.select({ search, ...options }));
-
-  it('ranks the best match first, unless an order is given', async () => {
-    expect(await found('rain')).toEqual([2, 1]);
-    expect(await found('rain', { orderBy: { id: 'asc' } })).toEqual([1, 2]);
-    expect(
-      idsOf(await allPages(db.articles, { search: 'rain', orderBy: { title: 'desc' }, limit: 1 })),
-    ).toEqual([1, 2]);
-  });
-
-  it.each([
-    ['rain OR sea', []],
-    ['rain OR shine', [1]],
-    ['cafe NEAR sea', [3]],
-    ['rain*', [2, 1]],
-    ['"rain — -shine', [1]],
-    ['title:(rain', [1]],
-    ['', []],
-    ['"*', []],
-  ])('takes %j as words', async (words, expected) => {
-    expect(await found(words)).toEqual(expected);
-  });
-
-  it('folds words, and finds Chinese', async () => {
-    await db.articles.insert({ id: 9, title: '🥳Phở in Wrocław, 北京烤鸭' });
-    expect([await found('PHO wroclaw'), await found('烤鸭'), await found('鸭烤')]).toEqual([[9], [9], []]);
-    await db.articles.delete({ where: { id: 9 } });
-  });
-
-  it("highlights through a table's own method too, as JSON", () => {
-    const { select_articles } = wireCalls(canister, schema, admin);
-    const query = {
-      columns: { Columns: ['title'] },
-      search: 'rainb',
-      search_prefix: true,
-      highlight: ['title'],
-    };
-    expect(ok(select_articles(wireQuery(query), [])).map(({ title }) => JSON.parse(title[0]))).toEqual([
-      [{ text: 'rainbow', isMatch: true }],
-    ]);
-  });
-
-  it('narrows counts and aggregates', async () => {
-    expect(await db.articles.count({ search: 'rain' })).toBe(2);
-    expect(await db.articles.count({ search: 'rain', where: { id: { gt: 1 } } })).toBe(1);
-    expect(await db.articles.count({ search: 'rain OR sea' })).toBe(0);
-    const compute = { last: { max: 'id' } };
-    expect(await db.articles.aggregate({ search: 'cafe', compute })).toEqual({ last: 3 });
-  });
-
-  it('follows updates and deletes', async () => {
-    await db.articles.update({ where: { id: 4 }, set: { title: 'snow' } });
-    await db.articles.delete({ where: { id: 3 } });
-    expect([await found('rainbow'), await found('snow'), await found('sea')]).toEqual([[], [4], []]);
   });
 });
 

@@ -4,22 +4,28 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { failureOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
 import { selecting } from '../support/query-model.ts';
-import { installQueries } from './canister.ts';
-import { cents, compare, filter, GROUPS, ITEMS, matches, window, windowed } from './model.ts';
+import { allPages, installWithItems } from './canister.ts';
+import {
+  cents,
+  compare,
+  filter,
+  groupOf,
+  GROUPS,
+  ITEMS,
+  matches,
+  matching,
+  window,
+  windowed,
+} from './model.ts';
 import { agreeOnEach } from './properties/agree.ts';
 
 let db, send;
-beforeAll(async () => {
-  ({ db, send } = await installQueries());
-  await db.groups.insertMany(GROUPS);
-  await db.items.insertMany(ITEMS);
-});
+beforeAll(async () => void ({ db, send } = await installWithItems()));
 
 const holding =
   (...forms) =>
   (runs, ...property) =>
     agreeOnEach({ seed: 7, runs, forms }, ...property);
-const groupOf = (item) => GROUPS.find(({ name }) => name === item.group_name);
 const itemsOf = (group, where = {}) =>
   ITEMS.filter((item) => item.group_name === group.name && matches(item, where));
 
@@ -49,17 +55,6 @@ function sortedBy(rows, terms, key, kindOf = (name) => name) {
   return rows.toSorted((a, b) => total.reduce((found, term) => found || order(a, b, term), 0));
 }
 
-async function allPages(table, options) {
-  const rows = [];
-  let after = null;
-  do {
-    const page = await table.page({ ...options, after });
-    rows.push(...page.rows);
-    after = page.next;
-  } while (after !== null && rows.length < 200);
-  return rows;
-}
-
 describe('orders agree with a plain model', () => {
   const holds = holding('"group.level"', '"group.name"', '"nulls":"first"', '"nulls":"last"');
   const terms = termsOf(['group.level', 'group.name', 'small', 'label', 'wide', 'flag', 'bytes']);
@@ -76,7 +71,6 @@ describe('orders agree with a plain model', () => {
         'id',
       ),
     );
-  const matching = (where) => ITEMS.filter((item) => matches(item, where));
 
   it('in a window', () =>
     holds(80, someFilter, terms, window, async (where, terms, page) => {
