@@ -3,6 +3,8 @@ import { applyMigrations } from '../../packages/database/src/migrations/apply-mi
 import { applySeeds } from '../../packages/database/src/migrations/apply-seeds.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
+import { Random } from '../simulation/random.ts';
+import { SEED, TIMES } from '../support/longer-runs.ts';
 import { files, quiet } from './support.ts';
 
 const TABLES = `
@@ -22,9 +24,9 @@ const TABLES = `
   INSERT INTO seats VALUES ('a', 1, 1), ('a', 2, 2), ('b', 1, 3);
   INSERT INTO "odd ""name" VALUES ('a', 1);`;
 
-let state = 4;
-const below = (bound) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * bound);
-const pick = (items) => items[below(items.length)];
+const random = new Random(SEED ?? 4);
+const below = (bound) => random.below(bound);
+const pick = (items) => random.pick(items);
 const n = () => 1 + below(6);
 const code = () => `'${pick([...'abBcefF'])}'`;
 const rebuilt = () =>
@@ -102,7 +104,7 @@ function verdict(apply) {
 describe("the check of what was written agrees with SQLite's whole check", () => {
   const engine = scratchDatabase(files(TABLES));
   const { sql } = engine;
-  const rounds = Number(process.env.KEY_WATCH_ROUNDS ?? 250);
+  const rounds = 250 * TIMES;
 
   it('for random migrations', () => {
     const seen = { true: 0, false: 0, undefined: 0 };

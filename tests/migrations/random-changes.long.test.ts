@@ -1,12 +1,13 @@
 import { Principal } from 'cistern-db';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { SEED, TIMES } from '../support/longer-runs.ts';
 import { Deployment } from './support.ts';
 
 const same = (value) => value;
 const instant = (iso) => new Date(iso);
-const TIMES = ['1969-07-20T20:17:40Z', '2026-01-31T12:00:00Z'].map(instant);
-const FINE_TIMES = [...TIMES, instant('2026-01-31T12:00:00.125Z')];
+const WHOLE_SECONDS = ['1969-07-20T20:17:40Z', '2026-01-31T12:00:00Z'].map(instant);
+const FINE_TIMES = [...WHOLE_SECONDS, instant('2026-01-31T12:00:00.125Z')];
 const UUIDS = ['00000000-0000-4000-8000-000000000000', 'f47ac10b-58cc-4372-a567-0e02b2c3d479'];
 
 /** Each type's decorator, its options, some values, and the types that it widens to with what a value becomes. */
@@ -40,7 +41,7 @@ const TYPES = {
   json: ['json', '', ['{"a":[1]}', '12'], { text: same }],
   blob: ['blob', '', [new Uint8Array(), new Uint8Array([0, 255])], {}],
   date: ['date', '', ['1969-12-31', '2024-02-29'], { dateTime: instant, seconds: instant, text: same }],
-  seconds: ['dateTime', `storage: 'seconds'`, TIMES, { dateTime: same, iso: same, julian: same }],
+  seconds: ['dateTime', `storage: 'seconds'`, WHOLE_SECONDS, { dateTime: same, iso: same, julian: same }],
   julian: ['dateTime', `storage: 'julian'`, FINE_TIMES, { iso: same }],
   iso: ['dateTime', `storage: 'iso'`, FINE_TIMES, { dateTime: same, julian: same }],
   dateTime: ['dateTime', '', FINE_TIMES, {}],
@@ -236,5 +237,5 @@ it('keeps every surviving value through random changes to filled tables', () => 
     }
     expect(db.migrate(model.source()).sql).toBe('');
   });
-  fc.assert(property, { seed: 6, numRuns: Number(process.env.CISTERN_RUNS ?? 12), endOnFailure: true });
+  fc.assert(property, { seed: SEED ?? 6, numRuns: 12 * TIMES, endOnFailure: true });
 });

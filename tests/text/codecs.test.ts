@@ -2,6 +2,7 @@ import { IDL } from '@dfinity/candid';
 import { LocalHost } from 'cistern-db/testing';
 import { beforeAll, expect, test } from 'vitest';
 import { probe, VIEWS } from '../fixtures/text/probe.ts';
+import { Random } from '../simulation/random.ts';
 import { buildFixture } from '../support/build.ts';
 
 let canister;
@@ -9,9 +10,9 @@ beforeAll(async () => {
   canister = new LocalHost({ pageCharges: true }).install((await buildFixture('text')).wasm);
 });
 
-let state = 16;
-const below = (bound) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * bound);
-const pick = (items) => items[below(items.length)];
+const random = new Random(16);
+const below = (bound) => random.below(bound);
+const pick = (items) => random.pick(items);
 const some = (most, make) => Array.from({ length: below(most + 1) }, make);
 
 const EDGE_BYTES = [
@@ -96,14 +97,14 @@ test('the codecs free what they allocate', () => {
 
 test('numbers are read from text as Node reads them', () => {
   const digits = (most) => some(most, () => below(10)).join('');
-  const random = () =>
+  const numeral = () =>
     `${pick(['', '-'])}${1 + below(9)}${digits(pick([3, 12, 40]))}${pick(['', `.${digits(20)}0`])}` +
     pick(['', `e${below(700) - 370}`, `E+${below(30)}`]);
   const edges = '0 -0 0.1 999999999 1000000000 4294967296 9007199254740993 5e-324 2e-324 1e-300 1e999 -1e999';
   const texts = [
     ...edges.split(' '),
     ...['1.7976931348623157e308', '2.2250738585072011e-308', `9007199254740993.${'0'.repeat(900)}1`],
-    ...Array.from({ length: 1000 }, random),
+    ...Array.from({ length: 1000 }, numeral),
   ];
   const { reply } = canister.query('numbers', IDL.encode([IDL.Text], [texts.join()]));
   const expected = texts.map(Number);

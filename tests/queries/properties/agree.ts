@@ -1,8 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-
-const SEED = process.env.CISTERN_SEED;
-const TIMES = Number(process.env.CISTERN_TIMES ?? 1);
+import { SEED, TIMES } from '../../support/longer-runs.ts';
 
 /**
  * Checks a property, and then that its runs met each of `forms`, so that a generator cannot quietly stop making one.
@@ -12,7 +10,7 @@ export async function agree({ seed, runs, forms }, arbitrary, property) {
   const met = new Set();
   await fc.assert(
     fc.asyncProperty(arbitrary, (value) => property(value, (form) => met.add(form))),
-    { seed: Number(SEED ?? seed), numRuns: runs * TIMES, unbiased: true },
+    { seed: SEED ?? seed, numRuns: runs * TIMES, unbiased: true },
   );
   // The test's own seed was chosen to meet them all in few runs.
   if (SEED === undefined) expect(forms.filter((form) => !met.has(form))).toEqual([]);
