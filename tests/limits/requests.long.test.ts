@@ -8,6 +8,7 @@ import { schema } from '../fixtures/limits/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { times } from '../support/lists.ts';
 import { inserting, query, selecting, text, uint32 } from '../support/query-model.ts';
+import { ok } from '../support/wire-calls.ts';
 import { install } from './calls.ts';
 
 const { call, read, send, write } = install((await buildFixture('limits')).wasm);
@@ -15,11 +16,13 @@ const nodes = tableMethods(schema.tables.get('nodes'));
 const files = tableMethods(schema.tables.get('files'));
 
 // A line of nodes, each the parent of the next.
-write(
-  inserting(
-    'nodes',
-    ['parent_id', 'label'],
-    times(10, (id) => [id ? uint32(id) : undefined, text('a')]),
+ok(
+  write(
+    inserting(
+      'nodes',
+      ['parent_id', 'label'],
+      times(10, (id) => [id ? uint32(id) : undefined, text('a')]),
+    ),
   ),
 );
 

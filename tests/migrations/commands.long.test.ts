@@ -22,7 +22,7 @@ function project(contents) {
   });
   return async (command, code = 0) => {
     output = [];
-    expect([await runCistern(command.split(' ')), output]).toEqual([code, output]);
+    expect(await runCistern(command.split(' ')), output.join('\n')).toBe(code);
     return output.join('\n');
   };
 }

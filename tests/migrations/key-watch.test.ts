@@ -120,15 +120,18 @@ describe("the check of what was written agrees with SQLite's whole check", () =>
   });
 
   it('for random dumps as seeds, which cascade', () => {
+    const seen = new Set();
     for (let round = 0; round < rounds / 4; round++) {
       const script = `PRAGMA defer_foreign_keys = ON; ${pick(WRITES)()}; ${pick(WRITES)()}`;
       const expected = isSoundAfter(sql, [script]);
       if (expected === undefined) continue;
+      seen.add(expected);
       const seeds = (run) => [migrationFile('1.sql', script), { name: '2.ts', checksum: '', run }];
       const found = verdict((undo) => applySeeds(engine, seeds(undo), undefined, quiet));
       expect(String(found).includes(UNDO), script).toBe(expected);
       if (!expected) expect(found, script).toBe(false);
     }
+    expect(seen).toEqual(new Set([true, false]));
   });
 });
 

@@ -127,6 +127,8 @@ describe('skip', () => {
   });
 
   it('can stand for a search', async () => {
+    const { id } = await db.articles.insert({ title: 'rain' });
+    expect(await found({ id, search: skip }, db.articles)).toEqual([id]);
     expect(await db.articles.count({ where: { not: { search: skip } } })).toBe(await db.articles.count());
   });
 

@@ -108,7 +108,10 @@ it.each([
 it('a key counter stops at the end of its type', async () => {
   await db.tickets.insert({ id: 254 });
   expect(await db.tickets.insert({})).toEqual({ id: 255 });
-  expect(await failureOf(db.tickets.insertMany([{}]))).toMatchObject({ table: 'tickets' });
+  expect(await failureOf(db.tickets.insertMany([{}]))).toMatchObject({
+    code: 'INVALID_VALUE',
+    table: 'tickets',
+  });
   expect(idsOf(await db.tickets.select())).toEqual([254, 255]);
 });
 

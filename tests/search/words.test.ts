@@ -15,6 +15,7 @@ const schema = classes(`@Table('docs') class Doc {
   @Column.int32({ primaryKey: true }) id;
   @Column.text({ search: true, nullable: true }) body;
 }`);
+const [[, FOLDED], [, UNFOLDED]] = withEachIndex(schema);
 const db = openDatabase(schema);
 const wordsOf = (text) => db.sql.query`SELECT cistern_words(${text}) AS words`[0].words;
 
@@ -165,7 +166,7 @@ describe('cistern_words', () => {
 });
 
 describe.each(withEachIndex(schema))('%s', (_, tables) => {
-  it('takes any text as a search', () => {
+  it('takes any text as a search, and selects what it counts', () => {
     const { db } = migrated(schema, tables);
     db.docs.insert({ id: 1, body: 'a near 字' });
     const parts = [
@@ -182,8 +183,10 @@ describe.each(withEachIndex(schema))('%s', (_, tables) => {
       part.repeat(2000).slice(0, 2000),
     );
     for (const text of [...texts, ...longest]) {
-      for (const prefix of [false, true])
-        expect(db.docs.select({ search: { text, prefix }, highlight: ['body'] }).length).toBeLessThan(2);
+      for (const search of [false, true].map((prefix) => ({ text, prefix }))) {
+        const ids = idsOf(db.docs.select({ search, highlight: ['body'] }));
+        expect(ids, text).toEqual(db.docs.count({ search }) === 1 ? [1] : []);
+      }
     }
   });
 
@@ -191,7 +194,7 @@ describe.each(withEachIndex(schema))('%s', (_, tables) => {
 });
 
 it('offers to rebuild an index of the first release, which works until then', () => {
-  const first = `${withEachIndex(schema)[1][1]} INSERT INTO docs VALUES (1, 'Café Wrocław 北京市'), (2, NULL);`;
+  const first = `${UNFOLDED} INSERT INTO docs VALUES (1, 'Café Wrocław 北京市'), (2, NULL);`;
   const found = ({ db }) => ['cafe', 'wroclaw', '北京'].map((search) => db.docs.exists({ search }));
   expect(found(migrated(schema, first))).toEqual([true, false, false]);
 
@@ -207,16 +210,12 @@ it('offers to rebuild an index of the first release, which works until then', ()
 });
 
 it('folds the text that plain SQLite has written to the file', () => {
-  const [[, tables]] = withEachIndex(schema);
-  const plain = new PlainSqlite(
-    migrated(schema, `${tables} INSERT INTO docs VALUES (1, 'old'), (2, 'kept')`).file(),
-  );
+  const script = `${FOLDED} INSERT INTO docs VALUES (1, 'old'), (2, 'kept')`;
+  const plain = new PlainSqlite(migrated(schema, script).file());
   plain.exec(
     "UPDATE docs SET body = 'Phở 北京' WHERE id = 1; INSERT INTO docs VALUES (3, NULL), (4, 'Łódź')",
   );
-  const root = folderWith({
-    'migrations/1_step.sql': `${tables} INSERT INTO docs VALUES (1, 'old'), (2, 'kept')`,
-  });
+  const root = folderWith({ 'migrations/1_step.sql': script });
   const file = join(root, 'edited.sqlite');
   writeFileSync(file, plain.export());
   using edited = openDatabase(schema, { file, migrations: join(root, 'migrations') });
@@ -242,8 +241,8 @@ it("leaves every other printf to SQLite's own", () => {
 });
 
 it('indexes what a trigger of the table has made of a row', () => {
-  const shout = `CREATE TRIGGER signed AFTER INSERT ON docs BEGIN UPDATE docs SET body = 'signed' WHERE id = new.id; END`;
-  const { db } = migrated(schema, withEachIndex(schema)[0][1], shout);
+  const signing = `CREATE TRIGGER signed AFTER INSERT ON docs BEGIN UPDATE docs SET body = 'signed' WHERE id = new.id; END`;
+  const { db } = migrated(schema, FOLDED, signing);
   db.docs.insert({ id: 1, body: 'draft' });
   expect(['draft', 'signed'].map((search) => db.docs.count({ search }))).toEqual([0, 1]);
 });
