@@ -22,7 +22,7 @@ it('the page gives every limit of a request, and no other', () => {
   expect(figuresIn(own)).toEqual({ ...LIMITS, ...GRAPHQL_LIMITS });
 });
 
-it("it gives the IC's limits as the local host enforces them", () => {
+it("the page gives the IC's limits as the local host enforces them", () => {
   const { query, update, install } = ic.LIMITS;
   expect(figuresIn(platform)).toEqual({
     'Bytes of a request': ic.MAX_INGRESS_BYTES,
@@ -36,7 +36,7 @@ it("it gives the IC's limits as the local host enforces them", () => {
   });
 });
 
-it("it gives the heap's size, and links to the transactions' defaults", () => {
+it("the page gives the heap's size, and links to the transactions' defaults", () => {
   expect(own).toMatch(new RegExp(`The engine's heap +\\| ${DEFAULT_HEAP_MIB} MiB`));
   expect(own).toContain('(transactions.md#limits)');
   expect(figuresIn(page('transactions').split('### Limits')[1])).toEqual(transactionLimits());

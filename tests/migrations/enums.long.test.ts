@@ -1,4 +1,4 @@
-// How `generate` and `check` follow the values of an enum. The check at an upgrade is in enum-upgrades.test.ts.
+// How `generate` and `check` follow the values of an enum. The check at an upgrade is in enum-upgrades.long.test.ts.
 import { describe, expect, it } from 'vitest';
 import { checkMigrations } from '../../packages/migrate/src/check.ts';
 import { pullSchema } from '../../packages/migrate/src/pull/pull.ts';

@@ -28,7 +28,7 @@ test("an owned table is kept to the caller's rows", () => {
   `);
 });
 
-test('so are related rows', () => {
+test("related rows are kept to the caller's", () => {
   const sql = sqlOf(
     (b) => b.users.select({ columns: ['id'], with: { notes: { columns: ['id'] } } }),
     stranger,
@@ -46,7 +46,7 @@ test('so are related rows', () => {
   `);
 });
 
-test('and those that a filter asks about', () => {
+test("the rows that a filter asks about are kept to the caller's", () => {
   const sql = sqlOf((b) => b.users.select({ columns: ['id'], where: { notes: { some: {} } } }), stranger);
   expect(sql).toMatchInlineSnapshot(`
     "
@@ -60,7 +60,7 @@ test('and those that a filter asks about', () => {
   `);
 });
 
-test('and the links of a junction', () => {
+test("the links of a junction are kept to the caller's", () => {
   const sql = sqlOf((b) => b.notes.select({ columns: ['id'], with: { tags: true } }), stranger);
   expect(sql).toMatchInlineSnapshot(`
     "

@@ -1,4 +1,5 @@
 // Writes that pass through an invalid state on the way to a valid one, and the keys that they use.
+// The same fixture serves a few tests of JSON paths, appends and principals.
 import { IDL } from '@dfinity/candid';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { connect } from 'cistern-db/client';

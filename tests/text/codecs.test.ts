@@ -69,7 +69,7 @@ test('labels and odd arguments are taken as in Node', () => {
   expectAsInNode(['oddities', ...[...utf8, ...others].map((label) => ({ label, calls }))]);
 });
 
-test('UTF-16 streams, and x-user-defined, still decode', () => {
+test('UTF-16 streams, and x-user-defined, decode', () => {
   const calls = [[0xff], [0xfe, 0x3d, 0xd8, 0], [0xde]].map((bytes) => ({
     bytes,
     view: 'part',

@@ -31,7 +31,7 @@ test('shortcuts and JavaScript give the same replies and data, however transacti
     delete: (db, n, m) => db.accounts.delete({ where: { id: (m % 20) + 2 } }),
     token: (db, n, m) => db.tokens.insert({ id: uuid(m) }),
   };
-  const taken = new Map();
+  const taken = new Set();
 
   /** Makes one call on each side. */
   async function onBoth(name, who, call) {
@@ -43,7 +43,7 @@ test('shortcuts and JavaScript give the same replies and data, however transacti
     expect(replies[0], name).toEqual(replies[1]);
     expect(sides[1].clients[who].wasShort()).toBe(false);
     const outcome = replies[0]?.code ?? (sides[0].clients[who].wasShort() ? 'short' : 'long');
-    taken.set(`${name}: ${outcome}`, true);
+    taken.add(`${name}: ${outcome}`);
   }
 
   for (let step = 0; step < 700; step++) {
@@ -75,7 +75,7 @@ test('shortcuts and JavaScript give the same replies and data, however transacti
     }
   }
   const calls = Object.keys(operations).flatMap((name) => [`${name} inside`, `${name} outside`]);
-  expect([...taken.keys()]).toEqual(
+  expect([...taken]).toEqual(
     expect.arrayContaining([
       ...[...calls, 'begin', 'commit', 'rollback'].map((name) => `${name}: short`),
       'commit: CONFLICT',
@@ -124,7 +124,7 @@ describe('once the kernel knows each call', () => {
     expect(await db.accounts.select({ where: { balance: 7 } })).toEqual(rows);
   });
 
-  test('a write still reads its rows first, so a lost update is a conflict', async () => {
+  test('a write reads its rows first, so a lost update is a conflict', async () => {
     const tx = await db.begin();
     await set(tx, 1);
     expect(db.wasShort()).toBe(true);
@@ -173,7 +173,7 @@ describe('once the kernel knows each call', () => {
     }
   });
 
-  test('an expired transaction takes no more calls, and the next write frees its keys and its pages', async () => {
+  test('an expired transaction takes no more calls, and the next write frees its keys', async () => {
     const [tx, idle] = [await db.begin(), await db.begin()];
     const { id } = await tx.accounts.insert({ balance: 0 });
     bank.host.advanceTime(limits.lifetimeSeconds * 1000);

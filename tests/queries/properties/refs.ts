@@ -29,12 +29,11 @@ function checked({ items }, rows) {
   return rows;
 }
 
-const added = (data, given) =>
-  checked(data, [
-    data.items[
-      data.items.push({ id: ++data.lastId, position: null, parent_id: null, bytes: null, ...given }) - 1
-    ],
-  ]);
+function added(data, given) {
+  const row = { id: ++data.lastId, position: null, parent_id: null, bytes: null, ...given };
+  data.items.push(row);
+  return checked(data, [row]);
+}
 
 const updating = (place, value, optionsOf, change) => ({
   values: { 'in a filter': number, [place]: value },

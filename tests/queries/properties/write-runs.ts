@@ -58,13 +58,9 @@ export function writesAgree({ db, writer = db }, model, options) {
       await using tx = await writer.begin();
       for (const step of steps) await compare(alone(tx, step), applying(step));
       if (way === 'a transaction that is replayed') await writeElsewhere(db);
-      if (
-        !(await compare(
-          tx.commit().then(() => []),
-          atEnd,
-        ))
-      )
-        data = first;
+      const commit = tx.commit().then(() => []);
+      const isCommitted = await compare(commit, atEnd);
+      if (!isCommitted) data = first;
     }
     expect(plain(await db.batch(read))).toEqual(Object.values(data));
     meet(way);

@@ -91,6 +91,8 @@ db.authors.select({ compute: { n: { sum: 'books' } } });
 db.authors.select({ compute: { n: { count: 'books', where: { name: 'a' } } } });
 // @ts-expect-error no such option
 db.authors.select({ compute: { n: { count: 'books', were: { title: 'a' } } } });
+// @ts-expect-error one aggregate for each name
+db.authors.select({ compute: { n: { count: 'books', sum: 'books.pages' } } });
 // @ts-expect-error the name is a column's
 db.authors.select({ compute: { name: { count: 'books' } } });
 // @ts-expect-error a mistake beside a sound condition
@@ -119,5 +121,3 @@ export const sortRows = <T>(table: TableApi<T, 'sync'>, orderBy: OrderBy<T>) => 
 export const sortBooks = <Order extends OrderBy<Book>>(orderBy: Order) => db.books.select({ orderBy });
 export const loadBooks = <Loads extends SelectOptions<Book>['with']>(loads: Loads) =>
   db.books.select({ with: loads });
-// @ts-expect-error one aggregate for each name
-db.authors.select({ compute: { n: { count: 'books', sum: 'books.pages' } } });
