@@ -72,14 +72,5 @@ export const series = (count, columns = 'n') =>
   `WITH RECURSIVE series(n) AS (VALUES (1) UNION ALL SELECT n + 1 FROM series WHERE n < ${count})
    SELECT ${columns} FROM series`;
 
-export function errorOf(work) {
-  try {
-    work();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('Nothing was thrown.');
-}
-
 /** Faster than `toEqual` on megabytes. */
 export const sameBytes = (a, b) => Buffer.compare(a, b) === 0;

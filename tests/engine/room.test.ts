@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { MemoryStore } from '../../packages/node-engine/src/index.ts';
+import { errorOf } from '../support/error-of.ts';
 import { databaseIn, layoutOf, plainRows } from '../support/stable-memory.ts';
-import { errorOf, MIB, open, sameBytes, series } from './helpers.ts';
+import { MIB, open, sameBytes, series } from './helpers.ts';
 
 test('a million rows are deleted, brought back and indexed in a heap far smaller than they are', () => {
   const { sql, storage, store, value } = open({ heapMiB: 8 });

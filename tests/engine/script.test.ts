@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { errorOf } from '../support/error-of.ts';
 import { sharedData } from '../support/shared-data.ts';
 import { PlainSqlite, plainRows } from '../support/stable-memory.ts';
-import { errorOf, open } from './helpers.ts';
+import { open } from './helpers.ts';
 
 test('a script may have a BOM, CRLF, comments, triggers and its own transaction', () => {
   const { sql, file } = open();

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { MemoryStore, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
+import { errorOf } from '../support/error-of.ts';
 import { databaseIn, layoutOf, PlainSqlite, plainRows, regionIn } from '../support/stable-memory.ts';
-import { errorOf, MIB, open, openSqliteFile, sameBytes, series } from './helpers.ts';
+import { MIB, open, openSqliteFile, sameBytes, series } from './helpers.ts';
 
 const bytesOf = (store) => {
   const bytes = new Uint8Array(store.size());

@@ -2,7 +2,8 @@ import { CallRejected, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { describe, expect, it } from 'vitest';
 import { faultsOf, pauseTimers } from '../../packages/testing/src/faults.ts';
 import { enableProfiling, profile } from '../../packages/testing/src/profile.ts';
-import { numberIn, numbers, thrownBy, wat, watCanister } from '../support/wat.ts';
+import { errorOf } from '../support/error-of.ts';
+import { numberIn, numbers, wat, watCanister } from '../support/wat.ts';
 
 const MiB = 2 ** 20;
 const install = (fields, options = {}) => new LocalHost(options).install(watCanister(fields));
@@ -49,13 +50,13 @@ describe('the meter', () => {
     const spin = `(loop $l ${'(data.drop $d) '.repeat(500)} (br $l))`;
     const shared = '(data $d "")';
     const canister = install(`${shared} ${method(spin)} (func (export "canister_pre_upgrade") ${spin})`);
-    expect(thrownBy(() => canister.query('query'))).toMatchObject({
+    expect(errorOf(() => canister.query('query'))).toMatchObject({
       errorCode: 'IC0522',
       cost: { instructions: 5e9 },
     });
     expect(() => canister.update('query')).toThrow('limit of 5000000000 instructions');
     expect(() => canister.update('update')).toThrow('limit of 40000000000 instructions');
-    expect(thrownBy(() => canister.upgrade(wat(''))).cost.instructions).toBe(300e9);
+    expect(errorOf(() => canister.upgrade(wat(''))).cost.instructions).toBe(300e9);
     const inspected = install(`${shared} (func (export "canister_inspect_message") ${spin})`);
     expect(() => inspected.update('any')).toThrow('limit of 200000000 instructions');
   });
@@ -74,12 +75,12 @@ describe('the meter', () => {
     expect(canister.query('query', EMPTY).cycles).toBe(0);
     const { cycles, instructions } = canister.update('update', EMPTY);
     expect(cycles).toBe(1_200_000 + 2_000 * 'update'.length + 5_000_000 + instructions);
-    const { cost } = thrownBy(() => canister.update('update'));
+    const { cost } = errorOf(() => canister.update('update'));
     expect(cost.cycles).toBeGreaterThan(6_200_000);
     expect(before - canister.cycles).toBe(BigInt(cycles + cost.cycles));
 
     canister.cycles = 1_000n;
-    expect(thrownBy(() => canister.update('update', EMPTY))).toMatchObject({
+    expect(errorOf(() => canister.update('update', EMPTY))).toMatchObject({
       rejectCode: 2,
       errorCode: 'IC0207',
     });
@@ -119,7 +120,7 @@ describe('a call', () => {
     ['33 certified bytes', '(call $ic0.certified_data_set (i32.const 0) (i32.const 33))', 5, '32 allowed'],
   ])('is rejected for %s', (_, code, rejectCode, message) => {
     const canister = install(`(data (i32.const 0) "no") ${method(code)}`);
-    const error = thrownBy(() => canister.update('update'));
+    const error = errorOf(() => canister.update('update'));
     expect(error).toBeInstanceOf(CallRejected);
     expect(error.rejectCode).toBe(rejectCode);
     expect(error.message).toMatch(message);
@@ -209,8 +210,8 @@ describe('a call', () => {
     const canister = install(`(data (i32.const 0) "hino") ${method(code)}`, {
       onLog: (line) => heard.push(line),
     });
-    thrownBy(() => canister.query('query'));
-    thrownBy(() => canister.update('update'));
+    errorOf(() => canister.query('query'));
+    errorOf(() => canister.update('update'));
     expect(canister.logs.map(({ message }) => message)).toEqual(['hi', '[TRAP]: no']);
     expect(heard).toEqual(['hi', '[TRAP]: no', 'hi', '[TRAP]: no']);
   });
@@ -234,7 +235,7 @@ describe('inspect_message', () => {
   it('turns ingress away at no cost, and keeps nothing', () => {
     const canister = install(COUNTER + inspect);
     const before = canister.cycles;
-    expect(thrownBy(() => canister.update('bump')).rejectCode).toBe(4);
+    expect(errorOf(() => canister.update('bump')).rejectCode).toBe(4);
     expect(canister.cycles).toBe(before);
     canister.update('bump', EMPTY);
     expect(count(canister)).toBe(1);
@@ -299,7 +300,7 @@ describe('an upgrade', () => {
 
   it('is for controllers only', () => {
     const upgrade = () => install(COUNTER).upgrade(wat(''), { sender: testPrincipal('alice') });
-    expect(thrownBy(upgrade).errorCode).toBe('IC0512');
+    expect(errorOf(upgrade).errorCode).toBe('IC0512');
   });
 });
 

@@ -2,7 +2,8 @@ import { LocalHost } from 'cistern-db/testing';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
-import { numberIn, numbers, thrownBy, watCanister } from '../support/wat.ts';
+import { errorOf } from '../support/error-of.ts';
+import { numberIn, numbers, watCanister } from '../support/wat.ts';
 
 const PAGE = 65536;
 const GiB = 2 ** 30;
@@ -153,7 +154,7 @@ describe('the heap', () => {
 
   it('may not pass 3 GiB in an update, nor 4 GiB at all', () => {
     const canister = install();
-    expect(thrownBy(() => canister.update('run', program(['grow', (3 * GiB) / PAGE]))).errorCode).toBe(
+    expect(errorOf(() => canister.update('run', program(['grow', (3 * GiB) / PAGE]))).errorCode).toBe(
       'IC0539',
     );
     expect(numberIn(canister.query('try', program(['grow', (3 * GiB) / PAGE])))).toBe(1);
@@ -200,7 +201,7 @@ describe('stable memory', () => {
           (call $ic0.msg_reply))`),
     );
     expect(canister.query('query', numbers(GiB / 4096)).pages.stableTouched).toBe(GiB / PAGE + 1);
-    expect(thrownBy(() => canister.query('query', numbers(GiB / 4096 + 1))).errorCode).toBe('IC0524');
+    expect(errorOf(() => canister.query('query', numbers(GiB / 4096 + 1))).errorCode).toBe('IC0524');
     expect(() => canister.update('update', numbers((2 * GiB) / 4096 + 1))).toThrow('limit 2097152 KB');
   });
 });

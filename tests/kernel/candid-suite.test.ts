@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { errorOf } from '../support/error-of.ts';
 import { sharedData } from '../support/shared-data.ts';
 import { binaryAssertions } from './candid-text.ts';
-import { errorOf, kernel } from './support.ts';
+import { kernel } from './support.ts';
 
 const { values } = kernel();
 const resolved = (type) => (type.is === 'named' ? resolved(type.resolve()) : type);

@@ -3,17 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
-import {
-  anyLiteral,
-  check,
-  column,
-  decimalOf,
-  decimalText,
-  errorOf,
-  kernel,
-  literal,
-  VALUES,
-} from './support.ts';
+import { errorOf } from '../support/error-of.ts';
+import { anyLiteral, check, column, decimalOf, decimalText, kernel, literal, VALUES } from './support.ts';
 
 const { engine, values, sql, run, rows, evaluate } = kernel();
 const NUMERIC = column('decimal');

@@ -2,9 +2,9 @@ import { deflateSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { encode } from '../../packages/protocol/src/index.ts';
 import { compressed } from '../support/compressed.ts';
+import { errorOf } from '../support/error-of.ts';
 import { fuzzInflater } from './fuzz/inflate-fuzzer.ts';
 import { sanitizedValues } from './fuzz/sanitizer.ts';
-import { errorOf } from './support.ts';
 
 const { values, state } = sanitizedValues();
 

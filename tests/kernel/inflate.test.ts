@@ -4,8 +4,9 @@ import { expect, it } from 'vitest';
 import { encode, record, scalar, variant, vec } from '../../packages/protocol/src/index.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { compressed } from '../support/compressed.ts';
+import { errorOf } from '../support/error-of.ts';
 import { fuzzInflater } from './fuzz/inflate-fuzzer.ts';
-import { errorOf, kernel, literal } from './support.ts';
+import { kernel, literal } from './support.ts';
 
 const { values } = kernel();
 const texts = values.decoder(['text']);

@@ -4,6 +4,7 @@ import { named, operand, opt, record, vec } from '../../packages/protocol/src/ca
 import { Input, scalar, ValueList } from '../../packages/protocol/src/methods/values.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { fieldHash } from '../../packages/schema/src/model/field-names.ts';
+import { errorOf } from '../support/error-of.ts';
 import {
   leb,
   nestedOpts,
@@ -18,7 +19,7 @@ import {
   VEC,
   wrappedBytes,
 } from './raw-messages.ts';
-import { column, errorOf, kernel, literal } from './support.ts';
+import { column, kernel, literal } from './support.ts';
 
 const { engine, values, run } = kernel();
 const decode = (type, message) => values.decoder([type]).decode(message);

@@ -10,9 +10,10 @@ import { Filter, Query } from '../../packages/protocol/src/methods/query.ts';
 import { inTransaction } from '../../packages/protocol/src/methods/service.ts';
 import { tableMethods } from '../../packages/protocol/src/methods/tables.ts';
 import { Input, nullable, scalar, Value, ValueList } from '../../packages/protocol/src/methods/values.ts';
+import { errorOf } from '../support/error-of.ts';
 import { toIdl } from '../support/idl.ts';
 import { anyType, valueOf } from './messages.ts';
-import { anyLiteral, check, column, errorOf, kernel, literal, tagged } from './support.ts';
+import { anyLiteral, check, column, kernel, literal, tagged } from './support.ts';
 
 const { values, rows } = kernel();
 const message = (types, args) => IDL.encode(types.map(toIdl), args);

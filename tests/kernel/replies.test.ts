@@ -8,19 +8,9 @@ import { detailedResult, result } from '../../packages/protocol/src/methods/erro
 import { Outcome } from '../../packages/protocol/src/methods/query.ts';
 import { nullable, scalar } from '../../packages/protocol/src/methods/values.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
+import { errorOf } from '../support/error-of.ts';
 import { toIdl } from '../support/idl.ts';
-import {
-  anyLiteral,
-  check,
-  errorOf,
-  kernel,
-  KIND_NAMES,
-  literal,
-  NULL,
-  tagged,
-  toWire,
-  VALUES,
-} from './support.ts';
+import { anyLiteral, check, kernel, KIND_NAMES, literal, NULL, tagged, toWire, VALUES } from './support.ts';
 
 const { values, sql, run, rows } = kernel();
 const replyAs = (type) => IDL.decode([toIdl(type)], values.reply.bytes())[0];

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
 import { Format } from '../../packages/engine/src/values/statement.ts';
-import { anyText, check, column, errorOf, kernel, literal, NULL } from './support.ts';
+import { errorOf } from '../support/error-of.ts';
+import { anyText, check, column, kernel, literal, NULL } from './support.ts';
 
 const { values, run, rows } = kernel();
 const target = column('text');

@@ -3,7 +3,8 @@ import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
 import initSqlJs from 'sql.js';
 import { openSqliteFile } from '../engine/helpers.ts';
-import { column, errorOf, kernel, literal, NOW, NULL } from './support.ts';
+import { errorOf } from '../support/error-of.ts';
+import { column, kernel, literal, NOW, NULL } from './support.ts';
 
 const { engine, values, sql, run, rows } = kernel();
 const int = (value) => literal('int32', value);

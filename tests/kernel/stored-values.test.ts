@@ -4,8 +4,9 @@ import { describe, expect, it } from 'vitest';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
 import { Value } from '../../packages/protocol/src/methods/values.ts';
 import { IDL } from '@dfinity/candid';
+import { errorOf } from '../support/error-of.ts';
 import { toIdl } from '../support/idl.ts';
-import { check, column, decimalOf, errorOf, kernel, KIND_NAMES, literal, VALUES } from './support.ts';
+import { check, column, decimalOf, kernel, KIND_NAMES, literal, VALUES } from './support.ts';
 
 const { values, rows, convert, evaluate } = kernel();
 const hex = (digits) => Uint8Array.from(Buffer.from(digits, 'hex'));

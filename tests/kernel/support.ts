@@ -42,15 +42,6 @@ export function kernel(options = {}) {
   return { engine, values, sql, run, rows, convert, evaluate };
 }
 
-export function errorOf(work) {
-  try {
-    work();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('Nothing was thrown.');
-}
-
 export const check = (property, numRuns = 200) => fc.assert(property, { seed: 20260131, numRuns });
 
 const FIRST_TIME = new Date('0000-01-01T00:00:00.000Z');

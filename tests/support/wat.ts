@@ -51,13 +51,3 @@ export function numberIn({ reply }: { reply: Uint8Array }): number {
 export function numbers(...values: (number | bigint)[]): Uint8Array {
   return new Uint8Array(BigInt64Array.from(values, BigInt).buffer);
 }
-
-/** What a call throws. */
-export function thrownBy(call: () => unknown) {
-  try {
-    call();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('The call did not fail.');
-}
