@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MemoryStore } from '../../packages/node-engine/src/index.ts';
-import { databaseIn, PlainSqlite, plainRows } from '../support/stable-memory.ts';
-import { MIB, open } from './helpers.ts';
+import { databaseIn, plainRows } from '../support/stable-memory.ts';
+import { MIB, open, plainFile } from './support.ts';
 
 const SLOTS = 4;
 const key = fc.integer({ min: 0, max: 60 });
@@ -135,10 +135,9 @@ function checkActions(db, file, actions, count) {
 }
 
 function openWith(pragma, scarce) {
-  const plain = new PlainSqlite();
-  plain.exec(`PRAGMA ${pragma}; CREATE TABLE t (id INTEGER PRIMARY KEY, data); CREATE INDEX sizes ON t (length(data));
+  const file =
+    plainFile(`PRAGMA ${pragma}; CREATE TABLE t (id INTEGER PRIMARY KEY, data); CREATE INDEX sizes ON t (length(data));
     CREATE TABLE ballast AS SELECT zeroblob(${scarce ? 930_000 : 0})`);
-  const file = plain.export();
   // The header, and one extent each for the database and the staged file.
   const db = open({ store: new MemoryStore(scarce ? 6 * MIB : Infinity) });
   if (scarce) db.storage.setBranchBudget(200_000, 350_000);

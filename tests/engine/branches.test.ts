@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { errorOf } from '../support/error-of.ts';
 import { plainRows } from '../support/stable-memory.ts';
-import { MIB, open, sameBytes, series } from './helpers.ts';
+import { MIB, open, sameBytes, series } from './support.ts';
 
 function withRows(options) {
   const db = open(options);

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
 import { FileStore } from '../../packages/node-engine/src/index.ts';
-import { PlainSqlite, plainRows } from '../support/stable-memory.ts';
-import { open, sameBytes, series } from './helpers.ts';
+import { plainRows } from '../support/stable-memory.ts';
+import { open, plainFile, sameBytes, series } from './support.ts';
 
 // A crash is a disk that stops after so many changes, halfway through the last if that is a write.
 const disk = vi.hoisted(() => ({ changesLeft: Infinity }));
@@ -39,11 +39,7 @@ function fileWithRows() {
   return path;
 }
 
-function otherFile() {
-  const database = new PlainSqlite();
-  database.exec('PRAGMA page_size = 1024; CREATE TABLE t AS SELECT 7 AS n');
-  return database.export();
-}
+const otherFile = () => plainFile('PRAGMA page_size = 1024; CREATE TABLE t AS SELECT 7 AS n');
 
 test('the file has each commit at once, and nothing else', () => {
   const path = newPath();
@@ -161,6 +157,7 @@ test('a file is open in one place at a time, unless that process has ended', () 
   const path = fileWithRows();
   const store = new FileStore(path);
   expect(() => new FileStore(path)).toThrow(/already open/);
+  // A refused attempt leaves the lock in place.
   expect(() => new FileStore(path)).toThrow(/already open/);
   expect(lockElsewhere(path)).toBe(`held by ${process.pid}`);
   store.close();

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { openNodeEngine, storeBridge } from '../../packages/node-engine/src/open-node-engine.ts';
-
-const MIB = 2 ** 20;
+import { MIB } from './support.ts';
 
 test('an engine in Node takes memory as it needs it, not for its whole heap', () => {
   const before = process.memoryUsage().external;

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { MemoryStore } from '../../packages/node-engine/src/index.ts';
 import { errorOf } from '../support/error-of.ts';
 import { databaseIn, layoutOf, plainRows } from '../support/stable-memory.ts';
-import { MIB, open, sameBytes, series } from './helpers.ts';
+import { MIB, open, sameBytes, series } from './support.ts';
 
 test('a million rows are deleted, brought back and indexed in a heap far smaller than they are', () => {
   const { sql, storage, store, value } = open({ heapMiB: 8 });

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { chinookPath } from '../support/chinook.ts';
 import { errorOf } from '../support/error-of.ts';
-import { sharedData } from '../support/shared-data.ts';
 import { PlainSqlite, plainRows } from '../support/stable-memory.ts';
-import { open } from './helpers.ts';
+import { open } from './support.ts';
 
 test('a script may have a BOM, CRLF, comments, triggers and its own transaction', () => {
   const { sql, file } = open();
@@ -94,10 +94,8 @@ test.each([
   expect(plainRows(file(), 'SELECT name FROM sqlite_schema')).toEqual([['later']]);
 });
 
-const chinook = sharedData('chinook/Chinook_Sqlite.sql');
-
-test.skipIf(!chinook)('Chinook gives the rows that plain sql.js gives', () => {
-  const text = readFileSync(chinook, 'utf8');
+test.skipIf(!chinookPath)('Chinook gives the rows that plain sql.js gives', () => {
+  const text = readFileSync(chinookPath, 'utf8');
   const { sql, file } = open();
   sql.withoutForeignKeys(() => sql.script(text));
   const plain = new PlainSqlite();

@@ -6,7 +6,7 @@ import { MemoryStore } from '../../packages/node-engine/src/index.ts';
 import { storeBridge } from '../../packages/node-engine/src/open-node-engine.ts';
 import { errorOf } from '../support/error-of.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
-import { open } from './helpers.ts';
+import { open } from './support.ts';
 
 describe('query', () => {
   const { sql, value, storage } = open({ now: () => Date.UTC(2032, 1, 29, 23, 59, 58, 765) });

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { buildExample, buildFixture } from '../support/build.ts';
 import { databaseIn, layoutOf, plainRows, regionIn } from '../support/stable-memory.ts';
-import { MIB, sameBytes, series } from './helpers.ts';
+import { MIB, sameBytes, series } from './support.ts';
 
 const { wasm } = await buildFixture('storage', { migrations: {} });
 const host = new LocalHost({ pageCharges: false });

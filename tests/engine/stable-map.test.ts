@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { MemoryStore, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
 import { errorOf } from '../support/error-of.ts';
-import { databaseIn, layoutOf, PlainSqlite, plainRows, regionIn } from '../support/stable-memory.ts';
-import { MIB, open, openSqliteFile, sameBytes, series } from './helpers.ts';
+import { databaseIn, layoutOf, plainRows, regionIn } from '../support/stable-memory.ts';
+import { MIB, open, openSqliteFile, plainFile, sameBytes, series } from './support.ts';
 
 const bytesOf = (store) => {
   const bytes = new Uint8Array(store.size());
@@ -10,12 +10,6 @@ const bytesOf = (store) => {
   return bytes;
 };
 const word = (value) => new Uint8Array(Uint32Array.of(value).buffer);
-
-function plainFile(script) {
-  const database = new PlainSqlite();
-  database.exec(script);
-  return database.export();
-}
 
 describe('the header', () => {
   test('a new memory is laid out as the manual says', () => {

@@ -4,17 +4,23 @@ import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
 import { errorOf } from '../support/error-of.ts';
-import { anyLiteral, check, column, decimalOf, decimalText, kernel, literal, VALUES } from './support.ts';
+import {
+  anyLiteral,
+  check,
+  column,
+  decimalOf,
+  decimalText,
+  kernel,
+  literal,
+  SCALE,
+  scaled,
+  VALUES,
+} from './support.ts';
 
 const { engine, values, sql, run, rows, evaluate } = kernel();
 const NUMERIC = column('decimal');
 const BLOB = column('decimal', { storage: 'blob' });
-const SCALE = 38;
 
-const scaled = (text) => {
-  const [whole, fraction = ''] = text.split('.');
-  return BigInt(whole + fraction.padEnd(SCALE, '0'));
-};
 const digitsIn = (text) => text.replace(/^-?0?\.?|\./g, '').length;
 const total = (numbers) => numbers.reduce((sum, number) => sum + number, 0n);
 

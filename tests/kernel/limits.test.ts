@@ -4,6 +4,7 @@ import { named, operand, opt, record, vec } from '../../packages/protocol/src/ca
 import { Input, scalar, ValueList } from '../../packages/protocol/src/methods/values.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { fieldHash } from '../../packages/schema/src/model/field-names.ts';
+import { series } from '../engine/support.ts';
 import { errorOf } from '../support/error-of.ts';
 import {
   leb,
@@ -136,12 +137,11 @@ describe('memory', () => {
 
   it('running out is an error, after which the engine goes on', () => {
     const small = kernel({ heapMiB: 8 });
-    const many = 'WITH RECURSIVE s(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM s WHERE n < 200)';
     for (const work of [
       () => small.values.load([blobOf(9_000_000)]),
       () => small.values.decoder([ROWS]).decode(rowsMessage(900_000)),
-      () => small.rows(`${many} SELECT zeroblob(100000) FROM s`),
-      () => small.rows(`${many} SELECT cistern_rows(cistern_row(1, zeroblob(100000))) FROM s`),
+      () => small.rows(series(200, 'zeroblob(100000)')),
+      () => small.rows(series(200, 'cistern_rows(cistern_row(1, zeroblob(100000)))')),
       () => small.rows('SELECT zeroblob(9000000)'),
       () => small.rows('SELECT cistern_pack(zeroblob(9000000))'),
       () => small.rows(`SELECT '${'a'.repeat(9_000_000)}'`),

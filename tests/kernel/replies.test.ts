@@ -8,6 +8,7 @@ import { detailedResult, result } from '../../packages/protocol/src/methods/erro
 import { Outcome } from '../../packages/protocol/src/methods/query.ts';
 import { nullable, scalar } from '../../packages/protocol/src/methods/values.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
+import { series } from '../engine/support.ts';
 import { errorOf } from '../support/error-of.ts';
 import { toIdl } from '../support/idl.ts';
 import { anyLiteral, check, kernel, KIND_NAMES, literal, NULL, tagged, toWire, VALUES } from './support.ts';
@@ -15,8 +16,6 @@ import { anyLiteral, check, kernel, KIND_NAMES, literal, NULL, tagged, toWire, V
 const { values, sql, run, rows } = kernel();
 const replyAs = (type) => IDL.decode([toIdl(type)], values.reply.bytes())[0];
 const output = (name, kind, isNullable = false) => ({ name, type: { kind }, nullable: isNullable });
-const count = (rowCount, columns = 'n') =>
-  `WITH RECURSIVE s(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM s WHERE n < ${rowCount}) SELECT ${columns} FROM s`;
 
 function selectLiterals(literals, outputs, format) {
   values.load(literals);
@@ -71,7 +70,7 @@ describe('records', () => {
   const Numbers = vec(record({ n: opt('nat32') }));
 
   it.each([127, 128, 16384])('count %i rows', (length) => {
-    expect(run({ sql: count(length), layouts: [[output('n', 'uint32')]] }, Format.CountedRecords)).toBe(
+    expect(run({ sql: series(length), layouts: [[output('n', 'uint32')]] }, Format.CountedRecords)).toBe(
       length,
     );
     const { Ok } = replyAs(result(record({ count: 'nat64', rows: Numbers })));

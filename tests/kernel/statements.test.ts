@@ -1,8 +1,7 @@
 import { beforeEach, describe, expect, it } from 'vitest';
 import { SqliteError } from '../../packages/engine/src/sql/sql-engine.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
-import initSqlJs from 'sql.js';
-import { openSqliteFile } from '../engine/helpers.ts';
+import { openSqliteFile, plainFile } from '../engine/support.ts';
 import { errorOf } from '../support/error-of.ts';
 import { column, kernel, literal, NOW, NULL } from './support.ts';
 
@@ -237,10 +236,11 @@ describe('a statement', () => {
     expect(sql.query('SELECT name FROM t ORDER BY id')).toEqual(written);
   });
 
-  it('reads a file whose text is UTF-16', async () => {
-    const plain = new (await initSqlJs()).Database();
-    plain.run("PRAGMA encoding = 'UTF-16'; CREATE TABLE u (a); INSERT INTO u VALUES ('é☃'), ('');");
-    const other = openSqliteFile(plain.export()).values;
+  it('reads a file whose text is UTF-16', () => {
+    const file = plainFile(
+      "PRAGMA encoding = 'UTF-16'; CREATE TABLE u (a); INSERT INTO u VALUES ('é☃'), ('');",
+    );
+    const other = openSqliteFile(file).values;
     other
       .prepare({ sql: 'SELECT a, cistern_unpack(cistern_pack(a), 0) FROM u', params: [] })
       .run(Format.Values);

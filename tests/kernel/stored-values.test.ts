@@ -1,22 +1,17 @@
+import { IDL } from '@dfinity/candid';
 import { Principal } from '@dfinity/principal';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { typeCode } from '../../packages/engine/src/values/type-code.ts';
 import { Value } from '../../packages/protocol/src/methods/values.ts';
-import { IDL } from '@dfinity/candid';
 import { errorOf } from '../support/error-of.ts';
 import { toIdl } from '../support/idl.ts';
-import { check, column, decimalOf, kernel, KIND_NAMES, literal, VALUES } from './support.ts';
+import { check, column, decimalOf, kernel, KIND_NAMES, literal, scaled, VALUES } from './support.ts';
 
 const { values, rows, convert, evaluate } = kernel();
 const hex = (digits) => Uint8Array.from(Buffer.from(digits, 'hex'));
 const BLOB_DECIMAL = column('decimal', { storage: 'blob' });
 const TIME = new Date('2026-01-31T12:00:00.500Z');
-
-const exactly = (text) => {
-  const [whole, fraction = ''] = text.split('.');
-  return BigInt(whole + fraction.padEnd(40, '0'));
-};
 
 const FORMS = [
   ...KIND_NAMES.map((kind) => [column(kind), VALUES[kind]]),
@@ -57,7 +52,7 @@ describe.each(FORMS)('$title', ({ type, arbitrary }) => {
 it.each(FORMS.filter(({ type }) => !['text', 'json', 'blob', 'principal'].includes(type.kind)))(
   '$title sorts by value',
   ({ type, arbitrary }) => {
-    const key = type.kind === 'decimal' ? exactly : (value) => value.valueOf();
+    const key = type.kind === 'decimal' ? scaled : (value) => value.valueOf();
     const params = [0, 1].map((slot) => ({ from: 'slot', slot, target: type }));
     check(
       fc.property(arbitrary, arbitrary, (a, b) => {

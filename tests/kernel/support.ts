@@ -60,6 +60,15 @@ export function decimalText(digits: bigint, scale: number) {
   return `${digits < 0n ? '-' : ''}${text.slice(0, text.length - scale)}${fraction && '.'}${fraction}`;
 }
 
+/** The most digits that a decimal has after its point. */
+export const SCALE = 38;
+
+/** A decimal's text as an exact whole number: its value times 10 ** SCALE. */
+export function scaled(text) {
+  const [whole, fraction = ''] = text.split('.');
+  return BigInt(whole + fraction.padEnd(SCALE, '0'));
+}
+
 export const decimalOf = (most) =>
   fc.tuple(fc.integer({ min: 0, max: most }), fc.integer({ min: 0, max: most })).chain(([count, scale]) => {
     const max = 10n ** BigInt(count) - 1n;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import initSqlJs from 'sql.js';
 import { buildFixture } from './build.ts';
 import { sharedData } from './shared-data.ts';
+import { PlainSqlite } from './stable-memory.ts';
 
 /** Undefined where the outside data is absent. */
 export const chinookPath = sharedData('chinook/Chinook_Sqlite.sql');
@@ -11,9 +11,8 @@ export const buildChinook = () =>
   buildFixture('chinook', { migrations: { '001_chinook.sql': readFileSync(chinookPath, 'utf8') } });
 
 /** The same script, in plain sql.js. */
-export async function plainChinook() {
-  const { Database } = await initSqlJs();
-  const database = new Database();
+export function plainChinook() {
+  const database = new PlainSqlite();
   database.exec(readFileSync(chinookPath, 'utf8'));
   return database;
 }

@@ -1,6 +1,14 @@
 import { MemoryStore, openNodeEngine, sqliteFileOf } from '../../packages/node-engine/src/index.ts';
+import { PlainSqlite } from '../support/stable-memory.ts';
 
 export const MIB = 2 ** 20;
+
+/** The file that plain sql.js makes of a script. */
+export function plainFile(script) {
+  const database = new PlainSqlite();
+  database.exec(script);
+  return database.export();
+}
 
 /** An engine on a copy of an ordinary SQLite file. */
 export function openSqliteFile(bytes) {
