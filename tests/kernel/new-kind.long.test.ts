@@ -1,18 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
+import { withKernelCopy } from '../support/kernel-copy.ts';
 
-it('a new kind or rule stops the compiler at each function that must know it', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'cistern-new-kind-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const part of ['kernel', 'src/shared'])
-    cpSync(new URL(`../../packages/engine/${part}`, import.meta.url), join(folder, part), {
-      recursive: true,
-    });
+function compileWithNewKindAndRule(folder) {
   for (const [file, next] of [
     ['kinds.ts', 'List'],
     ['rules.ts', 'End'],
@@ -24,11 +18,14 @@ it('a new kind or rule stops the compiler at each function that must know it', (
   const compiler = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
   const options = ['--noEmit', '--noColors', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort='];
   options.push('--path', join(PACKAGE_ROOT, 'packages'));
-  const { status, stderr } = spawnSync(process.execPath, [compiler, 'index.ts', ...options], {
+  return spawnSync(process.execPath, [compiler, 'index.ts', ...options], {
     cwd: join(folder, 'kernel'),
     encoding: 'utf8',
   });
+}
 
+it('a new kind or rule stops the compiler at each function that must know it', () => {
+  const { status, stderr } = withKernelCopy(compileWithNewKindAndRule);
   expect(status).not.toBe(0);
   expect(stderr.match(/(?<= in )[\w/-]+\.ts/g)?.sort()).toEqual([
     'candid/operands.ts',

@@ -1,6 +1,5 @@
 // Builds an engine whose kernel asks the host before every load and store.
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cachedFile, digestOf } from '../../../packages/linker/src/link/cache.ts';
 import { compileKernel } from '../../../packages/linker/src/link/compile-kernel.ts';
@@ -13,6 +12,7 @@ import { rewriteCode } from '../../../packages/linker/src/wasm/instructions.ts';
 import { functionImports, typeOfFunction } from '../../../packages/linker/src/wasm/module.ts';
 import { accessesMemory, Op, SIMD, ValueType } from '../../../packages/linker/src/wasm/opcodes.ts';
 import { parseModule } from '../../../packages/linker/src/wasm/parse.ts';
+import { withKernelCopy } from '../../support/kernel-copy.ts';
 
 const HERE = join(PACKAGE_ROOT, 'tests/kernel/fuzz');
 const ENGINE = join(PACKAGE_ROOT, 'packages/engine');
@@ -48,25 +48,20 @@ export function sanitizedModule() {
       readFileSync(join(HERE, name)),
     ),
   );
-  return cachedFile(join(CACHE_FOLDER, `sanitized-${key}.wasm`), () => {
-    const copy = mkdtempSync(join(tmpdir(), 'cistern-sanitized-'));
-    const folder = join(copy, 'kernel');
-    try {
-      for (const source of KERNEL_SOURCES)
-        cpSync(join(ENGINE, source), join(copy, source), { recursive: true });
-      for (const name of GUARDED_FOLDERS)
-        for (const file of readdirSync(join(folder, name))) guardStaticData(join(folder, name, file));
-      cpSync(join(HERE, 'heap.as'), join(folder, 'support/heap.ts'));
-      cpSync(join(HERE, 'area.as'), join(folder, 'support/area.ts'));
-      cpSync(join(HERE, 'arena.as'), join(folder, 'values/arena.ts'));
-      const sqlite = readSqlite();
-      const kernel = compileKernel(folder, readSqliteMemoryMap(sqlite));
-      checkAccesses(kernel);
-      return emitModule(linkEngine(sqlite, kernel));
-    } finally {
-      rmSync(copy, { recursive: true });
-    }
-  });
+  return cachedFile(join(CACHE_FOLDER, `sanitized-${key}.wasm`), () => withKernelCopy(buildSanitized));
+}
+
+function buildSanitized(copy) {
+  const folder = join(copy, 'kernel');
+  for (const name of GUARDED_FOLDERS)
+    for (const file of readdirSync(join(folder, name))) guardStaticData(join(folder, name, file));
+  cpSync(join(HERE, 'heap.as'), join(folder, 'support/heap.ts'));
+  cpSync(join(HERE, 'area.as'), join(folder, 'support/area.ts'));
+  cpSync(join(HERE, 'arena.as'), join(folder, 'values/arena.ts'));
+  const sqlite = readSqlite();
+  const kernel = compileKernel(folder, readSqliteMemoryMap(sqlite));
+  checkAccesses(kernel);
+  return emitModule(linkEngine(sqlite, kernel));
 }
 
 function guardStaticData(path) {
