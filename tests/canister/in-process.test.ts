@@ -1,25 +1,23 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Column, defineSchema, Table, Validate } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
 import { testPrincipal } from 'cistern-db/testing';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { schema as example } from '../../example/schema.ts';
 import { schema as notes } from '../fixtures/notes/schema.ts';
+import { folderWith } from '../support/folders.ts';
 import { plainRows } from '../support/stable-memory.ts';
 
-test('a database on a file is an ordinary SQLite file, and opens again', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'cistern-file-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const options = { file: join(folder, 'data.sqlite'), migrations: 'migrations' };
+test('a database on a file is an ordinary SQLite file, and opens again', () => {
+  const options = { file: join(folderWith({}), 'data.sqlite'), migrations: 'migrations' };
   expect(() => openDatabase(example, { file: options.file })).toThrow(/migrations folder/);
 
   const first = openDatabase(example, options);
   const user = first.users.insert({ name: ' kept ', email: 'kept@example.com' });
   first.close();
   expect(() => first.users.count()).toThrow(/closed/);
-  expect(await plainRows(readFileSync(options.file), 'SELECT name FROM users')).toEqual([['kept']]);
+  expect(plainRows(readFileSync(options.file), 'SELECT name FROM users')).toEqual([['kept']]);
 
   using second = openDatabase(example, options);
   expect(second.users.select()).toEqual([user]);

@@ -1,10 +1,10 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../packages/linker/src/package-files.ts';
 import { buildExample } from '../support/build.ts';
 import { run, TYPESCRIPT } from '../support/cli.ts';
+import { folderWith } from '../support/folders.ts';
 
 const at = (path) => join(PACKAGE_ROOT, path);
 
@@ -12,19 +12,17 @@ const at = (path) => join(PACKAGE_ROOT, path);
 test('the tour of npm start shows each step, with its cost', async () => {
   const { scripts, cistern } = JSON.parse(readFileSync(at('package.json'), 'utf8'));
   const [, tour] = /^npm run --silent build && tsx (\S+)$/.exec(scripts.start);
-  const cwd = mkdtempSync(join(tmpdir(), 'cistern-tour-'));
-  onTestFinished(() => rmSync(cwd, { recursive: true }));
   const settings = {
     entry: at(cistern.entry),
     canisters: { app: at(cistern.canisters.app) },
     migrations: at('migrations'),
     seeds: at('seeds'),
   };
-  writeFileSync(join(cwd, 'package.json'), JSON.stringify({ cistern: settings }));
-  mkdirSync(join(cwd, 'build'));
-  for (const name of ['db', 'app']) {
-    writeFileSync(join(cwd, `build/${name}.wasm.gz`), (await buildExample(name)).gzipped);
-  }
+  const cwd = folderWith({
+    'package.json': { cistern: settings },
+    'build/db.wasm.gz': (await buildExample('db')).gzipped,
+    'build/app.wasm.gz': (await buildExample('app')).gzipped,
+  });
 
   const env = { TSX_TSCONFIG_PATH: at('tsconfig.json') };
   const { code, stdout, stderr } = await run(process.execPath, [...TYPESCRIPT, at(tour)], { cwd, env });

@@ -1,27 +1,15 @@
 import { IDL } from '@dfinity/candid';
 import { LocalHost } from 'cistern-db/testing';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
 import { buildCanister } from '../../packages/toolchain/src/build-canister.ts';
 import { bundleCanister } from '../../packages/toolchain/src/bundle/bundle.ts';
 import { initProject } from '../../packages/cli/src/init/init-project.ts';
 import { findProject, loadSchema } from '../../packages/toolchain/src/project.ts';
 import { buildFixture } from '../support/build.ts';
 import { cistern } from '../support/cli.ts';
-
-const scratch = mkdtempSync(join(tmpdir(), 'cistern-build-'));
-afterAll(() => rmSync(scratch, { recursive: true }));
-
-function folderWith(files) {
-  const root = mkdtempSync(join(scratch, 'project-'));
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), typeof content === 'string' ? content : JSON.stringify(content));
-  }
-  return root;
-}
+import { folderWith } from '../support/folders.ts';
 
 describe('a plain Azle canister', async () => {
   const { wasm, did } = await buildFixture('plain');
@@ -104,7 +92,7 @@ describe('a build says what is wrong with', () => {
   });
 
   test('its arguments', async () => {
-    const { code, stderr } = await cistern(['build', '--fast'], { cwd: scratch });
+    const { code, stderr } = await cistern(['build', '--fast'], { cwd: folderWith({}) });
     expect([code, stderr]).toEqual([2, expect.stringContaining("unknown option '--fast'")]);
   });
 });

@@ -1,14 +1,12 @@
 // These only resolve options from files: they make no call.
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { afterAll, afterEach, expect, test } from 'vitest';
+import { join } from 'node:path';
+import { afterEach, expect, test } from 'vitest';
 import { resolveTarget } from '../../packages/cli/src/remote/target.ts';
 import { localCanisterId } from '../../packages/testing/src/principals.ts';
+import { folderWith } from '../support/folders.ts';
 
-const [scratch, start] = [mkdtempSync(join(tmpdir(), 'cistern-environments-')), process.cwd()];
+const start = process.cwd();
 afterEach(() => process.chdir(start));
-afterAll(() => rmSync(scratch, { recursive: true }));
 
 const [first, second] = [0, 1].map((index) => localCanisterId(index).toText());
 const KEY = '30'.repeat(133);
@@ -17,12 +15,7 @@ const resolve = (environment, options = {}) =>
 
 /** Writes the files, and enters a folder below them. */
 function enter(files) {
-  const root = mkdtempSync(join(scratch, 'project-'));
-  for (const [path, content] of Object.entries({ 'src/empty': '', ...files })) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), typeof content === 'string' ? content : JSON.stringify(content));
-  }
-  process.chdir(join(root, 'src'));
+  process.chdir(join(folderWith({ 'src/empty': '', ...files }), 'src'));
 }
 
 test("mainnet is built in, and the canister is the project's database unless another is named", () => {

@@ -8,7 +8,8 @@ import { MigrationUndo } from '../../packages/dev/src/migration-undo.ts';
 import { findMigrations } from '../../packages/migrate/src/files.ts';
 import { openStableMemory } from '../../packages/migrate/src/rehearse/stable-database.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
-import { folderWith, quiet } from '../migrations/support.ts';
+import { quiet } from '../migrations/support.ts';
+import { folderWith } from '../support/folders.ts';
 import { plainRows } from '../support/stable-memory.ts';
 
 function installed() {

@@ -1,10 +1,9 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Linter } from 'eslint';
 import tseslint from 'typescript-eslint';
 import { expect, test } from 'vitest';
 import layers from '../../scripts/eslint-layers.js';
+import { folderWith } from '../support/folders.ts';
 
 function complaints(file, code, rules, cwd = resolve('.')) {
   const config = {
@@ -37,11 +36,10 @@ test('the table cannot hold a loop', () => {
 });
 
 test('files cannot form a loop, by types either', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'cistern-layers-'));
-  mkdirSync(join(folder, 'inner'));
-  writeFileSync(join(folder, 'b.ts'), "export * from './inner/c.ts';");
-  writeFileSync(join(folder, 'inner/c.ts'), "import type { A } from '../a.ts';");
+  const folder = folderWith({
+    'b.ts': "export * from './inner/c.ts';",
+    'inner/c.ts': "import type { A } from '../a.ts';",
+  });
   const found = complaints('a.ts', "import './b.ts';", { 'layers/no-loops': 'error' }, folder);
-  rmSync(folder, { recursive: true });
   expect(found).toEqual([`This import leads back here: b.ts > ${join('inner', 'c.ts')} > a.ts.`]);
 });
