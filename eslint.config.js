@@ -21,8 +21,8 @@ const ALLOWED_IMPORTS = {
   linker: ['node:', 'engine'],
   'node-engine': ['node:', 'schema', 'engine', 'linker'],
   testing: ['node:', 'schema', 'protocol', 'client', 'linker'],
-  migrate: ['node:', 'schema', 'protocol', 'engine', 'database', 'linker', 'node-engine', 'testing'],
-  'in-process': ['schema', 'query', 'database', 'node-engine', 'migrate'],
+  migrate: ['node:', 'schema', 'engine', 'database', 'linker', 'node-engine', 'testing'],
+  'in-process': ['schema', 'database', 'node-engine', 'migrate'],
   vite: [],
   public: [
     'schema',

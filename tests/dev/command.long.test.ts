@@ -7,7 +7,7 @@ import { Command } from 'commander';
 import { describe, expect, it } from 'vitest';
 import { register } from '../../packages/cli/src/commands/dev.ts';
 import { readDevServer } from '../../packages/dev/src/server-file.ts';
-import { hasIcp, icpIn } from '../support/icp.ts';
+import { ICP, icpIn } from '../support/ic-tools.ts';
 import { emailsOf, runDev } from './running-dev.ts';
 
 const { root, dev, start, printed, stop, database } = runDev();
@@ -22,7 +22,7 @@ describe('with its verification on', () => {
     expect(await emailsOf(db, name)).toEqual(['agent@example.com']);
   });
 
-  it.skipIf(!hasIcp)('the icp CLI inserts and selects, as the development identity', async () => {
+  it.skipIf(!ICP)('the icp CLI inserts and selects, as the development identity', async () => {
     const icp = icpIn(join(root, 'home'));
     const call = (...args) =>
       icp('canister', 'call', dev.canisters.db, ...args, '-n', dev.url, '-k', 'fetch', '--identity', 'dev');

@@ -13,11 +13,11 @@ import { emitModule } from '../../packages/linker/src/wasm/emit.ts';
 import { parseModule } from '../../packages/linker/src/wasm/parse.ts';
 import { buildExample } from '../support/build.ts';
 import { cistern } from '../support/cli.ts';
-import { hasIcp, icpIn } from '../support/icp.ts';
+import { ICP, icpIn } from '../support/ic-tools.ts';
 import { watCanister } from '../support/wat.ts';
 import { emailsOf, runDev } from './running-dev.ts';
 
-describe.skipIf(!hasIcp)('the icp CLI', () => {
+describe.skipIf(!ICP)('the icp CLI', () => {
   // The module that the icp CLI deploys has the example's seeds, so the server's must have them too.
   beforeAll(() => cpSync('seeds', join(root, 'seeds'), { recursive: true }));
   const { root, dev, database, stop, start } = runDev();

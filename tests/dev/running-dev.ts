@@ -47,8 +47,7 @@ export function runDev(entry = join(PACKAGE_ROOT, 'example/db.ts')) {
   }
 
   beforeAll(async () => {
-    const example = (file) => join(PACKAGE_ROOT, 'example', file);
-    const settings = { entry, schema: example('schema.ts') };
+    const settings = { entry, schema: join(PACKAGE_ROOT, 'example/schema.ts') };
     writeFileSync(join(root, 'package.json'), JSON.stringify({ cistern: settings }));
     cpSync(join(PACKAGE_ROOT, 'migrations'), join(root, 'migrations'), { recursive: true });
     await start('--allow', identity.getPrincipal().toText());

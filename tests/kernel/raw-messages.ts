@@ -5,11 +5,12 @@ export function leb(number) {
 }
 
 /** A type's index, which is signed. */
-export const index = (number) => (number < 64 ? [number] : [(number % 128) | 128, ...index(number >> 7)]);
+const typeIndex = (number) => (number < 64 ? [number] : [(number % 128) | 128, ...typeIndex(number >> 7)]);
 
-export const [NULL, BOOL, NAT, NAT8, TEXT, OPT, VEC, RECORD, VARIANT] = [
-  0x7f, 0x7e, 0x7d, 0x7b, 0x71, 0x6e, 0x6d, 0x6c, 0x6b,
+export const [NULL, BOOL, NAT, TEXT, OPT, VEC, RECORD, VARIANT] = [
+  0x7f, 0x7e, 0x7d, 0x71, 0x6e, 0x6d, 0x6c, 0x6b,
 ];
+const NAT8 = 0x7b;
 
 /** Its one argument has the first type of the table. */
 export function rawMessage(table, ...values) {
@@ -26,14 +27,14 @@ export function wrappedBytes(depth, count) {
     RECORD,
     1,
     0,
-    ...(level + 1 < depth ? index(level + 2) : [NAT8]),
+    ...(level + 1 < depth ? typeIndex(level + 2) : [NAT8]),
   ]);
   return rawMessage([[VEC, 1], ...records], leb(count), Buffer.alloc(count));
 }
 
 /** One value of no bytes that holds 2^depth nulls. */
 export function nullTree(depth) {
-  const child = (level) => (level + 1 < depth ? index(level + 1) : [NULL]);
+  const child = (level) => (level + 1 < depth ? typeIndex(level + 1) : [NULL]);
   return rawMessage(
     Array.from({ length: depth }, (_, level) => [RECORD, 2, 0, ...child(level), 1, ...child(level)]),
   );

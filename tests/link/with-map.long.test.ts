@@ -12,7 +12,7 @@ import { databaseIn, layoutOf, plainRows } from '../support/stable-memory.ts';
 const { wasm, did } = await buildFixture('with-map');
 const Blob = IDL.Vec(IDL.Nat8);
 
-test('a StableBTreeMap and the database keep their entries while both grow, and across an upgrade', async () => {
+test('a StableBTreeMap and the database keep their entries while both grow, and across an upgrade', () => {
   const sender = testPrincipal('alice');
   const canister = new LocalHost({ pageCharges: false }).install(wasm, { arg: initArg([sender]) });
   const chunk = (id) => Buffer.alloc(700_000, `chunk ${id} `);
@@ -23,7 +23,7 @@ test('a StableBTreeMap and the database keep their entries while both grow, and 
   const upgrade = canister.upgrade(wasm, { arg: upgradeArg() });
   ids.slice(8).forEach(store);
 
-  const rows = await plainRows(databaseIn(canister), 'SELECT data FROM chunks ORDER BY id');
+  const rows = plainRows(databaseIn(canister), 'SELECT data FROM chunks ORDER BY id');
   for (const id of ids) {
     const [fromMap] = IDL.decode([Blob], canister.query('fromMap', IDL.encode([IDL.Nat32], [id])).reply);
     expect([chunk(id).equals(fromMap), chunk(id).equals(rows[id][0])]).toEqual([true, true]);
@@ -42,7 +42,7 @@ test('no upgrade lets one kind of canister overwrite the stable memory of the ot
   const database = host.install(wasm, { arg: initArg([sender]) });
   database.update('store', IDL.encode([IDL.Nat32, Blob], [1, [7]]), { sender });
   expect(() => database.upgrade(plain)).toThrow('This canister holds a Cistern database');
-  expect(await plainRows(databaseIn(database), 'SELECT id FROM chunks')).toEqual([[1]]);
+  expect(plainRows(databaseIn(database), 'SELECT id FROM chunks')).toEqual([[1]]);
 
   const application = host.install(plain);
   application.upgrade(plain);

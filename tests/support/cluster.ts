@@ -21,9 +21,9 @@ export async function makeCluster({ shards = 1, schema = shopSchema, wasm, host 
     connectShards(schema, home, (id) => transportFor(id, caller), { maxRetryDelay: 0, ...options });
   const db = connectAs(operator);
   /** Gives the new shard's id. It has no bucket until a rebalance. */
-  const addShard = async (options) => {
+  const addShard = async () => {
     const id = install();
-    await db.shards.add(id, options);
+    await db.shards.add(id);
     return id;
   };
   /** A plain client of one canister. */

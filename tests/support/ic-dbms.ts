@@ -30,7 +30,7 @@ const JsonCmp = Variant({
   ...all('IsNull NotNull', Null),
 });
 
-export const Filter = IDL.Rec();
+const Filter = IDL.Rec();
 Filter.fill(
   Variant({
     ...all('Eq Ne Gt Lt Ge Le', Tuple(Text, Value)),
