@@ -8,8 +8,8 @@ const textOf = (units, maxLength) => fc.string({ unit: fc.constantFrom(...units)
 test.each([
   ['? GLOB ?', '*', ['a', 'é', '*', '*', '?', '[a]', '[^a]', '[*]', '[]*]', '[^]]', '[a-é]', '[', ']']],
   ["? LIKE ? ESCAPE 'é'", '%', ['a', 'A', '%', '%', '_', 'é', 'é%', 'éé', '[']],
-])('%s decides the same after hundreds of wildcards as after none', (test, wildcard, units) => {
-  const matches = (text, pattern) => sql.query(`SELECT ${test}`, [text, pattern])[0][0];
+])('%s decides the same after hundreds of wildcards as after none', (expression, wildcard, units) => {
+  const matches = (text, pattern) => sql.query(`SELECT ${expression}`, [text, pattern])[0][0];
   let matched = 0;
   fc.assert(
     fc.property(

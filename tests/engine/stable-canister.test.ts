@@ -61,7 +61,7 @@ describe('in a canister', () => {
   write(['sql.script', 'CREATE TABLE t (id INTEGER PRIMARY KEY, name UNIQUE, pad)']);
   const insert = (name) => ['sql.query', 'INSERT INTO t (name, pad) VALUES (?, zeroblob(500))', [name]];
 
-  test("time is the IC's, and a query can sort more than the heap holds of it", () => {
+  test("time is the IC's, and a query can sort 5 MB of rows", () => {
     const sorted = `SELECT count(*) FROM (SELECT * FROM (${series(5000, 'n, randomblob(1000) AS b')}) ORDER BY b LIMIT -1 OFFSET 1)`;
     const { results } = read(['sql.query', 'SELECT datetime()'], ['sql.query', sorted]);
     expect(results).toEqual([[['2026-01-01 00:00:00']], [[4999]]]);

@@ -28,12 +28,12 @@ function nameFor(id) {
 
 class Parser {
   constructor(source, definitions = new Map()) {
-    this.payload = source.match(TOKEN).filter((token) => token[0] !== '/');
+    this.tokens = source.match(TOKEN).filter((token) => token[0] !== '/');
     this.definitions = definitions;
   }
 
-  next = () => this.payload.shift();
-  skip = (token) => this.payload[0] === token && Boolean(this.next());
+  next = () => this.tokens.shift();
+  skip = (token) => this.tokens[0] === token && Boolean(this.next());
 
   list(close, item) {
     this.next();
@@ -47,7 +47,7 @@ class Parser {
 
   fields(isVariant, sign, content, none) {
     return this.list('}', (position) => {
-      if (!isVariant && this.payload[1] !== sign) return [nameFor(position), content()];
+      if (!isVariant && this.tokens[1] !== sign) return [nameFor(position), content()];
       const label = this.next();
       const name = /^\d/.test(label) ? nameFor(Number(label)) : label[0] === '"' ? textOf(label) : label;
       return [name, this.skip(sign) ? content() : none];
@@ -95,7 +95,7 @@ class Parser {
 export function binaryAssertions(source) {
   const parser = new Parser(source);
   const assertions = [];
-  while (parser.payload.length > 0) {
+  while (parser.tokens.length > 0) {
     if (parser.next() === 'type') {
       const entry = parser.definition(parser.next());
       parser.next();
@@ -105,7 +105,7 @@ export function binaryAssertions(source) {
       const equal = parser.skip('==') ? parser.input() : undefined;
       const isValid = parser.next() === ':';
       const types = parser.list(')', parser.type);
-      const title = parser.payload[0] === ';' ? '' : textOf(parser.next());
+      const title = parser.tokens[0] === ';' ? '' : textOf(parser.next());
       if (message instanceof Uint8Array) assertions.push({ message, equal, isValid, types, title });
     }
     parser.next();

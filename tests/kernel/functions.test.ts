@@ -277,7 +277,7 @@ it('SQL cannot reach the functions that take addresses', () => {
   }
 });
 
-it('no arguments make a function trap or leak', () => {
+it('whatever its arguments, a function neither traps nor leaks', () => {
   const arities = {
     row: 2,
     rows: 1,
