@@ -85,7 +85,12 @@ export async function installQueries() {
   return { host, canister, db: as(admin), stranger: as(testPrincipal('stranger')), as, call, send, costOf };
 }
 
-/** The same, holding the groups and the items of the model. */
+let shared;
+
+/** One copy for the suites that empty the tables they use, since an install takes a second. */
+export const sharedQueries = () => (shared ??= installQueries());
+
+/** A new copy that holds the groups and the items of the model. */
 export async function installWithItems() {
   const installed = await installQueries();
   await installed.db.groups.insertMany(GROUPS);

@@ -1,6 +1,6 @@
 import { describe } from 'vitest';
 
-// One process prepares the canister's module once. Each suite installs its own copy.
+// One process prepares the canister's module once for all of these suites.
 describe('reads', () => import('./reads.ts'));
 describe('filters', () => import('./filters.ts'));
 describe('groups', () => import('./groups.ts'));

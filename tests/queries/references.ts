@@ -4,11 +4,11 @@ import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { failureOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
 import { text } from '../support/query-model.ts';
-import { installQueries } from './canister.ts';
+import { sharedQueries } from './canister.ts';
 import { deletesAgree } from './delete-model.ts';
 
 let db, send;
-beforeAll(async () => void ({ db, send } = await installQueries()));
+beforeAll(async () => void ({ db, send } = await sharedQueries()));
 
 beforeEach(async () => {
   for (const table of ['awards', 'trophies', 'clubs', 'folders'])

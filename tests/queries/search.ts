@@ -4,10 +4,10 @@ import { failureOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
 import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
-import { admin, allPages, installQueries } from './canister.ts';
+import { admin, allPages, sharedQueries } from './canister.ts';
 
 let db, send, canister;
-beforeAll(async () => void ({ db, send, canister } = await installQueries()));
+beforeAll(async () => void ({ db, send, canister } = await sharedQueries()));
 
 describe('a search', () => {
   const TITLES = [
@@ -16,7 +16,10 @@ describe('a search', () => {
     'Café NEAR the sea',
     'rainbow',
   ];
-  beforeAll(() => db.articles.insertMany(TITLES.map((title, index) => ({ id: index + 1, title }))));
+  beforeAll(async () => {
+    await db.articles.delete({ all: true });
+    await db.articles.insertMany(TITLES.map((title, index) => ({ id: index + 1, title })));
+  });
   const found = async (search, options) => idsOf(await db.articles.select({ search, ...options }));
 
   it('ranks the best match first, unless an order is given', async () => {

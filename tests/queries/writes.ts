@@ -4,10 +4,10 @@ import { failureOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
 import { inserting, literal, NULL, text } from '../support/query-model.ts';
 import { ok, wireCalls } from '../support/wire-calls.ts';
-import { admin, installQueries } from './canister.ts';
+import { admin, sharedQueries } from './canister.ts';
 
 let db, send, host, canister;
-beforeAll(async () => ({ db, send, host, canister } = await installQueries()));
+beforeAll(async () => ({ db, send, host, canister } = await sharedQueries()));
 
 const email = 'ann@example.com';
 const where = { email };
