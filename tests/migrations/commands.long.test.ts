@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { runCistern } from '../../packages/cli/src/program.ts';
 import { chinookPath, plainChinook } from '../support/chinook.ts';
-import { folderWith, loadSource } from './support.ts';
+import { folderWith } from '../support/folders.ts';
+import { loadSource } from './support.ts';
 
 const operator = testPrincipal('operator');
 

@@ -7,7 +7,8 @@ import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { AS_WRITTEN, findMigrations, migrationFile } from '../../packages/migrate/src/files.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { sqliteFileOf } from '../../packages/node-engine/src/sqlite-file.ts';
-import { classes, folderWith, quiet } from './support.ts';
+import { folderWith } from '../support/folders.ts';
+import { classes, quiet } from './support.ts';
 
 const NOTES =
   "CREATE TABLE notes (id INTEGER PRIMARY KEY, body TEXT); INSERT INTO notes VALUES (1, 'first');";

@@ -12,7 +12,8 @@ import { internal } from '../../packages/testing/src/internal.ts';
 import { schema } from '../fixtures/format-1/schema.ts';
 import { manager } from '../promises/stored-content.ts';
 import { buildFixture } from '../support/build.ts';
-import { classes, Deployment, folderWith, quiet } from './support.ts';
+import { folderWith } from '../support/folders.ts';
+import { classes, Deployment, quiet } from './support.ts';
 
 describe('a canister with the data of the first release', () => {
   const image = gunzipSync(readFileSync(new URL('../promises/images/format-1.gz', import.meta.url)));

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { findMigrations, findSeeds, writeNextMigration } from '../../packages/migrate/src/files.ts';
-import { folderWith } from './support.ts';
+import { folderWith } from '../support/folders.ts';
 
 const names = (files) => files.map(({ name }) => name);
 

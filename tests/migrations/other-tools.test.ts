@@ -5,7 +5,8 @@ import { applyMigrations } from '../../packages/database/src/migrations/apply-mi
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { findMigrations, findSeeds, writeNextMigration } from '../../packages/migrate/src/files.ts';
 import { embeddedFiles } from '../../packages/toolchain/src/bundle/embedded-files.ts';
-import { folderWith, quiet } from './support.ts';
+import { folderWith } from '../support/folders.ts';
+import { quiet } from './support.ts';
 
 const read = (contents) => findMigrations(folderWith(contents));
 const empty = (names) => Object.fromEntries(names.map((name) => [name, '']));

@@ -6,7 +6,8 @@ import { findMigrations } from '../../packages/migrate/src/files.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { pullSchema } from '../../packages/migrate/src/pull/pull.ts';
 import { failureOf } from '../schema/failures.ts';
-import { classes, files, folderWith, loadSource } from './support.ts';
+import { folderWith } from '../support/folders.ts';
+import { classes, files, loadSource } from './support.ts';
 
 function pulled(script) {
   const migrations = folderWith({ '1_init.sql': script });

@@ -1,10 +1,7 @@
 import * as cistern from 'cistern-db';
 import { transformSync } from 'esbuild';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
-import { expect, onTestFinished } from 'vitest';
+import { expect } from 'vitest';
 import { applyMigrations } from '../../packages/database/src/migrations/apply-migrations.ts';
 import { Format } from '../../packages/engine/src/values/statement.ts';
 import { EnumRecords } from '../../packages/migrate/src/catalog/enum-records.ts';
@@ -94,15 +91,4 @@ function readRows({ values }, table) {
   const rows = values.takeRows();
   statement.dispose();
   return rows.map((row) => Object.fromEntries(table.columns.map(({ name }, i) => [name, row[i]])));
-}
-
-/** A folder with these files, which goes when the test ends. */
-export function folderWith(contents) {
-  const root = mkdtempSync(join(tmpdir(), 'cistern-migrations-'));
-  onTestFinished(() => rmSync(root, { recursive: true }));
-  for (const [path, content] of Object.entries(contents)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), content);
-  }
-  return root;
 }

@@ -6,9 +6,9 @@ import { rehearseUpgrade } from '../../packages/migrate/src/rehearse/rehearse.ts
 import { describeRehearsal } from '../../packages/migrate/src/rehearse/report.ts';
 import { schema } from '../fixtures/upgrades/schema.ts';
 import { buildFixture } from '../support/build.ts';
+import { folderWith } from '../support/folders.ts';
 import { databaseIn } from '../support/stable-memory.ts';
 import { AWKWARD_SCRIPT } from './awkward-script.ts';
-import { folderWith } from './support.ts';
 
 const operator = testPrincipal('operator');
 const retired = testPrincipal('retired');

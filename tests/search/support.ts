@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { openDatabase } from 'cistern-db/node';
 import { onTestFinished } from 'vitest';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
-import { folderWith } from '../migrations/support.ts';
+import { folderWith } from '../support/folders.ts';
 
 /** A database in this process that has run these migrations. `file` closes it, and gives its bytes. */
 export function migrated(schema, ...scripts) {
