@@ -1,6 +1,7 @@
 /** Mulberry32: all that the simulator decides follows from one seed. */
 export class Random {
   constructor(seed) {
+    this.seed = seed;
     this.state = Math.imul(seed, 0x9e3779b1) >>> 0;
   }
 

@@ -1,6 +1,7 @@
 // What a run of the test of two databases must have done. One that did none of some thing has shown nothing about it.
 import { METHODS, tuple } from '#protocol';
 import { KINDS } from './generate/kinds.ts';
+import { SIGHT_GUARDS } from './model/writes.ts';
 import { formsOf } from './ways/forms.ts';
 
 const bothWays = (things) => things.flatMap((thing) => [`${thing} succeeds`, `${thing} fails`]);
@@ -17,6 +18,7 @@ export const ON_THE_CANISTER = [
   ...['watch', 'iterate', 'insertInChunks', 'explain', 'transactionStatus', 'commit', 'rollback'].map(
     (way) => `${way} succeeds`,
   ),
+  ...Object.values(SIGHT_GUARDS).map((guard) => `refused by one guard alone: ${guard}`),
   'a declared read succeeds',
   'a deferred read succeeds',
   'query calls',

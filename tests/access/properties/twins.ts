@@ -2,7 +2,7 @@
 import { kindsOf } from './generate/kinds.ts';
 import { Requests } from './generate/requests.ts';
 import { agree, show } from './model/filters.ts';
-import { isWrite, predict, replyOf } from './model/predict.ts';
+import { isWrite, lastGuardOf, predict, replyOf } from './model/predict.ts';
 import { ROOT, Sight } from './model/sight.ts';
 import { BROKEN, everyRow, load, mismatch } from './send.ts';
 import { answered, chooseWays, sendBy } from './ways/index.ts';
@@ -89,6 +89,8 @@ class Episode {
       else if (views[0] !== views[1] || views[0].includes(BROKEN))
         tally('passed over: it rightly brings rows into sight');
       else {
+        const guard = lastGuardOf(outcomes[0]);
+        if (guard) tally(`refused by one guard alone: ${guard}`);
         batches.push(batch);
         twins = outcomes.map(({ data }) => data);
       }

@@ -1,6 +1,6 @@
 // Random writes and batches.
 import { namesOf } from '../model/filters.ts';
-import { predict } from '../model/predict.ts';
+import { lastGuardOf, predict } from '../model/predict.ts';
 import { Sight } from '../model/sight.ts';
 import { uniquesOf } from '../model/writes.ts';
 import { times } from './filters.ts';
@@ -14,6 +14,8 @@ function plainColumns(table) {
 
 const linksOf = (table) => [...table.relations.values()].filter(({ through }) => through);
 
+const principalsOf = (table) => writable(table).filter(({ kind }) => kind === 'principal');
+
 const WRITE_WEIGHTS = {
   insert: 3,
   nested: 3,
@@ -21,6 +23,7 @@ const WRITE_WEIGHTS = {
   upsert: 2.5,
   upsertWithChanges: 2.5,
   update: 6,
+  takeover: 1,
   delete: 3,
   link: 2,
 };
@@ -29,6 +32,7 @@ const SUITS = {
   nested: (table) => table.relations.size > 0,
   nestedLinks: (table) => linksOf(table).length > 0,
   link: (table) => linksOf(table).length > 0,
+  takeover: (table) => principalsOf(table).length > 0,
 };
 
 export class Requests extends Rows {
@@ -70,6 +74,8 @@ export class Requests extends Rows {
     const { random, world } = this;
     const [right, name] = who.grants.length > 0 && random.chance(0.5) ? who.grants[0].split(':') : [];
     const granted = world.schema.tables.get(name);
+    if (granted && right === 'update' && SUITS.takeover(granted) && random.chance(0.3))
+      return ['takeover', granted];
     if (granted && right in WRITE_WEIGHTS && random.chance(0.7)) return [right, granted];
     const form = random.weighted(WRITE_WEIGHTS);
     const suits = SUITS[form] ?? (() => true);
@@ -140,6 +146,12 @@ export class Requests extends Rows {
       },
       update: () =>
         request('update', { ...this.target(table, data), ...this.changes(table, sight), ...options }),
+      /** Puts the caller's name on rows, by an update that need not read them. */
+      takeover: () => {
+        const row = random.chance(0.4) ? random.pick(data[table.name]) : undefined;
+        const set = { [random.pick(principalsOf(table)).name]: who.principal };
+        return request('update', { ...(row ? { where: keyOf(table, row) } : { all: true }), set });
+      },
       delete: () => {
         const behavior = random.weighted({ declared: 3, restrict: 1, cascade: 1 });
         return request('delete', { ...this.target(table, data), behavior, ...options });
@@ -198,8 +210,9 @@ export class Requests extends Rows {
     const telling = (make) => {
       for (;;) {
         const batch = make();
-        const { count, reached } = predict(this.world, who, data, batch);
-        if (count > 0 || random.chance(reached.length > 0 ? 0.4 : 0.12)) return batch;
+        const outcome = predict(this.world, who, data, batch);
+        if (outcome.count > 0 || lastGuardOf(outcome)) return batch;
+        if (random.chance(outcome.reached.length > 0 ? 0.4 : 0.12)) return batch;
       }
     };
     const write = (intention = this.intention(who)) => telling(() => [this.write(who, data, intention)]);

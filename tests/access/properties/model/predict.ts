@@ -2,6 +2,7 @@ import { withRefs } from '../../../fixtures/teams/calls.ts';
 import { ComposedWrite } from './composed-writes.ts';
 import { show } from './filters.ts';
 import { Sight } from './sight.ts';
+import { SIGHT_GUARDS } from './writes.ts';
 
 const WRITES = ['insert', 'insertMany', 'upsert', 'upsertMany', 'update', 'delete', 'connect', 'disconnect'];
 
@@ -66,6 +67,12 @@ export function predict(world, who, before, batch) {
   }
   return outcome.errors.length > 0 ? { ...outcome, results: undefined, count: 0, data: before } : outcome;
 }
+
+/** The guard that alone refuses a batch, if one does. Without it, the caller would have been shown something. */
+export const lastGuardOf = ({ errors }) =>
+  Object.values(SIGHT_GUARDS).find(
+    (guard) => errors.length > 0 && errors.every((error) => error.includes(guard)),
+  );
 
 /** What the caller can be told of an outcome. */
 export const replyOf = ({ results, errors }) => show(results ?? [...new Set(errors)].sort());

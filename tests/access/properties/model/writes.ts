@@ -11,6 +11,14 @@ export const EXCEPTIONS = {
 };
 
 export const DENIED = 'ACCESS_DENIED';
+
+/** The refusals that keep a write from being a way to read. */
+export const SIGHT_GUARDS = {
+  returning: 'cannot be given back',
+  takeover: 'decides sight',
+  masked: 'is hidden',
+};
+
 const GREATEST = { uint8: 2 ** 8 - 1, uint16: 2 ** 16 - 1, uint32: 2 ** 32 - 1 };
 
 const namesKeysOnly = (table, where = {}) =>
@@ -125,7 +133,7 @@ export class Write extends Sight {
   returned(table, row, stages, place = '') {
     const forms = stages.map((data) => this.may('read', table, row, data) && this.masked(table, row, data));
     if (new Set(forms.map(show)).size > 1) this.isOpen = true;
-    if (!forms[0]) this.fail(DENIED, `${place}returning`);
+    if (!forms[0]) this.fail(DENIED, place + SIGHT_GUARDS.returning);
     return forms[0];
   }
 
@@ -161,12 +169,12 @@ export class Write extends Sight {
       const { name, isOwner } = column;
       const refuse = (why) => this.fail(DENIED, `${place}${name} ${why}`);
       if (!this.mayUse('read', table, row, name)) {
-        if (summed.includes(name) || this.mayUse('read', table, after, name)) refuse('is hidden');
+        if (summed.includes(name) || this.mayUse('read', table, after, name)) refuse(SIGHT_GUARDS.masked);
       }
       if (!given.includes(name)) continue;
       if ([row, after].some((form) => !this.mayUse('update', table, form, name))) refuse('is protected');
       if (isOwner && after[name] !== row[name] && !this.isGranted(table, 'update')) refuse('is the owner');
-      if (decideSight.includes(column) && !this.may('read', table, row)) refuse('decides sight');
+      if (decideSight.includes(column) && !this.may('read', table, row)) refuse(SIGHT_GUARDS.takeover);
     }
   }
 

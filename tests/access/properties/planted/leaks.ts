@@ -32,6 +32,17 @@ export const PLANTED_LEAKS = {
     text: 'return readable === undefined ? [] : [[readable, unreturnable(table)]];',
     mistake: 'return [];',
   },
+  'an update uncovers a masked column': {
+    file: `${PLAN}/access/write-checks.ts`,
+    text: 'else if (willBeShown !== isShown)',
+    mistake: 'else if (false)',
+    run: 'twins under random policies',
+  },
+  'a sum tells of a masked column': {
+    file: `${PLAN}/access/write-checks.ts`,
+    text: 'if (consulted.includes(column))',
+    mistake: 'if (false)',
+  },
   'raw SQL reads a table without endpoints through the words of its index': {
     file: `${PLAN}/raw/raw-sql.ts`,
     text: 'usesBehind(context, use)',

@@ -3,6 +3,7 @@ import { caller } from 'cistern-db';
 import { connect, connectFunctions } from 'cistern-db/client';
 import { functions } from '../../../fixtures/teams/served-functions.ts';
 import { servedSchema as schema } from '../../../fixtures/teams/served-schema.ts';
+import { times } from '../generate/filters.ts';
 import { ROOT } from '../model/sight.ts';
 import { attempt } from '../send.ts';
 import { FORMER_READER, installServed, transportOf } from './teams-canister.ts';
@@ -117,6 +118,17 @@ const GRANTS = ['secrets', 'issues', 'members', 'comments', 'teams', 'files'].fl
   ['update', 'insert', 'delete', 'read'].map((right) => `${right}:${table}`),
 );
 
+/** Seeds take these in turn, so that a short run has each. The last two write rows that they cannot read. */
+const CALLERS = [
+  ...times(6, () => 'person'),
+  ...times(3, () => 'grantee'),
+  'anonymous',
+  'formerReader',
+  'operator',
+  'update:secrets',
+  'insert:secrets',
+];
+
 /** Leaves every counter at the same key, whatever the rows that follow. */
 function resetCounters(b) {
   const [id, author] = [LAST_KEY, ANONYMOUS.principal];
@@ -161,12 +173,12 @@ export async function teamsWorld(tally) {
 
   /** A member, an admin or an outsider as the data has it, the anonymous principal, or one of these with grants. */
   async function chooseCaller(random) {
-    const kind = random.weighted({ person: 7, anonymous: 1, grantee: 5, formerReader: 0.6, operator: 1 });
+    const kind = CALLERS[random.seed % CALLERS.length];
     if (kind === 'anonymous') return ANONYMOUS;
     if (kind === 'formerReader') return FORMER_READER;
     const person = random.pick(PEOPLE);
-    const grant = random.pick(random.chance(0.4) ? GRANTS.slice(0, 2) : GRANTS);
-    const grants = { person: [], grantee: [grant], operator: [...ROOT.grants, 'operate'] }[kind];
+    const grantsOf = { person: [], grantee: [random.pick(GRANTS)], operator: [...ROOT.grants, 'operate'] };
+    const grants = grantsOf[kind] ?? [kind];
     if (grantees.get(person)) await root.acl.remove(person.principal);
     for (const [right, table] of grants.map((each) => each.split(':')))
       await root.acl.grant(person.principal, [table ? { table, right } : right]);
