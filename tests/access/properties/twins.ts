@@ -138,7 +138,8 @@ class Episode {
   async run() {
     const { world, random, who, tally } = this;
     const canBegin = world.hasTransactions && !who.isAnonymous;
-    const form = random.weighted({ reads: 2, writes: 4, transaction: canBegin ? 3 : 0 });
+    const isWriter = who.grants.length === 1 && !who.grants[0].startsWith('read');
+    const form = random.weighted({ reads: isWriter ? 0 : 2, writes: 4, transaction: canBegin ? 3 : 0 });
     const twins = this.twins(form === 'reads' && random.chance(0.5));
     const sight = new Sight(world, who, twins[0]);
     const batches = this.script(twins, form === 'reads' ? 0 : 0.55);

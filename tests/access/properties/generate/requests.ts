@@ -28,6 +28,8 @@ const WRITE_WEIGHTS = {
   link: 2,
 };
 
+const PRYING_TRIES = 60;
+
 const SUITS = {
   nested: (table) => table.relations.size > 0,
   nestedLinks: (table) => linksOf(table).length > 0,
@@ -204,6 +206,15 @@ export class Requests extends Rows {
     ];
   }
 
+  /** Looks for an update that would show the caller something, were it not for one guard. Chance seldom makes one. */
+  prying(who, data) {
+    for (let tries = 0; tries < PRYING_TRIES; tries++) {
+      const batch = [this.write(who, data, ['update', this.table()])];
+      if (lastGuardOf(predict(this.world, who, data, batch))) return batch;
+    }
+    return undefined;
+  }
+
   /** One write, or a few requests that stand or fall together. Most that change nothing are passed over. */
   batch(who, data) {
     const { random } = this;
@@ -216,6 +227,8 @@ export class Requests extends Rows {
       }
     };
     const write = (intention = this.intention(who)) => telling(() => [this.write(who, data, intention)]);
+    const prying = random.chance(0.2) && this.prying(who, data);
+    if (prying) return prying;
     if (random.chance(0.12)) return telling(() => this.referring(who, data));
     return random.chance(0.85)
       ? write()

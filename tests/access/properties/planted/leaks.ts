@@ -60,8 +60,13 @@ export const PLANTED_LEAKS = {
   },
   "a member's page drops the masks": {
     file: `${PLAN}/reads/member-page.ts`,
-    text: 'predicates.masked(fetched, true)',
+    text: 'predicates.masked(fetched, (mask) => predicates.holdsOfMany(mask, fetched))',
     mistake: 'fetched',
+  },
+  "a read that names a team takes any of the caller's teams for it": {
+    file: `${PLAN}/access/predicates.ts`,
+    text: '`${row.field(column.name).sql} = (${list.keys} AND ${list.key} = ${value})`',
+    mistake: '`(${list.keys} AND ${value} NOTNULL) NOTNULL`',
   },
   'joins and aggregates drop the masks': {
     file: `${PLAN}/reads/joined-tables.ts`,

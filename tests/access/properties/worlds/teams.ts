@@ -61,7 +61,11 @@ const rules = {
   },
   files: {
     allow: [[['read', 'insert', 'update', 'delete'], { team: member }]],
-    protect: { bytes: { read: { team: admin } }, removed: { read: { team: admin } } },
+    protect: {
+      bytes: { read: { team: admin } },
+      copies: { read: { team: admin } },
+      removed: { read: { team: admin } },
+    },
   },
 };
 

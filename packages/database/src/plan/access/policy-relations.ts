@@ -64,8 +64,10 @@ const callerTest =
 /** All that a filter such as `{ team: member }` asks: that a column holds one of the caller's keys. */
 export interface KeyList {
   readonly column: ColumnDef;
-  /** A select of those keys, as `key`. */
+  /** A select of those keys, as `key`. It ends in a condition, so another can be added. */
   readonly keys: string;
+  /** The expression that it selects. */
+  readonly key: string;
 }
 
 export function keyListOf(
@@ -83,7 +85,7 @@ export function keyListOf(
   const target = Source.at(relation.target, 'policy_0');
   const conditions = conditionsOf(filter, policyScope(operands, target, 'find', 1), false, 1);
   const key = listOf(target.all(relation.targetColumns));
-  return { column, keys: `SELECT ${key} AS key FROM ${target.from}${where(conditions)}` };
+  return { column, key, keys: `SELECT ${key} AS key FROM ${target.from}${where(conditions)}` };
 }
 
 /** The scope of a policy's filter on the current row of `source`. */

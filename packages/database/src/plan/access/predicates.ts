@@ -48,6 +48,12 @@ function keyList(values: ValueEngine, table: TableDef, filter: Filter<Literal>):
   return keyLists.get(filter);
 }
 
+/** The one value that a read wants in the column which holds the caller's keys, as in a read of one team's rows. */
+export interface NamedKey {
+  readonly column: ColumnDef;
+  readonly value: string;
+}
+
 /** Writes policies as SQL for one class of callers. */
 export class Predicates {
   readonly #values: ValueEngine;
@@ -85,25 +91,30 @@ export class Predicates {
       : undefined;
   }
 
+  /**
+   * As `holds` for the rows that have the named key, by one look-up for them all. It fails for every other row, so it
+   * never shows more than `holds`, in whatever order SQLite tests a statement's conditions.
+   */
+  holdsOfNamed(filter: Filter<Literal>, row: Source, { column, value }: NamedKey): string {
+    const list = keyList(this.#values, row.table, filter);
+    if (list?.column !== column) return this.holds(filter, row);
+    return `${row.field(column.name).sql} = (${list.keys} AND ${list.key} = ${value})`;
+  }
+
   /** As `holds`, but the rows of the caller's first key pass by one comparison, with no list made or searched. */
-  #holdsOfMany(filter: Filter<Literal>, row: Source): string {
+  holdsOfMany(filter: Filter<Literal>, row: Source): string {
     const list = this.#isAnonymous ? undefined : keyList(this.#values, row.table, filter);
     const sql = this.holds(filter, row);
     return list ? `${row.field(list.column.name).sql} = (${list.keys}) OR ${sql}` : sql;
   }
 
-  /** `source` with each protected column NULL in the rows where it may not be read. `isPage` spends SQL to save time. */
-  masked(source: Source, isPage = false): Source {
+  /** `source` with each protected column NULL in the rows where it may not be read. */
+  masked(source: Source, holds = (mask: Filter<Literal>): string => this.holds(mask, source)): Source {
     const masks = source.table.rules.protected.read;
     return source.with((field) => {
       const mask = masks.get(field.column as ColumnDef);
       if (!mask) return field;
-      const isShown = isPage ? this.#holdsOfMany(mask, source) : this.holds(mask, source);
-      return {
-        ...field,
-        sql: `CASE WHEN ${isShown} THEN ${field.sql} END`,
-        unmasked: field.sql,
-      };
+      return { ...field, sql: `CASE WHEN ${holds(mask)} THEN ${field.sql} END`, unmasked: field.sql };
     });
   }
 }

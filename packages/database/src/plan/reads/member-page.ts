@@ -39,7 +39,9 @@ export function memberPage(
   const ofSeveral = part(readable, `iif(${onlyKey} IS NULL, ${window.end}, 0)`);
   const fetched = Source.at(table, '0_page');
   return {
-    page: rights.masks(table) ? predicates.masked(fetched, true) : fetched,
+    page: rights.masks(table)
+      ? predicates.masked(fetched, (mask) => predicates.holdsOfMany(mask, fetched))
+      : fetched,
     rest: `FROM (${ofOne} UNION ALL ${ofSeveral}${window.clause}) AS _keys CROSS JOIN ${fetched.from} ON ${fetched.field(key.name).sql} = _keys.key`,
   };
 }

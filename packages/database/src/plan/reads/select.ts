@@ -15,6 +15,7 @@ import { highlighted } from './highlight.ts';
 import { loadedRows } from './linked-rows.ts';
 import { loadsOf, type Load } from './loads.ts';
 import { memberPage } from './member-page.ts';
+import { rowsOfNamedKey } from './named-key.ts';
 import { orderBy, windowOf, type Term } from './ordering.ts';
 import { RelatedValues, usesRelatedValues } from './related-values.ts';
 import { rowOrder } from './row-order.ts';
@@ -56,8 +57,10 @@ interface FoundRows {
 export function compileSelect(planning: Planning, name: string, query: Query<Slot>): Compiled {
   const table = planning.rights.table(name);
   const builder = new Builder(planning);
-  const source = planning.rights.shown(Source.at(table, 0));
-  const rows = { tables: [source.from], conditions: [] };
+  const stored = Source.at(table, 0);
+  const named = rowsOfNamedKey(builder, stored, query.filter);
+  const source = named?.source ?? planning.rights.shown(stored);
+  const rows = { tables: [source.from], conditions: [], readable: named?.readable };
   const { distinct, cells, rest, outputs } = level(builder, source, rows, query, 0);
   return onlyStatement(builder.build(`SELECT ${distinct}${cells || 'NULL'} ${rest}`, outputs, table));
 }
@@ -68,8 +71,12 @@ function level(builder: Builder, source: Source, rows: Rows, query: Query<Slot>,
   const { rights } = planning;
   const isConfined = rights.require(table, 'read') !== 'all';
   const isFound =
-    isConfined && (depth > 0 || query.search !== undefined || leadsToRows(source, query.filter));
-  const readable = isConfined ? rights.readable(source, isFound ? 'test' : 'find') : [];
+    isConfined &&
+    (depth > 0 ||
+      rows.readable !== undefined ||
+      query.search !== undefined ||
+      leadsToRows(source, query.filter));
+  const readable = rows.readable ?? (isConfined ? rights.readable(source, isFound ? 'test' : 'find') : []);
   const isMasked = source !== source.stored || rows.hasMaskedLinks === true;
   // A row that only a masked key leads to is hidden from this level.
   const confinement = isMasked ? [...rows.conditions, ...readable] : readable;

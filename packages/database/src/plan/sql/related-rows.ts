@@ -12,6 +12,8 @@ export interface LinkGate {
 export interface Rows {
   readonly tables: string[];
   readonly conditions: string[];
+  /** Stands in for the table's read policy, where a cheaper condition says as much of these rows. */
+  readonly readable?: readonly string[] | undefined;
   /** They are reached through a junction with masked columns. */
   readonly hasMaskedLinks?: boolean;
   /** A junction's columns that equal their key. An index can give that order, where the key itself needs a sort. */
