@@ -20,6 +20,11 @@ export const PLANTED_FAULTS = {
     text: 'if (!meets(caller.access, needs))',
     mistake: 'if (false)',
   },
+  "a shortcut commits although its owner's grants have changed": {
+    file: 'packages/engine/kernel/transactions/records.ts',
+    text: 'return this.callerClass == NO_CLASS || this.callerClass == callerClass;',
+    mistake: 'return true;',
+  },
   'the newest snapshot keeps no old pages': {
     file: 'packages/engine/kernel/storage/open-branches.ts',
     text: 'let image: Image | null = null;\n  for (let index = 0; index < branchCount(); index++)',

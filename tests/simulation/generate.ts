@@ -128,7 +128,7 @@ export class Generator {
     // From 256 rows the engine inserts several with each execution.
     const isBulk = isMany && table === 'invoices' && generates && !returning && random.chance(0.05);
     if (isBulk) {
-      const [row] = [this.row(table, columns)];
+      const row = this.row(table, columns);
       const rows = Array.from({ length: BULK_ROWS }, () => ({ ...row, mark: this.nextMark() }));
       if (random.chance(0.5)) random.pick(rows).team_id = 0;
       return { rows };

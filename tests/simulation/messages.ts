@@ -115,7 +115,8 @@ function operationOf(operation) {
   return { [kind === 'connect' ? 'Connect' : 'Disconnect']: { table: 'notes', relation: 'tags', ...ends } };
 }
 
-const cell = (value) => (value?.toHex ? nameOf(value.toHex()) : value);
+/** A reply's value as the model has it: a principal by its name. */
+export const cell = (value) => (value?.toHex ? nameOf(value.toHex()) : value);
 const outcome = ({ count, rows }) => ({ count: Number(count), rows: rows.map((row) => row.map(cell)) });
 const counted = (count) => ({ count: Number(count), rows: [] });
 

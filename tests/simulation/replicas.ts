@@ -1,6 +1,6 @@
 // Copies of tables that only `changes` feeds. Each must equal what its reader may see.
 import { decode, encode, METHODS } from '../../packages/protocol/src/index.ts';
-import { codeOf, nameOf, PRINCIPALS } from './messages.ts';
+import { cell, codeOf, PRINCIPALS } from './messages.ts';
 import { POLICIES, shown } from './model/policies.ts';
 import { canonical } from './model/requests.ts';
 import { cellsOf, keyOf, TABLES } from './model/tables.ts';
@@ -10,10 +10,10 @@ import { insist, same } from './world.ts';
 const FED_TABLES = ['teams', 'members', 'notes', 'note_tags', 'seats', 'tasks'];
 const READERS = ['root', 'bob', 'cy'];
 
-const cells = (row) => row.map((value) => (value?.toHex ? nameOf(value.toHex()) : value));
+const cells = (row) => row.map(cell);
 const areEqual = (rows, others) =>
   rows.size === others.size &&
-  [...rows].every(([key, row]) => others.get(key)?.every((cell, at) => cell === row[at]));
+  [...rows].every(([key, row]) => others.get(key)?.every((value, at) => value === row[at]));
 
 class Replica {
   rows = new Map();

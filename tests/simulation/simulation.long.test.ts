@@ -35,9 +35,14 @@ const MUST_HAPPEN = [
     'lost reply to a commit',
     'lost reply to a function',
   ].map((fault) => `fault: ${fault}`),
-  ...['committed alone', 'committed after other writes', 'conflict', 'expired', 'rolled back'].map(
-    (end) => `transaction: ${end}`,
-  ),
+  ...[
+    'committed alone',
+    'committed after other writes',
+    'conflict',
+    'expired',
+    'rolled back',
+    'lost its rights',
+  ].map((end) => `transaction: ${end}`),
   ...['insert', 'update', 'delete', 'equal', 'told to read afresh'].map((what) => `replica: ${what}`),
   ...['select', 'insert', 'nest', 'update', 'delete'].map((kind) => `under a policy: ${kind}`),
   ...['acted with all rights', "acted with the caller's rights", 'caught a refusal'].map(
@@ -46,6 +51,7 @@ const MUST_HAPPEN = [
   ...['simple write', 'begin, write, commit'].map((what) => `routine: ${what}, beside open transactions`),
   "transaction: conflict, after its owner's seats changed",
   'access changed',
+  'compressed message',
   'certified root: computed afresh',
   'idempotency key met again',
   'upgrade: done',

@@ -1,14 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
+import { deflateSync } from 'node:zlib';
 import { CallRejected, initArg, LocalHost } from 'cistern-db/testing';
 import { decode } from '../../packages/protocol/src/candid/decode.ts';
 import { encode } from '../../packages/protocol/src/candid/encode.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
+import { compressed } from '../support/compressed.ts';
 import { codeOf, PRINCIPALS } from './messages.ts';
 import { Data } from './model/data.ts';
 import { FULL_RIGHTS, Rights } from './model/rights.ts';
 import { Random } from './random.ts';
 
 export const DAY = 24 * 60 * 60 * 1000;
+
+/** Far less than a client compresses, so that most forms of request come both ways. */
+const LEAST_COMPRESSED_BYTES = 100;
 
 function brief(key, value) {
   if (key === 'transaction') return value && `${value.id}`;
@@ -21,7 +26,7 @@ function brief(key, value) {
 export const show = (value) => JSON.stringify(value, brief)?.replaceAll(/\\?"/g, '');
 
 /** The canister did what the model does not allow. */
-export class Divergence extends Error {}
+class Divergence extends Error {}
 
 export function insist(holds, what, ...details) {
   if (!holds) throw new Divergence([what, ...details.map(show)].join('\n'));
@@ -51,6 +56,8 @@ export class World {
   pending = [];
   backups = [];
   release = 'first';
+  /** How many upgrades have gone through. */
+  boots = 0;
   isDiskFull = false;
   isHeapFull = false;
   /** Whether rows are being written that are large beside the memory for transactions. */
@@ -103,7 +110,7 @@ export class World {
   call(caller, method, args, { traps = 0.04, asUpdate = method.mode === 'update', within = 4e6 } = {}) {
     const { random, canister } = this;
     const options = { sender: PRINCIPALS[caller], fromCanister: random.chance(0.9) };
-    const message = encode(method.args, args);
+    const message = this.#sometimesCompressed(encode(method.args, args));
     const trapAfter = asUpdate && random.chance(traps) ? random.magnitude(within / 200, within) : undefined;
     return this.trapping(trapAfter, () => {
       const { reply } = canister[asUpdate ? 'update' : 'query'](method.name, message, options);
@@ -111,6 +118,12 @@ export class World {
       if (result?.Err) return { code: codeOf(result.Err), error: result.Err };
       return { ok: typeof result === 'object' && 'Ok' in result ? result.Ok : result };
     });
+  }
+
+  #sometimesCompressed(message) {
+    if (message.length < LEAST_COMPRESSED_BYTES || !this.random.chance(0.1)) return message;
+    this.count('compressed message');
+    return compressed(message.length, deflateSync(message));
   }
 
   /** Any trap but the injected one, and those by which the canister refuses, is a divergence. */

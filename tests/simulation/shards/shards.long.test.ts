@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { PLANTED_FAULTS } from './faults.ts';
 import { killAtEveryStep, simulate } from './simulate.ts';
 
 test('a mover may be killed at any step, and another finishes its move', async () => {
@@ -24,9 +22,4 @@ test('no write is lost or applied twice among two movers, lost calls, stale maps
   const counts = await simulate(1, 1000);
   for (const event of ['moves', 'kills', 'upgrades', 'lostReply', 'late', 'twice', 'transact', 'readAll'])
     expect(counts[event], event).toBeGreaterThan(0);
-});
-
-test('each planted fault still fits the source', () => {
-  for (const { file, text } of Object.values(PLANTED_FAULTS))
-    expect(readFileSync(file, 'utf8').split(text), file).toHaveLength(2);
 });

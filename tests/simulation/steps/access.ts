@@ -37,11 +37,12 @@ export function changeSeat(world) {
   send(world, { caller: 'root', via: 'batch', operations: [{ kind, table: 'seats', ...operations[kind] }] });
 }
 
+const managersOf = (world) => SIGNED_IN.filter((name) => world.rightsOf(name).has('manage'));
+
 /** Root keeps its rights, since the checks read as root, but for the right to manage. */
 export function changeAccess(world) {
   const { random, grants } = world;
-  const managers = SIGNED_IN.filter((name) => world.rightsOf(name).has('manage'));
-  const caller = random.pick(random.chance(0.85) ? managers : SIGNED_IN);
+  const caller = random.pick(random.chance(0.85) ? managersOf(world) : SIGNED_IN);
   const owners = world.open.map(({ owner }) => owner);
   const subject = random.pick([...SIGNED_IN, ...owners, ...owners, 'anonymous']);
   const held = grants.get(subject) ?? [];
@@ -55,6 +56,22 @@ export function changeAccess(world) {
       : `${random.pick(FULL_RIGHTS.slice(0, 4))}:${random.pick(TABLE_NAMES)}`;
   };
   const listed = subject === 'root' ? ['manage'] : [anyGrant(), anyGrant()];
+  sendChange(world, { caller, subject, gives, isWhole, listed });
+}
+
+/** Takes all of someone's grants while `work` runs. */
+export function withoutGrants(world, subject, work) {
+  const listed = world.grants.get(subject) ?? [];
+  const caller = managersOf(world).find((name) => name !== subject);
+  if (subject === 'root' || listed.length === 0 || !caller) return work();
+  sendChange(world, { caller, subject, gives: false, listed });
+  work();
+  sendChange(world, { caller, subject, gives: true, listed });
+}
+
+function sendChange(world, { caller, subject, gives, isWhole, listed }) {
+  const { grants } = world;
+  const [managers, held] = [managersOf(world), grants.get(subject) ?? []];
   const changed = isWhole ? (gives ? FULL_RIGHTS : held) : listed;
   const reply = isWhole
     ? world.call(caller, gives ? METHODS.aclAddPrincipal : METHODS.aclRemovePrincipal, [principalOf(subject)])

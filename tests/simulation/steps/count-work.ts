@@ -6,7 +6,7 @@ export function countWork(world, { via, operations, caught }, rights, answer) {
     const { kind, table, isFull } = operation;
     if (caught?.[at])
       return world.count(`function: caught ${caught[at].isShortage ? 'a shortage' : 'a refusal'}`);
-    world.count(`done: ${nameOf(operation)}`);
+    world.count(`done: ${kindOfWork(operation)}`);
     if (via === 'function') world.count(`function: acted with ${isFull ? 'all' : "the caller's"} rights`);
     const right = { select: 'read', nest: 'insert' }[kind] ?? kind;
     if (table in POLICIES && answer[at].count > 0 && rights.within(operation).scope(table, right) === 'some')
@@ -14,7 +14,7 @@ export function countWork(world, { via, operations, caught }, rights, answer) {
   });
 }
 
-function nameOf({ kind, raw, conflict, rows, changes, behavior, search }) {
+function kindOfWork({ kind, raw, conflict, rows, changes, behavior, search }) {
   if (kind === 'nest') return 'nested insert';
   if (raw) return `raw ${kind}`;
   if (conflict) return conflict.update ? 'upsert' : 'insert, skipping';

@@ -42,7 +42,7 @@ export function upgrade(world, release, { traps = 0 } = {}) {
     }
     world.release = release;
     world.isHeapFull = false;
-    world.boots = (world.boots ?? 0) + 1;
+    world.boots++;
     endSnapshots(world);
     world.count('upgrade: done');
   }

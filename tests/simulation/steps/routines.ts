@@ -2,6 +2,7 @@
 // for both, which a request meets only when it comes again. Other steps fall between a routine's calls.
 import { SIGNED_IN } from '../messages.ts';
 import { Random } from '../random.ts';
+import { withoutGrants } from './access.ts';
 import { generatorFor, isWanted } from './draw.ts';
 import { send } from './requests.ts';
 import { begin, commit } from './transactions.ts';
@@ -28,6 +29,15 @@ function drawForm(world) {
   }
 }
 
+/** Another transaction goes first, so that the kernel has a shortcut for the commits of the caller as it now is. */
+function commitWithoutGrants(world, transaction) {
+  withoutGrants(world, transaction.owner, () => {
+    const empty = begin(world, transaction.owner);
+    if (empty) commit(world, empty);
+    commit(world, transaction);
+  });
+}
+
 /** It yields between its calls. */
 function* routine(world) {
   const { seed, caller } = drawForm(world);
@@ -39,7 +49,7 @@ function* routine(world) {
     send(world, writeOf(world, seed, transaction), TRAPS);
     if (transaction) {
       yield;
-      commit(world, transaction);
+      (world.random.chance(0.08) ? commitWithoutGrants : commit)(world, transaction);
     }
     const company = world.open.length > 0 ? 'beside open transactions' : 'alone';
     world.count(`routine: ${transaction ? 'begin, write, commit' : 'simple write'}, ${company}`);

@@ -17,10 +17,12 @@ const STATUSES = { open: 'Open', committed: 'Committed', aborted: 'Aborted', for
 
 /** The states that the canister may say it is in, for this caller. */
 function statesOf(world, transaction, caller) {
-  const { state, owner, begun, isStrained } = transaction;
+  const { state, owner, begun, boots, isStrained } = transaction;
   // A late message may name one that the model no longer lists.
   if (transaction.id <= world.forgottenThrough) return ['forgotten'];
-  if (caller !== owner) return state === 'aborted' || isStrained ? ['forgotten', 'aborted'] : ['forgotten'];
+  // An upgrade forgets who began which, so then one that did not commit is said to be aborted, whoever asks.
+  if (caller !== owner)
+    return state === 'aborted' && boots !== world.boots ? ['forgotten', 'aborted'] : ['forgotten'];
   if (state === 'open') return isStrained ? ['open', 'aborted'] : ['open'];
   return world.now - begun > DAY ? [state, 'forgotten'] : [state];
 }
@@ -91,6 +93,7 @@ export function begin(world, owner = anyOwner(world)) {
     hasGrant,
     state: 'open',
     begun: world.now,
+    boots: world.boots,
     start: world.data,
     data: world.data,
     snapshot: world.history.length,
