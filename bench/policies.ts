@@ -28,19 +28,23 @@ export interface PolicyCost {
   readonly member: Cost;
 }
 
-/** Team 1 is every reader's. Every other has one member and five issues, half of them older than team 1's and half newer. */
+/**
+ * Teams 1 to 3 are the readers'. Team 1's issues lie side by side, after those of teams 2 and 3, which were written in
+ * turn. Every other team has one member and five issues, half of them older than the readers' and half newer.
+ */
 async function filled(wasm: Uint8Array, otherTeams: number): Promise<Deployment> {
   const deployment = new Deployment().install(wasm);
   const db = connect(schema, deployment.canister.transport(AS_USER.sender));
   const upTo = (last: number): string =>
     `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${last})`;
-  const issues = OWN_ISSUES + 5 * otherTeams;
+  const issues = 3 * OWN_ISSUES + 5 * otherTeams;
   const older = (5 * otherTeams) / 2;
-  const isOwn = `i > ${older} AND i <= ${older + OWN_ISSUES}`;
+  const team = `CASE WHEN i <= ${older} OR i > ${older + 3 * OWN_ISSUES} THEN 4 + i % ${otherTeams}
+    WHEN i <= ${older + 2 * OWN_ISSUES} THEN 2 + i % 2 ELSE 1 END`;
   for (const text of [
-    `${upTo(otherTeams + 1)} INSERT INTO teams SELECT i FROM n`,
+    `${upTo(otherTeams + 3)} INSERT INTO teams SELECT i FROM n`,
     "INSERT INTO members SELECT id, unhex(printf('%058x', id)), 'admin' FROM teams",
-    `${upTo(issues)} INSERT INTO issues SELECT i, iif(${isOwn}, 1, 2 + i % ${otherTeams}), 'The title of issue ' || i, 'open', 'reporter@example.com' FROM n`,
+    `${upTo(issues)} INSERT INTO issues SELECT i, ${team}, 'The title of issue ' || i, 'open', 'reporter@example.com' FROM n`,
   ])
     await db.sql.execute({ text });
   for (const { reader, role, teams } of READERS)

@@ -43,6 +43,7 @@ export const schema = defineSchema({ Team, Member, Issue });
 
 export const PAGES = {
   "a team's issues": { where: { team_id: 1 }, limit: 50 },
+  "three teams' issues": { where: { team_id: { in: [1, 2, 3] } }, limit: 50 },
   'all issues': { limit: 50 },
   'open issues': { where: { status: 'open' }, limit: 50 },
 } as const;

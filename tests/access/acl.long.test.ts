@@ -6,9 +6,9 @@ import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { schema } from '../fixtures/bank/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';
+import { fails } from '../support/failures.ts';
 
 const [carol, controller] = ['carol', 'controller'].map(testPrincipal);
-const fails = (promise, code) => expect(promise).rejects.toMatchObject({ code });
 const sorted = (principals) => principals.map(String).sort();
 let bank, acl;
 

@@ -1,6 +1,7 @@
 // Ways in which a caller could learn of hidden data, or harm other callers.
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { testPrincipal } from 'cistern-db/testing';
+import { idsOf } from '../support/lists.ts';
 import { ANN, BOB, CAT, fillTeams, installTeams } from './teams.ts';
 
 let db, as, ann, bob, eve, anonymous;
@@ -103,8 +104,6 @@ describe('hidden data', () => {
 });
 
 describe('related values', () => {
-  const idsOf = (rows) => rows.map(({ id }) => id);
-
   /** Every page of one row, with its cursor. */
   async function pagesOf(table, options) {
     const pages = [await table.page({ ...options, limit: 1 })];

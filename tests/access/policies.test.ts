@@ -1,6 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { caller } from 'cistern-db';
-import { ANN, BOB, CAT, EVE, fillTeams, idsOf, installTeams } from './teams.ts';
+import { idsOf } from '../support/lists.ts';
+import { ANN, BOB, CAT, EVE, fillTeams, installTeams } from './teams.ts';
 
 let db, ann, bob, cat, eve, anonymous;
 beforeAll(async () => void ({ db, ann, bob, cat, eve, anonymous } = await installTeams()));

@@ -1,8 +1,9 @@
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { connect } from 'cistern-db/client';
 import { wholeSchema } from '../fixtures/teams/served-schema.ts';
+import { idsOf } from '../support/lists.ts';
 import { installServed } from './properties/worlds/teams-canister.ts';
-import { ANN, BOB, CAT, EVE, fillTeams, idsOf } from './teams.ts';
+import { ANN, BOB, CAT, EVE, fillTeams } from './teams.ts';
 
 let db, as;
 beforeAll(async () => {
@@ -26,7 +27,7 @@ it("a trigger's REPLACE leaves no stale words in a search index", async () => {
   expect(await indexed('replaced')).toHaveLength(1);
 });
 
-describe("a member's page that names no team", () => {
+describe("a member's page", () => {
   const bytes = Uint8Array.of(1);
 
   // Odd files are team 1's, and even ones team 2's. Cat is in both, and the admin of the second.
@@ -42,7 +43,7 @@ describe("a member's page that names no team", () => {
     ['a member of one', BOB, [1, 3, 5], []],
     ['a member of two', CAT, [1, 2, 3, 4, 5, 6], [2, 4, 6]],
     ['a member of none', EVE, [], []],
-  ])('is right for %s', async (_, caller, ids, shown) => {
+  ])('that names no team is right for %s', async (_, caller, ids, shown) => {
     const { files } = as(caller);
     const rows = [];
     for await (const row of files.iterate({ pageSize: 2 })) rows.push([row.id, row.bytes]);
@@ -51,6 +52,25 @@ describe("a member's page that names no team", () => {
       ids.toReversed().slice(1, 4),
     );
     expect(idsOf(await files.select({ where: { bytes: { ne: null } }, limit: 9 }))).toEqual(shown);
+  });
+
+  it.each([
+    ['the admin of that team', CAT, 2, [2, 4, 6], bytes],
+    ['a member of it who is the admin of another', CAT, 1, [1, 3, 5], null],
+    ['the admin of another', ANN, 2, [], null],
+    ['a member of none', EVE, 1, [], null],
+  ])('that names a team is right for %s', async (_, caller, team_id, ids, shown) => {
+    const { files } = as(caller);
+    const { rows } = await files.page({ where: { team_id }, columns: ['id', 'bytes'], limit: 9 });
+    expect(rows).toEqual(ids.map((id) => ({ id, bytes: shown })));
+    expect(idsOf(await files.select({ where: { team_id, bytes: { ne: null } } }))).toEqual(shown ? ids : []);
+    expect(await files.select({ where: { and: [{ team_id }, { team_id: 3 - team_id }] } })).toEqual([]);
+  });
+
+  it('that names a team as one of several alternatives has the rows of each', async () => {
+    const ids = async (where) => idsOf(await as(CAT).files.select({ where }));
+    expect(await ids({ or: [{ team_id: 1 }, { id: 2 }] })).toEqual([1, 2, 3, 5]);
+    expect(await ids({ not: { team_id: 1 } })).toEqual([2, 4, 6]);
   });
 
   it('reads no whole table', async () => {

@@ -64,5 +64,3 @@ export const fillTeams = (db) =>
       { issue_id: 3, label: 'fun' },
     ]),
   ]);
-
-export const idsOf = (rows) => rows.map((row) => row.id);

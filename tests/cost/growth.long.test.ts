@@ -10,13 +10,13 @@ import { schema as certified } from '../fixtures/certified/schema.ts';
 import { functions } from '../fixtures/functions/functions.ts';
 import { schema as blog } from '../fixtures/graphql/schema.ts';
 import { schema as shops } from '../fixtures/shards/schema.ts';
-import { times } from '../fuzz/inputs.ts';
 import { graphqlCalls, userId } from '../graphql/support.ts';
 import { shopsIn, statusOf } from '../shards/support.ts';
 import { buildFixture } from '../support/build.ts';
 import { withoutSignatures } from '../support/certified-data.ts';
 import { makeCluster, operator } from '../support/cluster.ts';
 import { compressed } from '../support/compressed.ts';
+import { times } from '../support/lists.ts';
 
 const MOST_GROWTH = 12;
 /** A small job can fit in the pages that every call writes, so it is taken to need at least these of its own. */
@@ -128,7 +128,8 @@ test.each([
   ),
 );
 
-// SQLite compares each term of an OR with each other, which `filterConditions` bounds. So only the whole call is held to the ratio.
+// SQLite compares each value of a filter with each other as it plans, which `filterConditions` bounds. Hiding the values in
+// subqueries would stop that, but costs more at every size within the limit. So only the whole call is held to the ratio.
 test('a URL, by its alternatives', async () => {
   const [usual, large] = await costsOf([40, 400], (size) =>
     expect(

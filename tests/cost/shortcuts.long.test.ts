@@ -6,11 +6,11 @@ import { schema as booksSchema } from '../fixtures/client/schema.ts';
 import { schema as notesSchema } from '../fixtures/notes/schema.ts';
 import { alice, bob, startBank } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';
+import { fails } from '../support/failures.ts';
 import { SHORTCUT_PAGES, watched } from '../support/long-way.ts';
 import { wireCalls, wireQuery } from '../support/wire-calls.ts';
 
 const carol = testPrincipal('carol');
-const fails = (promise, code) => expect(promise).rejects.toMatchObject({ code });
 
 describe('with grants', () => {
   let bank, db;

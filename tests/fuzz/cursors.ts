@@ -4,9 +4,10 @@ import { changes as readChanges } from '../../packages/client/src/live/changes.t
 import { cursorValues } from '../../packages/client/src/shards/merge/cursor-values.ts';
 import { openNodeEngine } from '../../packages/node-engine/src/open-node-engine.ts';
 import { schema } from '../fixtures/feeds/schema.ts';
+import { times } from '../support/lists.ts';
 import { openWith, withLog } from './database.ts';
 import { endingOf, fuzzer, orRefused, refusal, REFUSED } from './fuzzer.ts';
-import { damagedBytes, times } from './inputs.ts';
+import { damagedBytes } from './inputs.ts';
 
 const VALUES = [
   null,

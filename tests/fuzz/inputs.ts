@@ -1,6 +1,5 @@
 import { mutate } from '../kernel/fuzz/mutations.ts';
-
-export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+import { times } from '../support/lists.ts';
 
 const ODD = [...'\0\t\n\r "\'\\é世😀\ufeff\u2028'];
 

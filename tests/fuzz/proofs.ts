@@ -8,8 +8,9 @@ import { Signer } from '../../packages/testing/src/certificates/signer.ts';
 import { alice, answerTo, start, unsignedClient } from '../certified/support.ts';
 import { schema } from '../fixtures/certified/schema.ts';
 import { withoutSignatures } from '../support/certified-data.ts';
+import { times } from '../support/lists.ts';
 import { endingOf, fuzzer, orRefused, refusal, REFUSED } from './fuzzer.ts';
-import { damagedBytes, times } from './inputs.ts';
+import { damagedBytes } from './inputs.ts';
 
 const ROWS = times(40, (index) => ({ id: 2 * index + 1, cents: index }));
 const isSame = (one, other) => Buffer.compare(one, other) === 0;

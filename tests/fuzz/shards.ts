@@ -4,9 +4,10 @@ import { runCommand } from '#database';
 import { BUCKETS, COMMAND_FORMS, countBuckets, isOwnership, isShardMap, parseAs, withoutRange } from '#query';
 import { schema } from '../fixtures/shards/schema.ts';
 import { Random } from '../simulation/random.ts';
+import { times } from '../support/lists.ts';
 import { openShard } from './database.ts';
 import { endingOf, fuzzer, orRefused, REFUSED } from './fuzzer.ts';
-import { damagedBytes, damagedJson, damagedTexts, times } from './inputs.ts';
+import { damagedBytes, damagedJson, damagedTexts } from './inputs.ts';
 import { JSON_PIECES } from './value-text.ts';
 
 const RANGE = [2048, BUCKETS - 1];

@@ -6,8 +6,9 @@ import { checkedStatement } from '../../packages/database/src/plan/raw/sql-text.
 import { openNodeEngine } from '../../packages/node-engine/src/open-node-engine.ts';
 import { codeOf } from '../../packages/schema/src/sql/lexemes.ts';
 import { tokenize } from '../../packages/schema/src/sql/tokens.ts';
+import { times } from '../support/lists.ts';
 import { fuzzer, orRefused, REFUSED } from './fuzzer.ts';
-import { damagedTexts, times } from './inputs.ts';
+import { damagedTexts } from './inputs.ts';
 
 const STATEMENTS = [
   `SELECT 'a'';b' AS "c"";", 1.5e3 AS [d;'] -- ;'\n, x'00' /* ; */;`,

@@ -1,5 +1,6 @@
 // Random values and filters. A column has few values, so that matches and clashes are common.
 import { caller } from 'cistern-db';
+import { times } from '../../../support/lists.ts';
 
 const WORDS = ['red', 'fox', 'den'];
 
@@ -27,8 +28,6 @@ const BY_KIND = {
   json: [{}, { a: 1 }, { a: 2, b: 'x' }, { b: 'y' }],
   uuid: [1, 2, 3, 4, 5, 6].map((digit) => `00000000-0000-4000-8000-00000000000${digit}`),
 };
-
-export const times = (length, make) => Array.from({ length }, (_, index) => make(index));
 
 export class Filters {
   /** A `{ table, row }` from which most tables and values are taken, while it is set. */

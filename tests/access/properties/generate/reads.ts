@@ -1,6 +1,7 @@
 // Random reads. A request is `{ table, method, args }`, and may have `joins`.
+import { times } from '../../../support/lists.ts';
 import { namesOf } from '../model/filters.ts';
-import { Filters, times } from './filters.ts';
+import { Filters } from './filters.ts';
 
 const sortable = (columns) => columns.filter(({ kind }) => kind !== 'json');
 

@@ -1,9 +1,9 @@
 // Random writes and batches.
+import { times } from '../../../support/lists.ts';
 import { namesOf } from '../model/filters.ts';
 import { lastGuardOf, predict } from '../model/predict.ts';
 import { Sight } from '../model/sight.ts';
 import { uniquesOf } from '../model/writes.ts';
-import { times } from './filters.ts';
 import { cellsOf, keyOf, Rows, writable } from './rows.ts';
 
 /** The columns that identify no row. */

@@ -1,9 +1,9 @@
 // Random rows and databases.
+import { times } from '../../../support/lists.ts';
 import { agree } from '../model/filters.ts';
 import { predict } from '../model/predict.ts';
 import { ROOT } from '../model/sight.ts';
 import { Write } from '../model/writes.ts';
-import { times } from './filters.ts';
 import { Reads } from './reads.ts';
 
 export const writable = (table) => table.columns.filter(({ computed }) => computed === undefined);

@@ -2,7 +2,7 @@
 // it cannot say the request. A session has the caller's `client`, `transport` and `functions`, and as its `api` the
 // client or the open transaction.
 import { call, callsOf, toJson } from '../../../fixtures/teams/calls.ts';
-import { times } from '../generate/filters.ts';
+import { times } from '../../../support/lists.ts';
 import { isNested } from '../model/composed-writes.ts';
 import { isWrite } from '../model/predict.ts';
 import { attempt, send } from '../send.ts';

@@ -1,7 +1,8 @@
 // A schema with every form of key and relation, under random policies, in this process.
 import { Allow, BelongsTo, Column, defineSchema, HasMany, ManyToMany, Protect, Table } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
-import { Filters, times } from '../generate/filters.ts';
+import { times } from '../../../support/lists.ts';
+import { Filters } from '../generate/filters.ts';
 import { ANONYMOUS, PEOPLE, worldOf } from './world.ts';
 
 function schemaWith(rules) {

@@ -3,7 +3,7 @@ import { caller } from 'cistern-db';
 import { connect, connectFunctions } from 'cistern-db/client';
 import { functions } from '../../../fixtures/teams/served-functions.ts';
 import { servedSchema as schema } from '../../../fixtures/teams/served-schema.ts';
-import { times } from '../generate/filters.ts';
+import { times } from '../../../support/lists.ts';
 import { ROOT } from '../model/sight.ts';
 import { attempt } from '../send.ts';
 import { FORMER_READER, installServed, transportOf } from './teams-canister.ts';
