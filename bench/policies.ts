@@ -20,6 +20,9 @@ const MOST_RATIO = 1.3;
 /** For each of the reader's teams. Indexes get a level deeper, for a granted caller too. */
 const MOST_GROWTH = 1.1;
 
+const OF_THREE_TEAMS: keyof typeof PAGES = "three teams' issues";
+const NAMING_TEAMS: readonly string[] = ["a team's issues", OF_THREE_TEAMS];
+
 export interface PolicyCost {
   readonly page: string;
   readonly reader: (typeof READERS)[number];
@@ -116,18 +119,25 @@ export function policyTable(costs: readonly PolicyCost[]): string {
 
 /** The claims of the manual that these costs break. */
 export function brokenPolicyClaims(costs: readonly PolicyCost[]): string[] {
-  return costs.flatMap(({ page, reader, otherTeams, granted, member }) => {
-    const amongFew = costs.find((other) => other.page === page && other.reader === reader)?.member ?? member;
-    const isOfOneTeam = reader.teams.length === 1;
-    const mostGrowth = MOST_GROWTH ** reader.teams.length;
+  const broken: string[] = [];
+  for (const { page, reader, otherTeams, granted, member } of costs) {
     const name = `A page of ${page}, for the ${reader.reader} among ${otherTeams} other teams,`;
-    return [
-      ...(isOfOneTeam && member.plain > MOST_RATIO * granted.plain
-        ? [`${name} costs over ${MOST_RATIO} times a granted caller's.`]
-        : []),
-      ...(member.plain > mostGrowth * amongFew.plain
-        ? [`${name} costs over ${mostGrowth.toFixed(2)} times what it does among few.`]
-        : []),
-    ];
-  });
+    const readersOwn = costs.filter((other) => other.reader === reader);
+    if (reader.teams.length === 1 || NAMING_TEAMS.includes(page)) {
+      if (member.plain > MOST_RATIO * granted.plain)
+        broken.push(`${name} costs over ${MOST_RATIO} times a granted caller's.`);
+    } else {
+      // To get these same rows, a granted caller has to name the teams.
+      const same = readersOwn.find(
+        (other) => other.page === OF_THREE_TEAMS && other.otherTeams === otherTeams,
+      );
+      if (!same || member.plain > same.granted.plain)
+        broken.push(`${name} costs more than a granted caller's page of ${OF_THREE_TEAMS}.`);
+    }
+    const amongFew = readersOwn.find((other) => other.page === page)?.member ?? member;
+    const mostGrowth = MOST_GROWTH ** reader.teams.length;
+    if (member.plain > mostGrowth * amongFew.plain)
+      broken.push(`${name} costs over ${mostGrowth.toFixed(2)} times what it does among few.`);
+  }
+  return broken;
 }
