@@ -42,7 +42,10 @@ export default defineConfig({
           isolate: false,
         },
       },
-      { extends: true, test: { name: 'quick-isolated', include: mockingTests, exclude: [LONG_TESTS] } },
+      {
+        extends: true,
+        test: { name: 'quick-isolated', include: mockingTests, exclude: [LONG_TESTS, CLUSTER_TESTS] },
+      },
       { extends: true, test: { name: 'long', include: [LONG_TESTS] } },
       { extends: true, test: { name: 'cluster', include: [CLUSTER_TESTS] } },
     ],

@@ -1,8 +1,8 @@
 // The same calls from a caller with no grant. The rule of each table that is reached becomes part of the statement.
 import { describe, expect, test } from 'vitest';
-import { Principal } from 'cistern-db';
+import { Allow, BelongsTo, caller, Column, defineSchema, Principal, Table } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
-import { schema as teams } from '../fixtures/teams/schema.ts';
+import { Comment, Issue, Label, Labelling, Member, schema as teams, Team } from '../fixtures/teams/schema.ts';
 import { sqlOf, stranger } from './support.ts';
 
 test('a public table adds nothing', () => {
@@ -167,14 +167,20 @@ test("a cascade that would reach another's row fails", () => {
       UNION SELECT 1, hex(cistern_pack(0, taggings_referring.note_id, taggings_referring.tag))
       FROM _doomed CROSS JOIN notes AS notes_referred CROSS JOIN taggings AS taggings_referring
       WHERE _doomed.place = 0 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id AND taggings_referring.owner = +?2) SELECT place, count(*), json_group_array(packed)
-      FROM _doomed GROUP BY place;
-    SELECT 
-      FROM notes AS notes_0
-      WHERE (notes_0.id) IN (SELECT _listed.value
-      FROM json_each(?1) AS _listed)
+      FROM _doomed GROUP BY place
     "
   `);
 });
+
+@Table('reactions')
+@Allow('read', { comment: { issue: { team: { members: { some: { user: caller } } } } } })
+class Reaction {
+  @Column.uint32({ primaryKey: true }) id;
+  @Column.uint16({ references: () => Comment }) comment_id;
+  @BelongsTo(() => Comment, 'comment_id') comment;
+}
+
+const reactions = defineSchema({ Team, Member, Issue, Comment, Label, Labelling, Reaction });
 
 describe('a policy that follows relations', () => {
   const member = openDatabase(teams).as(Principal.fromHex('01'));
@@ -195,18 +201,49 @@ describe('a policy that follows relations', () => {
   });
 
   test('only tests the rows that an index has found', () => {
+    expect(sqlOf((b) => b.comments.select({ columns: ['id'], where: { id: 1 } }), member))
+      .toMatchInlineSnapshot(`
+        "
+        SELECT comments_0.id
+          FROM comments AS comments_0
+          WHERE EXISTS (SELECT 1
+          FROM issues AS issues_policy_0
+          WHERE issues_policy_0.id = comments_0.issue_id AND (issues_policy_0.team_id) IN (SELECT members_policy_1.team_id
+          FROM members AS members_policy_1
+          WHERE members_policy_1.user = +?2)) AND comments_0.id = +?1
+          ORDER BY comments_0.id
+        "
+      `);
+  });
+
+  test('asks once about the key that a read names', () => {
     expect(sqlOf((b) => b.comments.select({ columns: ['id'], where: { issue_id: 1 } }), member))
       .toMatchInlineSnapshot(`
       "
       SELECT comments_0.id
         FROM comments AS comments_0
-        WHERE EXISTS (SELECT 1
+        WHERE comments_0.issue_id = (SELECT issues_policy_0.id AS key
         FROM issues AS issues_policy_0
-        WHERE issues_policy_0.id = comments_0.issue_id AND (issues_policy_0.team_id) IN (SELECT members_policy_1.team_id
+        WHERE issues_policy_0.id = +?1 AND (issues_policy_0.team_id) IN (SELECT members_policy_1.team_id
         FROM members AS members_policy_1
-        WHERE members_policy_1.user = +?2)) AND comments_0.issue_id = +?1
+        WHERE members_policy_1.user = +?3)) AND comments_0.issue_id = +?2
         ORDER BY comments_0.id
       "
+    `);
+  });
+
+  test("and lists none of the caller's other keys for that, however far the policy leads", () => {
+    const { steps } = openDatabase(reactions)
+      .as(Principal.fromHex('01'))
+      .explain((b) => b.reactions.select({ where: { comment_id: 1 } }));
+    expect(steps.filter((step) => /SEARCH|SCAN/.test(step)).map((step) => step.trim()))
+      .toMatchInlineSnapshot(`
+      [
+        "SEARCH reactions_0 USING COVERING INDEX cistern_reactions_comment_id (comment_id=?)",
+        "SEARCH comments_policy_0 USING INTEGER PRIMARY KEY (rowid=?)",
+        "SEARCH issues_policy_1 EXISTS USING INTEGER PRIMARY KEY (rowid=?)",
+        "SEARCH members_policy_2 USING INDEX cistern_members_user (user=?)",
+      ]
     `);
   });
 

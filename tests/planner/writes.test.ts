@@ -118,11 +118,7 @@ test('a cascade lists every doomed row first, and deletes children before parent
       UNION SELECT 2, hex(cistern_pack(0, taggings_referring.note_id, taggings_referring.tag))
       FROM _doomed CROSS JOIN notes AS notes_referred CROSS JOIN taggings AS taggings_referring
       WHERE _doomed.place = 1 AND (notes_referred.id) = (_doomed.packed) AND notes_referred.id = taggings_referring.note_id) SELECT place, count(*), json_group_array(packed)
-      FROM _doomed GROUP BY place;
-    SELECT 
-      FROM users AS users_0
-      WHERE (users_0.id) IN (SELECT _listed.value
-      FROM json_each(?1) AS _listed)
+      FROM _doomed GROUP BY place
     "
   `);
 });

@@ -65,8 +65,8 @@ export const PLANTED_LEAKS = {
   },
   "a read that names a team takes any of the caller's teams for it": {
     file: `${PLAN}/access/predicates.ts`,
-    text: '`${row.field(column.name).sql} = (${list.keys} AND ${list.key} = ${value})`',
-    mistake: '`(${list.keys} AND ${value} NOTNULL) NOTNULL`',
+    text: '`${row.field(column.name).sql} = (${list.keyIfListed(value)})`',
+    mistake: '`(${list.keys}) NOTNULL AND ${value} NOTNULL`',
   },
   'joins and aggregates drop the masks': {
     file: `${PLAN}/reads/joined-tables.ts`,

@@ -64,10 +64,10 @@ const callerTest =
 /** All that a filter such as `{ team: member }` asks: that a column holds one of the caller's keys. */
 export interface KeyList {
   readonly column: ColumnDef;
-  /** A select of those keys, as `key`. It ends in a condition, so another can be added. */
+  /** A select of those keys, as `key`. */
   readonly keys: string;
-  /** The expression that it selects. */
-  readonly key: string;
+  /** A select of one value, which gives no row unless that is among the keys. It does not list the others. */
+  keyIfListed(value: string): string;
 }
 
 export function keyListOf(
@@ -83,9 +83,16 @@ export function keyListOf(
   if (!column || second || relation.through || column.kind === 'text') return undefined;
   if (!leadsToCaller(filter, callerTest(operands), true)) return undefined;
   const target = Source.at(relation.target, 'policy_0');
-  const conditions = conditionsOf(filter, policyScope(operands, target, 'find', 1), false, 1);
+  const conditions = (purpose: Purpose): string[] =>
+    conditionsOf(filter, policyScope(operands, target, purpose, 1), false, 1);
   const key = listOf(target.all(relation.targetColumns));
-  return { column, key, keys: `SELECT ${key} AS key FROM ${target.from}${where(conditions)}` };
+  const select = `SELECT ${key} AS key FROM ${target.from}`;
+  const tests = conditions('test');
+  return {
+    column,
+    keys: select + where(conditions('find')),
+    keyIfListed: (value) => select + where([`${key} = ${value}`, ...tests]),
+  };
 }
 
 /** The scope of a policy's filter on the current row of `source`. */

@@ -98,7 +98,7 @@ export class Predicates {
   holdsOfNamed(filter: Filter<Literal>, row: Source, { column, value }: NamedKey): string {
     const list = keyList(this.#values, row.table, filter);
     if (list?.column !== column) return this.holds(filter, row);
-    return `${row.field(column.name).sql} = (${list.keys} AND ${list.key} = ${value})`;
+    return `${row.field(column.name).sql} = (${list.keyIfListed(value)})`;
   }
 
   /** As `holds`, but the rows of the caller's first key pass by one comparison, with no list made or searched. */

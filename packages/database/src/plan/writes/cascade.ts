@@ -150,7 +150,10 @@ export function compileCascade(
   const chosen = returning ? planning.rights.shown(selection.source).chosen(returning) : [];
   const main = findDoomed(selection, reach, chosen.length > 0);
   const matched = listedIn(selection.source.table, tables.length);
-  const reader = matched.builder.build(`SELECT ${listOf(chosen)} ${rowsOf(matched)}`, chosen);
+  const reader =
+    chosen.length > 0
+      ? matched.builder.build(`SELECT ${listOf(chosen)} ${rowsOf(matched)}`, chosen)
+      : undefined;
   return {
     main,
     assembled: { hasRows: chosen.length > 0 },
@@ -165,7 +168,7 @@ export function compileCascade(
         if (counts[tables.indexOf(table)] !== 0) step(context, input);
       };
       preparations.forEach(perform);
-      if (chosen.length > 0) reader.run(format, context, input);
+      reader?.run(format, context, input);
       deletions.forEach(perform);
       return counts.reduce((sum, count) => sum + count);
     },
