@@ -7,31 +7,37 @@ import { join } from 'node:path';
 import { buildCanister, type BuildOptions } from '../packages/toolchain/src/build-canister.ts';
 import { PACKAGE_ROOT } from '../packages/linker/src/package-files.ts';
 import { generateMigration } from '../packages/migrate/src/generate.ts';
-import { schema as certified } from './canisters/certified-schema.ts';
 import { schema as teams } from './canisters/teams-schema.ts';
 import { CREATE_INDEXES, CREATE_TABLES } from './canisters/tables.ts';
 import { AS_USER } from './routes/route.ts';
 
 export const inProject = (path: string): string => join(PACKAGE_ROOT, path);
 
-export async function withFiles(
-  files: Record<string, string>,
-  build: (folder: string) => Promise<{ wasm: Uint8Array }>,
-): Promise<Uint8Array> {
+/** Gives `work` an empty folder, and removes it afterwards. */
+export async function inTemporaryFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
   const folder = mkdtempSync(join(tmpdir(), 'cistern-bench-'));
   try {
-    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    return (await build(folder)).wasm;
+    return await work(folder);
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+export function withFiles(
+  files: Record<string, string>,
+  build: (folder: string) => Promise<{ wasm: Uint8Array }>,
+): Promise<Uint8Array> {
+  return inTemporaryFolder(async (folder) => {
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+    return (await build(folder)).wasm;
+  });
 }
 
 /** The benchmark's database; `indexed` is its second release, whose migration adds two indexes. */
 export function buildDatabase({
   indexed = false,
   ...options
-}: { indexed?: boolean } & Pick<BuildOptions, 'debug' | 'shapes'> = {}): Promise<Uint8Array> {
+}: { indexed?: boolean } & Pick<BuildOptions, 'shapes'> = {}): Promise<Uint8Array> {
   const files = { '001_tables.sql': CREATE_TABLES, ...(indexed && { '002_indexes.sql': CREATE_INDEXES }) };
   const entry = inProject('bench/canisters/cistern.ts');
   return withFiles(files, (migrations) => buildCanister({ entry, migrations, ...options }));
@@ -65,23 +71,11 @@ export function buildSqlJs(): Promise<Uint8Array> {
   return withFiles(files, (folder) => buildCanister({ entry: join(folder, 'entry.js') }));
 }
 
-export function buildTeams(): Promise<Uint8Array> {
-  const entry = inProject('bench/canisters/teams.ts');
-  return withFiles({ '001_tables.sql': generateMigration(teams, []).sql }, (migrations) =>
-    buildCanister({ entry, migrations }),
-  );
-}
-
-export function buildCertified(): Promise<Uint8Array> {
-  const entry = inProject('bench/canisters/certified.ts');
-  return withFiles({ '001_tables.sql': generateMigration(certified, []).sql }, (migrations) =>
-    buildCanister({ entry, migrations }),
-  );
-}
-
 /** A canister whose one migration makes the schema's tables. */
 export function buildWithTables(entry: string, schema: Schema): Promise<Uint8Array> {
   return withFiles({ '001_tables.sql': generateMigration(schema, []).sql }, (migrations) =>
     buildCanister({ entry: inProject(entry), migrations }),
   );
 }
+
+export const buildTeams = (): Promise<Uint8Array> => buildWithTables('bench/canisters/teams.ts', teams);

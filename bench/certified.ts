@@ -1,8 +1,8 @@
 // What a certified table costs to write and to read, beside a plain one with the same rows.
 import { connect, type Client } from 'cistern-db/client';
-import { buildCertified } from './builds.ts';
+import { buildWithTables } from './builds.ts';
 import { schema } from './canisters/certified-schema.ts';
-import { costOf, divided, sum, type Cost } from './cost.ts';
+import { divided, meteredTransport, sum, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
 
@@ -55,17 +55,13 @@ const WORKS: readonly Work[] = [
 ];
 
 export async function measureCertified(rows: number): Promise<CertifiedCost[]> {
-  const wasm = await buildCertified();
+  const wasm = await buildWithTables('bench/canisters/certified.ts', schema);
   const deployment = new Deployment().install(wasm);
   const { canister } = deployment;
-  const transport = canister.transport(AS_USER.sender);
   let last: Cost | undefined;
-  const measured = (kind: 'query' | 'update') => (method: string, bytes: Uint8Array) => {
-    const call = canister[kind](method, bytes, AS_USER);
-    last = costOf(call);
-    return Promise.resolve(call.reply);
-  };
-  const db = connect(schema, { ...transport, query: measured('query'), update: measured('update') });
+  const metered = meteredTransport(canister, AS_USER, (cost) => (last = cost));
+  // The host's own transport adds what verifies a proof.
+  const db = connect(schema, { ...canister.transport(AS_USER.sender), ...metered });
   for (const name of ['plain', 'proved']) {
     for (let done = 0; done < rows; done += FILL_ROWS) {
       const numbers = `SELECT ${done + 1} UNION ALL SELECT i + 1 FROM n WHERE i < ${Math.min(rows, done + FILL_ROWS)}`;

@@ -1,11 +1,9 @@
 // What bulk writes and restores cost in cycles, with their requests compressed and without.
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect, type Transport } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
 import { schema as example } from '../example/schema.ts';
-import { Messenger } from '../packages/client/src/index.ts';
 import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
 import {
   backUp,
@@ -16,7 +14,9 @@ import {
   type Connection,
 } from '../packages/transfer/src/index.ts';
 import { schema as chinook } from '../tests/fixtures/chinook/schema.ts';
-import { buildExample, inProject, withFiles } from './builds.ts';
+import { buildExample, inProject, inTemporaryFolder, withFiles } from './builds.ts';
+import { quietConnection } from './connection.ts';
+import { meteredTransport } from './cost.ts';
 import { figure, table } from './report.ts';
 
 const CHINOOK = inProject('../shared/data/chinook/Chinook_Sqlite.sql');
@@ -44,17 +44,12 @@ class Counted {
 
   constructor(wasm: Uint8Array) {
     const canister = new LocalHost({ pageCharges: true }).install(wasm, { arg: initArg([OWNER]) });
-    this.transport = {
-      query: (method, arg) => Promise.resolve(canister.query(method, arg, { sender: OWNER }).reply),
-      update: (method, arg) => {
-        const { reply, cycles } = canister.update(method, arg, { sender: OWNER });
-        this.#paid = { cycles: this.#paid.cycles + cycles, bytesSent: this.#paid.bytesSent + arg.length };
-        return Promise.resolve(reply);
-      },
-    };
-    const quiet = (): undefined => undefined;
-    const dialog = { note: quiet, progress: () => quiet, confirm: () => Promise.resolve() };
-    this.connection = { messenger: new Messenger(this.transport, 0, false), name: 'bench', dialog };
+    this.transport = meteredTransport(canister, { sender: OWNER }, ({ cycles }, _method, message) => {
+      const isQuery = cycles === 0;
+      if (isQuery) return;
+      this.#paid = { cycles: this.#paid.cycles + cycles, bytesSent: this.#paid.bytesSent + message.length };
+    });
+    this.connection = quietConnection(this.transport);
   }
 
   /** `run` gives its number of rows or bytes. Its first run, which makes the plans, is not counted. */
@@ -133,14 +128,11 @@ async function measureExample(folder: string): Promise<CompressionCost> {
 }
 
 /** Chinook is left out where the shared data is absent. */
-export async function measureCompression(): Promise<CompressionCost[]> {
-  const folder = mkdtempSync(join(tmpdir(), 'cistern-bench-'));
-  try {
-    return [...(existsSync(CHINOOK) ? await measureChinook(folder) : []), await measureExample(folder)];
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
+export const measureCompression = (): Promise<CompressionCost[]> =>
+  inTemporaryFolder(async (folder) => [
+    ...(existsSync(CHINOOK) ? await measureChinook(folder) : []),
+    await measureExample(folder),
+  ]);
 
 const percent = (part: number, whole: number): string => `${Math.round((100 * part) / whole)}%`;
 

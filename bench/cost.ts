@@ -1,4 +1,5 @@
-import type { CallCost } from 'cistern-db/testing';
+import type { Transport } from 'cistern-db/client';
+import type { CallCost, LocalCanister, UpdateOptions } from 'cistern-db/testing';
 import { INSTRUCTIONS } from '../packages/testing/src/limits.ts';
 
 /** What some calls cost together. */
@@ -21,6 +22,20 @@ export function costOf({ instructions, cycles, pages }: CallCost): Cost {
   const written = cycles === 0 ? 0 : pages.heapWritten + pages.stableWritten;
   const plain = instructions - INSTRUCTIONS.page * (touched + written);
   return { plain, charged: instructions, cycles, touched, written };
+}
+
+/** A transport to the canister that reports the cost of each call. */
+export function meteredTransport(
+  canister: LocalCanister,
+  options: UpdateOptions,
+  onCall: (cost: Cost, method: string, message: Uint8Array) => void,
+): Transport {
+  const send = (mode: 'query' | 'update') => (method: string, message: Uint8Array) => {
+    const result = canister[mode](method, message, options);
+    onCall(costOf(result), method, message);
+    return Promise.resolve(result.reply);
+  };
+  return { query: send('query'), update: send('update') };
 }
 
 function mapped(figure: (name: keyof Cost) => number): Cost {

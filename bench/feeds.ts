@@ -1,9 +1,9 @@
 // What a feed adds to a write, and what it costs to learn that nothing is new.
 import { Principal } from 'cistern-db';
-import { connect, type Client, type Transport } from 'cistern-db/client';
+import { connect, type Client } from 'cistern-db/client';
 import { buildWithTables } from './builds.ts';
 import { schema } from './canisters/feeds-schema.ts';
-import { costOf, divided, sum, type Cost } from './cost.ts';
+import { divided, meteredTransport, sum, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
 
@@ -30,14 +30,8 @@ const WRITES: Record<string, (todos: Todos, call: number) => Promise<unknown>> =
 
 /** A client that adds the cost of each call to `costs`. */
 function metered({ canister }: Deployment, sender: Principal, costs: Cost[]): Db {
-  const call =
-    (mode: 'query' | 'update'): Transport['query'] =>
-    (method, bytes) => {
-      const result = canister[mode](method, bytes, { sender });
-      costs.push(costOf(result));
-      return Promise.resolve(result.reply);
-    };
-  return connect(schema, { query: call('query'), update: call('update') }, { pollInterval: 1 });
+  const transport = meteredTransport(canister, { sender }, (cost) => costs.push(cost));
+  return connect(schema, transport, { pollInterval: 1 });
 }
 
 async function pollCost(deployment: Deployment, sender: Principal): Promise<Cost> {
@@ -116,7 +110,7 @@ export function feedTables({ writes, reads }: FeedCosts): string {
   ].join('\n\n');
 }
 
-/** The claims of the manual that these costs break. It makes none for a bulk insert. */
+/** A line for each cost that is past its bound. A bulk insert has none. */
 export function brokenFeedClaims({ writes, reads }: FeedCosts): string[] {
   return [
     ...writes

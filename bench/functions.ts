@@ -4,7 +4,7 @@ import { testPrincipal } from 'cistern-db/testing';
 import { isDeepStrictEqual } from 'node:util';
 import { buildWithTables } from './builds.ts';
 import { functions, listOf, ROWS, schema } from './canisters/functions-schema.ts';
-import { costOf, NO_COST, type Cost } from './cost.ts';
+import { meteredTransport, NO_COST, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
 
@@ -54,12 +54,7 @@ export async function measureFunctions(): Promise<FunctionCost[]> {
       policy: testPrincipal('member'),
     })) {
       let last = NO_COST;
-      const query = (method: string, bytes: Uint8Array): Promise<Uint8Array> => {
-        const result = canister.query(method, bytes, { sender });
-        last = costOf(result);
-        return Promise.resolve(result.reply);
-      };
-      const transport = { ...canister.transport(sender), query };
+      const transport = meteredTransport(canister, { sender }, (cost) => (last = cost));
       const expected = await connect(schema, transport).issues.select(listOf(TEAM, way.order));
       const client = last;
       const rows = await connectFunctions(functions, transport)[way.name]({ team: TEAM });

@@ -1,10 +1,10 @@
 // What GraphQL requests cost, on the example's tables. No query here is planned beforehand.
-import { fileURLToPath } from 'node:url';
 import { IDL } from '@dfinity/candid';
 import { connect } from 'cistern-db/client';
 import { getIntrospectionQuery } from 'graphql';
 import { schema } from '../example/schema.ts';
 import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
+import { inProject } from './builds.ts';
 import { costOf, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
@@ -51,10 +51,9 @@ export interface GraphqlCost {
 }
 
 export async function measureGraphql(): Promise<GraphqlCost[]> {
-  const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
   const { wasm } = await buildCanister({
-    entry: path('canisters/graphql.ts'),
-    migrations: path('../migrations'),
+    entry: inProject('bench/canisters/graphql.ts'),
+    migrations: inProject('migrations'),
   });
   const { canister } = new Deployment().install(wasm);
   const db = connect(schema, canister.transport(AS_USER.sender));

@@ -1,9 +1,8 @@
 // What text costs on its way into a plain Azle method and out again.
 import { IDL } from '@dfinity/candid';
 import { LocalHost } from 'cistern-db/testing';
-import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../packages/linker/src/package-files.ts';
 import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
+import { inProject } from './builds.ts';
 import { costOf, divided, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 
@@ -23,7 +22,7 @@ export interface TextCost {
 }
 
 export async function measureText(): Promise<TextCost[]> {
-  const { wasm } = await buildCanister({ entry: join(PACKAGE_ROOT, 'bench/canisters/echo.ts') });
+  const { wasm } = await buildCanister({ entry: inProject('bench/canisters/echo.ts') });
   const canister = new LocalHost({ pageCharges: true }).install(wasm);
   return Object.entries(SAMPLES).map(([script, sample]) => {
     const text = sample.repeat(BYTES / Buffer.byteLength(sample));

@@ -1,13 +1,13 @@
 // The example tracker's calls, as a member's browser makes them: under policies and budgets, with a change feed.
-import { fileURLToPath } from 'node:url';
-import { connect, connectFunctions, type Transport } from 'cistern-db/client';
+import { connect, connectFunctions } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { functions } from '../example/tracker/src/functions.ts';
 import { issueList, PAGE_SIZE } from '../example/tracker/src/queries.ts';
 import { schema } from '../example/tracker/src/schema.ts';
 import { buildCanister } from '../packages/toolchain/src/build-canister.ts';
 import { projectAt } from '../packages/toolchain/src/project.ts';
-import { costOf, type Cost } from './cost.ts';
+import { inProject } from './builds.ts';
+import { meteredTransport, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
 
@@ -40,21 +40,14 @@ async function fill({ canister }: Deployment): Promise<void> {
 }
 
 export async function measureTracker(): Promise<Record<string, Cost>> {
-  const { database } = projectAt(fileURLToPath(new URL('../example/tracker', import.meta.url)));
+  const { database } = projectAt(inProject('example/tracker'));
   const { wasm } = await buildCanister(database);
   const deployment = new Deployment().install(wasm);
   await fill(deployment);
   deployment.upgrade(wasm);
 
   const costs: Cost[] = [];
-  const metered =
-    (kind: 'query' | 'update') =>
-    (method: string, bytes: Uint8Array): Promise<Uint8Array> => {
-      const call = deployment.canister[kind](method, bytes, { sender: MEMBER });
-      costs.push(costOf(call));
-      return Promise.resolve(call.reply);
-    };
-  const transport: Transport = { query: metered('query'), update: metered('update') };
+  const transport = meteredTransport(deployment.canister, { sender: MEMBER }, (cost) => costs.push(cost));
   const [db, api] = [connect(schema, transport), connectFunctions(functions, transport)];
 
   async function measure(work: () => Promise<boolean>): Promise<Cost> {

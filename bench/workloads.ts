@@ -66,15 +66,15 @@ export function fillingWork(rows: number): Workload[] {
   ];
 }
 
-const somePoints = (rows: number): Pick<Workload, 'first' | 'last' | 'per'> => ({
-  first: rows / 2,
-  last: rows / 2 + POINT_CALLS - 1,
+const calls = (first: number): Pick<Workload, 'first' | 'last' | 'per'> => ({
+  first,
+  last: first + POINT_CALLS - 1,
   per: 'calls',
 });
 
 /** Straight after an upgrade to a build that has its shape. The bare engine plans nothing in any case. */
 export const recordedWork = (rows: number): Workload => ({
-  ...somePoints(rows),
+  ...calls(rows / 2),
   name: 'select by three conditions, recorded',
   job: 'selectByThree',
   skips: ['engine'],
@@ -83,7 +83,7 @@ export const recordedWork = (rows: number): Workload => ({
 /** Straight after an upgrade. They are queries, so none keeps anything for the next. */
 export function readingWork(rows: number): Workload[] {
   const all = { first: 1, last: rows, per: 'rows' } as const;
-  const some = somePoints(rows);
+  const some = calls(rows / 2);
   const joined = Math.max(rows / 100 - 1, 1);
   return [
     { ...some, name: 'select by key', job: 'selectByKey', published: 79_691, target: 400_000 },
@@ -104,11 +104,6 @@ export function readingWork(rows: number): Workload[] {
 
 /** After the reads, with no write since the upgrade. */
 export function writingWork(rows: number): Workload[] {
-  const calls = (first: number): Pick<Workload, 'first' | 'last' | 'per'> => ({
-    first,
-    last: first + POINT_CALLS - 1,
-    per: 'calls',
-  });
   const beside = { isBesideTransaction: true, warmUp: 1, skips: ['engine', 'sqlJs'] } as const;
   const orders = rows * ORDERS_EACH;
   const deleted = Math.ceil(rows / 1000);

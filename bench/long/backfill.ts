@@ -1,9 +1,7 @@
 import { connect, connectJobs, type Client, type JobStatus } from 'cistern-db/client';
 import { upgradeArg } from 'cistern-db/testing';
-import { buildCanister } from '../../packages/toolchain/src/build-canister.ts';
-import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { faultsOf, pauseTimers } from '../../packages/testing/src/faults.ts';
-import { inProject, withFiles } from '../builds.ts';
+import { buildWithTables } from '../builds.ts';
 import { schema } from '../canisters/backfill-schema.ts';
 import { figure } from '../report.ts';
 import { AS_USER, Deployment } from '../routes/route.ts';
@@ -19,11 +17,8 @@ const CASES = [
 const TRAP_SHARE = 1 / 6;
 const MOST_TURNS = 10_000;
 
-function build(release: 'before' | 'after'): Promise<Uint8Array> {
-  const entry = inProject(`bench/canisters/backfill-${release}.ts`);
-  const files = { '001_tables.sql': generateMigration(schema, []).sql };
-  return withFiles(files, (migrations) => buildCanister({ entry, migrations }));
-}
+const build = (release: 'before' | 'after'): Promise<Uint8Array> =>
+  buildWithTables(`bench/canisters/backfill-${release}.ts`, schema);
 
 /** Writes on both sides of the position. Gives how many rows it has deleted. */
 async function writeMeanwhile(

@@ -1,6 +1,6 @@
 import { connect, type Client } from 'cistern-db/client';
 import { schema } from '../../example/schema.ts';
-import { costOf, divided, sum, type Cost } from '../cost.ts';
+import { divided, meteredTransport, sum, type Cost } from '../cost.ts';
 import { AS_USER, Deployment } from '../routes/route.ts';
 
 /** The example's database, and a typed client whose calls are counted. */
@@ -8,15 +8,14 @@ export class Example extends Deployment {
   readonly db: Client<typeof schema>;
   #costs: Cost[] | undefined;
 
-  constructor(readonly wasm: Uint8Array) {
+  constructor(wasm: Uint8Array) {
     super();
     this.install(wasm);
-    const send = (mode: 'query' | 'update') => (method: string, arg: Uint8Array) => {
-      const result = this.canister[mode](method, arg, { ...AS_USER, fromCanister: true });
-      this.#costs?.push(costOf(result));
-      return Promise.resolve(result.reply);
-    };
-    this.db = connect(schema, { query: send('query'), update: send('update') });
+    const options = { ...AS_USER, fromCanister: true };
+    this.db = connect(
+      schema,
+      meteredTransport(this.canister, options, (cost) => this.#costs?.push(cost)),
+    );
   }
 
   /** The mean cost of `work`, after one turn to plan it. */

@@ -22,7 +22,7 @@ const TABLE_METHODS = new Map(
 );
 const methodsOf = (table: string): TableMethods => TABLE_METHODS.get(table) as TableMethods;
 
-export function call(canister: LocalCanister, method: Method, ...args: unknown[]): [Cost, unknown] {
+function call(canister: LocalCanister, method: Method, ...args: unknown[]): [Cost, unknown] {
   const result = canister[method.mode](method.name, encode(method.args, args), AS_USER);
   return [costOf(result), decode([method.result], result.reply)[0]];
 }

@@ -15,7 +15,7 @@ export type Route = (canister: LocalCanister, task: Task) => Done;
 export const AS_USER = { sender: testPrincipal('user') };
 
 /** Longer than the timers that a start sets, so that none fires in a measured call. */
-const SETTLING_MS = 60_000;
+export const SETTLING_MS = 60_000;
 
 export class Deployment {
   readonly host = new LocalHost({ pageCharges: true });

@@ -1,25 +1,18 @@
 import { connect, type Client, type Transport } from 'cistern-db/client';
 import { initArg, LocalHost, type LocalCanister } from 'cistern-db/testing';
-import { generateMigration } from '../../../packages/migrate/src/generate.ts';
-import { buildCanister } from '../../../packages/toolchain/src/build-canister.ts';
-import { inProject, withFiles } from '../../builds.ts';
+import { buildWithTables } from '../../builds.ts';
 import * as schemas from '../../canisters/shops-schema.ts';
-import { costOf, type Cost } from '../../cost.ts';
-import { AS_USER } from '../../routes/route.ts';
+import { meteredTransport, type Cost } from '../../cost.ts';
+import { AS_USER, SETTLING_MS } from '../../routes/route.ts';
 
 export const TENANTS = 4000;
 export const ORDERS_EACH = 20;
 export const ROWS = TENANTS * (1 + ORDERS_EACH);
-/** Longer than the timers that a start sets, so that none fires in a measured call. */
-const SETTLING_MS = 60_000;
 
 export const shopName = (tenant: number): string => `shop${tenant}`;
 
-export function buildShops(form: keyof typeof schemas): Promise<Uint8Array> {
-  const entry = inProject(`bench/canisters/shops-${form}.ts`);
-  const files = { '001_tables.sql': generateMigration(schemas[form], []).sql };
-  return withFiles(files, (migrations) => buildCanister({ entry, migrations }));
-}
+export const buildShops = (form: keyof typeof schemas): Promise<Uint8Array> =>
+  buildWithTables(`bench/canisters/shops-${form}.ts`, schemas[form]);
 
 export interface Call {
   readonly canisterId: string;
@@ -46,12 +39,8 @@ export class Shops {
 
   readonly transportFor = (canisterId: string): Transport => {
     const canister = this.#canisters.get(canisterId) as LocalCanister;
-    const send = (mode: 'query' | 'update') => (method: string, arg: Uint8Array) => {
-      const result = canister[mode](method, arg, { ...AS_USER, fromCanister: true });
-      this.#calls?.push({ canisterId, cost: costOf(result) });
-      return Promise.resolve(result.reply);
-    };
-    return { query: send('query'), update: send('update') };
+    const options = { ...AS_USER, fromCanister: true };
+    return meteredTransport(canister, options, (cost) => this.#calls?.push({ canisterId, cost }));
   };
 
   /** A plain client of one canister. The two schemas have the same columns. */
