@@ -6,7 +6,7 @@ import { backUp, restore } from '../packages/transfer/src/index.ts';
 import { buildExample, inProject, inTemporaryFolder, withFiles } from './builds.ts';
 import { quietConnection } from './connection.ts';
 import { divided, meteredTransport, NO_COST, sum, without, type Cost } from './cost.ts';
-import { Example } from './long/example.ts';
+import { Example } from './example.ts';
 import { figure, table } from './report.ts';
 import { AS_USER } from './routes/route.ts';
 

@@ -5,7 +5,7 @@ import { buildWithTables } from '../builds.ts';
 import { schema } from '../canisters/backfill-schema.ts';
 import { figure } from '../report.ts';
 import { AS_USER, Deployment } from '../routes/route.ts';
-import type { Finding } from './example.ts';
+import type { Finding } from './finding.ts';
 
 type TableName = 'posts' | 'notes';
 

@@ -2,7 +2,7 @@
 import { buildExample } from '../builds.ts';
 import { publish, table } from '../report.ts';
 import { backfillFindings } from './backfill.ts';
-import type { Finding } from './example.ts';
+import type { Finding } from './finding.ts';
 import { largeFindings } from './large.ts';
 import { mixedFindings } from './mixed.ts';
 import { scaleFindings } from './scale.ts';

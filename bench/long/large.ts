@@ -1,5 +1,6 @@
+import { Example } from '../example.ts';
 import { figure } from '../report.ts';
-import { Example, mebibytes, type Finding } from './example.ts';
+import { mebibytes, type Finding } from './finding.ts';
 
 const GIB = 2 ** 30;
 const FIRST_ID = 1000;

@@ -1,5 +1,6 @@
 import { CisternError } from 'cistern-db';
-import { Example, mebibytes, type Finding } from './example.ts';
+import { Example } from '../example.ts';
+import { mebibytes, type Finding } from './finding.ts';
 
 const CALLS = 100_000;
 /** Enough to fill the cache of plans. */

@@ -1,6 +1,7 @@
 import type { Cost } from '../cost.ts';
+import { Example } from '../example.ts';
 import { figure } from '../report.ts';
-import { Example, type Finding } from './example.ts';
+import type { Finding } from './finding.ts';
 
 const [FEW, MANY] = [10_000, 1_000_000];
 /** Above the seeded users. */

@@ -1,6 +1,6 @@
 import { sum, type Cost } from '../../cost.ts';
 import { figure, table } from '../../report.ts';
-import type { Finding } from '../example.ts';
+import type { Finding } from '../finding.ts';
 import type { Growth, Size } from './growth.ts';
 import { ROWS } from './shops.ts';
 

@@ -1,7 +1,7 @@
 import { connect, type Client } from 'cistern-db/client';
-import { schema } from '../../example/schema.ts';
-import { divided, meteredTransport, sum, type Cost } from '../cost.ts';
-import { AS_USER, Deployment } from '../routes/route.ts';
+import { schema } from '../example/schema.ts';
+import { divided, meteredTransport, sum, type Cost } from './cost.ts';
+import { AS_USER, Deployment } from './routes/route.ts';
 
 /** The example's database, and a typed client whose calls are counted. */
 export class Example extends Deployment {
@@ -38,11 +38,3 @@ export class Example extends Deployment {
     return { memory: this.canister.heapBytes, engine: (await this.db.metrics()).heapBytes };
   }
 }
-
-export interface Finding {
-  readonly name: string;
-  readonly measured: string;
-  readonly holds: boolean;
-}
-
-export const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(2)} MiB`;
