@@ -6,7 +6,8 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { schema } from '../fixtures/certified/schema.ts';
 import { Random } from '../simulation/random.ts';
 import { certifiedDataOf, withoutSignatures } from '../support/certified-data.ts';
-import { alice, start, unsignedClient, upTo } from './support.ts';
+import { upTo } from '../support/up-to.ts';
+import { alice, start, unsignedClient } from './support.ts';
 
 const certified = true;
 let wasm, host, canister, db, depth;

@@ -1,15 +1,12 @@
-import { createHash } from 'node:crypto';
 import { verifyRequestResponsePair } from '@dfinity/response-verification';
 import { connect } from 'cistern-db/client';
 import { beforeAll, expect, test } from 'vitest';
-import { Messenger } from '../../packages/client/src/calls/messenger.ts';
-import { remoteMethod } from '../../packages/client/src/calls/remote-method.ts';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
-import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.ts';
 import * as schemas from '../fixtures/certified/releases.ts';
 import { driven, numbered, operator } from '../jobs/support.ts';
+import { edited, restoreBytes } from '../support/backup-files.ts';
 import { buildFixture } from '../support/build.ts';
-import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
+import { databaseIn } from '../support/stable-memory.ts';
 import { certifiedDataOf } from '../support/certified-data.ts';
 
 const certified = true;
@@ -83,7 +80,7 @@ test('a large table gets its tree from a job, across writes and an upgrade', asy
 
 test('a stored key that is too long stops the job until its row is gone', async () => {
   const { db, jobs, upgrade, settle, status } = await filled('plain');
-  await db.sql.execute({ text: `${numbered('codes', "'a', n", 3000)}` });
+  await db.sql.execute({ text: numbered('codes', "'a', n", 3000) });
   await db.sql.execute`INSERT INTO codes VALUES (${'z'.repeat(1025)}, 1)`;
   upgrade(built.certified.wasm);
   await settle();
@@ -134,17 +131,12 @@ test('a client that is ahead of the canister is told of the column that it lacks
 test("a restore certifies the file's rows, whatever the file's own tree says", async () => {
   const { db, canister, settle } = await filled('certified');
   await db.codes.insert({ code: 'kept', part: 1 });
-  const file = new PlainSqlite(databaseIn(canister).slice());
-  file.exec("UPDATE prices SET cents = 55 WHERE id = 2; UPDATE codes SET code = 'edited'");
-  const bytes = file.export();
+  const file = edited(
+    databaseIn(canister),
+    "UPDATE prices SET cents = 55 WHERE id = 2; UPDATE codes SET code = 'edited'",
+  );
   await db.prices.delete({ where: { id: { gt: 100 } } });
-
-  const messenger = new Messenger(canister.transport(operator), 0, false);
-  const call = (method, request) => messenger.call(remoteMethod(OPERATOR_METHODS[method]), request);
-  const sha256 = { kind: 'blob', value: createHash('sha256').update(bytes).digest() };
-  const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256 });
-  await call('restoreWrite', { id, offset: 0n, bytes: { kind: 'blob', value: bytes } });
-  await call('restoreCommit', { id, skip_scans: false });
+  await restoreBytes(canister.transport(operator), file);
 
   expect(await db.codes.select({ certified })).toEqual([{ code: 'edited', part: 1 }]);
   await expect(db.prices.get(2, { certified })).rejects.toMatchObject(NOT_READY);

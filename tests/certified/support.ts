@@ -10,14 +10,11 @@ import { certifiedDataOf } from '../support/certified-data.ts';
 
 export const alice = testPrincipal('alice');
 
-export const upTo = (last) =>
-  `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${last})`;
-
 export const proofIn = (reply) => PROVE.unwrap(decode(PROVE.results, reply)[0]);
 
-export async function start(options) {
+export async function start() {
   const { wasm } = await buildFixture('certified');
-  const host = new LocalHost(options);
+  const host = new LocalHost();
   const canister = host.install(wasm, { arg: initArg([alice]) });
   return { wasm, host, canister, db: connect(schema, canister.transport(alice)) };
 }

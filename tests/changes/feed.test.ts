@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { connect } from 'cistern-db/client';
 import { useWatch } from 'cistern-db/react';
 import { createElement } from 'react';
@@ -6,10 +5,11 @@ import { createRoot } from 'react-dom/client';
 import { beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Messenger, remoteMethod } from '../../packages/client/src/index.ts';
 import { LOG_ENTRY_BYTES } from '../../packages/engine/src/index.ts';
-import { METHODS, OPERATOR_METHODS } from '../../packages/protocol/src/index.ts';
+import { METHODS } from '../../packages/protocol/src/index.ts';
 import { budgets, retention, schema } from '../fixtures/feeds/schema.ts';
+import { edited, restoreBytes } from '../support/backup-files.ts';
 import { buildFixture } from '../support/build.ts';
-import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
+import { databaseIn, plainRows } from '../support/stable-memory.ts';
 import { BOB, brief, EXPIRED, follow, installFeeds, metered, ROOT } from './support.ts';
 
 let world, db, since;
@@ -182,31 +182,20 @@ test('each entry holds the bytes of those before it, whatever was undone in betw
     await tx.lists.update({ where: { id: 1 }, set: { id: 9 } });
     await tx.lists.delete({ all: true });
   });
-  const file = new PlainSqlite(databaseIn(world.canister).slice());
-  const [{ values }] =
-    file.exec(`SELECT DISTINCT next.total - entry.total - ifnull(length(entry.old), 0) - ifnull(length(entry.new), 0)
-    FROM _cistern_log AS entry JOIN _cistern_log AS next ON next.seq = entry.seq + 1`);
-  file.close();
-  expect(values).toEqual([[LOG_ENTRY_BYTES]]);
+  const overheads = `SELECT DISTINCT next.total - entry.total - ifnull(length(entry.old), 0) - ifnull(length(entry.new), 0)
+    FROM _cistern_log AS entry JOIN _cistern_log AS next ON next.seq = entry.seq + 1`;
+  expect(plainRows(databaseIn(world.canister), overheads)).toEqual([[LOG_ENTRY_BYTES]]);
 });
 
 describe('a state that is set back', () => {
   test('a backup is a file that plain SQLite writes to, and restoring it ends every position', async () => {
     await db.todos.insert({ id: 1, title: 'kept' });
-    const file = new PlainSqlite(databaseIn(world.canister).slice());
-    file.exec("INSERT INTO lists VALUES (1, 'by hand'); UPDATE todos SET done = 1");
-    expect(file.exec('PRAGMA integrity_check')[0].values).toEqual([['ok']]);
-    const bytes = file.export();
-    file.close();
-
-    const messenger = new Messenger(world.canister.transport(ROOT), 0, false);
-    const call = (name, request) => messenger.call(remoteMethod(OPERATOR_METHODS[name]), request);
-    const blob = (value) => ({ kind: 'blob', value });
-    const sha256 = blob(createHash('sha256').update(bytes).digest());
-    const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256 });
-    for (let at = 0; at < bytes.length; at += 2 ** 20)
-      await call('restoreWrite', { id, offset: BigInt(at), bytes: blob(bytes.subarray(at, at + 2 ** 20)) });
-    await call('restoreCommit', { id, skip_scans: false });
+    const file = edited(
+      databaseIn(world.canister),
+      "INSERT INTO lists VALUES (1, 'by hand'); UPDATE todos SET done = 1",
+    );
+    expect(plainRows(file, 'PRAGMA integrity_check')).toEqual([['ok']]);
+    await restoreBytes(world.canister.transport(ROOT), file);
 
     await expect(since()).rejects.toMatchObject(EXPIRED);
     const afresh = await follow(db.todos);

@@ -8,7 +8,7 @@ import { FileImport } from '../../packages/transfer/src/import/import-file.ts';
 import { remoteTable } from '../../packages/transfer/src/remote/tables.ts';
 import { schema } from '../fixtures/data/schema.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
-import { captured, cutAfter, enterProject, startData } from './support.ts';
+import { cutAfter, enterProject, quietly, startData } from './support.ts';
 
 enterProject();
 let host, canister, db, connection;
@@ -17,14 +17,12 @@ beforeAll(async () => {
 });
 
 const shapeOf = (name) => remoteTable(connection().messenger, name);
-const importing = async (table, path, { through = connection(), ...options } = {}) =>
-  (await captured(async () => new FileImport(through, await shapeOf(table), path, options).run())).result;
-const exporting = async (table, path, { through = connection(), resume = false } = {}) =>
-  (
-    await captured(async () =>
-      exportToFile(through, await shapeOf(table), path.split('.')[1], path, { force: true, resume }),
-    )
-  ).result;
+const importing = (table, path, { through = connection(), ...options } = {}) =>
+  quietly(async () => new FileImport(through, await shapeOf(table), path, options).run());
+const exporting = (table, path, { through = connection(), resume = false } = {}) =>
+  quietly(async () =>
+    exportToFile(through, await shapeOf(table), path.split('.')[1], path, { force: true, resume }),
+  );
 
 describe('a round trip', () => {
   const AWKWARD = [

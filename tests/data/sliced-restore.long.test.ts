@@ -1,27 +1,15 @@
-import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { remoteMethod } from '../../packages/client/src/calls/remote-method.ts';
 import { SlicedScan } from '../../packages/database/src/restore/sliced-scan.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
-import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.ts';
 import { restore } from '../../packages/transfer/src/restore.ts';
-import { databaseIn, plainRows, PlainSqlite } from '../support/stable-memory.ts';
+import { edited, operatorCall, upload } from '../support/backup-files.ts';
+import { databaseIn, plainRows } from '../support/stable-memory.ts';
+import { upTo } from '../support/up-to.ts';
 import { alice, enterProject, startData } from './support.ts';
 
 enterProject();
-const upTo = (last) => `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${last})`;
-
-function edited(file, ...scripts) {
-  for (const script of scripts) {
-    const database = new PlainSqlite(file && new Uint8Array(file));
-    database.exec(script);
-    file = database.export();
-    database.close();
-  }
-  return file;
-}
 
 describe('the sliced scan', () => {
   let file, engine;
@@ -91,7 +79,7 @@ describe('the sliced scan', () => {
   test('refuses each file with a changed byte that SQLite refuses', () => {
     let state = 7;
     const below = (bound) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * bound);
-    const rounds = Number(process.env.SLICED_SCAN_ROUNDS ?? 40);
+    const rounds = 40;
     let refused = 0;
     for (let round = 0; round < rounds; round++) {
       const bytes = file.slice();
@@ -118,13 +106,8 @@ describe('a restore in slices', () => {
   const operator = testPrincipal('operator');
   let canister, db, connection, backup;
   const call = (method, request, sender = operator) =>
-    connection({ sender }).messenger.call(remoteMethod(OPERATOR_METHODS[method]), request);
-  async function upload(bytes) {
-    const sha256 = { kind: 'blob', value: createHash('sha256').update(bytes).digest() };
-    const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256 });
-    await call('restoreWrite', { id, offset: 0n, bytes: { kind: 'blob', value: bytes } });
-    return id;
-  }
+    operatorCall(canister.transport(sender), method, request);
+  const uploaded = (bytes) => upload(canister.transport(operator), bytes);
   const slice = async (id) =>
     (await call('restoreCommit', { id, skip_scans: false, slice: 30_000_000n })).scanning;
   const found = () => db.people.count({ search: 'person' });
@@ -141,7 +124,7 @@ describe('a restore in slices', () => {
   test('lets the database serve until the switch, and needs no right to manage', async () => {
     await db.people.delete({ all: true });
     const open = await db.begin();
-    const id = await upload(edited(backup, "UPDATE people_search_content SET c0full_name = 'stray'"));
+    const id = await uploaded(edited(backup, "UPDATE people_search_content SET c0full_name = 'stray'"));
     const stages = [];
     for (let scanning; (scanning = await slice(id));) {
       stages.push(scanning.stage);
@@ -157,7 +140,7 @@ describe('a restore in slices', () => {
   });
 
   test('never switches to a search index that is half rebuilt', async () => {
-    const id = await upload(backup);
+    const id = await uploaded(backup);
     while ((await slice(id)).stage !== 'search indexes');
     await call('restoreCommit', { id, skip_scans: true }, alice);
     expect(await found()).toBe(3000);
@@ -169,7 +152,7 @@ describe('a restore in slices', () => {
     ['DROP INDEX people_born', 'lacks the index'],
   ])('refuses a file after %s', async (script, reason) => {
     const before = Buffer.from(databaseIn(canister));
-    const id = await upload(edited(backup, script));
+    const id = await uploaded(edited(backup, script));
     await expect(async () => {
       while (await slice(id));
     }).rejects.toThrow(reason);

@@ -62,6 +62,11 @@ export async function startData() {
   return { wasm, host, canister, as, db: as(alice), connection };
 }
 
+/** Gives the table `files` rows of 400,000 bytes, all of them `byte`, which is in hex. */
+export const fillFiles = (db, byte, count) =>
+  db.sql.execute`WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < ${count})
+    REPLACE INTO files (id, bytes) SELECT id, unhex(replace(hex(zeroblob(400000)), '00', ${byte})) FROM n`;
+
 /** Serves a module on loopback, where the project's commands find it as they do `cistern dev`. */
 export async function serve(root, wasm) {
   const files = devFiles(root);
@@ -97,6 +102,9 @@ export async function captured(work, { input = '', isTTY = false } = {}) {
     for (const spy of spies) spy.mockRestore();
   }
 }
+
+/** What `work` gives, with nothing printed. */
+export const quietly = async (work) => (await captured(work)).result;
 
 /** Runs the `cistern` command in this process. */
 export async function cistern(args, options = {}) {

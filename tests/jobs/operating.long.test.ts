@@ -5,18 +5,17 @@ import { connect, connectJobs } from 'cistern-db/client';
 import { upgradeArg } from 'cistern-db/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { Messenger } from '../../packages/client/src/calls/messenger.ts';
-import { remoteMethod } from '../../packages/client/src/calls/remote-method.ts';
 import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { describeRehearsal, rehearseUpgrade } from '../../packages/migrate/src/rehearse/index.ts';
 import { openStableMemory } from '../../packages/migrate/src/rehearse/stable-database.ts';
-import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
 import { backUp } from '../../packages/transfer/src/backup.ts';
 import { restore } from '../../packages/transfer/src/restore.ts';
 import { cistern, enterProject, serve } from '../data/support.ts';
 import { schema } from '../fixtures/jobs/schema.ts';
+import { edited, operatorCall } from '../support/backup-files.ts';
 import { buildFixture, fixtureFolder } from '../support/build.ts';
-import { databaseIn, PlainSqlite } from '../support/stable-memory.ts';
+import { databaseIn } from '../support/stable-memory.ts';
 import { cells, driven, items, operator, upgraded } from './support.ts';
 
 const root = enterProject({ schema: join(fixtureFolder('jobs'), 'schema.ts') });
@@ -30,9 +29,7 @@ const connectionTo = ({ canister }) => ({
 const withoutJobs = () => buildFixture('jobs', { entry: 'no-jobs.ts' });
 
 function fileOf({ canister }, sql) {
-  const database = new PlainSqlite(new Uint8Array(databaseIn(canister.readStable())));
-  database.exec(sql);
-  writeFileSync('edited.sqlite', database.export());
+  writeFileSync('edited.sqlite', edited(databaseIn(canister), sql));
   return 'edited.sqlite';
 }
 
@@ -49,7 +46,7 @@ test('a row that never ends stops its backfill at the limit of instructions, and
 test('a backup holds the position with the rows, and a restore goes on from there', async () => {
   const world = await upgraded(slowAt20 + cells(10));
   world.pass();
-  await backUp(connectionTo(world), 'halfway.sqlite', {});
+  await backUp(connectionTo(world), 'halfway.sqlite', false);
   await world.settle();
   await restore(connectionTo(world), 'halfway.sqlite', { yes: true });
   expect(await world.status('visit_items')).toMatchObject({ state: 'running', rows: 2 });
@@ -88,8 +85,8 @@ test("a restore does not keep the file's own definition of the jobs' table", asy
 
 test('a backfill waits while a backup is being downloaded', async () => {
   const world = await upgraded(items(3));
-  const { messenger } = connectionTo(world);
-  const { id } = await messenger.call(remoteMethod(OPERATOR_METHODS.backupBegin));
+  const transport = world.canister.transport(operator);
+  const { id } = await operatorCall(transport, 'backupBegin');
   for (let turn = 0; turn < 12; turn++) world.pass(10);
   expect(await world.status('visit_items')).toMatchObject({
     state: 'running',
@@ -97,7 +94,7 @@ test('a backfill waits while a backup is being downloaded', async () => {
     lastError: undefined,
   });
   expect((await world.status('sweep')).runs).toBeGreaterThan(1);
-  await messenger.call(remoteMethod(OPERATOR_METHODS.backupEnd), { id });
+  await operatorCall(transport, 'backupEnd', { id });
   await world.settle();
   expect(await world.visits()).toEqual({ 1: 3 });
 });

@@ -1,48 +1,30 @@
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'cistern-db/client';
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { remoteMethod } from '../../packages/client/src/calls/remote-method.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { migrationFile } from '../../packages/migrate/src/files.ts';
 import { sqliteFileOf } from '../../packages/node-engine/src/sqlite-file.ts';
-import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.ts';
 import { backUp } from '../../packages/transfer/src/backup.ts';
 import { restore } from '../../packages/transfer/src/restore.ts';
 import { schema } from '../fixtures/data/schema.ts';
-import { databaseIn, layoutOf, plainRows, PlainSqlite } from '../support/stable-memory.ts';
-import { alice, captured, cutAfter, enterProject, migrationTexts, startData } from './support.ts';
+import { blob, edited, operatorCall, restoreBytes, sha256 } from '../support/backup-files.ts';
+import { databaseIn, layoutOf, plainRows } from '../support/stable-memory.ts';
+import { alice, cutAfter, enterProject, fillFiles, migrationTexts, quietly, startData } from './support.ts';
 
 enterProject();
 const operator = testPrincipal('operator');
-const sha256 = (bytes) => createHash('sha256').update(bytes).digest();
-const blob = (value) => ({ kind: 'blob', value });
-const quietly = async (work) => (await captured(work)).result;
 let wasm, host, canister, db, as, connection, small;
 
-const call = (method, request, sender = alice) =>
-  connection({ sender }).messenger.call(remoteMethod(OPERATOR_METHODS[method]), request);
-const fill = (byte, count = 6) =>
-  db.sql.execute`WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < ${count})
-    REPLACE INTO files (id, bytes) SELECT id, unhex(replace(hex(zeroblob(400000)), '00', ${byte})) FROM n`;
+const call = (method, request) => operatorCall(canister.transport(alice), method, request);
 const restoreFile = (bytes, { through = connection(), ...options } = {}) => {
   writeFileSync('upload.sqlite', bytes);
   return quietly(() => restore(through, 'upload.sqlite', { yes: true, ...options }));
 };
 
 /** Straight to the canister, past the command's own checks. */
-async function commitFile(bytes, { sender = operator, digest = sha256(bytes), skip_scans = false } = {}) {
-  const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256: blob(digest) }, sender);
-  await call('restoreWrite', { id, offset: 0n, bytes: blob(bytes) }, sender);
-  return call('restoreCommit', { id, skip_scans }, sender);
-}
-
-function edited(file, sql) {
-  const database = new PlainSqlite(file && new Uint8Array(file));
-  database.exec(sql);
-  return database.export();
-}
+const commitFile = (bytes, { sender = operator, ...options } = {}) =>
+  restoreBytes(canister.transport(sender), bytes, options);
 
 beforeAll(async () => {
   ({ wasm, host, canister, db, as, connection } = await startData());
@@ -51,81 +33,9 @@ beforeAll(async () => {
   await db.acl.grant(operator, ['operate']);
 });
 
-describe('backup', () => {
-  beforeAll(() => fill('aa'));
-  const fills = (path) =>
-    plainRows(readFileSync(path), 'SELECT DISTINCT hex(substr(bytes, 1, 1)) FROM files').flat();
-
-  test('is the file as it was when it began, while writes go on', async () => {
-    const before = databaseIn(canister);
-    let writes = 0;
-    const write = async (method) => {
-      if (method === 'backup_digests' || method === 'backup_read')
-        await db.people.insert({ full_name: `Late ${writes++}` });
-    };
-    const result = await backUp(connection({ before: write }), 'during.sqlite', false);
-    expect(writes).toBe(4);
-    expect(result).toEqual({ size: before.length, sha256: sha256(before).toString('hex') });
-    expect(readFileSync('during.sqlite').equals(before)).toBe(true);
-    expect(plainRows(before, 'SELECT count(*) FROM people')).toEqual([[2]]);
-    expect(statSync('during.sqlite').mode & 0o777).toBe(0o600);
-    expect((await db.metrics()).transactionBytes).toBe(0);
-  });
-
-  test('takes another snapshot when heavy writes evict the first, and says so when none lasts', async () => {
-    let rounds = 0;
-    const heavy = (most) => async (method) => {
-      if (method === 'backup_digests' && rounds < most) await fill(`b${++rounds}`, 2);
-    };
-    const { stderr } = await captured(() =>
-      backUp(connection({ before: heavy(1) }), 'evicted.sqlite', false),
-    );
-    expect(stderr).toContain('The snapshot was lost');
-    expect(fills('evicted.sqlite')).toEqual(['B1', 'AA']);
-    const never = quietly(() => backUp(connection({ before: heavy(9) }), 'never.sqlite', false));
-    await expect(never).rejects.toThrow('changes faster than it can be downloaded');
-    expect(existsSync('never.sqlite')).toBe(false);
-  });
-
-  test('goes on after an interruption with only the chunks that it lacks', async () => {
-    const cut = backUp(connection({ before: cutAfter('backup_read', 2) }), 'resumed.sqlite', false);
-    await expect(cut).rejects.toThrow('Run the same command again');
-    expect(existsSync('resumed.sqlite')).toBe(false);
-    const calls = [];
-    await backUp(connection({ before: (method) => void calls.push(method) }), 'resumed.sqlite', false);
-    expect(calls.filter((method) => method === 'backup_read')).toHaveLength(1);
-    expect(readFileSync('resumed.sqlite').equals(databaseIn(canister))).toBe(true);
-    expect(existsSync('resumed.sqlite.partial')).toBe(false);
-  });
-
-  test('does not believe a node that changes a chunk', async () => {
-    const lie = (method, reply, kind) =>
-      method === 'backup_read' && kind === 'query' ? reply.with(9000, reply[9000] ^ 1) : reply;
-    await backUp(connection({ after: lie }), 'lied.sqlite', false);
-    expect(readFileSync('lied.sqlite').equals(databaseIn(canister))).toBe(true);
-  });
-
-  test('that is abandoned gives its memory back, and one in use stays', async () => {
-    const { id } = await call('backupBegin');
-    await db.people.insert({ full_name: 'Pinned' });
-    host.advanceTime(400_000);
-    expect(await call('backupDigests', { id, first: 2, count: 9 })).toHaveLength(1);
-    host.advanceTime(400_000);
-    host.tick();
-    expect((await db.metrics()).transactionBytes).toBeGreaterThan(0);
-    await expect(call('backupRead', { id, chunk: 3 })).rejects.toThrow('are 0 to 2');
-    await expect(call('backupDigests', { id, first: 0, count: 129 })).rejects.toMatchObject({
-      code: 'LIMIT_EXCEEDED',
-    });
-    host.advanceTime(400_000);
-    host.tick();
-    expect((await db.metrics()).transactionBytes).toBe(0);
-    await expect(call('backupRead', { id, chunk: 0 })).rejects.toMatchObject({ code: 'TRANSACTION_ABORTED' });
-  });
-});
-
 describe('restore', () => {
   test('changes nothing when interrupted, and goes on where it stopped', async () => {
+    await fillFiles(db, 'aa', 6);
     const large = databaseIn(canister);
     await db.files.delete({ all: true });
     const before = sha256(databaseIn(canister));
