@@ -5,9 +5,9 @@ import { studioDatabase } from '../../packages/cli/src/commands/studio.ts';
 import { changeGrants } from '../../packages/studio/src/calls/access.ts';
 import { backup } from '../../packages/studio/src/calls/transfers.ts';
 import { Session } from '../../packages/studio/src/session.ts';
-import { cistern, enterProject } from '../data/support.ts';
+import { cistern, enterProject, fails, succeeds } from '../data/support.ts';
 import { schema } from '../fixtures/shards/schema.ts';
-import { fails, intercept, rowsByShop, serveCluster, succeeds } from './support.ts';
+import { intercept, rowsByShop, serveCluster } from './support.ts';
 
 const root = enterProject({});
 

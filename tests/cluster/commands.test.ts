@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { enterProject } from '../data/support.ts';
-import { fails, rowsByShop, serveCluster, succeeds } from './support.ts';
+import { enterProject, fails, succeeds } from '../data/support.ts';
+import { rowsByShop, serveCluster } from './support.ts';
 
 const root = enterProject({});
 

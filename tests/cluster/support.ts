@@ -1,12 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { connectShards } from 'cistern-db/client';
 import { initArg, LocalHost } from 'cistern-db/testing';
-import { expect, onTestFinished, vi } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { Cluster } from '../../packages/client/src/shards/cluster.ts';
-import { startDevServer } from '../../packages/dev/src/dev-server.ts';
-import { devFiles } from '../../packages/dev/src/server-file.ts';
-import { developmentIdentity } from '../../packages/dev/src/state/identity.ts';
-import { cistern } from '../data/support.ts';
+import { developerOf, serveHost } from '../data/support.ts';
 import { schema } from '../fixtures/shards/schema.ts';
 import { buildFixture } from '../support/build.ts';
 
@@ -26,6 +22,9 @@ export async function fill(db) {
 export async function rowsByShop(db, table = 'orders', column = 'shop') {
   return (await Promise.all(SHOPS.map((shop) => db[table].select({ where: { [column]: shop } })))).flat();
 }
+
+/** Fails as a lost connection does. */
+export const cut = () => Promise.reject(new Error('connection reset'));
 
 /** A connection as the commands have it, with no server between. `around(id, method, call)` can get in a call's way. */
 export function connectionTo(
@@ -51,9 +50,7 @@ export function connectionTo(
 /** Serves `db`, `db:2`... on loopback for one test, as `cistern dev` would. The first `joined` of them are a cluster. */
 export async function serveCluster(root, { canisters: count, joined = count }) {
   const { wasm } = await buildFixture('shards');
-  const files = devFiles(root);
-  mkdirSync(files.folder, { recursive: true });
-  const developer = developmentIdentity(files.identity);
+  const developer = developerOf(root);
   const host = new LocalHost({ time: new Date() });
   const canisters = Array.from({ length: count }, () =>
     host.install(wasm, { sender: developer, arg: initArg([developer]) }),
@@ -65,21 +62,10 @@ export async function serveCluster(root, { canisters: count, joined = count }) {
   await db.shards.rebalance();
   await fill(db);
 
-  const server = await startDevServer(host);
-  onTestFinished(() => server.close());
   const names = Object.fromEntries(ids.map((id, index) => [index === 0 ? 'db' : `db:${index + 1}`, id]));
-  const rootKey = Buffer.from(server.rootKey).toString('hex');
-  writeFileSync(
-    files.server,
-    JSON.stringify({
-      url: server.url,
-      rootKey,
-      identity: files.identity,
-      canisters: names,
-      pid: process.pid,
-    }),
-  );
-  return { host, canisters, ids, db, transportFor, developer };
+  const { server } = await serveHost(root, host, names);
+  onTestFinished(() => server.close());
+  return { canisters, ids, db, transportFor };
 }
 
 /** Lets `around(send)` handle the commands' HTTP requests that call `method` on one canister. Gives the way to end that. */
@@ -91,16 +77,4 @@ export function intercept(id, method, around) {
   });
   onTestFinished(() => spy.mockRestore());
   return () => spy.mockRestore();
-}
-
-export async function succeeds(...args) {
-  const result = await cistern(args);
-  expect(result.code, result.stderr).toBe(0);
-  return result;
-}
-
-export async function fails(...args) {
-  const result = await cistern(args);
-  expect(result.code).toBe(1);
-  return result.stderr;
 }

@@ -25,7 +25,7 @@ import {
 } from '../../packages/transfer/src/index.ts';
 import { enterProject } from '../data/support.ts';
 import { makeCluster } from '../support/cluster.ts';
-import { connectionTo, fill, rowsByShop, SHOPS } from './support.ts';
+import { connectionTo, cut, fill, rowsByShop, SHOPS } from './support.ts';
 
 enterProject({});
 
@@ -41,7 +41,6 @@ const restore = (connection, folder, options = { yes: true }) =>
   restoreCluster(connection, connection.shards, folder, options);
 const totals = async (db) => (await rowsByShop(db)).map(({ total }) => total).sort((a, b) => a - b);
 const numbers = (count, first = 0) => Array.from({ length: count }, (_, index) => first + index);
-const cut = () => Promise.reject(new Error('connection reset'));
 
 /** Runs `work` before the first call of `method` on one canister. */
 function before(shard, wanted, work) {

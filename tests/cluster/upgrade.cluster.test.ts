@@ -5,7 +5,7 @@ import { internal } from '../../packages/testing/src/internal.ts';
 import { cistern, enterProject } from '../data/support.ts';
 import { schema } from '../fixtures/shards/schema.ts';
 import { buildFixture } from '../support/build.ts';
-import { intercept, rowsByShop, serveCluster, SHOPS } from './support.ts';
+import { cut, intercept, rowsByShop, serveCluster, SHOPS } from './support.ts';
 
 const root = enterProject({});
 const UNLUCKY = 13;
@@ -21,7 +21,6 @@ beforeAll(async () => {
 
 const upgrade = (...args) => cistern(['shards', 'upgrade', ...args]);
 const balances = async (db) => (await rowsByShop(db, 'shops', 'id')).map(({ balance }) => balance);
-const cut = () => Promise.reject(new Error('connection reset'));
 
 it('stops at the first refusal with every shard serving, and goes on from there', async () => {
   const { db, ids } = await serveCluster(root, { canisters: 3 });

@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { chinookPath, plainChinook } from '../support/chinook.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
-import { cistern, enterProject, serve } from './support.ts';
+import { enterProject, serve, succeeds } from './support.ts';
 
 const root = enterProject({});
 
@@ -16,29 +16,24 @@ function rowsIn(file) {
   );
 }
 
-async function run(...args) {
-  const { code, stderr } = await cistern(args);
-  expect(code, stderr).toBe(0);
-}
-
 test.skipIf(!chinookPath)('Chinook goes through pull, build, backup and restore, row for row', async () => {
   const plain = (await plainChinook()).export();
   const expected = rowsIn(plain);
   expect(Object.values(expected).flat()).toHaveLength(15_607);
   mkdirSync('migrations');
   copyFileSync(chinookPath, 'migrations/001_chinook.sql');
-  await run('pull');
-  await run('build');
+  await succeeds('pull');
+  await succeeds('build');
   const { server, canister } = await serve(root, readFileSync('build/db.wasm.gz'));
   onTestFinished(() => server.close());
 
-  await run('backup', 'backup.sqlite');
+  await succeeds('backup', 'backup.sqlite');
   expect(rowsIn(readFileSync('backup.sqlite'))).toEqual(expected);
   writeFileSync('plain.sqlite', plain);
   for (const file of ['backup.sqlite', 'plain.sqlite']) {
-    await run('sql', 'DELETE FROM PlaylistTrack');
+    await succeeds('sql', 'DELETE FROM PlaylistTrack');
     expect(plainRows(databaseIn(canister), 'SELECT count(*) FROM PlaylistTrack')).toEqual([[0]]);
-    await run('restore', file, '--yes');
+    await succeeds('restore', file, '--yes');
     expect(rowsIn(databaseIn(canister))).toEqual(expected);
   }
 });

@@ -8,7 +8,7 @@ import { devFiles } from '../../packages/dev/src/server-file.ts';
 import { loadIdentity } from '../../packages/cli/src/remote/identity.ts';
 import { resolveTarget } from '../../packages/cli/src/remote/target.ts';
 import { schema } from '../fixtures/data/schema.ts';
-import { buildData, cistern, enterProject, serve } from './support.ts';
+import { buildData, cistern, enterProject, serve, succeeds } from './support.ts';
 
 const root = enterProject();
 let server, canister, developer, rootKey, db;
@@ -18,11 +18,7 @@ beforeAll(async () => {
 });
 afterAll(() => server.close());
 
-async function output(...args) {
-  const { code, stdout, stderr } = await cistern(args);
-  expect(code, stderr).toBe(0);
-  return stdout;
-}
+const output = async (...args) => (await succeeds(...args)).stdout;
 
 test('sql prints a table or JSON, in which no value can steer the terminal', async () => {
   const steering = '\x1b[2J\u009b\u202e\n';
@@ -196,7 +192,7 @@ test('backup and restore ask before they replace anything', async () => {
   expect(await db.people.count()).toBe(2);
 });
 
-test('import and export', async () => {
+test('import and export move rows through files, and say what stops them', async () => {
   writeFileSync('files.csv', 'Id;Bytes\n1;0xCAFE\n');
   expect((await cistern(['import', 'files', 'files.csv'])).stderr).toBe('Imported 1 row into files.\n');
   expect(await output('export', 'files')).toBe('id,person_id,bytes\r\n1,,0xcafe\r\n');

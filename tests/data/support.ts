@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { connect } from 'cistern-db/client';
 import { initArg, LocalHost, testPrincipal } from 'cistern-db/testing';
-import { afterAll, vi } from 'vitest';
+import { afterAll, expect, vi } from 'vitest';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import { devFiles } from '../../packages/dev/src/server-file.ts';
 import { developmentIdentity } from '../../packages/dev/src/state/identity.ts';
@@ -67,27 +67,40 @@ export const fillFiles = (db, byte, count) =>
   db.sql.execute`WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < ${count})
     REPLACE INTO files (id, bytes) SELECT id, unhex(replace(hex(zeroblob(400000)), '00', ${byte})) FROM n`;
 
-/** Serves a module on loopback, where the project's commands find it as they do `cistern dev`. */
-export async function serve(root, wasm) {
+/** The principal that the project's commands call as. */
+export function developerOf(root) {
   const files = devFiles(root);
   mkdirSync(files.folder, { recursive: true });
-  const developer = developmentIdentity(files.identity);
-  const host = new LocalHost({ time: new Date() });
-  const canister = host.install(wasm, { arg: initArg([developer]) });
+  return developmentIdentity(files.identity);
+}
+
+/** Serves a host on loopback, where the project's commands find it as they do `cistern dev`. `canisters` has ids by name. */
+export async function serveHost(root, host, canisters) {
+  const files = devFiles(root);
   const server = await startDevServer(host);
   const rootKey = Buffer.from(server.rootKey).toString('hex');
-  const canisters = { db: canister.id.toText() };
   writeFileSync(
     files.server,
     JSON.stringify({ url: server.url, rootKey, identity: files.identity, canisters, pid: process.pid }),
   );
-  return { server, host, canister, developer, rootKey };
+  return { server, rootKey };
+}
+
+/** Serves a module as the project's `db`, with full rights for its developer. */
+export async function serve(root, wasm) {
+  const developer = developerOf(root);
+  const host = new LocalHost({ time: new Date() });
+  const canister = host.install(wasm, { arg: initArg([developer]) });
+  return { host, canister, developer, ...(await serveHost(root, host, { db: canister.id.toText() })) };
 }
 
 /** What `work` prints, with `input` on a standard input that is no terminal, unless `isTTY`. */
 export async function captured(work, { input = '', isTTY = false } = {}) {
   const output = { stdout: '', stderr: '' };
-  const into = (stream, end) => (text) => Boolean((output[stream] += text + end)) || true;
+  const into = (stream, end) => (text) => {
+    output[stream] += text + end;
+    return true;
+  };
   const spies = [
     vi.spyOn(process.stdout, 'write').mockImplementation(into('stdout', '')),
     vi.spyOn(process.stderr, 'write').mockImplementation(into('stderr', '')),
@@ -110,6 +123,19 @@ export const quietly = async (work) => (await captured(work)).result;
 export async function cistern(args, options = {}) {
   const { result, ...output } = await captured(() => runCistern(args), options);
   return { code: result, ...output };
+}
+
+export async function succeeds(...args) {
+  const result = await cistern(args);
+  expect(result.code, result.stderr).toBe(0);
+  return result;
+}
+
+/** Gives the standard error of a command that must fail. */
+export async function fails(...args) {
+  const result = await cistern(args);
+  expect(result.code).toBe(1);
+  return result.stderr;
 }
 
 /** Throws, as a lost connection does, from the call of `method` after the first `passed` on. */
