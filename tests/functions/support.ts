@@ -8,12 +8,11 @@ export const admin = testPrincipal('admin');
 
 export async function start() {
   const { wasm, did } = await buildFixture('functions');
-  const host = new LocalHost();
-  const canister = host.install(wasm, { arg: initArg([admin]) });
+  const canister = new LocalHost().install(wasm, { arg: initArg([admin]) });
   /** A canister's calls are all replicated, and bypass inspect_message. */
   const as = (name, { fromCanister = false, reads = fromCanister ? 'consensus' : 'query' } = {}) =>
     connectFunctions(functions, canister.transport(name && testPrincipal(name), { fromCanister }), { reads });
-  return { wasm, did, host, canister, as, db: connect(schema, canister.transport(admin)) };
+  return { wasm, did, canister, as, db: connect(schema, canister.transport(admin)) };
 }
 
 export const failureOf = (promise) =>
