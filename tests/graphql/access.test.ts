@@ -2,7 +2,7 @@ import { Principal } from 'cistern-db';
 import { testPrincipal } from 'cistern-db/testing';
 import { getIntrospectionQuery } from 'graphql';
 import { expect, test } from 'vitest';
-import { codeOf, dataOf, installGraphql, SDL } from './support.ts';
+import { codeOf, dataOf, installGraphql, many, SDL } from './support.ts';
 
 const { db, as, query } = await installGraphql();
 const [ann, bob] = ['ann', 'bob'].map(testPrincipal);
@@ -100,7 +100,6 @@ test('variables that are costly to parse are held to the budget, and others are 
 
 test('budgets stop the parser, the checks, introspection and the writes, with an error and no trap', async () => {
   const stranger = as(bob);
-  const many = (count, text) => Array.from({ length: count }, (_, index) => text(index)).join(' ');
   for (const [document, variables] of [
     [`{ countUser(search: { age: { in: [${many(9_000, () => 1)}] } }) }`],
     ['query ($ages: [Int!]) { countUser(search: { age: { in: $ages } }) }', { ages: Array(19_000).fill(1) }],

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { GRAPHQL_LIMITS } from '../../packages/canister/src/graphql/limits.ts';
-import { codeOf, installGraphql } from './support.ts';
+import { codeOf, installGraphql, many } from './support.ts';
 
 const { query, calls } = await installGraphql();
-const many = (count, text) => Array.from({ length: count }, (_, index) => text(index)).join(' ');
 
 /** For each limit, a request of just that size. */
 const REQUESTS = {

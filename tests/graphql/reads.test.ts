@@ -186,7 +186,7 @@ test('full-text search ranks rows, at any depth', () => {
   });
 });
 
-test('aggregates', () => {
+test('aggregates have the fields that are asked for, and no sum of no rows', () => {
   const document = `{
     aggregateUser { sum { age __typename } count avg { age } min { age } max { a: age b: age } }
     none: aggregateBlogPost(search: { id: { gt: 9 } }) { count sum { score } }

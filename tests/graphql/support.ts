@@ -13,6 +13,9 @@ export const SDL = sdlOf([...schema.tables.values()].filter(({ name }) => name !
 
 export const userId = (number) => `00000000-0000-4000-8000-${`${number}`.padStart(12, '0')}`;
 
+/** A part of a document: `text` of each index, with spaces between. */
+export const many = (count, text) => Array.from({ length: count }, (_, index) => text(index)).join(' ');
+
 /** The two methods, called as Sudograph's client does. `last` is the last call's cost. */
 export function graphqlCalls(canister, sender = admin) {
   const calls = { last: undefined };

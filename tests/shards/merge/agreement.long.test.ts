@@ -3,6 +3,20 @@ import { growBy, mergeCluster, runAgreement } from './agreement.ts';
 import { compareMergedReads } from './in-process.ts';
 import { TEAMS } from './values.ts';
 
+test('merged reads are those of one database', async () => {
+  expect(await compareMergedReads(1, 300)).toBeGreaterThan(150);
+});
+
+test('a cluster answers reads and writes as one database does, for every caller', async () => {
+  const { reads, writes } = await runAgreement(await mergeCluster(1), {
+    seed: 2,
+    steps: 60,
+    reshapes: [growBy(2)],
+  });
+  expect(reads).toBeGreaterThan(20);
+  expect(writes).toBeGreaterThan(3);
+});
+
 test.each([11, 12, 13])('merged reads are those of one database, with seed %i', async (seed) => {
   expect(await compareMergedReads(seed, 1000)).toBeGreaterThan(500);
 });

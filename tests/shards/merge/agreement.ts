@@ -48,7 +48,7 @@ async function outcomeOf(work) {
 }
 
 /** Gives the outcome that both have. */
-export async function expectSame([single, cluster], work, about) {
+async function expectSame([single, cluster], work, about) {
   const expected = await outcomeOf(() => work(single));
   const actual = await outcomeOf(() => work(cluster));
   if (shown(actual) !== shown(expected)) expect(shown(actual), shown(about)).toBe(shown(expected));

@@ -1,21 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { collect, growBy, mergeCluster, runAgreement } from './agreement.ts';
-import { compareMergedReads, splitDatabase } from './in-process.ts';
+import { collect, growBy, mergeCluster } from './agreement.ts';
+import { splitDatabase } from './in-process.ts';
 import { TEAMS } from './values.ts';
-
-test('merged reads are those of one database', async () => {
-  expect(await compareMergedReads(1, 300)).toBeGreaterThan(150);
-});
-
-test('a cluster answers reads and writes as one database does, for every caller', async () => {
-  const { reads, writes } = await runAgreement(await mergeCluster(1), {
-    seed: 2,
-    steps: 60,
-    reshapes: [growBy(2)],
-  });
-  expect(reads).toBeGreaterThan(20);
-  expect(writes).toBeGreaterThan(3);
-});
 
 describe('sums of two shards', () => {
   const MOST = 2n ** 63n - 1n;

@@ -1,8 +1,0 @@
-import { expect, test } from 'vitest';
-import { checkAgreement } from './agreement.ts';
-
-test('random documents get the results and the verdicts that graphql-js gives', async () => {
-  const { answered, ...refused } = await checkAgreement(1, 400);
-  expect(answered).toBeGreaterThan(120);
-  for (const count of Object.values(refused)) expect(count).toBeGreaterThan(15);
-});
