@@ -1,15 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { budgets } from '../fixtures/budgets/schema.ts';
-import { many, MINUTE, start } from './support.ts';
-
-const HOUR = 60 * MINUTE;
-
-function endlessJoin(db) {
-  let joined = db.consensus.posts;
-  for (let n = 0; n < 12; n++)
-    joined = joined.innerJoin('posts', { as: `p${n}`, on: { 'posts.author': `p${n}.author` } });
-  return joined.count();
-}
+import { HOUR, many, selfJoin, start } from './support.ts';
 
 test('a flood from many principals spends no more than the shared budget in any hour, and a granted caller is served', async () => {
   // The long texts are here for their ingress fees, which compression would save.
@@ -24,7 +15,7 @@ test('a flood from many principals spends no more than the shared budget in any 
     (caller) => caller.posts.insert({ text: 'x'.repeat(300_000), id: 1 }),
     (caller) => caller.transaction((tx) => tx.scores.insert({ points: 1 })),
     (caller) => caller.consensus.describe(),
-    endlessJoin,
+    (caller) => selfJoin(caller.consensus, 12),
   ];
   const spent = [];
   let [served, refused] = [0, 0];

@@ -1,14 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { budgets } from '../fixtures/budgets/schema.ts';
-import { many, MINUTE, overBudget, start } from './support.ts';
-
-/** Ten rows joined to themselves ten times are ten billion. */
-function selfJoin(db, times = 9) {
-  let joined = db.posts;
-  for (let n = 0; n < times; n++)
-    joined = joined.innerJoin('posts', { as: `p${n}`, on: { 'posts.author': `p${n}.author` } });
-  return joined.count();
-}
+import { many, MINUTE, overBudget, selfJoin, start } from './support.ts';
 
 describe('with the default budgets', () => {
   let db, as, canister;

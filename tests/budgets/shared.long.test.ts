@@ -4,9 +4,7 @@ import { budgetWarnings } from '../../packages/canister/src/warnings.ts';
 import { budgetsFrom } from '../../packages/database/src/budgets.ts';
 import { budgets, schema } from '../fixtures/budgets/schema.ts';
 import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
-import { many, MINUTE, overBudget, start } from './support.ts';
-
-const HOUR = 60 * MINUTE;
+import { HOUR, many, MINUTE, overBudget, start } from './support.ts';
 
 test('what is counted is never less than what a call costs, and not much more', async () => {
   const { db, as } = await start('shared.ts');
@@ -144,7 +142,7 @@ describe('the option', () => {
     [5, 'budgets takes an object'],
   ])('refuses a mistake (%#)', (given, message) => expect(() => budgetsFrom(given)).toThrow(message));
 
-  test('is missed by the build when a table is open to strangers', () => {
+  test('needs cyclesPerHour when a table is open to strangers, or the build warns', () => {
     const tables = [...schema.tables.values()];
     expect(budgetWarnings(tables, { databaseBytes: 1e9 })).toEqual([
       expect.stringContaining('can use posts, articles, scores, and nothing limits'),

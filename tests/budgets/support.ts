@@ -6,6 +6,7 @@ import { buildFixture } from '../support/build.ts';
 
 export const admin = testPrincipal('admin');
 export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
 
 /** With index.ts the budgets are the defaults, and with shared.ts those of the fixture's schema.ts. */
 export async function start(entry) {
@@ -46,3 +47,11 @@ export const overBudget = (promise, setting) =>
   });
 
 export const many = (length, make) => Array.from({ length }, (_, index) => make(index));
+
+/** Ten rows joined to themselves ten times are ten billion. */
+export function selfJoin(db, times = 9) {
+  let joined = db.posts;
+  for (let n = 0; n < times; n++)
+    joined = joined.innerJoin('posts', { as: `p${n}`, on: { 'posts.author': `p${n}.author` } });
+  return joined.count();
+}

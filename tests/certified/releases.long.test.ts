@@ -1,8 +1,8 @@
-import { verifyRequestResponsePair } from '@dfinity/response-verification';
 import { connect } from 'cistern-db/client';
 import { beforeAll, expect, test } from 'vitest';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import * as schemas from '../fixtures/certified/releases.ts';
+import { verifiedGet } from '../http/verified.ts';
 import { driven, numbered, operator } from '../jobs/support.ts';
 import { edited, restoreBytes } from '../support/backup-files.ts';
 import { buildFixture } from '../support/build.ts';
@@ -153,21 +153,6 @@ test("HTTP's replies and the rows' proofs share one root", async () => {
   for (const id of [1n, 2n]) {
     await db.prices.insert({ id, cents: 5 });
     expect(await db.prices.get(id, { certified })).toMatchObject({ id });
-    const url = '/api/prices';
-    const response = await fetch(server.url + url);
-    const { verificationVersion } = verifyRequestResponsePair(
-      { url, method: 'GET', headers: [], body: [], certificate_version: [2] },
-      {
-        status_code: response.status,
-        headers: [...response.headers],
-        body: new Uint8Array(await response.arrayBuffer()),
-      },
-      canister.id.toUint8Array(),
-      BigInt(Date.now()) * 1_000_000n,
-      300_000_000_000n,
-      server.rootKey,
-      2,
-    );
-    expect([response.status, verificationVersion]).toEqual([200, 2]);
+    expect(await verifiedGet(server, canister, '/api/prices')).toEqual([200, 2]);
   }
 });

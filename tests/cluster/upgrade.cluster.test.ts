@@ -1,22 +1,17 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
-import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
 import { cistern, enterProject } from '../data/support.ts';
-import { schema } from '../fixtures/shards/schema.ts';
-import { buildFixture } from '../support/build.ts';
+import { buildWithMigration } from '../shards/releases.ts';
 import { cut, intercept, rowsByShop, serveCluster, SHOPS } from './support.ts';
 
 const root = enterProject({});
 const UNLUCKY = 13;
 
 beforeAll(async () => {
-  const migrations = {
-    '001_schema.sql': generateMigration(schema, []).sql,
-    '002_bonus.sql': `UPDATE shops SET balance = iif(balance = ${UNLUCKY}, NULL, balance + 1);`,
-  };
+  const bonus = `UPDATE shops SET balance = iif(balance = ${UNLUCKY}, NULL, balance + 1);`;
   mkdirSync('build');
-  writeFileSync('build/db.wasm.gz', (await buildFixture('shards', { migrations })).gzipped);
+  writeFileSync('build/db.wasm.gz', (await buildWithMigration('002_bonus.sql', bonus)).gzipped);
 });
 
 const upgrade = (...args) => cistern(['shards', 'upgrade', ...args]);

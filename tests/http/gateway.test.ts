@@ -1,15 +1,15 @@
 import { get as httpGet } from 'node:http';
-import { verifyRequestResponsePair } from '@dfinity/response-verification';
 import { PostgrestClient } from '@supabase/postgrest-js';
 import { connect } from 'cistern-db/client';
-import { initArg, LocalHost, upgradeArg } from 'cistern-db/testing';
+import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { afterAll, expect, test } from 'vitest';
 import { startDevServer } from '../../packages/dev/src/dev-server.ts';
 import { schema } from '../fixtures/http/schema.ts';
-import { alice } from '../support/bank.ts';
 import { buildFixture } from '../support/build.ts';
 import { fill } from './library.ts';
+import { verifiedGet } from './verified.ts';
 
+const alice = testPrincipal('alice');
 const { wasm, did } = await buildFixture('http');
 const host = new LocalHost({ time: new Date() });
 const canister = host.install(wasm, { arg: initArg([alice]) });
@@ -18,22 +18,7 @@ await fill(db);
 const server = await startDevServer(host);
 afterAll(() => server.close());
 
-const FIVE_MINUTES = 300_000_000_000n;
-
-async function verified(url, rootKey = server.rootKey) {
-  const response = await fetch(server.url + url);
-  const body = new Uint8Array(await response.arrayBuffer());
-  const { verificationVersion } = verifyRequestResponsePair(
-    { url, method: 'GET', headers: [], body: [], certificate_version: [2] },
-    { status_code: response.status, headers: [...response.headers], body },
-    canister.id.toUint8Array(),
-    BigInt(Date.now()) * 1_000_000n,
-    FIVE_MINUTES,
-    rootKey,
-    2,
-  );
-  return [response.status, verificationVersion];
-}
+const verified = (url, rootKey) => verifiedGet(server, canister, url, rootKey);
 
 test("Supabase's client reads through the development server", async () => {
   const client = new PostgrestClient(`${server.url}/api`);

@@ -1,20 +1,16 @@
+// Work that would go wrong because a shard has only some of the rows, or a stale copy of the home's.
 import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { expect, test } from 'vitest';
-import { generateMigration } from '../../packages/migrate/src/generate.ts';
 import { functions } from '../fixtures/shards/functions.ts';
-import { schema } from '../fixtures/shards/schema.ts';
-import { buildFixture } from '../support/build.ts';
 import { makeCluster } from '../support/cluster.ts';
+import { buildWithMigration } from './releases.ts';
 import { codeOf, GIVEN, KEPT, shopsIn } from './support.ts';
 
 const [near] = shopsIn(KEPT);
 const [far] = shopsIn(GIVEN);
 const arg = upgradeArg();
 
-async function releaseWith(script) {
-  const migrations = { '001_schema.sql': generateMigration(schema, []).sql, '002_next.sql': script };
-  return (await buildFixture('shards', { migrations })).wasm;
-}
+const releaseWith = async (script) => (await buildWithMigration('002_next.sql', script)).wasm;
 
 async function filled(shards) {
   const cluster = await makeCluster({ shards });

@@ -6,11 +6,12 @@ const OWN_TRIGGER = `CREATE TRIGGER count_items AFTER INSERT ON items BEGIN
   UPDATE orders SET total = total + 1 WHERE shop = new.shop AND id = new."order";
 END;`;
 
-/** The fixture with a second migration, which adds a trigger. */
-export async function buildNextRelease(options) {
-  const migrations = {
-    '001_schema.sql': generateMigration(schema, []).sql,
-    '002_count_items.sql': OWN_TRIGGER,
-  };
-  return (await buildFixture('shards', { migrations, ...options })).wasm;
+/** Builds the fixture with a second migration. */
+export function buildWithMigration(name, script, options) {
+  const migrations = { '001_schema.sql': generateMigration(schema, []).sql, [name]: script };
+  return buildFixture('shards', { migrations, ...options });
 }
+
+/** The module whose second migration adds a trigger. */
+export const buildNextRelease = async (options) =>
+  (await buildWithMigration('002_count_items.sql', OWN_TRIGGER, options)).wasm;
