@@ -22,7 +22,7 @@ function schemaWith(options) {
   return defineSchema({ Note });
 }
 
-test("openDatabase leaves a file's change log as it is, for as long as a class asks for one", async () => {
+test("openDatabase leaves a file's change log as it is, for as long as a class asks for one", () => {
   const folder = mkdtempSync(join(tmpdir(), 'cistern-log-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const [file, migrations] = [join(folder, 'backup.sqlite'), join(folder, 'migrations')];
@@ -41,11 +41,11 @@ test("openDatabase leaves a file's change log as it is, for as long as a class a
   startDatabase(setup, { migrations: findMigrations(migrations), seeds: [], log: () => undefined }, '04');
   store.close();
   const read = (sql) => plainRows(readFileSync(file), sql);
-  const entries = await read('SELECT seq, kind FROM _cistern_log');
+  const entries = read('SELECT seq, kind FROM _cistern_log');
   expect(entries).toHaveLength(1);
 
   openDatabase(schema, { file, migrations }).close();
-  expect(await read('SELECT seq, kind FROM _cistern_log')).toEqual(entries);
+  expect(read('SELECT seq, kind FROM _cistern_log')).toEqual(entries);
   openDatabase(schemaWith({}), { file, migrations }).close();
-  expect(await read("SELECT name FROM sqlite_schema WHERE name GLOB '_cistern_log*'")).toEqual([]);
+  expect(read("SELECT name FROM sqlite_schema WHERE name GLOB '_cistern_log*'")).toEqual([]);
 });

@@ -103,6 +103,8 @@ test('the triggers do not stand in the way of dropping a column, even one that n
     'ALTER TABLE "notes" DROP COLUMN extra; ALTER TABLE notes ADD COLUMN extra TEXT',
   );
   await expect(since()).rejects.toMatchObject(EXPIRED);
+  deployed.release(notes(EXTRA), 'ALTER TABLE notes ADD COLUMN spare TEXT');
+  expect(() => deployed.release(notes(EXTRA), 'ALTER TABLE notes DROP COLUMN spare')).not.toThrow();
 });
 
 test('a release with no feed removes the log', async () => {

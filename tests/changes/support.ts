@@ -7,9 +7,9 @@ import { buildFixture } from '../support/build.ts';
 export const [ROOT, ANN, BOB] = ['root', 'ann', 'bob'].map((name) => testPrincipal(name));
 
 /** Installs tests/fixtures/feeds. `db` has full rights, and the others have no grant. */
-export async function installFeeds(options = {}) {
+export async function installFeeds() {
   const host = new LocalHost({ pageCharges: false });
-  const { wasm } = await buildFixture('feeds', options);
+  const { wasm } = await buildFixture('feeds');
   const canister = host.install(wasm, { arg: initArg([ROOT]) });
   const [db, ann, bob, anonymous] = [ROOT, ANN, BOB, Principal.anonymous()].map((caller) =>
     connect(schema, canister.transport(caller)),
@@ -36,10 +36,10 @@ export const brief = (changes) => changes.map(({ kind, key }) => `${kind} ${key.
 export const EXPIRED = { code: 'POSITION_EXPIRED' };
 
 /** A transport that keeps the cost of each call. */
-export function metered(canister, sender = ROOT) {
+export function metered(canister) {
   const costs = [];
   const call = (mode) => async (method, arg) => {
-    const { reply, ...cost } = canister[mode](method, arg, { sender });
+    const { reply, ...cost } = canister[mode](method, arg, { sender: ROOT });
     costs.push(cost);
     return reply;
   };

@@ -19,12 +19,12 @@ export const tableOf = (kinds) => ({
 });
 
 /** The rows that an import makes of a file, as JSON. What it tells the user is added to `notes`. */
-export async function read(content, { table = 'people', path = 'file', notes = [], ...options } = {}) {
-  writeFileSync(path, content);
+export async function read(content, { table = 'people', notes = [], ...options } = {}) {
+  writeFileSync('file', content);
   const shape = typeof table === 'string' ? declaredTable(schema, table) : table;
   const dialog = { note: (text) => notes.push(text), progress: () => () => undefined };
   const rows = [];
-  for await (const { cells } of fileRows(path, shape, options, dialog))
+  for await (const { cells } of fileRows('file', shape, options, dialog))
     rows.push(JSON.parse(jsonRow(writableNames(shape), cells, 'strings')));
   return rows;
 }

@@ -35,7 +35,7 @@ export function useStudios() {
     const headers = { Authorization: `Bearer ${hash.slice('#token='.length)}` };
     /** Makes one of the page's calls. A failure is thrown as the object that the page gets. */
     async function call(name, input = {}) {
-      const body = typeof input === 'string' ? input : JSON.stringify(input);
+      const body = JSON.stringify(input);
       const response = await fetch(`${origin}/api/${name}`, { method: 'POST', headers, body });
       if (!response.ok) throw await response.json();
       return response.json();
