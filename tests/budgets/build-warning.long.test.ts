@@ -1,15 +1,13 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { initProject } from '../../packages/cli/src/init/init-project.ts';
 import { findProject } from '../../packages/toolchain/src/project.ts';
 import { cistern } from '../support/cli.ts';
+import { folderWith } from '../support/folders.ts';
 
 test('a new project may open a table, and is warned only if it then removes its budgets', async () => {
-  const root = mkdtempSync(join(tmpdir(), 'cistern-budgets-'));
-  onTestFinished(() => rmSync(root, { recursive: true }));
-  writeFileSync(join(root, 'package.json'), '{}');
+  const root = folderWith({ 'package.json': {} });
   await initProject(root);
   const edit = (file, from, to) => writeFileSync(file, readFileSync(file, 'utf8').replace(from, to));
 

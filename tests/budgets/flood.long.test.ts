@@ -1,12 +1,13 @@
 import { expect, test, vi } from 'vitest';
 import { budgets } from '../fixtures/budgets/schema.ts';
-import { HOUR, many, selfJoin, start } from './support.ts';
+import { times } from '../support/lists.ts';
+import { HOUR, selfJoin, start } from './support.ts';
 
 test('a flood from many principals spends no more than the shared budget in any hour, and a granted caller is served', async () => {
   // The long texts are here for their ingress fees, which compression would save.
   vi.stubGlobal('CompressionStream', undefined);
   const { db, as, host } = await start('shared.ts');
-  await db.posts.insertMany(many(10, () => ({})));
+  await db.posts.insertMany(times(10, () => ({})));
   const CALLS = [
     (caller) => caller.posts.insert({ text: 'cheap' }),
     (caller) => caller.posts.insert({ text: 'x'.repeat(400_000), id: 1 }),

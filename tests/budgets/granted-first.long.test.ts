@@ -4,7 +4,8 @@ import { OPERATOR_METHODS } from '../../packages/protocol/src/methods/operator.t
 import { transactions } from '../fixtures/budgets/schema.ts';
 import { idlArgs, idlResult } from '../support/idl.ts';
 import { ok } from '../support/wire-calls.ts';
-import { admin, many, overBudget, start } from './support.ts';
+import { times } from '../support/lists.ts';
+import { admin, overBudget, start } from './support.ts';
 
 const ROW_BYTES = 200_000;
 const ROWS = 20;
@@ -48,7 +49,7 @@ test.each([
     );
   const backup = call(OPERATOR_METHODS.backupBegin);
   const chunks = () =>
-    many(4, (chunk) =>
+    times(4, (chunk) =>
       Buffer.from(call(OPERATOR_METHODS.backupRead, { id: backup.id, chunk })).toString('latin1'),
     );
   const before = chunks().join();
@@ -58,7 +59,7 @@ test.each([
   expect(chunks().join() === before).toBe(true);
   expect(await tx.posts.count({ where: { text: { startsWith: 'a' } } })).toBe(ROWS);
   expect(await db.posts.count({ where: { text: { startsWith: 'b' } } })).toBe(7);
-  await tx.secrets.insertMany(many(2, () => ({ text: textOf('s') })));
+  await tx.secrets.insertMany(times(2, () => ({ text: textOf('s') })));
 
   call(OPERATOR_METHODS.backupEnd, { id: backup.id });
   await tx.rollback();
@@ -110,7 +111,7 @@ test('strangers who hold every place give one up to another, and to a granted ca
   await held[0][1].posts.count();
   await as('ann').transaction((tx) => tx.posts.insert({}));
   const statuses = () => Promise.all(held.map(([owner, { id }]) => owner.transactionStatus(id)));
-  expect(await statuses()).toEqual(many(8, (n) => (n === 1 ? 'aborted' : 'open')));
+  expect(await statuses()).toEqual(times(8, (n) => (n === 1 ? 'aborted' : 'open')));
 
   // When each holds one, only an idle one gives way.
   for (let n = 0; n < 6; n++) await as(`stranger ${n}`).begin();
@@ -140,6 +141,6 @@ test("however another caller's transaction ended, its status is unknown", async 
   host.advanceTime(301_000);
   const statuses = (caller) =>
     Promise.all([committed, rolledBack, conflicted, expired].map(({ id }) => caller.transactionStatus(id)));
-  expect(await statuses(eve)).toEqual(many(4, () => 'unknown'));
+  expect(await statuses(eve)).toEqual(times(4, () => 'unknown'));
   expect(await statuses(db)).toEqual(['committed', 'aborted', 'aborted', 'aborted']);
 });

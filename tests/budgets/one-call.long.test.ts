@@ -1,12 +1,13 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { budgets } from '../fixtures/budgets/schema.ts';
-import { many, MINUTE, overBudget, selfJoin, start } from './support.ts';
+import { times } from '../support/lists.ts';
+import { MINUTE, overBudget, selfJoin, start } from './support.ts';
 
 describe('with the default budgets', () => {
   let db, as, canister;
   beforeAll(async () => {
     ({ db, as, canister } = await start('index.ts'));
-    await db.posts.insertMany(many(10, () => ({})));
+    await db.posts.insertMany(times(10, () => ({})));
   });
 
   test("an anonymous caller's join stops at a billion instructions, with an error and no trap", async () => {
@@ -21,7 +22,7 @@ describe('with the default budgets', () => {
 
   test('a small update cannot write 200 MB', async () => {
     const eve = as('eve');
-    await eve.posts.insertMany(many(2000, () => ({})));
+    await eve.posts.insertMany(times(2000, () => ({})));
     const { databaseBytes } = await db.metrics();
     const update = eve.posts.update({ where: { id: { gt: 10 } }, set: { text: 'x'.repeat(100_000) } });
     await overBudget(update, 'budgets.writtenBytesPerCall is 8388608');
@@ -46,7 +47,7 @@ describe('with the default budgets', () => {
     const write = (caller) => caller.posts.update({ where: { id: { gt: 9e6, lt: 1 } }, set: { text: '' } });
     const isShortcut = async (caller) => (await write(caller), caller.last.pages.heapTouched <= 40);
     expect([await isShortcut(db), await isShortcut(ann)]).toEqual([false, false]);
-    const steps = (length) => (b) => [b.scores.insert({ points: 1 }), ...many(length, () => b.posts.get(1))];
+    const steps = (length) => (b) => [b.scores.insert({ points: 1 }), ...times(length, () => b.posts.get(1))];
     await eve.batch(steps(500));
     expect([await isShortcut(db), await isShortcut(ann)]).toEqual([true, true]);
     for (let length = 150; length < 162; length++) await eve.batch(steps(length));
@@ -61,9 +62,9 @@ describe('with lower ones', () => {
   beforeAll(async () => {
     ({ db, as, host } = await start('shared.ts'));
     eve = as('eve');
-    await db.posts.insertMany(many(10, () => ({})));
-    await db.posts.insert({ id: 11, text: long, data: [...many(20_000, () => 0), 1] });
-    await db.scores.insertMany(many(5000, () => ({ points: 1 })));
+    await db.posts.insertMany(times(10, () => ({})));
+    await db.posts.insert({ id: 11, text: long, data: [...times(20_000, () => 0), 1] });
+    await db.scores.insertMany(times(5000, () => ({ points: 1 })));
   });
 
   const count = (where) => eve.consensus.posts.count({ where });
@@ -71,14 +72,14 @@ describe('with lower ones', () => {
     'a join': () => selfJoin(eve.consensus),
     'one contains': () => count({ text: { contains: `${'a'.repeat(20_000)}b` } }),
     'one like': () => count({ text: { like: `%${'a'.repeat(5000)}b` } }),
-    'one JSON contains': () => count({ data: { contains: many(5000, () => 1) } }),
-    'many functions on one row': () => count({ id: 11, or: many(200, () => ({ text: { contains: 'b' } })) }),
+    'one JSON contains': () => count({ data: { contains: times(5000, () => 1) } }),
+    'many functions on one row': () => count({ id: 11, or: times(200, () => ({ text: { contains: 'b' } })) }),
     'patterns to translate': () =>
-      count({ id: 1, or: many(20, () => ({ text: { like: '%_'.repeat(8000) } })) }),
-    'steps to plan': () => eve.consensus.batch((b) => many(1000, () => b.posts.get(1))),
+      count({ id: 1, or: times(20, () => ({ text: { like: '%_'.repeat(8000) } })) }),
+    'steps to plan': () => eve.consensus.batch((b) => times(1000, () => b.posts.get(1))),
     'one step to plan': () =>
-      count({ or: many(150, () => ({ data: { path: many(500, () => 'a').join('.'), eq: 1 } })) }),
-    validators: () => eve.scores.insertMany(many(20_000, () => ({ points: 1 }))),
+      count({ or: times(150, () => ({ data: { path: times(500, () => 'a').join('.'), eq: 1 } })) }),
+    validators: () => eve.scores.insertMany(times(20_000, () => ({ points: 1 }))),
     'row checks': () => eve.scores.update({ where: { id: { gt: 0 } }, increment: { points: 1 } }),
   };
 
@@ -108,7 +109,7 @@ describe('with lower ones', () => {
     await overBudget(find(`${'a'.repeat(9000)}b`), 'budgets.instructionsPerCall');
     expect(eve.last.instructions).toBeLessThan(1.2 * LIMIT);
 
-    await eve.posts.insertMany(many(200, () => ({})));
+    await eve.posts.insertMany(times(200, () => ({})));
     const fill = (length) =>
       eve.posts.update({ where: { id: { gt: 11 } }, set: { text: 'x'.repeat(length) } });
     expect(await fill(1)).toBe(200);
@@ -127,7 +128,7 @@ describe('with lower ones', () => {
 
     const second = await eve.begin();
     await second.posts.delete({ where: { id } });
-    const costly = { id: 11, or: many(8, () => ({ text: { contains: 'b' } })) };
+    const costly = { id: 11, or: times(8, () => ({ text: { contains: 'b' } })) };
     for (let n = 0; n < 4; n++) await second.posts.count({ where: costly });
     await db.secrets.insert({ text: 'again' });
     await overBudget(second.commit(), 'budgets.instructionsPerCall');
@@ -140,7 +141,7 @@ describe('with lower ones', () => {
     const costs = [];
     for (let n = 0; n < 20; n++) {
       await eve.articles.insert({
-        text: many(4000, (word) => `${(word * 7919 + n).toString(36)}q${n}`).join(' '),
+        text: times(4000, (word) => `${(word * 7919 + n).toString(36)}q${n}`).join(' '),
       });
       costs.push(eve.last.instructions);
     }

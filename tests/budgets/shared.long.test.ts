@@ -4,7 +4,8 @@ import { budgetWarnings } from '../../packages/canister/src/warnings.ts';
 import { budgetsFrom } from '../../packages/database/src/budgets.ts';
 import { budgets, schema } from '../fixtures/budgets/schema.ts';
 import { ok, wireCalls, wireQuery } from '../support/wire-calls.ts';
-import { HOUR, many, MINUTE, overBudget, start } from './support.ts';
+import { times } from '../support/lists.ts';
+import { HOUR, MINUTE, overBudget, start } from './support.ts';
 
 test('what is counted is never less than what a call costs, and not much more', async () => {
   const { db, as } = await start('shared.ts');
@@ -100,8 +101,8 @@ test('strangers cannot grow the database past its budget, but can delete and use
   const { db, as } = await start('shared.ts');
   const eve = as('eve');
   const text = 'x'.repeat(400_000);
-  await db.secrets.insertMany(many(4, () => ({ text })));
-  await eve.posts.insertMany(many(20, () => ({})));
+  await db.secrets.insertMany(times(4, () => ({ text })));
+  await eve.posts.insertMany(times(20, () => ({})));
   const fill = (api, id) => api.posts.update({ where: { id }, set: { text } });
   for (let n = 0; n < 9; n++) await db.secrets.insert({ text });
   await fill(eve, 1);

@@ -46,12 +46,10 @@ export const overBudget = (promise, setting) =>
     message: expect.stringContaining(setting),
   });
 
-export const many = (length, make) => Array.from({ length }, (_, index) => make(index));
-
 /** Ten rows joined to themselves ten times are ten billion. */
-export function selfJoin(db, times = 9) {
+export function selfJoin(db, joins = 9) {
   let joined = db.posts;
-  for (let n = 0; n < times; n++)
+  for (let n = 0; n < joins; n++)
     joined = joined.innerJoin('posts', { as: `p${n}`, on: { 'posts.author': `p${n}.author` } });
   return joined.count();
 }

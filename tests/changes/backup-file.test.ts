@@ -1,9 +1,8 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Column, defineSchema, Table } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import {
   ChangeLog,
   retentionFrom,
@@ -12,6 +11,7 @@ import {
 } from '../../packages/database/src/index.ts';
 import { findMigrations } from '../../packages/migrate/src/index.ts';
 import { FileStore, openNodeEngine } from '../../packages/node-engine/src/index.ts';
+import { folderWith } from '../support/folders.ts';
 import { plainRows } from '../support/stable-memory.ts';
 
 function schemaWith(options) {
@@ -23,11 +23,10 @@ function schemaWith(options) {
 }
 
 test("openDatabase leaves a file's change log as it is, for as long as a class asks for one", () => {
-  const folder = mkdtempSync(join(tmpdir(), 'cistern-log-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = folderWith({
+    'migrations/001_notes.sql': 'CREATE TABLE notes (id INTEGER PRIMARY KEY NOT NULL);',
+  });
   const [file, migrations] = [join(folder, 'backup.sqlite'), join(folder, 'migrations')];
-  mkdirSync(migrations);
-  writeFileSync(join(migrations, '001_notes.sql'), 'CREATE TABLE notes (id INTEGER PRIMARY KEY NOT NULL);');
   const schema = schemaWith({ changes: true });
   const store = new FileStore(file);
   const setup = {

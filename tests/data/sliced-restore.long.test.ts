@@ -5,6 +5,7 @@ import { SlicedScan } from '../../packages/database/src/restore/sliced-scan.ts';
 import { scratchDatabase } from '../../packages/migrate/src/catalog/scratch.ts';
 import { restore } from '../../packages/transfer/src/restore.ts';
 import { edited, operatorCall, upload } from '../support/backup-files.ts';
+import { TIMES } from '../support/longer-runs.ts';
 import { databaseIn, plainRows } from '../support/stable-memory.ts';
 import { upTo } from '../support/up-to.ts';
 import { alice, enterProject, startData } from './support.ts';
@@ -79,7 +80,7 @@ describe('the sliced scan', () => {
   test('refuses each file with a changed byte that SQLite refuses', () => {
     let state = 7;
     const below = (bound) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * bound);
-    const rounds = 40;
+    const rounds = 40 * TIMES;
     let refused = 0;
     for (let round = 0; round < rounds; round++) {
       const bytes = file.slice();

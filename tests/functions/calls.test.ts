@@ -9,8 +9,9 @@ import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { functions, LOOPS } from '../fixtures/functions/functions.ts';
 import { logic } from '../fixtures/functions/logic.ts';
 import { schema } from '../fixtures/functions/schema.ts';
+import { failureOf } from '../support/failures.ts';
 import { addRows } from './rows.ts';
-import { failureOf, start } from './support.ts';
+import { start } from './support.ts';
 
 let wasm, canister, as, db;
 

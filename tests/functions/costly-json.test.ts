@@ -3,7 +3,8 @@ import { Column, defineSchema, Table } from 'cistern-db';
 import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { beforeAll, expect, test } from 'vitest';
-import { failureOf, start } from './support.ts';
+import { failureOf } from '../support/failures.ts';
+import { start } from './support.ts';
 
 /** The fixture's table, with its JSON as plain text, as a caller in another language could send it. */
 const asText = (kind) => ({ kind, encode: (text) => text, decode: (text) => text });

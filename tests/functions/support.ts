@@ -14,9 +14,3 @@ export async function start() {
     connectFunctions(functions, canister.transport(name && testPrincipal(name), { fromCanister }), { reads });
   return { wasm, did, canister, as, db: connect(schema, canister.transport(admin)) };
 }
-
-export const failureOf = (promise) =>
-  promise.then(
-    () => Promise.reject(new Error('The call succeeded.')),
-    (error) => error,
-  );

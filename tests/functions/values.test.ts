@@ -8,8 +8,9 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { logic } from '../fixtures/functions/logic.ts';
 import { schema } from '../fixtures/functions/schema.ts';
+import { failureOf } from '../support/failures.ts';
 import { addRows } from './rows.ts';
-import { failureOf, start } from './support.ts';
+import { start } from './support.ts';
 
 let did, canister, as, db;
 

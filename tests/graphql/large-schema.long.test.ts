@@ -1,11 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { initArg, LocalHost } from 'cistern-db/testing';
 import { buildClientSchema, buildSchema, getIntrospectionQuery, printSchema } from 'graphql';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { cistern } from '../support/cli.ts';
+import { folderWith } from '../support/folders.ts';
 import { admin, codeOf, dataOf, graphqlCalls } from './support.ts';
 
 const TABLES = 100;
@@ -28,19 +28,16 @@ const tableSource = (index) => `
   }`;
 
 test('cistern build writes the schema of 100 tables, and introspection gives the same in one query', async () => {
-  const cwd = mkdtempSync(join(tmpdir(), 'cistern-graphql-'));
-  onTestFinished(() => rmSync(cwd, { recursive: true }));
   const indexes = Array.from({ length: TABLES }, (_, index) => index);
-  const files = {
-    'package.json': JSON.stringify({ cistern: { entry: 'db.ts', schema: 'schema.ts' } }),
+  const cwd = folderWith({
+    'package.json': { cistern: { entry: 'db.ts', schema: 'schema.ts' } },
     'schema.ts': `import { Column, defineSchema, HasMany, Table } from 'cistern-db';
       ${indexes.map(tableSource).join('')}
       export const schema = defineSchema({ ${indexes.map((index) => `Ledger${index}`)} });`,
     'db.ts': `import { databaseCanister, graphql } from 'cistern-db/canister';
       import { schema } from './schema.ts';
       export default databaseCanister({ schema, serve: [graphql()] });`,
-  };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+  });
   expect(await cistern(['migrate', 'generate', 'tables'], { cwd })).toMatchObject({ code: 0 });
   expect(await cistern(['build'], { cwd })).toMatchObject({
     code: 0,

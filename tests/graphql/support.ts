@@ -5,6 +5,7 @@ import { buildSchema } from '../../packages/canister/src/graphql/schema/build-sc
 import { printSchema } from '../../packages/canister/src/graphql/schema/print.ts';
 import { schema } from '../fixtures/graphql/schema.ts';
 import { buildFixture } from '../support/build.ts';
+import { times } from '../support/lists.ts';
 
 export const admin = testPrincipal('admin');
 
@@ -14,7 +15,7 @@ export const SDL = sdlOf([...schema.tables.values()].filter(({ name }) => name !
 export const userId = (number) => `00000000-0000-4000-8000-${`${number}`.padStart(12, '0')}`;
 
 /** A part of a document: `text` of each index, with spaces between. */
-export const many = (count, text) => Array.from({ length: count }, (_, index) => text(index)).join(' ');
+export const many = (count, text) => times(count, text).join(' ');
 
 /** The two methods, called as Sudograph's client does. `last` is the last call's cost. */
 export function graphqlCalls(canister, sender = admin) {

@@ -8,8 +8,9 @@ import { schema } from '../../fixtures/shards-merge/schema.ts';
 import { Random } from '../../simulation/random.ts';
 import { buildFixture } from '../../support/build.ts';
 import { makeCluster } from '../../support/cluster.ts';
+import { times } from '../../support/lists.ts';
 import { perform, randomRead, randomSample, randomWrite } from './random-calls.ts';
-import { SAMPLE_VALUES, TEAMS, times, USERS } from './values.ts';
+import { SAMPLE_VALUES, TEAMS, USERS } from './values.ts';
 
 /** `undefined` stands for a caller with every right. */
 export const CALLERS = [undefined, undefined, undefined, ...USERS, ...USERS, Principal.anonymous()];

@@ -4,8 +4,8 @@ import { dataApi } from '../../../packages/client/src/data/data-api.ts';
 import { mergeReads } from '../../../packages/client/src/shards/merge/index.ts';
 import { schema } from '../../fixtures/shards-merge/schema.ts';
 import { Random } from '../../simulation/random.ts';
+import { times } from '../../support/lists.ts';
 import { CALLERS, COLOURS, compareRead, randomTeams } from './agreement.ts';
-import { times } from './values.ts';
 
 const seenBy = (db, caller) => (caller ? db.as(caller) : db);
 

@@ -1,5 +1,6 @@
 // Random calls of the typed API, as data: `{ table, joins, method, options }`.
-import { COLUMNS, SAMPLE_VALUES, some, SUMMED, TEAMS, times, USERS, valuesFor } from './values.ts';
+import { times } from '../../support/lists.ts';
+import { COLUMNS, SAMPLE_VALUES, some, SUMMED, TEAMS, USERS, valuesFor } from './values.ts';
 
 const DIRECTIONS = ['asc', 'desc', { order: 'asc', nulls: 'last' }, { order: 'desc', nulls: 'first' }];
 const OPERATORS = ['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'notIn', 'isNull'];

@@ -1,6 +1,7 @@
 // Few values for each column, so that rows tie often, and those that a careless comparison gets wrong.
 import { Principal } from '@dfinity/principal';
 import { testPrincipal } from 'cistern-db/testing';
+import { times } from '../../support/lists.ts';
 
 export const TEAMS = [
   'ash',
@@ -71,8 +72,6 @@ export const SAMPLE_VALUES = {
 export const COLUMNS = Object.keys(SAMPLE_VALUES);
 /** No sum of these leaves its range. */
 export const SUMMED = ['tiny', 'tally', 'signed', 'unsigned', 'huge', 'ratio', 'price', 'fortune', 'secret'];
-
-export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 /** From 1 to `most` different items. */
 export const some = (random, items, most) => [
