@@ -4,7 +4,7 @@ import { connect } from 'cistern-db/client';
 import { testPrincipal } from 'cistern-db/testing';
 import { buildTeams } from './builds.ts';
 import { PAGES, schema } from './canisters/teams-schema.ts';
-import { costOf, type Cost } from './cost.ts';
+import { meteredTransport, type Cost } from './cost.ts';
 import { figure, table } from './report.ts';
 import { AS_USER, Deployment } from './routes/route.ts';
 
@@ -61,12 +61,8 @@ async function pageCost(
   page: (typeof PAGES)[keyof typeof PAGES],
 ): Promise<Cost> {
   let cost: Cost | undefined;
-  const query = (method: string, bytes: Uint8Array): Promise<Uint8Array> => {
-    const call = canister.query(method, bytes, { sender });
-    cost = costOf(call);
-    return Promise.resolve(call.reply);
-  };
-  const { rows } = await connect(schema, { ...canister.transport(sender), query }).issues.page(page);
+  const transport = meteredTransport(canister, { sender }, (spent) => (cost = spent));
+  const { rows } = await connect(schema, transport).issues.page(page);
   if (!cost || rows.length !== page.limit) throw new Error(`A page had ${rows.length} rows.`);
   return cost;
 }

@@ -88,9 +88,9 @@ async function disturbedBackfill(
   });
   const { slices, traps, upgrades, deleted, cycles, mostCycles, turns } = counts;
   return {
-    name: `a backfill of ${rows.toLocaleString('en')} rows in ${language} handles each once`,
+    name: `a backfill of ${rows.toLocaleString('en')} rows in ${language}`,
     measured:
-      `${wrong} rows wrong, with ${4 * turns} writes, ${traps} traps and ${upgrades} upgrade; ` +
+      `${wrong} rows not handled just once, with ${4 * turns} writes, ${traps} traps and ${upgrades} upgrade; ` +
       `${slices} slices of at most ${figure(mostCycles)} cycles; ${figure(cycles / job.rows)} cycles a row`,
     holds: job.state === 'finished' && wrong === 0 && once === rows - deleted && traps > 0 && upgrades > 0,
   };

@@ -1,7 +1,8 @@
-/** A claim about Cistern at scale, with what was measured of it. */
+/** Something that was measured of Cistern at scale. */
 export interface Finding {
   readonly name: string;
   readonly measured: string;
+  /** Whether it keeps to the bound in the file that measures it. */
   readonly holds: boolean;
 }
 

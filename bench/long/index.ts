@@ -9,11 +9,17 @@ import { scaleFindings } from './scale.ts';
 import { measureGrowth } from './shards/growth.ts';
 import { shardFindings, shardTable } from './shards/report.ts';
 
-/** A claim that does not hold also fails the command. */
-function verdicts(findings: readonly Finding[]): string {
-  if (findings.some(({ holds }) => !holds)) process.exitCode = 1;
-  const rows = findings.map(({ name, measured, holds }) => [name, measured, holds ? 'yes' : '**no**']);
-  return table(['Claim', 'Measured', 'Holds'], rows, 'left');
+/** A finding that is past its bound also fails the command. */
+function findingsTable(findings: readonly Finding[]): string {
+  for (const { name, measured } of findings.filter(({ holds }) => !holds)) {
+    console.error(`PAST ITS BOUND: ${name}: ${measured}`);
+    process.exitCode = 1;
+  }
+  return table(
+    ['What', 'Measured'],
+    findings.map(({ name, measured }) => [name, measured]),
+    'left',
+  );
 }
 
 if (!process.argv.includes('--shards')) {
@@ -24,8 +30,8 @@ if (!process.argv.includes('--shards')) {
     for (const { name, measured } of found) console.error(`${name}: ${measured}`);
     findings.push(...found);
   }
-  await publish('long', verdicts(findings));
+  await publish('long', findingsTable(findings));
 }
 
 const growth = await measureGrowth();
-await publish('shards', `${verdicts(shardFindings(growth))}\n\n${shardTable(growth)}`);
+await publish('shards', `${findingsTable(shardFindings(growth))}\n\n${shardTable(growth)}`);

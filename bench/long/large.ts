@@ -57,7 +57,7 @@ export async function largeFindings(wasm: Uint8Array): Promise<Finding[]> {
       holds: wrong.length === 0,
     },
     {
-      name: 'its heap is flat: small, full, and after the reads and writes',
+      name: 'its heap: small, full, and after the reads and writes',
       measured: `Wasm memory ${listed('memory')}; the engine's use ${listed('engine')}`,
       holds: heaps.every(
         ({ memory, engine }) => memory <= early.memory + SLACK && engine <= early.engine + SLACK,

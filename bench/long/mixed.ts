@@ -55,7 +55,7 @@ export async function mixedFindings(wasm: Uint8Array): Promise<Finding[]> {
     `${mebibytes(before[part])} to ${mebibytes(after[part])}`;
   return [
     {
-      name: 'the heap does not grow over 100,000 mixed calls',
+      name: 'the heap, before and after 100,000 mixed calls',
       measured: `Wasm memory ${both('memory')}; the engine's use ${both('engine')}`,
       holds: after.memory <= before.memory && after.engine <= before.engine * ENGINE_SLACK,
     },

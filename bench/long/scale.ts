@@ -31,7 +31,7 @@ async function pointCosts(example: Example, rows: number): Promise<Map<string, C
 function compared(name: string, small: Cost, large: Cost, ratio: number): Finding {
   const both = (kind: 'plain' | 'charged'): string => `${figure(small[kind])} to ${figure(large[kind])}`;
   return {
-    name: `${name}: at most ${ratio} times as much`,
+    name,
     measured: `${both('plain')}; with page charges ${both('charged')}`,
     holds: large.plain <= small.plain * ratio,
   };

@@ -24,7 +24,7 @@ export function shardFindings({ unsharded, sizes, additions }: Growth): Finding[
       [...size.calls].map(([name, cost]) => cost[measure] / (unsharded.get(name) as Cost)[measure]),
     );
     return {
-      name: `a tenant's call costs at most ${CALL_RATIO} times an unsharded one, ${words}`,
+      name: `a tenant's call, over an unsharded one, ${words}`,
       measured: span(ratios),
       holds: Math.max(...ratios) <= CALL_RATIO,
     };
@@ -37,12 +37,12 @@ export function shardFindings({ unsharded, sizes, additions }: Growth): Finding[
   return [
     ...calls,
     {
-      name: `the busiest shard does at most ${BUSIEST_RATIO} times its share`,
+      name: "the busiest shard's work, over its share",
       measured: span(busiest),
       holds: Math.max(...busiest) <= BUSIEST_RATIO,
     },
     {
-      name: `adding a shard moves its share of the rows, within a factor of ${MOVED_RATIO}`,
+      name: 'the rows that move to a new shard, over its share',
       measured: `${span(moved)}; ${figure(cycles / rows)} cycles a row`,
       holds: moved.every((ratio) => ratio <= MOVED_RATIO && ratio >= 1 / MOVED_RATIO),
     },
