@@ -18,7 +18,6 @@ export async function callers(transport: Transport, error: unknown) {
   await api.greet({ name: '' }, { idempotencyKey: 'k' });
   if (isRefusal(error, titles.f, 'NO')) expectTypeOf(error.details).toEqualTypeOf<{ why: string }>();
   if (isRefusal(error, functions.fail, 'TOO_SOON'))
-    // @ts-expect-error A fault of isRefusal: of several reasons, it gives the details of them all.
     expectTypeOf(error.details).toEqualTypeOf<{ next: Date }>();
   // @ts-expect-error It has no such refusal.
   isRefusal(error, functions.fail, 'TOO_LATE');

@@ -25,7 +25,7 @@ export class Refusal<Reason extends string = string, Given = unknown> extends Ci
  * @example
  * if (isRefusal(error, functions.claim, 'TOO_SOON')) console.log(error.details.next);
  */
-export function isRefusal<Declared extends FunctionDeclaration, Reason extends Reasons<Declared>>(
+export function isRefusal<Declared extends FunctionDeclaration, const Reason extends Reasons<Declared>>(
   error: unknown,
   declaration: Declared,
   reason: Reason,
