@@ -1,18 +1,13 @@
 // Ways in which a caller could learn of hidden data, or harm other callers.
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { testPrincipal } from 'cistern-db/testing';
+import { codeOf } from '../support/failures.ts';
 import { idsOf } from '../support/lists.ts';
 import { ANN, BOB, CAT, fillTeams, installTeams } from './teams.ts';
 
 let db, as, ann, bob, eve, anonymous;
 beforeAll(async () => void ({ db, as, ann, bob, eve, anonymous } = await installTeams()));
 beforeEach(() => fillTeams(db));
-
-const codeOf = (call) =>
-  call.then(
-    () => 'ok',
-    (error) => error.code,
-  );
 
 async function withOnly(right) {
   const principal = testPrincipal(right);
@@ -97,7 +92,7 @@ describe('hidden data', () => {
       const tx = await bob.begin();
       await write(tx);
       await db.members.update({ where: { team_id: 1, user: CAT }, set: { salary: [1000, 1][index] } });
-      expect(await codeOf(tx.commit())).toBe('ok');
+      expect(await codeOf(tx.commit())).toBe('no error');
     }
     await db.acl.remove(BOB);
   });
@@ -196,7 +191,7 @@ describe('related values', () => {
       await codeOf(anonymous.issues.select({ with: { team: true } })),
     );
     expect(await codeOf(anonymous.issues.select({ compute: { size: { count: 'comments' } } }))).not.toBe(
-      'ok',
+      'no error',
     );
   });
 

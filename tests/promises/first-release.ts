@@ -11,6 +11,7 @@ import { initArg, LocalHost, testPrincipal, upgradeArg } from 'cistern-db/testin
 import { buildSync } from 'esbuild';
 import { loadModule } from '../../packages/toolchain/src/bundle/load-module.ts';
 import { buildFixture } from '../support/build.ts';
+import { codeOf } from '../support/failures.ts';
 
 const FIRST_RELEASE = '343010a';
 
@@ -43,11 +44,6 @@ function buildWithRelease() {
   });
 }
 
-const codeOf = (promise) =>
-  promise.then(
-    () => 'no error',
-    ({ code }) => code,
-  );
 const plain = (value) =>
   JSON.stringify(value, (_key, item) => (typeof item === 'bigint' ? `${item}n` : item));
 

@@ -5,7 +5,8 @@ import { functions } from '../fixtures/shards/functions.ts';
 import { schema } from '../fixtures/shards/schema.ts';
 import { graphqlCalls } from '../graphql/support.ts';
 import { makeCluster, operator } from '../support/cluster.ts';
-import { codeOf, GIVEN, interceptCommands, KEPT, shopsIn, statusOf } from './support.ts';
+import { codeOf } from '../support/failures.ts';
+import { GIVEN, interceptCommands, KEPT, shopsIn, statusOf } from './support.ts';
 
 const [near, nearToo] = shopsIn(KEPT, 2);
 const [far, farToo] = shopsIn(GIVEN, 2);

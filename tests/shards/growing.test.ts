@@ -1,7 +1,8 @@
 // One cluster, grown from one canister to two. The long tests cover failures, races and every form of merged read.
 import { beforeAll, expect, test } from 'vitest';
 import { makeCluster } from '../support/cluster.ts';
-import { codeOf, GIVEN, KEPT, shopsIn } from './support.ts';
+import { codeOf } from '../support/failures.ts';
+import { GIVEN, KEPT, shopsIn } from './support.ts';
 
 const [near] = shopsIn(KEPT);
 const [far] = shopsIn(GIVEN);

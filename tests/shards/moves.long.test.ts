@@ -5,8 +5,9 @@ import { expect, test } from 'vitest';
 import { schema } from '../fixtures/shards/schema.ts';
 import { buildFixture } from '../support/build.ts';
 import { makeCluster } from '../support/cluster.ts';
+import { codeOf } from '../support/failures.ts';
 import { buildNextRelease } from './releases.ts';
-import { codeOf, GIVEN, interceptCommands, KEPT, shopsIn } from './support.ts';
+import { GIVEN, interceptCommands, KEPT, shopsIn } from './support.ts';
 
 const [near] = shopsIn(KEPT);
 const [far] = shopsIn(GIVEN);

@@ -3,8 +3,9 @@ import { testPrincipal, upgradeArg } from 'cistern-db/testing';
 import { expect, test } from 'vitest';
 import { functions } from '../fixtures/shards/functions.ts';
 import { makeCluster } from '../support/cluster.ts';
+import { codeOf } from '../support/failures.ts';
 import { buildWithMigration } from './releases.ts';
-import { codeOf, GIVEN, KEPT, shopsIn } from './support.ts';
+import { GIVEN, KEPT, shopsIn } from './support.ts';
 
 const [near] = shopsIn(KEPT);
 const [far] = shopsIn(GIVEN);

@@ -20,12 +20,6 @@ export const [KEPT, GIVEN] = [
   [BUCKETS / 2, BUCKETS - 1],
 ];
 
-export const codeOf = (promise) =>
-  promise.then(
-    () => 'no error',
-    (error) => error.code ?? error,
-  );
-
 /** Calls `before` ahead of each command that an operator's client sends, with the command's name. */
 export function interceptCommands(transport, before) {
   return {

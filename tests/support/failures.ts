@@ -9,3 +9,10 @@ export const failureOf = (call) =>
     (result) => Promise.reject(new Error(`The call succeeded, giving ${String(result)}`)),
     (error) => error,
   );
+
+/** The code that a call fails with, or 'no error'. */
+export const codeOf = (call) =>
+  call.then(
+    () => 'no error',
+    (error) => error.code ?? error,
+  );

@@ -1,10 +1,7 @@
 // A backfill under random writes, traps, upgrades and restores, against a model of its walk.
-import { createHash } from 'node:crypto';
-import { Messenger } from '../../../packages/client/src/calls/messenger.ts';
-import { remoteMethod } from '../../../packages/client/src/calls/remote-method.ts';
-import { OPERATOR_METHODS } from '../../../packages/protocol/src/methods/operator.ts';
 import { faultsOf } from '../../../packages/testing/src/faults.ts';
 import { items, operator, upgraded } from '../../jobs/support.ts';
+import { restoreBytes } from '../../support/backup-files.ts';
 import { databaseIn } from '../../support/stable-memory.ts';
 import { Random } from '../random.ts';
 import { insist, same } from '../world.ts';
@@ -37,16 +34,6 @@ async function follow({ world, model }) {
   if (state === 'failed' && model.state !== 'failed')
     same(lastError.key, `id = ${nextKey(model)}`, 'It names another row.');
   Object.assign(model, { state, isDone: state === 'finished' });
-}
-
-async function restore(world, bytes) {
-  const messenger = new Messenger(world.canister.transport(operator), 0, false);
-  const call = (method, request) => messenger.call(remoteMethod(OPERATOR_METHODS[method]), request);
-  const blob = (value) => ({ kind: 'blob', value });
-  const sha256 = blob(createHash('sha256').update(bytes).digest());
-  const { id } = await call('restoreBegin', { size: BigInt(bytes.length), sha256 });
-  await call('restoreWrite', { id, offset: 0n, bytes: blob(bytes) });
-  await call('restoreCommit', { id, skip_scans: false });
 }
 
 async function mend({ world, model }) {
@@ -91,7 +78,7 @@ const STEPS = {
   },
   async restore(run) {
     if (!run.backup) return;
-    await restore(run.world, run.backup.bytes);
+    await restoreBytes(run.world.canister.transport(operator), run.backup.bytes);
     run.model = structuredClone(run.backup.model);
   },
 };

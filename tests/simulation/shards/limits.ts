@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { Cluster, moveRange } from '#client';
 import { BUCKETS, MOST_BUCKET_BYTES, MOST_BUCKET_ROWS } from '#query';
-import { codeOf, shopsIn } from '../../shards/support.ts';
+import { shopsIn } from '../../shards/support.ts';
 import { makeCluster } from '../../support/cluster.ts';
+import { codeOf } from '../../support/failures.ts';
 
 const LAST = BUCKETS - 1;
 const [shop] = shopsIn([LAST, LAST]);

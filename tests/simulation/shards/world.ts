@@ -4,8 +4,9 @@ import { connectShards } from 'cistern-db/client';
 import { Cluster } from '#client';
 import { BUCKETS, countBuckets, holdsRange, withRange } from '#query';
 import { schema } from '../../fixtures/shards/schema.ts';
-import { bucketOfShop, codeOf, shopsIn } from '../../shards/support.ts';
+import { bucketOfShop, shopsIn } from '../../shards/support.ts';
 import { makeCluster } from '../../support/cluster.ts';
+import { codeOf } from '../../support/failures.ts';
 import { Ledger } from './ledger.ts';
 import { Network } from './network.ts';
 

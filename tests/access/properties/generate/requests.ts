@@ -28,6 +28,9 @@ const WRITE_WEIGHTS = {
   link: 2,
 };
 
+/** The form of write by which a grant to write could become a way to read. */
+const ABUSES = { update: 'takeover', insert: 'gift' };
+
 const PRYING_TRIES = 60;
 
 const SUITS = {
@@ -76,8 +79,8 @@ export class Requests extends Rows {
     const { random, world } = this;
     const [right, name] = who.grants.length > 0 && random.chance(0.5) ? who.grants[0].split(':') : [];
     const granted = world.schema.tables.get(name);
-    if (granted && right === 'update' && SUITS.takeover(granted) && random.chance(0.3))
-      return ['takeover', granted];
+    if (granted && right in ABUSES && SUITS.takeover(granted) && random.chance(0.4))
+      return [ABUSES[right], granted];
     if (granted && right in WRITE_WEIGHTS && random.chance(0.7)) return [right, granted];
     const form = random.weighted(WRITE_WEIGHTS);
     const suits = SUITS[form] ?? (() => true);
@@ -148,6 +151,12 @@ export class Requests extends Rows {
       },
       update: () =>
         request('update', { ...this.target(table, data), ...this.changes(table, sight), ...options }),
+      /** Makes a row for someone else, and asks for it back with the key that it was given. */
+      gift: () => {
+        const { name } = random.pick(principalsOf(table));
+        const row = { ...this.row(table, data), [name]: random.pick(world.principals) };
+        return request('insert', this.withoutKey(table, sight, row), { returning: true });
+      },
       /** Puts the caller's name on rows, by an update that need not read them. */
       takeover: () => {
         const row = random.chance(0.4) ? random.pick(data[table.name]) : undefined;

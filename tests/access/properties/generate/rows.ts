@@ -69,8 +69,13 @@ export class Rows extends Reads {
         : !sight.mayUse('insert', table, { ...row, ...this.nulls(table, row) }, name);
       if (isOptional && random.chance(isRefused ? 0.85 : 0.2)) Reflect.deleteProperty(row, name);
     }
+    return random.chance(0.6) ? this.withoutKey(table, sight, row) : row;
+  }
+
+  /** Leaves the key to the database, where the reply can still be compared. */
+  withoutKey(table, sight, row) {
     const [key] = table.primaryKey;
-    if (!this.leavesKeysOut || !key.default || !random.chance(0.6)) return row;
+    if (!this.leavesKeysOut || !key.default) return row;
     // A UUID that the caller may see differs from one run to the next.
     const isSeen = sight.may('read', table, new Write(sight).newRow(table, row));
     if (key.default.from === 'counter' || !isSeen) Reflect.deleteProperty(row, key.name);
