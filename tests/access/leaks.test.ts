@@ -40,6 +40,17 @@ describe('hidden data', () => {
     ).toEqual([]);
   });
 
+  it('nor when the filter claims that the row is in a team of the caller', async () => {
+    await db.sql.execute`UPDATE issues SET details = '{broken' WHERE id = 4`;
+    for (const claim of [{ team_id: 1 }, { not: { is_public: { ne: true } } }]) {
+      const where = { and: [{ id: 4 }, { details: { hasKey: 'a' } }, claim] };
+      expect(await ann.issues.select({ where })).toEqual([]);
+      expect(await ann.issues.count({ where })).toBe(0);
+      expect(await ann.issues.delete({ where })).toBe(0);
+      expect(await ann.labels.count({ where: { issues: { some: where } } })).toBe(0);
+    }
+  });
+
   it('has no part in the rank of a search', async () => {
     await eve.secrets.insertMany([{ text: 'word word pad' }, { text: 'word pad pad' }]);
     const order = async () => (await eve.secrets.select({ search: 'word pad' })).map((row) => row.text);

@@ -14,6 +14,10 @@ import { ascii, stringLength } from '../support/text';
 
 export const DATABASE_PATH = '/db';
 
+/** `dbOptFlags` in the pinned build's `struct sqlite3`, and one of its bits. tests/access/leaks.test.ts fails if they move. */
+const DISABLED_OPTIMISATIONS = 80;
+const PROPAGATE_CONSTANTS: u32 = 0x8000;
+
 /** 0 while closed. */
 export let connection: usize = 0;
 
@@ -22,7 +26,18 @@ const connectionOut = memory.data(4, 4);
 export function openConnection(): bool {
   const code = sqlite3_open(ascii(DATABASE_PATH), connectionOut);
   connection = load<usize>(connectionOut);
-  return code == SQLITE_OK || failFromSqlite();
+  if (code != SQLITE_OK) return failFromSqlite();
+  stopPropagatingConstants();
+  return true;
+}
+
+/**
+ * Given `team_id = ?`, SQLite would put that value for `team_id` in all other conditions, and may test those first.
+ * A policy that guards a condition would then judge the value that the caller named, and not the row.
+ */
+function stopPropagatingConstants(): void {
+  const disabled = load<u32>(connection, DISABLED_OPTIMISATIONS);
+  store<u32>(connection, disabled | PROPAGATE_CONSTANTS, DISABLED_OPTIMISATIONS);
 }
 
 export function closeConnection(): void {
