@@ -13,7 +13,7 @@ const expectDone = (counts, things) => expect(things.filter((thing) => !counts[t
 
 describe('two databases that differ only in hidden data give the same replies', () => {
   it('in every form of request, by every way into the canister', async () => {
-    expectDone(await onCanister(compareTwins, 1, 50), ON_THE_CANISTER);
+    expectDone(await onCanister(compareTwins, 1, 84), ON_THE_CANISTER);
   });
 
   it('under random policies', async () => {

@@ -1,6 +1,7 @@
 // Two databases that differ only in what a caller may not see must give that caller the same replies.
 import { kindsOf } from './generate/kinds.ts';
 import { Requests } from './generate/requests.ts';
+import { keyOf } from './generate/rows.ts';
 import { agree, show } from './model/filters.ts';
 import { isWrite, lastGuardOf, predict, replyOf } from './model/predict.ts';
 import { ROOT, Sight } from './model/sight.ts';
@@ -15,6 +16,13 @@ function forgedPageOf({ table, row }) {
   const columns = [...table.primaryKey, ...(table.foreignKeys[0]?.columns ?? [])];
   const where = Object.fromEntries(columns.map(({ name }) => [name, { in: [row[name]] }]));
   return { table: table.name, method: 'page', args: [{ where, limit: 2, after: '010203' }] };
+}
+
+/** A read of a hidden row by its key, with a condition that fails on it, and then a claim that it is where `seen` is. */
+function disguisedReadOf({ table, row }, seen, breakable) {
+  const claims = table.foreignKeys[0].columns.map(({ name }) => ({ [name]: { eq: seen[name] } }));
+  const where = { and: [keyOf(table, row), { [breakable]: { hasKey: 'a' } }, ...claims] };
+  return { table: table.name, method: 'select', args: [{ where }] };
 }
 
 class Episode {
@@ -99,7 +107,14 @@ class Episode {
     const lone = differences.filter(({ table, row }) =>
       twins.some((data) => !data[table.name].some((other) => agree(row, table.primaryKey, other))),
     );
-    return [...batches, ...lone.slice(0, 3).map((difference) => [forgedPageOf(difference)])];
+    const { view } = new Sight(world, who, twins[0]);
+    const disguised = differences
+      .filter(({ table, row }) => row[world.breakable] === BROKEN && view[table.name].length > 0)
+      .map((difference) =>
+        disguisedReadOf(difference, random.pick(view[difference.table.name]), world.breakable),
+      );
+    const aimed = [...lone.slice(0, 3).map(forgedPageOf), ...disguised.slice(-3)];
+    return [...batches, ...aimed.map((request) => [request])];
   }
 
   /** All that the caller may learn, and all the rows that it reaches, by sending these batches. */

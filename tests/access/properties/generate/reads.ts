@@ -213,7 +213,8 @@ export class Reads extends Filters {
       },
       search: () =>
         request('select', this.widened(table, { ...this.search(table, 1), ...this.where(table, 0.1) })),
-      count: () => request(random.pick(['count', 'exists']), { ...this.where(table), ...this.search(table) }),
+      count: () =>
+        request(random.pick(['count', 'exists']), { ...this.where(table), ...this.search(table, 0.6) }),
       expecting: () => request('select', { ...this.query(table, false), expect: random.below(3) }),
       // It takes many conditions to use every operator.
       conditions: () => {
@@ -249,7 +250,7 @@ export class Reads extends Filters {
         const where = { ...this.indexed(table), [breakable]: this.condition(table.column.get(breakable)) };
         return request(random.pick(['select', 'count']), { where });
       },
-      aggregate: () => request('aggregate', { ...this.aggregate(table), ...this.search(table, 0.4) }),
+      aggregate: () => request('aggregate', { ...this.aggregate(table), ...this.search(table, 0.6) }),
       join: () => this.join(table),
     };
     const search = table.searchColumns.length > 0 ? 2 : 0;

@@ -17,6 +17,11 @@ export const PLANTED_LEAKS = {
     // It takes a policy that SQLite chooses to test last.
     run: 'twins under random policies',
   },
+  'a policy judges the team that a filter names, and not the row': {
+    file: 'packages/engine/kernel/storage/connection.ts',
+    text: '  stopPropagatingConstants();\n',
+    mistake: '',
+  },
   "a search is ranked by the whole table's words": {
     file: `${PLAN}/reads/search.ts`,
     text: "!masks && builder.planning.rights.reach(source.table, 'read') === 'all'",
