@@ -55,7 +55,7 @@ export function fixedRead(schema: Schema, signature: Signature, given: object): 
     const kind = inputFields.get(String(field))?.kind;
     if (kind) return new Reference(INPUT, String(field), kind);
     return refuse(
-      `cannot use input.${String(field)}: only a field that always holds one value, with no transform.`,
+      `cannot use input.${String(field)}: only a field that always holds one value, with no transform. For any other, write a body that calls defer.`,
     );
   };
   const call = { input: new Proxy({}, { get: reference }), caller: new Reference({}, 'caller', 'principal') };
