@@ -64,6 +64,12 @@ describe("a member's page", () => {
     const { rows } = await files.page({ where: { team_id }, columns: ['id', 'bytes'], limit: 9 });
     expect(rows).toEqual(ids.map((id) => ({ id, bytes: shown })));
     expect(idsOf(await files.select({ where: { team_id, bytes: { ne: null } } }))).toEqual(shown ? ids : []);
+    expect(
+      await files.aggregate({
+        where: { team_id },
+        compute: { rows: { count: '*' }, shown: { count: 'bytes' } },
+      }),
+    ).toEqual({ rows: ids.length, shown: shown ? ids.length : 0 });
     expect(await files.select({ where: { and: [{ team_id }, { team_id: 3 - team_id }] } })).toEqual([]);
   });
 

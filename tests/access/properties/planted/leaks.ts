@@ -75,7 +75,7 @@ export const PLANTED_LEAKS = {
   },
   'joins and aggregates drop the masks': {
     file: `${PLAN}/reads/joined-tables.ts`,
-    text: 'const shown = rights.shown(source);',
+    text: 'const shown = named?.source ?? rights.shown(source);',
     mistake: 'const shown = source;',
   },
   'the rows that a write gives back drop the masks': {

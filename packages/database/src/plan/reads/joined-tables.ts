@@ -9,6 +9,7 @@ import { checkLimit } from '../limits.ts';
 import type { Builder } from '../sql/builder.ts';
 import { Source, type Field } from '../sql/source.ts';
 import { quoted, tagOf, where } from '../sql/text.ts';
+import { rowsOfNamedKey, type RowsOfKey } from './named-key.ts';
 import { hasWords, searchOf } from './search.ts';
 
 interface Member {
@@ -45,7 +46,8 @@ export class JoinedTables {
     // The joins come first, since their names must be known before the filter is read.
     const joined = joins.map((join) => this.#join(join)).join('');
     const isFound = this.#first.isConfined && (query.search !== undefined || this.#leadsToRows());
-    this.from = this.#readable(this.#first, isFound ? 'test' : 'find') + joined;
+    const named = joins.length === 0 ? rowsOfNamedKey(builder, this.#first.source, query.filter) : undefined;
+    this.from = this.#readable(this.#first, isFound ? 'test' : 'find', named) + joined;
   }
 
   get hasMasks(): boolean {
@@ -143,11 +145,11 @@ export class JoinedTables {
   }
 
   /** Policies and masks apply before the join, so that to an outer join a hidden row is a missing one. */
-  #readable({ source, isConfined }: Member, purpose: Purpose): string {
+  #readable({ source, isConfined }: Member, purpose: Purpose, named?: RowsOfKey): string {
     const { rights } = this.#builder.planning;
-    const shown = rights.shown(source);
+    const shown = named?.source ?? rights.shown(source);
     if (!isConfined && shown === source) return source.from;
-    const visible = rights.predicate(source, 'read');
+    const visible = named?.readable ?? rights.predicate(source, 'read');
     const columns = shown.fields.map(({ sql, column, isFallible }) => {
       // A join's own conditions may be tested before the policy is.
       const isGuarded = visible !== undefined && isFallible && column?.computed !== undefined;
@@ -155,7 +157,8 @@ export class JoinedTables {
     });
     if (visible !== undefined) columns.push(`(${visible}) IS TRUE AS ${VISIBLE}`);
     if (source.table.searchColumns.length > 0) columns.push(`${source.alias}._rowid_ AS _rowid_`);
-    return `(SELECT ${columns.join(', ')} FROM ${source.from}${where(rights.readable(source, purpose))}) AS ${source.alias}`;
+    const readable = named ? [named.readable] : rights.readable(source, purpose);
+    return `(SELECT ${columns.join(', ')} FROM ${source.from}${where(readable)}) AS ${source.alias}`;
   }
 
   #join({ join_type, table, alias = table, on }: Join): string {

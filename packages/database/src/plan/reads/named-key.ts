@@ -11,7 +11,7 @@ export interface RowsOfKey {
   /** The table's columns as the caller sees them in these rows. */
   readonly source: Source;
   /** The condition that a row has the key, and that the caller may read it. */
-  readonly readable: readonly string[];
+  readonly readable: string;
 }
 
 export function rowsOfNamedKey(
@@ -32,7 +32,7 @@ export function rowsOfNamedKey(
     const holds = (policy: Filter<Literal>): string => predicates.holdsOfNamed(policy, stored, named);
     return {
       source: rights.masks(table) ? predicates.masked(stored, holds) : stored,
-      readable: [holds(table.rules.allowed.read[0]?.filter as Filter<Literal>)],
+      readable: holds(table.rules.allowed.read[0]?.filter as Filter<Literal>),
     };
   }
   return undefined;

@@ -8,6 +8,7 @@ import { hasFoldedIndex } from '../raw/search-indexes.ts';
 import type { Builder } from '../sql/builder.ts';
 import type { Rows } from '../sql/related-rows.ts';
 import { Source, type Field } from '../sql/source.ts';
+import { where } from '../sql/text.ts';
 
 const WORDS: Target = { kind: 'text', name: 'search' };
 const LENGTH_RULES = [{ rule: 'maxLength', length: LIMITS.searchLength }] as const;
@@ -91,10 +92,15 @@ export function hasWords(builder: Builder, source: Source, sought: TextSearch<Sl
   const [index, words] = indexAndWords(builder, source, sought);
   const matched = Source.at(source.table, 'matched');
   const masks = searchMasks(builder, matched);
-  const rows = masks
-    ? `${index} CROSS JOIN ${matched.from} WHERE ${matched.alias}._rowid_ = ${index}.docid AND ${ownRank(`${index}.${index}`, masks)} IS NOT NULL AND`
-    : `${index} WHERE`;
-  return `${source.alias}._rowid_ IN (SELECT ${index}.docid FROM ${rows} ${index}.${index} MATCH ${words})`;
+  const conditions = [`${index}.${index} MATCH ${words}`];
+  if (masks) {
+    // The policy goes before the rank, which costs far more, and which hidden rows do not need.
+    const readable = builder.planning.rights.readable(matched);
+    const isShown = `${ownRank(`${index}.${index}`, masks)} IS NOT NULL`;
+    conditions.push(`${matched.alias}._rowid_ = ${index}.docid`, ...readable, isShown);
+  }
+  const tables = masks ? `${index} CROSS JOIN ${matched.from}` : index;
+  return `${source.alias}._rowid_ IN (SELECT ${index}.docid FROM ${tables}${where(conditions)})`;
 }
 
 /** Narrows the rows to those that have all the words, and returns their rank: the higher, the better. */

@@ -60,7 +60,7 @@ export function compileSelect(planning: Planning, name: string, query: Query<Slo
   const stored = Source.at(table, 0);
   const named = rowsOfNamedKey(builder, stored, query.filter);
   const source = named?.source ?? planning.rights.shown(stored);
-  const rows = { tables: [source.from], conditions: [], readable: named?.readable };
+  const rows = { tables: [source.from], conditions: [], readable: named && [named.readable] };
   const { distinct, cells, rest, outputs } = level(builder, source, rows, query, 0);
   return onlyStatement(builder.build(`SELECT ${distinct}${cells || 'NULL'} ${rest}`, outputs, table));
 }
