@@ -105,11 +105,15 @@ export class Write extends Sight {
     return { ...row, ...this.world.rules[table.name].compute?.(row) };
   }
 
-  /** The ranges and the unique values of a row that is in `data`. */
-  constrain(table, row, place = '') {
+  checkRanges(table, row, place = '') {
     for (const { name, kind } of table.columns)
       if (kind in GREATEST && (row[name] < 0 || row[name] > GREATEST[kind]))
         this.fail('INVALID_VALUE', place);
+  }
+
+  /** The ranges and the unique values of a row that is in `data`. */
+  constrain(table, row, place = '') {
+    this.checkRanges(table, row, place);
     for (const index of [indexOf(table), ...uniquesOf(table)]) {
       if (this.data[table.name].some((other) => other !== row && collide(index, row, other)))
         this.clash(table, index.columns, place);
@@ -272,6 +276,8 @@ export class Write extends Sight {
       }
       changes.set(row, this.computed(table, after));
       this.judgeUpdate(table, row, after, [...Object.keys(set), ...summed], summed);
+      // A policy that reads a sum works it out, so one of values that the caller sees may overflow before a refusal.
+      if (summed.every((name) => this.mayUse('read', table, row, name))) this.checkRanges(table, after);
       this.keepReferences(table, row, after);
     }
     const stages = (row) => {
@@ -286,7 +292,7 @@ export class Write extends Sight {
       );
     };
     this.data = this.replaced(table, changes);
-    // A refusal comes first, or an overflow would tell of a hidden value.
+    // Otherwise a refusal comes first, or an overflow would tell of a hidden value.
     if (!this.errors.some((error) => error.startsWith(DENIED)))
       for (const after of changes.values()) {
         this.constrain(table, after);

@@ -39,14 +39,14 @@ export const PLANTED_LEAKS = {
   },
   'an update uncovers a masked column': {
     file: `${PLAN}/access/write-checks.ts`,
-    text: 'else if (willBeShown !== isShown)',
-    mistake: 'else if (false)',
+    text: 'if (willBeShown === isShown) continue;',
+    mistake: 'if (mask) continue;',
     run: 'twins under random policies',
   },
   'a sum tells of a masked column': {
     file: `${PLAN}/access/write-checks.ts`,
-    text: 'if (consulted.includes(column))',
-    mistake: 'if (false)',
+    text: 'const checks = consultedChecks(rights, update);',
+    mistake: 'const checks: Check[] = [];',
   },
   'raw SQL reads a table without endpoints through the words of its index': {
     file: `${PLAN}/raw/raw-sql.ts`,

@@ -72,10 +72,29 @@ export interface RowUpdate {
   readonly isReadable: boolean;
 }
 
+const isHidden = ({ table, name }: ColumnDef): string =>
+  `${table}.${name} is hidden from the caller in this row`;
+
+/** A masked value cannot be added to. These go before any check of the new row, whose verdict would tell of the sum. */
+function consultedChecks(rights: Rights, { source, consulted }: RowUpdate): Check[] {
+  const { table } = source;
+  if (!rights.masks(table)) return [];
+  return consulted.flatMap((column): Check[] => {
+    const mask = table.rules.protected.read.get(column);
+    if (!mask) return [];
+    return [
+      [
+        rights.predicates.holds(mask, source),
+        denied(table, `${isHidden(column)}, so it can only be set.`, column),
+      ],
+    ];
+  });
+}
+
 /** An update must not be a way to read. Even one that is rolled back would have shown what it uncovered. */
 function sightChecks(
   rights: Rights,
-  { source, values, given, consulted, isReadable }: RowUpdate,
+  { source, values, given, isReadable }: RowUpdate,
   after: Source,
 ): Check[] {
   const { table } = source;
@@ -92,14 +111,9 @@ function sightChecks(
       rights.predicates.holds(mask, source),
       rights.predicates.holds(mask, after),
     ];
-    const hidden = `${table.name}.${column.name} is hidden from the caller in this row`;
-    if (consulted.includes(column))
-      checks.push([isShown, denied(table, `${hidden}, so it can only be set.`, column)]);
-    else if (willBeShown !== isShown)
-      checks.push([
-        `${isShown} OR (${willBeShown}) IS NOT TRUE`,
-        denied(table, `${hidden}, and the update would uncover it.`, column),
-      ]);
+    if (willBeShown === isShown) continue;
+    const refusal = denied(table, `${isHidden(column)}, and the update would uncover it.`, column);
+    checks.push([`${isShown} OR (${willBeShown}) IS NOT TRUE`, refusal]);
   }
   return checks;
 }
@@ -109,7 +123,7 @@ export function updateChecks(rights: Rights, update: RowUpdate): Check[] {
   const { source, values, given } = update;
   const { table } = source;
   const after = withValues(source, values);
-  const checks: Check[] = [];
+  const checks = consultedChecks(rights, update);
   if (!rights.isGranted(table, 'update')) {
     const stillAllowed = rights.predicates.allows('update', after);
     if (
