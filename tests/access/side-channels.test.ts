@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { Allow, BelongsTo, Column, defineSchema, HasMany, ManyToMany, Protect, Table } from 'cistern-db';
 import { openDatabase } from 'cistern-db/node';
 import { testPrincipal } from 'cistern-db/testing';
+import { errorOf } from '../support/error-of.ts';
 
 const EVE = testPrincipal('eve');
 
@@ -114,6 +115,52 @@ it('a condition that can fail is not tried on a row that only a protected key le
     [],
     [],
   ]);
+});
+
+it('nor is it spared a readable row by the order of a protected column', () => {
+  @Table('offices', { access: { publicRead: true } })
+  class Office {
+    @Column.uint32({ primaryKey: true }) id;
+    @HasMany(() => Clerk, 'office_id') clerks;
+  }
+  @Table('clerks', { access: { publicRead: true }, indexes: [{ columns: ['office_id', 'salary'] }] })
+  class Clerk {
+    @Column.uint32({ primaryKey: true }) id;
+    @Column.uint32({ references: () => Office }) office_id;
+    @Column.json() details;
+    @Protect('read') @Column.uint32({ nullable: true }) salary;
+  }
+  const replies = [1, 3].map((salary) => {
+    using db = openDatabase(defineSchema({ Office, Clerk }));
+    db.offices.insert({ id: 1 });
+    db.clerks.insertMany([salary, 2].map((salary, id) => ({ id, office_id: 1, details: { a: 1 }, salary })));
+    db.sql.execute({ text: "UPDATE clerks SET details = '{' WHERE id = 1" });
+    return replyOf(() =>
+      db.as(EVE).offices.count({ where: { clerks: { some: { details: { hasKey: 'a' } } } } }),
+    );
+  });
+  expect(replies).toEqual(['INVALID_VALUE', 'INVALID_VALUE']);
+});
+
+it('a sum on a protected column is refused before a policy judges its result', () => {
+  @Table('bids')
+  @Allow('read')
+  @Allow('update', { amount: { lt: 100 } })
+  class Bid {
+    @Column.uint32({ primaryKey: true }) id;
+    @Protect('read') @Column.uint8({ nullable: true }) amount;
+  }
+  const refusals = [10, 90].flatMap((amount) => {
+    using db = openDatabase(defineSchema({ Bid }));
+    db.bids.insert({ id: 1, amount });
+    return ['increment', 'decrement'].map(
+      (change) =>
+        errorOf(() => db.as(EVE).bids.update({ where: { id: 1 }, [change]: { amount: 50 } })).message,
+    );
+  });
+  expect(new Set(refusals)).toEqual(
+    new Set(['bids.amount is hidden from the caller in this row, so it can only be set.']),
+  );
 });
 
 it("the limit on a row's size does not measure a protected text", () => {

@@ -64,12 +64,13 @@ export function relationCondition(
   const confinement = [...readable, ...shownLinks(relation, target)];
   const inner = tableScope(builder, target, confinement, { free: free + 1, related: related + 1 });
   const sought = readable.concat(isEvery && !filter ? '0' : conditionsOf(filter, inner, isEvery, depth + 1));
+  const canFail = planning.fallibleConditions > fallibleBefore;
   // Going the other way, a hidden link could be what makes a fallible condition run.
-  const canReverse = !relation.through || planning.fallibleConditions === fallibleBefore;
+  const canReverse = !relation.through || !canFail;
   // EXISTS is asked of each row in turn. From a few related rows it is quicker to go the other way.
   if (isWanted && !isEvery && canReverse && picksRows(target, filter)) {
     return isRelatedTo(rights, parent, relation, target, sought, free);
   }
-  const exists = hasRelated(rights, parent, relation, target, sought, free);
+  const exists = hasRelated(rights, parent, relation, target, sought, free, canFail);
   return isWanted ? exists : `NOT ${exists}`;
 }

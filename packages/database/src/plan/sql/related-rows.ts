@@ -78,7 +78,11 @@ export function hasRelated(
   target: Source,
   conditions: readonly string[],
   depth: number | string,
+  canFail = false,
 ): string {
   const rows = relatedRows(gate, parent, relation, target, depth);
-  return `EXISTS (SELECT 1 FROM ${rows.tables.join(' CROSS JOIN ')}${where([...rows.conditions, ...conditions])})`;
+  const found = `FROM ${rows.tables.join(' CROSS JOIN ')}${where([...rows.conditions, ...conditions])}`;
+  // EXISTS stops at the first match. In the order of a masked column's index, a failure before that would tell of the column.
+  const isMasked = target !== target.stored || rows.hasMaskedLinks === true;
+  return canFail && isMasked ? `((SELECT count(*) ${found}) > 0)` : `EXISTS (SELECT 1 ${found})`;
 }
