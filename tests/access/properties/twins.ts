@@ -89,9 +89,10 @@ class Episode {
       const batch = requests.batch(who, random.pick(twins));
       const outcomes = twins.map((data) => predict(world, who, data, batch));
       const views = outcomes.map(({ data }) => this.viewOf(data));
-      const differ = replyOf(outcomes[0]) !== replyOf(outcomes[1]);
+      // Of several errors, the database gives the one that it meets first.
+      const mayDiffer = replyOf(outcomes[0]) !== replyOf(outcomes[1]) || new Set(outcomes[0].errors).size > 1;
       const exception =
-        differ && outcomes.flatMap(({ writes }) => writes.map((write) => write.exception())).find(Boolean);
+        mayDiffer && outcomes.flatMap(({ writes }) => writes.map((write) => write.exception())).find(Boolean);
       if (outcomes.some(({ isOpen }) => isOpen)) tally('passed over: the outcome is not settled');
       else if (exception) tally(`passed over: ${exception}`);
       else if (views[0] !== views[1] || views[0].includes(BROKEN))

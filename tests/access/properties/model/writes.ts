@@ -217,7 +217,7 @@ export class Write extends Sight {
         if (skipExisting) continue;
         const changes = update ? Object.fromEntries(update.map((name) => [name, row[name]])) : given;
         row = this.overwrite(table, stored, changes, unique, returning, place);
-        if (this.errors.length > failures) continue;
+        if (!row || this.errors.slice(failures).some((error) => error.startsWith(DENIED))) continue;
       } else this.data = { ...this.data, [table.name]: [...this.data[table.name], row] };
       this.constrain(table, row, place);
       if (refersToItself) deferred.push([row, place]);

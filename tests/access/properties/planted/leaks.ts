@@ -45,8 +45,8 @@ export const PLANTED_LEAKS = {
   },
   'a sum tells of a masked column': {
     file: `${PLAN}/access/write-checks.ts`,
-    text: 'const checks = consultedChecks(rights, update);',
-    mistake: 'const checks: Check[] = [];',
+    text: ', ...consultedChecks(rights, update)]',
+    mistake: ']',
   },
   'raw SQL reads a table without endpoints through the words of its index': {
     file: `${PLAN}/raw/raw-sql.ts`,

@@ -44,9 +44,11 @@ function byHelper({ schema, client }, request, variation) {
     const { limit: pageSize, ...query } = given;
     return answered('iterate', () => iterated(client[table], { ...query, pageSize }));
   }
-  const isPlain = method === 'insertMany' && !options.returning && !options.expect && !options.skipExisting;
-  if (!isPlain || isNested(schema.tables.get(table), given)) return undefined;
-  return answered('insertInChunks', () => client[table].insertInChunks(given));
+  const rows = [given].flat();
+  const isPlain = method.startsWith('insert') && !options.expect && !options.skipExisting;
+  const returnsRows = isPlain && (options.returning ?? method === 'insert');
+  if (!isPlain || returnsRows || isNested(schema.tables.get(table), rows)) return undefined;
+  return answered('insertInChunks', () => client[table].insertInChunks(rows));
 }
 
 const OF_ONE_REQUEST = { tableMethod: byTableMethod, graphql: byGraphql, http: byHttp, helper: byHelper };
@@ -63,11 +65,13 @@ const OF_A_BATCH = {
 };
 
 /** Chooses a few ways to send a batch, of which the first that can say it is taken. */
-export function chooseWays(random, [{ table }], isInTransaction) {
+export function chooseWays(random, [{ table, method }], isInTransaction) {
   const http = table === 'issues' ? 4 : 0.3;
+  // Few deletes fail, and some of those must go by the table's own method.
+  const tableMethod = method === 'delete' ? 12 : 3;
   const outside = isInTransaction ? {} : { graphql: 5, http, helper: 4, function: 0.8, keyed: 0.4 };
   return times(3, () => ({
-    name: random.weighted({ client: 3, tableMethod: 3, ...outside }),
+    name: random.weighted({ client: 3, tableMethod, ...outside }),
     variation: random.below(12),
   }));
 }

@@ -75,28 +75,10 @@ export interface RowUpdate {
 const isHidden = ({ table, name }: ColumnDef): string =>
   `${table}.${name} is hidden from the caller in this row`;
 
-/** A masked value cannot be added to. These go before any check of the new row, whose verdict would tell of the sum. */
-function consultedChecks(rights: Rights, { source, consulted }: RowUpdate): Check[] {
-  const { table } = source;
-  if (!rights.masks(table)) return [];
-  return consulted.flatMap((column): Check[] => {
-    const mask = table.rules.protected.read.get(column);
-    if (!mask) return [];
-    return [
-      [
-        rights.predicates.holds(mask, source),
-        denied(table, `${isHidden(column)}, so it can only be set.`, column),
-      ],
-    ];
-  });
-}
+// An update must not be a way to read. Even one that is rolled back would have shown what it uncovered.
 
-/** An update must not be a way to read. Even one that is rolled back would have shown what it uncovered. */
-function sightChecks(
-  rights: Rights,
-  { source, values, given, isReadable }: RowUpdate,
-  after: Source,
-): Check[] {
+/** What decides who may read a row is changed only by those who may read it. */
+function takeoverChecks(rights: Rights, { source, values, given, isReadable }: RowUpdate): Check[] {
   const { table } = source;
   const checks: Check[] = [];
   for (const column of isReadable ? [] : values.keys()) {
@@ -105,12 +87,29 @@ function sightChecks(
     const message = `${table.name}.${column.name} decides who may read, so the caller can change it only in a row that it may read.`;
     if (readable !== undefined) checks.push([ifGiven(isGiven, readable), denied(table, message, column)]);
   }
-  if (!rights.masks(table)) return checks;
-  for (const [column, mask] of table.rules.protected.read) {
-    const [isShown, willBeShown] = [
-      rights.predicates.holds(mask, source),
-      rights.predicates.holds(mask, after),
-    ];
+  return checks;
+}
+
+/** A masked value cannot be added to. */
+function consultedChecks(rights: Rights, { source, consulted }: RowUpdate): Check[] {
+  const { table } = source;
+  const checks: Check[] = [];
+  for (const column of rights.masks(table) ? consulted : []) {
+    const mask = table.rules.protected.read.get(column);
+    if (!mask) continue;
+    const refusal = denied(table, `${isHidden(column)}, so it can only be set.`, column);
+    checks.push([rights.predicates.holds(mask, source), refusal]);
+  }
+  return checks;
+}
+
+/** A column that is masked before the update stays masked after it. */
+function uncoveringChecks(rights: Rights, source: Source, after: Source): Check[] {
+  const { table } = source;
+  const checks: Check[] = [];
+  for (const [column, mask] of rights.masks(table) ? table.rules.protected.read : []) {
+    const isShown = rights.predicates.holds(mask, source);
+    const willBeShown = rights.predicates.holds(mask, after);
     if (willBeShown === isShown) continue;
     const refusal = denied(table, `${isHidden(column)}, and the update would uncover it.`, column);
     checks.push([`${isShown} OR (${willBeShown}) IS NOT TRUE`, refusal]);
@@ -123,7 +122,8 @@ export function updateChecks(rights: Rights, update: RowUpdate): Check[] {
   const { source, values, given } = update;
   const { table } = source;
   const after = withValues(source, values);
-  const checks = consultedChecks(rights, update);
+  // These go first: a verdict on the new row would tell of the hidden values that it is made from.
+  const checks = [...takeoverChecks(rights, update), ...consultedChecks(rights, update)];
   if (!rights.isGranted(table, 'update')) {
     const stillAllowed = rights.predicates.allows('update', after);
     if (
@@ -137,7 +137,7 @@ export function updateChecks(rights: Rights, update: RowUpdate): Check[] {
     }
     checks.push(...protectionChecks(rights, 'update', given, source, after));
   }
-  return [...checks, ...sightChecks(rights, update, after)];
+  return [...checks, ...uncoveringChecks(rights, source, after)];
 }
 
 /** A row is given back only to a caller who may read it as it has been written. */
