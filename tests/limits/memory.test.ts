@@ -6,6 +6,7 @@ import { METHODS } from '../../packages/protocol/src/methods/service.ts';
 import { LIMITS } from '../../packages/schema/src/limits.ts';
 import { faultsOf } from '../../packages/testing/src/faults.ts';
 import { internal } from '../../packages/testing/src/internal.ts';
+import { sha256 } from '../support/backup-files.ts';
 import { buildFixture } from '../support/build.ts';
 import { times } from '../support/lists.ts';
 import { inserting, selecting, text, uint32 } from '../support/query-model.ts';
@@ -133,6 +134,23 @@ describe('the database goes on serving', () => {
     expect(call(restoreWrite, { id, offset: 0n, bytes: zeros(40_960) }).Ok?.received).toBe(40_960n);
     canister.update('free_heap');
     call(restoreAbort, { id });
+  });
+
+  it('with a backup, whose chunks are larger than any room that is left', () => {
+    const { backupBegin, backupRead, backupDigests, backupEnd } = OPERATOR_METHODS;
+    expect(write(file(1, MIB)).Err).toBeUndefined();
+    const { id } = call(backupBegin).Ok;
+    const whole = call(backupRead, { id, chunk: 0 }).Ok;
+    canister.update('fill_heap', IDL.encode([IDL.Nat32], [100_000]));
+    const [chunk, digests] = [
+      call(backupRead, { id, chunk: 0 }),
+      call(backupDigests, { id, first: 0, count: 1 }),
+    ];
+    canister.update('free_heap');
+    call(backupEnd, { id });
+    write(removeFiles);
+    expect([whole.length, chunk.Err, digests.Err]).toEqual([MIB, undefined, undefined]);
+    expect([sha256(chunk.Ok), Buffer.from(digests.Ok[0])]).toEqual([sha256(whole), sha256(whole)]);
   });
 
   it('after a like at its limit, in which every wildcard is reached', () => {

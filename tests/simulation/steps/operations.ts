@@ -81,10 +81,7 @@ function readChunk(world, backup) {
     insist(mayBeGone, "A backup's snapshot is gone for no reason.");
     return endBackup(world, backup);
   }
-  // Snapshots from a shortage lie all over the small heap, and may leave no room for a chunk in one piece.
-  const isCrowded = codes.includes('OUT_OF_MEMORY') && world.open.some(({ sawShortage }) => sawShortage);
-  if (isCrowded) world.count("fault: no room for a backup's chunk");
-  else if (!world.isFault(read) && !world.isFault(digests)) {
+  if (!world.isFault(read) && !world.isFault(digests)) {
     insist(backup.isOpen && read.ok && digests.ok, 'A backup is read, or refused.', read, digests);
     same([...digests.ok[0]], [...sha256(read.ok)], "A chunk's digest differs.");
     backup.used = world.now;

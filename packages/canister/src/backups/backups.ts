@@ -3,12 +3,15 @@ import { failure } from '#schema';
 import { Lease } from './lease.ts';
 
 const CHUNK_BYTES = 2 ** 20;
+/** A chunk is read in pieces, so that a backup needs no large block of a heap that may be crowded. */
+const PIECE_BYTES = 2 ** 14;
 const MOST_OPEN = 4;
 const MOST_DIGESTS = 128;
 const IDLE_SECONDS = 10 * 60;
 
 interface OpenBackup {
   readonly branch: Branch;
+  readonly size: number;
   readonly chunks: number;
   readonly lease: Lease;
 }
@@ -29,7 +32,7 @@ export class Backups {
     const branch = this.#storage.openBranch();
     const size = this.#storage.fileSize(branch);
     const lease = new Lease(IDLE_SECONDS, () => this.end(id));
-    this.#open.set(id, { branch, chunks: Math.ceil(size / CHUNK_BYTES), lease });
+    this.#open.set(id, { branch, size, chunks: Math.ceil(size / CHUNK_BYTES), lease });
     return { id: BigInt(id), size: BigInt(size), chunk_size: CHUNK_BYTES };
   }
 
@@ -43,15 +46,22 @@ export class Backups {
     this.#open.set(id, backup);
     return Array.from({ length: Math.min(count, backup.chunks - first) }, (_, index) => {
       const hash = this.#storage.sha256();
-      hash.update(this.read(id, first + index));
+      this.#readPieces(backup, first + index, (piece) => {
+        hash.update(piece);
+      });
       return hash.digest();
     });
   }
 
   read(id: number, chunk: number): Uint8Array {
-    const { branch, chunks } = this.#find(id);
+    const backup = this.#find(id);
+    const { size, chunks } = backup;
     if (chunk >= chunks) throw failure('INVALID_VALUE', `The chunks of this backup are 0 to ${chunks - 1}.`);
-    return this.#storage.readFile(chunk * CHUNK_BYTES, CHUNK_BYTES, branch);
+    const bytes = new Uint8Array(Math.min(CHUNK_BYTES, size - chunk * CHUNK_BYTES));
+    this.#readPieces(backup, chunk, (piece, offset) => {
+      bytes.set(piece, offset);
+    });
+    return bytes;
   }
 
   end(id: number): void {
@@ -68,6 +78,17 @@ export class Backups {
 
   endAll(): void {
     for (const id of [...this.#open.keys()]) this.end(id);
+  }
+
+  #readPieces(
+    { branch, size }: OpenBackup,
+    chunk: number,
+    take: (piece: Uint8Array, offset: number) => void,
+  ): void {
+    const start = chunk * CHUNK_BYTES;
+    const length = Math.min(CHUNK_BYTES, size - start);
+    for (let offset = 0; offset < length; offset += PIECE_BYTES)
+      take(this.#storage.readFile(start + offset, PIECE_BYTES, branch), offset);
   }
 
   #find(id: number): OpenBackup {
