@@ -24,7 +24,7 @@ const WRITE_WEIGHTS = {
   upsertWithChanges: 2.5,
   update: 6,
   takeover: 1,
-  delete: 3,
+  delete: 4,
   link: 2,
 };
 
@@ -232,6 +232,8 @@ export class Requests extends Rows {
         const batch = make();
         const outcome = predict(this.world, who, data, batch);
         if (outcome.count > 0 || lastGuardOf(outcome)) return batch;
+        // The refusal of a delete is worked out from rows that the caller may not see.
+        if (batch[0].method === 'delete' && !outcome.results) return batch;
         if (random.chance(outcome.reached.length > 0 ? 0.4 : 0.12)) return batch;
       }
     };

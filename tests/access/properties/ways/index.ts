@@ -67,9 +67,11 @@ const OF_A_BATCH = {
 /** Chooses a few ways to send a batch, of which the first that can say it is taken. */
 export function chooseWays(random, [{ table, method }], isInTransaction) {
   const http = table === 'issues' ? 4 : 0.3;
+  // Few inserts suit `insertInChunks`.
+  const helper = method.startsWith('insert') ? 12 : 4;
   // Few deletes fail, and some of those must go by the table's own method.
   const tableMethod = method === 'delete' ? 12 : 3;
-  const outside = isInTransaction ? {} : { graphql: 5, http, helper: 4, function: 0.8, keyed: 0.4 };
+  const outside = isInTransaction ? {} : { graphql: 5, http, helper, function: 0.8, keyed: 0.4 };
   return times(3, () => ({
     name: random.weighted({ client: 3, tableMethod, ...outside }),
     variation: random.below(12),
