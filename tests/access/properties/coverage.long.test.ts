@@ -17,7 +17,7 @@ describe('two databases that differ only in hidden data give the same replies', 
   });
 
   it('under random policies', async () => {
-    expectDone(await underRandomPolicies(compareTwins, 1, 20), IN_ANY_DATABASE);
+    expectDone(await underRandomPolicies(compareTwins, 1, 40), IN_ANY_DATABASE);
   });
 });
 

@@ -88,7 +88,10 @@ class Episode {
       }
       const batch = requests.batch(who, random.pick(twins));
       const outcomes = twins.map((data) => predict(world, who, data, batch));
-      const views = outcomes.map(({ data }) => this.viewOf(data));
+      // A later step sees what an earlier one has brought into sight, even if the batch then fails.
+      const views = twins.map((data) =>
+        batch.map((_, step) => this.viewOf(predict(world, who, data, batch.slice(0, step + 1)).data)).join(),
+      );
       // Of several errors, the database gives the one that it meets first.
       const mayDiffer = replyOf(outcomes[0]) !== replyOf(outcomes[1]) || new Set(outcomes[0].errors).size > 1;
       const exception =

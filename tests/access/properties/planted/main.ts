@@ -5,7 +5,7 @@ import { PLANTED_LEAKS } from './leaks.ts';
 
 const COPIED = ['tests/access/properties', 'tests/fixtures/teams', 'tests/simulation/random.ts'];
 /** The seeds of coverage.long.test.ts, so that a leak which is caught here would fail that test. */
-const SEEDS = { 'twins on the canister': '84', 'twins under random policies': '20' };
+const SEEDS = { 'twins on the canister': '84', 'twins under random policies': '40' };
 const RUN = ['tests/access/properties/main.ts', '--seed', '1'];
 const words = process.argv.slice(2);
 
