@@ -234,7 +234,9 @@ export class Requests extends Rows {
         if (outcome.count > 0 || lastGuardOf(outcome)) return batch;
         // The refusal of a delete is worked out from rows that the caller may not see.
         if (batch[0].method === 'delete' && !outcome.results) return batch;
-        if (random.chance(outcome.reached.length > 0 ? 0.4 : 0.12)) return batch;
+        // An upsert needs two rights, so it takes more tries to find one that is allowed.
+        const patience = batch[0].method.startsWith('upsert') ? 5 : 1;
+        if (random.chance((outcome.reached.length > 0 ? 0.4 : 0.12) / patience)) return batch;
       }
     };
     const write = (intention = this.intention(who)) => telling(() => [this.write(who, data, intention)]);
