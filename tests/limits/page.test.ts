@@ -36,8 +36,9 @@ it("the page gives the IC's limits as the local host enforces them", () => {
   });
 });
 
-it("the page gives the heap's size, and links to the transactions' defaults", () => {
-  expect(own).toMatch(new RegExp(`The engine's heap +\\| ${DEFAULT_HEAP_MIB} MiB`));
+it('the page links to the defaults of the heap and of transactions, which are right', () => {
+  expect(own).toContain('[`heapMiB`](deploying.md#settings)');
+  expect(page('deploying')).toMatch(new RegExp(`\\| \`heapMiB\` +\\| ${DEFAULT_HEAP_MIB} `));
   expect(own).toContain('(transactions.md#limits)');
   expect(figuresIn(page('transactions').split('### Limits')[1])).toEqual(transactionLimits());
 });
