@@ -65,7 +65,7 @@ function store(run, table, values, old) {
   run.data.put(table, row);
   for (const [column, parent] of references) {
     if (row[column] !== null && !run.data.get(parent, row[column])) {
-      faults.push(run.meet({ missing: column }, 'BROKEN_REFERENCE'));
+      faults.push(run.meet({ missing: `${column} ${row[column]}` }, 'BROKEN_REFERENCE'));
     }
   }
   return { row, faults };
@@ -131,8 +131,12 @@ function update(run, operation) {
     }
     return { old, row, fault: deniedUnless(run, mayUpdate(run, table, old, row, named, summed)) };
   });
+  const isUnreadableAtFirst = returning && judged.some(({ row }) => !reaches(run, table, 'read', row));
   const stored = judged.map(({ old, row }) => store(run, table, row, old));
+  const failsAnyway = stored.some(({ faults }) => faults.some(Boolean));
   refuseIf([
+    // A row is judged as it is given back, perhaps before the one that would have brought it into sight.
+    failsAnyway && isUnreadableAtFirst && 'ACCESS_DENIED',
     ...judged.map(({ fault }) => fault),
     ...stored.flatMap(({ faults }) => faults),
     ...stored.map(({ row }) => returning && deniedUnless(run, reaches(run, table, 'read', row))),

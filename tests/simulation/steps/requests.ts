@@ -7,7 +7,7 @@ import { TABLES } from '../model/tables.ts';
 import { HEAP_MIB } from '../releases.ts';
 import { DAY, insist, same } from '../world.ts';
 import { countWork } from './count-work.ts';
-import { isRefusedAsEnded } from './transactions.ts';
+import { isHeldBack, isRefusedAsEnded } from './transactions.ts';
 
 /** A write holds its values several times over, so beside open transactions one of this size may not fit the heap. */
 const LARGE_MESSAGE_BYTES = (HEAP_MIB * 2 ** 20) / 16;
@@ -72,14 +72,7 @@ function lackOfRoom(world, request, code) {
   )
     return 'function rolled back in a shortage';
   if (code !== 'LIMIT_EXCEEDED' || request.transaction || !writes(request)) return undefined;
-  // Callers with no grant may fill only half of the memory that keeps old pages for the snapshots of those with one.
-  const snapshots = [
-    ...world.open.filter(({ hasGrant }) => hasGrant),
-    ...world.backups.filter(({ isOpen }) => isOpen),
-  ];
-  const isHeldBack =
-    world.rightsOf(request.caller).grants.length === 0 && snapshots.some(({ isStrained }) => isStrained);
-  return isHeldBack ? "no room for a stranger's write" : undefined;
+  return isHeldBack(world, request.caller) ? "no room for a stranger's write" : undefined;
 }
 
 /** What an idempotency key makes of the request, if the key is known. */

@@ -44,6 +44,15 @@ export function isRefusedAsEnded(world, transaction, caller, { code }, mode) {
   return state !== 'open';
 }
 
+/** Callers with no grant may fill only half of the memory that keeps old pages for the snapshots of those with one. */
+export function isHeldBack(world, caller) {
+  const snapshots = [
+    ...world.open.filter(({ hasGrant }) => hasGrant),
+    ...world.backups.filter(({ isOpen }) => isOpen),
+  ];
+  return world.rightsOf(caller).grants.length === 0 && snapshots.some(({ isStrained }) => isStrained);
+}
+
 const ofStrangers = (transactions) => transactions.filter(({ hasGrant }) => !hasGrant);
 
 /** Finds which stranger's transaction has given up its place. */
@@ -117,7 +126,9 @@ function end(world, transaction, method) {
   const reply = world.call(caller, method, [transaction.id], { traps: 0.08 });
   world.note(method.name, caller, transaction.id, reply);
   if (reply.code === 'TRAP') return void world.isFault(reply);
-  if (world.shortages.includes(reply.code)) {
+  // Even a commit that changes no row writes its own record.
+  const hasNoRoom = reply.code === 'LIMIT_EXCEEDED' && isHeldBack(world, caller);
+  if (hasNoRoom || world.shortages.includes(reply.code)) {
     world.isFault(reply);
     // It may have failed before it came to the transaction, so the caller makes sure.
     if (transaction.state === 'open') abandon(world, transaction);
